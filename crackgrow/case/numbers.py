@@ -1,0 +1,90 @@
+"""The numeric field: its unit, its hard limits and its plausible range."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel
+from pydantic_core import core_schema
+
+from crackgrow import units
+from crackgrow.case.variation import Variation, parse_variation
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a field as a number: `Annotated[Number, Quantity("mm", above=0)]`.
+
+    `usual` is the range beyond which a value is probably in the wrong unit. With `varies=False` a
+    distribution or sweep is refused, and the field is not an input of the population.
+    """
+
+    unit: str = ""
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+    usual: tuple[float, float] | None = None
+    varies: bool = True
+
+    def admits(self, value: Any) -> Any:
+        """Whether each value is finite and within the hard limits."""
+        good = np.isfinite(value)
+        for limit, holds in self._limits().values():
+            good = good & holds(value, limit)
+        return good
+
+    def requirement(self) -> str:
+        """The hard limits in words."""
+        limits = " and ".join(f"{words} {limit:g}" for words, (limit, _) in self._limits().items())
+        return f"must be a finite number {limits}".strip()
+
+    def to_bare(self, given: Any) -> float:
+        """One number, string with a unit, or pint quantity, in this field's unit. Limits are not checked."""
+        if hasattr(given, "magnitude") and hasattr(given, "units"):
+            return float(given.magnitude) * units.factor(f"{given.units:~C}", self.unit)
+        if isinstance(given, str):
+            return units.magnitude(given, self.unit)
+        if isinstance(given, bool) or not isinstance(given, Real):
+            raise ValueError(f"expected a number or a string with a unit, not {type(given).__name__}")
+        try:
+            return float(given)
+        except OverflowError:
+            return math.inf
+
+    def _limits(self) -> dict[str, tuple[float, np.ufunc]]:
+        limits: dict[str, tuple[float | None, np.ufunc]] = {
+            "above": (self.above, np.greater),
+            "at least": (self.at_least, np.greater_equal),
+            "below": (self.below, np.less),
+            "at most": (self.at_most, np.less_equal),
+        }
+        return {words: (limit, holds) for words, (limit, holds) in limits.items() if limit is not None}
+
+    def _validate(self, given: Any) -> float | Variation:
+        if self.varies and not isinstance(given, str | Real) and not hasattr(given, "magnitude"):
+            return parse_variation(given, self.to_bare)
+        value = self.to_bare(given)
+        if not self.admits(value):
+            raise ValueError(f"{self.requirement()}, not {value:g}")
+        return value
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        def dump(value: Any, info: Any) -> Any:
+            return value.model_dump(mode=info.mode, exclude_none=True) if isinstance(value, BaseModel) else value
+
+        serialization = core_schema.plain_serializer_function_ser_schema(dump, info_arg=True)
+        return core_schema.no_info_plain_validator_function(self._validate, serialization=serialization)
+
+
+Number = float | Variation
+
+Length = Annotated[Number, Quantity("mm", above=0)]
+Stress = Annotated[Number, Quantity("MPa", usual=(0, 1e4))]
+StressRange = Annotated[Number, Quantity("MPa", at_least=0, usual=(0, 1e4))]
+Strength = Annotated[Number, Quantity("MPa", above=0, usual=(5, 1e4))]
+Modulus = Annotated[Number, Quantity("MPa", above=0, usual=(1e3, 1.3e6))]
+Positive = Annotated[Number, Quantity(above=0)]
+StressRatio = Annotated[Number, Quantity(below=1)]

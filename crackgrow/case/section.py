@@ -1,0 +1,40 @@
+"""The base of every table in a case file."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from crackgrow.errors import nearest
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+
+
+class Section(BaseModel):
+    """A table whose keys and named choices may be in any letter case, and which refuses unknown keys."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _match_names(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        fields = cls.model_fields
+        by_lower = {name.lower(): name for name in fields}
+        matched: dict[str, Any] = {}
+        for key, value in given.items():
+            name = key if key in fields else by_lower.get(str(key).strip().lower())
+            if name is None:
+                raise ValueError(f"unknown key '{key}'; {nearest(str(key), fields)}")
+            if name in matched:
+                raise ValueError(f"'{name}' is given twice, in different letter case")
+            if isinstance(value, str):
+                choices = {choice.lower(): choice for choice in _choices(fields[name].annotation)}
+                value = choices.get(value.strip().lower(), value)
+            matched[name] = value
+        return matched

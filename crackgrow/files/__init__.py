@@ -1,0 +1,1 @@
+"""Users' tables and the results format. Knows arrays, not physics."""

@@ -1,0 +1,1 @@
+"""Closed-form fatigue and fracture procedures on NumPy and SciPy."""

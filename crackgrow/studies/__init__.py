@@ -1,0 +1,1 @@
+"""Running a case: sampling, sweeps, reliability and executors."""

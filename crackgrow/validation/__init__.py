@@ -1,0 +1,1 @@
+"""Recomputes published tables."""
