@@ -1,0 +1,64 @@
+"""How a formula says that it has branches. Both functions work on floats, arrays and lanes."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+# A float, a NumPy array or SIMD lanes.
+Real = Any
+
+
+class _Signature:
+    """Sums the branches taken, with unlike weights, so that two evaluations can be told apart."""
+
+    active: "_Signature | None" = None
+
+    def __init__(self, total: Any) -> None:
+        self.total, self.sites = total, 0
+
+    def note(self, branch: Real) -> None:
+        self.sites += 1
+        self.total.set(self.total.get() + math.log(1 + self.sites) * branch)
+
+
+@contextmanager
+def noting_kinks(total: Any) -> Iterator[None]:
+    """While a kernel is written, adds each `kink` to the variable `total`."""
+    _Signature.active = _Signature(total)
+    try:
+        yield
+    finally:
+        _Signature.active = None
+
+
+def _on_lanes(value: Real) -> bool:
+    return not isinstance(value, np.ndarray | np.generic | bool | float | int)
+
+
+def kink(branch: Real) -> Real:
+    """Marks a condition, or a segment's index, at whose change a formula jumps or bends, and returns it.
+
+    A high-order error estimate is blind to such a change, so the stepper judges a step across one more strictly.
+    """
+    if _on_lanes(branch) and _Signature.active:
+        _Signature.active.note(np.where(branch, 1.0, 0.0) if hasattr(branch, "any") else branch)
+    return branch
+
+
+def choose(condition: Real, usual: Callable[[], tuple[Real, ...]], other: Callable[[], tuple[Real, ...]]) -> Any:
+    """`usual()` where the condition holds and `other()` elsewhere, which is skipped if no sample needs it."""
+    first = usual()
+    if not _on_lanes(condition):
+        if np.all(condition):
+            return first
+        return tuple(np.where(condition, x, y) for x, y in zip(first, other(), strict=True))
+    from crackgrow_kernels.simd.flow import Variable, when_any
+
+    chosen = [Variable(x) for x in first]
+    with when_any(~condition):
+        for variable, y in zip(chosen, other(), strict=True):
+            variable.set(y, only=~condition)
+    return tuple(variable.get() for variable in chosen)

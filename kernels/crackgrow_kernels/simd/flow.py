@@ -1,0 +1,68 @@
+"""Run-time control flow for code that runs on `Lanes`. A plain Python `if` or `for` acts at compile time."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from crackgrow_kernels.simd.emit import INT64, Target, vector
+from crackgrow_kernels.simd.lanes import Lanes, Mask, raw, where
+
+
+class Variable:
+    """Lanes that a loop or a branch may change."""
+
+    def __init__(self, initial: Any) -> None:
+        with Target.builder.goto_entry_block():
+            self._slot = Target.builder.alloca(vector())
+        self.set(initial)
+
+    def get(self) -> Lanes:
+        """The present value."""
+        return Lanes(Target.builder.load(self._slot, typ=vector()))
+
+    def set(self, value: Any, only: Any = True) -> None:
+        """Changes the lanes for which `only` is true."""
+        Target.builder.store(raw(value if only is True else where(only, value, self.get())), self._slot)
+
+
+def when_any(mask: Mask) -> Any:
+    """A block that is skipped when no lane needs it. What it does to the other lanes must still be masked."""
+    return Target.builder.if_then(mask.any())
+
+
+def count_to(stop: Any) -> Iterator[Any]:
+    """`for i in count_to(n)` writes a run-time loop; `i` is a scalar."""
+    with cgutils.for_range(Target.builder, INT64(stop) if isinstance(stop, int) else stop) as loop:
+        yield loop.index
+
+
+@contextmanager
+def repeat(most: int) -> Iterator[Callable[[Mask], None]]:
+    """A loop of bounded length. It gives a function that leaves the loop unless some lane of a mask is true."""
+    builder = Target.builder
+    with cgutils.for_range(builder, INT64(most)) as loop:
+
+        def continue_if_any(mask: Mask) -> None:
+            with builder.if_then(builder.not_(mask.any())):
+                loop.do_break()
+
+        yield continue_if_any
+
+
+def subroutine(name: str, body: Callable[..., None], kinds: list[Any]) -> Callable[..., None]:
+    """Writes `body` once as a function of its own, and returns a function that writes a call to it."""
+    caller = Target.builder
+    function = ir.Function(caller.module, ir.FunctionType(ir.VoidType(), kinds), caller.module.get_unique_name(name))
+    function.linkage = "internal"
+    function.attributes.add("noinline")
+    Target.builder = ir.IRBuilder(function.append_basic_block("entry"))
+    start = function.append_basic_block("start")
+    Target.builder.branch(start)
+    Target.builder.position_at_end(start)
+    body(*function.args)
+    Target.builder.ret_void()
+    Target.builder = caller
+    return lambda *arguments: Target.builder.call(function, arguments)

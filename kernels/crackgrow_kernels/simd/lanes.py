@@ -1,0 +1,207 @@
+"""One float a sample, for several samples at once.
+
+Arithmetic and NumPy functions on `Lanes` write vector instructions rather than compute, so a formula written for
+NumPy becomes part of a kernel unchanged. No fast-math flag is set, and multiply-adds are fused here rather than by
+the optimiser, so every lane on every path rounds alike.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+
+from crackgrow_kernels.simd import elementary
+from crackgrow_kernels.simd.emit import Target, constant, intrinsic
+
+
+class _Traced:
+    value: Any
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any) -> Any:
+        return _UFUNCS[ufunc](*inputs)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        return where(*args) if function is np.where else NotImplemented
+
+    def __bool__(self) -> bool:
+        raise TypeError("lanes have no single truth value: use np.where")
+
+
+class Mask(_Traced):
+    """One truth value a lane."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __and__(self, other: Any) -> Any:
+        if isinstance(other, Mask):
+            return Mask(Target.builder.and_(self.value, other.value))
+        return self if other else np.False_
+
+    def __or__(self, other: Any) -> Any:
+        if isinstance(other, Mask):
+            return Mask(Target.builder.or_(self.value, other.value))
+        return np.True_ if other else self
+
+    __rand__, __ror__ = __and__, __or__
+
+    def __invert__(self) -> "Mask":
+        return Mask(Target.builder.not_(self.value))
+
+    def any(self) -> Any:
+        """A scalar condition: whether any lane is true."""
+        bits = ir.IntType(Target.width)
+        return Target.builder.icmp_unsigned("!=", Target.builder.bitcast(self.value, bits), bits(0))
+
+
+def raw(x: Any) -> Any:
+    """The LLVM vector for lanes or for a plain number."""
+    return x.value if isinstance(x, Lanes) else constant(float(x))
+
+
+def _is(x: Any, number: float) -> bool:
+    return not isinstance(x, Lanes) and x == number
+
+
+def _known_log(x: Any) -> Any:
+    if isinstance(x, Lanes):
+        return x.log2
+    return math.log2(x) if x > 0 else None
+
+
+def _derived_log(combine: Callable[[Any, Any], Any], x: Any, y: Any) -> Any:
+    logs = _known_log(x), _known_log(y)
+    return None if logs[0] is None or logs[1] is None else combine(*logs)
+
+
+def _negative(x: Any) -> Any:
+    if not isinstance(x, Lanes):
+        return -x
+    b = Target.builder
+    return Lanes(b.fneg(x.value), factors=x.factors and (b.fneg(x.factors[0]), x.factors[1]))
+
+
+def _add(x: Any, y: Any) -> Any:
+    if _is(x, 0) or _is(y, 0):
+        return y if _is(x, 0) else x
+    for product, other in ((y, x), (x, y)):
+        if isinstance(product, Lanes) and product.factors:
+            return Lanes(intrinsic("fmuladd", *product.factors, raw(other)))
+    return Lanes(Target.builder.fadd(raw(x), raw(y)))
+
+
+def _subtract(x: Any, y: Any) -> Any:
+    return _add(x, _negative(y))
+
+
+def _multiply(x: Any, y: Any) -> Any:
+    # An absent load or an infinite width is a literal 0, which takes its whole term out of the kernel.
+    if _is(x, 0) or _is(y, 0):
+        return 0.0
+    if _is(x, 1) or _is(y, 1):
+        return y if _is(x, 1) else x
+    factors = raw(x), raw(y)
+    return Lanes(Target.builder.fmul(*factors), factors, _derived_log(lambda p, q: p + q, x, y))
+
+
+def _divide(x: Any, y: Any) -> Any:
+    if not isinstance(y, Lanes):
+        return _multiply(x, 1 / y)
+    if _is(x, 0):
+        return 0.0
+    return Lanes(Target.builder.fdiv(raw(x), y.value), log2=_derived_log(lambda p, q: p - q, x, y))
+
+
+def _log2(x: Any) -> Any:
+    known = _known_log(x)
+    return Lanes(elementary.log2(raw(x))) if known is None else known
+
+
+def _exp2(x: Any) -> Any:
+    return Lanes(elementary.exp2(x.value), log2=x) if isinstance(x, Lanes) else 2.0**x
+
+
+def _power(x: Any, y: Any) -> Any:
+    if isinstance(y, Lanes) or not float(4 * y).is_integer():
+        return _exp2(y * _log2(x))
+    if y <= 0:
+        return 1 / _power(x, -y) if y else 1.0
+    if y == 1:
+        return x
+    if y % 2 == 0:
+        return _power(x * x, y / 2)
+    if y > 1:
+        return x * _power(x, y - 1)
+    return _power(np.sqrt(x), 2 * y)
+
+
+def _comparison(operator: str) -> Callable[[Any, Any], Mask]:
+    return lambda x, y: Mask(Target.builder.fcmp_ordered(operator, raw(x), raw(y)))
+
+
+def where(condition: Any, x: Any, y: Any) -> Any:
+    """`np.where` for lanes."""
+    if not isinstance(condition, Mask):
+        return x if condition else y
+    if not isinstance(x, Lanes) and _is(y, x):
+        return x
+    select = Target.builder.select
+    log = _derived_log(lambda p, q: Lanes(select(condition.value, raw(p), raw(q))), x, y)
+    return Lanes(select(condition.value, raw(x), raw(y)), log2=log)
+
+
+class Lanes(_Traced):
+    """A vector of floats that remembers its factors, for fusing, and its logarithm where that came free."""
+
+    def __init__(self, value: Any, factors: tuple[Any, Any] | None = None, log2: Any = None) -> None:
+        self.value, self.factors, self.log2 = value, factors, log2
+
+    __add__ = __radd__ = _add
+    __mul__ = __rmul__ = _multiply
+    __sub__, __truediv__, __pow__, __neg__ = _subtract, _divide, _power, _negative
+    __lt__, __le__, __gt__, __ge__ = _comparison("<"), _comparison("<="), _comparison(">"), _comparison(">=")
+
+    def __eq__(self, other: Any) -> Any:
+        return _comparison("==")(self, other)
+
+    def __ne__(self, other: Any) -> Any:
+        return ~(self == other)
+
+    def __rsub__(self, other: Any) -> Any:
+        return _subtract(other, self)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        return _divide(other, self)
+
+    def __rpow__(self, other: Any) -> Any:
+        return _power(other, self)
+
+    def __abs__(self) -> "Lanes":
+        return Lanes(intrinsic("fabs", self.value))
+
+
+_UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
+    np.add: _add,
+    np.subtract: _subtract,
+    np.multiply: _multiply,
+    np.divide: _divide,
+    np.power: _power,
+    np.less: _comparison("<"),
+    np.less_equal: _comparison("<="),
+    np.greater: _comparison(">"),
+    np.greater_equal: _comparison(">="),
+    np.bitwise_and: lambda x, y: x & y if isinstance(x, Mask) else y & x,
+    np.bitwise_or: lambda x, y: x | y if isinstance(x, Mask) else y | x,
+    # A NaN in the first argument comes through.
+    np.minimum: lambda x, y: where(_comparison("<")(y, x), y, x),
+    np.maximum: lambda x, y: where(_comparison(">")(y, x), y, x),
+    np.sqrt: lambda x: Lanes(intrinsic("sqrt", x.value)),
+    np.exp2: _exp2,
+    np.log2: _log2,
+    np.exp: lambda x: _exp2(x * math.log2(math.e)),
+    np.log: lambda x: _log2(x) * math.log(2),
+    np.cos: lambda x: Lanes(elementary.cos(x.value)),
+    np.sin: lambda x: Lanes(elementary.sin(x.value)),
+}
