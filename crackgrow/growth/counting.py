@@ -1,0 +1,39 @@
+"""Counts the cycles of a load history."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from crackgrow.errors import InputError
+
+
+class Cycles(NamedTuple):
+    """Counted cycles, in the order in which their peaks occur. `count` is 1, or 0.5 for a half cycle."""
+
+    peak: NDArray[np.float64]
+    valley: NDArray[np.float64]
+    count: NDArray[np.float64]  # type: ignore[assignment]
+
+
+def count_cycles(history: ArrayLike, repeated: bool = True) -> Cycles:
+    """The rainflow cycles of a history, following ASTM E1049.
+
+    A `repeated` history runs from its last point on to its first, so every cycle closes. Otherwise what is left
+    open counts as half cycles. A constant or empty history has no cycles.
+    """
+    from crackgrow_kernels import rainflow
+
+    try:
+        # A fresh array always has the one type that the kernel is compiled for.
+        points = np.array(history, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError("history: expected a list of numbers") from None
+    if points.ndim != 1:
+        raise InputError(f"history: expected one list of numbers, not an array of shape {points.shape}")
+    if not np.isfinite(points).all():
+        first = np.argmin(np.isfinite(points))
+        raise InputError(f"history: item {first} must be a finite number, not {points[first]}")
+    if not len(points):
+        return Cycles(np.empty(0), np.empty(0), np.empty(0))
+    return Cycles(*rainflow.count(points, bool(repeated)))
