@@ -226,6 +226,14 @@ def factor(given: str, wanted: str) -> float:
     return value
 
 
+def converts(given: str, wanted: str) -> bool:
+    """Whether `given` is a unit of the same dimension as `wanted`."""
+    try:
+        return bool(factor(given, wanted))
+    except InputError:
+        return False
+
+
 def magnitude(text: str, unit: str) -> float:
     """The value of a string such as "0.75 in", in `unit`. A bare number is taken to be in `unit` already."""
     _check_length(text)

@@ -1,0 +1,103 @@
+"""Reads a column's heading: what it is called and its unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from crackgrow import units
+
+# What each wanted column may be called: a pattern that the heading's `key` must match in full.
+Vocabulary = Mapping[str, str]
+
+_BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
+_NO_UNIT = ("", "-", "--", "—", "1")
+_LONGEST = 200
+
+
+class Column(NamedTuple):
+    """A column. `role` is its name in the vocabulary, if it has one; `unit` is None where none is stated."""
+
+    place: int
+    heading: str
+    role: str | None = None
+    unit: str | None = None
+
+    @property
+    def label(self) -> str:
+        """The column, for a message."""
+        return f"column '{self.heading[:60]}'" if self.heading else f"column {self.place + 1}"
+
+
+def key(text: str) -> str:
+    """The letters and digits of a name, in lower case, with Δ and σ spelled out."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    text = text.replace("δ", "delta").replace("∆", "delta").replace("σ", "s").replace("#", "no")
+    return re.sub(r"[\W_]", "", text)
+
+
+def unbracketed(text: str) -> str:
+    """The text without a pair of brackets round all of it."""
+    return text[1:-1].strip() if _BRACKETS.fullmatch(text) else text
+
+
+def _readings(heading: str) -> Iterator[tuple[str, str | None]]:
+    """The ways to part a heading into name and unit, likeliest first."""
+    yield heading, None
+    groups = list(_BRACKETS.finditer(heading))
+    bare = _BRACKETS.sub(" ", heading)
+    for group in reversed(groups):
+        inside = unbracketed(group[0]).removeprefix("in ")
+        if inside in _NO_UNIT or units.is_unit(inside):
+            unit = None if inside in _NO_UNIT else inside
+            yield heading[: group.start()] + heading[group.end() :], unit
+            yield bare, unit
+    for cut in re.finditer(r" in |[ _,/:]+|(?=%)", heading):
+        for unit in (heading[cut.end() :], heading[cut.end() :].replace("_", " ")):
+            if cut.start() and units.is_unit(unit):
+                yield heading[: cut.start()], unit
+    if groups:
+        # Perhaps a unit that is not known. It is refused when the column is read, never ignored.
+        yield bare, unbracketed(groups[-1][0])
+
+
+def _role(name: str, vocabulary: Vocabulary) -> str | None:
+    name = key(name)
+    return next((role for role, pattern in vocabulary.items() if name and re.fullmatch(pattern, name)), None)
+
+
+def column(place: int, heading: str, vocabulary: Vocabulary) -> Column:
+    """The column that a heading describes."""
+    heading = " ".join(heading.split())[:_LONGEST]
+    # Title case makes Mm of mm.
+    readings = list(_readings(re.sub(r"(?<![A-Za-z])Mm(?![A-Za-z])", "mm", heading)))
+    stated = next((unit for _, unit in readings if unit is not None), None)
+    # A key drops %, so a heading that holds one must be read with its unit.
+    for name, unit in readings:
+        if not re.search('[%‰°"]', name) and (role := _role(name, vocabulary)):
+            return Column(place, heading, role, unit)
+    return Column(place, heading, None, stated)
+
+
+def is_units_row(cells: list[str]) -> bool:
+    """Whether a row without numbers gives the units of the columns above it."""
+    return any(units.is_unit(unbracketed(cell)) or _BRACKETS.fullmatch(cell) for cell in cells) or (
+        len(cells) > 1 and "-" in cells and set(cells) <= {"-", ""}
+    )
+
+
+def stated_unit(cell: str) -> str | None:
+    """The unit in a cell of a row of units."""
+    return None if unbracketed(cell) in _NO_UNIT else unbracketed(cell)
+
+
+def units_in_note(note: str) -> list[str]:
+    """The units that a line such as "Units: in, ksi" or "All dimensions in inches" declares."""
+    if not re.search(r"(?i)\bunits?\b|\b(dimensions|lengths|sizes|values|stress|stresses|depths) (are )?in\b", note):
+        return []
+    note = note[: 5 * _LONGEST]
+    pieces = [unbracketed(group) for group in _BRACKETS.findall(note)]
+    for piece in re.split(r"(?i)[,;:=\t]|\band\b|\bunits?\b(?: are\b)?", note):
+        pieces += [piece, *piece.split(" in ", 1)[1:]]
+    pieces = [piece.strip(" .") for piece in pieces]
+    return [piece for piece in pieces if units.is_unit(piece) and not re.match(r"in \w", piece)]
