@@ -63,6 +63,8 @@ def _column_pairs(table: Table, sizes: list[Column]) -> list[tuple[str, Column, 
     """The name, cycles and size of each specimen of a table that has them side by side."""
     counts = table.all_with("cycles")
     others = [column for column in table.numeric_columns() if not column.role]
+    if len(sizes) == 1 and re.match(r"A\b", sizes[0].heading) and any(re.match(r"B\b", c.heading) for c in others):
+        sizes = [*sizes, *others]  # A is not the crack size a, but the first of specimens A, B, ...
     if counts and len(counts) == len(sizes):
         return [(str(at + 1), *pair) for at, pair in enumerate(zip(counts, sizes, strict=True))]
     if len(sizes) == 1 and (counts or others):

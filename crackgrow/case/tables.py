@@ -353,4 +353,7 @@ def read_inputs(path: FilePath, quantities: Mapping[str, Quantity]) -> dict[str,
     if not found:
         raise table.missing("an input of this case, such as " + next(iter(quantities), "load.membrane_range"))
     numbers = table.numbers({column: quantities[name].unit for name, column in found.items()}, gaps="any")
+    for column, values in zip(found.values(), numbers.columns, strict=True):
+        if np.isnan(values).all():
+            raise table.header_error(f"{column.label} holds no numbers")
     return dict(zip(found, numbers.columns, strict=True))

@@ -25,7 +25,7 @@ _ASCII = str.maketrans(
 
 def tidy(cell: str) -> str:
     """The cell without padding, and with full-width and typographic signs made plain."""
-    return (cell if cell.isascii() else cell.translate(_ASCII)).strip(" \t\n\x00")
+    return (cell if cell.isascii() else cell.translate(_ASCII)).rstrip(" \t\n\x00").lstrip(" \t\x00")
 
 
 class Written(NamedTuple):

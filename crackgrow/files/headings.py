@@ -79,10 +79,10 @@ def column(place: int, heading: str, vocabulary: Vocabulary) -> Column:
     return Column(place, heading, None, stated)
 
 
-def is_units_row(cells: list[str]) -> bool:
+def is_units_row(cells: list[str], width: int) -> bool:
     """Whether a row without numbers gives the units of the columns above it."""
     return any(units.is_unit(unbracketed(cell)) or _BRACKETS.fullmatch(cell) for cell in cells) or (
-        len(cells) > 1 and "-" in cells and set(cells) <= {"-", ""}
+        width > 1 and "-" in cells and set(cells) <= {"-", ""}
     )
 
 

@@ -89,7 +89,8 @@ class Layout:
         scored += [self.header] if self.header and scored else []
         digits = sum(sum(map(str.isdigit, cell)) for row in scored for cell in row.cells if written(cell))
         known = sum(column.role is not None for column in self.columns)
-        return bool(known and digits), digits, known
+        filled = sum(row.numbers() > 0 for row in self.body[:_SCORED_ROWS])
+        return bool(known and digits) and filled > 0.75 * len(self.body[:_SCORED_ROWS]), digits, known
 
 
 def _is_numeric(row: Row) -> bool:
@@ -130,7 +131,7 @@ class _Head:
         """The layout whose header is row `at`."""
         header, below = self.rows[at], self.rows[at + 1 :]
         units_row = None
-        if below and not below[0].numbers() and headings.is_units_row(below[0].cells):
+        if below and not below[0].numbers() and headings.is_units_row(below[0].cells, len(header.cells)):
             units_row, below = below[0], below[1:]
         body = [row for row in below if not row.is_comment]
         if body and not re.search(r"[^-=_:+ ]", "".join(body[0].cells)) and "---" in body[0].cells[-1]:

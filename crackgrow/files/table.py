@@ -27,6 +27,7 @@ HEAD_LINES = 1000
 
 _BLOCK = 1 << 18
 _SUMMARY = re.compile(r"(?i)((grand |sub-?)?totals?|sum|summe|average|mean|합계|合計|合计|итого) ?:?")
+_ACCOUNTANTS_NEGATIVE = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")
 
 FilePath = str | os.PathLike[str]
 
@@ -36,6 +37,13 @@ class Numbers(NamedTuple):
 
     columns: list[NDArray[np.float64]]
     lines: NDArray[np.int64]
+
+
+class _Field(NamedTuple):
+    column: Column
+    wanted: str
+    factor: float
+    notation: Notation
 
 
 class Table:
@@ -144,8 +152,9 @@ class Table:
         as missing, "any" all that are not finite numbers.
         """
         self._check_preamble()
-        factors = [self._factor(self.unit_of(column, unit), column, unit) for column, unit in wanted.items()]
         notation = self.notation(list(wanted))
+        fields = [self._field(column, unit, notation) for column, unit in wanted.items()]
+        factors = [field.factor for field in fields]
         values, lines = [], []
         blocks = list(self._blocks())
         for line, block in blocks:
@@ -156,8 +165,7 @@ class Table:
                 lines.append(np.arange(line, line + len(clean)))
                 continue
             found = list(self._rows(block, line))
-            fields = list(zip(wanted.items(), factors, strict=True))
-            read = [[self._value(row, *field, scale, notation, gaps) for field, scale in fields] for row in found]
+            read = [[self._value(row, field, gaps) for field in fields] for row in found]
             values.append(np.array(read).reshape(len(found), len(wanted)))
             lines.append(np.array([row.line for row in found], dtype=np.int64))
         columns = [np.concatenate([block[:, place] for block in values]) for place in range(len(wanted))]
@@ -254,16 +262,28 @@ class Table:
             if "\n" in cell and any(Row(0, line.split(separator)).numbers() for line in cell.split("\n")[1:]):
                 raise self.error("a quotation mark is not closed, so the rows after it would be lost", row.line)
 
-    def _value(self, row: Row, column: Column, wanted: str, factor: float, notation: Notation, gaps: str) -> float:
+    def _field(self, column: Column, wanted: str, shared: Notation) -> _Field:
+        own = Notation.of(_cell(row, column) for row in self._layout.body)
+        factor = self._factor(self.unit_of(column, wanted), column, wanted)
+        return _Field(column, wanted, factor, shared._replace(marks=own.marks or shared.marks))
+
+    def _gap(self, row: Row, column: Column, gaps: str) -> float:
+        cell = _cell(row, column)
+        if self._layout.header and row.cells == self._layout.header.cells:
+            raise self.error("the header is repeated; remove this line", row.line)
+        if _ACCOUNTANTS_NEGATIVE.fullmatch(cell):
+            raise self.error(f"{column.label}: write '{cell[:40]}' with a minus sign before it", row.line)
+        if gaps == "any" or (gaps == "blank" and MISSING.fullmatch(cell) and not re.search("(?i)inf|^=", cell)):
+            return math.nan
+        cause = f"'{cell[:40]}' is not a finite number" if cell else "the cell is empty"
+        raise self.error(f"{column.label}: {cause}", row.line)
+
+    def _value(self, row: Row, field: _Field, gaps: str) -> float:
+        column, wanted, factor, notation = field
         cell = _cell(row, column)
         number = written(cell)
         if number is None:
-            if gaps == "any" or (gaps == "blank" and MISSING.fullmatch(cell) and not re.search("(?i)inf|^=", cell)):
-                if gaps == "any" and row.cells == (self._layout.header or Row(0, [])).cells:
-                    raise self.error("the header is repeated; remove this line", row.line)
-                return math.nan
-            cause = f"'{cell[:40]}' is not a finite number" if cell else "the cell is empty"
-            raise self.error(f"{column.label}: {cause}", row.line)
+            return self._gap(row, column, gaps)
         try:
             value = notation.value(number, is_count=wanted == "cycle")
         except InputError as error:

@@ -66,10 +66,11 @@ def _ordinary_bytes(sample: bytes, encoding: str) -> int:
     if encoding in _ORDINARY:
         return sum(map(len, re.findall(_ORDINARY[encoding], text)))
     core = [character.encode(_CORE_SETS[encoding], "ignore") for character in re.findall(r"[^\x00-\x7f]", text)]
-    # Korean and Chinese share their byte ranges, but engineers' Korean holds no Chinese characters, and Big5 can
-    # read a Western accent and the letter after it as one character.
-    usual = {"cp949": lambda pair: pair[0] < 0xCA, "cp950": lambda pair: pair[0] < 0xC7}.get(encoding, bool)
-    return sum(1 + (pair[1] > 127) for pair in core if len(pair) == 2 and usual(pair))
+    # Korean and Chinese share their byte ranges, but engineers' Korean holds no Chinese characters and no box
+    # drawing (0xA6). Only the commonest half of Big5 counts.
+    usual = {"cp949": lambda pair: 0xA6 != pair[0] < 0xCA, "cp950": lambda pair: pair[0] < 0xC7}.get(encoding, bool)
+    unit_signs = len(re.findall("μ[mε]|[㎀-㏟]|√[(mi]|[Δσ][A-Za-zσ]", text))
+    return unit_signs + sum(1 + (pair[1] > 127) for pair in core if len(pair) == 2 and usual(pair))
 
 
 def _legacy(data: bytes) -> str:
