@@ -1,1 +1,9 @@
-"""Closed-form fatigue and fracture procedures on NumPy and SciPy."""
+"""Fatigue and fracture procedures as vectorised functions, in mm, MPa, N and degrees.
+
+The public modules are `nb3200`, `structural_stress`, `ramberg_osgood`, `pipe_j`, `notch` and `biaxial`. Arguments
+broadcast. Input outside a method's range raises `crackgrow.InputError` or gives a `RangeWarning`.
+"""
+
+from crackgrow.procedures._limits import RangeWarning
+
+__all__ = ["RangeWarning"]

@@ -1,0 +1,108 @@
+"""The limits of a method, stated once, beside its formulas.
+
+Called directly, a function raises at `refuse` and warns at `flag`. Inside `recording` both are noted sample by
+sample instead, so that a study sets its bad samples aside and carries on.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow import units
+from crackgrow.case.numbers import Quantity
+from crackgrow.case.values import Fault
+from crackgrow.errors import InputError, nearest
+
+Floats = NDArray[np.float64]
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+class RangeWarning(UserWarning):
+    """A result lies outside the range in which its formula is known to hold."""
+
+
+@dataclass
+class Record:
+    """What was refused, and for each flag where it is raised and what it means."""
+
+    faults: list[Fault] = field(default_factory=list)
+    flags: list[tuple[str, Any, str]] = field(default_factory=list)
+
+
+_record: ContextVar[Record | None] = ContextVar("record", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[Record]:
+    """Collects refusals and flags. The results of refused samples are then meaningless."""
+    record = Record()
+    token = _record.set(record)
+    try:
+        yield record
+    finally:
+        _record.reset(token)
+
+
+def refuse(name: str, broken: Any, cause: str) -> None:
+    """There is no answer where `broken` is true."""
+    if (record := _record.get()) is not None:
+        if np.any(broken):
+            record.faults.append(Fault(name, broken, cause))
+    elif np.any(broken):
+        where = f" (first at index {np.argwhere(broken)[0].tolist()})" if np.size(broken) > 1 else ""
+        raise InputError(f"{name}: {cause}{where}")
+
+
+def flag(name: str, outside: Any, meaning: str) -> None:
+    """The answer needs a caveat where `outside` is true."""
+    if (record := _record.get()) is not None:
+        record.flags.append((name, outside, meaning))
+    elif np.any(outside):
+        warnings.warn(meaning, RangeWarning, stacklevel=2)
+
+
+def number(name: str, given: Any, unit: str = "", **limits: Any) -> Floats:
+    """An argument as floats in `unit`, refused unless finite and within the limits of a `Quantity`."""
+    quantity = Quantity(unit, **limits)
+    try:
+        if isinstance(given, str):
+            given = quantity.to_bare(given)
+        elif hasattr(given, "magnitude") and hasattr(given, "units"):
+            given = np.multiply(given.magnitude, units.factor(f"{given.units:~C}", unit))
+        value = np.asarray(given, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: {error}") from None
+    refuse(name, ~quantity.admits(value), quantity.requirement())
+    return value
+
+
+def choose(name: str, choice: str, options: Mapping[str, _Result]) -> _Result:
+    """The option of that name."""
+    if choice not in options:
+        raise InputError(f"{name}: '{choice}' is not available; {nearest(str(choice), options)}")
+    return options[choice]
+
+
+def _unwrap(value: Any) -> Any:
+    if isinstance(value, tuple) and hasattr(value, "_make"):
+        return value._make(map(_unwrap, value))
+    return value[()] if isinstance(value, np.ndarray) and not value.ndim else value
+
+
+def vectorised(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Lets infinities and unused branches pass quietly, and answers plain numbers with plain numbers."""
+
+    @wraps(function)
+    def quiet(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        with np.errstate(all="ignore"):
+            return _unwrap(function(*arguments, **keywords))
+
+    return quiet

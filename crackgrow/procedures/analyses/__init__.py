@@ -1,0 +1,1 @@
+"""Each procedure as an analysis of a case: `evaluate(case, values, options)`."""
