@@ -1,5 +1,6 @@
 """Evaluates one run of samples of any analysis, setting bad samples aside."""
 
+from collections import Counter
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -61,5 +62,5 @@ def evaluate(case: Case, values: Values, options: Options) -> Batch:
         stop_codes=_spread(valid, batch.stop_codes, STOP["invalid"]),
         flags={name: _spread(valid, column, np.nan) for name, column in batch.flags.items()},
         tables={name: _spread_rows(valid, rows) for name, rows in batch.tables.items()},
-        invalid_causes=causes,
+        invalid_causes=dict(Counter(causes) + Counter(batch.invalid_causes)),
     )

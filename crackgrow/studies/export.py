@@ -78,7 +78,7 @@ def write_csv(record: Record, path: Path, force: bool) -> None:
             for start in range(0, record.rows, step):
                 table = frame(record, start, min(start + step, record.rows))
                 units = table.attrs["units"]
-                header = [f"{name} [{units[name]}]" if units.get(name, name) not in name else name for name in table]
+                header = [f"{name} [{units[name]}]" if units.get(name) not in (None, "", name) else name for name in table]
                 table.to_csv(file, header=header if start == 0 else False, index=False, lineterminator="\n")
         scratch.replace(path)
     finally:

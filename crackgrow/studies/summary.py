@@ -1,11 +1,13 @@
 """The dictionary that `--json` prints, and the lines that a result shows of itself."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 from crackgrow.case.batch import RUN_OUTS, STOP_REASONS
 from crackgrow.studies.findings import strict
 from crackgrow.studies.record import CODES, FLAG, Record
+from crackgrow.studies.statistics import is_life
 
 
 def _nested(flat: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,8 +51,8 @@ def summarise(record: Record, facts: Mapping[str, Any]) -> dict[str, Any]:
         summary |= {"result": about.result, "stop_reasons": facts["stop_reasons"], "flags": facts["flags"]}
     if record.axes:
         summary["axes"] = {path: {"values": axis.values, "unit": axis.unit} for path, axis in record.axes.items()}
-        rows = range(0, record.rows, about.samples)
-        at = [{path: value[0] for path, value in record.swept(row, row + 1).items()} for row in rows]
+        grid = product(*(axis.values.tolist() for axis in record.axes.values()))
+        at = (dict(zip(record.axes, values, strict=True)) for values in grid)
         summary["points"] = [{"at": place} | point for place, point in zip(at, points, strict=True)]
     else:
         summary |= points[0]
@@ -85,7 +87,7 @@ def outline(record: Record, facts: Mapping[str, Any]) -> list[tuple[str, str]]:
     if record.rows == 1:
         reason = STOP_REASONS[record.arrays[CODES][:][0]]
         for name, unit in about.units.items():
-            lines.append((name, f"{_figure(record.arrays[name][:][0])} {'' if unit in name else unit}".strip()))
+            lines.append((name, f"{_figure(record.arrays[name][:][0])} {'' if is_life(name) else unit}".strip()))
         lines += [("stop_reason", reason + " (a run-out)" * (reason in RUN_OUTS))] * (reason != "done")
     else:
         lines += [(path, f"{len(axis.values):,} values") for path, axis in record.axes.items()]
