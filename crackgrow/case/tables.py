@@ -234,6 +234,8 @@ def read_history(path: FilePath, column: str | int | None = None) -> Floats:
     if isinstance(column, str) and found.unit is None and re.search(r"[(\[_ ,/]", column):
         # A name given with its unit matches whole, so the unit is still to be read.
         found = found._replace(unit=headings.column(found.place, found.heading, {}).unit)
+    if found.unit is None and found.heading and units.converts(found.heading, "MPa"):
+        found = found._replace(unit=found.heading)
     unit = found.unit or table.first_unit(found)
     if unit and not units.converts(unit, "MPa") and not units.converts(unit, ""):
         advice = "a history is a stress or has no unit; to scale other values, remove the unit from the file"

@@ -11,7 +11,7 @@ from crackgrow import units
 Vocabulary = Mapping[str, str]
 
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
-_NO_UNIT = ("", "-", "--", "—", "1")
+_NO_UNIT = ("", "-", "--", "—", "1", "a.u.", "normalised", "normalized", "fraction")
 _LONGEST = 200
 
 
@@ -66,12 +66,20 @@ def _role(name: str, vocabulary: Vocabulary) -> str | None:
     return next((role for role, pattern in vocabulary.items() if name and re.fullmatch(pattern, name)), None)
 
 
+def _is_meant_as_unit(text: str, heading: str) -> bool:
+    """Tells a unit from a remark or a label, such as (copy 2) or S1, in a heading whose name is not known."""
+    if re.fullmatch(r"[A-Za-z]\d*", text):
+        return text == "m" or not heading.endswith(text)
+    is_scale = re.search(r"(?i)00|10\^|\de\d|thousand|million|/", text)
+    return bool(is_scale) or re.fullmatch(r"\S{1,6}", text) is not None or any(map(units.is_unit, text.split()))
+
+
 def column(place: int, heading: str, vocabulary: Vocabulary) -> Column:
     """The column that a heading describes."""
     heading = " ".join(heading.split())[:_LONGEST]
     # Title case makes Mm of mm.
     readings = list(_readings(re.sub(r"(?<![A-Za-z])Mm(?![A-Za-z])", "mm", heading)))
-    stated = next((unit for _, unit in readings if unit is not None), None)
+    stated = next((unit for _, unit in readings if unit and _is_meant_as_unit(unit, heading)), None)
     # A key drops %, so a heading that holds one must be read with its unit.
     for name, unit in readings:
         if not re.search('[%‰°"]', name) and (role := _role(name, vocabulary)):
@@ -79,11 +87,12 @@ def column(place: int, heading: str, vocabulary: Vocabulary) -> Column:
     return Column(place, heading, None, stated)
 
 
-def is_units_row(cells: list[str], width: int) -> bool:
-    """Whether a row without numbers gives the units of the columns above it."""
-    return any(units.is_unit(unbracketed(cell)) or _BRACKETS.fullmatch(cell) for cell in cells) or (
-        width > 1 and "-" in cells and set(cells) <= {"-", ""}
-    )
+def units_mentioned(cells: list[str]) -> list[str]:
+    """The units that stand in brackets, or as whole cells, in a row."""
+    pieces = [unbracketed(group) for group in _BRACKETS.findall(" ".join(cells)[: 5 * _LONGEST])]
+    if all(not stated_unit(cell) or units.is_unit(cell) for cell in cells):
+        pieces += cells
+    return [piece for piece in pieces if len(piece) > 1 or piece == "m" if units.is_unit(piece)]
 
 
 def stated_unit(cell: str) -> str | None:

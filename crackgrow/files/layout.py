@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from crackgrow import units
 from crackgrow.files import headings
 from crackgrow.files.cells import MISSING, tidy, written
 from crackgrow.files.headings import Column, Vocabulary
@@ -59,7 +60,8 @@ def rows(lines: list[str], separator: str, first_line: int) -> Iterator[Row]:
         # Neither #N/A nor a label such as #12 starts a comment.
         sign = re.match(r"(?:#+|//|%)(?!\d)", cells[0])
         if sign and not MISSING.fullmatch(cells[0]):
-            cells[0] = cells[0][sign.end() :].strip()
+            # A lone % may turn out to be the first of a row of units.
+            cells[0] = "%" if cells[0] == "%" else cells[0][sign.end() :].strip()
             if separator == WHITESPACE and not cells[0]:
                 del cells[0]
             yield Row(first_line + offset, cells, True)
@@ -97,6 +99,14 @@ def _is_numeric(row: Row) -> bool:
     return row.numbers() > 0 and all(not cell or written(cell) or _TIMESTAMP.fullmatch(cell) for cell in row.cells)
 
 
+def _is_units_row(row: Row, width: int) -> bool:
+    """Whether a row gives the units of the columns above it. A comment must hold nothing else."""
+    marked = [units.is_unit(cell) or headings.unbracketed(cell) != cell for cell in row.cells if cell.strip("-")]
+    if row.numbers() or not marked:
+        return width > 1 and "-" in row.cells and not marked
+    return all(marked) if row.is_comment else any(marked)
+
+
 def _is_spoilt_data(row: Row, width: int) -> bool:
     """Whether a row above the numbers is one of them with a bad cell, which must not pass for a title."""
     if row.is_comment:
@@ -131,7 +141,7 @@ class _Head:
         """The layout whose header is row `at`."""
         header, below = self.rows[at], self.rows[at + 1 :]
         units_row = None
-        if below and not below[0].numbers() and headings.is_units_row(below[0].cells, len(header.cells)):
+        if below and _is_units_row(below[0], len(header.cells)):
             units_row, below = below[0], below[1:]
         body = [row for row in below if not row.is_comment]
         if body and not re.search(r"[^-=_:+ ]", "".join(body[0].cells)) and "---" in body[0].cells[-1]:

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from difflib import SequenceMatcher
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -90,6 +91,8 @@ class Table:
         """The one column that has a role, if there is one."""
         found = self.all_with(role)
         if len(found) > 1:
+            found = [column for column in found if column in self.numeric_columns()] or found
+        if len(found) > 1:
             raise self.header_error(f"{found[0].label} and {found[1].label} both give {role}; keep one")
         return found[0] if found else None
 
@@ -134,6 +137,10 @@ class Table:
         if len(noted) > 1:
             listed = " and ".join(noted.values())
             raise self.header_error(f"{column.label} has no unit, and the notes above give {listed}; add its unit")
+        for row in [] if noted or self.first_unit(column) else self.preamble:
+            for unit in [] if row.numbers() else headings.units_mentioned(row.cells):
+                if units.converts(unit, wanted) and not math.isclose(units.factor(unit, wanted), 1):
+                    raise self.error(f"'{unit}' may be the unit of {column.label}; add a unit to its heading", row.line)
         return next(iter(noted.values()), None)
 
     def first_unit(self, column: Column) -> str | None:
@@ -160,9 +167,9 @@ class Table:
         for line, block in blocks:
             # The last block is always read with care: that is where totals are.
             clean = None if block is blocks[-1][1] else self._read_clean(block, list(wanted), notation)
-            if clean is not None:
-                values.append(clean * factors)
-                lines.append(np.arange(line, line + len(clean)))
+            if clean and (gaps == "any" or np.isfinite(clean[0]).all()):
+                values.append(np.where(np.isfinite(clean[0]), clean[0] * factors, np.nan))
+                lines.append(line + clean[1])
                 continue
             found = list(self._rows(block, line))
             read = [[self._value(row, field, gaps) for field in fields] for row in found]
@@ -170,6 +177,13 @@ class Table:
             lines.append(np.array([row.line for row in found], dtype=np.int64))
         columns = [np.concatenate([block[:, place] for block in values]) for place in range(len(wanted))]
         return Numbers(columns, np.concatenate(lines))
+
+    @cached_property
+    def _sample(self) -> list[Row]:
+        """The first rows and some from the middle, as a recording often starts with a run of zeros."""
+        middle = (self._start + len(self._text)) // 2
+        lines = self._text[middle : middle + 10_000].split("\n")[1:-1]
+        return [*self._layout.body, *(row for row in rows(lines, self._layout.separator, 0) if not row.is_comment)]
 
     def _check_lengths(self, lines: list[str], first_line: int) -> None:
         if max(map(len, lines)) > MAX_LINE:
@@ -189,8 +203,8 @@ class Table:
             raise (self.error(cause, line) if line else self.header_error(cause)) from None
 
     def notation(self, columns: list[Column]) -> Notation:
-        """How these columns write their numbers, going by the first rows."""
-        body = self._layout.body
+        """How these columns write their numbers, going by a sample of the rows."""
+        body = self._sample
         notation = Notation.of(_cell(row, column) for row in body for column in columns)
         if not notation.marks:
             notation = Notation.of(cell for row in body for cell in row.cells)
@@ -211,8 +225,8 @@ class Table:
             line += text.count("\n", start, end)
             start = end
 
-    def _read_clean(self, block: str, columns: list[Column], notation: Notation) -> NDArray[np.float64] | None:
-        """The numbers of a block, at NumPy's speed, or None if anything in it needs a closer look."""
+    def _read_clean(self, block: str, columns: list[Column], notation: Notation) -> tuple[Any, Any] | None:
+        """A block's numbers and their line offsets, at NumPy's speed, or None if it needs a closer look."""
         separator = self._layout.separator
         if notation.marks == {","} and separator != ",":
             # Swapped, so that a point, which here is no decimal mark, fails to parse.
@@ -222,6 +236,10 @@ class Table:
         lines = block.split("\n")[:-1]
         if not block.strip() or any(sign in block for sign in ("#", "%", "//", "otal")):
             return None
+        offsets = np.arange(len(lines))
+        if block.startswith("\n") or "\n\n" in block:
+            offsets = np.flatnonzero(list(map(len, lines)))
+            lines = list(filter(None, lines))
         # NumPy insists on rows of equal length when it reads every column, so those not wanted are read as lengths.
         width = len(self.columns) + (separator != WHITESPACE and block.count(separator + "\n") == len(lines))
         width = min(width, lines[0].count(separator) + 1) if separator != WHITESPACE else width
@@ -238,7 +256,7 @@ class Table:
         except ValueError:
             return None
         is_whole = values.shape == (len(lines), width) and max(places) < width
-        return values[:, places] if is_whole and np.isfinite(values).all() else None
+        return (values[:, places], offsets) if is_whole else None
 
     def _rows(self, block: str, first_line: int) -> Iterator[Row]:
         lines, separator = block.split("\n"), self._layout.separator
@@ -263,7 +281,7 @@ class Table:
                 raise self.error("a quotation mark is not closed, so the rows after it would be lost", row.line)
 
     def _field(self, column: Column, wanted: str, shared: Notation) -> _Field:
-        own = Notation.of(_cell(row, column) for row in self._layout.body)
+        own = Notation.of(_cell(row, column) for row in self._sample)
         factor = self._factor(self.unit_of(column, wanted), column, wanted)
         return _Field(column, wanted, factor, shared._replace(marks=own.marks or shared.marks))
 
@@ -289,9 +307,7 @@ class Table:
         except InputError as error:
             raise self.error(f"{column.label}: {error}", row.line) from None
         value *= self._factor(number.unit, column, wanted, row.line) if number.unit else factor
-        if not math.isfinite(value) and gaps != "any":
-            raise self.error(f"{column.label}: '{cell}' is not a finite number", row.line)
-        return value
+        return value if math.isfinite(value) else self._gap(row, column, gaps)
 
 
 def _cell(row: Row, column: Column) -> str:

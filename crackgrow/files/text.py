@@ -1,6 +1,7 @@
 """Reads a user's file as text, whatever its encoding and line endings."""
 
 import codecs
+import os
 import re
 import stat
 from pathlib import Path
@@ -34,6 +35,15 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byt
 _SAMPLE = 1 << 16
 
 
+def _without_waiting(path: str, flags: int) -> int:
+    """Opens a file so that a pipe that nothing writes to reads as empty, and does not hang."""
+    if not hasattr(os, "O_NONBLOCK"):
+        return os.open(path, flags)
+    descriptor = os.open(path, flags | os.O_NONBLOCK)
+    os.set_blocking(descriptor, True)
+    return descriptor
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """The contents of an ordinary file or a pipe of at most `limit` bytes."""
     too_large = InputError(f"{path}: the file is larger than the limit of {limit >> 20} MiB")
@@ -45,7 +55,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
             raise InputError(f"{path}: this is not an ordinary file")
         if status.st_size > limit:
             raise too_large
-        with path.open("rb") as file:
+        with open(path, "rb", opener=_without_waiting) as file:
             data = file.read() if status.st_size else file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None

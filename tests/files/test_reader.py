@@ -36,10 +36,13 @@ FORMS = {
     "row of units": "id,depth,half_length,position\n-,(um),cm,[m]\nA,1500,0.3,-0.009\nB,2125,0.4,1.2005\n",
     "units in cells": "depth,half_length,position\n1500 um,3mm,-9\n2.125,0.4 cm,1.2005 m\n",
     "units in a note": "All dimensions in cm\ndepth,half_length,position\n0.15,0.3,-0.9\n0.2125,0.4,120.05\n",
-    "aligned": "Depth (mm)   Half length (mm)   Position (mm)\n-----  -----  -----\n 1.5   3   -9\n 2.125   4   1200.5\n",
+    "aligned": "Depth (mm)  Half length (mm)  Position (mm)\n-----  -----  -----\n 1.5   3   -9\n 2.125   4   1200.5\n",
     "spaces and units": "a (mm) c (cm) x (mm)\n1.5 0.3 -9\n2.125 0.4 1200.5\n",
     "full length": "a,Length (2c) (mm),x\n1.5,6,-9\n2.125,8,1200.5\n",
     "labels": '#,note,a,c,x\n#1,"toe,\nleft; 2 of 3",1.5,3,-9\n#2,5" pipe,2.125,4,1200.5\n',
+    "markdown": "| a | c | x |\n|---|---|---|\n| 1.5 | 3 | -9 |\n| 2.125 | 4 | 1200.5 |\n",
+    "matlab comments": "% a c x\n% measured in May\n1.5 3 -9\n%\n2.125 4 1200.5\n",
+    "a location in words": "location,a,c,x\nweb,1.5,3,-9\nflange,2.125,4,1200.5\n",
     "pandas index": ",depth,half_length,position\n0,1.5,3,-9\n1,2.125,4,1200.5\n",
 }
 
@@ -99,6 +102,8 @@ def test_a_stray_byte_spoils_nothing(saved):
         ("depth (MPa),c\n1,3\n", "line 1: .* wrong dimension"),
         ("depth %,c\n1,3\n", "line 1: .* wrong dimension"),
         ("Units: in, mm\ndepth,c\n1,3\n", "line 2: .* notes above give"),
+        ("Crack sizes (inches)\ndepth,c\n1,3\n", "line 1: 'inches' may be the unit"),
+        ("in,in\ndepth,c\n1,3\n", "line 1: 'in' may be the unit"),
         ("depth,a,c\n1,1,3\n", "line 1: .* both give depth"),
         ("depth,c,positon\n1,3,5\n", "line 1: column 'positon' is not known"),
         ("1,3\n2,4\n", "add a header"),
@@ -162,6 +167,11 @@ def test_a_cell_shown_as_percent_is_scaled_once(workbook):
         "stress\n0,5\n-2,0\n3,0\n1,0\n",
         "Sequence 2\n\n0.5\n-2\n3\n1",
         "Gauge 1 (kPa)\n500\n-2000\n3000\n1000\n",
+        "kPa\n500\n-2000\n3000\n1000\n",
+        "# Stress in kPa\n500\n-2000\n3000\n1000\n",
+        "Wing sequence (another copy)\n0.5\n-2\n3\n1\n",
+        "Load (normalised)\n0.5\n-2\n3\n1\n",
+        "Gauge S1\n0.5\n-2\n3\n1\n",
         "Gauge\nkPa\n500\n-2000\n3000\n1000\n",
         "Units: kPa\n500\n-2000\n3000\n1000\n",
         "0 0.5\n1 -2\n2 3\n3 1\n",
@@ -193,6 +203,7 @@ def test_a_chosen_column(saved, column):
         ("t,G1,G2\n0,1,2\n1,3,4\n", "give `column`"),
         ("0,5\n1,2\n0,7\n", "give `column`"),
         ("Load history\n0 5\n1 2\n2 7\n", "give `column`"),
+        ("gauge (x1000)\n1\n2\n", "in 'x1000'"),
         ("load (kN)\n1\n2\n", "in 'kN'"),
     ],
 )
@@ -228,3 +239,12 @@ def test_any_text_is_read_or_refused(saved, parts):
         except InputError:
             continue
         assert np.size(values) and np.isfinite(values).all()
+
+
+def test_blank_lines_in_a_long_file_keep_their_numbers(saved, monkeypatch):
+    monkeypatch.setattr(table, "_BLOCK", 500)
+    lines = ["depth,c", *["1.5,3"] * 3000]
+    assert len(read_cracks(saved("\r\r\n".join(lines)))) == 3000
+    lines[2000] = "-1,3"
+    with pytest.raises(InputError, match="line 4001: depth must be above 0"):
+        read_cracks(saved("\r\r\n".join(lines)))

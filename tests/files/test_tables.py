@@ -136,6 +136,8 @@ def test_a_bare_length_can_be_explained(saved):
     ("content", "options"),
     [
         ("strain,stress\n0.001,200\n0.1,400\n", {}),
+        ("strain,stress\n%,GPa\n0.1,0.2\n10,0.4\n", {}),
+        ("strain stress\n% GPa\n0.1 0.2\n10 0.4\n", {}),
         ("strain %,stress\n0.1,200\n10,400\n", {}),
         ("strain,stress\n0.1,200\n10,400\n", {"strain_unit": "%"}),
         ("strain,force (kN)\n0.001,2\n0.1,4\n", {"area": 10}),

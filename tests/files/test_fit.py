@@ -1,0 +1,131 @@
+import tomllib
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+import crackgrow
+from crackgrow.errors import InputError
+from crackgrow.resources import folder
+
+SIZE = np.linspace(5, 30, 12)
+WIDE = {"geometry": "centre", "width": 1e9, "membrane_range": 100}
+EXAMPLE = {"data": folder("examples") / "crack-lengths.csv", "geometry": "centre", "width": 160, "membrane_range": 60}
+
+
+def closed_form(c, m):
+    """Cycles to each size in an infinite plate at 100 MPa, with C in m/cycle and MPa√m."""
+    power = 1 - m / 2
+    return ((SIZE / 1e3) ** power - (SIZE[0] / 1e3) ** power) / (power * c * (100 * np.sqrt(np.pi)) ** m)
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(st.floats(-13, -9), st.floats(2.1, 6))
+def test_the_closed_form_gives_its_constants_back(log_c, m):
+    fit = crackgrow.fit((closed_form(10**log_c, m), SIZE), **WIDE)
+    assert fit.m == pytest.approx(m, rel=1e-6)
+    assert np.log10(fit.C) == pytest.approx(log_c, abs=1e-5)
+    assert fit.specimens[0].misfit < 1e-7 and not fit.warnings
+
+
+def test_rates_and_constants_are_in_the_units_asked_for():
+    fit = crackgrow.fit((closed_form(1e-11, 3), SIZE), **WIDE, m=3, rate_unit="in/cycle", k_unit="ksi√in")
+    assert pytest.approx(1e-11 / 0.0254 * 1.098843**3, rel=1e-5, abs=0) == fit.C
+    one = fit.specimens[0]
+    np.testing.assert_allclose(one.rate, fit.C * one.delta_k**3, rtol=0.025)
+    assert tomllib.loads(fit.to_toml())["law"]["k_unit"] == "ksi√in"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "delta_k"),
+    [
+        # Published factors at a/W = 0.5, and at a/R = 1 for the hole.
+        ({"geometry": "edge", "width": 20, "membrane_range": 1}, 2.8266 * np.sqrt(np.pi * 10)),
+        ({"geometry": "edge", "width": 20, "bending_range": 1}, 1.4752 * np.sqrt(np.pi * 10)),
+        ({"geometry": "Compact", "width": "2 cm", "thickness": 5, "force_range": "1 kN"}, 9.66 * 200 / np.sqrt(20)),
+        ({"geometry": "hole", "hole_radius": 10, "membrane_range": 1}, 1.3075 * np.sqrt(np.pi * 10)),
+    ],
+)
+def test_geometries(arguments, delta_k):
+    fit = crackgrow.fit(([0, 100], [9, 11]), m=3, k_unit="MPa*mm^0.5", **arguments)
+    assert fit.specimens[0].delta_k == pytest.approx([delta_k], rel=2e-4)
+
+
+def test_few_readings_close_to_the_edge():
+    def cycles_per_mm(a):
+        x = a / 50
+        return 1e-3 / (
+            1e-11 * (100 * (1 - 0.025 * x**2 + 0.06 * x**4) * np.sqrt(np.pi * a / 1e3 / np.cos(np.pi * x / 2))) ** 3
+        )
+
+    size = [1, 10, 30, 48]
+    fit = crackgrow.fit(([quad(cycles_per_mm, 1, a)[0] for a in size], size), "centre", width=100, membrane_range=100)
+    assert fit.m == pytest.approx(3, rel=1e-6)
+
+
+def test_scatter_is_that_of_the_specimens():
+    c, m = np.array([1e-11, 3e-11, 2e-11, 5e-12]), np.array([3.0, 2.7, 2.9, 3.2])
+    fit = crackgrow.fit({name: (closed_form(c[i], m[i]), SIZE) for i, name in enumerate("abcd")}, **WIDE)
+    expected = [np.log(c).mean(), m.mean(), np.log(c).std(ddof=1), m.std(ddof=1), np.corrcoef(np.log(c), m)[0, 1]]
+    assert [np.log(fit.C), fit.m, fit.sigma_ln_C, fit.std_m, fit.correlation] == pytest.approx(expected, rel=1e-5)
+    assert "only 4 specimens" in fit.warnings[0]
+
+
+def test_a_fixed_exponent_leaves_only_c_to_scatter():
+    pasted = tomllib.loads(crackgrow.fit(**EXAMPLE, m=3.1).to_toml())
+    assert pasted["law"]["m"] == 3.1 and pasted["law"]["C"]["sigma_ln"] > 0 and "study" not in pasted
+
+
+def test_choosing_specimens_and_sizes():
+    fit = crackgrow.fit(**EXAMPLE, specimens=["P2", "P5"], min_size="1 cm", max_size=40)
+    assert [(one.name, one.size[0], one.size[-1]) for one in fit.specimens] == [("P2", 10, 40), ("P5", 10, 40)]
+    assert np.isnan(fit.sigma_ln_C) and isinstance(tomllib.loads(fit.to_toml())["law"]["C"], float)
+
+
+def test_a_pasted_fit_gives_the_lives_that_were_measured():
+    fit = crackgrow.fit(**EXAMPLE)
+    rest = """
+        geometry = { kind = "centre", width = 160 }
+        cracks = [{ half_length = 8 }]
+        load = { membrane_range = 60 }
+        stop = { half_length = 48 }
+        [study]
+        samples = 4000
+    """
+    lives = crackgrow.run(crackgrow.Case.model_validate(tomllib.loads(rest + fit.to_toml()))).cycles
+    measured = np.array([one.cycles[-1] for one in fit.specimens])
+    assert lives.mean() == pytest.approx(measured.mean(), rel=0.01)
+    assert lives.std() == pytest.approx(measured.std(ddof=1), rel=0.05)
+
+
+def test_doubts_are_voiced():
+    short = crackgrow.fit(([0, 100, 190], [5, 5.2, 5.4]), "compact", width=50, thickness=10, force_range=1e3)
+    assert any("below 0.2" in warning for warning in short.warnings)
+    assert any("little about m" in warning for warning in short.warnings)
+    assert "misses" in crackgrow.fit((closed_form(1e-11, 6), SIZE), **WIDE, m=1).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"geometry": "centr"}, "did you mean 'centre'"),
+        ({"width": None}, "width: is required"),
+        ({"width": 50}, "leaves nothing of the width"),
+        ({"width": "5 MPa"}, "width: .* wrong dimension"),
+        ({"membrane_range": 0}, "membrane_range: is required"),
+        ({"force_range": 5}, "force_range: does not apply"),
+        ({"k_unit": "MPa"}, "k_unit: "),
+        ({"specimens": ["2"]}, "there is no '2'"),
+        ({"max_size": 8}, "at least 3 points"),
+        ({"data": ([0, 1, 2], [3, 2, 1])}, "does not grow"),
+        ({"data": ([0, 1, 10], [1, 2, 3])}, "no m from"),
+        ({"data": ([0, 1, np.nan], [1, 2, 3])}, "finite"),
+        ({"data": ([0, 1], [1, 2, 3])}, "shapes"),
+        ({"data": 5}, "data: expected"),
+    ],
+)
+def test_refusals(changes, message):
+    with pytest.raises(InputError, match=message):
+        crackgrow.fit(**{"data": (closed_form(1e-11, 3), SIZE)} | WIDE | changes)
