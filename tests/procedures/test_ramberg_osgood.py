@@ -157,6 +157,7 @@ def test_pipes_outside_the_tables_are_refused(change):
 
 def test_pipe_flags(single):
     assert single("pipe-j")["flags"] == {"n_above_7"}
+    assert "tiny_moment" in single("pipe-j", {"load.moment": 592.4e3})["flags"]
     assert "n_above_7" not in single("pipe-j", {"fit": "eq10"})["flags"]
     assert {"long_effective_crack", "beyond_collapse"} <= single("pipe-j", {"geometry.half_angle": 90})["flags"]
     assert "suspect_h1" in single("pipe-j", {"geometry.half_angle": 63, "material.alpha": 1, "material.n": 3})["flags"]

@@ -72,7 +72,9 @@ def _calculate(case: BiaxialCase, sheet: Worksheet) -> None:
     for name, curve in (("axial", material.axial), ("shear", material.shear)):
         if curve:
             sheet.put(f"transition_reversals.{name}", biaxial.transition_reversals(curve))
-    sheet.notes.append(f"cycles is the {case.model} life. These are mean lives: in tests no model was conservative.")
+    sheet.notes.append(
+        f"cycles is the {case.model} life. These are mean lives; in tests most predictions were too long."
+    )
     if sheet.full:
         angle = np.arange(181.0)[:, None]
         damage = biaxial.damage_by_plane(cycle, material, angle)._asdict()

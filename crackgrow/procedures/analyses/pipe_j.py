@@ -61,6 +61,8 @@ def _calculate(case: PipeJCase, sheet: Worksheet) -> None:
     for name, result in methods.items():
         sheet.put(name, result, _UNITS)
     sheet.put("reference_stress.opening_exponent", attempt(partial(_opening_exponent, fitted)))
+    tiny = (moment > 0) & (moment < 0.002 * limit)
+    flag("tiny_moment", tiny, "the moment is under 0.2 % of the limit moment; a bare number is in N·mm")
     if steel.tensile_strength is not None:
         collapsed = moment / limit > steel.tensile_strength / steel.yield_strength
         flag("beyond_collapse", collapsed, "the moment is above the limit moment at the tensile strength")
