@@ -59,16 +59,16 @@ def _line(strain: Floats, stress: Floats, chosen: NDArray[np.bool_]) -> _Line | 
 
 
 def _elastic_line(strain: Floats, stress: Floats, yield_strength: float) -> tuple[_Line, bool]:
-    """The straightest of the steep stretches of first loading, and whether there were too few points to choose."""
+    """The straightest of the steep stretches of first loading, and whether it rests on few points."""
     reached = np.maximum.accumulate(stress) / yield_strength
     windows = [(reached >= low) & (reached <= high) for low, high in _WINDOWS]
     lines = [line for window in windows if window.sum() >= 4 and (line := _line(strain, stress, window))]
+    count = int(np.sum(reached <= 0.6))
     if lines:
         # Slack at the start and early yielding can both be straight, but they are shallow.
         steep = max(line.slope * (1 - 2 * line.error) for line in lines)
-        return min((line for line in lines if line.slope >= 0.85 * steep), key=lambda line: line.error), False
-    count = max(2, int(np.sum(reached <= 0.6)))
-    line = _line(strain, stress, np.arange(len(strain)) < count)
+        return min((line for line in lines if line.slope >= 0.85 * steep), key=lambda line: line.error), count < 8
+    line = _line(strain, stress, np.arange(len(strain)) < max(count, 2))
     if line is None:
         raise InputError("tensile_curve: the curve does not start with a rising elastic part")
     return line, True

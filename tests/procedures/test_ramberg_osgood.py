@@ -111,6 +111,12 @@ def test_a_handbook_curve_of_few_points_is_flagged():
     assert (test.modulus, test.yield_strength) == approx((E, 300))
 
 
+def test_a_thinly_logged_elastic_part_is_flagged():
+    strain, stress = smooth()
+    with pytest.warns(RangeWarning, match="few elastic points"):
+        ro.tensile_test(np.r_[strain[:300:30], strain[300:]], np.r_[stress[:300:30], stress[300:]])
+
+
 def test_loads_and_a_specimen_size_from_a_file(single, tmp_path):
     rows = "".join(f"{strain},{stress * 50 / 1e3}\n" for strain, stress in zip(*with_plateau(), strict=True))
     (tmp_path / "test.csv").write_text("Strain (mm/mm),Load (kN)\n" + rows)
