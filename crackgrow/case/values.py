@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.errors import InputError
+
 
 class Values(dict[str, Any]):
     """Bare-unit numbers: a float where all samples share one, otherwise an array with one row a sample.
@@ -29,3 +31,17 @@ class Fault(NamedTuple):
     field: str
     broken: Any
     cause: str
+
+
+def check_keys(values: Values, table: str, owner: str, required: str, optional: str) -> None:
+    """Refuses a table that lacks a number which `owner` needs, or has one that it would ignore.
+
+    `required` and `optional` are keys with spaces between them.
+    """
+    given = {path.removeprefix(f"{table}.") for path in values if path.rpartition(".")[0] == table}
+    for key in required.split():
+        if key not in given:
+            raise InputError(f"{table}.{key}: is required by {owner}")
+    allowed = f"{required} {optional}".split()
+    for key in sorted(given.difference(allowed)):
+        raise InputError(f"{table}.{key}: does not apply to {owner}, which takes {', '.join(allowed) or 'no numbers'}")

@@ -4,6 +4,6 @@ The public modules are `nb3200`, `structural_stress`, `ramberg_osgood`, `pipe_j`
 broadcast. Input outside a method's range raises `crackgrow.InputError` or gives a `RangeWarning`.
 """
 
-from crackgrow.procedures._limits import RangeWarning
+from crackgrow.errors import RangeWarning
 
 __all__ = ["RangeWarning"]

@@ -18,15 +18,11 @@ from numpy.typing import NDArray
 from crackgrow import units
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.values import Fault
-from crackgrow.errors import InputError, nearest
+from crackgrow.errors import InputError, RangeWarning, nearest
 
 Floats = NDArray[np.float64]
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-
-
-class RangeWarning(UserWarning):
-    """A result lies outside the range in which its formula is known to hold."""
 
 
 @dataclass

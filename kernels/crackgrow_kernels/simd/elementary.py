@@ -20,7 +20,9 @@ def _economised(term: Callable[[int], float], degree: int, low: float, high: flo
     from numpy.polynomial import Chebyshev, Polynomial
 
     series = Polynomial([term(k) for k in range(degree + 8)])
-    return series.convert(kind=Chebyshev, domain=[low, high]).truncate(degree + 1).convert(kind=Polynomial).coef.tolist()
+    return (
+        series.convert(kind=Chebyshev, domain=[low, high]).truncate(degree + 1).convert(kind=Polynomial).coef.tolist()
+    )
 
 
 def polynomial(x: Any, coefficients: list[float]) -> Any:

@@ -17,11 +17,16 @@ class Variable:
     def __init__(self, initial: Any) -> None:
         with Target.builder.goto_entry_block():
             self._slot = Target.builder.alloca(vector())
+            self._slot.align = 64
         self.set(initial)
 
     def get(self) -> Lanes:
         """The present value."""
         return Lanes(Target.builder.load(self._slot, typ=vector()))
+
+    def address(self, kind: Any) -> Any:
+        """A pointer of this kind to the value."""
+        return Target.builder.bitcast(self._slot, kind)
 
     def set(self, value: Any, only: Any = True) -> None:
         """Changes the lanes for which `only` is true."""
@@ -40,16 +45,16 @@ def count_to(stop: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def repeat(most: int) -> Iterator[Callable[[Mask], None]]:
-    """A loop of bounded length. It gives a function that leaves the loop unless some lane of a mask is true."""
+def repeat(most: int) -> Iterator[Callable[[Any], None]]:
+    """A loop of bounded length. It gives a function that leaves the loop if a scalar condition holds."""
     builder = Target.builder
     with cgutils.for_range(builder, INT64(most)) as loop:
 
-        def continue_if_any(mask: Mask) -> None:
-            with builder.if_then(builder.not_(mask.any())):
+        def leave_if(condition: Any) -> None:
+            with builder.if_then(condition):
                 loop.do_break()
 
-        yield continue_if_any
+        yield leave_if
 
 
 def subroutine(name: str, body: Callable[..., None], kinds: list[Any]) -> Callable[..., None]:

@@ -55,6 +55,10 @@ class Mask(_Traced):
         bits = ir.IntType(Target.width)
         return Target.builder.icmp_unsigned("!=", Target.builder.bitcast(self.value, bits), bits(0))
 
+    def none(self) -> Any:
+        """A scalar condition: whether every lane is false."""
+        return Target.builder.not_(self.any())
+
 
 def raw(x: Any) -> Any:
     """The LLVM vector for lanes or for a plain number."""

@@ -1,0 +1,76 @@
+"""The crack-growth analysis: from a case and its samples to a batch of results."""
+
+from functools import partial
+
+import numpy as np
+
+from crackgrow.case.batch import RUN_OUTS, STOP, Batch, Options
+from crackgrow.case.growth import GrowthCase
+from crackgrow.case.values import Values
+from crackgrow.errors import InputError
+from crackgrow.growth import backends, formulas, histories, validity
+from crackgrow.growth.packing import Packed, pack
+from crackgrow_kernels.stepping.job import SUMMARY_COLUMNS, Outcome
+from crackgrow_kernels.stepping.layout import STOPS
+
+_CODES = np.array([STOP[name] for name in STOPS], np.uint8)
+_UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm", "merges": "", "passes": ""}
+
+
+def _check_functions(case: GrowthCase, options: Options) -> None:
+    if case.law.kind == "custom" and options.law is None:
+        raise InputError('law.kind: "custom" needs a function: run(case, backend="reference", law=...)')
+    for name in ("law", "geometry"):
+        if getattr(options, name) is not None and options.backend != "reference":
+            raise InputError(f'{name}: a Python function needs backend="reference"')
+
+
+def _settle(packed: Packed, out: Outcome) -> Batch:
+    """Gives each stop its life: inf where nothing grows, the limit itself at a cycle limit, NaN with no answer."""
+    codes, summary = _CODES[out.stops], out.summary.copy()
+    cycles = summary[0]
+    codes[packed.counts == 0] = STOP["no_crack"]
+    if codes.any():
+        cycles[(codes == STOP["arrest"]) | (codes == STOP["no_crack"])] = np.inf
+        summary[:, codes == STOP["step_limit"]] = np.nan
+        if "cycle_limit" in packed.parameters:
+            np.copyto(cycles, packed.parameters["cycle_limit"], where=codes == STOP["cycle_limit"])
+    columns = dict(zip(SUMMARY_COLUMNS, summary, strict=True))
+    flags = dict(zip(packed.model.ranges, out.left_range, strict=True))
+    if packed.load.pass_cycles is not None:
+        columns["passes"] = cycles / packed.load.pass_cycles
+        if packed.model.stepper != "cycle-by-cycle" and packed.load.levels.shape[1] > 1:
+            failed = ~np.isin(codes, [STOP[name] for name in RUN_OUTS])
+            flags["few_passes"] = np.where(failed & (columns["passes"] < validity.FEW_PASSES), 0.0, np.nan)
+    return Batch(columns, {name: _UNITS[name] for name in columns}, codes, flags)
+
+
+def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
+    """Grows every sample to its stop."""
+    _check_functions(case, options)
+    with np.errstate(all="ignore"):
+        packed = pack(case, values, own_law=options.law is not None)
+        if options.geometry is not None and "bending" in packed.parameters:
+            raise InputError("geometry: a Python function gives K for membrane stress only, and the load has bending")
+        physics_of = partial(
+            formulas.sample_physics,
+            packed,
+            law=formulas.user_law(options.law, case.law) if options.law else None,
+            geometry=formulas.user_geometry(options.geometry, case.geometry.kind) if options.geometry else None,
+        )
+        if options.backend == "reference":
+            out = backends.by_reference(packed, options, physics_of)
+        else:
+            out = backends.by_kernel(packed, options)
+        batch = _settle(packed, out)
+        if options.detail != "none":
+            batch.tables["cracks"] = histories.final_cracks(packed, out)
+        if options.detail == "full":
+            batch.tables["coalescences"] = histories.coalescences(packed, out)
+            batch.tables["history"] = histories.history(packed, out, physics_of)
+    if options.geometry is not None:
+        batch.flags = {name: flag for name, flag in batch.flags.items() if name not in validity.SHAPE_RANGES}
+    batch.flags |= validity.flags_from_start(case, values, packed)
+    batch.flag_meanings = validity.meanings(case.geometry.kind, batch.flags)
+    batch.warnings, batch.notes = validity.warnings(case, values, packed), validity.notes(case, values, packed)
+    return batch

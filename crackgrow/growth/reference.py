@@ -1,0 +1,246 @@
+"""The reference path: one sample at a time, by SciPy's integrators.
+
+It shares the formulas with the kernels and nothing else. It steps in plain sizes, closes every gap by integration, and
+finds each event with SciPy's root finder.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.growth.formulas import ArrayLevels
+from crackgrow_kernels.laws import Cycle, Law
+from crackgrow_kernels.levels import Level
+from crackgrow_kernels.limits import margins
+from crackgrow_kernels.physics import Crack, Physics, Point
+
+Floats = NDArray[np.float64]
+
+# SciPy's tolerance is per step; this much tighter, the life is well within rtol.
+_TOLERANCE_SHARE = 1e-3
+_TIGHTEST_TOLERANCE = 3e-14
+# A point can slide along its threshold, growing just enough to stay on it. A ramp this wide, relative to the
+# tolerance, makes that an ordinary stiff problem.
+_RAMP_WIDTHS = 10.0
+# Growth, as a sum of logarithms, between looks at the history and at the limits.
+_SPAN = 0.02
+_TOUCHING = 1e-11
+_OUTWARD = np.array([[1.0], [-1.0], [1.0]])
+
+
+@dataclass
+class Track:
+    """One sample's cracks as they grow. `state` has rows of depth, left tip and right tip."""
+
+    state: Floats
+    identities: list[int]
+    next_identity: int
+    cycles: float = 0.0
+    steps: int = 0
+    stop: str = ""
+    zones: Floats = field(init=False)
+    left_range: dict[str, float] = field(default_factory=dict)
+    merges: list[tuple[float, ...]] = field(default_factory=list)
+    history: list[Floats] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.zones = np.zeros_like(self.state)
+
+    def record(self, state: Floats, cycles: float) -> None:
+        """Adds a history row for every crack: its identity, the cycles, its state, and its neighbours' tips."""
+        tips = np.pad(state[1:], ((0, 0), (1, 1)), constant_values=np.nan)
+        self.history.append(np.vstack([self.identities, [cycles] * state.shape[1], state, tips[:, :-2], tips[:, 2:]]).T)
+
+
+def _pairs(state: Floats) -> tuple[Crack, Crack]:
+    return Crack(*state[:, :-1]), Crack(*state[:, 1:])
+
+
+def _points(physics: Physics, state: Floats) -> list[Point]:
+    crack, count = Crack(*state), state.shape[1]
+    left, right = np.ones(count), np.ones(count)
+    if count > 1:
+        right[:-1], left[1:] = physics.interaction(*_pairs(state))
+    return physics.three_points(physics.front(crack.depth, crack.half_length, count == 1), left, right)
+
+
+def _rates(physics: Physics, state: Floats) -> Floats:
+    return np.array(physics.mean_rates(_points(physics, state), [state[0]] * 3)) * _OUTWARD
+
+
+def _relative(rates: Floats, state: Floats) -> Floats:
+    c = (state[2] - state[1]) / 2
+    return np.abs(rates) / (state[0], c, c)
+
+
+def _clearances(physics: Physics, state: Floats) -> Floats:
+    return physics.clearance(*_pairs(state)) - _TOUCHING * (state[2, 1:] - state[1, :-1])
+
+
+def _margins(physics: Physics, state: Floats, cycles: float, now: Level | None = None) -> dict[str, float]:
+    found = margins(physics, Crack(*state), state.shape[1] == 1, cycles, now)
+    return {name: float(np.max(margin)) for name, margin in found.items()}
+
+
+def _merge(physics: Physics, track: Track) -> None:
+    while track.state.shape[1] > 1 and (closed := _clearances(physics, track.state) <= 0).any():
+        i = int(np.argmax(closed))
+        track.record(track.state, track.cycles)
+        first, second = Crack(*track.state[:, i]), Crack(*track.state[:, i + 1])
+        merged = first.merged_with(second)
+        track.merges.append((track.cycles, *track.identities[i : i + 2], *merged))
+        track.state[:, i] = merged
+        takes_second = [second.depth > first.depth, False, second.right > first.right]
+        track.zones[:, i] = np.where(takes_second, track.zones[:, i + 1], track.zones[:, i])
+        track.state, track.zones = np.delete(track.state, i + 1, axis=1), np.delete(track.zones, i + 1, axis=1)
+        track.identities[i : i + 2] = [track.next_identity]
+        track.next_identity += 1
+        track.record(track.state, track.cycles)
+
+
+def _judge(physics: Physics, track: Track, now: Level | None = None) -> None:
+    for name, margin in _margins(physics, track.state, track.cycles, now).items():
+        if margin >= 0 and name in physics.model.ranges:
+            track.left_range.setdefault(name, track.cycles)
+        elif margin >= 0:
+            track.stop = track.stop or name
+
+
+def _with_ramp(physics: Physics, width: float) -> Physics:
+    law = physics.law
+
+    def rate(p: Any, cycle: Cycle) -> Any:
+        onset = law.threshold(p, cycle)
+        return law.rate(p, cycle) * np.where(onset > 0, np.clip((cycle.delta_k / onset - 1) / width, 0, 1), 1.0)
+
+    return replace(physics, law=Law(rate, law.threshold))
+
+
+def _first_event(reached: Callable[[float], float], start: float, end: float) -> float:
+    """The first point at which `reached` is not negative."""
+    from scipy.optimize import brentq
+
+    root, nudge = brentq(reached, start, end, xtol=1e-300, rtol=1e-15, maxiter=300, disp=False), np.spacing(end)
+    while root < end and reached(root) < 0:
+        root, nudge = min(root + nudge, end), 4 * nudge
+    return root
+
+
+def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
+    """Integrates up to the next merge, stop or end of a range."""
+    from scipy.integrate import DOP853, Radau
+
+    tolerance = max(physics.p.rtol * _TOLERANCE_SHARE, _TIGHTEST_TOLERANCE)
+    slides = "threshold" in physics.p and physics.p.threshold > 0 and physics.model.loading != "weibull"
+    ramped = _with_ramp(physics, max(_RAMP_WIDTHS * tolerance, 1e-9)) if slides else physics
+    origin, start = track.state.copy(), track.cycles
+
+    def unpacked(y: Floats) -> tuple[Floats, float]:
+        return origin + y[:-1].reshape(3, -1), start + y[-1]
+
+    def slopes(_: float, y: Floats) -> Floats:
+        state = unpacked(y)[0]
+        rates = _rates(ramped, state)
+        speed = _relative(rates, state).sum()
+        return np.append(rates, 1.0) / speed if speed > 0 else np.zeros_like(y)
+
+    def nearest_event(y: Floats) -> float:
+        state, cycles = unpacked(y)
+        watched = [m for name, m in _margins(physics, state, cycles).items() if name not in track.left_range]
+        return max([-1.0, *watched, *(-_clearances(physics, state) / (state[2, 1:] - state[1, :-1]))])
+
+    y = np.zeros(origin.size + 1)
+    first = slopes(0.0, y)
+    if not first.any():
+        track.stop = "arrest"
+        return
+    # A short run needs its small advances to the same relative accuracy as a long one.
+    nearness = min(max(-nearest_event(y), 1e-3), 1.0)
+    sizes = np.append(np.tile(origin[0], 3), first[-1] + start)
+    solver = (Radau if slides else DOP853)(
+        slopes, 0.0, y, np.inf, rtol=tolerance, atol=tolerance * nearness * sizes, max_step=25 * _SPAN, first_step=1e-3
+    )
+    while not track.stop:
+        check_cancel()
+        solver.step()
+        track.steps += 1
+        # Where all growth dies away, the cycles run off to infinity and the step shrinks to nothing.
+        if solver.status == "failed" or not slopes(0.0, solver.y).any():
+            track.stop = "arrest" if _dying(physics, track.state, slopes(0.0, y)) else "step_limit"
+            return
+        inside, end = solver.dense_output(), solver.t
+        if happened := nearest_event(solver.y) >= 0:
+            end = _first_event(lambda s, inside=inside: nearest_event(inside(s)), solver.t_old, solver.t)  # type: ignore[misc]
+        for s in np.arange(np.floor(solver.t_old / _SPAN) + 1, end / _SPAN) * _SPAN:
+            track.record(*unpacked(inside(s)))
+        y = inside(end)
+        track.state, track.cycles = unpacked(y)
+        if happened:
+            return
+        if track.steps >= physics.p.step_limit:
+            track.stop = "step_limit"
+
+
+def _dying(physics: Physics, state: Floats, slopes: Floats) -> bool:
+    """Whether nothing grows a little further along the path."""
+    return any(not _rates(physics, state + ahead * slopes[:-1].reshape(3, -1)).any() for ahead in (1e-6, 1e-3, _SPAN))
+
+
+def _fixed_ratio_step(physics: Physics, track: Track) -> None:
+    rates = _rates(physics, track.state)
+    if not rates.any():
+        track.stop = "arrest"
+        return
+    limit = physics.p.cycle_limit if "cycle_limit" in physics.p else np.inf
+    step = physics.p.alpha / _relative(rates, track.state).max()
+    track.state += rates * min(step, limit - track.cycles)
+    track.cycles = min(track.cycles + step, limit)
+    track.steps += 1
+    track.record(track.state, track.cycles)
+
+
+def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
+    assert isinstance(physics.table_of_levels, ArrayLevels)
+    levels, growth = [Level(*row) for row in physics.table_of_levels.table], 0.0
+    while True:
+        before = growth
+        for level in (level for level in levels for _ in range(int(level.share))):
+            check_cancel()
+            _merge(physics, track)
+            _judge(physics, track, level)
+            if track.stop or track.cycles > physics.p.step_limit:
+                track.stop = track.stop or "step_limit"
+                return
+            points = zip(_points(physics, track.state), track.zones, strict=True)
+            grown = np.array([physics.retarded_growth(point, level, track.state[0], ahead) for point, ahead in points])
+            looks, growth = growth // _SPAN, growth + _relative(grown[:, 0], track.state).max()
+            track.state, track.zones = track.state + grown[:, 0] * _OUTWARD, grown[:, 1]
+            track.cycles += 1
+            if growth // _SPAN > looks:
+                track.record(track.state, track.cycles)
+        if growth == before:
+            track.stop = "arrest"
+            return
+
+
+def grow(physics: Physics, cracks: Floats, next_identity: int, check_cancel: Callable[[], None]) -> Track:
+    """Grows one sample, whose cracks are sorted by left tip, to its stop."""
+    track = Track(cracks.copy(), list(range(cracks.shape[1])), next_identity)
+    track.record(track.state, 0.0)
+    if physics.model.stepper == "cycle-by-cycle":
+        _cycle_by_cycle(physics, track, check_cancel)
+    while not track.stop:
+        check_cancel()
+        _merge(physics, track)
+        _judge(physics, track)
+        if track.stop or track.steps > physics.p.step_limit:
+            track.stop = track.stop or "step_limit"
+        elif physics.model.stepper == "adaptive":
+            _integrate(physics, track, check_cancel)
+        else:
+            _fixed_ratio_step(physics, track)
+    track.record(track.state, track.cycles)
+    return track

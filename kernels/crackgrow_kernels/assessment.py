@@ -1,0 +1,60 @@
+"""The Option 1 failure assessment diagram, following public transcriptions of BS 7910."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+
+
+class Diagram(NamedTuple):
+    """The constants of one material's curve. `fad_knee` is f just past Lr = 1."""
+
+    fad_mu: Real
+    fad_knee: Real
+    fad_exponent: Real
+    fad_cut_off: Real
+
+
+def _before_yield(lr: Real, mu: Real) -> Real:
+    return (0.3 + 0.7 * np.exp(-mu * lr**6)) / np.sqrt(1 + lr**2 / 2)
+
+
+def diagram(yield_strength: Real, tensile_strength: Real, modulus: Real, plateau: bool) -> Diagram:
+    """For continuous yielding, or for a yield plateau, where μ = 0 leaves the plain first branch."""
+    hardening = 0.3 * (1 - yield_strength / tensile_strength)
+    if plateau:
+        lam = 1 + modulus * 0.0375 * (1 - 0.001 * yield_strength) / yield_strength
+        mu, knee = 0.0, (lam + 1 / (2 * lam)) ** -0.5
+    else:
+        mu = np.minimum(0.001 * modulus / yield_strength, 0.6)
+        knee = _before_yield(1.0, mu)
+    cut_off = (yield_strength + tensile_strength) / (2 * yield_strength)
+    return Diagram(mu, knee, (hardening - 1) / (2 * hardening), cut_off)
+
+
+def allowed_kr(lr: Real, curve: Diagram) -> Real:
+    """f(Lr), continued past the cut-off, which is tested apart."""
+    return np.where(lr < 1, _before_yield(lr, curve.fad_mu), curve.fad_knee * np.maximum(lr, 1.0) ** curve.fad_exponent)
+
+
+def surface_reference_stress(
+    a: Real, c: Real, thickness: Real, width: Real, membrane: Real, bending: Real, pinned: bool
+) -> Real:
+    """A surface crack in a plate."""
+    lost = a / thickness * np.maximum(c / (c + thickness), 2 * c / width)
+    left = np.maximum(1 - lost, 1e-6)
+    x = bending + (3 * membrane * lost if pinned else 0.0)
+    return (x + np.sqrt(x**2 + 9 * membrane**2 * left**2)) / (3 * left**2)
+
+
+def centre_reference_stress(a: Real, width: Real, membrane: Real) -> Real:
+    """A centre crack in tension."""
+    return membrane / np.maximum(1 - 2 * a / width, 1e-6)
+
+
+def plasticity_term(chi: Real, lr: Real) -> Real:
+    """ρ, from χ = K_secondary·Lr/K_primary. The fit holds up to χ = 4 and is held there beyond."""
+    chi = np.minimum(chi, 4.0)
+    rho1 = 0.1 * chi**0.714 - 0.007 * chi**2 + 3e-5 * chi**5
+    return rho1 * np.minimum(np.maximum(4 * (1.05 - lr), 0.0), 1.0)

@@ -1,0 +1,40 @@
+"""The cycles that a load is made of."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from crackgrow_kernels.branching import Real
+
+
+class Level(NamedTuple):
+    """Stress ranges, their ratio R, and their share of all cycles (in load order: their number)."""
+
+    membrane: Real
+    bending: Real
+    ratio: Real
+    share: Real
+
+
+Measure = Callable[[Level], list[Real]]
+
+
+class Levels(Protocol):
+    """Reductions over a table of levels. Each gives one value for each of the measure's outputs."""
+
+    def total(self, measure: Measure, outputs: int) -> list[Real]:
+        """The sums."""
+
+    def largest(self, measure: Measure, outputs: int) -> list[Real]:
+        """The maxima."""
+
+
+class OneLevel(NamedTuple):
+    """Constant amplitude."""
+
+    level: Level
+
+    def total(self, measure: Measure, outputs: int) -> list[Real]:
+        """The level's own values."""
+        return measure(self.level)
+
+    largest = total

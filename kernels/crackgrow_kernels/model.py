@@ -1,0 +1,89 @@
+"""The choices that a kernel is compiled for. Numbers are not among them: they arrive with each sample."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+
+from crackgrow_kernels.branching import Real
+
+ELLIPTICAL = ("surface", "corner", "embedded")
+
+
+@dataclass(frozen=True)
+class Model:
+    """`given` names the parameters that samples carry. Leaving one out removes its feature from the kernel."""
+
+    given: tuple[str, ...]
+    geometry: str = "surface"
+    weld: str = "none"
+    law: str = "paris"
+    # "constant", "weibull", "levels" (one table for all samples) or "own-levels" (a table a sample).
+    loading: str = "constant"
+    retardation: str = "none"
+    # "adaptive", "fixed-ratio" or "cycle-by-cycle".
+    stepper: str = "adaptive"
+    many: bool = False
+    interaction: bool = True
+    coalescence: str = "touch"
+    surface_closure: bool = False
+    pinned: bool = False
+    # Rates and ratios of the growth-rate table, and sizes of the geometry-factor table.
+    table_shape: tuple[int, int, int] = (0, 0, 0)
+
+    @property
+    def singular_gaps(self) -> bool:
+        """Whether tips speed up without limit as a gap closes."""
+        return self.many and self.interaction and self.coalescence == "touch"
+
+    @property
+    def stops(self) -> tuple[str, ...]:
+        """The stops that are watched. If several are reached at once, the first is reported."""
+        watched = {
+            "fracture": "critical_k" in self.given or "toughness" in self.given,
+            "fad": "fad_toughness" in self.given,
+            "depth": "stop_depth" in self.given,
+            "length": "stop_length" in self.given,
+            "edge": "edge" in self.given,
+            "cycle_limit": "cycle_limit" in self.given,
+        }
+        return tuple(name for name, applies in watched.items() if applies)
+
+    @property
+    def ranges(self) -> tuple[str, ...]:
+        """The ranges of validity that a crack can leave as it grows."""
+        watched = {
+            "aspect_ratio": self.geometry in ELLIPTICAL,
+            "width_ratio": self.geometry in ELLIPTICAL and "width" in self.given,
+            "depth_ratio": self.geometry in ("surface", "embedded", "compact"),
+            "weld_range": self.weld == "bowness-lee",
+            "geometry_table": self.geometry == "table",
+            "below_law_table": self.law == "table",
+            "above_law_table": self.law == "table",
+            "secondary_stress": "secondary_stress" in self.given,
+        }
+        return tuple(name for name, applies in watched.items() if applies)
+
+
+_WHEN_ABSENT = {
+    "width": inf,
+    "membrane": 0.0,
+    "bending": 0.0,
+    "peak_membrane": 0.0,
+    "peak_bending": 0.0,
+    "threshold": 0.0,
+    "toughness": inf,
+    "critical_k": inf,
+}
+
+
+class Parameters:
+    """A sample's parameters as attributes, in mm and MPa."""
+
+    def __init__(self, model: Model, fetch: Callable[[str], Real]) -> None:
+        self._given, self._fetch = model.given, fetch
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._given
+
+    def __getattr__(self, name: str) -> Real:
+        return self._fetch(name) if name in self._given else _WHEN_ABSENT[name]
