@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from crackgrow import units
 from crackgrow.case.measurements import Specimen, read_crack_lengths, read_tensile_curve
 from crackgrow.case.numbers import Quantity
-from crackgrow.errors import nearest
+from crackgrow.errors import InputError, nearest
 from crackgrow.files import headings
 from crackgrow.files.headings import Column, key
 from crackgrow.files.table import FilePath, Numbers, Table, read_table
@@ -50,6 +50,7 @@ _STRESS = "(membrane|nominal|axial)?(stress|sigma|s)?"
 _BLOCKS = {
     "membrane_range": f"{_STRESS}range|(delta|d)(stress|sigma|s)m?|membrane(stress)?|rangemembrane",
     "bending_range": "bending(stress)?(range)?|(delta|d)(sigma|s)b|rangebending",
+    "force_range": "forcerange|(delta|d)[pf]",
     "stress_ratio": "(stress|load|r)?ratior?|r",
     "max": f"{_STRESS}(max(imum)?|peak){_STRESS}",
     "min": f"{_STRESS}(min(imum)?|valley|trough){_STRESS}",
@@ -57,6 +58,7 @@ _BLOCKS = {
     "mean": f"{_STRESS}mean{_STRESS}|(s|sigma)m",
     "cycles": "(n|no|num|number)?(of)?(cycles?|counts?|occurrences|repeats)(count|n|perblock|perpass)?|ni?",
 }
+_RANGES = ("membrane_range", "bending_range", "force_range")
 _HISTORY = {
     "stress": "(membrane|nominal|axial)?(stress|sigma)(history)?|s",
     "load": "load|value|signal|force|strain",
@@ -152,17 +154,18 @@ def _block_extremes(read: Mapping[str, Floats]) -> tuple[Floats, Floats] | None:
 
 
 def read_blocks(path: FilePath) -> list[dict[str, float]]:
-    """The blocks of a spectrum: cycles, and membrane_range, bending_range and stress_ratio, where each is given."""
+    """The blocks of a spectrum: cycles, and the three ranges and stress_ratio, where each is given."""
     table = read_table(path, _BLOCKS)
     lookalikes = {"bending_range": "bend"}
-    if not any(map(table.find, ("membrane_range", "amplitude", "max"))):
+    if not any(map(table.find, ("membrane_range", "force_range", "amplitude", "max"))):
         lookalikes["membrane_range"] = "membrane|range|stress|ampl"
     if not any(map(table.find, ("stress_ratio", "max", "min", "mean"))):
         lookalikes |= {"stress_ratio": "ratio(?!n)|^rval", "mean": "mean", "max": "max", "min": "^min|min$"}
     table.refuse_lookalikes(lookalikes)
     table.require("cycles")
-    read, numbers = _read_roles(table, dict.fromkeys(_BLOCKS, "MPa") | {"stress_ratio": "", "cycles": "cycle"})
-    for role in ("membrane_range", "bending_range", "amplitude", "cycles"):
+    others = {"force_range": "N", "stress_ratio": "", "cycles": "cycle"}
+    read, numbers = _read_roles(table, dict.fromkeys(_BLOCKS, "MPa") | others)
+    for role in (*_RANGES, "amplitude", "cycles"):
         if role in read:
             table.check(read[role] < 0, numbers, f"{role} must be at least 0")
     if "amplitude" in read:
@@ -190,11 +193,11 @@ def read_blocks(path: FilePath) -> list[dict[str, float]]:
                     table, numbers, read[role], implied, f"{role} disagrees with the other columns", within
                 )
         read |= {"membrane_range": size, "stress_ratio": ratio}
-    elif read.keys() & {"max", "min", "mean"} or not read.keys() & {"membrane_range", "bending_range"}:
+    elif read.keys() & {"max", "min", "mean"} or not read.keys() & set(_RANGES):
         raise table.missing("the range (or max and min, or amplitude and mean)")
     if "stress_ratio" in read:
         table.check(read["stress_ratio"] >= 1, numbers, "stress_ratio must be below 1")
-    kept = ("membrane_range", "bending_range", "stress_ratio", "cycles")
+    kept = (*_RANGES, "stress_ratio", "cycles")
     return _as_rows({role: read[role] for role in kept if role in read})
 
 
@@ -226,22 +229,25 @@ def _history_column(table: Table, choice: str | int | None) -> Column:
     return others[0]
 
 
-def read_history(path: FilePath, column: str | int | None = None) -> Floats:
-    """A load history, in MPa or without a unit. `column` is a heading, or a number from 1."""
+def read_history(path: FilePath, column: str | int | None = None, unit: str = "MPa") -> Floats:
+    """A load history, in `unit` if the file states one. `column` is a heading, or a number from 1."""
+    if isinstance(column, bool) or not isinstance(column, str | int | None):
+        raise InputError("column: must be a heading in quotes, or a whole number from 1")
     chosen = {"chosen": re.escape(key(column))} if isinstance(column, str) else {}
     table = read_table(path, chosen | _HISTORY)
     found = _history_column(table, column)
-    if isinstance(column, str) and found.unit is None and re.search(r"[(\[_ ,/]", column):
+    if isinstance(column, str) and found.unit is None:
         # A name given with its unit matches whole, so the unit is still to be read.
         found = found._replace(unit=headings.column(found.place, found.heading, {}).unit)
-    if found.unit is None and found.heading and units.converts(found.heading, "MPa"):
+    if found.unit is None and found.heading and units.converts(found.heading, unit):
         found = found._replace(unit=found.heading)
-    unit = found.unit or table.first_unit(found)
-    if unit and not units.converts(unit, "MPa") and not units.converts(unit, ""):
-        advice = "a history is a stress or has no unit; to scale other values, remove the unit from the file"
-        raise table.header_error(f"{found.label} is in '{unit}': {advice}")
-    history = table.numbers({found: "" if unit and units.converts(unit, "") else "MPa"}).columns[0]
-    if column is None and len(table.numeric_columns()) > 1 and _only_rises(history):
+    stated = found.unit or table.first_unit(found)
+    is_plain = bool(stated and units.converts(stated, ""))
+    if stated and not is_plain and not units.converts(stated, unit):
+        advice = f"a history converts to {unit} or has no unit; to scale other values, remove the unit from the file"
+        raise table.header_error(f"{found.label} is in '{stated}': {advice}")
+    history = table.numbers({found: "" if is_plain else unit}).columns[0]
+    if column is None and len(table.columns) > 1 and _only_rises(history):
         raise table.header_error(f"{found.label} only rises, like a time; give `column` to say which is the history")
     return history
 

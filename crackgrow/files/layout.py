@@ -188,7 +188,7 @@ class _Head:
         if not starts:
             return self._under(0) if self.rows else Layout(self.separator, [], None, [], [])
         start = starts[0]
-        first, following = self.rows[start], self.rows[start + 1 : start + 2]
+        first, following = self.rows[start], [self.rows[at] for at in data if at > start][:1]
         if self.numbered and following and (len(first.cells) == len(following[0].cells) - 1 or not first.cells[0]):
             return self._under(start)
         width = max(len(row.cells) for row in (first, *following))

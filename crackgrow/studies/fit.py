@@ -184,7 +184,10 @@ def _best_exponent(squares: Callable[[float], float], name: str) -> float:
 def _fit_specimen(
     specimen: Specimen, delta_k: Callable[[Floats], Floats], rate_scale: float, m: float | None
 ) -> SpecimenFit:
-    """Least squares in cycles on N(a) = N0 + ∫ da / (C ΔK^m), which for a given m is linear in N0 and 1 / C."""
+    """Least squares in cycles on N(a) = N0 + ∫ da / (C ΔK^m), which for a given m is linear in 1 / C.
+
+    The curve starts at the first reading, as a prediction does. A fitted N0 would absorb cycles that no life gets back.
+    """
     name, cycles, size = specimen
     least = 3 if m is None else 2
     if min(len(np.unique(size)), len(np.unique(cycles))) < least:
@@ -199,9 +202,8 @@ def _fit_specimen(
 
     def line(exponent: float) -> tuple[float, Floats]:
         integral = np.append(0, np.cumsum(np.sum(weights * np.exp(-exponent * log_k), axis=1)))
-        integral -= integral.mean()
-        slope = integral @ cycles / (integral @ integral)
-        return slope, cycles.mean() + slope * integral
+        slope = integral @ (cycles - cycles[0]) / (integral @ integral)
+        return slope, cycles[0] + slope * integral
 
     if m is None:
         m = _best_exponent(lambda exponent: float(np.sum((line(exponent)[1] - cycles) ** 2)), name)

@@ -30,9 +30,14 @@ def test_the_closed_form_gives_its_constants_back(log_c, m):
     assert fit.specimens[0].misfit < 1e-7 and not fit.warnings
 
 
+def test_the_curve_starts_at_the_first_reading():
+    slow_start = closed_form(1e-11, 3) + 5000 + 20_000 * (SIZE[0] < SIZE)
+    assert crackgrow.fit((slow_start, SIZE), **WIDE).specimens[0].fitted_cycles[0] == 5000
+
+
 def test_rates_and_constants_are_in_the_units_asked_for():
     fit = crackgrow.fit((closed_form(1e-11, 3), SIZE), **WIDE, m=3, rate_unit="in/cycle", k_unit="ksi√in")
-    assert pytest.approx(1e-11 / 0.0254 * 1.098843**3, rel=1e-5, abs=0) == fit.C
+    np.testing.assert_allclose(fit.C, 1e-11 / 0.0254 * 1.098843**3, rtol=1e-5)
     one = fit.specimens[0]
     np.testing.assert_allclose(one.rate, fit.C * one.delta_k**3, rtol=0.025)
     assert tomllib.loads(fit.to_toml())["law"]["k_unit"] == "ksi√in"
@@ -90,7 +95,7 @@ def test_a_pasted_fit_gives_the_lives_that_were_measured():
         geometry = { kind = "centre", width = 160 }
         cracks = [{ half_length = 8 }]
         load = { membrane_range = 60 }
-        stop = { half_length = 48 }
+        stop = { length = 48 }
         [study]
         samples = 4000
     """

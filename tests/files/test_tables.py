@@ -59,6 +59,11 @@ def test_blocks(saved, content):
 
 def test_blocks_hold_only_what_is_given(saved):
     assert tables.read_blocks(saved("bending_range,cycles\n50,3\n")) == [{"bending_range": 50, "cycles": 3}]
+    assert tables.read_blocks(saved("ΔP (kN),cycles\n5,3\n")) == [{"force_range": 5000, "cycles": 3}]
+
+
+def test_a_history_of_forces(saved):
+    assert tables.read_history(saved("load (kN)\n1\n2\n"), unit="N").tolist() == [1000, 2000]
 
 
 @pytest.mark.parametrize(
