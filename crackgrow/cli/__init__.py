@@ -1,1 +1,25 @@
-"""The command line."""
+"""The `crackgrow` command."""
+
+import gc
+import os
+import sys
+from typing import NoReturn
+
+__all__ = ["main"]
+
+
+def main() -> NoReturn:
+    """Runs the command in `sys.argv`, and exits with 0, with 2 for bad input, or with 1."""
+    try:
+        from crackgrow.cli import streams
+        from crackgrow.cli.app import invoke
+
+        streams.prepare()
+        status = invoke(sys.argv[1:])
+    except KeyboardInterrupt:
+        os.write(2, b"Interrupted.\n")
+        # A thread may still be compiling, and would crash an interpreter that shut down around it.
+        os._exit(1)
+    # Spares the last collection of Numba's many objects, a tenth of a short run's time.
+    gc.freeze()
+    sys.exit(status)

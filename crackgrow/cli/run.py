@@ -1,0 +1,122 @@
+"""`crackgrow run`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from crackgrow.cli.options import Force, Json, ShownUnits, UnitSystem
+from crackgrow.cli.progress import ProgressDisplay
+from crackgrow.cli.streams import say, show, show_json, warn
+from crackgrow.errors import InputError
+from crackgrow.report.unit_systems import Units
+from crackgrow.report.writing import check_apart, check_writable
+
+if TYPE_CHECKING:
+    from crackgrow.studies.result import Result
+
+
+class Backend(StrEnum):
+    """What grows the cracks."""
+
+    kernel = "kernel"
+    reference = "reference"
+
+
+def run_file(path: Path, table: Path | None = None, **options: Any) -> "Result":
+    """Runs a case file, with its progress on standard error."""
+    from crackgrow.case.loading import load
+    from crackgrow.studies import runner
+
+    if path.suffix.lower() in (".h5", ".hdf5"):
+        raise InputError(f"{path}: is a results file, not a case; see it with 'crackgrow report' or 'crackgrow plot'")
+    case, inputs = load(path), None
+    if table is not None:
+        from crackgrow.case.tables import read_inputs
+
+        inputs = read_inputs(table, case.input_quantities())
+    with ProgressDisplay() as display:
+        return runner.run(case, inputs, progress=display.advance, notify=display.notify, **options)
+
+
+def _laid_out(result: "Result", summary: dict[str, Any], units: Units) -> str:
+    from crackgrow.report.answers import answers
+    from crackgrow.report.terminal import Screen
+
+    found, screen = answers(result, summary, units), Screen()
+    screen.heading(found.title)
+    screen.facts(found.headline)
+    for table in found.tables:
+        screen.table(table)
+    screen.items("Notes", found.notes)
+    return screen.text()
+
+
+def _status(summary: dict[str, Any]) -> int:
+    """A run in which no sample has an answer is not a success."""
+    reasons = set(summary.get("stop_reasons") or [summary.get("points", [summary])[0]["stop_reason"]])
+    if reasons == {"invalid"}:
+        say("no sample has valid inputs, so there is no answer", "error: ")
+        return 2
+    if reasons <= {"invalid", "step_limit"}:
+        say("the solver ran out of steps, so there is no answer; raise solver.max_steps", "error: ")
+        return 1
+    return 0
+
+
+def run(
+    case: Annotated[Path, typer.Argument(metavar="CASE", help="A case file in TOML.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="OUT.h5", help="Write the results to this HDF5 file.")
+    ] = None,
+    as_json: Json = False,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="OUT.csv", help="Write a row for each sample, in mm and MPa.")
+    ] = None,
+    inputs: Annotated[
+        Path | None,
+        typer.Option(metavar="TABLE", help="A table of samples, headed by dotted paths such as load.membrane_range."),
+    ] = None,
+    units: ShownUnits = UnitSystem.mm,
+    threads: Annotated[int | None, typer.Option(metavar="N", help="Use N threads, and not every core.")] = None,
+    backend: Annotated[
+        Backend, typer.Option(case_sensitive=False, help="The compiled kernels, or NumPy and SciPy as a slow check.")
+    ] = Backend.kernel,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish an interrupted run to OUT.h5.")] = False,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    force: Force = False,
+) -> None:
+    """Run a case: one life, a sweep, a study or a procedure."""
+    if output is not None:
+        check_apart(output, [case, inputs])
+    if csv is not None:
+        check_apart(csv, [case, inputs, output])
+        check_writable(csv, force)
+    try:
+        result = run_file(
+            case,
+            inputs,
+            threads=threads,
+            backend=backend.value,
+            output=output,
+            force=force,
+            resume=resume,
+            scheduler=scheduler,
+        )
+    except KeyboardInterrupt:
+        if output is not None:
+            say("The finished samples are kept: run the same command with --resume.")
+        raise
+    summary = result.summary()
+    try:
+        if as_json:
+            show_json(Units(units).convert_summary(summary))
+        else:
+            show(_laid_out(result, summary, Units(units)))
+    finally:
+        # Neither is lost to a closed pipe.
+        warn(*summary["warnings"])
+        if csv is not None:
+            result.to_csv(csv, force=force)
+    raise typer.Exit(_status(summary))

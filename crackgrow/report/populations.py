@@ -1,0 +1,190 @@
+"""The headline and the tables of a population, or of one at each point of a sweep."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import reduce
+from operator import getitem
+from typing import Any
+
+from crackgrow.case.batch import UNANSWERED
+from crackgrow.report.tables import Table, table
+from crackgrow.report.text import counted, figure
+from crackgrow.report.unit_systems import Units
+
+Point = Mapping[str, Any]
+_MOMENTS = ("median", "mean", "std", "min", "max")
+
+
+def statistics_of(point: Point, name: str) -> Point:
+    """The statistics of one result, by its dotted name."""
+    return reduce(getitem, name.split("."), point["statistics"])
+
+
+def _chance(value: float | None) -> str:
+    return figure(value, 4)
+
+
+def _interval(found: Point) -> str:
+    return "unknown" if found["lower"] is None else f"{_chance(found['lower'])} to {_chance(found['upper'])}"
+
+
+def _probability(found: Point) -> list[str]:
+    index = "-" if found["reliability_index"] is None else f"{found['reliability_index']:.3f}"
+    return [figure(found["cycles"]), _chance(found["value"]), _interval(found), index]
+
+
+class Populations:
+    """Reads a summary. Each table starts with the sweep's axes, if there are any."""
+
+    def __init__(self, summary: Mapping[str, Any], units: Units) -> None:
+        self._summary, self._units = summary, units
+        self._points: list[Point] = summary.get("points", [summary])
+        self._axes = {path: axis["unit"] for path, axis in summary.get("axes", {}).items()}
+        self._main, self._unit = summary["result"], summary["units"][summary["result"]]
+        self._noun = "life" if self._main == "cycles" else self._main
+        self._band = f"{100 * summary['confidence']:g} % interval"
+
+    def _at(self, point: Point) -> str:
+        places = (f"{path} = {self._units.quantity(point['at'][path], unit)}" for path, unit in self._axes.items())
+        return f"at {', '.join(places)}"
+
+    def headline(self) -> Iterator[tuple[str, str]]:
+        """The main answers; of a sweep, the extremes."""
+        yield from self._sweep_headline() if self._axes else self._population_headline(self._points[0])
+        summary = self._summary
+        text = f"{summary['samples']:,}" + f" at each of {counted(len(self._points), 'point')}" * bool(self._axes)
+        unanswered = sum(summary["stop_reasons"].get(reason, 0) for reason in UNANSWERED)
+        yield "Samples", text + f" ({unanswered:,} have no answer and are left out)" * bool(unanswered)
+
+    def _sweep_headline(self) -> Iterator[tuple[str, str]]:
+        medians = [(statistics_of(point, self._main)["median"], point) for point in self._points]
+        known = [pair for pair in medians if pair[0] is not None]
+        among = " known" * (len(known) < len(medians))
+        for label, choose in (("Least", min), ("Greatest", max)) if known else ():
+            median, point = choose(known, key=lambda pair: pair[0])
+            yield (
+                f"{label}{among} median {self._noun}",
+                f"{self._units.quantity(median, self._unit)} ({self._at(point)})",
+            )
+
+    def _population_headline(self, point: Point) -> Iterator[tuple[str, str]]:
+        found = statistics_of(point, self._main)
+        hidden = found["median"] is None and found.get("run_outs")
+        median = self._units.quantity(found["median"], self._unit)
+        yield f"Median {self._noun}", median + f" ({counted(found.get('run_outs', 0), 'run-out')})" * bool(hidden)
+        inspection = point.get("inspection", {})
+        for label, each in (
+            ("Failure probability", point.get("rare_event") or point.get("failure_probability")),
+            ("With inspections", inspection.get("failure_probability")),
+        ):
+            if each:
+                last = max(each, key=lambda found: found["cycles"])
+                text = f"{_chance(last['value'])} ({self._band}: {_interval(last)})"
+                yield f"{label} at {figure(last['cycles'])} cycles", text
+        if longest := inspection.get("longest_interval"):
+            text = "none found" if longest["interval"] is None else f"{figure(longest['interval'])} cycles"
+            yield f"Longest inspection interval for {longest['target_probability']:g}", text
+
+    def _table(
+        self,
+        title: str,
+        header: list[str],
+        rows: Callable[[Point], Iterable[list[str]]],
+        align: str = "",
+        note: str = "",
+    ) -> Table:
+        units, axes = self._units, self._axes
+        found = [(point, row) for point in self._points for row in rows(point)]
+        lines = ([*(units.number(point["at"][path], axes[path]) for path in axes), *row] for point, row in found)
+        header = [*(units.label(path, unit) for path, unit in axes.items()), *header]
+        return table(title, header, lines, "r" * len(axes) + align, note, len(found))
+
+    def tables(self) -> Iterator[Table]:
+        """Those that were not asked for have no rows."""
+        yield from self._statistics()
+        yield from self._probabilities()
+        yield self._table(
+            f"Sensitivity of {self._noun} (Sobol indices)",
+            ["input", "first order", self._band, "total", self._band],
+            self._indices,
+            "l",
+            "Shares of the variance of the logarithm." * (self._points[0].get("sensitivity", {}).get("scale") == "log"),
+        )
+
+    def _statistics(self) -> Iterator[Table]:
+        units, unit_of = self._units, self._summary["units"]
+        first = statistics_of(self._points[0], self._main)
+        run_outs = any(statistics_of(point, self._main).get("run_outs") for point in self._points)
+        counts = ["run_outs"] * run_outs + ["unanswered"] * bool(self._summary["stop_reasons"].keys() & set(UNANSWERED))
+        note = "Run-outs leave the mean, the spread and the longest lives unknown." * run_outs
+
+        def moments(point: Point, name: str) -> list[str]:
+            found = dict(statistics_of(point, name))
+            # What is left of the spread of a constant is rounding.
+            if found["cov"] is not None and found["cov"] < 1e-12:
+                found["std"] = 0.0
+            return [units.number(found[key], unit_of[name]) for key in _MOMENTS]
+
+        def main_row(point: Point) -> list[list[str]]:
+            return [[*moments(point, self._main), *(f"{statistics_of(point, self._main)[key]:,}" for key in counts)]]
+
+        def quantiles(point: Point) -> list[list[str]]:
+            return [[units.number(each["value"], self._unit) for each in statistics_of(point, self._main)["quantiles"]]]
+
+        subject = units.label(self._noun, self._unit)
+        if self._axes:
+            yield self._table(f"Statistics of {subject}", [*_MOMENTS, *counts], main_row, note=note)
+        else:
+            if first.get("mean_lower") is not None:
+                low, high = (units.number(first[f"mean_{end}"], self._unit) for end in ("lower", "upper"))
+                note = f"The {self._band} of the mean {self._noun} is {low} to {high}."
+            rows = ([units.label(name, unit), *moments(self._points[0], name)] for name, unit in unit_of.items())
+            yield table("Statistics", ["result", *_MOMENTS], rows, "l", note)
+        if header := [f"{100 * each['probability']:g} %" for each in first["quantiles"]]:
+            yield self._table(f"Quantiles of {subject}", header, quantiles)
+
+    def _probabilities(self) -> Iterator[Table]:
+        header = ["cycles", "probability", self._band, "reliability index"]
+        unanswered = bool(self._summary["stop_reasons"].keys() & set(UNANSWERED))
+        yield self._table(
+            "Failure probability",
+            [*header, "failures", *["worst case"] * unanswered],
+            lambda point: (
+                [*_probability(each), f"{each['failures']:,}", *[_chance(each["worst_case"])] * unanswered]
+                for each in point.get("failure_probability", ())
+            ),
+            note="The worst case counts every sample without an answer as a failure." * unanswered,
+        )
+        yield self._table(
+            "Rare-event failure probability",
+            [*header, "lives", "method"],
+            lambda point: ([*_probability(e), f"{e['lives']:,}", e["method"]] for e in point.get("rare_event", ())),
+            "rrrrrl",
+        )
+        schedule = self._points[0].get("inspection", {}).get("cycles", ())
+        yield self._table(
+            "Failure probability with inspections",
+            header,
+            lambda point: map(_probability, point.get("inspection", {}).get("failure_probability", ())),
+            note=f"Inspections at {'; '.join(map(figure, schedule))} cycles.",
+        )
+        header = ["target", "interval [cycles]", "inspections", "probability", self._band]
+        yield self._table("Longest inspection interval", header, self._longest)
+
+    @staticmethod
+    def _longest(point: Point) -> Iterator[list[str]]:
+        if found := point.get("inspection", {}).get("longest_interval"):
+            target = _chance(found["target_probability"])
+            if found["interval"] is None:
+                yield [target, "none found", "-", "-", "-"]
+            else:
+                yield [target, figure(found["interval"]), str(found["inspections"]), *_probability(found)[1:3]]
+
+    @staticmethod
+    def _indices(point: Point) -> Iterator[list[str]]:
+        for name, orders in point.get("sensitivity", {}).get("indices", {}).items():
+            cells = [
+                text
+                for each in (orders["first_order"], orders["total"])
+                for text in (f"{each['value']:.3f}", f"{each['lower']:.3f} to {each['upper']:.3f}")
+            ]
+            yield [name, *cells]
