@@ -8,6 +8,7 @@ interrupted attempt to finish. Only a whole file is ever renamed to `OUT`.
 
 import base64
 import errno
+import io
 import math
 import os
 import zlib
@@ -24,6 +25,7 @@ from numpy.typing import NDArray
 from crackgrow.errors import InputError
 from crackgrow.files.journal import Journal, read_journal, write_all
 from crackgrow.files.results import FORMAT, FORMAT_VERSION, StoredArray, reading
+from crackgrow.files.results_draft import Draft
 
 _CHANGED = (
     "cannot resume: the case, its data, the inputs, the backend or the version of crackgrow has changed since this "
@@ -106,9 +108,8 @@ class ResultsWriter:
     def _writing(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, RuntimeError) as error:
-            # The HDF5 library reports some failed writes as RuntimeError.
-            code = getattr(error, "errno", None) or errno.EIO
+        except OSError as error:
+            code = error.errno or errno.EIO
             advice = "finished samples are kept; put this right and run again with --resume"
             raise OSError(code, f"{self.path}: cannot be written ({os.strerror(code)}); {advice}") from error
 
@@ -145,21 +146,17 @@ class ResultsWriter:
     def start(self, lay_out: Callable[[Any], Mapping[str, tuple[int, str, tuple[int, ...]]]], description: Any) -> None:
         """Creates the file. `lay_out` reserves the arrays in it, and gives each one's offset, type and shape."""
         with self._writing():
-            Journal(self._journal_path).close()
-            self._part.unlink(missing_ok=True)
-            with h5py.File(self._part, "w", locking=False, track_order=True) as file:
+            draft = Draft(io.BytesIO())
+            with h5py.File(draft, "w", track_order=True) as file:
                 file.attrs["format"] = FORMAT
                 arrays = lay_out(file)
-            size = self._part.stat().st_size
+            Journal(self._journal_path).close()
+            self._part.write_bytes(b"")
             header = {"identity": self._identity, "force": self._force, "description": description, "arrays": arrays}
             self._adopt(header, 0)
-            layout, reached = [], 0
-            extents = [(a.offset, math.prod(a.shape) * a.dtype.itemsize) for a in self.arrays.values()]
-            for offset, length in [*sorted(extents), (size, 0)]:
-                self._file.seek(reached)
-                layout.append((reached, base64.b64encode(zlib.compress(self._file.read(offset - reached))).decode()))
-                reached = offset + length
-            self._journal.append(header | {"size": size, "layout": layout}, durable=True)
+            draft.apply(self._file)
+            layout = [(offset, base64.b64encode(zlib.compress(content)).decode()) for offset, content in draft.writes]
+            self._journal.append(header | {"size": draft.size, "layout": layout}, durable=True)
 
     def put(self, start: int, stop: int, rows: Mapping[str, NDArray[Any]], remarks: Any) -> None:
         """Stores these rows of every array."""
@@ -173,9 +170,11 @@ class ResultsWriter:
     def finish(self, complete: Callable[[Any], None]) -> None:
         """Lets `complete` add to the file, then moves it into place."""
         with self._writing():
-            with h5py.File(self._part, "r+", locking=False) as file:
+            draft = Draft(self._file)
+            with h5py.File(draft, "r+") as file:
                 complete(file)
                 file.attrs.update(identity=self._identity, format_version=FORMAT_VERSION)
+            draft.apply(self._file)
             os.fsync(self._file.fileno())
             self._file.close()
             self._journal.close()

@@ -9,6 +9,7 @@ import numpy as np
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.errors import InputError
 from crackgrow.studies.record import CODES, FLAG, INPUT, Record
+from crackgrow.studies.statistics import is_life
 
 _CSV_CELLS = 2**20
 
@@ -20,7 +21,7 @@ def _variables(record: Record) -> dict[str, tuple[str, str]]:
         f"inputs.{path}" if path in about.units else path: (INPUT + path, unit)
         for path, unit in about.input_units.items()
     }
-    flags = {f"flags.{name}": (FLAG + name, "cycles") for name in about.flag_meanings}
+    flags = {f"flags.{name}": (FLAG + name, "cycle") for name in about.flag_meanings}
     return inputs | {name: (name, unit) for name, unit in about.units.items()} | {CODES: (CODES, "")} | flags
 
 
@@ -78,7 +79,9 @@ def write_csv(record: Record, path: Path, force: bool) -> None:
             for start in range(0, record.rows, step):
                 table = frame(record, start, min(start + step, record.rows))
                 units = table.attrs["units"]
-                header = [f"{name} [{units[name]}]" if units.get(name) not in (None, "", name) else name for name in table]
+                header = [
+                    f"{name} [{units[name]}]" if units.get(name) and not is_life(name) else name for name in table
+                ]
                 table.to_csv(file, header=header if start == 0 else False, index=False, lineterminator="\n")
         scratch.replace(path)
     finally:

@@ -111,9 +111,8 @@ class _Failures:
             return 1 / (1 + (largest / median) ** exponent)
 
     def _tips(self) -> int:
-        """A crack from an edge or a hole is as long as its size; any other is twice its half-length."""
-        kind = getattr(getattr(self._engine.plan.case, "geometry", None), "kind", "")
-        return 1 if any(word in kind for word in ("edge", "compact", "hole")) else 2
+        """A crack from an edge, a corner or a hole has one tip, and its `half_length` is its whole length."""
+        return 2 if dict(self._engine.plan.case)["geometry"].kind in ("surface", "embedded", "centre") else 1
 
     def missed(self, schedule: Sequence[float], give_up: float = math.inf) -> Floats:
         """The expected failures that each sample stands for. Stops early once more than `give_up` are certain."""

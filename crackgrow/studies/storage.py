@@ -77,7 +77,7 @@ def _attributes(about: Description, name: str) -> dict[str, Any]:
         codes = np.arange(len(STOP_REASONS), dtype=np.uint8)
         return {"units": "1", "flag_values": codes, "flag_meanings": " ".join(STOP_REASONS)}
     if name.startswith(FLAG):
-        return {"units": "cycles", "long_name": about.flag_meanings[name.removeprefix(FLAG)]}
+        return {"units": "cycle", "long_name": about.flag_meanings[name.removeprefix(FLAG)]}
     return {
         "units": (about.input_units[name.removeprefix(INPUT)] if name.startswith(INPUT) else about.units[name]) or "1"
     }

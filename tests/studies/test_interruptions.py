@@ -18,7 +18,7 @@ STUDY = {"samples": 60_000, "service_cycles": 1.5e6, "histories": 2}
 SCRIPT = f"""
 import resource, sys
 import crackgrow
-from crackgrow.studies import storage, stores
+from crackgrow.files.results_draft import Draft
 from studies.cases import population
 
 output, moment = sys.argv[1:]
@@ -29,15 +29,16 @@ def reach(name):
         if sys.stdin.readline() == "fill the disk\\n":
             resource.setrlimit(resource.RLIMIT_FSIZE, (4096, resource.RLIM_INFINITY))
 
-def then_reach(name, function):
-    def call(*arguments):
-        outcome = function(*arguments)
-        reach(name)
-        return outcome
-    return call
+# Stops in the middle of rewriting the file's structure, which can leave plain HDF5 unreadable.
+def apply_in_halves(draft, file, apply=Draft.apply):
+    writes = draft.writes
+    draft.writes = writes[: len(writes) // 2]
+    apply(draft, file)
+    reach("finish" if any(b"format_version" in content for _, content in writes) else "layout")
+    draft.writes = writes
+    apply(draft, file)
 
-storage.lay_out = then_reach("layout", storage.lay_out)
-storage.complete = then_reach("finish", storage.complete)
+Draft.apply = apply_in_halves
 crackgrow.run(
     population(**{STUDY}), output=output, resume=True, threads=2, chunk_size=1000,
     progress=lambda done, total: reach(str(done)),

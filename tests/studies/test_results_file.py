@@ -135,11 +135,11 @@ def test_data_from_a_side_file_survives_and_counts_as_the_case(out):
     history = out.with_name("history.txt")
     stresses = np.random.default_rng(0).uniform(0, 150, 50_000).round(2)
     np.savetxt(history, stresses)
-    case = plate(load={"history": str(history)})
+    case = plate(load={"history": {"file": str(history)}})
     result = crackgrow.run(case, output=out)
     np.savetxt(history, np.append(stresses[:-1], 140))
     with pytest.raises(crackgrow.InputError, match="has changed"):
-        crackgrow.run(plate(load={"history": str(history)}), output=out, resume=True)
+        crackgrow.run(plate(load={"history": {"file": str(history)}}), output=out, resume=True)
     history.unlink()
     assert crackgrow.run(crackgrow.open(out).case).cycles == result.cycles
     with h5py.File(out) as file:

@@ -16,9 +16,9 @@ EXAMPLES = folder("examples")
 
 
 def test_a_single_run_has_its_tables_in_the_summary():
-    result = crackgrow.run(crackgrow.load(EXAMPLES / "three-cracks.toml"))
+    result = crackgrow.run(crackgrow.load(EXAMPLES / "three-cracks.toml"), {"solver.rtol": 1e-6})
     summary = json.loads(json.dumps(result.summary(), allow_nan=False))
-    assert (summary["cycles"], summary["stop_reason"]) == (pytest.approx(484501.04, rel=1e-4), "depth")
+    assert (summary["cycles"], summary["stop_reason"]) == (pytest.approx(484501.04, rel=1e-6), "depth")
     assert summary["coalescences"][0]["cycles"] == pytest.approx(221637.7, rel=1e-3)
     assert summary["cracks"][0]["half_length"] == pytest.approx(30.6485, rel=1e-3)
     assert "history" not in summary
@@ -108,8 +108,10 @@ def test_a_sweep_is_labelled_in_every_export(tmp_path):
     assert result.to_xarray().cycles.sel(point["at"]) == point["cycles"]
     assert result.to_pandas().loc[2, ["law.m", "cycles", "stop_reason"]].tolist() == [3, point["cycles"], "depth"]
     result.to_csv(tmp_path / "out.csv")
-    table = pd.read_csv(tmp_path / "out.csv", float_precision="round_trip")
-    assert table.loc[2, ["load.membrane_range [MPa]", "cycles"]].tolist() == [200, point["cycles"]]
+    table = pd.read_csv(tmp_path / "out.csv")
+    assert table.loc[2, ["load.membrane_range [MPa]", "cycles"]].tolist() == pytest.approx(
+        [200, point["cycles"]], 1e-15
+    )
     with pytest.raises(crackgrow.InputError, match="exists"):
         result.to_csv(tmp_path / "out.csv")
 

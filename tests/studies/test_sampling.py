@@ -66,7 +66,7 @@ def test_bad_correlations_are_refused(pairs, message):
 
 
 def test_a_crack_field_has_the_counts_sizes_and_places_asked_for():
-    drawn = Plan(weld(samples=20_000), {}).values(0, 20_000, {})
+    drawn = Plan(weld(samples=100_000), {}).values(0, 100_000, {})
     count = drawn["cracks.count"]
     assert (count.mean(), count.var()) == pytest.approx((4, 4), rel=0.03)
     exists = np.arange(drawn["cracks.depth"].shape[1]) < count[:, None]
@@ -91,7 +91,9 @@ def test_a_crack_field_runs_the_same_in_any_chunks_and_replays():
 def test_a_field_of_one_fixed_crack_is_that_crack():
     field = {"length": 30, "count": 1, "depth": 0.5, "half_length": 1.5}
     alone = crackgrow.run(plate(geometry={"thickness": 20}))
-    np.testing.assert_allclose(crackgrow.run(weld(field, samples=5)).cycles, alone.cycles[0], rtol=1e-6)
+    np.testing.assert_allclose(
+        crackgrow.run(weld(field, samples=5)).cycles, alone.cycles[0], rtol=alone.case.solver.rtol
+    )
 
 
 @pytest.mark.parametrize(
