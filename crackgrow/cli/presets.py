@@ -8,7 +8,7 @@ import typer
 from crackgrow.cli.options import Json
 from crackgrow.cli.streams import show, show_json
 from crackgrow.errors import InputError, nearest
-from crackgrow.report.tables import table
+from crackgrow.report.tables import Fact, table
 
 _BIAXIAL_ORIGIN = "Kwon and Park (2004), Table 2; the yield strength is a derived stand-in"
 _STEEL_ORIGIN = "Follows NB-3200; design curves as transcribed in ben-zebu/tt_alliance and seamplex/piping-asme-fatigue"
@@ -58,7 +58,8 @@ def presets(
     if name is not None:
         each = found[name]
         screen.heading(f"{name}: {each['description']}")
-        screen.facts([("In a case", f'{each["key"]} = "{name}"'), ("Origin", each["origin"]), ("Units", each["units"])])
+        usage = f'{each["key"]} = "{name}"'
+        screen.facts([Fact("In a case", usage), Fact("Origin", each["origin"]), Fact("Units", each["units"])])
         rows = ([key, json.dumps(value)] for key, value in each["constants"].items())
         note = "A threshold or a toughness without a unit is in MPa√mm." * (each["key"] == "law.preset")
         screen.table(table("Constants", ["key", "value"], rows, "ll", note))

@@ -7,7 +7,7 @@ import numpy as np
 
 from crackgrow.case.batch import RUN_OUTS, UNANSWERED
 from crackgrow.report.populations import Populations
-from crackgrow.report.tables import Table, table
+from crackgrow.report.tables import Fact, Table, table
 from crackgrow.report.text import counted, figure, printable
 from crackgrow.report.unit_systems import Units
 from crackgrow.studies.result import Result
@@ -38,10 +38,10 @@ _TITLES = {"cracks": "Final cracks", "front": "Along the front"}
 
 
 class Answers(NamedTuple):
-    """`headline` pairs labels with text."""
+    """All of it is printable text."""
 
     title: str
-    headline: list[tuple[str, str]]
+    headline: list[Fact]
     tables: list[Table]
     notes: list[str]
 
@@ -67,15 +67,18 @@ def _bound(name: str, reason: str) -> str:
     return "more than " * (reason == "cycle_limit" and (is_life(name) or name == "passes"))
 
 
-def _single_headline(result: Result, summary: Mapping[str, Any], units: Units) -> Iterator[tuple[str, str]]:
+def _single_headline(result: Result, summary: Mapping[str, Any], units: Units) -> Iterator[Fact]:
     reason, main = summary["stop_reason"], result.main_result
     growth = summary["analysis"] == "crack-growth"
     for name in dict.fromkeys(["cycles", "passes"] if growth else [main, *_HEADLINES.get(summary["analysis"], ())]):
         if name in result.columns:
             text = _bound(name, reason) + units.quantity(result.columns[name][0], result.units[name])
-            yield {"cycles": "Life", "passes": "Passes"}.get(name, name), "no answer" if reason in UNANSWERED else text
+            label = {"cycles": "Life", "passes": "Passes"}.get(name, name)
+            yield Fact(label, "no answer" if reason in UNANSWERED else text)
     if reason != "done":
-        yield "Stopped by", f"{reason}: {STOP_MEANINGS.get(reason, reason)}"
+        yield Fact("Stopped by", reason, STOP_MEANINGS.get(reason, ""))
+    if growth and (merges := result.columns["merges"][0]) > 0:
+        yield Fact("Coalescences", figure(merges), f"leaving {counted(len(summary['cracks']), 'crack')}")
 
 
 def _single_tables(result: Result, summary: Mapping[str, Any], units: Units) -> Iterator[Table]:
@@ -106,14 +109,14 @@ def _listed(name: str, columns: Mapping[str, Any], unit_of: Mapping[str, str], u
         order = np.argsort(-columns["depth"], kind="stable")
         columns, note = {key: column[order] for key, column in columns.items()}, "The deepest is first."
     if name == "coalescences":
-        note = "Cracks left and right became crack merged, of this size. The case's cracks are numbered from 0."
+        note = "Each row gives the crack that two became. The case's cracks are numbered from 0."
     bare = [unit_of.get(f"{name}.{key}", "") for key in columns]
     header = [units.label(key, unit) for key, unit in zip(columns, bare, strict=True)]
     rows = (list(map(units.number, row, bare)) for row in zip(*columns.values(), strict=True))
     return table(_TITLES.get(name, name.replace("_", " ").capitalize()), header, rows, note=note, total=total)
 
 
-def _sweep_headline(result: Result, units: Units) -> Iterator[tuple[str, str]]:
+def _sweep_headline(result: Result, units: Units) -> Iterator[Fact]:
     name, unit_of = result.main_result, result.units
     values = result.columns[name]
     noun = "life" if name == "cycles" else name
@@ -123,8 +126,9 @@ def _sweep_headline(result: Result, units: Units) -> Iterator[tuple[str, str]]:
                 f"{path} = {units.quantity(result.inputs[path][row], unit_of[path])}" for path in result.axes
             )
             text = _bound(name, result.stop_reason[row]) + units.quantity(values[row], unit_of[name])
-            yield f"{label} {noun}", text + (f" (at {at})" if at else "")
-    yield "Sweep", f"{counted(len(result), 'point')} over {', '.join(result.axes)}"
+            yield Fact(f"{label} {noun}", text, f"at {at}")
+    unanswered = int(np.isnan(values).sum())
+    yield Fact("Sweep", counted(len(result), "point"), f"{unanswered:,} without an answer" * bool(unanswered))
 
 
 def _sweep_table(result: Result, summary: Mapping[str, Any], units: Units) -> Table:

@@ -6,7 +6,7 @@ from operator import getitem
 from typing import Any
 
 from crackgrow.case.batch import UNANSWERED
-from crackgrow.report.tables import Table, table
+from crackgrow.report.tables import Fact, Table, table
 from crackgrow.report.text import counted, figure
 from crackgrow.report.unit_systems import Units
 
@@ -47,30 +47,26 @@ class Populations:
         places = (f"{path} = {self._units.quantity(point['at'][path], unit)}" for path, unit in self._axes.items())
         return f"at {', '.join(places)}"
 
-    def headline(self) -> Iterator[tuple[str, str]]:
+    def headline(self) -> Iterator[Fact]:
         """The main answers; of a sweep, the extremes."""
         yield from self._sweep_headline() if self._axes else self._population_headline(self._points[0])
-        summary = self._summary
-        text = f"{summary['samples']:,}" + f" at each of {counted(len(self._points), 'point')}" * bool(self._axes)
-        unanswered = sum(summary["stop_reasons"].get(reason, 0) for reason in UNANSWERED)
-        yield "Samples", text + f" ({unanswered:,} have no answer and are left out)" * bool(unanswered)
+        unanswered = sum(self._summary["stop_reasons"].get(reason, 0) for reason in UNANSWERED)
+        details = [f"at each of {counted(len(self._points), 'point')}"] * bool(self._axes)
+        details += [f"{unanswered:,} without an answer, left out"] * bool(unanswered)
+        yield Fact("Samples", f"{self._summary['samples']:,}", "; ".join(details))
 
-    def _sweep_headline(self) -> Iterator[tuple[str, str]]:
+    def _sweep_headline(self) -> Iterator[Fact]:
         medians = [(statistics_of(point, self._main)["median"], point) for point in self._points]
         known = [pair for pair in medians if pair[0] is not None]
         among = " known" * (len(known) < len(medians))
         for label, choose in (("Least", min), ("Greatest", max)) if known else ():
             median, point = choose(known, key=lambda pair: pair[0])
-            yield (
-                f"{label}{among} median {self._noun}",
-                f"{self._units.quantity(median, self._unit)} ({self._at(point)})",
-            )
+            yield Fact(f"{label}{among} median {self._noun}", self._units.quantity(median, self._unit), self._at(point))
 
-    def _population_headline(self, point: Point) -> Iterator[tuple[str, str]]:
+    def _population_headline(self, point: Point) -> Iterator[Fact]:
         found = statistics_of(point, self._main)
-        hidden = found["median"] is None and found.get("run_outs")
-        median = self._units.quantity(found["median"], self._unit)
-        yield f"Median {self._noun}", median + f" ({counted(found.get('run_outs', 0), 'run-out')})" * bool(hidden)
+        run_outs = counted(found["run_outs"], "run-out") if found.get("run_outs") else ""
+        yield Fact(f"Median {self._noun}", self._units.quantity(found["median"], self._unit), run_outs)
         inspection = point.get("inspection", {})
         for label, each in (
             ("Failure probability", point.get("rare_event") or point.get("failure_probability")),
@@ -78,11 +74,11 @@ class Populations:
         ):
             if each:
                 last = max(each, key=lambda found: found["cycles"])
-                text = f"{_chance(last['value'])} ({self._band}: {_interval(last)})"
-                yield f"{label} at {figure(last['cycles'])} cycles", text
+                band = f"{self._band}: {_interval(last)}"
+                yield Fact(f"{label} at {figure(last['cycles'])} cycles", _chance(last["value"]), band)
         if longest := inspection.get("longest_interval"):
             text = "none found" if longest["interval"] is None else f"{figure(longest['interval'])} cycles"
-            yield f"Longest inspection interval for {longest['target_probability']:g}", text
+            yield Fact("Longest inspection interval", text, f"for a probability of {longest['target_probability']:g}")
 
     def _table(
         self,

@@ -1,12 +1,21 @@
-"""A table of text, which the terminal and the page both show."""
+"""Facts and tables of text, which the terminal and the page both show."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from crackgrow.report.text import printable
 
 MOST_ROWS = 100
+
+
+class Fact(NamedTuple):
+    """A headline figure."""
+
+    label: str
+    text: str
+    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,6 @@ def table(
     """Columns beyond `align` are numbers. Given the `total` of rows, a long table is cut short and says so."""
     kept = [[printable(cell) for cell in row] for row in islice(rows, None if total is None else MOST_ROWS)]
     if total is not None and total > len(kept):
-        note = f"The first {len(kept):,} of {total:,} rows; --json and the results file hold them all. {note}".strip()
+        note = f"The first {len(kept):,} of {total:,} rows; the results file holds them all. {note}".strip()
     width = len(header) or max(map(len, kept), default=0)
     return Table(printable(title), [printable(name) for name in header], kept, align.ljust(width, "r"), printable(note))

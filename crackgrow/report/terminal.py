@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from crackgrow.report.tables import Table
+from crackgrow.report.tables import Fact, Table
 from crackgrow.report.text import printable
 
 # Text for a file or a pipe is not wrapped, so that it can be searched.
@@ -39,13 +39,14 @@ class Screen:
         """A paragraph."""
         self._add(Text(printable(text), style))
 
-    def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
+    def facts(self, facts: Iterable[Fact]) -> None:
         """Labels, each with its text beside it."""
         grid = RichTable.grid(padding=(0, 0, 0, 2), pad_edge=True)
         grid.add_column(overflow="fold")
-        grid.add_column(overflow="fold", style="bold")
-        for label, text in pairs:
-            grid.add_row(Text(printable(label)), Text(printable(text)))
+        grid.add_column(overflow="fold")
+        for fact in facts:
+            label, text, detail = map(printable, fact)
+            grid.add_row(Text(label), Text.assemble((text, "bold"), f" ({detail})" * bool(detail)))
         self._add(grid)
 
     def items(self, title: str, items: Sequence[str]) -> None:

@@ -36,4 +36,4 @@ def figure(value: float | None, digits: int = 5) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 crack" and "2,000 cracks"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,149 @@
+"""Whole figures for files and pages: which pictures a result has, and how they are saved. Needs no display."""
+
+import inspect
+import io
+import textwrap
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from crackgrow.errors import InputError, nearest
+from crackgrow.report import plots
+from crackgrow.report.plots._style import LITERAL, SIZE, SQUARE, WIDE
+from crackgrow.report.text import printable
+from crackgrow.report.writing import write_whole
+from crackgrow.studies.result import Result
+from crackgrow.studies.statistics import is_life
+from crackgrow.validation.check import Group
+from crackgrow_kernels.model import ELLIPTICAL
+
+if TYPE_CHECKING:
+    from crackgrow.studies.fit import Fit
+
+# Tried, where installed, for letters that Matplotlib's own font lacks.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Malgun Gothic", "Yu Gothic", "Arial Unicode MS", "NanumGothic")
+# Without a date, the same result gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Picture(NamedTuple):
+    """A plot, and the results that it suits."""
+
+    draw: Callable[..., Axes]
+    caption: str
+    suits: Callable[[Result], Any]
+
+    def takes(self, option: str) -> bool:
+        """Whether the plot has this keyword."""
+        return option in inspect.signature(self.draw).parameters
+
+
+def _of(*analyses: str) -> Callable[[Result], bool]:
+    return lambda result: result.case.analysis in analyses
+
+
+def _is_elliptical(result: Any) -> bool:
+    return result.case.analysis == "crack-growth" and result.case.geometry.kind in ELLIPTICAL
+
+
+_PICTURES = [
+    Picture(plots.sweep, "The result along the sweep", lambda r: r.axes),
+    Picture(plots.sweep_map, "The result over two swept inputs", lambda r: len(r.axes) > 1),
+    Picture(plots.distribution, "The distribution of the result", lambda r: r.samples > 1),
+    Picture(
+        plots.failure_probability,
+        "Probability of failure against cycles",
+        lambda r: r.samples > 1 and is_life(r.main_result),
+    ),
+    Picture(plots.sensitivity, "Which inputs cause the scatter", lambda r: r.case.study and r.case.study.sensitivity),
+    Picture(plots.beach_marks, "Crack fronts across the section, true to scale", _of("crack-growth")),
+    Picture(plots.crack_size, "Crack size against cycles", _of("crack-growth")),
+    Picture(plots.aspect_ratio, "Aspect ratio against cycles", _is_elliptical),
+    Picture(plots.delta_k, "ΔK against cycles, at the load's largest range", _of("crack-growth")),
+    Picture(plots.design_curve, "The load on the design curve", _of("asme-nb3200")),
+    Picture(plots.master_curve, "The load on the master curve", _of("asme-structural-stress")),
+    Picture(plots.j_moment, "J against bending moment", _of("pipe-j")),
+    Picture(plots.stress_strain, "Ramberg-Osgood fits", _of("ramberg-osgood", "pipe-j")),
+    Picture(plots.haigh, "The Haigh diagram at the notch root", _of("notch")),
+    Picture(plots.plane_damage, "Damage against the plane's angle", _of("biaxial")),
+]
+
+
+def available(result: Result) -> dict[str, Picture]:
+    """By name, the most telling first."""
+    return {each.draw.__name__.replace("_", "-"): each for each in _PICTURES if each.suits(result)}
+
+
+def _blank(size: tuple[float, float]) -> tuple[Figure, Axes]:
+    figure = Figure(size, layout="constrained")
+    return figure, figure.add_subplot()
+
+
+def _add_title(figure: Figure, title: str) -> None:
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    families = ["sans-serif", *(name for name in _FALLBACK_FONTS if name in installed)]
+    lines = textwrap.wrap(printable(title), int(9 * figure.get_figwidth()), max_lines=2, placeholder="...")
+    figure.suptitle("\n".join(lines), x=0.01, ha="left", fontweight="bold", fontfamily=families, **LITERAL)
+    figure.set_figheight(figure.get_figheight() + 0.25 * len(lines))
+
+
+def result_figure(result: Result, kind: str | None, *, units: str, title: str = "", **chosen: int | None) -> Figure:
+    """One of `available`, by default the first that takes the `sample` or the `point` chosen."""
+    pictures = available(result)
+    options: dict[str, Any] = {key: value for key, value in chosen.items() if value is not None}
+    if kind is None:
+        kind = next((name for name, each in pictures.items() if all(map(each.takes, options))), next(iter(pictures)))
+    name = kind.strip().lower().replace("_", "-")
+    if name not in pictures:
+        raise InputError(f"this result has no picture '{kind}'; {nearest(name, pictures)}")
+    picture = pictures[name]
+    for option in options:
+        if not picture.takes(option):
+            raise InputError(f"--{option}: does not apply to the picture '{name}'")
+    figure, ax = _blank(WIDE if picture.draw is plots.beach_marks else SIZE)
+    picture.draw(result, ax, **options, **({"units": units} if picture.takes("units") else {}))
+    if picture.draw is plots.beach_marks:
+        # The section fills the width, and its labels and scale take a fixed height.
+        shape = np.ptp(ax.get_ylim()) / np.ptp(ax.get_xlim())
+        figure.set_figheight(min(0.93 * WIDE[0] * shape, 4.6) + 1.55)
+    if printable(title).strip():
+        _add_title(figure, title)
+    return figure
+
+
+def validation_figure(groups: Sequence[Group]) -> Figure:
+    """A panel for the growing cracks, and one for each other group with tested lives."""
+    panels = [[group for group in groups if group.name in ("plates", "t-joints")]]
+    panels += [[group] for group in groups if group.rows and group not in panels[0]]
+    panels = [panel for panel in panels if panel] or [[]]
+    figure = Figure((0.9 * SQUARE[0] * len(panels), 0.9 * SQUARE[1]), layout="constrained")
+    for place, panel in enumerate(panels, 1):
+        plots.predicted_life(panel, figure.add_subplot(1, len(panels), place))
+    return figure
+
+
+def fit_figure(fit: "Fit") -> Figure:
+    """Measured rates and the fitted law."""
+    figure, ax = _blank(SIZE)
+    plots.growth_rates(fit, ax)
+    return figure
+
+
+def encoded(figure: Figure, form: str) -> bytes:
+    """As "png", "svg" or "pdf"."""
+    content = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "crackgrow"}):
+        figure.savefig(content, format=form, dpi=180, metadata=_METADATA.get(form))
+    return content.getvalue()
+
+
+def save(figure: Figure, path: Path, force: bool) -> None:
+    """In the form that the name ends with."""
+    write_whole(path, encoded(figure, path.suffix.lower()[1:]), force)

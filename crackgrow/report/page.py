@@ -1,0 +1,62 @@
+"""The report: one HTML page that needs no other file, no network and no script."""
+
+from base64 import b64encode
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import NamedTuple
+
+import jinja2
+
+from crackgrow.errors import InputError
+from crackgrow.report import figures
+from crackgrow.report.answers import answers
+from crackgrow.report.inputs import input_tables
+from crackgrow.report.methods import method
+from crackgrow.report.plots._data import summary_of
+from crackgrow.report.text import printable
+from crackgrow.report.unit_systems import Units
+from crackgrow.studies.result import Result
+from crackgrow.version import __version__
+
+# A picture that is heavier as lines goes in as pixels.
+_MOST_SVG_BYTES = 250_000
+
+
+class _Image(NamedTuple):
+    """Without a source, the caption says why."""
+
+    caption: str
+    source: str = ""
+    wide: bool = False
+
+
+def _images(result: Result, units: str) -> Iterator[_Image]:
+    for name, picture in figures.available(result).items():
+        # Replaying a sample may take as long as a compilation, and may need the user's own functions.
+        if picture.takes("sample") and not len(result.kept_samples):
+            continue
+        try:
+            figure = figures.result_figure(result, name, units=units)
+        except InputError as error:
+            yield _Image(f"{picture.caption}: not drawn, as {printable(error)}.")
+            continue
+        kind, content = "svg+xml", figures.encoded(figure, "svg")
+        if len(content) > _MOST_SVG_BYTES:
+            kind, content = "png", figures.encoded(figure, "png")
+        yield _Image(picture.caption, f"data:image/{kind};base64,{b64encode(content).decode()}", name == "beach-marks")
+
+
+def page(result: Result, units: str = "mm") -> str:
+    """The answer, then warnings, pictures, tables, the inputs, the method and the version."""
+    summary, shown = summary_of(result), Units(units)
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    template = environment.from_string(files("crackgrow.report").joinpath("page.html").read_text(encoding="utf-8"))
+    return template.render(
+        answers=answers(result, summary, shown),
+        summary=summary,
+        warnings=[printable(warning) for warning in summary["warnings"]],
+        images=list(_images(result, units)),
+        inputs=input_tables(result, shown),
+        method=[printable(line) for line in method(result.case, summary)],
+        version=__version__,
+    )

@@ -1,0 +1,31 @@
+"""Matplotlib pictures, reached as `crackgrow.plot`.
+
+Each function draws on the axes `ax`, or on a new pyplot figure, and returns the axes. `units` is "mm" or "inch".
+"""
+
+from crackgrow.report.plots._fronts import beach_marks
+from crackgrow.report.plots._histories import aspect_ratio, crack_size, delta_k
+from crackgrow.report.plots._measurements import growth_rates, predicted_life
+from crackgrow.report.plots._populations import distribution, failure_probability, sensitivity
+from crackgrow.report.plots._procedures import design_curve, haigh, j_moment, master_curve, plane_damage, stress_strain
+from crackgrow.report.plots._sweeps import sweep, sweep_map
+
+__all__ = [
+    "aspect_ratio",
+    "beach_marks",
+    "crack_size",
+    "delta_k",
+    "design_curve",
+    "distribution",
+    "failure_probability",
+    "growth_rates",
+    "haigh",
+    "j_moment",
+    "master_curve",
+    "plane_damage",
+    "predicted_life",
+    "sensitivity",
+    "stress_strain",
+    "sweep",
+    "sweep_map",
+]
