@@ -121,7 +121,8 @@ class Distribution(Random):
 
     def _from_reduced(self, reduced: NDArray[np.float64], given: Mapping[str, Any]) -> NDArray[np.float64]:
         location, scale = self._standard_form(given)
-        value = location + scale * reduced
+        value = scale * reduced
+        value += location
         return np.exp(value, out=value) if self.distribution == "lognormal" else value
 
     def quantile(self, probability: NDArray[np.float64], swept: Mapping[str, Any]) -> NDArray[np.float64]:

@@ -28,12 +28,12 @@ class Task(NamedTuple):
 def _draw_and_evaluate(plan: Plan, options: Options, task: Task) -> tuple[Batch, dict[str, Any]]:
     values = plan.values(task.start, task.stop, task.numbers)
     drawn = {path: values[path] for path in plan.recorded() if path not in plan.given}
-    return evaluate(plan.case, values, replace(options, detail=task.detail)), drawn
+    return evaluate(plan.case, values, replace(options, detail=task.detail), plan.quantities), drawn
 
 
 def _evaluate(plan: Plan, options: Options, task: Task) -> Batch:
     values = Values(task.numbers, task.stop - task.start)
-    return evaluate(plan.case, values, replace(options, detail=task.detail))
+    return evaluate(plan.case, values, replace(options, detail=task.detail), plan.quantities)
 
 
 def join_rows(pieces: Sequence[Rows]) -> Rows:

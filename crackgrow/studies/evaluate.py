@@ -1,6 +1,7 @@
 """Evaluates one run of samples of any analysis, setting bad samples aside."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -10,12 +11,13 @@ from numpy.typing import NDArray
 
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP, Batch, Options, Rows
+from crackgrow.case.numbers import Quantity
 from crackgrow.case.values import Fault, Values
 
 
-def _limit_faults(case: Case, values: Values) -> list[Fault]:
+def _limit_faults(quantities: Mapping[str, Quantity], values: Values) -> list[Fault]:
     faults = []
-    for path, quantity in case.input_quantities().items():
+    for path, quantity in quantities.items():
         given = values.get(path)
         # Two reductions clear a whole array; a NaN anywhere reaches both.
         if given is not None and np.size(given) and not quantity.admits(np.array([np.min(given), np.max(given)])).all():
@@ -23,12 +25,17 @@ def _limit_faults(case: Case, values: Values) -> list[Fault]:
     return faults
 
 
-def screen(case: Case, values: Values) -> tuple[NDArray[np.bool_], dict[str, int]]:
+def screen(
+    case: Case, values: Values, quantities: Mapping[str, Quantity] | None = None
+) -> tuple[NDArray[np.bool_], dict[str, int]]:
     """Which samples are invalid, and how many for each cause. A sample counts under its first cause."""
     invalid = np.zeros(values.samples, dtype=bool)
     causes: dict[str, int] = {}
     with np.errstate(all="ignore"):
-        for field, broken, cause in [*_limit_faults(case, values), *case.faults(values)]:
+        for field, broken, cause in [
+            *_limit_faults(quantities or case.input_quantities(), values),
+            *case.faults(values),
+        ]:
             if np.any(broken):
                 fresh = (np.any(broken, axis=1) if np.ndim(broken) == 2 else broken) & ~invalid
                 if fresh.any():
@@ -48,10 +55,13 @@ def _spread_rows(valid: NDArray[np.bool_], rows: Rows) -> Rows:
     return replace(rows, offsets=np.concatenate([[0], np.cumsum(_spread(valid, np.diff(rows.offsets), 0))]))
 
 
-def evaluate(case: Case, values: Values, options: Options) -> Batch:
-    """The results of these samples. An analysis sees valid samples only, and possibly none."""
+def evaluate(case: Case, values: Values, options: Options, quantities: Mapping[str, Quantity] | None = None) -> Batch:
+    """The results of these samples. An analysis sees valid samples only, and possibly none.
+
+    `quantities` spares a caller with many chunks the cost of `case.input_quantities()`.
+    """
     analysis = import_module(case.evaluator).evaluate
-    invalid, causes = screen(case, values)
+    invalid, causes = screen(case, values, quantities)
     if not causes:
         return analysis(case, values, options)
     valid = ~invalid

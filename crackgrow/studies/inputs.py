@@ -1,5 +1,6 @@
 """Checks the arrays that a caller gives for a population."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from crackgrow import units
 from crackgrow.case.base import Case
 from crackgrow.case.crack_field import MAX_CRACKS
+from crackgrow.case.values import Values
 from crackgrow.errors import InputError, nearest
 
 COUNT = "cracks.count"
@@ -34,6 +36,16 @@ def _as_floats(path: str, given: Any, unit: str) -> NDArray[np.float64]:
 def is_per_crack(path: str) -> bool:
     """Whether the path takes a value for each crack of a sample."""
     return path.startswith("cracks.") and path.count(".") == 1 and path != COUNT
+
+
+def cautions(case: Case, values: Values) -> Iterable[str]:
+    """The case's cautions, blind to the numbers that pad out rows of cracks."""
+    if COUNT in values:
+        values = Values(values, values.samples)
+        for path in filter(is_per_crack, values):
+            cracks = values[path].reshape(values.samples, -1)
+            values[path] = np.where(np.arange(cracks.shape[1]) < values[COUNT][:, None], cracks, np.nan)
+    return case.cautions(values)
 
 
 def check_inputs(case: Case, inputs: Any) -> dict[str, NDArray[np.float64]]:

@@ -5,7 +5,7 @@ Rows run through the population of the first grid point, then of the second, wit
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,8 +33,10 @@ class Axis(NamedTuple):
 
 
 def _overridden(path: str, given: Mapping[str, Any]) -> bool:
-    parts = path.split(".")
-    return path in given or (len(parts) == 3 and parts[0] == "cracks" and f"cracks.{parts[2]}" in given)
+    """An array for all cracks replaces that key of each, and either measure of shape replaces both."""
+    key, shape = path.rpartition(".")[2], ("half_length", "aspect_ratio")
+    keys = shape if key in shape else [key]
+    return path in given or (path.startswith("cracks.") and any(f"cracks.{each}" in given for each in keys))
 
 
 class Plan:
@@ -44,7 +46,8 @@ class Plan:
         self.case = case
         self.study = case.study or Study()
         self.given = dict(given)
-        self.units = {path: quantity.unit for path, quantity in case.input_quantities().items()}
+        self.quantities = case.input_quantities()
+        self.units = {path: quantity.unit for path, quantity in self.quantities.items()}
         self.fixed = case.fixed_values()
         self.axes: dict[str, Axis] = {}
         self.random: dict[str, Random] = {}
@@ -150,14 +153,14 @@ class Plan:
         chosen = sorted(set(wanted)) if isinstance(wanted, tuple) else range(min(wanted, self.samples))
         return [point * self.samples + sample for point in range(self.points if chosen else 0) for sample in chosen]
 
-    def _by_row(self, fetch: Callable[[int, int], Any], start: int, stop: int, axis: int = 0) -> Any:
+    def _by_row(self, fetch: Callable[[int, int], Any], start: int, stop: int) -> Any:
         """Grid points share their samples' numbers: `fetch` gives those of a run of samples."""
         first, count = start % self.samples, stop - start
         if first + count <= self.samples:
             return fetch(first, first + count)
         if count >= self.samples:
-            return np.take(fetch(0, self.samples), np.arange(start, stop) % self.samples, axis)
-        return np.concatenate([fetch(first, self.samples), fetch(0, first + count - self.samples)], axis)
+            return np.take(fetch(0, self.samples), np.arange(start, stop) % self.samples, axis=0)
+        return np.concatenate([fetch(first, self.samples), fetch(0, first + count - self.samples)])
 
     def given_rows(self, arrays: Mapping[str, Any], start: int, stop: int) -> dict[str, NDArray[np.float64]]:
         """These rows of the caller's arrays."""
@@ -172,17 +175,16 @@ class Plan:
         return {path: axis.values[place] for (path, axis), place in zip(self.axes.items(), places, strict=True)}
 
     def _draws(self, start: int, stop: int) -> Draws:
-        def per_sample(first: int, last: int) -> NDArray[np.float64]:
-            study = self.study
-            return np.array(
-                [*sampling.uniforms(study.sampling, study.seed, self.samples, self.names, first, last).values()]
-            )
+        seed = self.study.seed
+        uniforms = cache(partial(sampling.uniforms, self.study.sampling, seed, self.samples, self.names))
+
+        def per_sample(name: str, first: int, last: int) -> NDArray[np.float64]:
+            return uniforms(first, last)[name]
 
         def for_cracks(name: str, cracks: int) -> NDArray[np.float64]:
-            return self._by_row(partial(sampling.crack_uniforms, self.study.seed, name, cracks=cracks), start, stop)
+            return self._by_row(partial(sampling.crack_uniforms, seed, name, cracks=cracks), start, stop)
 
-        numbers = self._by_row(per_sample, start, stop, axis=1) if self.names else ()
-        return Draws(dict(zip(self.names, numbers, strict=True)), for_cracks)
+        return Draws({name: self._by_row(partial(per_sample, name), start, stop) for name in self.names}, for_cracks)
 
     def values(self, start: int, stop: int, given: Mapping[str, Any]) -> Values:
         """The numbers of rows `start:stop`. Whatever is in `given` is not drawn."""

@@ -19,6 +19,7 @@ from crackgrow.studies import export, findings, summary
 from crackgrow.studies.engine import Engine
 from crackgrow.studies.executors import Threads
 from crackgrow.studies.findings import Findings
+from crackgrow.studies.inputs import cautions
 from crackgrow.studies.plan import Plan
 from crackgrow.studies.record import CODES, FLAG, INPUT, Record, Remarks, arrays_of, remarks_of
 from crackgrow.studies.statistics import is_life
@@ -214,7 +215,7 @@ class Result:
         values = self._plan.values(row, row + 1, known)
         batch = Engine(Threads(self._plan, options, 1), {}, None).evaluate(values, "full")
         remarks = Remarks()
-        remarks.add(self.case.cautions(values))
+        remarks.add(cautions(self.case, values))
         remarks.add(**remarks_of(batch))
         stored = record.arrays[self.main_result][row : row + 1]
         if not np.allclose(batch.columns[self.main_result], stored, rtol=1e-6, atol=0, equal_nan=True):

@@ -18,7 +18,7 @@ from crackgrow.studies import findings, further
 from crackgrow.studies.chunks import LANES, gaps
 from crackgrow.studies.engine import Engine
 from crackgrow.studies.executors import MAX_THREADS, available_cores, executor_for
-from crackgrow.studies.inputs import check_inputs
+from crackgrow.studies.inputs import cautions, check_inputs
 from crackgrow.studies.plan import Plan
 from crackgrow.studies.record import Record, describe
 from crackgrow.studies.result import Result
@@ -148,7 +148,7 @@ def _check_same_functions(engine: Engine, store: Store) -> None:
 def _cautions(engine: Engine) -> Iterator[str]:
     plan = engine.plan
     for first in {0, plan.rows - plan.samples}:
-        yield from plan.case.cautions(engine.values(first, first + min(plan.samples, 64)))
+        yield from cautions(plan.case, engine.values(first, first + min(plan.samples, 64)))
     if plan.given and plan.study.samples not in (None, plan.samples):
         yield f"study.samples is ignored: the inputs give {plan.samples:,} samples"
     elif plan.samples > 1 and not plan.given and not plan.is_random:

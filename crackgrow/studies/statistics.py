@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from crackgrow.case.batch import STOP
 from crackgrow.studies import intervals
 
-BLOCK = 2**20
+BLOCK = 2**18
 # A large population is sketched by one in this many of each sorted block's values.
 _STRIDE = 128
 _CURVE_POINTS = 101
@@ -60,7 +60,8 @@ class Population:
         values, censored = self._column[rows], _NONE
         if self._lives and (stopped := self._codes[rows] == STOP["cycle_limit"]).any():
             values, censored = np.where(stopped, np.inf, values), np.sort(values[stopped])
-        values = np.sort(values)
+        if values[0] != values[-1] or values.min() != values.max():
+            values = np.sort(values)
         return values[: values.searchsorted(np.nan)], censored
 
     @cached_property
@@ -89,6 +90,9 @@ class Population:
 
     def _order_statistics(self, ranks: Sequence[int]) -> list[float]:
         """The sketch brackets each rank; one more pass collects the few values inside the bracket."""
+        moments = self._survey[0]
+        if moments.finite == moments.answered and moments.least == moments.greatest:
+            return [moments.least] * len(ranks)
         if self._samples <= BLOCK:
             return [float(self._whole[0][rank]) for rank in ranks]
         sketch = np.concatenate([[-np.inf], self._survey[1], [np.inf]])

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crackgrow.case.batch import Batch
 from crackgrow.errors import InputError
@@ -58,6 +59,33 @@ class Store:
         raise NotImplementedError
 
 
+class _Column:
+    """An array that puts off filling in chunks of one repeated value, such as flags that were not raised.
+
+    The first touch of fresh memory is most of what a run costs outside the kernel.
+    """
+
+    def __init__(self, rows: int, like: NDArray[Any]) -> None:
+        self._array = np.empty((rows, *like.shape[1:]), like.dtype)
+        self._repeats: list[tuple[slice, Any]] = []
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def __setitem__(self, rows: slice, values: NDArray[Any]) -> None:
+        bits = values.view(f"u{values.itemsize}")
+        if bits.flat[0] == bits.flat[-1] and (bits == bits.flat[0]).all():
+            self._repeats.append((rows, values.flat[0]))
+        else:
+            self._array[rows] = values
+
+    def __getitem__(self, rows: slice) -> NDArray[Any]:
+        for run, value in self._repeats:
+            self._array[run] = value
+        self._repeats = []
+        return self._array[rows]
+
+
 class MemoryStore(Store):
     """Without a sweep, the caller's arrays are held and not copied."""
 
@@ -74,7 +102,7 @@ class MemoryStore(Store):
     def _begin(self, chunk: Record) -> None:
         for name, array in chunk.arrays.items():
             held = self._held.get(name)
-            self._arrays[name] = np.empty((self._plan.rows, *array.shape[1:]), array.dtype) if held is None else held
+            self._arrays[name] = _Column(self._plan.rows, array) if held is None else held
 
     def _write(self, start: int, stop: int, arrays: dict[str, Any], remarks: dict[str, Any]) -> None:
         for name in self._arrays.keys() - self._held.keys():

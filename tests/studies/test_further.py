@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import crackgrow
-from crackgrow.studies import inspections
+from crackgrow.studies import inspections, rare_events
 from studies.cases import LAW, MEDIAN, lognormal, normal, plate, population, weld
 from studies.toy import ToyCase
 
@@ -59,10 +59,24 @@ def test_subset_simulation_finds_the_rare_deep_crack_of_a_field():
     # The cracks are too far apart to interact, so the weld fails in time if any of three is deep enough.
     deep = crackgrow.run(plate(geometry={"thickness": 20}, cracks=[{"depth": 2, "aspect_ratio": 0.5}])).cycles[0]
     field = {"length": 1e9, "count": 3, "depth": lognormal(0.5), "aspect_ratio": 0.5}
-    found = rare(weld(field, samples=16, service_cycles=deep, rare_event=True))
+    found = rare(weld(field, samples=16, service_cycles=deep, rare_event={"lives": 40_000}))
     assert found["method"] == "subset-simulation"
     assert found["cov"] < 0.2
     assert abs(found["value"] - 3 * stats.norm.sf(np.log(4) / 0.3)) < 3 * found["standard_error"]
+
+
+def test_subset_simulation_is_unbiased_and_knows_its_error():
+    class Plane:
+        dimensions, spent = 10, 0
+
+        def __call__(self, scores):
+            self.spent += len(scores)
+            return scores.sum(axis=1) / np.sqrt(10)
+
+    found = [rare_events._subset_simulation(Plane(), -4.265, 40_000, np.random.default_rng(seed)) for seed in range(60)]
+    values, errors = np.array(found)[:, :2].T
+    assert values.mean() == pytest.approx(1e-5, rel=0.1)
+    assert np.sqrt(np.mean(errors**2)) == pytest.approx(values.std(), rel=0.25)
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import pytest
 
 import crackgrow
 from crackgrow.resources import folder
-from studies.cases import LAW, MEDIAN, assert_identical, lognormal, plate, population
+from studies.cases import FIELD, LAW, MEDIAN, assert_identical, lognormal, plate, population, weld
 from studies.toy import ToyCase
 
 EXAMPLES = folder("examples")
@@ -132,6 +132,12 @@ def test_progress_counts_every_sample_and_results_pickle():
     result = crackgrow.run(population(samples=1000), chunk_size=160, progress=lambda *counts: seen.append(counts))
     assert (seen[0], seen[-1], sorted(seen)) == ((0, 1000), (1000, 1000), seen)
     assert_identical(pickle.loads(pickle.dumps(result)), result)
+
+
+def test_only_cracks_that_exist_draw_a_caution():
+    assert not any("implausible" in warning for warning in crackgrow.run(weld(samples=50)).warnings)
+    in_metres = weld(FIELD | {"depth": lognormal(5e-4)}, samples=50)
+    assert any("implausible" in warning for warning in crackgrow.run(in_metres).warnings)
 
 
 def test_life_falls_as_crack_density_rises():
