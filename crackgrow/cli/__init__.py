@@ -10,6 +10,8 @@ __all__ = ["main"]
 
 def main() -> NoReturn:
     """Runs the command in `sys.argv`, and exits with 0, with 2 for bad input, or with 1."""
+    # Imports make many objects and no garbage, and collecting among them is a good part of a short run.
+    gc.set_threshold(100_000, 20, 20)
     try:
         from crackgrow.cli import streams
         from crackgrow.cli.app import invoke
@@ -20,6 +22,6 @@ def main() -> NoReturn:
         os.write(2, b"Interrupted.\n")
         # A thread may still be compiling, and would crash an interpreter that shut down around it.
         os._exit(1)
-    # Spares the last collection of Numba's many objects, a tenth of a short run's time.
+    # Spares a last collection as the interpreter shuts down.
     gc.freeze()
     sys.exit(status)

@@ -74,7 +74,7 @@ def invoke(arguments: Sequence[str]) -> int:
             abandon(sys.stdout)
         message, status = _explain(error)
         # A reader that has seen enough, such as `head`, needs no telling.
-        if not (isinstance(error, BrokenPipeError) and message.startswith("standard output")):
+        if not isinstance(error, BrokenPipeError):
             say(message, "error: ")
         return status
     return 0

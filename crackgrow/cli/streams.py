@@ -30,6 +30,9 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 def prepare() -> None:
     """Makes both streams take any text, and Python's warnings one line each."""
     codecs.register_error("crackgrow", _spell)
+    # An unbuffered stream (python -u) takes a short write, as on a full disk, for a whole one.
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.FileIO):
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw), sys.stdout.encoding)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="crackgrow")

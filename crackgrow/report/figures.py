@@ -140,7 +140,7 @@ def encoded(figure: Figure, form: str) -> bytes:
     """As "png", "svg" or "pdf"."""
     content = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "crackgrow"}):
-        figure.savefig(content, format=form, dpi=180, metadata=_METADATA.get(form))
+        figure.savefig(content, format=form, dpi=180, bbox_inches="tight", metadata=_METADATA.get(form))
     return content.getvalue()
 
 

@@ -69,6 +69,6 @@ def method(case: Case, summary: Mapping[str, Any]) -> list[str]:
     lines = [known] if known else list(_growth(case, summary["backend"]))
     if "seed" in summary:
         drawn = _SAMPLING[summary["sampling"]]
-        lines.append(f"Random inputs are sampled {drawn}, from seed {summary['seed']}.")
+        lines.append(f"Any distribution is sampled {drawn}, from seed {summary['seed']}.")
         lines.append("Intervals cover the error of sampling alone, not that of the model or of its inputs.")
     return lines

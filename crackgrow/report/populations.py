@@ -115,8 +115,8 @@ class Populations:
 
         def moments(point: Point, name: str) -> list[str]:
             found = dict(statistics_of(point, name))
-            # What is left of the spread of a constant is rounding.
-            if found["cov"] is not None and found["cov"] < 1e-12:
+            # What is left of the spread of a constant is the solver's error.
+            if found["cov"] is not None and found["cov"] < 1e-6:
                 found["std"] = 0.0
             return [units.number(found[key], unit_of[name]) for key in _MOMENTS]
 

@@ -107,7 +107,7 @@ def _draw_fronts(ax: Axes, section: _Section, cracks: list[Crack], times: Floats
                 width = 0.2 * np.ptp(depths) * points_per_mm if crack["cycles"][0] <= times[max(step - 1, 0)] else 0.7
                 outlines += [scale * outline for outline in own]
                 widths += [min(width, 0.8)] * len(own)
-        style = {"facecolor": tints[step - 1] if step else _ORIGIN, "edgecolor": _MARK, "linewidth": widths or 0}
+        style: Any = {"facecolor": tints[step - 1] if step else _ORIGIN, "edgecolor": _MARK, "linewidth": widths or 0}
         ax.add_collection(PolyCollection(outlines, zorder=1, rasterized=len(cracks) > _MANY, **style), autolim=False)
 
 
@@ -146,7 +146,7 @@ def _draw_scale(ax: Axes, times: Floats, tints: Any, merges: Floats, outside: fl
     bar.ax.minorticks_off()
     bar.outline.set_visible(False)  # type: ignore[operator]
     bar.set_label("cycles" + f", with a mark every {figure(times[1])}" * (len(times) > 2))
-    above = {"transform": bar.ax.get_xaxis_transform(), "clip_on": False}
+    above: Any = {"transform": bar.ax.get_xaxis_transform(), "clip_on": False}
     bar.ax.plot(merges, np.full(len(merges), 1.35), "v", color=INK, markersize=4, **above)
     if outside < times[-1]:
         bar.ax.plot([outside, times[-1]], [1, 1], color=ALERT, linewidth=2, solid_capstyle="butt", **above)

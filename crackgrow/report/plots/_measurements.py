@@ -55,5 +55,5 @@ def growth_rates(fit: "Fit", ax: Axes | None = None) -> Axes:
     ax.plot(ends, fit.C * ends**fit.m, color=INK, label=f"C = {fit.C:.4g}, m = {fit.m:.4g}")
     number_ticks(ax.xaxis, log=True)
     legend(ax, loc="upper left")
-    remark(ax, f"not drawn: {counted(np.count_nonzero(~rising), 'rate')} of zero or less" * (not rising.all()))
+    remark(ax, f"not drawn: {counted(int(np.sum(~rising)), 'rate')} of zero or less" * (not rising.all()))
     return ax

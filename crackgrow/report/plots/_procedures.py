@@ -86,7 +86,7 @@ def plane_damage(result: Result, ax: Axes | None = None, *, sample: int | None =
         if critical > 0:
             label = f"{name}: critical at {figure(angle, 3)}°"
             ax.plot(table["plane_angle"], table[key] / critical, color=colour, linestyle=dashes, label=label)
-            ax.plot(angle % 180, 1, **_POINT | {"color": colour, "clip_on": False})
+            ax.plot(angle % 180, 1, "o", color=colour, clip_on=False)
     ax.set(xlim=(0, 180), xticks=range(0, 181, 30), ylim=(0, None))
     legend(ax, loc="best")
     remark(ax, found.name, "the critical plane is that of the largest strain amplitude")
@@ -109,7 +109,7 @@ def design_curve(result: Result, ax: Axes | None = None, *, sample: int | None =
     intensity = scale * pairs["corrected_intensity"]
     ax.plot(pairs["design_cycles"], intensity, label="allowed", **_POINT)
     if "applied_cycles" in pairs:
-        ax.plot(pairs["applied_cycles"], intensity, label="applied", **_POINT | {"color": ORANGE, "marker": "s"})
+        ax.plot(pairs["applied_cycles"], intensity, "s", color=ORANGE, label="applied")
     _log_axes(ax)
     remark(ax, found.name)
     return ax

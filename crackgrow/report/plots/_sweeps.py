@@ -73,7 +73,7 @@ def _slice(result: Result, x: str | None, y: str | None, at: Mapping[str, int] |
         layers[name] = shown.convert(layers[name], unit_of[result.main_result])
     values = [shown.convert(axes[path][order], unit_of[path]) for path, order in zip(drawn, orders, strict=True)]
     parts = [f"{path} = {shown.quantity(axes[path][index], unit_of[path])}" for path, index in held.items()]
-    if missing := np.count_nonzero(~np.isfinite(layers["value"])):
+    if missing := int(np.sum(~np.isfinite(layers["value"]))):
         parts.append(f"{counted(missing, 'point')} infinite or unknown")
     labels = [shown.label(path, unit_of[path]) for path in drawn]
     return _Slice(values[0], values[1] if len(values) > 1 else np.zeros(1), labels, layers, "; ".join(parts))
