@@ -18,6 +18,7 @@ def main() -> NoReturn:
 
         streams.prepare()
         status = invoke(sys.argv[1:])
+        streams.finish()
     except KeyboardInterrupt:
         os.write(2, b"Interrupted.\n")
         # A thread may still be compiling, and would crash an interpreter that shut down around it.

@@ -2,14 +2,13 @@
 
 import errno
 import os
-import sys
 from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
 
 from crackgrow.cli import example, fit, pictures, presets, run, validate
-from crackgrow.cli.streams import abandon, say, show
+from crackgrow.cli.streams import say, show
 from crackgrow.errors import InputError
 from crackgrow.version import __version__
 
@@ -70,8 +69,6 @@ def invoke(arguments: Sequence[str]) -> int:
     except Exception as error:
         if os.environ.get("CRACKGROW_DEBUG"):
             raise
-        if isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC) and sys.stdout is sys.__stdout__:
-            abandon(sys.stdout)
         message, status = _explain(error)
         # A reader that has seen enough, such as `head`, needs no telling.
         if not isinstance(error, BrokenPipeError):

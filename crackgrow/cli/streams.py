@@ -39,7 +39,7 @@ def prepare() -> None:
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
 
 
-def abandon(stream: TextIO | None) -> None:
+def _abandon(stream: TextIO | None) -> None:
     """Drops what a broken stream still holds, which Python would otherwise complain of as it exits."""
     with suppress(AttributeError, OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # type: ignore[union-attr]
@@ -53,8 +53,14 @@ def show(text: str) -> None:
         sys.stdout.write(text)
         sys.stdout.flush()
     except OSError as error:
-        abandon(sys.stdout)
+        _abandon(sys.stdout)
         raise OSError(error.errno, f"standard output: cannot be written ({error.strerror})") from error
+
+
+def finish() -> None:
+    """Whatever is still unwritten has failed once already, as help does into a closed pipe."""
+    with suppress(OSError):
+        show("")
 
 
 def show_json(data: Any) -> None:
@@ -70,7 +76,7 @@ def say(message: str, label: str = "") -> None:
         sys.stderr.write("".join(f"{label}{printable(line)}\n" for line in message.split("\n")))
         sys.stderr.flush()
     except OSError:
-        abandon(sys.stderr)
+        _abandon(sys.stderr)
 
 
 def warn(*messages: str) -> None:

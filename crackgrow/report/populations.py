@@ -32,6 +32,15 @@ def _probability(found: Point) -> list[str]:
     return [figure(found["cycles"]), _chance(found["value"]), _interval(found), index]
 
 
+def _best_estimates(point: Point) -> list[Point]:
+    return point.get("rare_event") or point.get("failure_probability", [])
+
+
+def _rank(found: Point) -> tuple[float, float]:
+    """The longest service life first. An unknown probability counts as its upper limit."""
+    return found["cycles"], next((found[key] for key in ("value", "upper") if found[key] is not None), 0.0)
+
+
 class Populations:
     """Reads a summary. Each table starts with the sweep's axes, if there are any."""
 
@@ -50,6 +59,8 @@ class Populations:
     def headline(self) -> Iterator[Fact]:
         """The main answers; of a sweep, the extremes."""
         yield from self._sweep_headline() if self._axes else self._population_headline(self._points[0])
+        if self._axes:
+            yield from self._worst_probability()
         unanswered = sum(self._summary["stop_reasons"].get(reason, 0) for reason in UNANSWERED)
         details = [f"at each of {counted(len(self._points), 'point')}"] * bool(self._axes)
         details += [f"{unanswered:,} without an answer, left out"] * bool(unanswered)
@@ -63,13 +74,20 @@ class Populations:
             median, point = choose(known, key=lambda pair: pair[0])
             yield Fact(f"{label}{among} median {self._noun}", self._units.quantity(median, self._unit), self._at(point))
 
+    def _worst_probability(self) -> Iterator[Fact]:
+        found = [(each, point) for point in self._points for each in _best_estimates(point)]
+        if found:
+            worst, point = max(found, key=lambda pair: _rank(pair[0]))
+            label = f"Greatest failure probability at {figure(worst['cycles'])} cycles"
+            yield Fact(label, _chance(worst["value"]), f"{self._at(point)}; {self._band}: {_interval(worst)}")
+
     def _population_headline(self, point: Point) -> Iterator[Fact]:
         found = statistics_of(point, self._main)
         run_outs = counted(found["run_outs"], "run-out") if found.get("run_outs") else ""
         yield Fact(f"Median {self._noun}", self._units.quantity(found["median"], self._unit), run_outs)
         inspection = point.get("inspection", {})
         for label, each in (
-            ("Failure probability", point.get("rare_event") or point.get("failure_probability")),
+            ("Failure probability", _best_estimates(point)),
             ("With inspections", inspection.get("failure_probability")),
         ):
             if each:

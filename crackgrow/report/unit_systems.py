@@ -68,10 +68,13 @@ class Units:
 
     def convert_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
         """Converts what `Result.summary` gave, in place, with its "units"."""
-        for point in summary.get("points", [summary]):
-            for path, unit in summary["units"].items():
-                if unit in self._replacements:
-                    self._convert_at(point.get("statistics", point), path.split("."), unit)
+        points = summary.get("points", [summary])
+        for path, unit in summary["units"].items():
+            keys = path.split(".")
+            is_table = isinstance(summary.get(keys[0]), list)
+            for holder in ([summary] if is_table else points) if unit in self._replacements else ():
+                self._convert_at(holder.get("statistics", holder), keys, unit)
+        for point in points:
             for path, value in point.get("at", {}).items():
                 point["at"][path] = self.convert(value, summary["axes"][path]["unit"])
         for axis in summary.get("axes", {}).values():

@@ -25,6 +25,16 @@ def test_a_run_imports_no_heavy_library(process, examples):
     assert not imported & heavy
 
 
+def test_a_scheduler_address_gives_the_local_result(process, cli, edited):
+    distributed = pytest.importorskip("distributed")
+    case = edited("population", "200_000", "2000")
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        ran = process("run", case, "--json", "--scheduler", cluster.scheduler_address)
+    assert ran.status == 0, ran.err
+    assert ran.json == cli("run", case, "--json").json
+
+
 def test_an_ascii_terminal(process):
     ran = process("presets", env={"PYTHONIOENCODING": "ascii"})
     assert (ran.status, ran.out.isascii(), "R >= 0.5" in ran.out) == (0, True, True)

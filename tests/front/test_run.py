@@ -133,6 +133,18 @@ def test_json_in_inches_converts_results_tables_statistics_and_axes(cli, example
     assert imperial["quantiles"][2]["value"] == pytest.approx(metric["quantiles"][2]["value"] / 25.4)
 
 
+def test_a_sweep_of_one_value_converts_its_point_and_its_tables(cli, edited):
+    found = cli("run", edited("t-joint", '"150 MPa"', "{ values = [150] }"), "--json", "--units", "inch").json
+    assert found["points"][0]["final_depth"] == found["cracks"][0]["depth"] == pytest.approx(13 / 25.4, rel=1e-4)
+
+
+def test_a_sweep_of_populations_leads_with_its_worst_point(cli, examples):
+    line = next(
+        each for each in cli("run", examples / "crack-density.toml").out.splitlines() if "Greatest fail" in each
+    )
+    assert "at crack_field.density = 0.4" in line
+
+
 def test_a_procedure_shows_every_step(cli, examples):
     summary, shown = (cli("run", examples / "pipe-j.toml", *flag) for flag in (["--json"], []))
     lines = {line.split()[0]: line.split()[1:] for line in shown.out.splitlines() if line.strip()}

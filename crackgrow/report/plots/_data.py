@@ -47,7 +47,7 @@ def one_sample(result: Result, sample: int | None, table: str | None = None) -> 
     if table is not None and table not in tables:
         raise InputError(f"this picture needs a {table.replace('_', ' ')}, which {result.case.analysis} does not give")
     if reason in ("invalid", "no_crack") or (table is not None and not len(next(iter(tables[table].values())))):
-        raise InputError(f"{name or 'the run'} has nothing to draw: it ended as '{reason}'")
+        raise InputError(f"{name or 'the run'} ended as '{reason}', which leaves nothing to draw")
     varying = {key: array[row] for key, array in (*result.inputs.items(), *result.columns.items()) if array.ndim == 1}
     flags = {key: float(array[row]) for key, array in result.flags.items() if not np.isnan(array[row])}
     return Sample(result.case.fixed_values() | varying, tables, flags, reason, name)
