@@ -1,6 +1,7 @@
 """The case: one analysis and its numbers."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar, NamedTuple, Self, get_args
 
@@ -48,10 +49,14 @@ def _quantity_in(annotations: Iterable[Any]) -> Quantity | None:
     return None
 
 
+@cache
+def _quantities(schema: type[BaseModel]) -> dict[str, Quantity | None]:
+    return {name: _quantity_in([*field.metadata, field.annotation]) for name, field in schema.model_fields.items()}
+
+
 def _number_fields(section: BaseModel, prefix: str) -> Iterator[tuple[str, NumberField]]:
-    for name, field in type(section).model_fields.items():
+    for name, quantity in _quantities(type(section)).items():
         held = getattr(section, name)
-        quantity = _quantity_in([*field.metadata, field.annotation])
         if quantity and not quantity.varies:
             continue
         items = {f"{name}.{i}": item for i, item in enumerate(held)} if isinstance(held, list | tuple) else {name: held}

@@ -208,23 +208,31 @@ def body_faults(geometry: Geometry, weld: Weld | None, values: Values) -> Iterat
     )
 
 
+def _by_crack(key: str, broken: Any, cause: str, values: Values) -> Iterator[Fault]:
+    """Names the crack, where the case's own list holds it."""
+    if any(f"cracks.{name}" in values for name in CRACK_QUANTITIES):
+        yield Fault(f"cracks.{key}", broken, cause)
+    else:
+        yield from (Fault(f"cracks.{i}.{key}", broken[:, i], cause) for i in np.flatnonzero(broken.any(axis=0)))
+
+
 def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator[Fault]:
     """Cracks must lie inside the body."""
 
-    def fault(key: str, broken: Any, cause: str) -> Fault:
-        broken = broken & cracks.exists
-        is_listed = len(broken) == 1 and "cracks.0.depth" in values and broken.any()
-        return Fault(f"cracks.{np.argmax(broken)}.{key}" if is_listed else f"cracks.{key}", broken, cause)
+    def fault(key: str, broken: Any, cause: str) -> Iterator[Fault]:
+        return _by_crack(key, broken if cracks.exists is True else broken & cracks.exists, cause, values)
 
     if geometry.kind in ELLIPTICAL:
         limit = "the distance from its centre to the nearer face" if geometry.kind == "embedded" else "the thickness"
-        yield fault("depth", cracks.depth >= per_sample(geometry.wall(values)), f"must be less than {limit}")
+        yield from fault("depth", cracks.depth >= per_sample(geometry.wall(values)), f"must be less than {limit}")
     if "geometry.width" in values:
         edge = per_sample(geometry.edge(values))
         key = "half_length" if geometry.kind in (*ELLIPTICAL, "centre") else "depth"
-        yield fault(key, cracks.half_length >= edge, "puts the crack's tip outside the plate's width")
+        yield from fault(key, cracks.half_length >= edge, "puts the crack's tip outside the plate's width")
         outside = np.abs(cracks.position) + cracks.half_length > edge
-        yield fault("position", outside, "puts the crack outside the plate's width (it is measured from the middle)")
+        yield from fault(
+            "position", outside, "puts the crack outside the plate's width (it is measured from the middle)"
+        )
     if "cracks.count" in values:
         count = values["cracks.count"]
         wrong = (count != np.round(count)) | (count > cracks.depth.shape[1])

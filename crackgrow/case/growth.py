@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from crackgrow.case.base import Case
 from crackgrow.case.bodies import CRACK_QUANTITIES, Crack, Geometry, Weld, body_faults, crack_faults, shapes
 from crackgrow.case.crack_field import MAX_CRACKS, CrackField
-from crackgrow.case.laws import Law, Toughness, law_faults
+from crackgrow.case.laws import Law, Toughness, law_cautions, law_faults
 from crackgrow.case.loads import Load, Retardation, load_faults
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
 from crackgrow.case.section import Section, embed_file
@@ -164,6 +164,7 @@ class GrowthCase(Case):
         for caution in super().cautions(values):
             is_k = "MPa*mm^0.5" in caution
             yield caution + '. A bare K is in MPa√mm; for MPa√m write, say, "6 MPa*m^0.5"' * is_k
+        yield from law_cautions(self.law, values)
         if self.load.history is not None and self.geometry.kind != "compact":
             scales = [values[path] for path in ("load.history.scale", "load.history.bending_scale") if path in values]
             scale = np.max(sum(scales) if scales else 1.0) * np.max(values.get("load.scale", 1.0))

@@ -170,3 +170,14 @@ def law_faults(law: Law, values: Values) -> Iterator[Fault]:
         yield Fault(f"law.stages.{i}.m", parallel, "must differ from the stage before, or the two never cross")
         if i > 1:
             yield Fault(f"law.stages.{i}", knee <= knees[i - 2], "takes over before the previous stage does")
+
+
+def law_cautions(law: Law, values: Values) -> Iterator[str]:
+    """At ΔK = 20 MPa√m, metals grow by 1e-5 to 1e-2 mm a cycle. A rate far from that points to the units of C."""
+    exponent = values.get("law.n" if law.kind == "nasgro" else "law.m")
+    if "law.C" in values and exponent is not None:
+        with np.errstate(all="ignore"):
+            rates = np.ravel(values["law.C"] * np.power(20 / units.factor(law.k_unit, "MPa*m^0.5"), exponent))
+        rates = rates[np.isfinite(rates)] * units.factor(law.rate_unit, RATE_UNIT)
+        if len(rates) and not 1e-7 <= (rate := np.median(rates)) <= 1:
+            yield f"law.C: gives an implausible {rate:.2g} mm/cycle at ΔK = 20 MPa√m; check rate_unit and k_unit"

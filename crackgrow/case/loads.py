@@ -51,7 +51,7 @@ class History(Section):
         def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
             from crackgrow.case.tables import read_history
 
-            return {"values": read_history(path, rest.pop("column", None))}
+            return {"values": read_history(path, rest.pop("column", None), "N" if "force_scale" in rest else "MPa")}
 
         return handler(embed_file(given, "file", info, read))
 

@@ -73,4 +73,6 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     batch.flags |= validity.flags_from_start(case, values, packed)
     batch.flag_meanings = validity.meanings(case.geometry.kind, batch.flags)
     batch.warnings, batch.notes = validity.warnings(case, values, packed), validity.notes(case, values, packed)
+    if np.any(batch.columns["cycles"] == 0):
+        batch.warnings.append("A crack is at or past a stop before it grows, so its life is 0")
     return batch

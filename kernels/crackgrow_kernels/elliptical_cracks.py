@@ -35,7 +35,8 @@ def shape_factor(r: Real) -> Real:
 
 def _width_cosine(c: Real, u: Real, width: Real) -> Real:
     """1/fw²."""
-    return np.cos(np.minimum(np.pi / width * c * np.sqrt(u), _NEARLY_RIGHT_ANGLE))
+    angle = np.pi / width * c * np.sqrt(u)
+    return np.cos(np.where(kink(angle > _NEARLY_RIGHT_ANGLE), _NEARLY_RIGHT_ANGLE, angle))
 
 
 def _axis_ratio(a: Real, c: Real) -> Real:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real
+from crackgrow_kernels.branching import Real, kink
 from crackgrow_kernels.elliptical_cracks import UnitK
 
 
 def _inside(x: Real) -> Real:
     """Keeps K finite for trial states past the far edge."""
-    return np.minimum(x, 1 - 1e-6)
+    return np.where(kink(x > 1 - 1e-6), 1 - 1e-6, x)
 
 
 def centre_crack(a: Real, width: Real) -> UnitK:

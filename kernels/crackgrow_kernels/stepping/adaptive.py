@@ -17,12 +17,12 @@ from crackgrow_kernels.stepping.workspace import Cracks, Rows, Workspace, next_b
 _PAIR = DORMAND_PRINCE
 _STAGES = len(_PAIR.stages)
 # The share of rtol that one step's error estimate may take, for a lone crack and for a row.
-_LONE_SHARE = 0.3
-_ROW_SHARE = 0.3
+_LONE_SHARE = 0.35
+_ROW_SHARE = 0.12
 # The share of rtol within which an event is located.
 _EVENT_SHARE = 0.02
 # No step is longer: beyond it the error estimate cannot be trusted.
-_LONGEST = 1.5
+_LONGEST = 0.7
 # An error in the depth costs more cycles the more slowly the depth nears its stop; this bounds that weight.
 _MOST_DEPTH_WEIGHT = 30.0
 
@@ -59,48 +59,51 @@ class Stepper:
         self.work.lane[layout.SHOWN_CYCLES] = self.work.lane[layout.START_CYCLES] + sum(cycles)
 
     def _length(self) -> Real:
-        """The step to try. A lone crack aims just past the next depth that ends a step, not far beyond it."""
-        work, lane = self.work, self.work.lane
-        first = 3.5 * work.p.rtol ** (1 / _PAIR.order)
-        step = np.where(lane[layout.STEP] > 0, lane[layout.STEP], np.minimum(first, 0.5 * _LONGEST))
-        if slopes.logarithmic(work.model):
-            names = events.event_names(work.model)
-            ahead = [lane[layout.START_MARGIN + names.index(name)] for name in ("depth", "joint") if name in names]
-            if ahead:
-                slope = self.cracks[0][layout.RATE] * lane[layout.PACE]
-                step = np.minimum(step, 1e-3 - 1.1 * np.log(1 + reduce(np.maximum, ahead, -0.999)) / slope)
+        """The step to try. A lone crack aims just past the next size that ends a step, not far beyond it."""
+        work, lane, block = self.work, self.work.lane, self.cracks[0]
+        first = 3.6 * work.p.rtol ** (1 / _PAIR.order)
+        step = np.where(lane[layout.STEP] > 0, lane[layout.STEP], np.minimum(first, _LONGEST))
+        crack, rates = block.crack(layout.STATE), block.read(layout.RATE)
+        if not slopes.logarithmic(work.model):
+            rates = [rates[0] / crack.depth, rates[2] / crack.half_length]
+        names = events.event_names(work.model)
+        for events_ahead, rate in ((("depth", "joint"), rates[0]), (("edge", "length"), rates[1])):
+            if ahead := [lane[layout.START_MARGIN + names.index(name)] for name in events_ahead if name in names]:
+                distance = -np.log(1 + reduce(np.maximum, ahead, -0.999))
+                if "edge" in events_ahead and work.model.many:
+                    distance = distance * np.maximum(crack.right, -crack.left) / crack.half_length
+                aimed = 1e-3 + 1.1 * distance / (rate * lane[layout.PACE])
+                step = np.where(self.cracks.count == 1, np.minimum(step, aimed), step)
         return step
 
-    def _scales(self, index: Any, block: Rows, life: Real, last_tip: Variable) -> list[Real]:
-        """The error in each coordinate that would matter as much as an error of one whole life."""
-        work = self.work
-        rates = block.read(layout.RATE + 3 * (_STAGES - 1))
-        if slopes.logarithmic(work.model):
-            sizes: Sequence[Real] = (1.0, 1.0)
-        else:
-            crack = block.crack(layout.STATE)
-            sizes = Crack(crack.depth, crack.half_length, crack.half_length)
-            if work.model.singular_gaps:
-                beyond = np.where(self.cracks.has(index, 1), next_block(block)[layout.STATE + 1], np.inf)
-                gaps = crack.left - last_tip.get(), beyond - crack.right
-                last_tip.set(crack.right)
-                # A tip about to meet another only arrives a little early or late.
-                early = (0.3 * abs(rate) * life for rate in block.read(layout.RATE + 1, 2))
-                tips = (np.minimum(g * 3 + x, crack.half_length * 1) for g, x in zip(gaps, early, strict=True))
-                sizes = Crack(crack.depth, *tips)
-        slow_depth = np.minimum(np.maximum(rates[0] * life * 1, sizes[0] / _MOST_DEPTH_WEIGHT), sizes[0])
-        return [slow_depth, *sizes[1:]]
+    def _scales(self, index: Any, block: Rows, life: Real, last_gap: Variable) -> list[Real]:
+        """The error in each coordinate that would matter as much as an error of one whole life.
 
-    def _error(self, weights: list[Sequence[float]], life: Real) -> Real:
+        A point that is a little ahead or behind shifts the life by its error over its rate.
+        """
+        work = self.work
+        travel = [abs(rate) * life for rate in block.read(layout.RATE + 3 * (_STAGES - 1))]
+        crack = block.crack(layout.STATE)
+        a, c = (1.0, 1.0) if slopes.logarithmic(work.model) else (crack.depth, crack.half_length)
+        depth = np.minimum(np.maximum(travel[0] * 0.6, a / _MOST_DEPTH_WEIGHT), a * 8.0)
+        tips = [np.minimum(np.maximum(x * 1.0, c * 0.15), c * 5.0) for x in travel[1:]]
+        if work.model.many:
+            clearance = work.physics.clearance(crack, next_block(block).crack(layout.STATE))
+            gaps = last_gap.get(), np.where(self.cracks.has(index, 1), clearance, np.inf)
+            last_gap.set(gaps[1])
+            early = (0.025 * abs(rate) * life for rate in block.read(layout.RATE + 1, 2))
+            tips = [np.minimum(g * 1.0 + x, tip) for g, x, tip in zip(gaps, early, tips, strict=True)]
+        return [depth, *tips][: self._size]
+
+    def _error(self, weights: list[Sequence[Real]], life: Real) -> Real:
         """The largest scaled sum of the stages' slopes, over these sets of weights and over all points."""
         sets = [self._cycles(row) for row in weights]
-        worst = Variable(reduce(np.maximum, (abs(sum(cycles)) / life for cycles in sets)))
-        last_tip = Variable(-np.inf)
+        worst = Variable(reduce(np.maximum, (abs(sum(cycles)) for cycles in sets)) / life)
+        last_gap = Variable(np.inf)
         for index, block in self.cracks.each():
-            scales = self._scales(index, block, life, last_tip)
-            errors = [
-                abs(e) / scale for cycles in sets for e, scale in zip(self._sum(block, cycles), scales, strict=True)
-            ]
+            sums = zip(*(self._sum(block, cycles) for cycles in sets), strict=True)
+            scales = self._scales(index, block, life, last_gap)
+            errors = [reduce(np.maximum, map(abs, own)) / scale for own, scale in zip(sums, scales, strict=True)]
             worst.set(reduce(np.maximum, errors, worst.get()), only=self.cracks.has(index))
         return worst.get()
 
@@ -109,8 +112,11 @@ class Stepper:
         work, lane = self.work, self.work.lane
         step, later = lane[layout.TRIED], range(1, _STAGES)
         life = lane[layout.CYCLES] + abs(sum(self._cycles(_PAIR.stages[-1])))
-        allowed = work.p.rtol * (_ROW_SHARE if work.model.many else _LONE_SHARE)
-        error = Variable(self._error([_PAIR.error], life) / allowed)
+        rtol = work.p.rtol
+        share, trusted = (_ROW_SHARE, 1e-3) if work.model.many else (_LONE_SHARE, 1e-4)
+        allowed = share * np.minimum(rtol, np.sqrt(rtol * trusted))
+        guard = 0.001 * step
+        error = Variable(self._error([_PAIR.error, [guard * w for w in _PAIR.third_difference]], life) / allowed)
         rough = ready & reduce(np.bitwise_or, (lane[layout.BRANCHES + j] != lane[layout.BRANCHES] for j in later))
         with when_any(rough):
             # Across a jump the error is about the step times the jump, which shows as a stage off the chord.
@@ -120,11 +126,15 @@ class Stepper:
             error.set(np.maximum(error.get(), self._error((0.5 * off_chord).tolist(), life) / allowed), only=rough)
         still = reduce(np.bitwise_or, (lane[layout.PACE + j] == 0 for j in later))
         stands = ready & (error.get() <= 1) & ~still
-        change = 0.9 * (error.get() + 1e-10) ** np.where(rough, -0.5, -1 / _PAIR.order)
+        fit = step * (error.get() + 1e-10) ** np.where(rough, -0.5, -1 / _PAIR.order)
+        # Where the length that fits is falling, expect it to go on falling (Gustafsson).
+        trend = np.where(stands & (fit < lane[layout.LAST_FIT]), np.maximum(fit / lane[layout.LAST_FIT], 0.8), 1.0)
+        lane.put(layout.LAST_FIT, np.where(rough, 0.0, fit), stands)
+        change = 0.82 * trend * fit / step
         change = np.where((change > 0.2) & ~still, np.minimum(change, 4.0), 0.2)
         # A step that was shortened to meet an event says little about how long the next may be.
         proposal = np.where(stands & (change > 1), np.maximum(step * change, lane[layout.STEP]), step * change)
-        lane.put(layout.STEP, np.minimum(proposal, _LONGEST), ready)
+        lane.put(layout.STEP, np.minimum(proposal, _LONGEST * self.cracks.count**0.25), ready)
         return stands, ready & still & (step < 0.01 * allowed)
 
     def _cut_at_event(self, stands: Any) -> None:

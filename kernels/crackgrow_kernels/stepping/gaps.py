@@ -25,6 +25,11 @@ _SINGULAR_SPEED_UP = 2.0
 _RESOLUTION = 1e-13
 
 
+def touching(physics: Physics, first: Crack, second: Crack) -> Any:
+    """Whether two neighbours are near enough to be one."""
+    return physics.clearance(first, second) <= _RESOLUTION * (abs(first.left) + abs(second.right))
+
+
 def time_to_merge(physics: Physics, first: Crack, second: Crack, first_rate: Crack, second_rate: Crack) -> Real:
     """An estimate of the cycles until two neighbours merge; 0 if they already should."""
     clearance = physics.clearance(first, second)
@@ -38,8 +43,7 @@ def time_to_merge(physics: Physics, first: Crack, second: Crack, first_rate: Cra
             for pair in ((first, first_rate), (second, second_rate))
         )
         closing = (clearance - physics.clearance(*later)) / brief
-    closed = clearance <= _RESOLUTION * (abs(first.left) + abs(second.right))
-    return np.where(closed, 0.0, np.where(closing > 0, clearance / closing, np.inf))
+    return np.where(touching(physics, first, second), 0.0, np.where(closing > 0, clearance / closing, np.inf))
 
 
 def coasted(work: Workspace, block: Rows, time: Real, left_due: Real, right_due: Real) -> Crack:
@@ -68,7 +72,7 @@ def horizon(work: Workspace, fastest: Real) -> Real:
     """How many cycles ahead merges may be taken analytically. It shrinks near a stop, which they must not pass."""
     cycles, rtol = work.lane[layout.CYCLES], work.p.rtol
     # Quadrature across a threshold is only first order.
-    reach = 0.3 if "threshold" in work.p or work.model.law == "nasgro" else 3.0
+    reach = 0.3 if "threshold" in work.p or work.model.law == "nasgro" else 8.0
     margins = events.measured(work)
     nearest = reduce(np.maximum, (margins[name] for name in work.model.stops), -1.0)
     before_stop = -0.1 * nearest / np.maximum(fastest, 1 / cycles)

@@ -30,6 +30,7 @@ STOP = _rows(_lane)
 # These start at 0 with each sample.
 CYCLES = _rows(_lane)
 STEP = _rows(_lane)  # the next step's length in growth; 0 before the first
+LAST_FIT = _rows(_lane)  # the length that the last step could just have had; 0 if that is unknown
 STEPS = _rows(_lane)
 MERGES_END = _rows(_lane)  # cycles from CYCLES to the last of a run of merges
 MUST_STEP = _rows(_lane)  # a gap proved too wide to close analytically

@@ -126,6 +126,7 @@ def _accept_merge(work: Any, lane: int, links: Links, job: Job, out: Outcome) ->
     if before != NONE:
         _propose(work, lane, before, links)
     work[at.COUNT, lane] -= 1
+    work[at.LAST_FIT, lane] = 0.0
     work[at.MERGES_END, lane] = max(work[at.MERGES_END, lane], work[at.MERGE_TIME, lane])
 
 

@@ -101,7 +101,8 @@ def evaluate(work: Workspace, cracks: Cracks, stage: Any) -> None:
             speed = _lone_crack(work, cracks[0], stage)
         else:
             speed = _row_of_cracks(work, cracks, stage, branches)
-    work.lane[scaled(stage, 1, layout.PACE)] = np.where(speed == 0, 0.0, 1 / speed)
+    # A speed that overflows must fail the step, not pass for one at rest.
+    work.lane[scaled(stage, 1, layout.PACE)] = np.where(speed == 0, 0.0, np.where(speed < np.inf, 1 / speed, np.nan))
     work.lane[scaled(stage, 1, layout.BRANCHES)] = branches.get()
 
 

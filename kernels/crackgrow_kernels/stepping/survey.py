@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.physics import Crack
 from crackgrow_kernels.simd.flow import Variable
 from crackgrow_kernels.stepping import events, gaps, layout, slopes
 from crackgrow_kernels.stepping.workspace import Cracks, Workspace, next_block
@@ -44,8 +43,12 @@ def _time_gaps(work: Workspace, cracks: Cracks, stale: Any) -> tuple[Real, Real]
     for index, block in cracks.each():
         pair = block, next_block(block)
         first, second = (side.crack(layout.STATE) for side in pair)
-        rates = [side.crack(layout.RATE) if work.model.stepper == "adaptive" else Crack(0.0, 0.0, 0.0) for side in pair]
-        due = np.where(cracks.has(index, 1), gaps.time_to_merge(work.physics, first, second, *rates), np.inf)
+        rates = [side.crack(layout.RATE) for side in pair]
+        if work.model.stepper == "adaptive":
+            due = gaps.time_to_merge(work.physics, first, second, *rates)
+        else:
+            due = np.where(gaps.touching(work.physics, first, second), 0.0, np.inf)
+        due = np.where(cracks.has(index, 1), due, np.inf)
         block.put(layout.DUE, due, stale)
         soonest.set(np.minimum(soonest.get(), due))
         fastest.set(np.maximum(fastest.get(), rates[0].depth / first.depth), only=cracks.has(index))

@@ -1,5 +1,6 @@
 """Runge-Kutta pairs whose last stage is the step's result, with their interpolants."""
 
+from math import prod
 from typing import NamedTuple
 
 
@@ -12,6 +13,13 @@ class Tableau(NamedTuple):
     order: int
     # Two inner stages, spaced so that a jump anywhere in the step moves one of them well off the chord.
     probes: tuple[int, int]
+
+    @property
+    def third_difference(self) -> list[float]:
+        """Weights on the ends and the probes that vanish for slopes quadratic in the step."""
+        used = (0, *self.probes, len(self.stages) - 1)
+        weights = {j: 1 / prod(self.node(j) - self.node(k) for k in used if k != j) for j in used}
+        return [weights.get(j, 0.0) for j in range(len(self.stages))]
 
     def node(self, stage: int) -> float:
         """The fraction of the step at which a stage is taken."""
