@@ -59,11 +59,13 @@ def _number_fields(section: BaseModel, prefix: str) -> Iterator[tuple[str, Numbe
         held = getattr(section, name)
         if quantity and not quantity.varies:
             continue
-        items = {f"{name}.{i}": item for i, item in enumerate(held)} if isinstance(held, list | tuple) else {name: held}
-        for key, item in items.items():
+        items = (
+            ((f"{name}.{i}", item) for i, item in enumerate(held)) if type(held) in (list, tuple) else [(name, held)]
+        )
+        for key, item in items:
             if quantity:
                 yield prefix + key, NumberField(quantity, item)
-            elif isinstance(item, Section):
+            elif item is not None and isinstance(item, Section):
                 yield from _number_fields(item, f"{prefix}{key}.")
 
 

@@ -67,7 +67,7 @@ class GrowthCase(Case):
     analysis: Literal["crack-growth"] = "crack-growth"
     geometry: Geometry
     weld: Weld | None = None
-    cracks: Annotated[list[Crack], Field(max_length=MAX_CRACKS)] = []
+    cracks: list[Crack] = Field(default_factory=list, max_length=MAX_CRACKS)
     crack_field: CrackField | None = None
     load: Load
     law: Law

@@ -1,7 +1,9 @@
 """The numeric field: its unit, its hard limits and its plausible range."""
 
 import math
+import operator
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Annotated, Any
 
@@ -32,13 +34,20 @@ class Quantity:
     def admits(self, value: Any) -> Any:
         """Whether each value is finite and within the hard limits."""
         good = np.isfinite(value)
-        for limit, holds in self._limits().values():
+        for limit, holds in self._limits.values():
             good = good & holds(value, limit)
         return good
 
+    def spans(self, low: float, high: float) -> bool:
+        """Whether everything from `low` to `high` is admitted."""
+        ends = float(low), float(high)
+        return all(map(math.isfinite, ends)) and all(
+            holds(x, limit) for limit, holds in self._limits.values() for x in ends
+        )
+
     def requirement(self) -> str:
         """The hard limits in words."""
-        limits = " and ".join(f"{words} {limit:g}" for words, (limit, _) in self._limits().items())
+        limits = " and ".join(f"{words} {limit:g}" for words, (limit, _) in self._limits.items())
         return f"must be a finite number {limits}".strip()
 
     def to_bare(self, given: Any) -> float:
@@ -54,12 +63,13 @@ class Quantity:
         except OverflowError:
             return math.inf
 
-    def _limits(self) -> dict[str, tuple[float, np.ufunc]]:
-        limits: dict[str, tuple[float | None, np.ufunc]] = {
-            "above": (self.above, np.greater),
-            "at least": (self.at_least, np.greater_equal),
-            "below": (self.below, np.less),
-            "at most": (self.at_most, np.less_equal),
+    @cached_property
+    def _limits(self) -> dict[str, tuple[float, Any]]:
+        limits: dict[str, tuple[float | None, Any]] = {
+            "above": (self.above, operator.gt),
+            "at least": (self.at_least, operator.ge),
+            "below": (self.below, operator.lt),
+            "at most": (self.at_most, operator.le),
         }
         return {words: (limit, holds) for words, (limit, holds) in limits.items() if limit is not None}
 

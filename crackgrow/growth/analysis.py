@@ -27,7 +27,7 @@ def _check_functions(case: GrowthCase, options: Options) -> None:
 
 def _settle(packed: Packed, out: Outcome) -> Batch:
     """Gives each stop its life: inf where nothing grows, the limit itself at a cycle limit, NaN with no answer."""
-    codes, summary = _CODES[out.stops], out.summary.copy()
+    codes, summary = _CODES.take(out.stops), out.summary
     cycles = summary[0]
     codes[packed.counts == 0] = STOP["no_crack"]
     if codes.any():
@@ -62,12 +62,12 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
             out = backends.by_reference(packed, options, physics_of)
         else:
             out = backends.by_kernel(packed, options)
-        batch = _settle(packed, out)
-        if options.detail != "none":
-            batch.tables["cracks"] = histories.final_cracks(packed, out)
+        tables = {} if options.detail == "none" else {"cracks": histories.final_cracks(packed, out)}
         if options.detail == "full":
-            batch.tables["coalescences"] = histories.coalescences(packed, out)
-            batch.tables["history"] = histories.history(packed, out, physics_of)
+            tables["coalescences"] = histories.coalescences(packed, out)
+            tables["history"] = histories.history(packed, out, physics_of)
+        batch = _settle(packed, out)
+    batch.tables = tables
     if options.geometry is not None:
         batch.flags = {name: flag for name, flag in batch.flags.items() if name not in validity.SHAPE_RANGES}
     batch.flags |= validity.flags_from_start(case, values, packed)

@@ -1,4 +1,4 @@
-"""One sample's physics on NumPy arrays, with SciPy's elliptic integrals and any functions of the user's."""
+"""One sample's physics on NumPy arrays, with any functions of the user's."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -33,13 +33,6 @@ class ArrayLevels(NamedTuple):
     def largest(self, measure: Measure, outputs: int) -> list[Any]:
         """The maxima."""
         return [value.max(axis=0) for value in self._measured(measure)]
-
-
-def exact_elliptic_ratio(p: Any) -> Any:
-    """(1 - E/K)/k² for k² = 1 - p, from Carlson's integrals."""
-    from scipy.special import elliprd, elliprf
-
-    return elliprd(0.0, p, 1.0) / (3 * elliprf(0.0, p, 1.0))
 
 
 def _checked(name: str, result: Any, shape: tuple[int, ...]) -> NDArray[np.float64]:
@@ -91,4 +84,4 @@ def sample_physics(packed: Packed, sample: int, law: laws.Law | None, geometry: 
         levels = levels * (p.membrane, p.bending, 1.0, 1.0)
     tables = Tables.within(lambda index: packed.tables[np.asarray(index, dtype=np.intp)], *model.table_shape)
     law, geometry = law or laws.LAWS[model.law], geometry or GEOMETRIES[model.geometry]
-    return Physics(model, p, ArrayLevels(levels), tables, law, geometry, exact_elliptic_ratio)
+    return Physics(model, p, ArrayLevels(levels), tables, law, geometry)

@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.integrate import DOP853, Radau
+from scipy.optimize import brentq
+from scipy.special import elliprd, elliprf
 
 from crackgrow.growth.formulas import ArrayLevels
 from crackgrow_kernels.laws import Cycle, Law
@@ -53,6 +56,11 @@ class Track:
         """Adds a history row for every crack: its identity, the cycles, its state, and its neighbours' tips."""
         tips = np.pad(state[1:], ((0, 0), (1, 1)), constant_values=np.nan)
         self.history.append(np.vstack([self.identities, [cycles] * state.shape[1], state, tips[:, :-2], tips[:, 2:]]).T)
+
+
+def _exact_elliptic_ratio(p: Any) -> Any:
+    """(1 - E/K)/k² for k² = 1 - p, from Carlson's integrals."""
+    return elliprd(0.0, p, 1.0) / (3 * elliprf(0.0, p, 1.0))
 
 
 def _pairs(state: Floats) -> tuple[Crack, Crack]:
@@ -121,8 +129,6 @@ def _with_ramp(physics: Physics, width: float) -> Physics:
 
 def _first_event(reached: Callable[[float], float], start: float, end: float) -> float:
     """The first point at which `reached` is not negative."""
-    from scipy.optimize import brentq
-
     root, nudge = brentq(reached, start, end, xtol=1e-300, rtol=1e-15, maxiter=300, disp=False), np.spacing(end)
     while root < end and reached(root) < 0:
         root, nudge = min(root + nudge, end), 4 * nudge
@@ -131,8 +137,6 @@ def _first_event(reached: Callable[[float], float], start: float, end: float) ->
 
 def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
     """Integrates up to the next merge, stop or end of a range."""
-    from scipy.integrate import DOP853, Radau
-
     tolerance = max(physics.p.rtol * _TOLERANCE_SHARE, _TIGHTEST_TOLERANCE)
     slides = "threshold" in physics.p and physics.p.threshold > 0 and physics.model.loading != "weibull"
     ramped = _with_ramp(physics, max(_RAMP_WIDTHS * tolerance, 1e-9)) if slides else physics
@@ -207,7 +211,7 @@ def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], N
     levels, growth = [Level(*row) for row in physics.table_of_levels.table], 0.0
     while True:
         before = growth
-        for level in (level for level in levels for _ in range(int(level.share))):
+        for level in (block for block in levels for _ in range(int(block.share))):
             check_cancel()
             _merge(physics, track)
             _judge(physics, track, level)
@@ -228,6 +232,7 @@ def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], N
 
 def grow(physics: Physics, cracks: Floats, next_identity: int, check_cancel: Callable[[], None]) -> Track:
     """Grows one sample, whose cracks are sorted by left tip, to its stop."""
+    physics = replace(physics, elliptic_ratio=_exact_elliptic_ratio)
     track = Track(cracks.copy(), list(range(cracks.shape[1])), next_identity)
     track.record(track.state, 0.0)
     if physics.model.stepper == "cycle-by-cycle":

@@ -10,13 +10,11 @@ from numpy.typing import NDArray
 from crackgrow.case.growth import GrowthCase
 from crackgrow.case.values import Values
 from crackgrow.growth.counting import count_cycles
-from crackgrow_kernels.laws import LAWS, Cycle
+from crackgrow_kernels.laws import LAWS, POWER_LAWS, Cycle
 from crackgrow_kernels.model import Model, Parameters
 
 Floats = NDArray[np.float64]
 MEMBRANE, BENDING, RATIO, SHARE = range(4)
-# Laws in which ΔK and R enter only as a product raised to the power m.
-_POWER_LAWS = ("paris", "walker", "elber")
 _MOST_CELLS = 2**20
 
 
@@ -49,8 +47,8 @@ def _counted(history: Any, in_order: bool) -> tuple[Floats, float]:
     tensile = peak > 0
     size, ratio = np.where(tensile, peak - valley, 0.0), np.divide(valley, peak, out=0 * peak, where=tensile)
     if not in_order:
-        distinct, count = np.unique(size + 1j * ratio, return_counts=True)
-        size, ratio = distinct.real, distinct.imag
+        distinct, repeats = np.unique(size + 1j * ratio, return_counts=True)
+        size, ratio, count = distinct.real, distinct.imag, repeats.astype(np.float64)
     if not len(size):
         return np.array([[[0.0, 0.0, 0.0, 1.0]]]), 1.0
     return np.stack([size, size, ratio, count / (1 if in_order else count.sum())], axis=-1)[None], float(count.sum())
@@ -65,7 +63,9 @@ def _ratio_span(levels: Floats) -> tuple[Any, Any]:
 
 def _history(case: GrowthCase, values: Values, in_order: bool) -> Spectrum:
     assert case.load.history is not None
-    levels, pass_cycles = _counted(case.load.history.values, in_order)
+    # A case's arrays are read-only and hash, so a long history is counted once and not for every chunk.
+    history: Any = case.load.history.values
+    levels, pass_cycles = _counted(history, in_order)
     keys = {"scale": "membrane", "force_scale": "membrane", "bending_scale": "bending"}
     scales = {name: values[f"load.history.{key}"] for key, name in keys.items() if f"load.history.{key}" in values}
     return Spectrum("levels", scales or {"membrane": 1.0}, levels, _ratio_span(levels), pass_cycles)
@@ -152,7 +152,7 @@ def _equivalent_size(load: Spectrum, case: GrowthCase, values: Values) -> Any:
 def simplified(load: Spectrum, case: GrowthCase, values: Values, own_law: bool) -> Spectrum:
     """The load that is integrated, with its peak stresses where it is a single level."""
     parameters = load.parameters
-    is_power = case.law.kind in _POWER_LAWS and "law.threshold" not in values and not own_law
+    is_power = case.law.kind in POWER_LAWS and "law.threshold" not in values and not own_law
     reducible = is_power and load.proportional and (load.kind == "weibull" or not case.model.surface_closure)
     if load.kind in ("constant", "weibull"):
         parameters = parameters | _times(parameters, 1 / (1 - parameters["ratio"]), "peak_")

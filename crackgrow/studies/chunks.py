@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 LANES = 16
 # Few enough to stay in cache, and enough to hide the fixed cost of a call.
-LARGEST = 32_768
+LARGEST = 65_536
 _MOST_CRACKS = 2**19
 _SHORTEST_SECONDS = 0.004
 
@@ -35,7 +35,8 @@ class Chunks:
         self._rate = samples / max(seconds, 1e-6)
 
     def _size(self) -> int:
-        size = min(self._largest, self._rate * self._seconds)
+        # Lanes stand idle at the end of a chunk, so even slow samples come several to a lane.
+        size = min(self._largest, max(self._rate * self._seconds, min(8 * LANES, self._rate * 10 * self._seconds)))
         if self._workers > 1:
             size = min(size, max(self._left / (2 * self._workers), self._rate * _SHORTEST_SECONDS))
         return max(int(size) // LANES * LANES, LANES)

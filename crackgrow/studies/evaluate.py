@@ -19,8 +19,8 @@ def _limit_faults(quantities: Mapping[str, Quantity], values: Values) -> list[Fa
     faults = []
     for path, quantity in quantities.items():
         given = values.get(path)
-        # Two reductions clear a whole array; a NaN anywhere reaches both.
-        if given is not None and np.size(given) and not quantity.admits(np.array([np.min(given), np.max(given)])).all():
+        # The case has checked its own numbers. Two reductions clear a whole array; a NaN anywhere reaches both.
+        if isinstance(given, np.ndarray) and given.size and not quantity.spans(given.min(), given.max()):
             faults.append(Fault(path, ~quantity.admits(given), quantity.requirement()))
     return faults
 

@@ -15,6 +15,7 @@ from crackgrow.errors import InputError
 from crackgrow.studies.plan import Plan
 
 MAX_THREADS = 1024
+_KEPT_BYTES = 16 << 20
 # Computes one task, wherever it runs.
 Work = Callable[[Plan, Options, Any], Any]
 # Takes a task, its outcome and the seconds it took. Never called twice at once.
@@ -49,6 +50,9 @@ class Threads:
 
     def __init__(self, plan: Plan, options: Options, workers: int) -> None:
         self.plan, self._options, self.workers = plan, options, workers
+        # Once glibc has freed a block this large it keeps smaller ones for reuse. Otherwise it returns every chunk's
+        # arrays to the system, and faulting them in again costs a tenth of the kernel's time.
+        np.empty(_KEPT_BYTES, np.uint8)
 
     def run(self, work: Work, tasks: Iterator[Any], done: Done) -> None:
         cancel = np.zeros(1, dtype=np.uint8)
@@ -125,7 +129,7 @@ class Cluster:
 
     def run(self, work: Work, tasks: Iterator[Any], done: Done) -> None:
         import cloudpickle
-        from distributed import wait
+        from distributed import as_completed
 
         flying: dict[Any, Any] = {}
         counted = time.monotonic()
@@ -137,8 +141,9 @@ class Cluster:
                     flying[self._client.submit(_serve, work, self._job, cloudpickle.dumps(task), pure=False)] = task
                 if not flying:
                     return
-                for future in wait(list(flying), return_when="FIRST_COMPLETED").done:
-                    done(flying.pop(future), *future.result())
+                # `wait` would need this client to be the default one.
+                future = next(as_completed(list(flying), loop=self._client.loop))
+                done(flying.pop(future), *future.result())
         finally:
             for future in flying:
                 future.release()

@@ -24,7 +24,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Group:
-    """What each module of this package returns from `recompute()`. `rows` sets ours beside the paper's and the tests'."""
+    """What each group's `recompute()` returns. `rows` sets our lives beside the paper's and the tests'."""
 
     name: str
     checks: list[Check]

@@ -21,14 +21,14 @@ def specimen_case(row: dict[str, str], **tables: Any) -> Case:
         if row[f"a{i}_mm"]
     ]
     stress = "membrane_range" if row["load"] == "tension" else "bending_range"
-    return Case(
-        geometry={"thickness": float(row["thickness_mm"]), "width": float(row["width_mm"])},
-        cracks=cracks,
-        load={stress: f"{row['stress_range_kgf_mm2']} kgf/mm^2"},
-        law={"C": float(row["C"]), "m": float(row["m"]), "rate_unit": "mm/cycle", "k_unit": "kgf/mm^1.5"},
-        stop={"depth_fraction": 0.85},
-        **tables,
-    )
+    given = {
+        "geometry": {"thickness": float(row["thickness_mm"]), "width": float(row["width_mm"])},
+        "cracks": cracks,
+        "load": {stress: f"{row['stress_range_kgf_mm2']} kgf/mm^2"},
+        "law": {"C": float(row["C"]), "m": float(row["m"]), "rate_unit": "mm/cycle", "k_unit": "kgf/mm^1.5"},
+        "stop": {"depth_fraction": 0.85},
+    }
+    return Case.model_validate(given | tables)
 
 
 def spread(ratios: Any) -> str:
@@ -38,7 +38,8 @@ def spread(ratios: Any) -> str:
 
 def recompute() -> Group:
     """Growth lives against an independent integration and against the paper, and total lives beside the tests."""
-    checks, rows = [], []
+    checks: list[Check] = []
+    rows: list[dict[str, str | float]] = []
     total, growth, closed_total, closed_growth, merging, edges, wide = [], [], [], [], [], 0, 0
     for row in data_rows("crack_plates.csv"):
         name, start, tested = row["specimen"], float(row["initiation_cycles"]), float(row["test_total_cycles"])
@@ -67,4 +68,4 @@ def recompute() -> Group:
         f"{edges} thick plates in bending reach the edge before a/t = 0.85, and {wide} of the {len(rows)} end beyond "
         "Newman and Raju's c/b < 0.5. The paper mentions neither.",
     ]
-    return Group("plates", checks, caveats, tuple(rows))  # type: ignore[arg-type]
+    return Group("plates", checks, caveats, tuple(rows))

@@ -13,15 +13,15 @@ _CONVERGED = 1e-4
 
 def specimen_case(row: dict[str, str], **tables: Any) -> Case:
     """One row of the table as a case."""
-    return Case(
-        geometry={"thickness": float(row["thickness_mm"])},
-        weld={"toe_angle": float(row["toe_angle_deg"]), "toe_radius": float(row["toe_radius_mm"])},
-        cracks=[{"depth": float(row["a0_mm"]), "aspect_ratio": 1}],
-        load={"bending_range": float(row["bending_range_MPa"]), "stress_ratio": 0.05},
-        law={"C": 1e-11, "m": 3, "rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"},
-        stop={"depth_fraction": 0.5},
-        **tables,
-    )
+    given = {
+        "geometry": {"thickness": float(row["thickness_mm"])},
+        "weld": {"toe_angle": float(row["toe_angle_deg"]), "toe_radius": float(row["toe_radius_mm"])},
+        "cracks": [{"depth": float(row["a0_mm"]), "aspect_ratio": 1}],
+        "load": {"bending_range": float(row["bending_range_MPa"]), "stress_ratio": 0.05},
+        "law": {"C": 1e-11, "m": 3, "rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"},
+        "stop": {"depth_fraction": 0.5},
+    }
+    return Case.model_validate(given | tables)
 
 
 def recompute() -> Group:

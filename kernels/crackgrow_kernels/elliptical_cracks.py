@@ -10,7 +10,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real, choose, kink
 
 # sec x is kept finite for trial states past the plate's edge.
-_NEARLY_RIGHT_ANGLE = 0.5 * np.pi - 1e-6
+_NEARLY_RIGHT_ANGLE = 0.5 * np.pi - 1e-5
 
 
 class UnitK(NamedTuple):

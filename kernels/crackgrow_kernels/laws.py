@@ -9,6 +9,8 @@ from crackgrow_kernels.branching import Real, kink
 from crackgrow_kernels.tables import interpolate
 
 MOST_STAGES = 5
+# Laws in which ΔK and R enter only as a product raised to the power m.
+POWER_LAWS = ("paris", "walker", "elber")
 
 
 class Cycle(NamedTuple):

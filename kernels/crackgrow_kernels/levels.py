@@ -37,4 +37,6 @@ class OneLevel(NamedTuple):
         """The level's own values."""
         return measure(self.level)
 
-    largest = total
+    def largest(self, measure: Measure, outputs: int) -> list[Real]:
+        """The level's own values."""
+        return measure(self.level)

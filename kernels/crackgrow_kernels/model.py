@@ -27,6 +27,8 @@ class Model:
     coalescence: str = "touch"
     surface_closure: bool = False
     pinned: bool = False
+    # Whether K is worked out in single precision. Sizes, rates and cycles are always double.
+    single_precision: bool = False
     # Rates and ratios of the growth-rate table, and sizes of the geometry-factor table.
     table_shape: tuple[int, int, int] = (0, 0, 0)
 

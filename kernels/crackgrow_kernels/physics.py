@@ -86,6 +86,10 @@ def bowness_lee_factors(u: Real, r: Real, length_ratio: Real) -> list[Real]:
     return [np.where(kink(mk < 1), 1.0, mk) for mk in fits]
 
 
+def _unchanged(x: Real) -> Real:
+    return x
+
+
 @dataclass(frozen=True)
 class Physics:
     """One model with the parameters of a sample, or of a sample in each lane."""
@@ -97,6 +101,8 @@ class Physics:
     law: Law
     geometry: Geometry
     elliptic_ratio: Callable[[Real], Real] = elliptic_ratio
+    # Applied to the lengths from which M is worked out.
+    working: Callable[[Real], Real] = _unchanged
 
     @property
     def levels(self) -> Levels:
@@ -134,7 +140,7 @@ class Physics:
             return 1.0, 1.0
         left, right = first.right - first.left, second.right - second.left
         gap = np.maximum(second.left - first.right, _LEAST_GAP * (left + right))
-        return facing_tips(left, gap, right, self.elliptic_ratio)
+        return facing_tips(self.working(left), self.working(gap), self.working(right), self.elliptic_ratio)
 
     def clearance(self, first: Crack, second: Crack) -> Real:
         """How much of the gap is left before two neighbours merge."""
@@ -150,7 +156,11 @@ class Physics:
 
     def growth(self, cycle: Cycle) -> Real:
         """The advance in one cycle. A ΔK that is negative or under the threshold gives none."""
-        return np.where(kink(cycle.delta_k <= self.law.threshold(self.p, cycle)), 0.0, self.law.rate(self.p, cycle))
+        rate, onset = self.law.rate(self.p, cycle), self.law.threshold(self.p, cycle)
+        if "bending" not in self.p and isinstance(onset, float) and onset == 0:
+            # ΔK is 0 only under no load at all, and never crosses it.
+            return np.where(cycle.delta_k <= 0, 0.0, rate)
+        return np.where(kink(cycle.delta_k <= onset), 0.0, rate)
 
     def mean_rates(self, points: list[Point], depths: list[Real]) -> list[Real]:
         """Each point's advance per cycle, averaged over the load. `depths` are those of the points' cracks."""

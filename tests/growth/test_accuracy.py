@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from growth_cases import THREE, both, case, life, random_population, through
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -10,6 +9,7 @@ from pytest import approx
 import crackgrow
 from crackgrow.resources import data_rows
 from crackgrow.validation import plates, t_joints
+from growth_cases import THREE, both, case, life, random_population, through
 
 quick = settings(max_examples=15, deadline=None, derandomize=True)
 
@@ -79,7 +79,7 @@ def test_through_crack_matches_its_closed_form(backend, m, rtol):
     assert life(given, rtol, backend=backend) == approx(exact, rel=rtol)
 
 
-@pytest.mark.parametrize("start", [29, 29.99, 29.9999])
+@pytest.mark.parametrize("start", [29, 29.999, 29.9999999])
 def test_a_very_short_life_keeps_its_relative_accuracy(start):
     exact = 2 * (start**-0.5 - 30**-0.5) / (3e-13 * (100 * np.sqrt(np.pi)) ** 3)
     assert life(through(start)) == approx(exact, rel=1e-4)

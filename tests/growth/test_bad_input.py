@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from growth_cases import MM, PARIS, THREE, case, life, through
 from pytest import approx
 
 import crackgrow
+from growth_cases import MM, PARIS, THREE, case, life, through
 
 BLOCKS = {"blocks": [{"membrane_range": 100, "cycles": 1.5}]}
 RETARDED = {"retardation": {"model": "wheeler", "exponent": 1}, "material": {"yield_strength": 300}}

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from growth_cases import THREE, case, random_population
 from pytest import approx
 
 import crackgrow
+from growth_cases import THREE, case, random_population
 
 
 @pytest.fixture(scope="module", params=["kernel", "reference"])

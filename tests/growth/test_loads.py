@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from growth_cases import MM, ONE, PARIS, THREE, both, case, life, through
 from pytest import approx
 from scipy import integrate, special
 
 import crackgrow
+from growth_cases import MM, ONE, PARIS, THREE, both, case, life, through
 
 BLOCKS = [
     {"membrane_range": 200, "cycles": 10, "stress_ratio": -0.5},

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from growth_cases import MM, ONE, PARIS, THREE, both, case, life, through
 from pytest import approx
 
 import crackgrow
 from crackgrow.case.laws import law_presets
+from growth_cases import MM, ONE, PARIS, THREE, both, case, life, through
 
 KSI, KSI_ROOT_INCH = 6.894757293168, 6.894757293168 * 25.4**0.5
 BENT = {"membrane_range": 70, "bending_range": 60, "stress_ratio": 0.2}

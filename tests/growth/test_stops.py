@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from growth_cases import PARIS, THREE, both, case, life, through
 from pytest import approx
 
 import crackgrow
+from growth_cases import PARIS, THREE, both, case, life, through
 
 STEEL = {"yield_strength": 355, "tensile_strength": 510, "modulus": 207000}
 

@@ -1,17 +1,34 @@
-"""Elementary functions on raw vectors, as polynomials good to about 1e-12. No vector maths library is needed."""
+"""Elementary functions on raw vectors, as polynomials. No vector maths library is needed.
+
+They are good to about 1e-11 in double precision, and to the last digit or so in single.
+"""
 
 from collections.abc import Callable
 from functools import cache
 from math import factorial, log, pi
-from typing import Any
+from typing import Any, NamedTuple
 
-from crackgrow_kernels.simd.emit import INT64, Target, constant, intrinsic, vector
+from crackgrow_kernels.simd.emit import DOUBLE, INT32, INT64, SINGLE, Target, constant, converted, intrinsic, vector
 
-_MANTISSA_BITS = 52
-_EXPONENT_BIAS = 1023
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-# Adding this rounds to an integer and leaves that integer in the low bits.
-_ROUNDER = 1.5 * 2.0**52
+
+class _Format(NamedTuple):
+    real: Any
+    integer: Any
+    mantissa_bits: int
+    bias: int
+    sqrt_half_bits: int
+    # Of the polynomials.
+    exp2_degree: int
+    log2_degree: int
+    trig_degree: int
+
+
+_DOUBLE = _Format(DOUBLE, INT64, 52, 1023, 0x3FE6A09E667F3BCD, 7, 4, 6)
+_SINGLE = _Format(SINGLE, INT32, 23, 127, 0x3F3504F3, 4, 2, 4)
+
+
+def _format(x: Any) -> _Format:
+    return _SINGLE if x.type.element == SINGLE else _DOUBLE
 
 
 @cache
@@ -19,24 +36,26 @@ def _economised(term: Callable[[int], float], degree: int, low: float, high: flo
     """A Taylor series cut to `degree` through its Chebyshev form, which is close to the best fit on the range."""
     from numpy.polynomial import Chebyshev, Polynomial
 
-    series = Polynomial([term(k) for k in range(degree + 8)])
-    return (
-        series.convert(kind=Chebyshev, domain=[low, high]).truncate(degree + 1).convert(kind=Polynomial).coef.tolist()
-    )
+    series = Polynomial([term(k) for k in range(degree + 8)]).convert(kind=Chebyshev, domain=[low, high])
+    return list(map(float, series.truncate(degree + 1).convert(kind=Polynomial).coef))
 
 
-def polynomial(x: Any, coefficients: list[float]) -> Any:
-    """Lowest power first. Estrin's scheme: its chain of dependent operations is shorter than Horner's."""
-    terms = [constant(c) for c in coefficients]
-    while len(terms) > 1:
-        pairs = [terms[i : i + 2] for i in range(0, len(terms), 2)]
-        terms = [intrinsic("fmuladd", pair[1], x, pair[0]) if len(pair) == 2 else pair[0] for pair in pairs]
-        x = Target.builder.fmul(x, x)
-    return terms[0]
+def _horner(x: Any, coefficients: list[float]) -> Any:
+    total = constant(coefficients[-1], x.type.element)
+    for coefficient in coefficients[-2::-1]:
+        total = intrinsic("fmuladd", total, x, constant(coefficient, x.type.element))
+    return total
+
+
+def _polynomial(x: Any, coefficients: list[float]) -> Any:
+    """Lowest power first. The even and the odd terms form two chains, which run side by side."""
+    square = Target.builder.fmul(x, x)
+    return intrinsic("fmuladd", _horner(square, coefficients[1::2]), x, _horner(square, coefficients[::2]))
 
 
 def _exp2_term(k: int) -> float:
-    return log(2) ** k / factorial(k)
+    """Of (2^x - 1)/x, so that 2^0 is exactly 1."""
+    return log(2) ** (k + 1) / factorial(k + 1)
 
 
 def _log2_term(k: int) -> float:
@@ -51,38 +70,47 @@ def _sin_term(k: int) -> float:
     return (-1) ** k / factorial(2 * k + 1)
 
 
-def exp2(x: Any) -> Any:
-    """2^x, saturating at 2^±1000. NaN stays NaN."""
-    b = Target.builder
-    x = b.select(b.fcmp_ordered(">", constant(-1000.0), x), constant(-1000.0), x)
-    x = b.select(b.fcmp_ordered("<", constant(1000.0), x), constant(1000.0), x)
-    rounded = b.fadd(x, constant(_ROUNDER + _EXPONENT_BIAS))
-    fraction = b.fsub(x, b.fsub(rounded, constant(_ROUNDER + _EXPONENT_BIAS)))
-    power = b.bitcast(b.shl(b.bitcast(rounded, vector(INT64)), constant(_MANTISSA_BITS, INT64)), vector())
-    return b.fmul(polynomial(fraction, _economised(_exp2_term, 8, -0.5, 0.5)), power)
+def exp2(x: Any, wide: bool = False) -> Any:
+    """2^x, which saturates near the ends of the result's range. NaN stays NaN. `wide` gives it a double's range."""
+    b, given = Target.builder, _format(x)
+    result = _DOUBLE if wide else given
+    low, high = (constant(sign * (result.bias - 3.0), given.real) for sign in (-1, 1))
+    x = b.select(b.fcmp_ordered(">", low, x), low, x)
+    x = b.select(b.fcmp_ordered("<", high, x), high, x)
+    # Adding this rounds to an integer, and leaves that integer, with the exponent's bias, in the low bits.
+    rounder = constant(1.5 * 2.0**given.mantissa_bits + result.bias, given.real)
+    rounded = b.fadd(x, rounder)
+    fraction = b.fsub(x, b.fsub(rounded, rounder))
+    slope = _polynomial(fraction, _economised(_exp2_term, given.exp2_degree, -0.5, 0.5))
+    mantissa = intrinsic("fmuladd", slope, fraction, constant(1.0, given.real))
+    bits = b.zext(b.bitcast(rounded, vector(given.integer)), vector(result.integer))
+    power = b.bitcast(b.shl(bits, constant(result.mantissa_bits, result.integer)), vector(result.real))
+    return b.fmul(converted(mantissa, result.real), power)
 
 
 def log2(x: Any) -> Any:
-    """log2 x for x > 0; about -1023 at 0; NaN for inf and NaN. Callers never use it below 0."""
-    b = Target.builder
-    shift = constant(_MANTISSA_BITS, INT64)
-    bits = b.bitcast(x, vector(INT64))
+    """log2 x for x > 0; minus the exponent's bias at 0; NaN for inf and NaN. Callers never use it below 0."""
+    b, kind = Target.builder, _format(x)
+    shift, one_bits = constant(kind.mantissa_bits, kind.integer), kind.bias << kind.mantissa_bits
+    bits, whole, one = b.bitcast(x, vector(kind.integer)), 2.0**kind.mantissa_bits, constant(1.0, kind.real)
     # Unsigned shifts and a bit trick for the conversion: AVX2 has neither the signed shift nor int64 to double.
-    biased = b.lshr(b.add(bits, constant((_EXPONENT_BIAS << _MANTISSA_BITS) - _SQRT_HALF_BITS, INT64)), shift)
-    scaled = b.add(b.sub(bits, b.shl(biased, shift)), constant(_EXPONENT_BIAS << _MANTISSA_BITS, INT64))
-    mantissa = b.bitcast(scaled, vector())
-    exponent = b.bitcast(b.or_(biased, b.bitcast(constant(2.0**52), vector(INT64))), vector())
-    exponent = intrinsic("fmuladd", x, constant(0.0), b.fsub(exponent, constant(2.0**52 + _EXPONENT_BIAS)))
-    s = b.fdiv(b.fsub(mantissa, constant(1.0)), b.fadd(mantissa, constant(1.0)))
-    return intrinsic("fmuladd", s, polynomial(b.fmul(s, s), _economised(_log2_term, 4, 0.0, 0.02944)), exponent)
+    biased = b.lshr(b.add(bits, constant(one_bits - kind.sqrt_half_bits, kind.integer)), shift)
+    mantissa = b.bitcast(b.add(b.sub(bits, b.shl(biased, shift)), constant(one_bits, kind.integer)), x.type)
+    exponent = b.bitcast(b.or_(biased, b.bitcast(constant(whole, kind.real), bits.type)), x.type)
+    exponent = intrinsic(
+        "fmuladd", x, constant(0.0, kind.real), b.fsub(exponent, constant(whole + kind.bias, kind.real))
+    )
+    s = b.fdiv(b.fsub(mantissa, one), b.fadd(mantissa, one))
+    series = _polynomial(b.fmul(s, s), _economised(_log2_term, kind.log2_degree, 0.0, 0.02944))
+    return intrinsic("fmuladd", s, series, exponent)
 
 
 def cos(x: Any) -> Any:
     """cos x for |x| ≤ π/2."""
-    return polynomial(Target.builder.fmul(x, x), _economised(_cos_term, 6, 0.0, pi**2 / 4))
+    return _polynomial(Target.builder.fmul(x, x), _economised(_cos_term, _format(x).trig_degree, 0.0, pi**2 / 4))
 
 
 def sin(x: Any) -> Any:
     """sin x for |x| ≤ π/2."""
     b = Target.builder
-    return b.fmul(x, polynomial(b.fmul(x, x), _economised(_sin_term, 6, 0.0, pi**2 / 4)))
+    return b.fmul(x, _polynomial(b.fmul(x, x), _economised(_sin_term, _format(x).trig_degree, 0.0, pi**2 / 4)))

@@ -5,13 +5,15 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-DOUBLE, INT32, INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+SINGLE, DOUBLE, INT32, INT64 = ir.FloatType(), ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 
 
 class Target:
     """Where instructions go. Numba's compiler lock lets only one kernel be written at a time."""
 
     builder: Any = None
+    # The lanes in a row of the workspace, and in the vectors being written, which may be fewer.
+    lanes: int = 0
     width: int = 0
 
 
@@ -25,6 +27,13 @@ def constant(value: float, element: Any = DOUBLE) -> Any:
     return vector(element)([value] * Target.width)
 
 
+def converted(value: Any, element: Any) -> Any:
+    """A vector of floats in this precision."""
+    if value.type.element == element:
+        return value
+    return (Target.builder.fptrunc if element == SINGLE else Target.builder.fpext)(value, vector(element))
+
+
 def broadcast(scalar: Any) -> Any:
     """The same run-time scalar in every lane."""
     first = Target.builder.insert_element(vector(scalar.type)(None), scalar, INT32(0))
@@ -33,8 +42,11 @@ def broadcast(scalar: Any) -> Any:
 
 def intrinsic(name: str, *arguments: Any) -> Any:
     """A call to an element-wise LLVM intrinsic."""
-    kind = ir.FunctionType(vector(), [vector()] * len(arguments))
-    function = cgutils.get_or_insert_function(Target.builder.module, kind, f"llvm.{name}.v{Target.width}f64")
+    kind = arguments[0].type
+    name = f"llvm.{name}.v{Target.width}{kind.element.intrinsic_name}"
+    function = cgutils.get_or_insert_function(
+        Target.builder.module, ir.FunctionType(kind, [kind] * len(arguments)), name
+    )
     return Target.builder.call(function, arguments)
 
 

@@ -8,29 +8,26 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from crackgrow_kernels.simd.emit import INT64, Target, vector
-from crackgrow_kernels.simd.lanes import Lanes, Mask, raw, where
+from crackgrow_kernels.simd.lanes import Lanes, Mask, precision, raw, where
 
 
 class Variable:
-    """Lanes that a loop or a branch may change."""
+    """Lanes that a loop or a branch may change. They keep the precision that they begin with."""
 
     def __init__(self, initial: Any) -> None:
+        self._element = precision(initial)
         with Target.builder.goto_entry_block():
-            self._slot = Target.builder.alloca(vector())
-            self._slot.align = 64
+            self._slot = Target.builder.alloca(vector(self._element))
         self.set(initial)
 
-    def get(self) -> Lanes:
+    def get(self) -> Any:
         """The present value."""
-        return Lanes(Target.builder.load(self._slot, typ=vector()))
-
-    def address(self, kind: Any) -> Any:
-        """A pointer of this kind to the value."""
-        return Target.builder.bitcast(self._slot, kind)
+        return Lanes(Target.builder.load(self._slot, typ=vector(self._element)))
 
     def set(self, value: Any, only: Any = True) -> None:
         """Changes the lanes for which `only` is true."""
-        Target.builder.store(raw(value if only is True else where(only, value, self.get())), self._slot)
+        value = Lanes(raw(value, self._element))
+        Target.builder.store(where(only, value, self.get()).value, self._slot)
 
 
 def when_any(mask: Mask) -> Any:
@@ -57,12 +54,16 @@ def repeat(most: int) -> Iterator[Callable[[Any], None]]:
         yield leave_if
 
 
-def subroutine(name: str, body: Callable[..., None], kinds: list[Any]) -> Callable[..., None]:
+def subroutine(body: Callable[..., None], kinds: list[Any]) -> Callable[..., None]:
     """Writes `body` once as a function of its own, and returns a function that writes a call to it."""
     caller = Target.builder
-    function = ir.Function(caller.module, ir.FunctionType(ir.VoidType(), kinds), caller.module.get_unique_name(name))
+    function = ir.Function(
+        caller.module, ir.FunctionType(ir.VoidType(), kinds), caller.module.get_unique_name("routine")
+    )
     function.linkage = "internal"
     function.attributes.add("noinline")
+    # Otherwise every spilled vector straddles two cache lines.
+    function.attributes.alignstack = 64
     Target.builder = ir.IRBuilder(function.append_basic_block("entry"))
     start = function.append_basic_block("start")
     Target.builder.branch(start)

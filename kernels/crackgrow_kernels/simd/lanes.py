@@ -3,6 +3,9 @@
 Arithmetic and NumPy functions on `Lanes` write vector instructions rather than compute, so a formula written for
 NumPy becomes part of a kernel unchanged. No fast-math flag is set, and multiply-adds are fused here rather than by
 the optimiser, so every lane on every path rounds alike.
+
+Lanes are double precision until `narrow` makes them single. That is catching: an operation with a single-precision
+operand is done in single precision. Only `widen`, and a power whose exponent is lanes, lead back.
 """
 
 import math
@@ -13,7 +16,7 @@ import numpy as np
 from llvmlite import ir
 
 from crackgrow_kernels.simd import elementary
-from crackgrow_kernels.simd.emit import Target, constant, intrinsic
+from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target, constant, converted, intrinsic
 
 
 class _Traced:
@@ -60,9 +63,28 @@ class Mask(_Traced):
         return Target.builder.not_(self.any())
 
 
-def raw(x: Any) -> Any:
+def raw(x: Any, element: Any = DOUBLE) -> Any:
     """The LLVM vector for lanes or for a plain number."""
-    return x.value if isinstance(x, Lanes) else constant(float(x))
+    return converted(x.value, element) if isinstance(x, Lanes) else constant(float(x), element)
+
+
+def precision(*operands: Any) -> Any:
+    """The element type in which these are combined."""
+    return SINGLE if any(isinstance(x, Lanes) and x.value.type.element == SINGLE for x in operands) else DOUBLE
+
+
+def _alike(*operands: Any) -> list[Any]:
+    return [raw(x, precision(*operands)) for x in operands]
+
+
+def narrow(x: Any) -> Any:
+    """In single precision, which fills a register with twice the lanes."""
+    return x if precision(x) == SINGLE else Lanes(raw(x, SINGLE))
+
+
+def widen(x: Any) -> Any:
+    """In double precision."""
+    return Lanes(raw(x)) if precision(x) == SINGLE else x
 
 
 def _is(x: Any, number: float) -> bool:
@@ -91,9 +113,9 @@ def _add(x: Any, y: Any) -> Any:
     if _is(x, 0) or _is(y, 0):
         return y if _is(x, 0) else x
     for product, other in ((y, x), (x, y)):
-        if isinstance(product, Lanes) and product.factors:
-            return Lanes(intrinsic("fmuladd", *product.factors, raw(other)))
-    return Lanes(Target.builder.fadd(raw(x), raw(y)))
+        if isinstance(product, Lanes) and product.factors and precision(product) == precision(x, y):
+            return Lanes(intrinsic("fmuladd", *product.factors, raw(other, precision(product))))
+    return Lanes(Target.builder.fadd(*_alike(x, y)))
 
 
 def _subtract(x: Any, y: Any) -> Any:
@@ -106,7 +128,7 @@ def _multiply(x: Any, y: Any) -> Any:
         return 0.0
     if _is(x, 1) or _is(y, 1):
         return y if _is(x, 1) else x
-    factors = raw(x), raw(y)
+    factors = _alike(x, y)
     return Lanes(Target.builder.fmul(*factors), factors, _derived_log(lambda p, q: p + q, x, y))
 
 
@@ -115,12 +137,14 @@ def _divide(x: Any, y: Any) -> Any:
         return _multiply(x, 1 / y)
     if _is(x, 0):
         return 0.0
-    return Lanes(Target.builder.fdiv(raw(x), y.value), log2=_derived_log(lambda p, q: p - q, x, y))
+    if y.inverse:
+        return _multiply(x, y.inverse())
+    return Lanes(Target.builder.fdiv(*_alike(x, y)), log2=_derived_log(lambda p, q: p - q, x, y))
 
 
 def _log2(x: Any) -> Any:
     known = _known_log(x)
-    return Lanes(elementary.log2(raw(x))) if known is None else known
+    return Lanes(elementary.log2(raw(x, precision(x)))) if known is None else known
 
 
 def _exp2(x: Any) -> Any:
@@ -128,7 +152,11 @@ def _exp2(x: Any) -> Any:
 
 
 def _power(x: Any, y: Any) -> Any:
-    if isinstance(y, Lanes) or not float(4 * y).is_integer():
+    if isinstance(y, Lanes):
+        # A growth law's power can be far beyond the range of a single.
+        log = y * _log2(x)
+        return Lanes(elementary.exp2(log.value, wide=True), log2=log) if isinstance(log, Lanes) else 2.0**log
+    if not float(4 * y).is_integer():
         return _exp2(y * _log2(x))
     if y <= 0:
         return 1 / _power(x, -y) if y else 1.0
@@ -142,7 +170,7 @@ def _power(x: Any, y: Any) -> Any:
 
 
 def _comparison(operator: str) -> Callable[[Any, Any], Mask]:
-    return lambda x, y: Mask(Target.builder.fcmp_ordered(operator, raw(x), raw(y)))
+    return lambda x, y: Mask(Target.builder.fcmp_ordered(operator, *_alike(x, y)))
 
 
 def where(condition: Any, x: Any, y: Any) -> Any:
@@ -152,15 +180,17 @@ def where(condition: Any, x: Any, y: Any) -> Any:
     if not isinstance(x, Lanes) and _is(y, x):
         return x
     select = Target.builder.select
-    log = _derived_log(lambda p, q: Lanes(select(condition.value, raw(p), raw(q))), x, y)
-    return Lanes(select(condition.value, raw(x), raw(y)), log2=log)
+    log = _derived_log(lambda p, q: Lanes(select(condition.value, *_alike(p, q))), x, y)
+    return Lanes(select(condition.value, *_alike(x, y)), log2=log)
 
 
 class Lanes(_Traced):
     """A vector of floats that remembers its factors, for fusing, and its logarithm where that came free."""
 
-    def __init__(self, value: Any, factors: tuple[Any, Any] | None = None, log2: Any = None) -> None:
+    def __init__(self, value: Any, factors: Any = None, log2: Any = None) -> None:
         self.value, self.factors, self.log2 = value, factors, log2
+        # Gives 1/x, where that is cheaper to fetch than a division.
+        self.inverse: Callable[[], Lanes] | None = None
 
     __add__ = __radd__ = _add
     __mul__ = __rmul__ = _multiply

@@ -7,6 +7,7 @@ looked up, and no two variants share an index that concurrent processes could cr
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -14,7 +15,7 @@ from typing import Any
 
 import llvmlite.binding
 import numba
-from numba.core import event
+from numba.core.caching import FunctionCache
 
 
 @cache
@@ -25,6 +26,13 @@ def _environment() -> bytes:
     return hashlib.sha256(settings.encode() + b"".join(path.read_bytes() for path in sources)).digest()
 
 
+@cache
+def has_avx512() -> bool:
+    """Whether code is compiled for 512-bit registers."""
+    features = numba.config.CPU_FEATURES
+    return "+avx512f" in (llvmlite.binding.get_host_cpu_features().flatten() if features is None else features)
+
+
 def keyed_copy(function: Any, variant: str = "", **names: Any) -> Any:
     """A copy of the function with a cache file of its own, in which `names` replace globals."""
     copy = FunctionType(function.__code__, function.__globals__ | names, function.__name__)
@@ -33,27 +41,40 @@ def keyed_copy(function: Any, variant: str = "", **names: Any) -> Any:
     return copy
 
 
-class _Announcer(event.Listener):
-    def __init__(self, announce: Callable[[], None]) -> None:
+class _Cache(FunctionCache):
+    """A cache that can only save time: a file that is damaged, or cannot be written, is passed over."""
+
+    def __init__(self, function: Any, announce: Callable[[], None]) -> None:
+        super().__init__(function)
         self._announce = announce
 
-    def on_start(self, _: Any) -> None:
-        self._announce()
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-def compile_once(build: Callable[[bool], Any], announce: Callable[[], None]) -> Any:
-    """`build(cache)`, calling `announce` if it really compiles.
-
-    Numba falls back to the user's cache folder where the package is read-only. Where that fails too, or a cache file
-    is damaged, the function is compiled for this process alone.
-    """
-    with event.install_listener("numba:run_pass", _Announcer(announce)):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import all that it can compile, which takes half a second. These functions need none of it.
         try:
-            return build(True)
-        except numba.core.errors.NumbaError:
-            raise
+            found = self._load_overload(signature, context)
         except Exception:
-            return build(False)
+            found = None
+            with suppress(OSError):
+                self.flush()
+        if found is None:
+            self._announce()
+        return found
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, result)
+
+
+def compile_once(function: Any, signature: Any, announce: Callable[[], None], **options: Any) -> Any:
+    """The compiled function, from disk if it is there; otherwise `announce` is called first.
+
+    Numba uses the user's cache folder where the package is read-only. With no folder at all, nothing is kept.
+    """
+    compiled = numba.njit(error_model="numpy", nogil=True, _nrt=False, **options)(function)
+    try:
+        compiled._cache = _Cache(function, announce)
+    except RuntimeError:
+        announce()
+    compiled.compile(signature)
+    compiled.disable_compile()
+    return compiled

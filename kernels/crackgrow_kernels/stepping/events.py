@@ -1,5 +1,6 @@
 """Margins over a whole row of cracks, and what follows when one reaches 0."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,11 @@ def measure(work: Workspace, cracks: Cracks, row: Any, now: Level | None = None)
 def measured(work: Workspace) -> dict[str, Real]:
     """The margins that `measure` last wrote."""
     return {name: work.lane[layout.MARGIN + i] for i, name in enumerate(event_names(work.model))}
+
+
+def nearest(work: Workspace, names: list[str]) -> Real:
+    """The highest of these margins, as last measured."""
+    return reduce(np.maximum, (measured(work)[name] for name in names))
 
 
 def still_inside(work: Workspace, name: str) -> Any:

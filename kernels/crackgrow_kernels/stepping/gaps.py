@@ -5,24 +5,35 @@ life, it is found by quadrature over the gap, for those two cracks alone. Every 
 last rate, and is corrected when the run of merges ends. A merge thus costs the same however long the row is.
 """
 
-from collections.abc import Callable
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.model import Model
 from crackgrow_kernels.physics import Crack, Physics
-from crackgrow_kernels.simd.flow import when_any
+from crackgrow_kernels.simd.lanes import narrow, widen
 from crackgrow_kernels.stepping import events, layout
-from crackgrow_kernels.stepping.workspace import Cracks, Rows, Workspace
+from crackgrow_kernels.stepping.workspace import Rows, Workspace
 
-# Three-point Gauss-Legendre on (0, 1), from the wide end of the gap inward.
-_NODES = ((0.5 + 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 - 0.15**0.5, 5 / 18))
-# A tip's speed near a merge goes roughly as 1/gap, which halves the time that its present speed suggests.
-_SINGULAR_SPEED_UP = 2.0
+# Near a merge, M goes roughly as the gap to this power.
+_M_EXPONENT = -0.29
+# Coasting tips stop speeding up at this part of their time to merge, where the estimate of it begins to matter.
+_LAST_SPEED_UP = 0.9
+# The horizon in rtols of the life: for a smooth power law; for a law with a threshold or a knee, across which
+# quadrature is only first order; and hard by a stop. It is never more than the last part of the life.
+_REACH, _ROUGH_REACH, _LEAST_REACH, _LONGEST_HORIZON = 9.0, 0.3, 0.02, 0.015
+# Nor is it more than this share of the time to a stop, or of the time in which a depth grows by the second number.
+_STOP_SHARE, _MOST_GROWTH = 0.25, 0.5
 # Positions carry rounding errors: a gap this small a part of them is closed.
 _RESOLUTION = 1e-13
+
+
+def _speed_up(physics: Physics) -> Real:
+    """How many times sooner a gap closes than its tips' present speed suggests."""
+    if not physics.model.singular_gaps:
+        return 1.0
+    return 1 - _M_EXPONENT * (physics.p.m if "m" in physics.p else 3.0)
 
 
 def touching(physics: Physics, first: Crack, second: Crack) -> Any:
@@ -34,7 +45,7 @@ def time_to_merge(physics: Physics, first: Crack, second: Crack, first_rate: Cra
     """An estimate of the cycles until two neighbours merge; 0 if they already should."""
     clearance = physics.clearance(first, second)
     if physics.model.coalescence == "touch":
-        closing = (first_rate.right - second_rate.left) * (_SINGULAR_SPEED_UP if physics.model.singular_gaps else 1)
+        closing = (first_rate.right - second_rate.left) * _speed_up(physics)
     else:
         # The limit grows with the cracks, so the clearance is differenced along their motion.
         brief = 1e-5 * first.half_length / sum((abs(rate) for rate in (*first_rate, *second_rate)), 1e-300)
@@ -47,139 +58,69 @@ def time_to_merge(physics: Physics, first: Crack, second: Crack, first_rate: Cra
 
 
 def coasted(work: Workspace, block: Rows, time: Real, left_due: Real, right_due: Real) -> Crack:
-    """A crack carried from its points' clocks to `time`, with each tip speeding up as 1/gap if its gap is singular."""
+    """A crack carried from its points' clocks to `time`, with each tip speeding up as its gap closes."""
     points = []
     for i, due in enumerate((None, left_due, right_due)):
         clock = block[layout.CLOCK + i]
         span = np.maximum(time - clock, 0.0)
         if due is not None and work.model.singular_gaps:
-            span = span * 2 / (1 + np.sqrt(np.where(span < due - clock, 1 - span / (due - clock), 0.0)))
+            used = np.where(span < _LAST_SPEED_UP * (due - clock), span / (due - clock), _LAST_SPEED_UP)
+            # This only predicts, so single precision is ample.
+            speed_up = narrow(_speed_up(work.physics))
+            span = span * widen(speed_up / (1 + (speed_up - 1) * np.sqrt(1 - narrow(used))))
         points.append(block[layout.STATE + i] + np.where(span > 0, span * block[layout.RATE + i], 0.0))
     return Crack(*points)
 
 
-def corrected(block: Rows, time: Real) -> Crack:
-    """A crack carried to `time` at the harmonic mean of its old and new rates, which is exact for 1/gap."""
-    points = []
+def corrected(work: Workspace, block: Rows, time: Real) -> tuple[Crack, Crack]:
+    """A crack and its rates at `time`, from its old rates and those found where it coasted to."""
+    points, rates = [], []
     for i in range(3):
         span, old, new = time - block[layout.CLOCK + i], block[layout.RATE + i], block[layout.NEW_RATE + i]
-        mean = np.where(old * new > 0, 2 * old * new / (old + new), 0.5 * (old + new))
+        mean = 0.5 * (old + new)
+        if i and work.model.singular_gaps:
+            # The harmonic mean is exact for a speed that goes as 1/gap, and finite where the gap has closed.
+            mean = np.where(old * new > 0, old * new / mean, mean)
+        else:
+            # The rate has risen along the way, so the point is further on than it coasted, and faster still.
+            extra = np.where((span > 0) & (abs(new - old) < 0.5 * abs(old)), 0.5 * (new - old) ** 2 / old, 0.0)
+            mean, new = mean + extra / 3, new + extra
         points.append(block[layout.STATE + i] + np.where(span > 0, span * mean, 0.0))
-    return Crack(*points)
+        rates.append(new)
+    return Crack(*points), Crack(*rates)
 
 
-def horizon(work: Workspace, fastest: Real) -> Real:
-    """How many cycles ahead merges may be taken analytically. It shrinks near a stop, which they must not pass."""
-    cycles, rtol = work.lane[layout.CYCLES], work.p.rtol
-    # Quadrature across a threshold is only first order.
-    reach = 0.3 if "threshold" in work.p or work.model.law == "nasgro" else 8.0
-    margins = events.measured(work)
-    nearest = reduce(np.maximum, (margins[name] for name in work.model.stops), -1.0)
-    before_stop = -0.1 * nearest / np.maximum(fastest, 1 / cycles)
-    return np.maximum(np.minimum(np.minimum(reach * rtol, 0.01) * cycles, before_stop), 0.02 * rtol * cycles)
+def time_to_stop(work: Workspace, crack: Crack, rates: Crack, first: Any, last: Any) -> Real:
+    """The cycles that a crack needs, at its present rates, to reach the depth stop or, at a row's end, the edge."""
+    p = work.p
+    time = np.minimum(p.stop_depth - crack.depth, _MOST_GROWTH * crack.depth) / rates.depth
+    if "edge" in p:
+        time = np.minimum(time, np.where(first, (p.edge + crack.left) / abs(rates.left), np.inf))
+        time = np.minimum(time, np.where(last, (p.edge - crack.right) / rates.right, np.inf))
+    return time
 
 
-def _close_singular_gap(
-    work: Workspace, evaluate: Callable[[Cracks, Any], None], pair_at: Callable[[Real], tuple[Crack, Crack]]
-) -> tuple[Real, Real]:
-    """When and where the tips meet. With gap = g₀w², the time is a smooth integral over w."""
-    pair = work.window(layout.FIRST, 2)
-    start, tip = pair[0][layout.CLOCK + 2], pair[0][layout.STATE + 2]
-    whole = np.maximum(pair[1][layout.STATE + 1] - tip, 0.0)
-    estimate = pair[0][layout.DUE] - start
-
-    def speed_and_share(row: int) -> tuple[Real, Real]:
-        speed = pair[0][row + 2] - pair[1][row + 1]
-        return speed, np.where(speed > 0, pair[0][row + 2] / speed, 0.5)
-
-    gap, share, time = whole, speed_and_share(layout.RATE)[1], start
-    for node, weight in _NODES:
-        closed, gap, last_share = gap - whole * node**2, whole * node**2, share
-        first, second = pair_at(start + estimate * (1 - node**4))
-        pair[0].write(layout.TRIAL, first._replace(right=tip + share * closed))
-        pair[1].write(layout.TRIAL, second._replace(left=tip + share * closed + gap))
-        evaluate(pair, layout.SCRATCH_STAGE)
-        speed, share = speed_and_share(layout.NEW_RATE)
-        tip = tip + 0.5 * (share + last_share) * closed
-        time = time + 2 * weight * node * whole / speed
-    return np.where(estimate > 0, time, start), tip + share * gap
+def short_of(work: Workspace, stop: Real) -> Real:
+    """A horizon that keeps a run of merges clear of a stop so many cycles ahead, or passes it by a trifle."""
+    return np.maximum(_STOP_SHARE * stop, _LEAST_REACH * work.p.rtol * work.lane[layout.CYCLES])
 
 
-def _restart_neighbours(work: Workspace, evaluate: Callable[[Cracks, Any], None], merged: Crack, time: Real) -> None:
-    """Gives the merged crack, and the two tips that face it, their new rates and times to merge."""
-    lane, trio = work.lane, work.window(layout.BEFORE, 3)
-    before, middle, after = trio[0], trio[1], work.window(layout.AFTER, 1)[0]
-    # A missing neighbour is stood in for by one too far away to matter.
-    far, size = 1e7 * merged.half_length, merged.half_length
-    sides = (
-        (layout.HAS_BEFORE, before.crack(layout.SHOWN), merged.left - far),
-        (layout.HAS_AFTER, after.crack(layout.SHOWN), merged.right + far),
-    )
-    left, right = (
-        Crack(
-            *(
-                np.where(lane[has] > 0, x, y)
-                for x, y in zip(real, (0.1 * merged.depth, at - size, at + size), strict=True)
-            )
-        )
-        for has, real, at in sides
-    )
-    for i, crack in enumerate((left, merged, right)):
-        trio[i].write(layout.TRIAL, crack)
-    trio[2][layout.STATE] = right.depth
-    evaluate(trio, layout.SCRATCH_STAGE)
-    rates = [trio[i].crack(layout.NEW_RATE) for i in range(3)]
-    middle.write(layout.RATE, rates[1], lane[layout.HAS_BEFORE] + lane[layout.HAS_AFTER] > 0)
-    before[layout.STATE + 2], before[layout.RATE + 2] = left.right, rates[0].right
-    after[layout.STATE + 1], after[layout.RATE + 1] = right.left, rates[2].left
-    before[layout.CLOCK + 2], after[layout.CLOCK + 1] = middle[layout.CLOCK + 1], middle[layout.CLOCK + 2]
-    physics = work.physics
-    before[layout.DUE] = middle[layout.CLOCK + 1] + time_to_merge(physics, left, merged, rates[0], rates[1])
-    due = middle[layout.CLOCK + 2] + time_to_merge(physics, merged, right, rates[1], rates[2])
-    middle[layout.DUE] = np.where(lane[layout.HAS_AFTER] > 0, due, np.inf)
-
-
-def merge(work: Workspace, evaluate: Callable[[Cracks, Any], None], measure: Callable[[Cracks, Any], None]) -> None:
-    """Merges the window's pair into its FIRST block. The four cracks as they were at that moment are left in SHOWN."""
-    model, lane, window = work.model, work.lane, work.window(layout.BEFORE, layout.WINDOW)
-    one, two = window[layout.FIRST], window[layout.SECOND]
-    merging = work.waiting(layout.MERGING)
-    outer_due = np.where(lane[layout.HAS_BEFORE] > 0, window[layout.BEFORE][layout.DUE], np.inf)
-
-    def pair_at(time: Real) -> tuple[Crack, Crack]:
-        return coasted(work, one, time, outer_due, None), coasted(work, two, time, None, two[layout.DUE])
-
-    time = one[layout.DUE]
-    if model.singular_gaps and model.stepper == "adaptive":
-        apart = time > one[layout.CLOCK + 2]
-        time, meeting = _close_singular_gap(work, evaluate, pair_at)
-        first, second = pair_at(time)
-        first = first._replace(right=np.where(apart, meeting, first.right))
-        second = second._replace(left=np.where(apart, meeting, second.left))
+def horizon(work: Workspace, to_stop: Real) -> Real:
+    """How many cycles ahead merges may be taken analytically, given the least `time_to_stop` of the row."""
+    model, cycles, p = work.model, work.lane[layout.CYCLES], work.p
+    if "cycle_limit" in p:
+        to_stop = np.minimum(to_stop, p.cycle_limit - cycles)
+    if jumping := stops_that_jump(model):
+        # These margins have no known rate. They are taken to close no faster than this.
+        nearest = events.nearest(work, jumping)
+        life, to_stop = cycles, np.minimum(to_stop, -0.1 * nearest * np.minimum(cycles, 10 * to_stop))
     else:
-        first, second = pair_at(time)
-    # A depth's clock is its crack's birth, and no crack merges before that.
-    time = np.maximum(time, np.maximum(one[layout.CLOCK], two[layout.CLOCK]))
-    too_late = (time > 2 * lane[layout.HORIZON]) & (one[layout.DUE] > one[layout.CLOCK + 2])
-    lane[layout.MERGE_TIME] = np.where(too_late | (time != time), np.inf, time)
-    one.write(layout.SHOWN, first)
-    two.write(layout.SHOWN, second)
-    before, after = window[layout.BEFORE], window[layout.AFTER]
-    before.write(layout.SHOWN, coasted(work, before, time, None, before[layout.DUE]))
-    after.write(layout.SHOWN, coasted(work, after, time, two[layout.DUE], after[layout.DUE]))
-    merged = first.merged_with(second)
-    one.write(layout.STATE, merged)
-    one.write(layout.CLOCK, (time, np.maximum(time, one[layout.CLOCK + 1]), np.maximum(time, two[layout.CLOCK + 2])))
-    one.put(layout.ZONE, two[layout.ZONE], second.depth > first.depth)
-    one.put(layout.ZONE + 2, two[layout.ZONE + 2], second.right > first.right)
-    one[layout.RATE + 2], one[layout.DUE] = two[layout.RATE + 2], np.inf
-    lane[layout.MERGE_STOPS] = 0.0
-    if model.stepper != "adaptive":
-        return
-    with when_any(merging & (lane[layout.HAS_BEFORE] + lane[layout.HAS_AFTER] > 0)):
-        _restart_neighbours(work, evaluate, merged, time)
-        if jumping := [name for name in ("fracture", "fad", "length") if name in model.stops]:
-            measure(Cracks(one, size=1, count=2.0), layout.STATE)
-            lane[layout.MERGE_STOPS] = np.where(
-                reduce(np.maximum, map(events.measured(work).get, jumping)) >= 0, 1.0, 0.0
-            )
+        # A long row merges early and often; judged by the cycles so far alone, each merge would need its own steps.
+        life = np.minimum(cycles * np.sqrt(work.lane[layout.COUNT]), cycles + _STOP_SHARE * to_stop)
+    reach = _ROUGH_REACH if "threshold" in p or "m" not in p else _REACH
+    return np.minimum(np.minimum(reach * p.rtol, _LONGEST_HORIZON) * life, short_of(work, to_stop))
+
+
+def stops_that_jump(model: Model) -> list[str]:
+    """The stops that a merge can reach at once."""
+    return [name for name in ("fracture", "fad", "length") if name in model.stops]

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numba
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching, driver, layout, routines
+from crackgrow_kernels.stepping.control import single_precision_serves, step_control
 from crackgrow_kernels.stepping.job import Job, Outcome
 from crackgrow_kernels.stepping.merging import links_for
 
@@ -28,8 +30,13 @@ if hasattr(os, "register_at_fork"):
 
 
 def _width(model: Model) -> int:
-    """Samples a vector. Wider than the hardware: LLVM splits it, and the parts hide each other's latency."""
-    return 16
+    """Lanes. More than the hardware has: LLVM splits a vector, and the parts hide each other's latency.
+
+    Rows of cracks take fewer, to stay in cache; so does a long explicit run, which may well be of one sample.
+    """
+    if model.many or model.stepper != "adaptive":
+        return 16
+    return 64 if model.single_precision and caching.has_avx512() else 32
 
 
 def _workspace(model: Model, cracks: int) -> NDArray[np.float64]:
@@ -51,11 +58,8 @@ def _kernels(model: Model, arguments: tuple[Any, ...], notify: Callable[[str], N
 
     with _compiling:
         if "driver" not in _compiled:
-            signature, drive = tuple(map(numba.typeof, (0, True, *arguments))), caching.keyed_copy(driver.drive)
-            _compiled["driver"] = caching.compile_once(
-                lambda cache: numba.njit([signature], cache=cache, nogil=True, error_model="numpy", _nrt=False)(drive),
-                announce,
-            )
+            signature = tuple(map(numba.typeof, (0, True, *arguments)))
+            _compiled["driver"] = caching.compile_once(caching.keyed_copy(driver.drive), signature, announce)
         if model not in _compiled:
             _compiled[model] = routines.compiled(model, _width(model), announce)
     return _compiled["driver"], _compiled[model]
@@ -74,6 +78,12 @@ def launch(
     notify: Callable[[str], None] | None = None,
 ) -> None:
     """Fills `out`. Each parameter is a float or has a value a sample; `levels` is (1 or samples, levels, 4)."""
+    control = step_control(model, parameters["rtol"])
+    single = single_precision_serves(model, parameters["rtol"])
+    model, parameters = (
+        replace(model, given=(*model.given, *control), single_precision=single),
+        {**parameters, **control},
+    )
     work = _workspace(model, cracks.shape[2])
     work[layout.LEVEL_COUNT] = levels.shape[1]
     varying = {}
@@ -83,15 +93,16 @@ def launch(
         else:
             work[row] = parameters[name]
     job = Job(
-        np.require(cracks, np.float64, "CW"),
-        np.require(counts, np.int64, "CW"),
+        np.require(cracks, np.float64, ["C", "W"]),
+        np.require(counts, np.int64, ["C", "W"]),
         np.array(list(varying.values()), np.float64).reshape(len(varying), len(counts)),
         np.array(list(varying), np.int64),
-        np.require(levels, np.float64, "CW"),
-        np.require(tables, np.float64, "CW"),
+        np.require(levels, np.float64, ["C", "W"]),
+        np.require(tables, np.float64, ["C", "W"]),
         np.zeros(1, np.uint8) if cancel is None else cancel,
     )
-    arguments = work, links_for(work.shape[1], cracks.shape[2]), job, out
+    first_row = layout.ZONE if len(out.cracks) or model.retardation != "none" else layout.STATE
+    arguments = work, links_for(work.shape[1], cracks.shape[2], first_row), job, out
     drive, routine = _kernels(model, arguments, notify)
     if not drive(routine.address, model.stepper == "adaptive", *arguments):
         raise InterruptedError("the run was cancelled")

@@ -12,6 +12,8 @@ from crackgrow_kernels.stepping import layout as at
 from crackgrow_kernels.stepping.job import Job, Outcome
 from crackgrow_kernels.stepping.samples import NONE, block, record, scalar
 
+_TILE = 16
+
 
 class Links(NamedTuple):
     """A row a lane. A gap is known by the crack on its left."""
@@ -22,11 +24,17 @@ class Links(NamedTuple):
     candidates: NDArray[Any]
     waiting: NDArray[Any]
     chosen: NDArray[Any]
+    # The first block that a merge has emptied, or NONE. While the row is closed up, `chosen` is what goes into it.
+    hole: NDArray[Any]
+    # The first of the rows that must move with a crack.
+    first_row: int
 
 
-def links_for(lanes: int, cracks: int) -> Links:
+def links_for(lanes: int, cracks: int, first_row: int) -> Links:
     """Room for this many cracks. Each merge adds at most two candidates."""
-    return Links(*(np.zeros(shape, np.int64) for shape in [(lanes, cracks)] * 2 + [(lanes, 3 * cracks), lanes, lanes]))
+    shapes = (lanes, cracks), (lanes, cracks), (lanes, 3 * cracks), (lanes,), (lanes,)
+    before, after, candidates, waiting, chosen = (np.zeros(shape, np.int64) for shape in shapes)
+    return Links(before, after, candidates, waiting, chosen, np.full(lanes, NONE, np.int64), first_row)
 
 
 @scalar
@@ -35,25 +43,36 @@ def _window(place: int) -> int:
 
 
 @scalar
-def _copy(work: Any, lane: int, source: int, target: int) -> None:
-    for row in range(at.CARRIED):
+def _copy(work: Any, lane: int, source: int, target: int, links: Links) -> None:
+    for row in range(links.first_row, at.CARRIED):
         work[target + row, lane] = work[source + row, lane]
 
 
 @scalar
 def _propose(work: Any, lane: int, index: int, links: Links) -> None:
-    if work[block(index) + at.DUE, lane] <= work[at.HORIZON, lane]:
+    if work[block(index) + at.DUE, lane] <= work[at.HORIZON, lane] / at.COAST:
         links.candidates[lane, links.waiting[lane]] = index
         links.waiting[lane] += 1
 
 
 @scalar
+def close_up(work: Any, size: int, links: Links) -> None:
+    """Removes the holes that ended runs have left. Lanes share cache lines, so all move along the row together."""
+    for stop in range(_TILE, size + _TILE, _TILE):
+        for lane in range(work.shape[1]):
+            if work[at.MODE, lane] == at.STALE and links.hole[lane] != NONE:
+                place = links.hole[lane]
+                index = links.chosen[lane]
+                while index != NONE and place < stop:
+                    _copy(work, lane, block(index), block(place), links)
+                    index, place = links.after[lane, index], place + 1
+                links.hole[lane], links.chosen[lane] = NONE if index == NONE else place, index
+
+
+@scalar
 def _end_run(work: Any, lane: int, links: Links) -> None:
-    index, kept = 0, 0
-    while index != NONE:
-        if index != kept:
-            _copy(work, lane, block(index), block(kept))
-        index, kept = links.after[lane, index], kept + 1
+    if links.hole[lane] != NONE:
+        links.chosen[lane] = links.after[lane, links.hole[lane] - 1]
     work[at.MODE, lane] = at.STALE
 
 
@@ -64,13 +83,17 @@ def _choose_next(work: Any, lane: int, links: Links) -> None:
     for i in range(links.waiting[lane]):
         index = links.candidates[lane, i]
         due = work[block(index) + at.DUE, lane]
-        if links.after[lane, index] != NONE and due <= work[at.HORIZON, lane]:
+        if links.after[lane, index] != NONE and due <= work[at.HORIZON, lane] / at.COAST:
             links.candidates[lane, kept] = index
             kept += 1
             if due < soonest:
                 chosen, soonest = index, due
     links.waiting[lane], links.chosen[lane] = kept, chosen
-    if chosen == NONE:
+    # No gap may be left behind the end of the run.
+    if soonest > max(work[at.HORIZON, lane], work[at.MERGES_END, lane]):
+        if work[at.COUNT, lane] > 1 and not work[at.MUST_STEP, lane]:
+            coast = min(work[at.HORIZON, lane], at.COAST * soonest)
+            work[at.MERGES_END, lane] = max(work[at.MERGES_END, lane], coast)
         _end_run(work, lane, links)
         return
     second = links.after[lane, chosen]
@@ -78,7 +101,7 @@ def _choose_next(work: Any, lane: int, links: Links) -> None:
     work[at.HAS_BEFORE, lane], work[at.HAS_AFTER, lane] = before != NONE, after != NONE
     for place, index in enumerate((before, chosen, second, after)):
         if index != NONE:
-            _copy(work, lane, block(index), _window(place))
+            _copy(work, lane, block(index), _window(place), links)
 
 
 @scalar
@@ -119,8 +142,10 @@ def _accept_merge(work: Any, lane: int, links: Links, job: Job, out: Outcome) ->
     _log_merge(work, lane, job.counts[int(work[at.SAMPLE, lane])] - int(work[at.COUNT, lane]), job, out)
     for place, index in ((at.BEFORE, before), (at.FIRST, first), (at.AFTER, after)):
         if index != NONE:
-            _copy(work, lane, _window(place), block(index))
+            _copy(work, lane, _window(place), block(index), links)
     links.after[lane, first], links.after[lane, second] = after, NONE
+    if links.hole[lane] == NONE or second < links.hole[lane]:
+        links.hole[lane] = second
     if after != NONE:
         links.before[lane, after] = first
     if before != NONE:
@@ -139,6 +164,5 @@ def proceed(work: Any, lane: int, links: Links, job: Job, out: Outcome) -> None:
         work[at.MUST_STEP, lane], links.waiting[lane] = 1.0, 0
     else:
         _accept_merge(work, lane, links, job, out)
-        if work[at.MERGE_STOPS, lane]:
-            links.waiting[lane] = 0
+        work[at.HORIZON, lane] = work[at.MERGE_HORIZON, lane]
     _choose_next(work, lane, links)

@@ -1,7 +1,7 @@
 """The workspace as the vector routines see it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,11 @@ from crackgrow_kernels.model import Model, Parameters
 from crackgrow_kernels.physics import GEOMETRIES, Crack, Physics
 from crackgrow_kernels.simd.emit import DOUBLE, INT32, INT64, Target, broadcast, gather, vector
 from crackgrow_kernels.simd.flow import Variable, count_to, subroutine
-from crackgrow_kernels.simd.lanes import Lanes, Mask, raw
+from crackgrow_kernels.simd.lanes import Lanes, narrow, raw, widen
 from crackgrow_kernels.stepping import layout
 from crackgrow_kernels.tables import Tables
+
+_STRIP = 32
 
 
 def _scalar(index: Any) -> Any:
@@ -50,13 +52,14 @@ class Rows:
 
     def shifted(self, rows: Any) -> "Rows":
         """The rows that start further on."""
-        offset = _scalar(scaled(rows, Target.width))
-        return Rows(Target.builder.gep(self.pointer, [offset], inbounds=True, source_etype=DOUBLE))
+        offset = _scalar(scaled(rows, Target.lanes))
+        pointer = Target.builder.gep(self.pointer, [offset], inbounds=True, source_etype=DOUBLE)
+        return Rows(pointer)
 
     def _address(self, row: Any) -> Any:
         return Target.builder.bitcast(self.shifted(row).pointer, vector().as_pointer())
 
-    def __getitem__(self, row: Any) -> Lanes:
+    def __getitem__(self, row: Any) -> Real:
         return Lanes(Target.builder.load(self._address(row), typ=vector(), align=64))
 
     def __setitem__(self, row: Any, value: Real) -> None:
@@ -64,9 +67,9 @@ class Rows:
 
     def put(self, row: Any, value: Real, only: Any) -> None:
         """Changes a row in the lanes for which `only` is true."""
-        self[row] = np.where(only, value, self[row])
+        self[row] = np.where(only, widen(value), self[row])
 
-    def read(self, row: int, size: int = 3) -> list[Lanes]:
+    def read(self, row: int, size: int = 3) -> list[Real]:
         """Several rows."""
         return [self[row + i] for i in range(size)]
 
@@ -82,11 +85,12 @@ class Rows:
 
 @dataclass(frozen=True)
 class Cracks:
-    """Blocks of cracks side by side. `size` is the most that any lane has, and `count` each lane's own number."""
+    """Blocks of cracks side by side. A lane's own run from `first` to before `count`; `size` covers every lane's."""
 
     start: Rows
     size: Any
     count: Real
+    first: Real = 0.0
 
     def __getitem__(self, index: Any) -> Rows:
         return self.start.shifted(scaled(index, layout.CRACK_ROWS))
@@ -97,8 +101,9 @@ class Cracks:
             yield index, self[index]
 
     def has(self, index: Any, further: int = 0) -> Any:
-        """The lanes that have a crack `further` places after this one."""
-        return np.less(as_lanes(index) + further, self.count)
+        """The lanes that have this crack and `further` more after it."""
+        there = np.less(as_lanes(index) + further, self.count)
+        return there & (as_lanes(index) >= self.first) if isinstance(self.first, Lanes) else there
 
 
 def next_block(block: Rows) -> Rows:
@@ -114,18 +119,37 @@ class Workspace:
     lane: Rows
     levels_pointer: Any
     tables_pointer: Any
+    # The parameters that the code written so far divides by.
+    divisors: set[int]
+
+    def _parameter(self, name: str) -> Lanes:
+        place = self.model.given.index(name)
+
+        def inverse() -> Lanes:
+            self.divisors.add(place)
+            return self.lane[layout.INVERSES + place]
+
+        parameter = self.lane[layout.PARAMETERS + place]
+        parameter.inverse = inverse
+        return parameter
+
+    def invert_divisors(self) -> None:
+        """Must run before any other use of a new sample's parameters, and be written after all of them."""
+        for place in sorted(self.divisors):
+            self.lane[layout.INVERSES + place] = 1 / self.lane[layout.PARAMETERS + place]
 
     @property
     def p(self) -> Parameters:
         """Each lane's parameters."""
-        return Parameters(self.model, lambda name: self.lane[layout.PARAMETERS + self.model.given.index(name)])
+        return Parameters(self.model, self._parameter)
 
     @property
     def physics(self) -> Physics:
         """The formulas on these lanes."""
         model = self.model
         tables = Tables.within(lambda index: _read(self.tables_pointer, index), *model.table_shape)
-        return Physics(model, self.p, self, tables, LAWS[model.law], GEOMETRIES[model.geometry])
+        working = narrow if model.single_precision else widen
+        return Physics(model, self.p, self, tables, LAWS[model.law], GEOMETRIES[model.geometry], working=working)
 
     def row(self, size: Any) -> Cracks:
         """The samples' own cracks."""
@@ -136,7 +160,7 @@ class Workspace:
         """Some of the blocks set aside for a merge."""
         return Cracks(self.lane.shifted(layout.LANE_ROWS + first * layout.CRACK_ROWS), size, float(size))
 
-    def waiting(self, mode: int) -> Mask:
+    def waiting(self, mode: int) -> Any:
         """The lanes in one mode."""
         return self.lane[layout.MODE] == mode
 
@@ -145,22 +169,38 @@ class Workspace:
         self.lane.put(layout.STOP, layout.STOPS.index(stop), only)
         self.lane.put(layout.MODE, layout.DONE, only)
 
-    def shared(self, name: str, body: Callable[["Workspace", Cracks, Any], None]) -> Callable[[Cracks, Any], None]:
-        """Compiles `body(workspace, cracks, index)` once, however often it is called."""
-        pointers = [self.lane.pointer, self.levels_pointer, self.tables_pointer]
+    def shared(self, body: "Routine") -> "Routine":
+        """Compiles `body(workspace, cracks, index)` once for each vector width, however often it is called."""
+        calls: dict[int, Callable[..., None]] = {}
 
-        def enter(lane: Any, levels: Any, tables: Any, start: Any, size: Any, count: Any, index: Any) -> None:
-            inner = Workspace(self.model, Rows(lane), levels, tables)
-            body(inner, Cracks(Rows(start), size, Rows(count)[0]) if self.model.many else inner.row(1), index)
+        def enter(lane: Any, levels: Any, tables: Any, start: Any, size: Any, index: Any) -> None:
+            inner = Workspace(self.model, Rows(lane), levels, tables, self.divisors)
+            cracks = Cracks(Rows(start), size, *inner.lane.read(layout.EXTENT, 2))
+            body(inner, cracks if self.model.many else inner.row(1), index)
 
-        pointer = self.lane.pointer.type
-        call = subroutine(name, enter, [pointer, pointer, pointer, pointer, INT64, pointer, INT64])
-
-        def invoke(cracks: Cracks, index: Any) -> None:
-            count = Variable(cracks.count).address(pointer)
-            call(*pointers, cracks.start.pointer, _scalar(cracks.size), count, _scalar(index))
+        def invoke(work: Workspace, cracks: Cracks, index: Any) -> None:
+            if self.model.many:
+                work.lane.write(layout.EXTENT, (cracks.count, cracks.first))
+            pointers = work.lane.pointer, work.levels_pointer, work.tables_pointer, cracks.start.pointer
+            arguments = *pointers, _scalar(cracks.size), _scalar(index)
+            if Target.width not in calls:
+                calls[Target.width] = subroutine(enter, [argument.type for argument in arguments])
+            calls[Target.width](*arguments)
 
         return invoke
+
+    def strips(self, cracks: Cracks) -> Iterator[tuple["Workspace", Cracks]]:
+        """A loop over the lanes, a few at a time, with the sample's own cracks.
+
+        Formulas want wide vectors, to hide latency. Bookkeeping has too many live values for that, and its rare
+        branches are taken less often for fewer lanes.
+        """
+        whole, Target.width = Target.width, min(Target.width, _STRIP)
+        for strip in count_to(whole // Target.width):
+            start = Target.builder.gep(self.lane.pointer, [scaled(strip, Target.width)], source_etype=DOUBLE)
+            part = replace(self, lane=Rows(start))
+            yield part, part.row(cracks.size)
+        Target.width = whole
 
     def level(self, index: Any) -> Level:
         """A row of the table of levels: one for all lanes, or, where `index` is lanes, each lane's own."""
@@ -192,3 +232,6 @@ class Workspace:
     def largest(self, measure: Measure, outputs: int) -> list[Real]:
         """Maxima over the table of levels."""
         return self._fold(measure, outputs, -np.inf, np.maximum)
+
+
+Routine = Callable[[Workspace, Cracks, Any], None]

@@ -1,0 +1,33 @@
+"""What the adaptive stepper makes of `rtol`.
+
+The shares were set so that the worst life error over large random populations stays well under `rtol`;
+`benchmarks/accuracy.py` measures that on fresh ones.
+"""
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.laws import POWER_LAWS
+from crackgrow_kernels.model import Model
+
+# No step of a lone crack is longer: beyond it the error estimate cannot be trusted.
+LONGEST_STEP = 0.7
+# From this rtol up, single precision in K, which moves a life by about 1e-6, does not show.
+_SINGLE_PRECISION_RTOL = 1e-4
+
+
+def single_precision_serves(model: Model, rtol: Real) -> bool:
+    """Only for power laws, which have no threshold or toughness to magnify an error in K, and simple fits of Mk."""
+    plain = model.law in POWER_LAWS and "threshold" not in model.given and model.loading != "weibull"
+    plain = plain and model.geometry == "surface" and model.weld in ("none", "dijkstra") and model.stepper == "adaptive"
+    return plain and np.ndim(rtol) == 0 and bool(rtol >= _SINGLE_PRECISION_RTOL)
+
+
+def step_control(model: Model, rtol: Real) -> dict[str, Real]:
+    """The error allowed in one step, and the length of the first."""
+    # Above `trusted`, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.
+    share, trusted = (0.12, 1e-3) if model.many else (0.35, 1e-4)
+    return {
+        "step_error": share * np.minimum(rtol, np.sqrt(rtol * trusted)),
+        "first_step": np.minimum(3.6 * np.power(rtol, 0.2), LONGEST_STEP),
+    }
