@@ -13,6 +13,7 @@ _EXPORTS = {
     "count_cycles": "crackgrow.growth.counting",
     "fit": "crackgrow.studies.fit",
     "interaction_factor": "crackgrow.growth.functions",
+    "RangeWarning": "crackgrow.errors",
     "load": "crackgrow.case.loading",
     "run": "crackgrow.studies.runner",
     "stress_intensity": "crackgrow.growth.functions",

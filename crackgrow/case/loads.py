@@ -34,7 +34,7 @@ class Weibull(Section):
     """Ranges with a Weibull distribution, in which the load's own range is exceeded once in `cycles`."""
 
     shape: Annotated[Number, Quantity(at_least=0.3, at_most=5)]
-    cycles: Annotated[Number, Quantity("cycle", at_least=10)]
+    cycles: Annotated[Number, Quantity("cycle", at_least=1000)]
 
 
 class History(Section):

@@ -19,6 +19,7 @@ from crackgrow_kernels.laws import Cycle, Law
 from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.physics import Crack, Physics, Point
+from crackgrow_kernels.tables import next_knot
 
 Floats = NDArray[np.float64]
 
@@ -98,10 +99,10 @@ def _merge(physics: Physics, track: Track) -> None:
         i = int(np.argmax(closed))
         track.record(track.state, track.cycles)
         first, second = Crack(*track.state[:, i]), Crack(*track.state[:, i + 1])
-        merged = first.merged_with(second)
+        merged = first.merged_with(second, track.cycles == 0)
         track.merges.append((track.cycles, *track.identities[i : i + 2], *merged))
         track.state[:, i] = merged
-        takes_second = [second.depth > first.depth, False, second.right > first.right]
+        takes_second = [second.depth > first.depth, False, True]
         track.zones[:, i] = np.where(takes_second, track.zones[:, i + 1], track.zones[:, i])
         track.state, track.zones = np.delete(track.state, i + 1, axis=1), np.delete(track.zones, i + 1, axis=1)
         track.identities[i : i + 2] = [track.next_identity]
@@ -127,8 +128,14 @@ def _with_ramp(physics: Physics, width: float) -> Physics:
     return replace(physics, law=Law(rate, law.threshold))
 
 
-def _first_event(reached: Callable[[float], float], start: float, end: float) -> float:
-    """The first point at which `reached` is not negative."""
+def _first_event(
+    margin: Callable[[Floats], float], inside: Callable[[float], Floats], start: float, end: float
+) -> float:
+    """The first point of a step at which the margin is not negative."""
+
+    def reached(s: float) -> float:
+        return margin(inside(s))
+
     root, nudge = brentq(reached, start, end, xtol=1e-300, rtol=1e-15, maxiter=300, disp=False), np.spacing(end)
     while root < end and reached(root) < 0:
         root, nudge = min(root + nudge, end), 4 * nudge
@@ -136,11 +143,13 @@ def _first_event(reached: Callable[[float], float], start: float, end: float) ->
 
 
 def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
-    """Integrates up to the next merge, stop or end of a range."""
+    """Integrates up to the next merge, stop, end of a range or knot of a table."""
     tolerance = max(physics.p.rtol * _TOLERANCE_SHARE, _TIGHTEST_TOLERANCE)
     slides = "threshold" in physics.p and physics.p.threshold > 0 and physics.model.loading != "weibull"
     ramped = _with_ramp(physics, max(_RAMP_WIDTHS * tolerance, 1e-9)) if slides else physics
     origin, start = track.state.copy(), track.cycles
+
+    knot = next_knot(origin[0, 0], physics.tables.sizes) if physics.model.geometry == "table" else np.inf
 
     def unpacked(y: Floats) -> tuple[Floats, float]:
         return origin + y[:-1].reshape(3, -1), start + y[-1]
@@ -154,8 +163,11 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
     def nearest_event(y: Floats) -> float:
         state, cycles = unpacked(y)
         watched = [m for name, m in _margins(physics, state, cycles).items() if name not in track.left_range]
-        return max([-1.0, *watched, *(-_clearances(physics, state) / (state[2, 1:] - state[1, :-1]))])
+        return max(
+            [-1.0, state[0, 0] / knot - 1, *watched, *(-_clearances(physics, state) / (state[2, 1:] - state[1, :-1]))]
+        )
 
+    peaks = bool({"fracture", "fad"} & {*physics.model.stops})
     y = np.zeros(origin.size + 1)
     first = slopes(0.0, y)
     if not first.any():
@@ -172,19 +184,25 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
         solver.step()
         track.steps += 1
         # Where all growth dies away, the cycles run off to infinity and the step shrinks to nothing.
-        if solver.status == "failed" or not slopes(0.0, solver.y).any():
+        if solver.status == "failed" or not (pace := slopes(0.0, solver.y)[-1]):
             track.stop = "arrest" if _dying(physics, track.state, slopes(0.0, y)) else "step_limit"
             return
         inside, end = solver.dense_output(), solver.t
-        if happened := nearest_event(solver.y) >= 0:
-            end = _first_event(lambda s, inside=inside: nearest_event(inside(s)), solver.t_old, solver.t)  # type: ignore[misc]
-        for s in np.arange(np.floor(solver.t_old / _SPAN) + 1, end / _SPAN) * _SPAN:
+        looks = np.arange(np.floor(solver.t_old / _SPAN) + 1, end / _SPAN) * _SPAN
+        # K may pass a stop and fall back within the step.
+        past = next((s for s in [*(looks if peaks else ()), end] if nearest_event(inside(s)) >= 0), None)
+        if past is not None:
+            end = _first_event(nearest_event, inside, solver.t_old, past)
+        for s in looks[looks < end]:
             track.record(*unpacked(inside(s)))
         y = inside(end)
         track.state, track.cycles = unpacked(y)
-        if happened:
+        if past is not None:
             return
-        if track.steps >= physics.p.step_limit:
+        # Growth that fades smoothly takes for ever to stop.
+        if solver.step_size < 1e-9 and pace > 1e10 * track.cycles:
+            track.stop = "arrest"
+        elif track.steps >= physics.p.step_limit:
             track.stop = "step_limit"
 
 

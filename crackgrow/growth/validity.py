@@ -72,6 +72,8 @@ def warnings(case: GrowthCase, values: Values, packed: Packed) -> list[str]:
     if case.load.history is not None and not packed.load.levels[..., 0].any():
         reason = "constant" if np.ptp(case.load.history.values) == 0 else "wholly compressive"
         found.append(f"load.history: is {reason}, so nothing grows")
+    if not (case.stop.fad or case.retardation) and any(path.startswith("material.") for path in values):
+        found.append("material: is not used; plastic collapse is checked only with stop.fad = true")
     if np.any(values["solver.rtol"] < _PROMISED_RTOL):
         found.append(f"solver.rtol: lives are good to about {_PROMISED_RTOL:g} at best")
     return found

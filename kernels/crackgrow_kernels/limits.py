@@ -23,6 +23,11 @@ def _worst(*margins: Real) -> Real:
     return reduce(np.maximum, margins)
 
 
+def _past(value: Real, limit: Real) -> Real:
+    """Exactly 0 at the limit, even where the division is done by a reciprocal."""
+    return (value - limit) / limit
+
+
 def _outside(value: Real, low: Real, high: Real) -> Real:
     return _worst(1 - value / low, value / high - 1)
 
@@ -108,13 +113,13 @@ def margins(physics: Physics, crack: Crack, alone: Real, cycles: Real, now: Leve
     model, p, a, c = physics.model, physics.p, crack.depth, crack.half_length
     found = shape_ranges(model.geometry, a, c, p, physics.tables)
     if "depth" in model.stops:
-        found["depth"] = a / p.stop_depth - 1
+        found["depth"] = _past(a, p.stop_depth)
     if "length" in model.stops:
-        found["length"] = c / p.stop_length - 1
+        found["length"] = _past(c, p.stop_length)
     if "edge" in model.stops:
-        found["edge"] = np.maximum(crack.right, -crack.left) / p.edge - 1
+        found["edge"] = _past(np.maximum(crack.right, -crack.left), p.edge)
     if "cycle_limit" in model.stops:
-        found["cycle_limit"] = cycles / p.cycle_limit - 1
+        found["cycle_limit"] = _past(cycles, p.cycle_limit)
     if {"fracture", "fad"} & {*model.stops} or model.law == "table":
         front = physics.front(a, c, alone)
         if "fracture" in model.stops:

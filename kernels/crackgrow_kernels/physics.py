@@ -34,11 +34,13 @@ class Crack(NamedTuple):
         """c."""
         return (self.right - self.left) * 0.5
 
-    def merged_with(self, other: "Crack") -> "Crack":
-        """The larger depth and the outer tips."""
-        return Crack(
-            np.maximum(self.depth, other.depth), np.minimum(self.left, other.left), np.maximum(self.right, other.right)
-        )
+    def merged_with(self, other: "Crack", at_start: Real) -> "Crack":
+        """This crack and the one to its right: the larger depth and the outer tips.
+
+        At the start one may lie inside the other. Later, a tip that has shot past its neighbour is still an inner one.
+        """
+        right = np.where(at_start, np.maximum(self.right, other.right), other.right)
+        return Crack(np.maximum(self.depth, other.depth), self.left, right)
 
 
 class Point(NamedTuple):

@@ -26,6 +26,13 @@ def locate(x: Real, knots: Column) -> tuple[Real, Real]:
     return segment, (x - low) / (high - low)
 
 
+def next_knot(x: Real, knots: Column) -> Real:
+    """The first knot above x, or inf."""
+    segment = locate(x, knots)[0]
+    low, high = knots.at(segment), knots.at(segment + 1)
+    return np.where(x < low, low, np.where(x < high, high, np.inf))
+
+
 def between(low: Real, high: Real, fraction: Real) -> Real:
     """The point that lies `fraction` of the way from low to high."""
     return low + fraction * (high - low)

@@ -9,7 +9,7 @@ from pytest import approx
 import crackgrow
 from crackgrow.resources import data_rows
 from crackgrow.validation import plates, t_joints
-from growth_cases import THREE, both, case, life, random_population, through
+from growth_cases import PARIS, THREE, both, case, life, random_population, through
 
 quick = settings(max_examples=15, deadline=None, derandomize=True)
 
@@ -88,7 +88,7 @@ def test_a_very_short_life_keeps_its_relative_accuracy(start):
 @pytest.mark.parametrize("rule", ["touch", "asme-1980", "pd6493", "half-depth"])
 @pytest.mark.parametrize("interaction", [True, False])
 def test_coalescence_rules(rule, interaction):
-    cracks = [crack | {"position": 2.5 * crack["position"]} for crack in THREE]
+    cracks = [crack | {"position": 1.8 * crack["position"]} for crack in THREE]
     kernel, reference = both(case(cracks=cracks, model={"coalescence": rule, "interaction": interaction}))
     merges = [result.summary()["coalescences"] for result in (kernel, reference)]
     assert [merge["cycles"] for merge in merges[0]] == approx([merge["cycles"] for merge in merges[1]], rel=2e-4)
@@ -153,3 +153,27 @@ def test_c_is_converted_with_each_samples_own_m():
     metres = case(law={"C": 1e-11, "m": 3, "rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"})
     expected = crackgrow.run(case(), {"law.m": m, "law.C": 1e-8 / 1000 ** (m / 2)}).cycles
     assert crackgrow.run(metres, {"law.m": m}).cycles == approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("law", [{"preset": "nasgro-7050-t7451"}, PARIS], ids=["nasgro", "paris"])
+@pytest.mark.parametrize("cracks", [3, 6])
+def test_equal_cracks_that_all_meet_at_once(law, cracks):
+    rng = np.random.default_rng(cracks)
+    depth, ratio, spacing = (rng.uniform(*ends, (400, 1)) for ends in ((0.2, 1), (0.3, 0.9), (7, 12)))
+    inputs = {
+        "cracks.depth": depth.repeat(cracks, axis=1),
+        "cracks.half_length": (depth / ratio).repeat(cracks, axis=1),
+        "cracks.position": spacing * (np.arange(cracks) - (cracks - 1) / 2),
+    }
+    given = case(geometry={"thickness": 20}, load={"membrane_range": 140}, law=law)
+    exact = crackgrow.run(given | {"solver": {"rtol": 1e-7}}, inputs)
+    for rtol in (1e-3, 1e-4):
+        assert crackgrow.run(given | {"solver": {"rtol": rtol}}, inputs).cycles == approx(exact.cycles, rel=rtol)
+
+
+def test_semicircles_that_start_on_the_joint_of_the_two_branches():
+    depth = np.random.default_rng(0).uniform(0.5, 3, 200)
+    inputs = {"cracks.0.depth": depth, "cracks.0.half_length": depth, "cracks.0.position": np.linspace(-30, 30, 200)}
+    given = case(geometry={"thickness": 20}, solver={"rtol": 1e-6})
+    centred = crackgrow.run(given, inputs | {"cracks.0.position": 0 * depth}).cycles
+    assert crackgrow.run(given, inputs).cycles == approx(centred, rel=1e-6)

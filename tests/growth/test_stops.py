@@ -80,12 +80,37 @@ def test_arrest_in_mid_life():
 
 
 def test_a_stopped_depth_slides_along_the_threshold_while_the_tips_run():
-    given = case(geometry={"thickness": 20, "width": 400}, load={"bending_range": 150}, law=PARIS | {"threshold": 210})
-    kernel, _ = both(given | {"stop": {"depth_fraction": 0.95}})
+    given = case(cracks=[{"depth": 5, "half_length": 20}], load={"bending_range": 150}, law=PARIS | {"threshold": 395})
+    kernel, _ = both(given | {"geometry": {"thickness": 20, "width": 570}, "stop": {"depth_fraction": 0.74}})
     history = kernel.table("history")
-    sliding = np.isclose(history["delta_k_depth"], 210, rtol=1e-3)
-    assert history["right_tip"][sliding].max() > 1.5 * history["right_tip"][sliding].min()
-    assert history["delta_k_depth"].min() > 209
+    sliding = np.isclose(history["delta_k_depth"], 395, rtol=1e-3)
+    assert history["right_tip"][sliding].max() > 1.2 * history["right_tip"][sliding].min()
+    assert history["delta_k_depth"].min() > 394.9
+
+
+def test_growth_that_fades_smoothly_is_an_arrest():
+    falling = {"kind": "table", "sizes": [1, 10], "factors": [2, 0.2]}
+    law = {"preset": "hartman-schijve-7050-t7451", "threshold": 300}
+    kernel, _ = both(case(geometry=falling, cracks=[{"depth": 1}], law=law, stop={"length": 9.9}))
+    a = kernel.columns["final_depth"][0]
+    assert kernel.stop_reason[0] == "arrest"
+    assert (2.2 - 0.2 * a) * 100 * np.sqrt(np.pi * a) == approx(300, rel=1e-4)
+
+
+@pytest.mark.parametrize("backend", ["kernel", "reference"])
+@pytest.mark.parametrize(
+    ("sizes", "factors", "stop", "law", "reason"),
+    [
+        # K peaks at 594.5 at a knot, and at 497.88 between two; it dips to 198.17 at a knot.
+        ([0, 4, 5, 6, 50], [1, 1, 1.5, 0.8, 0.8], {"toughness": 594}, {}, "fracture"),
+        ([1, 10], [2, 0.2], {"toughness": 497.6}, {}, "fracture"),
+        ([0, 4, 5, 6, 50], [1.2, 1.2, 0.5, 1, 1], {}, {"threshold": 198.3}, "arrest"),
+    ],
+)
+def test_a_brief_peak_or_dip_of_k_is_not_stepped_over(sizes, factors, stop, law, reason, backend):
+    table = {"kind": "table", "sizes": sizes, "factors": factors}
+    given = case(geometry=table, cracks=[{"depth": 1}], law=PARIS | law, stop=stop | {"length": 8})
+    assert set(crackgrow.run(given, {"cracks.0.depth": np.linspace(1, 3, 7)}, backend=backend).stop_reason) == {reason}
 
 
 def test_a_dormant_crack_waits_for_its_neighbour():
@@ -96,8 +121,9 @@ def test_a_dormant_crack_waits_for_its_neighbour():
     assert kernel.columns["merges"][0] == 1
 
 
-def test_a_crack_past_its_stop_has_no_life():
-    result = crackgrow.run(case(cracks=[{"depth": 17, "half_length": 20}]))
+@pytest.mark.parametrize("depth", [16, 17])
+def test_a_crack_at_or_past_its_stop_has_no_life(depth):
+    result = crackgrow.run(case(cracks=[{"depth": depth, "half_length": 20}]))
     assert (result.stop_reason[0], result.cycles[0]) == ("depth", 0)
     assert any("before it grows" in warning for warning in result.warnings)
 

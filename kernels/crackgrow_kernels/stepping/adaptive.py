@@ -23,7 +23,7 @@ _SHORTEST = 1e-15
 def _length(step: Step) -> Real:
     """The step to try. A lone crack aims just past the next size that ends a step, not far beyond it."""
     work, lane, block = step.work, step.work.lane, step.cracks[0]
-    length = np.where(lane[layout.STEP] > 0, lane[layout.STEP], work.p.first_step)
+    length: Real = np.where(lane[layout.STEP] > 0, lane[layout.STEP], work.p.first_step)
     crack, rates = block.crack(layout.STATE), block.read(layout.RATE)
     if not step.logarithmic:
         rates = [rates[0] / crack.depth, rates[2] / crack.half_length]
@@ -38,6 +38,9 @@ def _length(step: Step) -> Real:
                 reach = np.minimum(reach, _EDGE_SHARE * distance + _EDGE_MARGIN)
             aimed = _LEAST_AIMED + reach / (rate * lane[layout.PACE])
             length = np.where(step.cracks.count == 1, np.minimum(length, aimed), length)
+    if near := step.start_margins("fracture", "fad"):
+        # K can rise and fall again within a step, by about the step's square. That must not hide a stop.
+        length = np.minimum(length, np.sqrt(np.maximum(-reduce(np.maximum, near), work.p.rtol)))
     return length
 
 
@@ -52,7 +55,7 @@ def _conclude(step: Step, measure: Routine) -> None:
     lane[layout.MOVED] = np.where(stands, 1.0, 0.0)
     lane.put(layout.MODE, layout.STALE, stands)
     events.act(work, stands)
-    work.finish("arrest", arrested)
+    work.finish("arrest", arrested & ~work.waiting(layout.DONE))
     work.finish("step_limit", ready & ~stands & ~arrested & ~(lane[layout.STEP] > _SHORTEST))
     events.count_step(work, ready)
 

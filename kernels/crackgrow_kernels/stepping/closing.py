@@ -127,6 +127,15 @@ class Merger:
             self.measure(self.work, Cracks(middle, size=1, count=2.0), layout.STATE)
             lane.put(layout.MERGE_HORIZON, -1.0, events.nearest(work, jumping) >= 0)
 
+    def _keep_tips_in_their_gaps(self) -> None:
+        """The gap next door may be closing too, and a tip's speed there has no bound."""
+        window = self._window
+        for place in (BEFORE, SECOND):
+            left, right, there = window[place], window[place + 1], window.has(place, 1)
+            ends = left[layout.STATE + _RIGHT], right[layout.STATE + _LEFT]
+            left.put(layout.SHOWN + _RIGHT, np.minimum(left[layout.SHOWN + _RIGHT], np.maximum(*ends)), there)
+            right.put(layout.SHOWN + _LEFT, np.maximum(right[layout.SHOWN + _LEFT], np.minimum(*ends)), there)
+
     def _doubtful(self, time: Real) -> Any:
         """Whether the merge is better left to further steps: it is far off, or the next gap may close first."""
         window, horizon = self._window, self.work.lane[layout.HORIZON]
@@ -145,16 +154,17 @@ class Merger:
         else:
             time = one[layout.DUE]
             self._coast(time, layout.SHOWN)
+        self._keep_tips_in_their_gaps()
         # A depth's clock is its crack's birth, and no crack merges before that.
         time = np.maximum(time, np.maximum(one[layout.CLOCK], two[layout.CLOCK]))
         lane[layout.MERGE_TIME] = np.where(self._doubtful(time), np.inf, time)
         lane[layout.MERGE_HORIZON] = lane[layout.HORIZON]
         first, second = one.crack(layout.SHOWN), two.crack(layout.SHOWN)
-        one.write(layout.STATE, first.merged_with(second))
+        one.write(layout.STATE, first.merged_with(second, lane[layout.CYCLES] + time == 0))
         clocks = one[layout.CLOCK + _LEFT], two[layout.CLOCK + _RIGHT]
         one.write(layout.CLOCK, (time, *(np.maximum(time, clock) for clock in clocks)))
         one.put(layout.ZONE + _DEPTH, two[layout.ZONE + _DEPTH], second.depth > first.depth)
-        one.put(layout.ZONE + _RIGHT, two[layout.ZONE + _RIGHT], second.right > first.right)
+        one[layout.ZONE + _RIGHT] = two[layout.ZONE + _RIGHT]
         one[layout.RATE + _RIGHT], one[layout.DUE] = two[layout.RATE + _RIGHT], np.inf
         if model.stepper == "adaptive":
             with when_any(self._has_neighbour):

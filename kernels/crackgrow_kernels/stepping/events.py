@@ -12,22 +12,31 @@ from crackgrow_kernels.model import Model
 from crackgrow_kernels.simd.flow import Variable
 from crackgrow_kernels.stepping import layout
 from crackgrow_kernels.stepping.workspace import Cracks, Workspace, next_block
+from crackgrow_kernels.tables import next_knot
 from crackgrow_kernels.weld_toe import DIJKSTRA_JOINTS
 
 # A step may carry a piece of Dijkstra's fit this many rtol past its joint. The pieces differ there by under 1 %.
 _JOINT_SLACK = 3.0
+_KNOT_SLACK = 1e-9
 
 
 def event_names(model: Model) -> tuple[str, ...]:
     """Everything that ends a step early, in the order of the MARGIN rows."""
-    joints = ("joint",) if model.weld == "dijkstra" and model.stepper == "adaptive" else ()
+    joints = (
+        ("joint",) if (model.weld == "dijkstra" or model.geometry == "table") and model.stepper == "adaptive" else ()
+    )
     return *model.stops, *model.ranges, *joints, *(("merge",) if model.many else ())
 
 
 def next_joint(work: Workspace, depth: Real) -> Real:
-    """The depth at which a step that starts at `depth` must end, for Dijkstra's fit to change piece."""
+    """The depth at which a step that starts at `depth` must end.
+
+    Dijkstra's fit changes piece there, or a table of factors has a knot, where K may peak or dip.
+    """
     p = work.p
     joint: Real = np.inf
+    if work.model.geometry == "table":
+        return next_knot(depth, work.physics.tables.sizes) * (1 + _KNOT_SLACK)
     for fraction in reversed(DIJKSTRA_JOINTS):
         joint = np.where(depth / p.thickness < fraction, fraction, joint)
     return joint * p.thickness * (1 + _JOINT_SLACK * p.rtol)

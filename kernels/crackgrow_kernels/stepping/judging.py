@@ -28,6 +28,12 @@ _OFF_CHORD = 0.5
 _SAFETY, _LEAST_TREND, _LEAST_CHANGE, _MOST_CHANGE = 0.82, 0.8, 0.2, 4.0
 # All growth has stopped if it does so within this part of the error allowed.
 _ARREST_SHARE = 0.01
+# A rate that falls smoothly to a threshold never quite gets there. It counts as none when it is still falling and this
+# much growth would take longer than the whole life so far.
+_FADED = 1e-10
+# Before many cycles have passed, the life is taken to be at least this part of the way to the nearest stop.
+_LEAST_LIFE = 0.02
+_NEAR_FRACTURE = 0.01
 
 
 def _scale(rate: Real, life: Real, size: Real, rule: tuple[float, float, float]) -> Real:
@@ -75,7 +81,12 @@ def judge(step: Step, ready: Any) -> tuple[Any, Any]:
     """Sets the next step's length. Gives the lanes whose step stands, and those that have arrested."""
     lane, allowed, later = step.work.lane, step.work.p.step_error, range(1, STAGES)
     length = lane[layout.TRIED]
-    life = lane[layout.CYCLES] + abs(sum(step.cycles(PAIR.stages[-1])))
+    cycles = lane[layout.CYCLES] + abs(sum(step.cycles(PAIR.stages[-1])))
+    to_stop = -reduce(np.maximum, step.start_margins(*step.work.model.stops), -1.0)
+    life = np.maximum(cycles, _LEAST_LIFE * to_stop * lane[layout.PACE])
+    if near := step.start_margins("fracture", "fad"):
+        # A tip can run on just short of the toughness, and an error must not carry it over.
+        allowed = np.minimum(allowed, np.maximum(-_NEAR_FRACTURE * reduce(np.maximum, near), _NEAR_FRACTURE * allowed))
     guard = [_GUARD * length * weight for weight in PAIR.third_difference]
     error = Variable(_error(step, [PAIR.error, guard], life) / allowed)
     rough = ready & reduce(np.bitwise_or, (lane[layout.BRANCHES + j] != lane[layout.BRANCHES] for j in later))
@@ -92,4 +103,6 @@ def judge(step: Step, ready: Any) -> tuple[Any, Any]:
     # A step that was shortened to meet an event says little about how long the next may be.
     proposal = np.where(stands & (change > 1), np.maximum(length * change, lane[layout.STEP]), length * change)
     lane.put(layout.STEP, np.minimum(proposal, LONGEST_STEP * step.cracks.count**0.25), ready)
-    return stands, ready & still & (length < _ARREST_SHARE * allowed)
+    last_pace = lane[layout.PACE + STAGES - 1]
+    fading = (length < _FADED) & (last_pace > lane[layout.PACE]) & (_FADED * last_pace > cycles)
+    return stands, (ready & still & (length < _ARREST_SHARE * allowed)) | (stands & fading)
