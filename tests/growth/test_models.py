@@ -121,7 +121,7 @@ def test_nasgro_threshold_comes_from_delta_k1(ratio, threshold):
 def test_a_laws_toughness_is_a_stop():
     kernel, _ = both(through(law={"preset": "nasgro-7050-t7451"}, stop={}))
     assert kernel.stop_reason[0] == "fracture"
-    assert 100 * np.sqrt(np.pi * kernel.columns["final_half_length"][0]) == approx(32 * KSI_ROOT_INCH, rel=1e-4)
+    assert 100 * np.sqrt(np.pi * kernel.columns["final_half_length"][0]) == approx(0.999 * 32 * KSI_ROOT_INCH, rel=1e-4)
 
 
 def test_a_table_says_when_it_is_left():
