@@ -21,7 +21,9 @@ class _Signature:
 
     def note(self, branch: Real) -> None:
         self.sites += 1
-        self.total.set(self.total.get() + math.log(1 + self.sites) * branch)
+        total, weight = self.total.get(), math.log(1 + self.sites)
+        is_condition = hasattr(branch, "any")
+        self.total.set(np.where(branch, total + weight, total) if is_condition else total + weight * branch)
 
 
 @contextmanager
@@ -44,7 +46,7 @@ def kink(branch: Real) -> Real:
     A high-order error estimate is blind to such a change, so the stepper judges a step across one more strictly.
     """
     if _on_lanes(branch) and _Signature.active:
-        _Signature.active.note(np.where(branch, 1.0, 0.0) if hasattr(branch, "any") else branch)
+        _Signature.active.note(branch)
     return branch
 
 

@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.simd.lanes import narrow, widen
 from crackgrow_kernels.stepping import events, layout, slopes
 from crackgrow_kernels.stepping.judging import judge
 from crackgrow_kernels.stepping.locating import cut_at_event
@@ -29,19 +30,27 @@ def _length(step: Step) -> Real:
         rates = [rates[0] / crack.depth, rates[2] / crack.half_length]
     for names, rate in ((("depth", "joint"), rates[0]), (("edge", "length"), rates[1])):
         if ahead := step.start_margins(*names):
-            margin = np.maximum(reduce(np.maximum, ahead), -1.0)
+            margin = np.maximum(narrow(reduce(np.maximum, ahead)), -1.0)
             distance = -2 * margin / (2 + margin)  # near enough to -ln(1 + margin)
             if "edge" in names and work.model.many:
                 distance = distance * np.maximum(crack.right, -crack.left) / crack.half_length
             reach = _OVERSHOOT * distance
             if "edge" in names and "edge" in work.p:
                 reach = np.minimum(reach, _EDGE_SHARE * distance + _EDGE_MARGIN)
-            aimed = _LEAST_AIMED + reach / (rate * lane[layout.PACE])
+            aimed = widen(_LEAST_AIMED + reach / (rate * lane[layout.PACE]))
             length = np.where(step.cracks.count == 1, np.minimum(length, aimed), length)
     if near := step.start_margins("fracture", "fad"):
         # K can rise and fall again within a step, by about the step's square. That must not hide a stop.
         length = np.minimum(length, np.sqrt(np.maximum(-reduce(np.maximum, near), work.p.rtol)))
     return length
+
+
+def _place_stage(step: Step, stage: int) -> None:
+    lane = step.work.lane
+    lane[layout.SPAN + stage - 1] = lane[layout.TRIED] * lane[layout.PACE + stage - 1]
+    cycles = step.cycles(PAIR.stages[stage])
+    for _, block in step.cracks.each():
+        block.write(layout.TRIAL, step.change(block, cycles, block.read(slopes.origin(step.work.model))))
 
 
 def _conclude(step: Step, measure: Routine) -> None:
@@ -62,20 +71,18 @@ def _conclude(step: Step, measure: Routine) -> None:
 
 def advance(work: Workspace, cracks: Cracks, evaluate: Routine, measure: Routine) -> None:
     """Tries one step in every lane that is ready."""
-    lane, step = work.lane, Step(work, cracks)
+    lane = work.lane
     for part, own in work.strips(cracks):
         part.lane[layout.TRIED] = np.where(part.waiting(layout.READY), _length(Step(part, own)), 0.0)
     for _, block in cracks.each():
         block.write(layout.START, block.read(layout.STATE))
     lane[layout.IN_STEP] = 1.0
     lane[layout.START_CYCLES] = lane[layout.CYCLES]
-    lane[layout.SPAN] = lane[layout.TRIED] * lane[layout.PACE]
     for stage in range(1, STAGES):
-        cycles = step.cycles(PAIR.stages[stage])
-        for _, block in cracks.each():
-            block.write(layout.TRIAL, step.change(block, cycles, block.read(slopes.origin(work.model))))
+        for part, own in work.strips(cracks):
+            _place_stage(Step(part, own), stage)
         evaluate(work, cracks, stage)
-        lane[layout.SPAN + stage] = lane[layout.TRIED] * lane[layout.PACE + stage]
+    lane[layout.SPAN + STAGES - 1] = lane[layout.TRIED] * lane[layout.PACE + STAGES - 1]
     for part, own in work.strips(cracks):
         _conclude(Step(part, own), measure)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.simd.flow import Variable, when_any
+from crackgrow_kernels.simd.lanes import narrow, widen
 from crackgrow_kernels.stepping import layout
 from crackgrow_kernels.stepping.control import LONGEST_STEP
 from crackgrow_kernels.stepping.step import PAIR, STAGES, Step
@@ -94,12 +95,14 @@ def judge(step: Step, ready: Any) -> tuple[Any, Any]:
         error.set(np.maximum(error.get(), _error(step, _off_chord_weights(), life) / allowed), only=rough)
     still = reduce(np.bitwise_or, (lane[layout.PACE + j] == 0 for j in later))
     stands = ready & (error.get() <= 1) & ~still
-    fit, last_fit = length * (error.get() + 1e-10) ** np.where(rough, -0.5, -1 / PAIR.order), lane[layout.LAST_FIT]
+    # Lengths of steps need no more than single precision.
+    room = np.exp2(narrow(np.where(rough, -0.5, -1 / PAIR.order)) * np.log2(narrow(error.get()) + 1e-10))
+    fit, last_fit = room * length, narrow(lane[layout.LAST_FIT])
     # Where the length that fits is falling, expect it to go on falling.
     trend = np.where(stands & (fit < last_fit), np.maximum(fit / last_fit, _LEAST_TREND), 1.0)
     lane.put(layout.LAST_FIT, np.where(rough, 0.0, fit), stands)
-    change = _SAFETY * trend * fit / length
-    change = np.where((change > _LEAST_CHANGE) & ~still, np.minimum(change, _MOST_CHANGE), _LEAST_CHANGE)
+    change = _SAFETY * trend * room
+    change = widen(np.where((change > _LEAST_CHANGE) & ~still, np.minimum(change, _MOST_CHANGE), _LEAST_CHANGE))
     # A step that was shortened to meet an event says little about how long the next may be.
     proposal = np.where(stands & (change > 1), np.maximum(length * change, lane[layout.STEP]), length * change)
     lane.put(layout.STEP, np.minimum(proposal, LONGEST_STEP * step.cracks.count**0.25), ready)

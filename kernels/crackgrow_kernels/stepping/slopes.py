@@ -27,9 +27,11 @@ def logarithmic(model: Model) -> bool:
     return model.stepper == "adaptive" and not model.many
 
 
-def coordinates(model: Model, crack: Crack) -> list[Real]:
-    """What is integrated."""
-    return [np.log(crack.depth), np.log(crack.half_length)] if logarithmic(model) else list(crack)
+def coordinates(work: Workspace, crack: Crack) -> list[Real]:
+    """What is integrated. The logarithms serve only to work out K."""
+    if logarithmic(work.model):
+        return [np.log(work.physics.working(size)) for size in (crack.depth, crack.half_length)]
+    return list(crack)
 
 
 def moved_by(model: Model, block: Rows, change: list[Real]) -> Crack:
@@ -80,13 +82,12 @@ def _lone_crack(work: Workspace, block: Rows, stage: Any) -> Real:
     a, c = (np.exp(physics.working(x)) for x in block.read(layout.TRIAL, 2))
     front = physics.front(a, c, True, block[layout.STATE])
     rates = outward(physics.mean_rates(front, [a] * len(front)))
-    per_area = 1 / (a * c)
-    relative = rates.depth * widen(c * per_area), rates.right * widen(a * per_area)
+    relative = rates.depth * widen(1 / a), rates.right * widen(1 / c)
     block.shifted(scaled(stage, 3)).write(layout.RATE, relative)
     return _DEPTH_WEIGHT * relative[0] + _LENGTH_WEIGHT * relative[1]
 
 
-def _row_of_cracks(work: Workspace, cracks: Cracks, stage: Any, branches: Variable) -> Real:
+def _row_of_cracks(work: Workspace, cracks: Cracks, stage: Any, branches: Variable) -> tuple[Real, Real]:
     physics = work.physics
     total, signature = Variable(0.0), Variable(0.0)
     last_tip, last_rate = Variable(-np.inf), Variable(0.0)
@@ -101,20 +102,19 @@ def _row_of_cracks(work: Workspace, cracks: Cracks, stage: Any, branches: Variab
             last_rate.set(rates.right)
         total.set(total.get() + squares**2, only=cracks.has(index))
         # Mixed in order, so that changes at two cracks do not cancel.
-        signature.set(signature.get() * (1 - 2.0**-10) + branches.get(), only=cracks.has(index))
+        signature.set(signature.get() * (1 - 2.0**-10) + widen(branches.get()), only=cracks.has(index))
         branches.set(0.0)
-    branches.set(signature.get())
-    return total.get() ** 0.25
+    return total.get() ** 0.25, signature.get()
 
 
 def evaluate(work: Workspace, cracks: Cracks, stage: Any) -> None:
     """From TRIAL to the stage's RATE, PACE and BRANCHES. The pace is 0 where nothing grows."""
-    branches = Variable(0.0)
+    branches = Variable(work.physics.working(0.0))
     with noting_kinks(branches):
         if logarithmic(work.model):
-            speed = _lone_crack(work, cracks[0], stage)
+            speed, signature = _lone_crack(work, cracks[0], stage), branches.get()
         else:
-            speed = _row_of_cracks(work, cracks, stage, branches)
+            speed, signature = _row_of_cracks(work, cracks, stage, branches)
     # A speed that overflows must fail the step, not pass for one at rest.
     work.lane[scaled(stage, 1, layout.PACE)] = np.where(speed == 0, 0.0, np.where(speed < np.inf, 1 / speed, np.nan))
-    work.lane[scaled(stage, 1, layout.BRANCHES)] = branches.get()
+    work.lane[scaled(stage, 1, layout.BRANCHES)] = signature

@@ -25,7 +25,7 @@ def _place(work: Workspace, cracks: Cracks) -> None:
         if _coasts(work):
             crack = gaps.coasted(work, block, end, left_due.get(), block[layout.DUE])
             left_due.set(block[layout.DUE])
-        block.write(layout.TRIAL, slopes.coordinates(work.model, crack))
+        block.write(layout.TRIAL, slopes.coordinates(work, crack))
 
 
 def _take_rates(work: Workspace, cracks: Cracks, stale: Any) -> None:

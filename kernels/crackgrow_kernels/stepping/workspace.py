@@ -17,7 +17,7 @@ from crackgrow_kernels.simd.lanes import Lanes, narrow, raw, widen
 from crackgrow_kernels.stepping import layout
 from crackgrow_kernels.tables import Tables
 
-_STRIP = 32
+_STRIP = 16
 
 
 def _scalar(index: Any) -> Any:
