@@ -87,7 +87,7 @@ def others() -> Table:
 
 
 def features() -> Table:
-    yield ["One crack, rtol 1e-4", "A life", "Times tension"]
+    yield ["One crack, rtol 1e-4", "A life", "Times tension", "Of the medians"]
     cases = {
         "Tension": jobs.tension(1),
         "Bending at a weld toe": jobs.welded_bending(),
@@ -95,10 +95,12 @@ def features() -> Table:
         "64 levels, Paris with a threshold": jobs.spectrum(63, 2_000),
         "NASGRO": jobs.nasgro(),
     }
-    seconds = jobs.timings({name: job.runner() for name, job in cases.items()})
-    best = {name: seconds[name].min() / job.samples for name, job in cases.items()}
-    for name, each in best.items():
-        yield [name, _each(each, 1), f"{each / best['Tension']:.1f}"]
+    seconds = jobs.timings({name: job.runner() for name, job in cases.items()}, 30)
+    plain = seconds["Tension"] / cases["Tension"].samples
+    for name, job in cases.items():
+        each = seconds[name] / job.samples
+        ratios = each.min() / plain.min(), np.median(each) / np.median(plain)
+        yield [name, _each(each.min(), 1), *map("{:.1f}".format, ratios)]
 
 
 def retardation() -> Table:
