@@ -102,4 +102,6 @@ def timings(calls: Mapping[Any, Callable[[], Any]], rounds: int = 15) -> dict[An
 
 
 def worst_error(lives: Any, exact: Any) -> float:
-    return float(np.max(np.abs(lives / exact - 1)))
+    """A crack that arrests in both has no error; one that arrests in only one fails."""
+    with np.errstate(invalid="ignore"):
+        return float(np.max(np.where(lives == exact, 0.0, np.abs(lives / exact - 1))))
