@@ -40,6 +40,11 @@ _WELD_KEYS = {
 LARGEST_TOE_RADIUS = 0.125
 
 
+def distance_to_edge(kind: str, width: Any) -> Any:
+    """How far from the origin a tip can get. The origin is the middle, or the edge that the crack starts from."""
+    return width * (1.0 if kind in ("corner", "edge", "compact") else 0.5)
+
+
 class Geometry(Section):
     """The plate and the kind of crack in it. Without a width it is infinite."""
 
@@ -77,8 +82,8 @@ class Geometry(Section):
         return self
 
     def edge(self, values: Values) -> Any:
-        """How far from the origin a tip can get: the middle, or the edge that the crack starts from."""
-        return values["geometry.width"] * (1.0 if self.kind in ("corner", "edge", "compact") else 0.5)
+        """`distance_to_edge` for these samples."""
+        return distance_to_edge(self.kind, values["geometry.width"])
 
     def wall(self, values: Values) -> Any:
         """The depth at which an elliptical crack breaks through."""

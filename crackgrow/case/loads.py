@@ -17,7 +17,7 @@ Range = Annotated[Number, Quantity("MPa", at_least=0, usual=(0.5, 5000))]
 Force = Annotated[Number, Quantity("N", at_least=0, usual=(20, 1e8))]
 Scale = Annotated[Number, Quantity("MPa", at_least=0, usual=(0, 5000))]
 # Geometries with a solution for bending.
-_BENT = ("surface", "corner", "edge")
+BENT = ("surface", "corner", "edge")
 
 
 class Block(Section):
@@ -112,7 +112,7 @@ class Retardation(Section):
 
 def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
     """Each geometry takes only the loads that it has a solution for."""
-    ranges = "force_range" if kind == "compact" else "membrane_range" + " bending_range" * (kind in _BENT)
+    ranges = "force_range" if kind == "compact" else "membrane_range" + " bending_range" * (kind in BENT)
     owner, common = f"the {kind} geometry", "scale secondary_stress"
 
     def check_ranges(table: str, others: str) -> None:
@@ -122,7 +122,7 @@ def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterat
 
     if load.history:
         check_keys(values, "load", "a history", "", common)
-        scales = "force_scale" if kind == "compact" else "scale" + " bending_scale" * (kind in _BENT)
+        scales = "force_scale" if kind == "compact" else "scale" + " bending_scale" * (kind in BENT)
         check_keys(values, "load.history", owner, "", scales)
     elif load.blocks:
         check_keys(values, "load", "a load in blocks", "", f"stress_ratio {common}")

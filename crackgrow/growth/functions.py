@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from crackgrow.case.bodies import LARGEST_TOE_RADIUS
+from crackgrow.case.bodies import LARGEST_TOE_RADIUS, distance_to_edge
+from crackgrow.case.loads import BENT
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import InputError, RangeWarning, nearest
 from crackgrow.growth.validity import TOE_ANGLES, meanings
@@ -90,16 +91,13 @@ def stress_intensity(
         _refuse(width is not None, f"width: the {kind} geometry is an infinite plate")
     elif width is not None or kind == "compact":
         given["width"] = _number("width", width)
-        _refuse(
-            c >= given["width"] * (1 if kind in ("corner", "edge", "compact") else 0.5),
-            "width: is too small for the crack",
-        )
+        _refuse(c >= distance_to_edge(kind, given["width"]), "width: is too small for the crack")
     loads = {
         name: _number(name, load, _ANY)
         for name, load in {"membrane": membrane, "bending": bending, "force": force}.items()
     }
     direct = loads.pop("force" if kind == "compact" else "membrane")
-    bent = loads.pop("bending") if kind in ("surface", "corner", "edge") else 0.0
+    bent = loads.pop("bending") if kind in BENT else 0.0
     for name, load in loads.items():
         _refuse(load != 0, f"{name}: does not apply to the {kind} geometry")
     model = Model(tuple(given), geometry=kind)

@@ -167,7 +167,6 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
             [-1.0, state[0, 0] / knot - 1, *watched, *(-_clearances(physics, state) / (state[2, 1:] - state[1, :-1]))]
         )
 
-    peaks = bool({"fracture", "fad"} & {*physics.model.stops})
     y = np.zeros(origin.size + 1)
     first = slopes(0.0, y)
     if not first.any():
@@ -190,7 +189,8 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
         inside, end = solver.dense_output(), solver.t
         looks = np.arange(np.floor(solver.t_old / _SPAN) + 1, end / _SPAN) * _SPAN
         # K may pass a stop and fall back within the step.
-        past = next((s for s in [*(looks if peaks else ()), end] if nearest_event(inside(s)) >= 0), None)
+        checked = [*looks, end] if physics.model.toughness_stops else [end]
+        past = next((s for s in checked if nearest_event(inside(s)) >= 0), None)
         if past is not None:
             end = _first_event(nearest_event, inside, solver.t_old, past)
         for s in looks[looks < end]:

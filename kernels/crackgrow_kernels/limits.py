@@ -122,7 +122,7 @@ def margins(physics: Physics, crack: Crack, alone: Real, cycles: Real, now: Leve
         found["edge"] = _past(np.maximum(crack.right, -crack.left), p.edge)
     if "cycle_limit" in model.stops:
         found["cycle_limit"] = _past(cycles, p.cycle_limit)
-    if {"fracture", "fad"} & {*model.stops} or model.law == "table":
+    if model.toughness_stops or model.law == "table":
         front = physics.front(a, c, alone)
         if "fracture" in model.stops:
             (k_max,) = _over_peaks(physics, now, lambda m, b: [_worst(*(point.k.under(m, b) for point in front))], 1)

@@ -51,6 +51,11 @@ class Model:
         return tuple(name for name, applies in watched.items() if applies)
 
     @property
+    def toughness_stops(self) -> tuple[str, ...]:
+        """Those of the stops that depend on K, and so may come and go as a crack grows."""
+        return tuple(name for name in self.stops if name in ("fracture", "fad"))
+
+    @property
     def ranges(self) -> tuple[str, ...]:
         """The ranges of validity that a crack can leave as it grows."""
         watched = {

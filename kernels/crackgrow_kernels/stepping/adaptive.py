@@ -39,7 +39,7 @@ def _length(step: Step) -> Real:
                 reach = np.minimum(reach, _EDGE_SHARE * distance + _EDGE_MARGIN)
             aimed = widen(_LEAST_AIMED + reach / (rate * lane[layout.PACE]))
             length = np.where(step.cracks.count == 1, np.minimum(length, aimed), length)
-    if near := step.start_margins("fracture", "fad"):
+    if near := step.start_margins(*work.model.toughness_stops):
         # K can rise and fall again within a step, by about the step's square. That must not hide a stop.
         length = np.minimum(length, np.sqrt(np.maximum(-reduce(np.maximum, near), work.p.rtol)))
     return length

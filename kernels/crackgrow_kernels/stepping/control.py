@@ -33,7 +33,7 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     """The error allowed in one step, and the length of the first."""
     # Above `trusted`, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.
     share, trusted = (0.12, 1e-3) if model.many else (0.35, 1e-4)
-    if not _plain(model) or {"fracture", "fad"} & {*model.stops}:
+    if not _plain(model) or model.toughness_stops:
         share *= _CAUTION
     return {
         "step_error": share * np.minimum(rtol, np.sqrt(rtol * trusted)),

@@ -123,4 +123,4 @@ def horizon(work: Workspace, to_stop: Real) -> Real:
 
 def stops_that_jump(model: Model) -> list[str]:
     """The stops that a merge can reach at once."""
-    return [name for name in ("fracture", "fad", "length") if name in model.stops]
+    return [name for name in (*model.toughness_stops, "length") if name in model.stops]

@@ -85,7 +85,7 @@ def judge(step: Step, ready: Any) -> tuple[Any, Any]:
     cycles = lane[layout.CYCLES] + abs(sum(step.cycles(PAIR.stages[-1])))
     to_stop = -reduce(np.maximum, step.start_margins(*step.work.model.stops), -1.0)
     life = np.maximum(cycles, _LEAST_LIFE * to_stop * lane[layout.PACE])
-    if near := step.start_margins("fracture", "fad"):
+    if near := step.start_margins(*step.work.model.toughness_stops):
         # A tip can run on just short of the toughness, and an error must not carry it over.
         allowed = np.minimum(allowed, np.maximum(-_NEAR_FRACTURE * reduce(np.maximum, near), _NEAR_FRACTURE * allowed))
     guard = [_GUARD * length * weight for weight in PAIR.third_difference]
