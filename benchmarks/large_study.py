@@ -12,14 +12,14 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import crackgrow
-from crackgrow.files.results_writer import ResultsWriter
-from crackgrow.studies import findings
-from crackgrow.studies.plan import Plan
+from crackgrow.results import tallies
+from crackgrow.results.hdf5.writer import ResultsWriter
+from crackgrow.studies.execution import dispatch
+from crackgrow.studies.sampling.plan import Plan
 
 
 def study(samples: int, sampling: str) -> crackgrow.Case:
@@ -70,10 +70,10 @@ def main() -> int:
     seconds: dict[str, float] = defaultdict(float)
     with tempfile.TemporaryDirectory(dir=asked.folder) as folder:
         crackgrow.run(study(1000, asked.sampling), output=Path(folder, "warm-up.h5"))
-        clock(import_module(case.evaluator), "evaluate", seconds, "kernel")
+        clock(dispatch, "evaluate", seconds, "kernel")
         clock(Plan, "values", seconds, "sampling")
-        clock(findings, "tally", seconds, "statistics")
-        clock(findings, "find", seconds, "statistics")
+        clock(tallies, "tally", seconds, "statistics")
+        clock(tallies, "find", seconds, "statistics")
         clock(ResultsWriter, "put", seconds, "writing")
         clock(ResultsWriter, "finish", seconds, "flushing")
         began = time.perf_counter()

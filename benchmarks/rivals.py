@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from workloads import STOP, THICKNESS, WIDTH
 
-from crackgrow_kernels.elliptical_cracks import surface_crack
+from crackgrow_kernels.formulas.newman_raju import surface_crack
 
 
 def numpy_rk4(inputs: dict[str, Any], steps: int = 12) -> Any:

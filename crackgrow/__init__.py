@@ -1,37 +1,63 @@
 """Fatigue growth of interacting, coalescing surface cracks, for whole populations at once."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from crackgrow import analyses as analyses
+from crackgrow.errors import InputError, RangeWarning
 from crackgrow.version import __version__
 
-# Resolved on first use, so that the command line starts without importing what it does not need.
-_EXPORTS = {
-    "Case": "crackgrow.case.base",
-    "InputError": "crackgrow.errors",
-    "Result": "crackgrow.studies.result",
-    "count_cycles": "crackgrow.growth.counting",
-    "fit": "crackgrow.studies.fit",
-    "interaction_factor": "crackgrow.growth.functions",
-    "RangeWarning": "crackgrow.errors",
-    "load": "crackgrow.case.loading",
-    "run": "crackgrow.studies.runner",
-    "stress_intensity": "crackgrow.growth.functions",
-    "weld_toe_factor": "crackgrow.growth.functions",
-}
 # `open` is left out, so that a star import does not hide the built-in.
-__all__ = ["__version__", "plot", *_EXPORTS]
+__all__ = [
+    "Case",
+    "InputError",
+    "RangeWarning",
+    "Result",
+    "__version__",
+    "count_cycles",
+    "fit",
+    "interaction_factor",
+    "load",
+    "plot",
+    "run",
+    "stress_intensity",
+    "weld_toe_factor",
+]
 
+if TYPE_CHECKING:
+    from crackgrow.case.base import Case
+    from crackgrow.case.toml_file import load
+    from crackgrow.growth.counting import count_cycles
+    from crackgrow.growth.fitting import fit
+    from crackgrow.growth.public_formulas import interaction_factor, stress_intensity, weld_toe_factor
+    from crackgrow.report import plots as plot
+    from crackgrow.results.hdf5.contents import open_result
+    from crackgrow.results.result import Result
+    from crackgrow.studies.run_case import run
 
-def __getattr__(name: str) -> Any:
-    if name == "plot":
-        return import_module("crackgrow.report.plots")
-    if name == "open":
-        return import_module("crackgrow.studies.storage").open_result
-    if name not in _EXPORTS:
-        raise AttributeError(f"module 'crackgrow' has no attribute {name!r}")
-    return getattr(import_module(_EXPORTS[name]), name)
+    open = open_result
+else:
+    # The same names, imported on first use, so that the command line starts without what it does not need.
+    _HOMES = {
+        "Case": "case.base:Case",
+        "Result": "results.result:Result",
+        "count_cycles": "growth.counting:count_cycles",
+        "fit": "growth.fitting:fit",
+        "interaction_factor": "growth.public_formulas:interaction_factor",
+        "load": "case.toml_file:load",
+        "open": "results.hdf5.contents:open_result",
+        "plot": "report.plots:",
+        "run": "studies.run_case:run",
+        "stress_intensity": "growth.public_formulas:stress_intensity",
+        "weld_toe_factor": "growth.public_formulas:weld_toe_factor",
+    }
 
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'crackgrow' has no attribute {name!r}")
+        home, _, member = _HOMES[name].partition(":")
+        module = import_module(f"crackgrow.{home}")
+        return getattr(module, member) if member else module
 
-def __dir__() -> list[str]:
-    return [*__all__, "open"]
+    def __dir__() -> list[str]:
+        return [*__all__, "open"]

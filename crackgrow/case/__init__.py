@@ -1,1 +1,1 @@
-"""What a user may ask for: the schema of a case and the limits of its numbers."""
+"""How any case is described and evaluated: sections, numbers, variation and TOML. It knows no physics."""

@@ -2,27 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from importlib import import_module
 from typing import Any, ClassVar, NamedTuple, Self, get_args
 
 import numpy as np
 from pydantic import BaseModel, model_validator
 
+from crackgrow.case import registry
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.study import Study
 from crackgrow.case.values import Fault, Values
-from crackgrow.errors import InputError, nearest
-
-_SCHEMAS = {
-    "crack-growth": "growth:GrowthCase",
-    "asme-nb3200": "asme:Nb3200Case",
-    "asme-structural-stress": "asme:StructuralStressCase",
-    "ramberg-osgood": "ramberg_osgood:RambergOsgoodCase",
-    "pipe-j": "ramberg_osgood:PipeJCase",
-    "notch": "notch:NotchCase",
-    "biaxial": "biaxial:BiaxialCase",
-}
 
 
 class NumberField(NamedTuple):
@@ -34,11 +23,7 @@ class NumberField(NamedTuple):
 
 def _schema_for(given: Mapping[Any, Any]) -> type["Case"]:
     name = next((value for key, value in given.items() if str(key).strip().lower() == "analysis"), "crack-growth")
-    location = _SCHEMAS.get(str(name).strip().lower())
-    if location is None:
-        raise InputError(f"analysis: unknown analysis '{name}'; {nearest(str(name), _SCHEMAS)}")
-    module, schema = location.split(":")
-    return getattr(import_module(f"crackgrow.case.{module}"), schema)
+    return registry.named(name).schema
 
 
 def _quantity_in(annotations: Iterable[Any]) -> Quantity | None:
@@ -72,8 +57,6 @@ def _number_fields(section: BaseModel, prefix: str) -> Iterator[tuple[str, Numbe
 class Case(Section):
     """A validated case. `Case(...)` and `Case.model_validate(...)` give the schema that `analysis` names."""
 
-    # The module whose `evaluate(case, values, options) -> Batch` computes this analysis.
-    evaluator: ClassVar[str]
     # The result that a study summarises and ranks by default.
     main_result: ClassVar[str] = "cycles"
 

@@ -1,7 +1,6 @@
 """The base of every table in a case file."""
 
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
@@ -39,20 +38,3 @@ class Section(BaseModel):
                 value = choices.get(value.strip().lower(), value)
             matched[name] = value
         return matched
-
-
-def embed_file(given: Any, key: str, info: Any, read: Callable[[Any, dict[str, Any]], dict[str, Any]]) -> Any:
-    """A table in which the file named by `key` is replaced by what `read(path, other keys)` finds in it."""
-    if not isinstance(given, Mapping):
-        return given
-    rest = {str(name).strip().lower(): value for name, value in given.items()}
-    if (name := rest.pop(key, None)) is None:
-        return given
-    if not isinstance(name, str | os.PathLike):
-        raise ValueError(f"{key} must be a file's name in quotes")
-    from crackgrow.case.tables import resolve
-
-    found = read(resolve(name, info), rest)
-    if twice := sorted(found.keys() & rest.keys()):
-        raise ValueError(f"give {key} or {twice[0]}, not both")
-    return rest | found

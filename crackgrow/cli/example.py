@@ -11,9 +11,9 @@ import typer
 from crackgrow import resources
 from crackgrow.cli.options import Force
 from crackgrow.cli.streams import say, show
+from crackgrow.display.text import printable
 from crackgrow.errors import InputError, nearest
-from crackgrow.report.tables import table
-from crackgrow.report.text import printable
+from crackgrow.report.facts import table
 from crackgrow.report.writing import check_apart, check_writable, write_whole
 
 

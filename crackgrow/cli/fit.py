@@ -10,11 +10,11 @@ import typer
 from crackgrow.cli.options import Force, Json
 from crackgrow.cli.pictures import check_picture
 from crackgrow.cli.streams import show, show_json, warn
-from crackgrow.report.text import csv_text, printable
+from crackgrow.display.text import csv_text, printable
 from crackgrow.report.writing import check_apart, check_writable, write_whole
 
 if TYPE_CHECKING:
-    from crackgrow.studies.fit import Fit
+    from crackgrow.growth.fitting import Fit
 
 
 def _measure(metavar: str, text: str) -> Any:
@@ -22,7 +22,7 @@ def _measure(metavar: str, text: str) -> Any:
 
 
 def _as_json(found: "Fit") -> dict[str, Any]:
-    from crackgrow.studies.findings import strict
+    from crackgrow.results.tallies import strict
 
     return strict(vars(found) | {"specimens": [each._asdict() for each in found.specimens], "toml": found.to_toml()})
 
@@ -70,7 +70,7 @@ def fit(
 
     Bare numbers are mm, MPa and N; any may have a unit, as in --width "6 in".
     """
-    from crackgrow.studies.fit import fit as fit_paris
+    from crackgrow.growth.fitting import fit as fit_paris
 
     if rates is not None:
         check_apart(rates, [data, plot])

@@ -12,7 +12,7 @@ from crackgrow.errors import InputError
 from crackgrow.report.writing import check_apart, check_writable, write_whole
 
 if TYPE_CHECKING:
-    from crackgrow.studies.result import Result
+    from crackgrow.results.result import Result
 
 Source = Annotated[Path, typer.Argument(metavar="RESULTS", help="A results file, or a case in .toml to run first.")]
 
@@ -27,7 +27,7 @@ def check_picture(path: Path, force: bool) -> None:
 def _result(source: Path) -> "Result":
     if source.suffix.lower() == ".toml":
         return run_file(source)
-    from crackgrow.studies.storage import open_result
+    from crackgrow.results.hdf5.contents import open_result
 
     return open_result(source)
 
@@ -53,7 +53,7 @@ def plot(
     elif kind is not None:
         raise InputError("--output: name the file to draw in, ending in .png, .svg or .pdf")
     from crackgrow.report import figures
-    from crackgrow.report.tables import table
+    from crackgrow.report.facts import table
     from crackgrow.report.terminal import Screen
 
     result = _result(source)

@@ -8,7 +8,7 @@ import typer
 from crackgrow.cli.options import Json
 from crackgrow.cli.streams import show, show_json
 from crackgrow.errors import InputError, nearest
-from crackgrow.report.tables import Fact, table
+from crackgrow.report.facts import Fact, table
 
 _BIAXIAL_ORIGIN = "Kwon and Park (2004), Table 2; the yield strength is a derived stand-in"
 _STEEL_ORIGIN = "Follows NB-3200; design curves as transcribed in ben-zebu/tt_alliance and seamplex/piping-asme-fatigue"
@@ -16,9 +16,9 @@ _CONDITIONS = {"cf8m-virgin": "Cast CF8M, virgin", "cf8m-aged": "Cast CF8M, aged
 
 
 def _all_presets() -> dict[str, dict[str, Any]]:
-    from crackgrow.case import biaxial
-    from crackgrow.case.laws import law_presets
-    from crackgrow.procedures import nb3200
+    from crackgrow.growth.schema.laws import law_presets
+    from crackgrow.procedures.biaxial import schema
+    from crackgrow.procedures.nb3200 import formulas as nb3200
 
     def entry(analysis: str, key: str, description: str, origin: str, units: str, constants: Any) -> dict[str, Any]:
         about = {"description": description, "origin": origin, "units": units, "constants": constants}
@@ -28,7 +28,7 @@ def _all_presets() -> dict[str, dict[str, Any]]:
     for name, each in law_presets().items():
         units = f"{each['law']['rate_unit']}, {each['law']['k_unit']}"
         found[name] = entry("crack-growth", "law.preset", each["description"], each["origin"], units, each["law"])
-    for name, constants in biaxial.presets().items():
+    for name, constants in schema.presets().items():
         found[name] = entry(
             "biaxial", "material.preset", _CONDITIONS.get(name, name), _BIAXIAL_ORIGIN, "MPa", constants
         )

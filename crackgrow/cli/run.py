@@ -9,12 +9,12 @@ import typer
 from crackgrow.cli.options import Force, Json, ShownUnits, UnitSystem
 from crackgrow.cli.progress import ProgressDisplay
 from crackgrow.cli.streams import say, show, show_json, warn
+from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.report.unit_systems import Units
 from crackgrow.report.writing import check_apart, check_writable
 
 if TYPE_CHECKING:
-    from crackgrow.studies.result import Result
+    from crackgrow.results.result import Result
 
 
 class Backend(StrEnum):
@@ -26,18 +26,18 @@ class Backend(StrEnum):
 
 def run_file(path: Path, table: Path | None = None, **options: Any) -> "Result":
     """Runs a case file, with its progress on standard error."""
-    from crackgrow.case.loading import load
-    from crackgrow.studies import runner
+    from crackgrow.case.toml_file import load
+    from crackgrow.studies import run_case
 
     if path.suffix.lower() in (".h5", ".hdf5"):
         raise InputError(f"{path}: is a results file, not a case; see it with 'crackgrow report' or 'crackgrow plot'")
     case, inputs = load(path), None
     if table is not None:
-        from crackgrow.case.tables import read_inputs
+        from crackgrow.studies.sampling.inputs_table import read_inputs
 
         inputs = read_inputs(table, case.input_quantities())
     with ProgressDisplay() as display:
-        return runner.run(case, inputs, progress=display.advance, notify=display.notify, **options)
+        return run_case.run(case, inputs, progress=display.advance, notify=display.notify, **options)
 
 
 def _laid_out(result: "Result", summary: dict[str, Any], units: Units) -> str:

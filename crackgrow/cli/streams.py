@@ -11,7 +11,7 @@ import warnings
 from contextlib import suppress
 from typing import Any, TextIO
 
-from crackgrow.report.text import printable
+from crackgrow.display.text import printable
 
 _SPELLED = {
     **{"Δ": "d", "σ": "sigma", "ρ": "rho", "χ": "chi", "λ": "lambda", "μ": "u", "µ": "u", "√": "*sqrt "},

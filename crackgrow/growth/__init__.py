@@ -1,1 +1,1 @@
-"""A crack-growth case to packed arrays, through the kernel or the reference, to a batch of results."""
+"""The main job, whole: from a crack-growth case, through the kernels or the reference, to a batch of results."""

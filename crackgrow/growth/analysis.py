@@ -5,11 +5,15 @@ from functools import partial
 import numpy as np
 
 from crackgrow.case.batch import RUN_OUTS, STOP, Batch, Options
-from crackgrow.case.growth import GrowthCase
+from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
+from crackgrow.display.picture import Picture
 from crackgrow.errors import InputError
-from crackgrow.growth import backends, formulas, histories, validity
+from crackgrow.growth import backends, histories, sample_physics, validity
+from crackgrow.growth.method import describe
 from crackgrow.growth.packing import Packed, pack
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow_kernels.model import ELLIPTICAL
 from crackgrow_kernels.stepping.job import SUMMARY_COLUMNS, Outcome
 from crackgrow_kernels.stepping.layout import STOPS
 
@@ -53,10 +57,10 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
         if options.geometry is not None and "bending" in packed.parameters:
             raise InputError("geometry: a Python function gives K for membrane stress only, and the load has bending")
         physics_of = partial(
-            formulas.sample_physics,
+            sample_physics.sample_physics,
             packed,
-            law=formulas.user_law(options.law, case.law) if options.law else None,
-            geometry=formulas.user_geometry(options.geometry, case.geometry.kind) if options.geometry else None,
+            law=sample_physics.user_law(options.law, case.law) if options.law else None,
+            geometry=sample_physics.user_geometry(options.geometry, case.geometry.kind) if options.geometry else None,
         )
         if options.backend == "reference":
             out = backends.by_reference(packed, options, physics_of)
@@ -76,3 +80,18 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     if np.any(batch.columns["cycles"] == 0):
         batch.warnings.append("A crack is at or past a stop before it grows, so its life is 0")
     return batch
+
+
+def _pictures() -> list[Picture]:
+    from crackgrow.growth.pictures.fronts import beach_marks
+    from crackgrow.growth.pictures.histories import aspect_ratio, crack_size, delta_k
+
+    return [
+        Picture(beach_marks, "Crack fronts across the section, true to scale"),
+        Picture(crack_size, "Crack size against cycles"),
+        Picture(aspect_ratio, "Aspect ratio against cycles", lambda result: result.case.geometry.kind in ELLIPTICAL),
+        Picture(delta_k, "ΔK against cycles, at the load's largest range"),
+    ]
+
+
+ANALYSIS = Analysis(GrowthCase, evaluate, describe, _pictures)

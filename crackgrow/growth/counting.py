@@ -22,7 +22,7 @@ def count_cycles(history: ArrayLike, repeated: bool = True) -> Cycles:
     A `repeated` history runs from its last point on to its first, so every cycle closes. Otherwise what is left
     open counts as half cycles. A constant or empty history has no cycles.
     """
-    from crackgrow_kernels import rainflow
+    from crackgrow_kernels.formulas import rainflow
 
     try:
         # A fresh array always has the one type that the kernel is compiled for.

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import Rows
-from crackgrow.case.laws import K_UNIT
-from crackgrow.growth.formulas import ArrayLevels
 from crackgrow.growth.packing import Packed
+from crackgrow.growth.sample_physics import ArrayLevels
+from crackgrow.growth.schema.laws import K_UNIT
 from crackgrow.growth.spectra import largest_levels
 from crackgrow_kernels.physics import Crack, Physics
 from crackgrow_kernels.stepping.job import Outcome

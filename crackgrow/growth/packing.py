@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow import units
-from crackgrow.case.bodies import Weld, shapes
-from crackgrow.case.growth import GrowthCase
-from crackgrow.case.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow.case.values import Values
 from crackgrow.growth import spectra
+from crackgrow.growth.schema.bodies import Weld, shapes
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow.growth.spectra import Spectrum
-from crackgrow_kernels import assessment, laws, weld_toe
+from crackgrow_kernels.formulas import assessment_diagram, laws, weld_toe
 from crackgrow_kernels.model import ELLIPTICAL, Model
 
 Floats = NDArray[np.float64]
@@ -110,7 +110,7 @@ def _body_parameters(case: GrowthCase, values: Values) -> dict[str, Any]:
     if not case.stop.fad:
         return found | _present(values, toughness="stop.toughness")
     material = [values[f"material.{key}"] for key in ("yield_strength", "tensile_strength", "modulus")]
-    found |= assessment.diagram(material[0], material[1], material[2], case.material.yield_plateau)._asdict()
+    found |= assessment_diagram.diagram(material[0], material[1], material[2], case.material.yield_plateau)._asdict()
     return found | _present(
         values,
         fad_toughness="stop.toughness",

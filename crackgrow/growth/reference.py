@@ -14,12 +14,12 @@ from scipy.integrate import DOP853, Radau
 from scipy.optimize import brentq
 from scipy.special import elliprd, elliprf
 
-from crackgrow.growth.formulas import ArrayLevels
-from crackgrow_kernels.laws import Cycle, Law
+from crackgrow.growth.sample_physics import ArrayLevels
+from crackgrow_kernels.formulas.laws import Cycle, Law
+from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.physics import Crack, Physics, Point
-from crackgrow_kernels.tables import next_knot
 
 Floats = NDArray[np.float64]
 

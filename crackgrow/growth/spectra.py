@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.case.growth import GrowthCase
 from crackgrow.case.values import Values
 from crackgrow.growth.counting import count_cycles
-from crackgrow_kernels.laws import LAWS, POWER_LAWS, Cycle
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow_kernels.formulas.laws import LAWS, POWER_LAWS, Cycle
 from crackgrow_kernels.model import Model, Parameters
 
 Floats = NDArray[np.float64]

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.case.growth import GrowthCase
 from crackgrow.case.values import Values
 from crackgrow.growth.packing import DEFAULT_DEPTH_FRACTION, Packed
+from crackgrow.growth.schema.case import GrowthCase
 
 FEW_PASSES = 20
 TOE_ANGLES = (25.0, 70.0)

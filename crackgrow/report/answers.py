@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crackgrow.case.batch import RUN_OUTS, UNANSWERED
+from crackgrow.display.text import counted, figure, printable
+from crackgrow.display.unit_systems import Units
+from crackgrow.report.facts import Fact, Table, table
 from crackgrow.report.populations import Populations
-from crackgrow.report.tables import Fact, Table, table
-from crackgrow.report.text import counted, figure, printable
-from crackgrow.report.unit_systems import Units
-from crackgrow.studies.result import Result
-from crackgrow.studies.statistics import is_life
+from crackgrow.results.result import Result
+from crackgrow.results.statistics import is_life
 
 STOP_MEANINGS = {
     "depth": "a crack reached the limiting depth",

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from crackgrow.report.tables import Table, table
-from crackgrow.report.text import figure
-from crackgrow.studies.findings import strict
+from crackgrow.display.text import figure
+from crackgrow.report.facts import Table, table
+from crackgrow.results.tallies import strict
 from crackgrow.validation.check import Check, Group
 
 BASES = {"paper": "matches the paper", "independent": "matches an independent calculation"}

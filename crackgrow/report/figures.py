@@ -1,29 +1,29 @@
 """Whole figures for files and pages: which pictures a result has, and how they are saved. Needs no display."""
 
-import inspect
 import io
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from crackgrow.case import registry
+from crackgrow.display.picture import Picture
+from crackgrow.display.style import LITERAL, SIZE, SQUARE, WIDE
+from crackgrow.display.text import printable
 from crackgrow.errors import InputError, nearest
 from crackgrow.report import plots
-from crackgrow.report.plots._style import LITERAL, SIZE, SQUARE, WIDE
-from crackgrow.report.text import printable
 from crackgrow.report.writing import write_whole
-from crackgrow.studies.result import Result
-from crackgrow.studies.statistics import is_life
+from crackgrow.results.result import Result
+from crackgrow.results.statistics import is_life
 from crackgrow.validation.check import Group
-from crackgrow_kernels.model import ELLIPTICAL
 
 if TYPE_CHECKING:
-    from crackgrow.studies.fit import Fit
+    from crackgrow.growth.fitting import Fit
 
 # Tried, where installed, for letters that Matplotlib's own font lacks.
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Malgun Gothic", "Yu Gothic", "Arial Unicode MS", "NanumGothic")
@@ -31,27 +31,7 @@ _FALLBACK_FONTS = ("Noto Sans CJK JP", "Malgun Gothic", "Yu Gothic", "Arial Unic
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-class Picture(NamedTuple):
-    """A plot, and the results that it suits."""
-
-    draw: Callable[..., Axes]
-    caption: str
-    suits: Callable[[Result], Any]
-
-    def takes(self, option: str) -> bool:
-        """Whether the plot has this keyword."""
-        return option in inspect.signature(self.draw).parameters
-
-
-def _of(*analyses: str) -> Callable[[Result], bool]:
-    return lambda result: result.case.analysis in analyses
-
-
-def _is_elliptical(result: Any) -> bool:
-    return result.case.analysis == "crack-growth" and result.case.geometry.kind in ELLIPTICAL
-
-
-_PICTURES = [
+_STUDY_PICTURES = [
     Picture(plots.sweep, "The result along the sweep", lambda r: r.axes),
     Picture(plots.sweep_map, "The result over two swept inputs", lambda r: len(r.axes) > 1),
     Picture(plots.distribution, "The distribution of the result", lambda r: r.samples > 1),
@@ -61,22 +41,13 @@ _PICTURES = [
         lambda r: r.samples > 1 and is_life(r.main_result),
     ),
     Picture(plots.sensitivity, "Which inputs cause the scatter", lambda r: r.case.study and r.case.study.sensitivity),
-    Picture(plots.beach_marks, "Crack fronts across the section, true to scale", _of("crack-growth")),
-    Picture(plots.crack_size, "Crack size against cycles", _of("crack-growth")),
-    Picture(plots.aspect_ratio, "Aspect ratio against cycles", _is_elliptical),
-    Picture(plots.delta_k, "ΔK against cycles, at the load's largest range", _of("crack-growth")),
-    Picture(plots.design_curve, "The load on the design curve", _of("asme-nb3200")),
-    Picture(plots.master_curve, "The load on the master curve", _of("asme-structural-stress")),
-    Picture(plots.j_moment, "J against bending moment", _of("pipe-j")),
-    Picture(plots.stress_strain, "Ramberg-Osgood fits", _of("ramberg-osgood", "pipe-j")),
-    Picture(plots.haigh, "The Haigh diagram at the notch root", _of("notch")),
-    Picture(plots.plane_damage, "Damage against the plane's angle", _of("biaxial")),
 ]
 
 
 def available(result: Result) -> dict[str, Picture]:
     """By name, the most telling first."""
-    return {each.draw.__name__.replace("_", "-"): each for each in _PICTURES if each.suits(result)}
+    pictures = [*_STUDY_PICTURES, *registry.named(result.case.analysis).pictures()]
+    return {each.draw.__name__.replace("_", "-"): each for each in pictures if each.suits(result)}
 
 
 def _blank(size: tuple[float, float]) -> tuple[Figure, Axes]:

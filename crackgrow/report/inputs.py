@@ -9,10 +9,10 @@ from pydantic import BaseModel
 
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.variation import Random, Sweep, Variation, parameter_unit
-from crackgrow.report.tables import MOST_ROWS, Table, table
-from crackgrow.report.text import figure
-from crackgrow.report.unit_systems import Units
-from crackgrow.studies.result import Result
+from crackgrow.display.text import figure
+from crackgrow.display.unit_systems import Units
+from crackgrow.report.facts import MOST_ROWS, Table, table
+from crackgrow.results.result import Result
 
 _MOST_LISTED = 12
 # A long array carries no unit in the schema.

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import jinja2
 
+from crackgrow.display.samples import summary_of
+from crackgrow.display.text import printable
+from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.report import figures
 from crackgrow.report.answers import answers
 from crackgrow.report.inputs import input_tables
 from crackgrow.report.methods import method
-from crackgrow.report.plots._data import summary_of
-from crackgrow.report.text import printable
-from crackgrow.report.unit_systems import Units
-from crackgrow.studies.result import Result
+from crackgrow.results.result import Result
 from crackgrow.version import __version__
 
 # A picture that is heavier as lines goes in as pixels.

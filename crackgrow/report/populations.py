@@ -6,9 +6,9 @@ from operator import getitem
 from typing import Any
 
 from crackgrow.case.batch import UNANSWERED
-from crackgrow.report.tables import Fact, Table, table
-from crackgrow.report.text import counted, figure
-from crackgrow.report.unit_systems import Units
+from crackgrow.display.text import counted, figure
+from crackgrow.display.unit_systems import Units
+from crackgrow.report.facts import Fact, Table, table
 
 Point = Mapping[str, Any]
 _MOMENTS = ("median", "mean", "std", "min", "max")

@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from crackgrow.report.tables import Fact, Table
-from crackgrow.report.text import printable
+from crackgrow.display.text import printable
+from crackgrow.report.facts import Fact, Table
 
 # Text for a file or a pipe is not wrapped, so that it can be searched.
 _UNWRAPPED = 100_000

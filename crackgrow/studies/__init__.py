@@ -1,1 +1,1 @@
-"""Running a case: sampling, sweeps, reliability and executors."""
+"""Runs a case: which samples, where they are computed, and what is asked of them."""

@@ -1,14 +1,14 @@
 """Recomputes published tables."""
 
 from collections.abc import Iterable
-from importlib import import_module
 
+from crackgrow.case.registry import check_groups
 from crackgrow.errors import InputError, nearest
 from crackgrow.validation.check import Group
 
 __all__ = ["GROUPS", "validate"]
 
-GROUPS = ("plates", "t-joints", "asme", "ramberg-osgood", "notch", "biaxial")
+GROUPS = tuple(check_groups)
 
 
 def validate(groups: str | Iterable[str] = GROUPS) -> list[Group]:
@@ -17,4 +17,4 @@ def validate(groups: str | Iterable[str] = GROUPS) -> list[Group]:
     for name in names:
         if name not in GROUPS:
             raise InputError(f"group: unknown group '{name}'; {nearest(name, GROUPS)}")
-    return [import_module(f"{__name__}.{name.replace('-', '_')}").recompute() for name in dict.fromkeys(names)]
+    return [check_groups[name]() for name in dict.fromkeys(names)]

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels import assessment
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.formulas import assessment_diagram
 from crackgrow_kernels.levels import Level, OneLevel
 from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Crack, Physics, Point
@@ -66,15 +66,15 @@ def _over_peaks(
 
 def _assessment(physics: Physics, crack: Crack, front: list[Point], alone: Real, now: Level | None) -> dict[str, Real]:
     p, a, c = physics.p, crack.depth, crack.half_length
-    curve = assessment.Diagram(*(getattr(p, name) for name in assessment.Diagram._fields))
+    curve = assessment_diagram.Diagram(*(getattr(p, name) for name in assessment_diagram.Diagram._fields))
     plain = physics.plain_k(a, c, alone) if "secondary_stress" in p else ()
 
     def measure(membrane: Real, bending: Real) -> list[Real]:
         if physics.model.geometry == "centre":
-            stress = assessment.centre_reference_stress(a, p.width, membrane)
+            stress = assessment_diagram.centre_reference_stress(a, p.width, membrane)
         else:
             pinned = physics.model.pinned
-            stress = assessment.surface_reference_stress(a, c, p.thickness, p.width, membrane, bending, pinned)
+            stress = assessment_diagram.surface_reference_stress(a, c, p.thickness, p.width, membrane, bending, pinned)
         lr = stress / p.yield_strength
         ratios, worst_chi = [], 0.0
         for i, point in enumerate(front):
@@ -83,10 +83,10 @@ def _assessment(physics: Physics, crack: Crack, front: list[Point], alone: Real,
             if plain:
                 secondary = plain[i].membrane * p.secondary_stress
                 chi = secondary * lr / np.maximum(primary, 1e-30)
-                ratios[i] = ratios[i] + secondary / p.fad_toughness + assessment.plasticity_term(chi, lr)
+                ratios[i] = ratios[i] + secondary / p.fad_toughness + assessment_diagram.plasticity_term(chi, lr)
                 worst_chi = np.maximum(chi, worst_chi)
         return [
-            _worst(_worst(*ratios) - assessment.allowed_kr(lr, curve), lr / curve.fad_cut_off - 1),
+            _worst(_worst(*ratios) - assessment_diagram.allowed_kr(lr, curve), lr / curve.fad_cut_off - 1),
             worst_chi / 4 - 1,
         ]
 

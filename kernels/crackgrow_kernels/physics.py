@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow_kernels import bowness_lee, elliptical_cracks, retardation, through_cracks, weld_toe
 from crackgrow_kernels.branching import Real, kink
-from crackgrow_kernels.elliptical_cracks import UnitK
-from crackgrow_kernels.interaction import GAP_LIMITS, elliptic_ratio, facing_tips
-from crackgrow_kernels.laws import Cycle, Law, surface_closure
+from crackgrow_kernels.formulas import bowness_lee, newman_raju, retardation, through_cracks, weld_toe
+from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips
+from crackgrow_kernels.formulas.laws import Cycle, Law, surface_closure
+from crackgrow_kernels.formulas.newman_raju import UnitK
+from crackgrow_kernels.interpolation import Tables, interpolate
 from crackgrow_kernels.levels import Level, Levels, OneLevel
 from crackgrow_kernels.model import ELLIPTICAL, Model, Parameters
-from crackgrow_kernels.tables import Tables, interpolate
 
 # Where a gap has closed in a trial state, M is taken at this fraction of the two cracks' length.
 _LEAST_GAP = 1e-14
@@ -54,9 +54,9 @@ Geometry = Callable[[Real, Real, Real, Any, Any], tuple[UnitK, ...]]
 
 # From a, c, the width, the parameters and the tables: K at the depth and at a tip, or at a through crack's one tip.
 GEOMETRIES: dict[str, Geometry] = {
-    "surface": lambda a, c, width, p, _: elliptical_cracks.surface_crack(a, c, p.thickness, width),
-    "corner": lambda a, c, width, p, _: elliptical_cracks.corner_crack(a, c, p.thickness, width),
-    "embedded": lambda a, c, width, p, _: elliptical_cracks.embedded_crack(a, c, p.centre_depth, width),
+    "surface": lambda a, c, width, p, _: newman_raju.surface_crack(a, c, p.thickness, width),
+    "corner": lambda a, c, width, p, _: newman_raju.corner_crack(a, c, p.thickness, width),
+    "embedded": lambda a, c, width, p, _: newman_raju.embedded_crack(a, c, p.centre_depth, width),
     "centre": lambda a, c, width, p, _: (through_cracks.centre_crack(a, width),),
     "edge": lambda a, c, width, p, _: (through_cracks.edge_crack(a, width),),
     "double-edge": lambda a, c, width, p, _: (through_cracks.double_edge_crack(a, width),),

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import crackgrow
+from crackgrow.growth.checks import plates, t_joints
 from crackgrow.resources import data_rows
-from crackgrow.validation import plates, t_joints
 from growth_cases import PARIS, THREE, both, case, life, random_population, through
 
 quick = settings(max_examples=15, deadline=None, derandomize=True)

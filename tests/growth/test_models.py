@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import crackgrow
-from crackgrow.case.laws import law_presets
+from crackgrow.growth.schema.laws import law_presets
 from growth_cases import MM, ONE, PARIS, THREE, both, case, life, through
 
 KSI, KSI_ROOT_INCH = 6.894757293168, 6.894757293168 * 25.4**0.5

@@ -5,9 +5,9 @@ import pytest
 
 import crackgrow
 from crackgrow.case.batch import Options
+from crackgrow.case.screening import evaluate
 from crackgrow.case.values import Values
 from crackgrow.resources import folder
-from crackgrow.studies.evaluate import evaluate
 
 
 def _example(name, changes=None):

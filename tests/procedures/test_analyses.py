@@ -1,7 +1,6 @@
 """What holds for every procedure as an analysis."""
 
 import re
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -9,8 +8,9 @@ from pytest import approx
 
 import crackgrow
 from crackgrow.case.batch import STOP
-from crackgrow.procedures.analyses import worksheet
+from crackgrow.procedures.common import worksheet
 from crackgrow.resources import folder
+from crackgrow.validation import validate
 
 FRONT = {"position": [0, 1, 3], "force": [500, 1700, 900], "moment": [15e3, 50e3, 30e3]}
 SQUARE = {
@@ -34,9 +34,9 @@ VARIED = [
 ]
 
 
-@pytest.mark.parametrize("module", ["asme", "ramberg_osgood", "notch", "biaxial"])
+@pytest.mark.parametrize("module", ["asme", "ramberg-osgood", "notch", "biaxial"])
 def test_validation_passes(module):
-    group = import_module(f"crackgrow.validation.{module}").recompute()
+    (group,) = validate(module)
     assert len(group.checks) > 100
     assert [check for check in group.checks if not check.passed] == []
     assert {check.basis for check in group.checks} == {"independent"} | ({"paper"} if module != "notch" else set())

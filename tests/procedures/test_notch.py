@@ -6,7 +6,7 @@ from pytest import approx
 
 from crackgrow import InputError
 from crackgrow.procedures import RangeWarning, notch
-from crackgrow.procedures.notch import Modes
+from crackgrow.procedures.notch.formulas import Modes
 
 
 def bar(**changes):

@@ -18,7 +18,7 @@ STUDY = {"samples": 60_000, "service_cycles": 1.5e6, "histories": 2}
 SCRIPT = f"""
 import resource, sys
 import crackgrow
-from crackgrow.files.results_draft import Draft
+from crackgrow.results.hdf5.draft import Draft
 from studies.cases import population
 
 output, moment = sys.argv[1:]

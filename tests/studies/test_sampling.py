@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import crackgrow
-from crackgrow.studies.plan import Plan
+from crackgrow.studies.sampling.plan import Plan
 from studies.cases import FIELD, assert_identical, lognormal, normal, plate, weld
 from studies.toy import ToyCase
 

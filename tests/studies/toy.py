@@ -1,16 +1,17 @@
 """An analysis with closed-form answers, to test studies apart from any physics."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP, Batch
 from crackgrow.case.numbers import Number, Quantity
+from crackgrow.case.registry import Analysis, analysis
 
 
 class ToyCase(Case):
-    evaluator: ClassVar[str] = "studies.toy"
+    analysis: Literal["toy"] = "toy"
     formula: Literal["x", "ishigami", "either"] = "x"
     x: Annotated[Number, Quantity("mm")] = 1.0
     y: Annotated[Number, Quantity()] = 1.0
@@ -33,3 +34,8 @@ def evaluate(case, values, options):
         cycles, codes[stopped] = np.where(stopped, values["limit"], cycles), STOP["cycle_limit"]
     flags = {"y": np.where(y > 2, 5.0, np.nan)}
     return Batch({"cycles": cycles}, {"cycles": "cycles"}, codes, flags, {"y": "y is above 2"})
+
+
+@analysis("toy")
+def _toy():
+    return Analysis(ToyCase, evaluate, lambda case, backend: ["The life is a closed form."])

@@ -3,11 +3,16 @@
 Each function draws on the axes `ax`, or on a new pyplot figure, and returns the axes. `units` is "mm" or "inch".
 """
 
-from crackgrow.report.plots._fronts import beach_marks
-from crackgrow.report.plots._histories import aspect_ratio, crack_size, delta_k
+from crackgrow.growth.pictures.fronts import beach_marks
+from crackgrow.growth.pictures.histories import aspect_ratio, crack_size, delta_k
+from crackgrow.procedures.biaxial.picture import plane_damage
+from crackgrow.procedures.nb3200.picture import design_curve
+from crackgrow.procedures.notch.picture import haigh
+from crackgrow.procedures.pipe_j.picture import j_moment
+from crackgrow.procedures.ramberg_osgood.picture import stress_strain
+from crackgrow.procedures.structural_stress.picture import master_curve
 from crackgrow.report.plots._measurements import growth_rates, predicted_life
 from crackgrow.report.plots._populations import distribution, failure_probability, sensitivity
-from crackgrow.report.plots._procedures import design_curve, haigh, j_moment, master_curve, plane_damage, stress_strain
 from crackgrow.report.plots._sweeps import sweep, sweep_map
 
 __all__ = [

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from crackgrow.display.style import BLUE, COLOURS, GREY, INK, SQUARE, legend, number_ticks, remark, start
+from crackgrow.display.text import counted, printable
 from crackgrow.errors import InputError
-from crackgrow.report.plots._style import BLUE, COLOURS, GREY, INK, SQUARE, legend, number_ticks, remark, start
-from crackgrow.report.text import counted, printable
 from crackgrow.validation.check import Group
 
 if TYPE_CHECKING:
-    from crackgrow.studies.fit import Fit
+    from crackgrow.growth.fitting import Fit
 
 
 def predicted_life(groups: Group | Iterable[Group], ax: Axes | None = None) -> Axes:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from crackgrow.display.samples import one_point, result_label, summary_of
+from crackgrow.display.style import BLUE, GREEN, GREY, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
+from crackgrow.display.text import counted, printable
+from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.report.plots._data import one_point, result_label, summary_of
-from crackgrow.report.plots._style import BLUE, GREEN, GREY, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
 from crackgrow.report.populations import statistics_of
-from crackgrow.report.text import counted, printable
-from crackgrow.report.unit_systems import Units
-from crackgrow.studies.result import Result
-from crackgrow.studies.statistics import is_life
+from crackgrow.results.result import Result
+from crackgrow.results.statistics import is_life
 
 _MOST_INPUTS = 20
 

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from numpy.typing import NDArray
 
+from crackgrow.display.samples import result_label, summary_of
+from crackgrow.display.style import ALERT, BLUE, INK, LITERAL, legend, number_ticks, remark, start
+from crackgrow.display.text import counted, figure
+from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
-from crackgrow.report.plots._data import result_label, summary_of
-from crackgrow.report.plots._style import ALERT, BLUE, INK, LITERAL, legend, number_ticks, remark, start
 from crackgrow.report.populations import statistics_of
-from crackgrow.report.text import counted, figure
-from crackgrow.report.unit_systems import Units
-from crackgrow.studies.result import Result
-from crackgrow.studies.statistics import is_life
+from crackgrow.results.result import Result
+from crackgrow.results.statistics import is_life
 
 Floats = NDArray[np.float64]
 _MOST_CURVES, _MOST_MARKED = 8, 60

@@ -7,7 +7,7 @@ The shares were set so that the worst life error over large random populations s
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.laws import POWER_LAWS
+from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.model import Model
 
 # No step of a lone crack is longer: beyond it the error estimate cannot be trusted.

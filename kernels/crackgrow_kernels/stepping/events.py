@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
+from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.simd.flow import Variable
 from crackgrow_kernels.stepping import layout
 from crackgrow_kernels.stepping.workspace import Cracks, Workspace, next_block
-from crackgrow_kernels.tables import next_knot
-from crackgrow_kernels.weld_toe import DIJKSTRA_JOINTS
 
 # A step may carry a piece of Dijkstra's fit this many rtol past its joint. The pieces differ there by under 1 %.
 _JOINT_SLACK = 3.0

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.laws import LAWS
+from crackgrow_kernels.formulas.laws import LAWS
+from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Level, Measure
 from crackgrow_kernels.model import Model, Parameters
 from crackgrow_kernels.physics import GEOMETRIES, Crack, Physics
@@ -15,7 +16,6 @@ from crackgrow_kernels.simd.emit import DOUBLE, INT32, INT64, Target, broadcast,
 from crackgrow_kernels.simd.flow import Variable, count_to, subroutine
 from crackgrow_kernels.simd.lanes import Lanes, narrow, raw, widen
 from crackgrow_kernels.stepping import layout
-from crackgrow_kernels.tables import Tables
 
 _STRIP = 16
 

@@ -1,0 +1,1 @@
+"""How numbers, units and pictures look, wherever they are shown."""

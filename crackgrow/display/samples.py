@@ -1,0 +1,83 @@
+"""The parts of a result that a picture needs, without reading a large population."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.display.unit_systems import Units
+from crackgrow.errors import InputError
+
+if TYPE_CHECKING:
+    from crackgrow.results.result import Result
+
+# The columns of a run with more rows are not read for the sake of one sample.
+_MOST_ROWS_READ = 2**21
+_summaries: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()
+
+
+def summary_of(result: Result) -> Mapping[str, Any]:
+    """Made once for all of a result's pictures."""
+    if result not in _summaries:
+        _summaries[result] = result.summary()
+    return _summaries[result]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One sample's inputs and results by name, its tables, and the cycles at which it left each range."""
+
+    numbers: dict[str, float]
+    tables: dict[str, dict[str, NDArray[Any]]]
+    flags: dict[str, float]
+    stop_reason: str
+    # Which sample this is, where there are several.
+    name: str
+
+
+def one_sample(result: Result, sample: int | None, table: str | None = None) -> Sample:
+    """By default the first whose tables were kept. It must have rows in `table`."""
+    if sample is None:
+        sample = int(result.kept_samples[0]) if len(result.kept_samples) else 0
+    name, row = f"sample {sample}" * (len(result) > 1), sample
+    if len(result) > _MOST_ROWS_READ or sample not in result.kept_samples:
+        result, row = result.replay(sample), 0
+    tables, reason = result.tables(row), str(result.stop_reason[row])
+    if table is not None and table not in tables:
+        raise InputError(f"this picture needs a {table.replace('_', ' ')}, which {result.case.analysis} does not give")
+    if reason in ("invalid", "no_crack") or (table is not None and not len(next(iter(tables[table].values())))):
+        raise InputError(f"{name or 'the run'} ended as '{reason}', which leaves nothing to draw")
+    varying = {key: array[row] for key, array in (*result.inputs.items(), *result.columns.items()) if array.ndim == 1}
+    flags = {key: float(array[row]) for key, array in result.flags.items() if not np.isnan(array[row])}
+    return Sample(result.case.fixed_values() | varying, tables, flags, reason, name)
+
+
+def one_point(result: Result, point: int, units: Units) -> tuple[Mapping[str, Any], str]:
+    """The summary of one grid point's population, and where it is."""
+    if result.samples == 1:
+        raise InputError("this picture needs a population; make an input random")
+    summary = summary_of(result)
+    points = summary.get("points", [summary])
+    if not 0 <= point < len(points):
+        raise InputError(f"point: {point} is not between 0 and {len(points) - 1}")
+    at = points[point].get("at", {})
+    return points[point], ", ".join(f"{path} = {units.quantity(at[path], result.units[path])}" for path in at)
+
+
+def result_label(result: Result, units: Units, prefix: str = "") -> str:
+    """The main result, for an axis."""
+    name = result.main_result
+    return units.label(prefix + ("life" if name == "cycles" else name), result.units[name])
+
+
+def by_crack(history: Mapping[str, NDArray[Any]]) -> list[dict[str, NDArray[Any]]]:
+    """Each crack's rows of a history, in order of its number."""
+    finite = np.isfinite(history["cycles"])
+    cuts = np.flatnonzero(np.diff(history["crack"][finite])) + 1
+    pieces = zip(*(np.split(column[finite], cuts) for column in history.values()), strict=True)
+    return [dict(zip(history, piece, strict=True)) for piece in pieces]

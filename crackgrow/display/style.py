@@ -1,0 +1,67 @@
+"""The look that all pictures share. Matplotlib's own settings are left alone."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from crackgrow.display.text import printable
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+BLUE, ORANGE, GREEN = COLOURS[:3]
+INK, GREY, ALERT = "#1f2933", "#7b8794", "#c81e1e"
+DASHES = ("-", "--", "-.", ":")
+SIZE, WIDE, SQUARE = (6.4, 4.0), (10.0, 4.2), (5.6, 5.4)
+# Keyword arguments under which text is drawn as it stands.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def start(ax: Axes | None, x: str, y: str, size: tuple[float, float] = SIZE) -> Axes:
+    """Labelled axes, new unless they are given."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+    ax.set_xlabel(printable(x), **LITERAL)
+    ax.set_ylabel(printable(y), **LITERAL)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(which="both", color=GREY, labelsize=9)
+    ax.grid(color="#e4e7eb", linewidth=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def remark(ax: Axes, *parts: str) -> None:
+    """A small line above the axes, on what is and is not shown."""
+    if text := "; ".join(filter(None, parts)):
+        ax.set_title(printable(text), loc="right", fontsize=8.5, color="#52606d", wrap=True, **LITERAL)
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """Of whatever has a label."""
+    if ax.get_legend_handles_labels()[0]:
+        made = ax.legend(**{"fontsize": 8.5, "title_fontsize": 8.5, "edgecolor": "none", "framealpha": 0.85} | options)
+        for text in [*made.get_texts(), made.get_title()]:
+            text.set(**LITERAL)
+
+
+def short(value: float, _: Any = None) -> str:
+    """Such as 250k and 1.5M."""
+    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if size <= abs(value) < 1e12:
+            return f"{value / size:.6g}{letter}"
+    return f"{value:.6g}"
+
+
+def number_ticks(axis: Any, *, log: bool = False, cycles: bool = False) -> None:
+    """Plain numbers on an axis whose data are drawn, however few decades it spans."""
+    low, high = sorted(axis.get_view_interval())
+    if log and low > 0:
+        if high < 4 * low:
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        elif high < 1e3 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_minor_formatter(NullFormatter())
+    axis.set_major_formatter(FuncFormatter(short if cycles else lambda value, _: f"{value:.6g}"))

@@ -1,1 +1,0 @@
-"""Users' tables and the results format. Knows arrays, not physics."""

@@ -1,0 +1,1 @@
+"""The published crack-growth tests, recomputed."""

@@ -1,0 +1,87 @@
+"""One sample's physics on NumPy arrays, with any functions of the user's."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow import units
+from crackgrow.errors import InputError
+from crackgrow.growth.packing import Packed
+from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
+from crackgrow_kernels.formulas import laws
+from crackgrow_kernels.formulas.newman_raju import UnitK
+from crackgrow_kernels.interpolation import Tables
+from crackgrow_kernels.levels import Level, Measure
+from crackgrow_kernels.model import ELLIPTICAL, Parameters
+from crackgrow_kernels.physics import GEOMETRIES, Geometry, Physics
+
+
+class ArrayLevels(NamedTuple):
+    """Levels down the first axis, cracks along the second."""
+
+    table: NDArray[np.float64]
+
+    def _measured(self, measure: Measure) -> list[Any]:
+        return [np.atleast_2d(value) for value in measure(Level(*self.table.T[:, :, None]))]
+
+    def total(self, measure: Measure, outputs: int) -> list[Any]:
+        """The sums."""
+        return [value.sum(axis=0) for value in self._measured(measure)]
+
+    def largest(self, measure: Measure, outputs: int) -> list[Any]:
+        """The maxima."""
+        return [value.max(axis=0) for value in self._measured(measure)]
+
+
+def _checked(name: str, result: Any, shape: tuple[int, ...]) -> NDArray[np.float64]:
+    try:
+        array = np.broadcast_to(np.asarray(result, dtype=np.float64), shape)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: the function must return numbers, in the shape of its arguments") from None
+    if not np.all(array >= 0):
+        raise InputError(f"{name}: the function returned a negative number or NaN")
+    return array
+
+
+def user_law(function: Callable[..., Any], law: Law) -> laws.Law:
+    """`function(delta_k, stress_ratio)` in the law's units. It sees only ranges above 0."""
+    rate_factor, k_factor = units.factor(law.rate_unit, RATE_UNIT), units.factor(law.k_unit, K_UNIT)
+
+    def rate(p: Any, cycle: laws.Cycle) -> Any:
+        delta_k, ratio = np.broadcast_arrays(cycle.delta_k / k_factor, cycle.ratio)
+        opens = np.isfinite(delta_k) & (delta_k > 0) & (ratio < 1)
+        rates = np.zeros(delta_k.shape)
+        if opens.any():
+            rates[opens] = _checked("law", function(delta_k[opens], ratio[opens]), (int(opens.sum()),))
+        # An infinite rate is fast fracture.
+        return np.minimum(rates * rate_factor, 1e30)
+
+    return laws.Law(rate)
+
+
+def user_geometry(function: Callable[..., Any], kind: str) -> Geometry:
+    """`function(depth, half_length)` gives Y in K = Y·σ·√(πa): one for a through crack, else (deepest, tip)."""
+
+    def geometry(a: Any, c: Any, *_: Any) -> tuple[UnitK, ...]:
+        factors = function(np.abs(a), np.abs(c))
+        if kind in ELLIPTICAL and (not isinstance(factors, tuple | list) or len(factors) != 2):
+            raise InputError("geometry: the function must return two factors, for the deepest point and the tips")
+        points = factors if kind in ELLIPTICAL else [factors]
+        return tuple(UnitK(_checked("geometry", y, np.shape(a)) * np.sqrt(np.pi * a), 0.0) for y in points)
+
+    return geometry
+
+
+def sample_physics(packed: Packed, sample: int, law: laws.Law | None, geometry: Geometry | None) -> Physics:
+    """The formulas with one sample's numbers."""
+    model = packed.model
+    own = {name: np.float64(value[sample] if np.ndim(value) else value) for name, value in packed.parameters.items()}
+    p = Parameters(model, own.__getitem__)
+    levels = packed.levels[sample if len(packed.levels) > 1 else 0]
+    if model.loading != "weibull":
+        levels = levels * (p.membrane, p.bending, 1.0, 1.0)
+    tables = Tables.within(lambda index: packed.tables[np.asarray(index, dtype=np.intp)], *model.table_shape)
+    law, geometry = law or laws.LAWS[model.law], geometry or GEOMETRIES[model.geometry]
+    return Physics(model, p, ArrayLevels(levels), tables, law, geometry)

@@ -1,0 +1,1 @@
+"""What a crack-growth case may say."""

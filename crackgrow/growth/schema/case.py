@@ -1,0 +1,172 @@
+"""A crack-growth case."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, ValidationInfo, model_validator
+
+from crackgrow.case.attachments import embed_file
+from crackgrow.case.base import Case
+from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
+from crackgrow.case.section import Section
+from crackgrow.case.values import Fault, Values, check_keys
+from crackgrow.errors import InputError
+from crackgrow.growth.schema.bodies import CRACK_QUANTITIES, Crack, Geometry, Weld, body_faults, crack_faults, shapes
+from crackgrow.growth.schema.crack_field import MAX_CRACKS, CrackField
+from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_faults
+from crackgrow.growth.schema.loads import Load, Retardation, load_faults
+from crackgrow_kernels.model import ELLIPTICAL
+
+# Under this, Elber's 0.5 + 0.4R is not positive.
+ELBER_LEAST_RATIO = -1.25
+_PLATEAU_YIELD_LIMIT = 946.0
+
+
+class Material(Section):
+    """Needed by retardation and by the failure assessment diagram."""
+
+    yield_strength: Strength | None = None
+    tensile_strength: Strength | None = None
+    modulus: Modulus | None = None
+    yield_plateau: bool = False
+
+
+class Stop(Section):
+    """When a run ends. An elliptical crack stops at 0.8 of the wall unless told otherwise."""
+
+    depth_fraction: Annotated[Number, Quantity(above=0, at_most=1)] | None = None
+    length: Length | None = None
+    toughness: Toughness | None = None
+    cycles: Annotated[Number, Quantity("cycle", above=0)] | None = None
+    fad: bool = False
+    pin_jointed: bool = False
+
+
+class ModelChoices(Section):
+    """The `[model]` table."""
+
+    coalescence: Literal["touch", "asme-1980", "pd6493", "half-depth"] = "touch"
+    interaction: bool = True
+    surface_closure: bool = False
+
+
+class Solver(Section):
+    """`rtol` is the relative error in life that is accepted; `alpha` is the fixed-ratio scheme's step."""
+
+    method: Literal["adaptive", "fixed-ratio"] = "adaptive"
+    rtol: Annotated[Number, Quantity(at_least=1e-12, at_most=0.1)] = 1e-4
+    alpha: Annotated[Number, Quantity(at_least=1e-6, at_most=0.5)] = 0.01
+    max_steps: Annotated[Number, Quantity(at_least=1, at_most=1e12)] | None = None
+
+
+class GrowthCase(Case):
+    """Cracks that grow, interact and coalesce."""
+
+    analysis: Literal["crack-growth"] = "crack-growth"
+    geometry: Geometry
+    weld: Weld | None = None
+    cracks: list[Crack] = Field(default_factory=list, max_length=MAX_CRACKS)
+    crack_field: CrackField | None = None
+    load: Load
+    law: Law
+    retardation: Retardation | None = None
+    material: Material = Material()
+    stop: Stop = Stop()
+    model: ModelChoices = ModelChoices()
+    solver: Solver = Solver()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_cracks_file(cls, given: Any, info: ValidationInfo) -> Any:
+        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
+            from crackgrow.growth.readers.cracks import read_cracks
+
+            return {"cracks": read_cracks(path)}
+
+        return embed_file(given, "cracks_file", info, read)
+
+    def input_quantities(self) -> dict[str, Quantity]:
+        """The case's own numbers, and arrays for all cracks at once."""
+        whole = {f"cracks.{key}": quantity for key, quantity in CRACK_QUANTITIES.items()}
+        return super().input_quantities() | whole | {"cracks.count": Quantity(at_least=0, at_most=MAX_CRACKS)}
+
+    def faults(self, values: Values) -> Iterator[Fault]:
+        """A combination that is not supported is refused outright; numbers that do not fit together are faults."""
+        kind = self.geometry.kind
+        if bool(self.cracks) == (self.crack_field is not None):
+            raise InputError("cracks: give one of [[cracks]], cracks_file and [crack_field]")
+        yield from body_faults(self.geometry, self.weld, values)
+        if self.crack_field is not None:
+            if kind != "surface":
+                raise InputError(f"crack_field: is for surface cracks, not for the {kind} geometry")
+            too_long = values["crack_field.length"] > values.get("geometry.width", np.inf)
+            yield Fault("crack_field.length", too_long, "is more than the plate's width")
+        if self.cracks or "cracks.depth" in values:
+            yield from crack_faults(self.geometry, shapes(kind, self.cracks, values), values)
+        yield from load_faults(self.load, kind, values, in_order=self.retardation is not None)
+        yield from law_faults(self.law, values)
+        if self.law.kind == "elber":
+            for path in (path for path in values if path.endswith(".stress_ratio")):
+                yield Fault(
+                    path, values[path] <= ELBER_LEAST_RATIO, f"must be above {ELBER_LEAST_RATIO} in Elber's law"
+                )
+        if self.model.surface_closure and kind not in ("surface", "corner"):
+            raise InputError(f"model.surface_closure: is for surface and corner cracks, not for the {kind} geometry")
+        self._check_retardation(values)
+        self._check_stops(values)
+        yield from self._assessment_faults(values)
+
+    def _check_retardation(self, values: Values) -> None:
+        if self.retardation is None:
+            return
+        keys = ("exponent", "constraint") if self.retardation.model == "wheeler" else ("", "shut_off_ratio constraint")
+        check_keys(values, "retardation", f"the {self.retardation.model} model", *keys)
+        if "material.yield_strength" not in values:
+            raise InputError("material.yield_strength: is required by retardation")
+        if self.load.weibull:
+            raise InputError("retardation: needs the order of the cycles, which a Weibull load does not have")
+        if self.solver.method == "fixed-ratio":
+            raise InputError("solver.method: fixed-ratio cannot be used with retardation, which goes cycle by cycle")
+
+    def _check_stops(self, values: Values) -> None:
+        if self.geometry.kind in ELLIPTICAL:
+            return
+        if "stop.depth_fraction" in values:
+            raise InputError(f"stop.depth_fraction: a {self.geometry.kind} crack is through already; give stop.length")
+        if not values.keys() & {"geometry.width", "stop.length", "stop.toughness", "law.toughness"}:
+            raise InputError("stop.length: a through crack in an infinite plate needs this, or a toughness")
+
+    def _assessment_faults(self, values: Values) -> Iterator[Fault]:
+        if not self.stop.fad:
+            if self.stop.pin_jointed or "load.secondary_stress" in values:
+                key = "stop.pin_jointed" if self.stop.pin_jointed else "load.secondary_stress"
+                raise InputError(f"{key}: acts only on the failure assessment diagram; set stop.fad = true")
+            return
+        if self.geometry.kind not in ("surface", "centre"):
+            raise InputError(f"stop.fad: there is no reference stress for the {self.geometry.kind} geometry")
+        for path in ("stop.toughness", "material.yield_strength", "material.tensile_strength", "material.modulus"):
+            if path not in values:
+                raise InputError(f"{path}: is required by the failure assessment diagram")
+        strength = values["material.yield_strength"]
+        yield Fault(
+            "material.tensile_strength",
+            values["material.tensile_strength"] <= strength,
+            "must be above the yield strength",
+        )
+        if self.material.yield_plateau:
+            cause = f"must be below {_PLATEAU_YIELD_LIMIT:g} MPa for the curve with a yield plateau"
+            yield Fault("material.yield_strength", strength >= _PLATEAU_YIELD_LIMIT, cause)
+
+    def cautions(self, values: Values) -> Iterator[str]:
+        """Adds what shows only in several numbers together."""
+        for caution in super().cautions(values):
+            is_k = "MPa*mm^0.5" in caution
+            yield caution + '. A bare K is in MPa√mm; for MPa√m write, say, "6 MPa*m^0.5"' * is_k
+        yield from law_cautions(self.law, values)
+        if self.load.history is not None and self.geometry.kind != "compact":
+            scales = [values[path] for path in ("load.history.scale", "load.history.bending_scale") if path in values]
+            scale = np.max(sum(scales) if scales else 1.0) * np.max(values.get("load.scale", 1.0))
+            largest = np.ptp(self.load.history.values) * scale
+            if largest > 5000 or 0 < largest <= 2:
+                yield f"load.history: its largest range, {largest:g} MPa, is implausible; check its unit and scale"

@@ -1,0 +1,138 @@
+"""The `[load]` table: constant amplitude, blocks, a Weibull distribution or a history."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationInfo, model_validator
+
+from crackgrow.case.arrays import Array
+from crackgrow.case.attachments import embed_file
+from crackgrow.case.numbers import Number, Positive, Quantity, StressRatio
+from crackgrow.case.section import Section
+from crackgrow.case.values import Fault, Values, check_keys
+from crackgrow.errors import InputError
+
+MOST_BLOCKS = 10_000
+Range = Annotated[Number, Quantity("MPa", at_least=0, usual=(0.5, 5000))]
+Force = Annotated[Number, Quantity("N", at_least=0, usual=(20, 1e8))]
+Scale = Annotated[Number, Quantity("MPa", at_least=0, usual=(0, 5000))]
+# Geometries with a solution for bending.
+BENT = ("surface", "corner", "edge")
+
+
+class Block(Section):
+    """So many cycles of one range."""
+
+    membrane_range: Range | None = None
+    bending_range: Range | None = None
+    force_range: Force | None = None
+    stress_ratio: StressRatio | None = None
+    cycles: Annotated[Number, Quantity("cycle", at_least=0)]
+
+
+class Weibull(Section):
+    """Ranges with a Weibull distribution, in which the load's own range is exceeded once in `cycles`."""
+
+    shape: Annotated[Number, Quantity(at_least=0.3, at_most=5)]
+    cycles: Annotated[Number, Quantity("cycle", at_least=1000)]
+
+
+class History(Section):
+    """A sequence that repeats until the end. Each scale is the stress, or force, for one unit of its values."""
+
+    values: Array
+    scale: Scale | None = None
+    bending_scale: Scale | None = None
+    force_scale: Annotated[Number, Quantity("N", at_least=0)] | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_file(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
+        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
+            from crackgrow.growth.readers.history import read_history
+
+            return {"values": read_history(path, rest.pop("column", None), "N" if "force_scale" in rest else "MPa")}
+
+        return handler(embed_file(given, "file", info, read))
+
+    @model_validator(mode="after")
+    def _check_values(self) -> Self:
+        if self.values.ndim != 1 or not len(self.values):
+            raise ValueError(
+                "values must be one list of numbers, and the history is empty"
+                if not self.values.size
+                else "values must be one list of numbers"
+            )
+        return self
+
+
+class Load(Section):
+    """`scale` multiplies every stress but the secondary one."""
+
+    membrane_range: Range | None = None
+    bending_range: Range | None = None
+    force_range: Force | None = None
+    stress_ratio: StressRatio | None = None
+    scale: Annotated[Number, Quantity(at_least=0)] | None = None
+    secondary_stress: Annotated[Number, Quantity("MPa", at_least=0, usual=(0, 5000))] | None = None
+    blocks: Annotated[list[Block], Field(min_length=1, max_length=MOST_BLOCKS)] | None = None
+    weibull: Weibull | None = None
+    history: History | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_file(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
+        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
+            from crackgrow.growth.readers.blocks import read_blocks
+
+            return {"blocks": read_blocks(path)}
+
+        return handler(embed_file(given, "blocks_file", info, read))
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(part is not None for part in (self.blocks, self.weibull, self.history)) > 1:
+            raise ValueError("give only one of blocks, weibull and history")
+        return self
+
+    @property
+    def has_passes(self) -> bool:
+        """Whether the load is a sequence that repeats."""
+        return self.blocks is not None or self.history is not None
+
+
+class Retardation(Section):
+    """Load interaction. `constraint` is β in the plastic zone, (Kmax/σy)²/(βπ)."""
+
+    model: Literal["wheeler", "willenborg"]
+    exponent: Annotated[Number, Quantity(at_least=0, at_most=20)] | None = None
+    shut_off_ratio: Annotated[Number, Quantity(above=1)] | None = None
+    constraint: Positive = 2.0
+
+
+def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
+    """Each geometry takes only the loads that it has a solution for."""
+    ranges = "force_range" if kind == "compact" else "membrane_range" + " bending_range" * (kind in BENT)
+    owner, common = f"the {kind} geometry", "scale secondary_stress"
+
+    def check_ranges(table: str, others: str) -> None:
+        check_keys(values, table, owner, "", f"{ranges} {others}")
+        if not any(f"{table}.{key}" in values for key in ranges.split()):
+            raise InputError(f"{table}: give {' or '.join(ranges.split())}")
+
+    if load.history:
+        check_keys(values, "load", "a history", "", common)
+        scales = "force_scale" if kind == "compact" else "scale" + " bending_scale" * (kind in BENT)
+        check_keys(values, "load.history", owner, "", scales)
+    elif load.blocks:
+        check_keys(values, "load", "a load in blocks", "", f"stress_ratio {common}")
+        counts = [values[f"load.blocks.{i}.cycles"] for i in range(len(load.blocks))]
+        for i, count in enumerate(counts):
+            check_ranges(f"load.blocks.{i}", "stress_ratio cycles")
+            if in_order:
+                broken = (np.abs(count - np.round(count)) > 0) | (count < 1)
+                yield Fault(f"load.blocks.{i}.cycles", broken, "must be a whole number, 1 or more, with retardation")
+        yield Fault("load.blocks", sum(counts) <= 0, "the blocks hold no cycles")
+    else:
+        check_ranges("load", f"stress_ratio {common}")

@@ -1,1 +1,0 @@
-"""Each procedure as an analysis of a case: `evaluate(case, values, options)`."""

@@ -1,0 +1,104 @@
+"""The `biaxial` analysis."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crackgrow.case.batch import Batch, Options
+from crackgrow.case.registry import Analysis
+from crackgrow.case.values import Values
+from crackgrow.display.picture import Picture
+from crackgrow.procedures.biaxial import formulas as biaxial
+from crackgrow.procedures.biaxial.schema import BiaxialCase
+from crackgrow.procedures.common.worksheet import Worksheet, blaming, run
+
+_UNITS = {"cycles": "cycle", "plane_angle": "degree", "max_normal_stress": "MPa"}
+_DEFAULT_K_CYCLES = 2000.0
+
+
+def _material(case: BiaxialCase, sheet: Worksheet) -> biaxial.Material:
+    constants = {name: np.full(sheet.samples, value) for name, value in case.constants(sheet.values).items()}
+    material = biaxial.material_from(constants, cf8m=case.material.preset is not None)
+    if "material.yield_strength" not in sheet.values:
+        sheet.notes.append(
+            "The yield strength is a stand-in derived from the strain-life constants, not a measurement; "
+            "material.yield_strength replaces it."
+        )
+    if material.shear is None:
+        sheet.notes.append("Without a torsion curve, the Fatemi-Socie curve is derived from the axial one.")
+        if "k" not in constants:
+            sheet.notes.append("Without a torsion curve, k is taken as 1.")
+    elif "k_cycles" in constants or "k" not in constants:
+        cycles = constants.get("k_cycles", _DEFAULT_K_CYCLES)
+        material = replace(material, k=biaxial.k_from_curves(material, cycles))
+        sheet.notes.append("k makes the axial and the torsion curve agree at a life of k_cycles.")
+        sheet.put("k_cycles", cycles, "cycle")
+    return material
+
+
+def _cycle(case: BiaxialCase, sheet: Worksheet) -> biaxial.Cycle:
+    if case.load.cycle:
+        with blaming("load.cycle"):
+            return biaxial.sampled_cycle(**{name: np.asarray(points) for name, points in case.load.cycle})
+    zero = np.zeros(sheet.samples)
+
+    def load(key: str) -> np.ndarray:
+        return sheet.values.get(f"load.{key}", zero)
+
+    return biaxial.wave_cycle(
+        load("axial_strain_amplitude"),
+        load("shear_strain_amplitude"),
+        axial_stress_amplitude=load("axial_stress.max") - load("axial_stress.mean"),
+        shear_stress_amplitude=load("shear_stress.max") - load("shear_stress.mean"),
+        axial_stress_mean=load("axial_stress.mean"),
+        shear_stress_mean=load("shear_stress.mean"),
+        phase=load("phase"),
+        waveform=case.load.waveform or "triangular",
+    )
+
+
+def _calculate(case: BiaxialCase, sheet: Worksheet) -> None:
+    material, cycle = _material(case, sheet), _cycle(case, sheet)
+    with blaming("load"):
+        lives: dict[str, biaxial.EquivalentLife | biaxial.PlaneLife] = {
+            "von_mises": biaxial.von_mises(cycle, material),
+            "von_mises_path": biaxial.von_mises(cycle, material, path=True),
+            "fatemi_socie": biaxial.fatemi_socie(cycle, material),
+            "swt": biaxial.swt(cycle, material),
+        }
+    sheet.put("cycles", lives[case.model.replace("-", "_")].cycles, "cycle")
+    for name, life in lives.items():
+        sheet.put(name, life, _UNITS | {"parameter": "MPa" if name == "swt" else ""})
+    sheet.put("k", material.k)
+    sheet.put("yield_strength", material.yield_strength, "MPa")
+    for name, curve in (("axial", material.axial), ("shear", material.shear)):
+        if curve:
+            sheet.put(f"transition_reversals.{name}", biaxial.transition_reversals(curve))
+    sheet.notes.append(
+        f"cycles is the {case.model} life. These are mean lives; in tests most predictions were too long."
+    )
+    if sheet.full:
+        angle = np.arange(181.0)[:, None]
+        damage = biaxial.damage_by_plane(cycle, material, angle)._asdict()
+        columns = {
+            name: (values, "MPa" if name in ("swt", "max_normal_stress") else "") for name, values in damage.items()
+        }
+        sheet.table("plane_curve", {"plane_angle": (angle, "degree"), **columns})
+
+
+def evaluate(case: BiaxialCase, values: Values, options: Options) -> Batch:
+    """The life by each model."""
+    return run(_calculate, case, values, options, width=4)
+
+
+def _pictures() -> list[Picture]:
+    from crackgrow.procedures.biaxial.picture import plane_damage
+
+    return [Picture(plane_damage, "Damage against the plane's angle")]
+
+
+_METHOD = (
+    "Strain-life by von Mises, and by Fatemi-Socie and Smith-Watson-Topper on their critical planes, as in Kwon and"
+    " Park (2004)."
+)
+ANALYSIS = Analysis(BiaxialCase, evaluate, lambda case, backend: [_METHOD], _pictures)

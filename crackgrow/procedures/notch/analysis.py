@@ -1,0 +1,78 @@
+"""The `notch` analysis."""
+
+import numpy as np
+
+from crackgrow.case.batch import Batch, Options
+from crackgrow.case.registry import Analysis
+from crackgrow.case.values import Values
+from crackgrow.display.picture import Picture
+from crackgrow.procedures.common.limits import recording
+from crackgrow.procedures.common.worksheet import Worksheet, run
+from crackgrow.procedures.notch import formulas as notch
+from crackgrow.procedures.notch.schema import NotchCase
+
+_RATIOS = ("elastic_ratio", "equivalent_kt", "Kb", "safety_factor")
+_UNITS = {name: "MPa" for name in notch.Assessment._fields if name not in _RATIOS} | {
+    "amplitude_gradient": "1/mm",
+    "mean_gradient": "1/mm",
+    "neuber_constant": "mm^0.5",
+}
+
+
+def _haigh_curve(found: notch.Assessment, sheet: Worksheet) -> None:
+    material = sheet.section("material")
+    sy = material["yield_strength"]
+    # With no mean stress there is no mean gradient: draw the curves for a mean of the amplitude's kind.
+    stand_in = notch.notched_tensile_strength(material["tensile_strength"], found.amplitude_gradient)
+    tensile = np.where(found.nominal_mean == 0, stand_in, found.local_tensile_strength)
+    mean = np.sort(np.vstack([np.linspace(0, 1, 51)[:, None] * tensile, sy]), axis=0)
+    with recording():
+        curves = notch.haigh(
+            mean, fatigue_strength=found.local_fatigue_strength, tensile_strength=tensile, yield_strength=sy
+        )
+    elastic = material.get("cyclic_yield_strength", sy) * np.maximum(1 - mean / sy, 0)
+    columns = {"mean": mean, **curves._asdict(), "elastic": elastic}
+    sheet.table("haigh_curve", {name: (values, "MPa") for name, values in columns.items()})
+
+
+def _calculate(case: NotchCase, sheet: Worksheet) -> None:
+    geometry, kind = sheet.section("geometry"), case.geometry.kind
+    gradient = notch.gradients(kind, **geometry) if kind else notch.Modes()
+    gradient = gradient._replace(**sheet.section("geometry.gradient"))
+    found = notch.assess(
+        notch.Modes(**sheet.section("load.amplitude")),
+        notch.Modes(**sheet.section("load.mean")),
+        kt=notch.Modes(**sheet.section("geometry.kt")),
+        gradient=gradient,
+        root_radius=geometry["root_radius"],
+        cap_gradient=case.cap_gradient,
+        **sheet.section("material"),
+    )
+    sheet.put("safety_factor", found.safety_factor)
+    sheet.put("gradient", gradient, "1/mm")
+    sheet.put("", found, _UNITS)
+    sheet.notes += [
+        "Strengths are at 1e7 cycles, with no factor for surface, temperature or reliability.",
+        "The local and the nominal allowable amplitudes are separate answers. The nominal one credits the size "
+        "effect twice, in the fatigue strength and again in Kb.",
+    ]
+    if sheet.full:
+        _haigh_curve(found, sheet)
+
+
+def evaluate(case: NotchCase, values: Values, options: Options) -> Batch:
+    """Allowable amplitudes and safety factors."""
+    return run(_calculate, case, values, options)
+
+
+def _pictures() -> list[Picture]:
+    from crackgrow.procedures.notch.picture import haigh
+
+    return [Picture(haigh, "The Haigh diagram at the notch root")]
+
+
+_METHOD = (
+    "The local fatigue strength follows from the stress gradient at the notch root, after Kwon (c. 1994), with the "
+    "mean stress allowed for by Goodman, Gerber and Soderberg."
+)
+ANALYSIS = Analysis(NotchCase, evaluate, lambda case, backend: [_METHOD], _pictures)

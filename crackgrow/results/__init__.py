@@ -1,0 +1,1 @@
+"""What a run gives back: its arrays, their statistics, and the files that hold them."""

@@ -1,0 +1,183 @@
+"""Puts a run into a results file, and takes it out again. docs/file-format.md describes the layout."""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ValidationError
+
+from crackgrow.case.base import Case
+from crackgrow.case.batch import STOP_REASONS, Rows
+from crackgrow.case.toml_file import explain
+from crackgrow.errors import InputError
+from crackgrow.results.hdf5.datasets import StoredArray, add_dataset, add_dimension, reading, reserve_dataset, signature
+from crackgrow.results.raw_run import CODES, FLAG, INPUT, Description, Record, Remarks
+from crackgrow.results.result import Result
+from crackgrow.results.tallies import Findings, strict
+from crackgrow.studies.sampling.plan import Axis
+from crackgrow.version import __version__
+
+# A longer list of numbers in a case becomes a dataset.
+_LONGEST_LIST = 256
+# The arrays of a smaller file are read at once, so that the result outlives the file.
+_EAGER_BYTES = 2**26
+
+
+def pack_case(case: Case) -> tuple[str, list[NDArray[Any]]]:
+    """The case as JSON, in which {"dataset": "case_data/0"} stands for the first of the arrays."""
+    arrays: list[NDArray[Any]] = []
+
+    def pack(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {key: pack(item) for key, item in value.items()}
+        if isinstance(value, list | tuple | np.ndarray):
+            if len(value) > _LONGEST_LIST and isinstance(value[0], float | np.floating):
+                array = np.asarray(value)
+                if array.dtype.kind == "f":
+                    arrays.append(np.ascontiguousarray(array))
+                    return {"dataset": f"case_data/{len(arrays) - 1}"}
+            return [pack(item) for item in value]
+        return value.item() if isinstance(value, np.generic) else value
+
+    return json.dumps(pack(case.model_dump(exclude_none=True)), default=str), arrays
+
+
+def _unpack_case(path: Path, text: str, arrays: Mapping[str, Any]) -> Case:
+    def unpack(table: dict[str, Any]) -> Any:
+        return arrays[table["dataset"]][:] if table.keys() == {"dataset"} else table
+
+    try:
+        return Case.model_validate(json.loads(text, object_hook=unpack))
+    except ValidationError as error:
+        raise InputError(f"{path}: its case cannot be read by this version: {explain(error)}") from None
+    except (json.JSONDecodeError, KeyError) as error:
+        raise InputError(f"{path}: its case is damaged ({error})") from None
+
+
+def identify(packed: tuple[str, list[NDArray[Any]]], given: Mapping[str, NDArray[Any]], *settings: Any) -> str:
+    """A digest of all that decides a run's results."""
+    shapes = sorted((path, array.shape) for path, array in given.items())
+    digest = hashlib.sha256(json.dumps([packed[0], shapes, settings, __version__]).encode())
+    for array in [*packed[1], *(given[path] for path in sorted(given))]:
+        for start in range(0, len(array), 2**16):
+            digest.update(np.ascontiguousarray(array[start : start + 2**16]).data)
+    return digest.hexdigest()
+
+
+def _attributes(about: Description, name: str) -> dict[str, Any]:
+    if name == CODES:
+        codes = np.arange(len(STOP_REASONS), dtype=np.uint8)
+        return {"units": "1", "flag_values": codes, "flag_meanings": " ".join(STOP_REASONS)}
+    if name.startswith(FLAG):
+        return {"units": "cycle", "long_name": about.flag_meanings[name.removeprefix(FLAG)]}
+    return {
+        "units": (about.input_units[name.removeprefix(INPUT)] if name.startswith(INPUT) else about.units[name]) or "1"
+    }
+
+
+def lay_out(record: Record, rows: int, file: Any) -> dict[str, tuple[int, str, tuple[int, ...]]]:
+    """Reserves room for `rows` of each array, given a record of any one chunk."""
+    dimensions, reserved = record.dimensions(), {}
+    file.create_group(INPUT)
+    for name, (path, axis) in zip(dimensions, record.axes.items(), strict=False):
+        add_dataset(file, name, axis.values, [name], {"units": axis.unit or "1"})
+        swept = file[INPUT].create_dataset(path, data=axis.values)
+        swept.attrs["units"] = axis.unit or "1"
+        swept.dims[0].attach_scale(file[name])
+    if "sample" in dimensions:
+        add_dimension(file, "sample", record.description.samples)
+    for name, array in record.arrays.items():
+        shape = record.shape + array.shape[1:]
+        names = [*dimensions, "crack"][: len(shape)]
+        offset = reserve_dataset(file, name, shape, array.dtype, names, _attributes(record.description, name))
+        reserved[name] = offset, array.dtype.str, (rows, *array.shape[1:])
+    return reserved
+
+
+def _add_json(group: Any, name: str, value: Any) -> None:
+    add_dataset(group, name, np.frombuffer(json.dumps(value).encode(), np.uint8), [f"{name}_byte"])
+
+
+def complete(record: Record, found: Findings, packed: tuple[str, list[NDArray[Any]]], file: Any) -> None:
+    """Adds all but the arrays of samples."""
+    about = record.description
+    file.attrs.update(case=packed[0], crackgrow_version=about.version, seed=about.seed, analysis=about.analysis)
+    for index, array in enumerate(packed[1]):
+        add_dataset(file.require_group("case_data"), str(index), array, [f"row_{index}"])
+    for name, rows in record.tables.items():
+        group = file.require_group("tables").create_group(name)
+        add_dataset(group, "samples", record.kept, ["kept"])
+        add_dataset(group, "offsets", rows.offsets, ["boundary"])
+        for key, column in rows.columns.items():
+            stored = column.astype("O") if column.dtype.kind == "U" else column
+            add_dataset(group, key, stored, ["row"], {"units": rows.units.get(key) or "1"})
+    statistics = file.create_group("statistics")
+    for name, curve in found.curves.items():
+        unit = about.units[about.result] if name == "level" else ""
+        add_dataset(statistics, name, curve, ["point", "bin" if name == "count" else "step"], {"units": unit or "1"})
+    contents = {
+        "description": about.as_dict(),
+        "axes": {path: axis.unit for path, axis in record.axes.items()},
+        "tables": {
+            name: {key: rows.units.get(key, "") for key in rows.columns} for name, rows in record.tables.items()
+        },
+        "kept": record.kept.tolist(),
+        "remarks": asdict(record.remarks),
+        "further": strict(record.further),
+        "facts": found.facts,
+    }
+    _add_json(statistics, "contents", contents)
+
+
+def _read_table(group: Any, units: dict[str, str]) -> Rows:
+    columns = {key: group[key].asstr()[:].astype(str) if group[key].dtype == "O" else group[key][:] for key in units}
+    return Rows(group["offsets"][:], columns, units)
+
+
+def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
+    """The parts of a result."""
+    with reading(path) as file:
+        stamp = signature(path)
+
+        def flat(name: str, leading: int) -> Any:
+            dataset = file[name]
+            shape = (math.prod(dataset.shape[:leading]), *dataset.shape[leading:])
+            if stamp[0] < _EAGER_BYTES or dataset.id.get_offset() is None:
+                return dataset[...].reshape(shape)
+            return StoredArray(path.resolve(), dataset.id.get_offset(), dataset.dtype, shape, stamp)
+
+        statistics = file["statistics"]
+        contents = json.loads(statistics["contents"][:].tobytes())
+        about = Description(**contents["description"])
+        names = [*about.units, CODES, *(FLAG + n for n in about.flag_meanings), *(INPUT + p for p in about.input_units)]
+        record = Record(
+            about,
+            {name: Axis(file[INPUT + name][:], unit) for name, unit in contents["axes"].items()},
+            {name: flat(name, file[CODES].ndim) for name in names},
+            Remarks(**contents["remarks"]),
+            np.array(contents["kept"], dtype=np.int64),
+            {name: _read_table(file["tables"][name], units) for name, units in contents["tables"].items()},
+            contents["further"],
+        )
+        curves = {
+            name: statistics[name][:]
+            for name in ("level", "probability", "lower", "upper", "count")
+            if name in statistics
+        }
+        data = {
+            f"case_data/{name}": flat(f"case_data/{name}", 1) for name in file.get("case_data", ()) if name.isdigit()
+        }
+        return record, partial(_unpack_case, path, file.attrs["case"], data), Findings(contents["facts"], curves)
+
+
+def open_result(path: str | os.PathLike[str]) -> Result:
+    """The result in a file that `run` wrote. The samples of a large file are read only when they are asked for."""
+    return Result(*read_result(Path(path)))

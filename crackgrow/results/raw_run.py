@@ -1,0 +1,131 @@
+"""All that a run produced, in memory or on disk."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.batch import Batch, Rows
+from crackgrow.errors import InputError, nearest
+from crackgrow.results.statistics import is_life
+from crackgrow.studies.sampling.plan import Axis, Plan
+from crackgrow.version import __version__
+
+CODES, FLAG, INPUT = "stop_reason", "flags/", "inputs/"
+
+
+@dataclass
+class Description:
+    """What a run's arrays mean."""
+
+    analysis: str
+    title: str
+    version: str
+    seed: int
+    sampling: str
+    backend: str
+    # Which of "law" and "geometry" were a user's Python functions.
+    functions: list[str]
+    samples: int
+    # The column that the study is about.
+    result: str
+    units: dict[str, str]
+    input_units: dict[str, str]
+    flag_meanings: dict[str, str]
+    # The shapes of the caller's arrays.
+    given: dict[str, list[int]]
+
+    def as_dict(self) -> dict[str, Any]:
+        """For JSON."""
+        return asdict(self)
+
+
+def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> Description:
+    """Any chunk shows which columns the analysis gives."""
+    case, study = plan.case, plan.study
+    result = study.result or case.main_result
+    if result not in batch.columns:
+        if study.result:
+            raise InputError(f"study.result: unknown result '{result}'; {nearest(result, batch.columns)}")
+        result = next(iter(batch.columns))
+    if study.service_cycles and not is_life(result):
+        raise InputError(f"study.service_cycles: the result '{result}' is not a life in cycles")
+    return Description(
+        analysis=case.analysis,
+        title=case.title,
+        version=__version__,
+        seed=study.seed,
+        sampling=study.sampling,
+        backend=backend,
+        functions=functions,
+        samples=plan.samples,
+        result=result,
+        units={name: batch.units.get(name, "") for name in batch.columns},
+        input_units={path: plan.units.get(path, "") for path in plan.recorded()},
+        flag_meanings={name: batch.flag_meanings.get(name, name) for name in batch.flags},
+        given={path: list(shape) for path, shape in plan.given.items()},
+    )
+
+
+def arrays_of(batch: Batch, inputs: dict[str, Any]) -> dict[str, NDArray[Any]]:
+    """A chunk's arrays under the names that they have in a file."""
+    flags = {FLAG + name: flag for name, flag in batch.flags.items()}
+    return {**batch.columns, CODES: batch.stop_codes, **flags, **{INPUT + path: v for path, v in inputs.items()}}
+
+
+def remarks_of(batch: Batch) -> dict[str, Any]:
+    """What a chunk says besides its arrays."""
+    return {"warnings": batch.warnings, "notes": batch.notes, "invalid_causes": batch.invalid_causes}
+
+
+@dataclass
+class Remarks:
+    """What all the chunks said, whatever their order."""
+
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    invalid_causes: dict[str, int] = field(default_factory=dict)
+
+    def add(self, warnings: Iterable[str] = (), notes: Iterable[str] = (), invalid_causes: Any = None) -> None:
+        """Merges in one chunk's."""
+        self.warnings, self.notes = sorted({*self.warnings, *warnings}), sorted({*self.notes, *notes})
+        for cause, count in (invalid_causes or {}).items():
+            self.invalid_causes[cause] = self.invalid_causes.get(cause, 0) + count
+
+
+@dataclass
+class Record:
+    """`arrays` have one row a sample, and are read by slices: they may be on disk."""
+
+    description: Description
+    axes: dict[str, Axis]
+    arrays: dict[str, Any]
+    remarks: Remarks = field(default_factory=Remarks)
+    # The samples whose tables are kept, in order.
+    kept: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    tables: dict[str, Rows] = field(default_factory=dict)
+    # For each grid point, the answers that took further samples: rare events, inspections and sensitivities.
+    further: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        """The samples over all grid points."""
+        return len(self.arrays[CODES])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The grid's axes, then the population unless a sweep has one sample a point."""
+        grid = tuple(len(axis.values) for axis in self.axes.values())
+        return grid if grid and self.description.samples == 1 else (*grid, self.description.samples)
+
+    def dimensions(self) -> list[str]:
+        """The names that go with `shape`."""
+        names = [f"{path}.axis" if path in self.description.units else path for path in self.axes]
+        return [*names, "sample"][: len(self.shape)]
+
+    def swept(self, start: int, stop: int) -> dict[str, NDArray[np.float64]]:
+        """Each axis's value in these rows."""
+        places = np.unravel_index(np.arange(start, stop), self.shape) if self.axes else ()
+        return {path: axis.values[place] for (path, axis), place in zip(self.axes.items(), places, strict=False)}

@@ -1,0 +1,275 @@
+"""What a run gives back."""
+
+import html
+import operator
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.base import Case
+from crackgrow.case.batch import STOP_REASONS, Options
+from crackgrow.errors import InputError, nearest
+from crackgrow.results import export, json_summary, tallies
+from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, remarks_of
+from crackgrow.results.statistics import is_life
+from crackgrow.results.tallies import Findings
+from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.execution.executors import Threads
+from crackgrow.studies.sampling.given_inputs import cautions
+from crackgrow.studies.sampling.plan import Plan
+
+
+class _Arrays(Mapping[str, NDArray[Any]]):
+    """Arrays that are read when they are first asked for."""
+
+    def __init__(self, names: Iterable[str], read: Callable[[str], NDArray[Any]]) -> None:
+        self._read = read
+        self._held: dict[str, Any] = dict.fromkeys(names)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if self._held[name] is None:
+            self._held[name] = self._read(name)
+        return self._held[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._held
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._held)
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def __repr__(self) -> str:
+        return f"<arrays: {', '.join(self._held)}>"
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+class Result:
+    """The results of `crackgrow.run` or `crackgrow.open`.
+
+    Arrays are flat, with one value a sample. In a sweep they hold each grid point's population in turn, and
+    `array.reshape(result.shape)` lays them on the grid.
+    """
+
+    def __init__(
+        self,
+        record: Record,
+        case: Case | Callable[[], Case],
+        found: Findings | None = None,
+        options: Options | None = None,
+    ) -> None:
+        self._record, self._case, self._found = record, case, found
+        self._options = options or Options(backend=record.description.backend)  # type: ignore[arg-type]
+
+    @cached_property
+    def case(self) -> Case:
+        """The case that was run."""
+        return self._case if isinstance(self._case, Case) else self._case()
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return Plan(self.case, {path: tuple(shape) for path, shape in self._record.description.given.items()})
+
+    @cached_property
+    def _tally(self) -> dict[str, Any]:
+        return tallies.tally(self._record)
+
+    def _findings(self) -> Findings:
+        if self._found is None:
+            single = Findings(self._tally | {"points": []}, {})
+            self._found = single if self.samples == 1 else tallies.find(self._record, self._plan, self._tally)
+        return self._found
+
+    def __len__(self) -> int:
+        return self._record.rows
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Result, (self._record, self.case, self._found)
+
+    @property
+    def samples(self) -> int:
+        """The size of the population at each grid point."""
+        return self._record.description.samples
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The length of each sweep, then `samples` unless a sweep has only one."""
+        return self._record.shape
+
+    @property
+    def axes(self) -> dict[str, NDArray[np.float64]]:
+        """The values of each sweep, by dotted path."""
+        return {path: axis.values for path, axis in self._record.axes.items()}
+
+    @property
+    def main_result(self) -> str:
+        """The name of the column that a study is about."""
+        return self._record.description.result
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each column, input and axis, and of each table's columns as "table.column"."""
+        record = self._record
+        tables = {f"{name}.{key}": unit for name, rows in record.tables.items() for key, unit in rows.units.items()}
+        axes = {path: axis.unit for path, axis in record.axes.items()}
+        return tables | axes | record.description.input_units | record.description.units
+
+    @cached_property
+    def columns(self) -> Mapping[str, NDArray[np.float64]]:
+        """Every result by name. NaN where a sample has no answer."""
+        record = self._record
+        return _Arrays(record.description.units, lambda name: record.arrays[name][:])
+
+    @cached_property
+    def flags(self) -> Mapping[str, NDArray[np.float64]]:
+        """For each range of validity, the cycle count at which a sample first left it; NaN if it never did."""
+        record = self._record
+        return _Arrays(record.description.flag_meanings, lambda name: record.arrays[FLAG + name][:])
+
+    @cached_property
+    def inputs(self) -> Mapping[str, NDArray[np.float64]]:
+        """The numbers that differ between samples, by dotted path."""
+        record = self._record
+
+        def read(path: str) -> NDArray[np.float64]:
+            return record.swept(0, record.rows)[path] if path in record.axes else record.arrays[INPUT + path][:]
+
+        return _Arrays([*record.axes, *record.description.input_units], read)
+
+    @property
+    def cycles(self) -> NDArray[np.float64]:
+        """The lives: inf if the cracks arrest, NaN without an answer, and the limit itself at a cycle limit."""
+        name = "cycles" if "cycles" in self.columns else self.main_result
+        if not is_life(name):
+            raise AttributeError(f"this analysis gives no life; its columns are {', '.join(self.columns)}")
+        return self.columns[name]
+
+    @cached_property
+    def stop_reason(self) -> NDArray[np.str_]:
+        """Why each sample stopped."""
+        codes = self._record.arrays[CODES][:]
+        return np.array(STOP_REASONS[: int(codes.max()) + 1])[codes]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Implausible inputs, invalid samples, ranges of validity that were left, and answers that cannot be given."""
+        can_be_censored = self._found is not None or "cycle_limit" in self._tally["stop_reasons"]
+        return list((self._findings().facts if can_be_censored else self._tally)["warnings"])
+
+    @property
+    def notes(self) -> list[str]:
+        """Things worth knowing about the method."""
+        return list(self._record.remarks.notes)
+
+    @property
+    def kept_samples(self) -> NDArray[np.int64]:
+        """The samples whose tables were kept, as indices into the flat arrays."""
+        return self._record.kept
+
+    def _row(self, sample: int) -> int:
+        if not -len(self) <= operator.index(sample) < len(self):
+            raise InputError(f"sample: {sample} is not between 0 and {len(self) - 1}")
+        return int(sample) % len(self)
+
+    def tables(self, sample: int = 0) -> dict[str, dict[str, NDArray[Any]]]:
+        """One sample's tables, such as "history", "coalescences" and "cracks". It is replayed if they were not kept."""
+        place = np.flatnonzero(self._record.kept == self._row(sample))
+        if not len(place):
+            return self.replay(sample).tables()
+        return {
+            name: {key: column[slice(*rows.offsets[place[0] :][:2])] for key, column in rows.columns.items()}
+            for name, rows in self._record.tables.items()
+        }
+
+    def table(self, name: str, sample: int = 0) -> dict[str, NDArray[Any]]:
+        """The columns of one of `tables`."""
+        tables = self.tables(sample)
+        if name not in tables:
+            raise InputError(f"unknown table '{name}'; {nearest(name, tables) if tables else 'this analysis has none'}")
+        return tables[name]
+
+    def replay(
+        self, sample: int, *, law: Callable[..., Any] | None = None, geometry: Callable[..., Any] | None = None
+    ) -> "Result":
+        """One sample alone, with all its tables. A file does not keep a Python law or geometry: give it again."""
+        row, record = self._row(sample), self._record
+        if record.rows == 1 and len(record.kept):
+            return self
+        options = replace(self._options, law=law or self._options.law, geometry=geometry or self._options.geometry)
+        for name in record.description.functions:
+            if getattr(options, name) is None:
+                raise InputError(
+                    f"{name}: this run used a Python {name}; give it again as replay({sample}, {name}=...)"
+                )
+        known = {path: record.arrays[INPUT + path][row : row + 1] for path in record.description.input_units}
+        values = self._plan.values(row, row + 1, known)
+        batch = Engine(Threads(self._plan, options, 1), {}, None).evaluate(values, "full")
+        remarks = Remarks()
+        remarks.add(cautions(self.case, values))
+        remarks.add(**remarks_of(batch))
+        stored = record.arrays[self.main_result][row : row + 1]
+        if not np.allclose(batch.columns[self.main_result], stored, rtol=1e-6, atol=0, equal_nan=True):
+            remarks.add([f"the run gave {self.main_result} = {stored[0]:g}; its inputs or the program have changed"])
+        units = record.description.input_units | {path: axis.unit for path, axis in record.axes.items()}
+        description = replace(record.description, samples=1, input_units=units)
+        arrays = arrays_of(batch, known | record.swept(row, row + 1))
+        return Result(Record(description, {}, arrays, remarks, np.array([0]), batch.tables), self.case, None, options)
+
+    def _curves(self, point: int) -> dict[str, NDArray[Any]]:
+        curves = self._findings().curves
+        if not curves:
+            raise InputError("this run has no population, and so no distribution")
+        if not 0 <= point < len(curves["level"]):
+            raise InputError(f"point: {point} is not between 0 and {len(curves['level']) - 1}")
+        return {name: curve[point] for name, curve in curves.items()}
+
+    def failure_curve(self, point: int = 0) -> dict[str, NDArray[np.float64]]:
+        """The "probability" that the main result is at most each "level", within "lower" and "upper"."""
+        return {name: curve for name, curve in self._curves(point).items() if name != "count"}
+
+    def histogram(self, point: int = 0) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """Counts and bin edges of the main result, without run-outs. Lives have logarithmic bins."""
+        curves = self._curves(point)
+        return curves["count"], curves["level"][::2]
+
+    def summary(self) -> dict[str, Any]:
+        """What `crackgrow run --json` prints. A number that is infinite or unknown is None."""
+        return json_summary.summarise(self._record, self._findings().facts)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with a row for each sample. `attrs["units"]` holds the units."""
+        return export.frame(self._record, 0, len(self))
+
+    def to_xarray(self) -> Any:
+        """A Dataset with a labelled dimension for each sweep."""
+        return export.dataset(self._record)
+
+    def to_csv(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Writes the rows of `to_pandas`, in bounded memory."""
+        export.write_csv(self._record, Path(path), force)
+
+    def _outline(self) -> tuple[str, list[tuple[str, str]]]:
+        about = self._record.description
+        lines = json_summary.outline(self._record, self._findings().facts)
+        return _printable(about.title or about.analysis), [(_printable(key), _printable(text)) for key, text in lines]
+
+    def __repr__(self) -> str:
+        title, lines = self._outline()
+        return "\n".join([f"<crackgrow.Result: {title}>", *(f"  {label}: {text}" for label, text in lines)])
+
+    def _repr_html_(self) -> str:
+        title, lines = self._outline()
+        cell = 'style="text-align:left"'
+        rows = "".join(f"<tr><th {cell}>{html.escape(k)}</th><td {cell}>{html.escape(v)}</td></tr>" for k, v in lines)
+        # The classes keep a notebook from typesetting text between dollar signs.
+        return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(title)}</caption>{rows}</table>'

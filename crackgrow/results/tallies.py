@@ -1,0 +1,114 @@
+"""Counts, statistics and warnings, from a run's arrays."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.batch import STOP_REASONS
+from crackgrow.results.raw_run import CODES, FLAG, Record
+from crackgrow.results.statistics import BLOCK, Population, is_life
+from crackgrow.studies.sampling.plan import Plan
+
+
+class Findings(NamedTuple):
+    """`facts` is strict JSON. `curves` have one row a grid point, and are empty without a population."""
+
+    facts: dict[str, Any]
+    curves: dict[str, NDArray[Any]]
+
+
+def strict(value: Any) -> Any:
+    """Plain Python data, with None for inf and NaN."""
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [strict(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _counts(record: Record, start: int, stop: int) -> dict[str, Any]:
+    reasons = np.zeros(len(STOP_REASONS), dtype=int)
+    flags: dict[str, dict[str, Any]] = {}
+    for first in range(start, stop, BLOCK):
+        rows = slice(first, min(first + BLOCK, stop))
+        reasons += np.bincount(record.arrays[CODES][rows], minlength=len(reasons))
+        for name in record.description.flag_meanings:
+            cycles = record.arrays[FLAG + name][rows]
+            if count := len(cycles) - int(np.count_nonzero(np.isnan(cycles))):
+                _raise_flag(flags, record, name, count, float(np.fmin.reduce(cycles)))
+    return {
+        "stop_reasons": {name: count for name, count in zip(STOP_REASONS, reasons, strict=True) if count},
+        "flags": flags,
+    }
+
+
+def _raise_flag(flags: dict[str, Any], record: Record, name: str, count: int, cycles: float) -> None:
+    flag = flags.setdefault(name, {"count": 0, "cycles": cycles, "meaning": record.description.flag_meanings[name]})
+    flag.update(count=flag["count"] + count, cycles=min(flag["cycles"], cycles))
+
+
+def _of(count: int, rows: int) -> str:
+    return f"{count:,} of {rows:,} samples" if rows > 1 else "the sample"
+
+
+def _warnings(record: Record, counts: dict[str, Any]) -> list[str]:
+    rows, warnings = record.rows, list(record.remarks.warnings)
+    left_out = ", and left out of the statistics" if record.description.samples > 1 else ""
+    causes = dict(sorted(record.remarks.invalid_causes.items()))
+    if unexplained := counts["stop_reasons"].get("invalid", 0) - sum(causes.values()):
+        causes["the method gives no answer for these numbers"] = unexplained
+    warnings += [f"invalid for {_of(count, rows)}{left_out}: {cause}" for cause, count in causes.items()]
+    if count := counts["stop_reasons"].get("step_limit"):
+        warnings.append(f"no answer for {_of(count, rows)}{left_out}: the solver ran out of steps")
+    for flag in counts["flags"].values():
+        when = f"from {flag['cycles']:,.0f} cycles" if flag["cycles"] else ""
+        where = ", ".join(filter(None, [_of(flag["count"], rows) if rows > 1 else "", when]))
+        warnings.append(f"{flag['meaning']} ({where})" if where else flag["meaning"])
+    return warnings
+
+
+def tally(record: Record) -> dict[str, Any]:
+    """The counts and warnings of the whole run, which are quick to find."""
+    counts = _counts(record, 0, record.rows)
+    return strict(counts | {"warnings": _warnings(record, counts)})
+
+
+def _point(record: Record, plan: Plan, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    study, first = plan.study, point * plan.samples
+    statistics, facts = {}, {}
+    curves: dict[str, Any] = {}
+    for name in record.description.units:
+        lives = is_life(name) or name == "passes"
+        population = Population(record.arrays[name], record.arrays[CODES], first, plan.samples, lives, plan.replicate)
+        statistics[name] = population.describe(study.quantiles)
+        if name == record.description.result:
+            found, curves = population.distribution(study.service_cycles, study.confidence)
+            probabilities = found.pop("probabilities")
+            statistics[name] |= found
+            facts = {"life": statistics[name], "failure_probability": probabilities} if is_life(name) else {}
+    counts = _counts(record, first, first + plan.samples) if plan.axes else {}
+    return counts | facts | {"statistics": statistics}, curves
+
+
+def _censoring_warnings(points: list[dict[str, Any]]) -> list[str]:
+    hidden = [p["cycles"] for point in points for p in point.get("failure_probability", ()) if p["undecided"]]
+    if not hidden:
+        return []
+    return [
+        f"the failure probability at {min(hidden):g} cycles is unknown, as some samples reached their cycle limit "
+        "before it; its interval allows for them all failing or all surviving, so raise stop.cycles"
+    ]
+
+
+def find(record: Record, plan: Plan, whole: dict[str, Any]) -> Findings:
+    """`whole` is the run's tally."""
+    if plan.samples == 1:
+        return Findings(whole | {"points": []}, {})
+    points, curves = zip(*(_point(record, plan, point) for point in range(plan.points)), strict=True)
+    facts = {"confidence": plan.study.confidence, "points": strict(points)}
+    facts["warnings"] = whole["warnings"] + _censoring_warnings(list(points))
+    return Findings(whole | facts, {name: np.array([curve[name] for curve in curves]) for name in curves[0]})

@@ -1,0 +1,1 @@
+"""Where samples are computed: threads or a Dask cluster, chunk by chunk."""

@@ -1,0 +1,105 @@
+"""Evaluates rows of a plan, or further samples, on an executor."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from crackgrow.case.batch import Batch, Options, Rows
+from crackgrow.case.screening import evaluate
+from crackgrow.case.values import Values
+from crackgrow.studies.execution.chunks import Chunks, largest_chunk
+from crackgrow.studies.execution.executors import Executor
+from crackgrow.studies.sampling.plan import Plan
+
+Detail = Literal["none", "cracks", "full"]
+
+
+class Task(NamedTuple):
+    """Rows to evaluate, with those of their numbers that a worker cannot draw for itself."""
+
+    start: int
+    stop: int
+    numbers: Mapping[str, Any]
+    detail: Detail
+
+
+def _draw_and_evaluate(plan: Plan, options: Options, task: Task) -> tuple[Batch, dict[str, Any]]:
+    values = plan.values(task.start, task.stop, task.numbers)
+    drawn = {path: values[path] for path in plan.recorded() if path not in plan.given}
+    return evaluate(plan.case, values, replace(options, detail=task.detail), plan.quantities), drawn
+
+
+def _evaluate(plan: Plan, options: Options, task: Task) -> Batch:
+    values = Values(task.numbers, task.stop - task.start)
+    return evaluate(plan.case, values, replace(options, detail=task.detail), plan.quantities)
+
+
+def join_rows(pieces: Sequence[Rows]) -> Rows:
+    """The tables of consecutive samples as one."""
+    counts = np.concatenate([np.diff(piece.offsets) for piece in pieces])
+    columns = {name: np.concatenate([piece.columns[name] for piece in pieces]) for name in pieces[0].columns}
+    return Rows(np.concatenate([[0], np.cumsum(counts)]), columns, pieces[0].units)
+
+
+def join(batches: Sequence[Batch]) -> Batch:
+    """The results of consecutive samples as one."""
+    first = batches[0]
+    return replace(
+        first,
+        columns={name: np.concatenate([batch.columns[name] for batch in batches]) for name in first.columns},
+        stop_codes=np.concatenate([batch.stop_codes for batch in batches]),
+        flags={name: np.concatenate([batch.flags[name] for batch in batches]) for name in first.flags},
+        tables={name: join_rows([batch.tables[name] for batch in batches]) for name in first.tables},
+    )
+
+
+class Engine:
+    """A plan, the caller's arrays and somewhere to compute."""
+
+    def __init__(self, executor: Executor, given: Mapping[str, Any], chunk_size: int | None) -> None:
+        self.plan, self._executor, self._given, self._chunk_size = executor.plan, executor, given, chunk_size
+        self.largest = largest_chunk(self.plan.cracks)
+
+    def _run(self, work: Any, runs: Sequence[tuple[int, int]], numbers: Any, detail: Detail, keep: Any) -> None:
+        chunks = Chunks(runs, self.largest, self._executor.workers, self._executor.seconds, self._chunk_size)
+
+        def done(task: Task, outcome: Any, seconds: float) -> None:
+            chunks.observe(task.stop - task.start, seconds)
+            keep(task, outcome)
+
+        self._executor.run(work, (Task(start, stop, numbers(start, stop), detail) for start, stop in chunks), done)
+
+    def stream(
+        self, runs: Sequence[tuple[int, int]], detail: Detail, keep: Callable[[int, int, Batch, dict[str, Any]], None]
+    ) -> None:
+        """Gives `keep` the start, stop, results and varying inputs of each chunk of these rows, in any order."""
+
+        def keep_with_given(task: Task, outcome: tuple[Batch, dict[str, Any]]) -> None:
+            keep(task.start, task.stop, outcome[0], {**task.numbers, **outcome[1]})
+
+        def given(start: int, stop: int) -> dict[str, Any]:
+            return self.plan.given_rows(self._given, start, stop)
+
+        self._run(_draw_and_evaluate, runs, given, detail, keep_with_given)
+
+    def rows(self, runs: Sequence[tuple[int, int]], detail: Detail) -> Batch:
+        """The results of a few rows of the plan."""
+        batches: dict[int, Batch] = {}
+        self.stream(runs, detail, lambda start, stop, batch, inputs: batches.update({start: batch}))
+        return join([batches[start] for start in sorted(batches)])
+
+    def values(self, start: int, stop: int) -> Values:
+        """The numbers of these rows of the plan."""
+        return self.plan.values(start, stop, self.plan.given_rows(self._given, start, stop))
+
+    def evaluate(self, values: Values, detail: Detail = "none") -> Batch:
+        """The results of samples outside the plan."""
+        batches: dict[int, Batch] = {}
+
+        def numbers(start: int, stop: int) -> dict[str, Any]:
+            return dict(values.take(slice(start, stop)))
+
+        self._run(_evaluate, [(0, values.samples)], numbers, detail, lambda task, b: batches.update({task.start: b}))
+        return join([batches[start] for start in sorted(batches)])

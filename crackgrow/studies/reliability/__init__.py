@@ -1,0 +1,1 @@
+"""Questions that take samples beyond the population."""

@@ -1,0 +1,185 @@
+"""Runs a case: one sample, a population, a sweep, or a population at each point of a sweep."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from crackgrow.case.base import Case
+from crackgrow.case.batch import Batch, Options, Rows
+from crackgrow.case.toml_file import explain, load
+from crackgrow.errors import InputError, nearest
+from crackgrow.results import tallies
+from crackgrow.results.gathering import FileStore, MemoryStore, Store
+from crackgrow.results.raw_run import Record, describe
+from crackgrow.results.result import Result
+from crackgrow.studies.execution.chunks import LANES, gaps
+from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.execution.executors import MAX_THREADS, available_cores, executor_for
+from crackgrow.studies.reliability import questions
+from crackgrow.studies.sampling.given_inputs import cautions, check_inputs
+from crackgrow.studies.sampling.plan import Plan
+
+Progress = Callable[[int, int], None]
+_BACKENDS = ("kernel", "reference")
+
+
+def run(
+    case: Case | Mapping[str, Any] | str | os.PathLike[str],
+    inputs: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    backend: str = "kernel",
+    output: str | os.PathLike[str] | None = None,
+    *,
+    force: bool = False,
+    resume: bool = False,
+    scheduler: str | None = None,
+    client: Any = None,
+    chunk_size: int | None = None,
+    progress: Progress | None = None,
+    notify: Callable[[str], None] | None = None,
+    law: Callable[..., Any] | None = None,
+    geometry: Callable[..., Any] | None = None,
+) -> Result:
+    """Runs a case, which may also be given as a dictionary or a file's path.
+
+    No result depends on `threads`, `chunk_size` or the cluster.
+
+    Args:
+        inputs: Dotted paths to arrays with one row a sample, in bare-number units. They replace the case's values.
+        threads: All available cores by default; one for the reference backend.
+        backend: "kernel", or "reference" for NumPy and SciPy.
+        output: An HDF5 file that the results are streamed to.
+        force: Overwrite `output`.
+        resume: Finish an interrupted run to `output`.
+        scheduler: The address of a Dask scheduler to run on.
+        client: A Dask client to run on.
+        chunk_size: Samples in a task; by default it follows the measured speed.
+        progress: Called with the samples finished and their total, from any thread.
+        notify: Called with a message before slow work, such as compiling.
+        law: A growth rate as a function of ΔK and the stress ratio, for the reference backend.
+        geometry: A geometry of your own, for the reference backend.
+    """
+    case = _as_case(case)
+    options = _options(backend, law, geometry, notify)
+    _check_count("threads", threads, MAX_THREADS)
+    _check_count("chunk_size", chunk_size, 2**24)
+    if scheduler is not None and client is not None:
+        raise InputError("scheduler: give a scheduler's address or a client, not both")
+    if resume and output is None:
+        raise InputError("resume: name the output file of the run to finish")
+    given = check_inputs(case, inputs)
+    plan = Plan(case, {path: array.shape for path, array in given.items()})
+    questions.check(plan)
+    functions = [name for name in ("law", "geometry") if getattr(options, name)]
+    describe_run = partial(describe, plan, backend=backend, functions=functions)
+    workers = threads or (available_cores() if backend == "kernel" else 1)
+    if not plan.study.rare_event and not plan.study.sensitivity:
+        workers = min(workers, -(-plan.rows // (chunk_size or LANES)))
+
+    def compute(store: Store) -> Record:
+        with executor_for(plan, options, workers, scheduler if client is None else client) as executor:
+            engine = Engine(executor, given, chunk_size)
+            if functions and store.recovered:
+                _check_same_functions(engine, store)
+            return _compute(engine, store, progress, notify)
+
+    if output is None:
+        return Result(compute(MemoryStore(plan, describe_run, given)), case, None, options)
+
+    from crackgrow.results.hdf5 import contents
+    from crackgrow.results.hdf5.writer import ResultsWriter
+
+    packed = contents.pack_case(case)
+    identity = contents.identify(packed, given, backend, functions)
+    with ResultsWriter(Path(output), identity, force=force, resume=resume) as writer:
+        if not writer.finished:
+            record = compute(FileStore(plan, describe_run, writer))
+            found = tallies.find(record, plan, tallies.tally(record))
+            writer.finish(partial(contents.complete, record, found, packed))
+        record, _, found = contents.read_result(writer.path)
+    return Result(record, case, found, options)
+
+
+def _as_case(case: Any) -> Case:
+    if isinstance(case, Case):
+        return case
+    if isinstance(case, str | os.PathLike):
+        return load(case)
+    if not isinstance(case, Mapping):
+        raise InputError(f"case: expected a Case, a dictionary or a file's path, not {type(case).__name__}")
+    try:
+        return Case.model_validate(case)
+    except ValidationError as error:
+        raise InputError(explain(error, case)) from None
+
+
+def _options(backend: Any, law: Any, geometry: Any, notify: Any) -> Options:
+    if backend not in _BACKENDS:
+        raise InputError(f"backend: unknown backend '{backend}'; {nearest(str(backend), _BACKENDS)}")
+    for name, function in ("law", law), ("geometry", geometry):
+        if function is not None and not callable(function):
+            raise InputError(f"{name}: expected a function, not {type(function).__name__}")
+        if function is not None and backend != "reference":
+            raise InputError(f'{name}: a Python {name} needs backend="reference"')
+    return Options(backend=backend, law=law, geometry=geometry, notify=notify)
+
+
+def _check_count(name: str, count: Any, most: int) -> None:
+    if count is not None and (
+        isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= int(count) <= most
+    ):
+        raise InputError(f"{name}: must be a whole number from 1 to {most:,}, not {count!r}")
+
+
+def _check_same_functions(engine: Engine, store: Store) -> None:
+    """A function cannot be digested, so a few finished samples are computed again."""
+    record, (start, stop) = store.record(), store.recovered[0]
+    stop, name = min(stop, start + LANES), record.description.result
+    again = engine.rows([(start, stop)], "none").columns[name]
+    if not np.allclose(again, record.arrays[name][start:stop], rtol=1e-9, atol=0, equal_nan=True):
+        raise InputError("cannot resume: the Python law or geometry has changed since this run began")
+
+
+def _cautions(engine: Engine) -> Iterator[str]:
+    plan = engine.plan
+    for first in {0, plan.rows - plan.samples}:
+        yield from cautions(plan.case, engine.values(first, first + min(plan.samples, 64)))
+    if plan.given and plan.study.samples not in (None, plan.samples):
+        yield f"study.samples is ignored: the inputs give {plan.samples:,} samples"
+    elif plan.samples > 1 and not plan.given and not plan.is_random:
+        yield "study.samples: no input is random, so all samples are the same"
+    if plan.samples == 1 and plan.study.service_cycles:
+        yield "study.service_cycles: one sample gives no failure probability"
+
+
+def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Callable[[str], None] | None) -> Record:
+    plan = engine.plan
+    finished = sum(stop - start for start, stop in store.recovered)
+    tables: list[dict[str, Rows]] = []
+
+    def keep(start: int, stop: int, batch: Batch, inputs: dict[str, Any]) -> None:
+        nonlocal finished
+        store.put(start, stop, batch, inputs)
+        if plan.rows == 1:
+            tables.append(batch.tables)
+        finished += stop - start
+        if progress:
+            progress(finished, plan.rows)
+
+    if progress:
+        progress(finished, plan.rows)
+    engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
+    record = store.record()
+    record.remarks.add(_cautions(engine))
+    if kept := plan.kept_rows():
+        unkept = gaps([(row, row + 1) for row in kept], plan.rows)
+        record.kept = np.array(kept)
+        record.tables = tables[0] if tables else engine.rows(gaps(unkept, plan.rows), "full").tables
+    questions.answer(engine, record, notify)
+    return record

@@ -1,0 +1,81 @@
+"""Checks the arrays that a caller gives for a population."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow import units
+from crackgrow.case.base import Case
+from crackgrow.case.values import Values
+from crackgrow.errors import InputError, nearest
+from crackgrow.growth.schema.crack_field import MAX_CRACKS
+
+COUNT = "cracks.count"
+
+
+def _as_floats(path: str, given: Any, unit: str) -> NDArray[np.float64]:
+    if hasattr(given, "magnitude") and hasattr(given, "units"):
+        try:
+            factor = units.factor(f"{given.units:~C}", unit)
+        except ValueError as error:
+            raise InputError(f"inputs: {path}: {error}") from None
+        return _as_floats(path, given.magnitude, unit) * factor
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError(f"inputs: {path}: its rows differ in length") from None
+    if array.dtype.kind not in "fiu":
+        kind = {"U": "text", "S": "text", "O": "other objects"}.get(array.dtype.kind, array.dtype.name)
+        raise InputError(f"inputs: {path}: expected real numbers, not {kind}")
+    array = array.astype(np.float64, copy=False)
+    return np.where(np.ma.getmaskarray(given), np.nan, array) if isinstance(given, np.ma.MaskedArray) else array
+
+
+def is_per_crack(path: str) -> bool:
+    """Whether the path takes a value for each crack of a sample."""
+    return path.startswith("cracks.") and path.count(".") == 1 and path != COUNT
+
+
+def cautions(case: Case, values: Values) -> Iterable[str]:
+    """The case's cautions, blind to the numbers that pad out rows of cracks."""
+    if COUNT in values:
+        values = Values(values, values.samples)
+        for path in filter(is_per_crack, values):
+            cracks = values[path].reshape(values.samples, -1)
+            values[path] = np.where(np.arange(cracks.shape[1]) < values[COUNT][:, None], cracks, np.nan)
+    return case.cautions(values)
+
+
+def check_inputs(case: Case, inputs: Any) -> dict[str, NDArray[np.float64]]:
+    """Float arrays of equal length by exact path. Arrays that are float already are not copied."""
+    if inputs is None:
+        return {}
+    if not hasattr(inputs, "items"):
+        raise InputError(f"inputs: expected a mapping of dotted paths to arrays, not {type(inputs).__name__}")
+    quantities = case.input_quantities()
+    by_lower = {path.lower(): path for path in quantities}
+    arrays: dict[str, NDArray[np.float64]] = {}
+    for key, given in inputs.items():
+        path = key if key in quantities else by_lower.get(str(key).strip().lower())
+        if path is None:
+            raise InputError(f"inputs: unknown path '{key}'; {nearest(str(key), quantities)}")
+        if path in arrays:
+            raise InputError(f"inputs: {path} is given twice, in different letter case")
+        array = arrays[path] = _as_floats(path, given, quantities[path].unit)
+        if array.ndim > 1 + is_per_crack(path):
+            wanted = "(samples, cracks)" if is_per_crack(path) else "(samples,)"
+            raise InputError(f"inputs: {path}: expected shape {wanted}, not {array.shape}")
+        if array.size == 0:
+            raise InputError(f"inputs: {path}: is empty")
+        if array.ndim == 2 and array.shape[1] > MAX_CRACKS:
+            raise InputError(f"inputs: {path}: a sample may have at most {MAX_CRACKS:,} cracks")
+    lengths = {path: len(array) for path, array in arrays.items() if array.ndim}
+    widths = {path: array.shape[1] if array.ndim == 2 else 1 for path, array in arrays.items() if is_per_crack(path)}
+    for what, sizes in ("samples", lengths), ("cracks", widths):
+        if len(set(sizes.values())) > 1:
+            listed = ", ".join(f"{path} has {size}" for path, size in sizes.items())
+            raise InputError(f"inputs: the numbers of {what} differ: {listed}")
+    samples = max(lengths.values(), default=1)
+    return {path: array if array.ndim else np.full(samples, array) for path, array in arrays.items()}

@@ -1,0 +1,236 @@
+"""Which samples a run has, and the numbers of any of them.
+
+Rows run through the population of the first grid point, then of the second, with the last axis changing fastest.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.base import Case
+from crackgrow.case.study import MAX_HISTORIES, MAX_SAMPLES, Study
+from crackgrow.case.values import Values
+from crackgrow.case.variation import MAX_GRID_POINTS, Random, Sweep, parameter_unit
+from crackgrow.errors import InputError, nearest
+from crackgrow.growth.schema.crack_field import MAX_CRACKS
+from crackgrow.studies.sampling import crack_fields, random_numbers
+from crackgrow.studies.sampling.given_inputs import COUNT, is_per_crack
+from crackgrow.studies.sampling.random_numbers import Draws
+
+DEFAULT_SAMPLES = 10_000
+MAX_POPULATIONS = 100_000
+
+
+class Axis(NamedTuple):
+    """The values of a sweep."""
+
+    values: NDArray[np.float64]
+    unit: str
+
+
+def _overridden(path: str, given: Mapping[str, Any]) -> bool:
+    """An array for all cracks replaces that key of each, and either measure of shape replaces both."""
+    key, shape = path.rpartition(".")[2], ("half_length", "aspect_ratio")
+    keys = shape if key in shape else [key]
+    return path in given or (path.startswith("cracks.") and any(f"cracks.{each}" in given for each in keys))
+
+
+class Plan:
+    """A case's grid and population. It knows the shapes of the caller's arrays, but does not hold them."""
+
+    def __init__(self, case: Case, given: Mapping[str, tuple[int, ...]]) -> None:
+        self.case = case
+        self.study = case.study or Study()
+        self.given = dict(given)
+        self.quantities = case.input_quantities()
+        self.units = {path: quantity.unit for path, quantity in self.quantities.items()}
+        self.fixed = case.fixed_values()
+        self.axes: dict[str, Axis] = {}
+        self.random: dict[str, Random] = {}
+        self.has_field = getattr(case, "crack_field", None) is not None
+        self._find_variations()
+        # Drawn for each crack rather than for each sample.
+        self.crack_sizes = {path: self.random.pop(path) for path in crack_fields.SIZES if path in self.random}
+        self.is_poisson = self.has_field and not self._is_set("crack_field.count")
+        self.names = [*self.random, *[COUNT] * self.is_poisson]
+        self.is_random = bool(self.random) or self.has_field
+        default = self.study.samples or (DEFAULT_SAMPLES if self.is_random else 1)
+        self.samples = next((shape[0] for shape in given.values()), default)
+        self.grid = tuple(len(axis.values) for axis in self.axes.values())
+        self.points = math.prod(self.grid)
+        self.rows = self.points * self.samples
+        self.replicate = random_numbers.replicate_size(self.study.sampling, self.samples) if self.names else None
+        self.cracks = self._usual_cracks()
+        self._check_limits()
+        self._correlated, self._cholesky = self._correlation()
+
+    def _is_set(self, path: str) -> bool:
+        return any(path in group for group in (self.fixed, self.axes, self.random, self.given))
+
+    def _find_variations(self) -> None:
+        for path, (quantity, value) in self.case.numbers().items():
+            if _overridden(path, self.given):
+                continue
+            if isinstance(value, Sweep):
+                values = np.array(value.values)
+                if not (good := quantity.admits(values)).all():
+                    raise InputError(f"{path}: each value {quantity.requirement()}, not {values[~good][0]:g}")
+                self.axes[path] = Axis(values, quantity.unit)
+            elif isinstance(value, Random):
+                self.random[path] = value
+                for name, sweep in value.sweeps().items():
+                    self.axes[f"{path}.{name}"] = Axis(np.array(sweep.values), parameter_unit(name, quantity.unit))
+
+    def _largest(self, path: str, probability: float = 0.99) -> float:
+        if path in self.axes:
+            return float(self.axes[path].values.max())
+        if path in self.random:
+            swept = {name: max(sweep.values) for name, sweep in self.random[path].sweeps().items()}
+            return float(self.random[path].quantile(np.array([probability]), swept)[0])
+        return self.fixed.get(path, 1.0)
+
+    def _usual_cracks(self) -> float:
+        if not self.has_field:
+            widths = [shape[1] for shape in self.given.values() if len(shape) == 2]
+            return max(widths, default=len(getattr(self.case, "cracks", None) or ()) or 1)
+        if clash := [path for path in self.given if is_per_crack(path) or path == COUNT]:
+            raise InputError(f"inputs: {clash[0]}: the case draws its cracks from crack_field")
+        if self.is_poisson:
+            return max(self._largest("crack_field.density") * self._largest("crack_field.length"), 2)
+        return max(self._largest("crack_field.count"), 1)
+
+    def most_cracks(self) -> int:
+        """A number of cracks that a sample of a crack field all but never exceeds."""
+        count, density, length = (
+            self._largest(f"crack_field.{key}", 1 - 1e-10) for key in ("count", "density", "length")
+        )
+        if self.is_poisson:
+            count = float(
+                crack_fields.poisson_quantile(np.array([1 - 1e-13]), min(max(density * length, 0), MAX_CRACKS))[0]
+            )
+        return min(max(round(count), 2), MAX_CRACKS)
+
+    def _check_limits(self) -> None:
+        most = MAX_GRID_POINTS if self.samples == 1 else MAX_POPULATIONS
+        if self.points > most:
+            raise InputError(f"{', '.join(self.axes)}: the grid has {self.points:,} points; the limit is {most:,}")
+        if self.rows > MAX_SAMPLES:
+            raise InputError(f"study.samples: {self.rows:,} over the whole grid; the limit is {MAX_SAMPLES:,}")
+        if self.cracks + self.is_poisson * 8 * math.sqrt(self.cracks) > MAX_CRACKS:
+            raise InputError(f"crack_field: about {self.cracks:,.0f} cracks a sample; the limit is {MAX_CRACKS:,}")
+        wanted = self.study.histories
+        if min(wanted if isinstance(wanted, tuple) else [wanted], default=0) < 0:
+            raise InputError("study.histories: must not be negative")
+        if isinstance(wanted, tuple) and max(wanted, default=0) >= self.samples:
+            raise InputError(f"study.histories: samples are numbered from 0 to {self.samples - 1}")
+        if self.points * (len(wanted) if isinstance(wanted, tuple) else min(wanted, self.samples)) > MAX_HISTORIES:
+            raise InputError(f"study.histories: at most {MAX_HISTORIES:,} are kept, and any other can be replayed")
+
+    def _correlation(self) -> tuple[list[str], NDArray[Any]]:
+        by_lower = {path.lower(): path for path in self.random}
+        pairs: dict[frozenset[str], float] = {}
+        for correlation in self.study.correlations:
+            for name in correlation.between:
+                if name.strip().lower() not in by_lower:
+                    hint = nearest(name, self.random) if self.random else "the case has none"
+                    raise InputError(f"study.correlations: '{name}' is not a random input of each sample; {hint}")
+            pair = frozenset(by_lower[name.strip().lower()] for name in correlation.between)
+            if len(pair) == 1 or pair in pairs:
+                raise InputError("study.correlations: each must name a new pair of two different inputs")
+            pairs[pair] = correlation.coefficient
+        paths = [path for path in self.random if any(path in pair for pair in pairs)]
+        matrix = [[pairs.get(frozenset((one, other)), float(one == other)) for one in paths] for other in paths]
+        try:
+            return paths, np.linalg.cholesky(matrix) if paths else np.empty((0, 0))
+        except np.linalg.LinAlgError:
+            raise InputError("study.correlations: they contradict each other (not positive definite)") from None
+
+    def kept_rows(self) -> list[int]:
+        """The rows whose histories are kept."""
+        wanted = 1 if self.rows == 1 else self.study.histories
+        chosen = sorted(set(wanted)) if isinstance(wanted, tuple) else range(min(wanted, self.samples))
+        return [point * self.samples + sample for point in range(self.points if chosen else 0) for sample in chosen]
+
+    def _by_row(self, fetch: Callable[[int, int], Any], start: int, stop: int) -> Any:
+        """Grid points share their samples' numbers: `fetch` gives those of a run of samples."""
+        first, count = start % self.samples, stop - start
+        if first + count <= self.samples:
+            return fetch(first, first + count)
+        if count >= self.samples:
+            return np.take(fetch(0, self.samples), np.arange(start, stop) % self.samples, axis=0)
+        return np.concatenate([fetch(first, self.samples), fetch(0, first + count - self.samples)])
+
+    def given_rows(self, arrays: Mapping[str, Any], start: int, stop: int) -> dict[str, NDArray[np.float64]]:
+        """These rows of the caller's arrays."""
+        return {
+            path: self._by_row(partial(lambda array, a, b: array[a:b], array), start, stop)
+            for path, array in arrays.items()
+        }
+
+    def swept(self, points: NDArray[Any]) -> dict[str, NDArray[np.float64]]:
+        """Each axis's value at these grid points."""
+        places = np.unravel_index(points, self.grid) if self.axes else ()
+        return {path: axis.values[place] for (path, axis), place in zip(self.axes.items(), places, strict=True)}
+
+    def _draws(self, start: int, stop: int) -> Draws:
+        seed = self.study.seed
+        uniforms = cache(partial(random_numbers.uniforms, self.study.sampling, seed, self.samples, self.names))
+
+        def per_sample(name: str, first: int, last: int) -> NDArray[np.float64]:
+            return uniforms(first, last)[name]
+
+        def for_cracks(name: str, cracks: int) -> NDArray[np.float64]:
+            return self._by_row(partial(random_numbers.crack_uniforms, seed, name, cracks=cracks), start, stop)
+
+        return Draws({name: self._by_row(partial(per_sample, name), start, stop) for name in self.names}, for_cracks)
+
+    def values(self, start: int, stop: int, given: Mapping[str, Any]) -> Values:
+        """The numbers of rows `start:stop`. Whatever is in `given` is not drawn."""
+        swept = self.swept(np.arange(start, stop) // self.samples) if self.axes else {}
+        return self._realise(Values({**self.fixed, **given}, stop - start), swept, self._draws(start, stop), given)
+
+    def values_from(self, draws: Draws, samples: int, point: int) -> Values:
+        """The numbers of further samples at one grid point."""
+        return self._realise(Values(self.fixed, samples), self.swept(np.full(samples, point)), draws, {})
+
+    def _realise(self, values: Values, swept: Mapping[str, Any], draws: Draws, given: Mapping[str, Any]) -> Values:
+        def parameters(path: str, variation: Random) -> dict[str, Any]:
+            return {name: swept[f"{path}.{name}"] for name in variation.sweeps()}
+
+        values.update({path: value for path, value in swept.items() if path in self.units})
+        scores = self._correlated_scores(draws)
+        with np.errstate(over="ignore"):
+            for path, variation in self.random.items():
+                if path in given:
+                    continue
+                if path in scores:
+                    values[path] = variation.from_normal(scores[path], parameters(path, variation))
+                else:
+                    values[path] = variation.quantile(draws.by_name[path], parameters(path, variation))
+        if self.has_field:
+            quantiles = {
+                path: partial(size.quantile, swept={name: v[:, None] for name, v in parameters(path, size).items()})
+                for path, size in self.crack_sizes.items()
+            }
+            values.update(crack_fields.draw_cracks(values, draws, quantiles))
+        return values
+
+    def _correlated_scores(self, draws: Draws) -> dict[str, Any]:
+        if not self._correlated:
+            return {}
+        from scipy.special import ndtri
+
+        scores = [ndtri(draws.by_name[path]) for path in self._correlated]
+        # Not a matrix product, whose rounding depends on the number of samples.
+        return {
+            path: sum(weight * score for weight, score in zip(row, scores, strict=True) if weight)
+            for path, row in zip(self._correlated, self._cholesky, strict=True)
+        }
+
+    def recorded(self) -> list[str]:
+        """The inputs that a result keeps for every row."""
+        return [*self.given, *self.random, *[COUNT] * self.has_field]

@@ -1,0 +1,346 @@
+"""The one reader of users' tables: delimited text or a workbook in, checked numbers in the wanted units out."""
+
+import csv
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping
+from difflib import SequenceMatcher
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow import units
+from crackgrow.errors import InputError
+from crackgrow.tables import headings
+from crackgrow.tables.cells import MISSING, Notation, written
+from crackgrow.tables.decoding import decode, read_bytes, without_fence
+from crackgrow.tables.detection import WHITESPACE, Row, find_layout, rows
+from crackgrow.tables.headings import Column, Vocabulary
+
+MAX_BYTES = 1 << 30
+MAX_LINE = 100_000
+# The header and the notation are looked for in this many lines.
+HEAD_LINES = 1000
+
+_BLOCK = 1 << 18
+_SUMMARY = re.compile(r"(?i)((grand |sub-?)?totals?|sum|summe|average|mean|합계|合計|合计|итого) ?:?")
+_ACCOUNTANTS_NEGATIVE = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")
+
+FilePath = str | os.PathLike[str]
+
+
+class Numbers(NamedTuple):
+    """The numbers of some columns, one array each, and the line that each row is on."""
+
+    columns: list[NDArray[np.float64]]
+    lines: NDArray[np.int64]
+
+
+class _Field(NamedTuple):
+    column: Column
+    wanted: str
+    factor: float
+    notation: Notation
+
+
+class Table:
+    """A table whose header has been found. Its numbers are read on request, so other columns may hold anything."""
+
+    def __init__(
+        self, name: str, text: str, vocabulary: Vocabulary, numbered: bool = False, separator: str | None = None
+    ) -> None:
+        self.name = name
+        self._text = text
+        head = text[: 16 * _BLOCK].split("\n", HEAD_LINES)
+        if len(head) > HEAD_LINES or (len(text) > 16 * _BLOCK and len(head) > 1):
+            head.pop()
+        self._check_lengths(head, 1)
+        try:
+            self._layout = find_layout(head, vocabulary, numbered, separator)
+        except csv.Error:
+            raise self.error("a quotation mark is not closed") from None
+        self.columns = self._layout.columns
+        self.preamble = self._layout.preamble
+        self.has_header = self._layout.header is not None
+        self.has_rows = bool(self._layout.body)
+        self._first_line = self._layout.body[0].line if self.has_rows else 1
+        self._start = sum(len(line) + 1 for line in head[: self._first_line - 1])
+
+    def error(self, cause: str, line: Any = None) -> InputError:
+        """The error for a fault on a line, or in the table as a whole."""
+        return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
+
+    def header_error(self, cause: str) -> InputError:
+        """The error for a fault in the header."""
+        return self.error(cause, self._layout.header.line if self._layout.header else self._first_line)
+
+    def check(self, broken: NDArray[np.bool_], numbers: Numbers, cause: str) -> None:
+        """Refuses the first row that breaks a rule."""
+        if broken.any():
+            raise self.error(cause, numbers.lines[np.argmax(broken)])
+
+    def all_with(self, role: str) -> list[Column]:
+        """The columns that have a role."""
+        return [column for column in self.columns if column.role == role]
+
+    def find(self, role: str) -> Column | None:
+        """The one column that has a role, if there is one."""
+        found = self.all_with(role)
+        if len(found) > 1:
+            found = [column for column in found if column in self.numeric_columns()] or found
+        if len(found) > 1:
+            raise self.header_error(f"{found[0].label} and {found[1].label} both give {role}; keep one")
+        return found[0] if found else None
+
+    def missing(self, wanted: str) -> InputError:
+        """The error for a column that is needed and absent."""
+        names = ", ".join(f"'{column.heading[:40]}'" for column in self.columns[:12])
+        return self.header_error(
+            f"no column gives {wanted}; " + (f"found {names}" if self.has_header else "add a header")
+        )
+
+    def require(self, role: str) -> Column:
+        """The one column that has a role."""
+        if column := self.find(role):
+            return column
+        raise self.missing(role)
+
+    def refuse_lookalikes(self, stems: Mapping[str, str]) -> None:
+        """Refuses an unknown column that resembles an absent optional one, which would silently take its default."""
+        for role, stem in stems.items():
+            for column in [] if self.all_with(role) else self.numeric_columns():
+                name = headings.key(re.split(r"[(\[]", column.heading)[0])
+                close = SequenceMatcher(None, name, headings.key(role)).ratio() >= 0.75
+                if not column.role and (close or re.search(stem, name)):
+                    raise self.header_error(
+                        f"{column.label} is not known; call it '{role}' if it is that, or remove it"
+                    )
+
+    def numeric_columns(self) -> list[Column]:
+        """The columns that hold numbers, going by the first rows."""
+        places = {place for row in self._layout.body[:50] for place, cell in enumerate(row.cells) if written(cell)}
+        return [column for column in self.columns if column.place in places]
+
+    def unit_of(self, column: Column, wanted: str) -> str | None:
+        """The unit that the column's heading states, or else a note above the table."""
+        if column.unit is not None or not wanted:
+            return column.unit
+        noted = {}
+        for row in self.preamble:
+            for unit in headings.units_in_note((" " if self._layout.separator == WHITESPACE else ",").join(row.cells)):
+                if units.converts(unit, wanted):
+                    noted[units.factor(unit, wanted)] = unit
+        if len(noted) > 1:
+            listed = " and ".join(noted.values())
+            raise self.header_error(f"{column.label} has no unit, and the notes above give {listed}; add its unit")
+        for row in [] if noted or self.first_unit(column) else self.preamble:
+            for unit in [] if row.numbers() else headings.units_mentioned(row.cells):
+                if units.converts(unit, wanted) and not math.isclose(units.factor(unit, wanted), 1):
+                    raise self.error(f"'{unit}' may be the unit of {column.label}; add a unit to its heading", row.line)
+        return next(iter(noted.values()), None)
+
+    def first_unit(self, column: Column) -> str | None:
+        """The unit typed beside the column's first number, if any."""
+        number = written(_cell(self._layout.body[0], column))
+        return (number.unit or None) if number else None
+
+    def texts(self, column: Column) -> list[str]:
+        """The cells of a column."""
+        return [_cell(row, column) for line, block in self._blocks() for row in self._rows(block, line)]
+
+    def numbers(self, wanted: Mapping[Column, str], gaps: str = "refuse") -> Numbers:
+        """The numbers of some columns, each in its wanted unit.
+
+        `gaps` says which cells become NaN and are not refused: "refuse" none, "blank" those that are empty or marked
+        as missing, "any" all that are not finite numbers.
+        """
+        self._check_preamble()
+        notation = self.notation(list(wanted))
+        fields = [self._field(column, unit, notation) for column, unit in wanted.items()]
+        factors = [field.factor for field in fields]
+        values, lines = [], []
+        blocks = list(self._blocks())
+        for line, block in blocks:
+            # The last block is always read with care: that is where totals are.
+            clean = None if block is blocks[-1][1] else self._read_clean(block, list(wanted), notation)
+            if clean and (gaps == "any" or np.isfinite(clean[0]).all()):
+                values.append(np.where(np.isfinite(clean[0]), clean[0] * factors, np.nan))
+                lines.append(line + clean[1])
+                continue
+            found = list(self._rows(block, line))
+            read = [[self._value(row, field, gaps) for field in fields] for row in found]
+            values.append(np.array(read).reshape(len(found), len(wanted)))
+            lines.append(np.array([row.line for row in found], dtype=np.int64))
+        columns = [np.concatenate([block[:, place] for block in values]) for place in range(len(wanted))]
+        return Numbers(columns, np.concatenate(lines))
+
+    @cached_property
+    def _sample(self) -> list[Row]:
+        """The first rows and some from the middle, as a recording often starts with a run of zeros."""
+        middle = (self._start + len(self._text)) // 2
+        lines = self._text[middle : middle + 10_000].split("\n")[1:-1]
+        return [*self._layout.body, *(row for row in rows(lines, self._layout.separator, 0) if not row.is_comment)]
+
+    def _check_lengths(self, lines: list[str], first_line: int) -> None:
+        if max(map(len, lines)) > MAX_LINE:
+            offset = next(offset for offset, line in enumerate(lines) if len(line) > MAX_LINE)
+            raise self.error(f"the line is longer than {MAX_LINE} characters; give one row a line", first_line + offset)
+
+    def _check_preamble(self) -> None:
+        for row in self.preamble:
+            if not row.is_comment and row.numbers() == len(row.cells) >= len(self.numeric_columns()):
+                raise self.error("a row of numbers stands above the header; keep one table in a file", row.line)
+
+    def _factor(self, unit: str | None, column: Column, wanted: str, line: int | None = None) -> float:
+        try:
+            return 1.0 if unit is None else units.factor(unit, wanted)
+        except InputError as error:
+            cause = f"{column.label}: {error}"
+            raise (self.error(cause, line) if line else self.header_error(cause)) from None
+
+    def notation(self, columns: list[Column]) -> Notation:
+        """How these columns write their numbers, going by a sample of the rows."""
+        body = self._sample
+        notation = Notation.of(_cell(row, column) for row in body for column in columns)
+        if not notation.marks:
+            notation = Notation.of(cell for row in body for cell in row.cells)
+        # Semicolons suggest decimal commas without proving them, so there 1.234 stays ambiguous.
+        has_comma = any("," in _cell(row, column) for row in body for column in columns)
+        if not notation.marks and self._layout.separator != ";" and not has_comma:
+            return Notation(frozenset("."), False)
+        return notation
+
+    def _blocks(self) -> Iterator[tuple[int, str]]:
+        """The body in pieces that end outside quotes, each with its first line."""
+        text, start, line = self._text, self._start, self._first_line
+        while start < len(text):
+            end = text.find("\n", start + _BLOCK) + 1 or len(text)
+            if text.count('"', start, end) % 2 and (closing := text.find('"', end, end + _BLOCK)) >= 0:
+                end = text.find("\n", closing) + 1 or len(text)
+            yield line, text[start:end]
+            line += text.count("\n", start, end)
+            start = end
+
+    def _read_clean(self, block: str, columns: list[Column], notation: Notation) -> tuple[Any, Any] | None:
+        """A block's numbers and their line offsets, at NumPy's speed, or None if it needs a closer look."""
+        separator = self._layout.separator
+        if notation.marks == {","} and separator != ",":
+            # Swapped, so that a point, which here is no decimal mark, fails to parse.
+            block = block.translate(str.maketrans(",.", ".,"))
+        elif notation.marks != {"."} and "." in block:
+            return None
+        lines = block.split("\n")[:-1]
+        if not block.strip() or any(sign in block for sign in ("#", "%", "//", "otal")):
+            return None
+        offsets = np.arange(len(lines))
+        if block.startswith("\n") or "\n\n" in block:
+            offsets = np.flatnonzero(list(map(len, lines)))
+            lines = list(filter(None, lines))
+        # NumPy insists on rows of equal length when it reads every column, so those not wanted are read as lengths.
+        width = len(self.columns) + (separator != WHITESPACE and block.count(separator + "\n") == len(lines))
+        width = min(width, lines[0].count(separator) + 1) if separator != WHITESPACE else width
+        places = [column.place for column in columns]
+        try:
+            values = np.loadtxt(
+                lines,
+                delimiter=None if separator == WHITESPACE else separator,
+                converters={place: len for place in range(width) if place not in places},
+                comments=None,
+                quotechar='"',
+                ndmin=2,
+            )
+        except ValueError:
+            return None
+        is_whole = values.shape == (len(lines), width) and max(places) < width
+        return (values[:, places], offsets) if is_whole else None
+
+    def _rows(self, block: str, first_line: int) -> Iterator[Row]:
+        lines, separator = block.split("\n"), self._layout.separator
+        self._check_lengths(lines, first_line)
+        try:
+            for row in rows(lines, separator, first_line):
+                if not row.is_comment:
+                    self._check_row(row)
+                    yield row
+        except csv.Error:
+            raise self.error("a quotation mark on this line or a later one is not closed", first_line) from None
+
+    def _check_row(self, row: Row) -> None:
+        width, separator = len(self.columns), self._layout.separator
+        if _SUMMARY.fullmatch(label := next(filter(None, row.cells))):
+            raise self.error(f"the row '{label}' is a summary, not data; remove it", row.line)
+        if not self._layout.fits(row):
+            hint = "; with decimal commas, separate cells by semicolons" * (separator == "," and len(row.cells) > width)
+            raise self.error(f"the row has {len(row.cells)} cells, but the table has {width} columns{hint}", row.line)
+        for cell in row.cells:
+            if "\n" in cell and any(Row(0, line.split(separator)).numbers() for line in cell.split("\n")[1:]):
+                raise self.error("a quotation mark is not closed, so the rows after it would be lost", row.line)
+
+    def _field(self, column: Column, wanted: str, shared: Notation) -> _Field:
+        own = Notation.of(_cell(row, column) for row in self._sample)
+        factor = self._factor(self.unit_of(column, wanted), column, wanted)
+        return _Field(column, wanted, factor, shared._replace(marks=own.marks or shared.marks))
+
+    def _gap(self, row: Row, column: Column, gaps: str) -> float:
+        cell = _cell(row, column)
+        if self._layout.header and row.cells == self._layout.header.cells:
+            raise self.error("the header is repeated; remove this line", row.line)
+        if _ACCOUNTANTS_NEGATIVE.fullmatch(cell):
+            raise self.error(f"{column.label}: write '{cell[:40]}' with a minus sign before it", row.line)
+        if gaps == "any" or (gaps == "blank" and MISSING.fullmatch(cell) and not re.search("(?i)inf|^=", cell)):
+            return math.nan
+        cause = f"'{cell[:40]}' is not a finite number" if cell else "the cell is empty"
+        raise self.error(f"{column.label}: {cause}", row.line)
+
+    def _value(self, row: Row, field: _Field, gaps: str) -> float:
+        column, wanted, factor, notation = field
+        cell = _cell(row, column)
+        number = written(cell)
+        if number is None:
+            return self._gap(row, column, gaps)
+        try:
+            value = notation.value(number, is_count=wanted == "cycle")
+        except InputError as error:
+            raise self.error(f"{column.label}: {error}", row.line) from None
+        value *= self._factor(number.unit, column, wanted, row.line) if number.unit else factor
+        return value if math.isfinite(value) else self._gap(row, column, gaps)
+
+
+def _cell(row: Row, column: Column) -> str:
+    return row.cells[column.place] if column.place < len(row.cells) else ""
+
+
+def _from_workbook(data: bytes, path: Path, sheet: str | None, vocabulary: Vocabulary, numbered: bool) -> Table:
+    from crackgrow.tables.workbook import read_sheets
+
+    texts = read_sheets(data, path)
+    chosen = [name for name in texts if sheet is None or name.casefold() == sheet.casefold()]
+    if not chosen:
+        raise InputError(f"{path}: " + (f"no sheet '{sheet}' among {', '.join(texts)}" if texts else "it is empty"))
+    tables = {name: Table(f"{path}#{name}", texts[name], vocabulary, numbered, "\t") for name in chosen}
+    filled = {name: table for name, table in tables.items() if table.numeric_columns()}
+    named = {name: table for name, table in filled.items() if any(column.role for column in table.columns)}
+    if len(named or filled) > 1:
+        names = list(named or filled)
+        raise InputError(f"{path}: sheets {', '.join(names)} each hold a table; name one, as in {path.name}#{names[0]}")
+    return next(iter((named or filled or tables).values()))
+
+
+def read_table(path: FilePath, vocabulary: Vocabulary, numbered: bool = False) -> Table:
+    """The table in a file, or in the sheet that `book.xlsx#Sheet` names. With `numbered`, headings may be numbers."""
+    named = re.fullmatch(r"(?i)(.*\.xls[xm])#([^/\\]+)", str(path))
+    file, sheet = (Path(named[1]), named[2]) if named else (Path(path), None)
+    data = read_bytes(file, MAX_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        table = _from_workbook(data, file, sheet, vocabulary, numbered)
+    else:
+        text = without_fence(decode(data, file))
+        del data
+        table = Table(str(file), text, vocabulary, numbered)
+    if not table.has_rows:
+        raise table.error("there are no rows of numbers" if table.columns else "the file is empty")
+    return table

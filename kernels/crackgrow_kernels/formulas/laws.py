@@ -1,0 +1,137 @@
+"""Growth laws, in mm/cycle and MPa√mm. `p` holds the sample's parameters under their names in the case."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real, kink
+from crackgrow_kernels.interpolation import interpolate
+
+MOST_STAGES = 5
+# Laws in which ΔK and R enter only as a product raised to the power m.
+POWER_LAWS = ("paris", "walker", "elber")
+
+
+class Cycle(NamedTuple):
+    """What one point of a crack front feels in one cycle."""
+
+    delta_k: Real
+    ratio: Real
+    depth: Real
+    tables: Any = None
+
+    @property
+    def k_max(self) -> Real:
+        """The cycle's highest K."""
+        return self.delta_k / (1 - self.ratio)
+
+
+def paris(p: Any, cycle: Cycle) -> Real:
+    """Kim et al., eq. 13."""
+    return p.C * cycle.delta_k**p.m
+
+
+def walker(p: Any, cycle: Cycle) -> Real:
+    """C·[Kmax·(1 - R)^n]^m."""
+    return p.C * (cycle.k_max * (1 - cycle.ratio) ** p.n) ** p.m
+
+
+def elber(p: Any, cycle: Cycle) -> Real:
+    """C·[(0.5 + 0.4R)·ΔK]^m."""
+    return p.C * (np.maximum(0.5 + 0.4 * cycle.ratio, 0.0) * cycle.delta_k) ** p.m
+
+
+def piecewise(p: Any, cycle: Cycle) -> Real:
+    """Paris lines, each taking over at its knee, where it crosses the one before."""
+    coefficient, exponent = p.C_0, p.m_0
+    for stage in range(1, MOST_STAGES):
+        if f"knee_{stage}" in p:
+            beyond = kink(cycle.delta_k > getattr(p, f"knee_{stage}"))
+            coefficient = np.where(beyond, getattr(p, f"C_{stage}"), coefficient)
+            exponent = np.where(beyond, getattr(p, f"m_{stage}"), exponent)
+    return coefficient * cycle.delta_k**exponent
+
+
+def closure_constants(alpha: Real, stress_over_flow: Real) -> tuple[Real, Real]:
+    """A0 and A1 of Newman's crack-opening function."""
+    a0 = (0.825 - 0.34 * alpha + 0.05 * alpha**2) * np.cos(np.pi / 2 * stress_over_flow) ** (1 / alpha)
+    return a0, (0.415 - 0.071 * alpha) * stress_over_flow
+
+
+def opening_ratio(ratio: Real, a0: Real, a1: Real) -> Real:
+    """Newman's f = Kop/Kmax."""
+    a3 = 2 * a0 + a1 - 1
+    a2 = 1 - a0 - a1 - a3
+    cubic = a0 + a1 * ratio + a2 * ratio**2 + a3 * ratio**3
+    return np.where(ratio >= 0, np.maximum(ratio, cubic), a0 + a1 * np.maximum(ratio, -2.0))
+
+
+def _open_fraction(p: Any, ratio: Real) -> Real:
+    return (1 - opening_ratio(ratio, p.closure_a0, p.closure_a1)) / (1 - ratio)
+
+
+def _margin_to_fracture(p: Any, cycle: Cycle) -> Real:
+    """1 - Kmax/Kc. The floor serves a ligament between two cracks, which tears without ending the run."""
+    margin = 1 - cycle.k_max / p.critical_k
+    return np.where(kink(margin < 1e-6), 1e-6, margin)
+
+
+def nasgro_threshold(p: Any, cycle: Cycle) -> Real:
+    """ΔKth, from its long-crack value ΔK0 at R = 0."""
+    c_th = np.where(cycle.ratio >= 0, p.cth_positive, p.cth_negative)
+    closure = (_open_fraction(p, cycle.ratio) / (1 - p.closure_a0)) ** (1 + c_th * cycle.ratio)
+    return p.delta_k0 * np.sqrt(cycle.depth / (cycle.depth + p.intrinsic_size)) / closure
+
+
+def nasgro(p: Any, cycle: Cycle) -> Real:
+    """The Forman-Mettu equation with Newman's closure."""
+    near_threshold = np.maximum(1 - nasgro_threshold(p, cycle) / cycle.delta_k, 0.0)
+    effective = _open_fraction(p, cycle.ratio) * cycle.delta_k
+    return p.C * np.exp2(p.n * np.log2(effective) - p.q * np.log2(_margin_to_fracture(p, cycle))) * near_threshold**p.p
+
+
+def hartman_schijve_threshold(p: Any, cycle: Cycle) -> Real:
+    """The full range whose tensile part equals the threshold."""
+    return p.threshold * np.maximum(1 - cycle.ratio, 1.0)
+
+
+def hartman_schijve(p: Any, cycle: Cycle) -> Real:
+    """D·[(ΔK - ΔKthr)/√(1 - Kmax/A)]^p, where ΔK is the tensile part of the cycle."""
+    tensile = np.minimum(cycle.delta_k, cycle.k_max)
+    return p.C * (np.maximum(tensile - p.threshold, 0.0) / np.sqrt(_margin_to_fracture(p, cycle))) ** p.p
+
+
+def tabulated(p: Any, cycle: Cycle) -> Real:
+    """Linear in ln ΔK, ln rate and R."""
+    knots = cycle.tables.log_delta_k_at(cycle.ratio)
+    return np.exp(interpolate(np.log(cycle.delta_k), knots, cycle.tables.log_rates))
+
+
+def fixed_threshold(p: Any, cycle: Cycle) -> Real:
+    """The same at every R and size."""
+    return p.threshold
+
+
+class Law(NamedTuple):
+    """A rate, and the ΔK up to which there is no growth, which must not depend on the cycle's own ΔK."""
+
+    rate: Callable[[Any, Cycle], Real]
+    threshold: Callable[[Any, Cycle], Real] = fixed_threshold
+
+
+LAWS = {
+    "paris": Law(paris),
+    "walker": Law(walker),
+    "elber": Law(elber),
+    "piecewise": Law(piecewise),
+    "nasgro": Law(nasgro, nasgro_threshold),
+    "hartman-schijve": Law(hartman_schijve, hartman_schijve_threshold),
+    "table": Law(tabulated),
+}
+
+
+def surface_closure(ratio: Real) -> Real:
+    """β_R, which multiplies ΔK at a surface tip."""
+    positive = np.maximum(ratio, 0.0)
+    return 0.9 + 0.2 * positive**2 - 0.1 * positive**4
