@@ -1,10 +1,10 @@
-import json
 import re
 from pathlib import Path
 
 import pytest
 
 from crackgrow import resources
+from expectations import assert_meets_its_comments
 
 NAMES = sorted(path.stem for path in resources.folder("examples").glob("*.toml"))
 
@@ -14,14 +14,7 @@ def test_an_example_is_written_out_runs_meets_its_expectations_and_is_reported(c
     assert cli("example", name).status == 0
     ran = cli("run", f"{name}.toml", "--json", "-o", "out.h5")
     assert ran.status == 0, ran.err
-    text = Path(f"{name}.toml").read_text(encoding="utf-8")
-    expectations = re.findall(r"^# expect (\S+) = (\S+)(?: within (\S+))?$", text, re.MULTILINE)
-    assert len(expectations) == text.count("# expect")
-    for path, expected, tolerance in expectations:
-        found = ran.json
-        for key in path.split("."):
-            found = found[int(key) if key.isdigit() else key]
-        assert found == (pytest.approx(float(expected), rel=float(tolerance)) if tolerance else json.loads(expected))
+    assert_meets_its_comments(Path(f"{name}.toml"), ran)
 
     # A finished run is only read again.
     shown = cli("run", f"{name}.toml", "-o", "out.h5", "--resume", "--units", "inch")

@@ -76,6 +76,10 @@ def _blocks(case: GrowthCase, values: Values, in_order: bool) -> Spectrum:
     defaults = {direct: 0.0, "bending_range": 0.0, "stress_ratio": values.get("load.stress_ratio", 0.0), "cycles": 0.0}
     blocks = range(len(case.load.blocks or ()))
     cells = [values.get(f"load.blocks.{i}.{key}", default) for i in blocks for key, default in defaults.items()]
+    for i in blocks:
+        if (peak := values.get(f"load.blocks.{i}.peak_stress")) is not None:
+            size = cells[4 * i]
+            cells[4 * i], cells[4 * i + RATIO] = size * (peak > 0), (1 - size / np.maximum(peak, 1e-300)) * (peak > 0)
     own = any(isinstance(cell, np.ndarray) for cell in cells)
     levels = (np.stack(np.broadcast_arrays(*cells), axis=-1) if own else np.array(cells)).reshape(-1, len(blocks), 4)
     pass_cycles = levels[..., SHARE].sum(axis=1)

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from crackgrow.case.arrays import Array
 from crackgrow.case.attachments import embed_file
-from crackgrow.case.numbers import Number, Positive, Quantity, StressRatio
+from crackgrow.case.numbers import Number, Positive, Quantity, Stress, StressRatio
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.errors import InputError
@@ -22,13 +22,20 @@ BENT = ("surface", "corner", "edge")
 
 
 class Block(Section):
-    """So many cycles of one range."""
+    """So many cycles of one range. `peak_stress` stands in for R, and can describe a wholly compressive cycle."""
 
     membrane_range: Range | None = None
     bending_range: Range | None = None
     force_range: Force | None = None
     stress_ratio: StressRatio | None = None
+    peak_stress: Stress | None = None
     cycles: Annotated[Number, Quantity("cycle", at_least=0)]
+
+    @model_validator(mode="after")
+    def _check_peak(self) -> Self:
+        if self.peak_stress is not None and (self.stress_ratio, self.bending_range, self.force_range) != (None,) * 3:
+            raise ValueError("peak_stress goes with membrane_range alone, in place of stress_ratio")
+        return self
 
 
 class Weibull(Section):
@@ -129,7 +136,7 @@ def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterat
         check_keys(values, "load", "a load in blocks", "", f"stress_ratio {common}")
         counts = [values[f"load.blocks.{i}.cycles"] for i in range(len(load.blocks))]
         for i, count in enumerate(counts):
-            check_ranges(f"load.blocks.{i}", "stress_ratio cycles")
+            check_ranges(f"load.blocks.{i}", "stress_ratio peak_stress cycles")
             if in_order:
                 broken = (np.abs(count - np.round(count)) > 0) | (count < 1)
                 yield Fault(f"load.blocks.{i}.cycles", broken, "must be a whole number, 1 or more, with retardation")
