@@ -14,10 +14,9 @@ from crackgrow.growth.method import describe
 from crackgrow.growth.packing import Packed, pack
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow_kernels.model import ELLIPTICAL
-from crackgrow_kernels.stepping.job import SUMMARY_COLUMNS, Outcome
-from crackgrow_kernels.stepping.layout import STOPS
+from crackgrow_kernels.stepping.job import EFFORT, STOPS, SUMMARY_COLUMNS, Outcome
 
-_CODES = np.array([STOP[name] for name in STOPS], np.uint8)
+_CODES = np.array([STOP.get(name, STOP["step_limit"]) for name in STOPS], np.uint8)
 _UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm", "merges": "", "passes": ""}
 
 
@@ -31,7 +30,7 @@ def _check_functions(case: GrowthCase, options: Options) -> None:
 
 def _settle(packed: Packed, out: Outcome) -> Batch:
     """Gives each stop its life: inf where nothing grows, the limit itself at a cycle limit, NaN with no answer."""
-    codes, summary = _CODES.take(out.stops), out.summary
+    codes, summary = _CODES.take(out.stops), out.summary[:EFFORT]
     cycles = summary[0]
     codes[packed.counts == 0] = STOP["no_crack"]
     if codes.any():
@@ -43,7 +42,7 @@ def _settle(packed: Packed, out: Outcome) -> Batch:
     flags = dict(zip(packed.model.ranges, out.left_range, strict=True))
     if packed.load.pass_cycles is not None:
         columns["passes"] = cycles / packed.load.pass_cycles
-        if packed.model.stepper != "cycle-by-cycle" and packed.load.levels.shape[1] > 1:
+        if packed.model.stepper != "cycle-by-cycle" and len(packed.load.table) > 1:
             failed = ~np.isin(codes, [STOP[name] for name in RUN_OUTS])
             flags["few_passes"] = np.where(failed & (columns["passes"] < validity.FEW_PASSES), 0.0, np.nan)
     return Batch(columns, {name: _UNITS[name] for name in columns}, codes, flags)

@@ -7,8 +7,15 @@ import numpy as np
 from crackgrow.case.batch import Options
 from crackgrow.growth.packing import Packed
 from crackgrow_kernels.physics import Physics
-from crackgrow_kernels.stepping.job import CRACK_COLUMNS, HISTORY_COLUMNS, MERGE_COLUMNS, SUMMARY_COLUMNS, Outcome
-from crackgrow_kernels.stepping.layout import STOPS
+from crackgrow_kernels.stepping.job import (
+    ARREST,
+    CRACK_COLUMNS,
+    EFFORT,
+    HISTORY_COLUMNS,
+    MERGE_COLUMNS,
+    STOPS,
+    Outcome,
+)
 
 # A first guess; a run that needs more says how much and is repeated.
 _HISTORY_ROWS_A_CRACK = 400
@@ -17,7 +24,7 @@ _HISTORY_ROWS_A_CRACK = 400
 def _empty_outcome(packed: Packed, detail: str, history_rows: int) -> Outcome:
     _, samples, cracks = packed.cracks.shape
     return Outcome(
-        summary=np.zeros((len(SUMMARY_COLUMNS), samples)),
+        summary=np.zeros((EFFORT + 1, samples)),
         stops=np.zeros(samples, np.uint8),
         left_range=np.full((len(packed.model.ranges), samples), np.nan),
         cracks=np.zeros((samples * (detail != "none"), cracks, len(CRACK_COLUMNS))),
@@ -27,15 +34,32 @@ def _empty_outcome(packed: Packed, detail: str, history_rows: int) -> Outcome:
     )
 
 
+def _fill(packed: Packed, options: Options, out: Outcome) -> None:
+    """Each sample takes the first way of averaging its load that is good enough for it."""
+    from crackgrow.growth.averaging.attempts import CONDENSED_SHARE, attempts
+    from crackgrow_kernels.stepping.launch import forget, launch
+
+    counts, rougher = packed.counts, np.full(len(packed.counts), np.nan)
+    for loading, serves, rough in attempts(packed) if counts.any() else ():
+        served = counts * serves
+        if served.any():
+            launch(loading, packed.cracks, served, out=out, cancel=options.cancel, notify=options.notify)
+        if rough:
+            lives = np.where(served == 0, np.nan, np.where(out.stops == ARREST, np.inf, out.summary[0]))
+            agrees = (lives == rougher) | (np.abs(rougher / lives - 1) <= CONDENSED_SHARE * packed.parameters["rtol"])
+            serves, rougher = agrees, lives
+            forget(out, (served > 0) & ~agrees)
+        counts = counts * np.logical_not(serves)
+        if not counts.any():
+            return
+
+
 def by_kernel(packed: Packed, options: Options) -> Outcome:
     """All samples at once."""
-    from crackgrow_kernels.stepping.launch import launch
-
-    rows = _HISTORY_ROWS_A_CRACK * int(packed.counts.sum())
+    rows = _HISTORY_ROWS_A_CRACK * int(packed.counts.sum()) if options.detail == "full" else 0
     while True:
         out = _empty_outcome(packed, options.detail, rows)
-        arrays = packed.cracks, packed.counts, packed.levels, packed.tables
-        launch(packed.model, packed.parameters, *arrays, out=out, cancel=options.cancel, notify=options.notify)
+        _fill(packed, options, out)
         rows = int(out.history_rows[0])
         if rows <= len(out.history):
             return out._replace(history=out.history[:rows])
@@ -55,7 +79,7 @@ def by_reference(packed: Packed, options: Options, physics_of: Callable[[int], P
         cracks = packed.cracks[:, sample, : packed.counts[sample]]
         track = grow(physics_of(sample), cracks, packed.cracks.shape[2], check_cancel)
         depth, left, right = track.state[:, np.argmax(track.state[0])]
-        out.summary[:, sample] = track.cycles, depth, (right - left) / 2, len(track.merges)
+        out.summary[:EFFORT, sample] = track.cycles, depth, (right - left) / 2, len(track.merges)
         out.stops[sample] = STOPS.index(track.stop)
         out.left_range[:, sample] = [track.left_range.get(name, np.nan) for name in packed.model.ranges]
         if options.detail != "none":

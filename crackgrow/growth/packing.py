@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from crackgrow import units
 from crackgrow.case.values import Values
 from crackgrow.growth import spectra
+from crackgrow.growth.averaging.equivalent_range import equivalent
+from crackgrow.growth.level_table import LevelTable
 from crackgrow.growth.schema.bodies import Weld, shapes
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow.growth.spectra import Spectrum
-from crackgrow_kernels.formulas import assessment_diagram, laws, weld_toe
+from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, weld_toe
 from crackgrow_kernels.model import ELLIPTICAL, Model
 
 Floats = NDArray[np.float64]
@@ -41,8 +43,10 @@ class Packed:
     cracks: Floats
     order: NDArray[np.intp] | None
     counts: NDArray[np.int64]
-    levels: Floats
+    # The levels that are integrated, and the user's tables of rates and factors, end to end.
+    table: LevelTable
     tables: Floats
+    # As the case gives it.
     load: Spectrum
 
 
@@ -51,6 +55,17 @@ def retardation_acts(case: GrowthCase, own_law: bool) -> bool:
     if case.retardation is None or not case.load.has_passes:
         return False
     return case.retardation.model == "wheeler" or case.law.feels_ratio or own_law
+
+
+def counts_compression(case: GrowthCase, own_law: bool) -> bool:
+    """An as-welded toe is held in tension, so under a law that ignores R every range counts in full."""
+    return False
+
+
+def _has_equivalent_range(case: GrowthCase, values: Values, load: Spectrum, own_law: bool) -> bool:
+    if load.kind == "constant" or case.law.kind not in laws.POWER_LAWS or "law.threshold" in values or own_law:
+        return False
+    return load.proportional and (load.kind == "weibull" or not case.model.surface_closure)
 
 
 def _present(values: Values, **paths: str) -> dict[str, Any]:
@@ -91,6 +106,8 @@ def _weld_parameters(weld: Weld | None, values: Values) -> dict[str, Any]:
     if weld.model == "dijkstra":
         toe = weld_toe.dijkstra_toe(values["weld.toe_angle"], values.get("weld.toe_radius", 0.0) / thickness)
         found, at_tips = toe._asdict(), weld_toe.dijkstra(u, toe, u)
+    elif weld.model == "bowness-lee":
+        return bowness_lee.attachment(values["weld.attachment_length"] / thickness)._asdict()
     else:
         found = {"length_ratio": values["weld.attachment_length"] / thickness}
         at_tips = weld_toe.maddox(u, found["length_ratio"])
@@ -163,8 +180,10 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     """`own_law` says that a user's function will stand in for the case's law."""
     retarded = retardation_acts(case, own_law)
     stepper = "cycle-by-cycle" if retarded else case.solver.method
-    load = spectra.spectrum(case, values, in_order=retarded)
-    integrated = load if retarded else spectra.simplified(load, case, values, own_law)
+    load = spectra.spectrum(case, values, retarded, counts_compression(case, own_law))
+    integrated = load
+    if not retarded and values.samples and _has_equivalent_range(case, values, load, own_law):
+        integrated = equivalent(load, case.law.kind, values["law.m"], values.get("law.n", 1.0))
     cracks, order, counts = _cracks(case, values)
     table_shape, tables = _tables(case)
     parameters = {
@@ -193,4 +212,4 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         pinned=case.stop.pin_jointed,
         table_shape=table_shape,
     )
-    return Packed(model, parameters, cracks, order, counts, integrated.levels, tables, load)
+    return Packed(model, parameters, cracks, order, counts, integrated.table, tables, load)

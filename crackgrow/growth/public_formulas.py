@@ -11,11 +11,11 @@ from crackgrow.errors import InputError, RangeWarning, nearest
 from crackgrow.growth.schema.bodies import LARGEST_TOE_RADIUS, distance_to_edge
 from crackgrow.growth.schema.loads import BENT
 from crackgrow.growth.validity import TOE_ANGLES, meanings
-from crackgrow_kernels.formulas import weld_toe
+from crackgrow_kernels.formulas import bowness_lee, weld_toe
 from crackgrow_kernels.formulas.interaction import facing_tips
 from crackgrow_kernels.limits import INCLUSIVE, shape_ranges
 from crackgrow_kernels.model import ELLIPTICAL, Model, Parameters
-from crackgrow_kernels.physics import GEOMETRIES, bowness_lee_factors
+from crackgrow_kernels.physics import GEOMETRIES
 
 Floats = NDArray[np.float64]
 _KINDS = ("surface", "corner", "embedded", "centre", "edge", "double-edge", "compact", "hole", "double-hole")
@@ -137,7 +137,7 @@ def weld_toe_factor(
     c = _number("half_length", half_length)
     margin = shape_ranges("surface", a, c, Parameters(Model(("thickness",)), lambda _: t), None)["weld_range"]
     _warn("surface", {"weld_range": margin > INCLUSIVE, "attachment_length": length_ratio < 0.5})
-    factors = bowness_lee_factors(a / t, a / c, length_ratio)
+    factors = bowness_lee.factors(a / t, a / c, bowness_lee.attachment(length_ratio))
     return WeldToeFactor(*(factors[2:] if at_tip else factors[:2]))
 
 

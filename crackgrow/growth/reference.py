@@ -77,7 +77,7 @@ def _points(physics: Physics, state: Floats) -> list[Point]:
 
 
 def _rates(physics: Physics, state: Floats) -> Floats:
-    return np.array(physics.mean_rates(_points(physics, state), [state[0]] * 3)) * _OUTWARD
+    return np.array([physics.mean_rate(point, state[0]) for point in _points(physics, state)]) * _OUTWARD
 
 
 def _relative(rates: Floats, state: Floats) -> Floats:

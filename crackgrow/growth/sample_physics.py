@@ -26,9 +26,9 @@ class ArrayLevels(NamedTuple):
     def _measured(self, measure: Measure) -> list[Any]:
         return [np.atleast_2d(value) for value in measure(Level(*self.table.T[:, :, None]))]
 
-    def total(self, measure: Measure, outputs: int) -> list[Any]:
-        """The sums."""
-        return [value.sum(axis=0) for value in self._measured(measure)]
+    def total(self, measure: Callable[[Level], Any]) -> Any:
+        """The sum."""
+        return self._measured(lambda level: [measure(level)])[0].sum(axis=0)
 
     def largest(self, measure: Measure, outputs: int) -> list[Any]:
         """The maxima."""
@@ -79,7 +79,7 @@ def sample_physics(packed: Packed, sample: int, law: laws.Law | None, geometry: 
     model = packed.model
     own = {name: np.float64(value[sample] if np.ndim(value) else value) for name, value in packed.parameters.items()}
     p = Parameters(model, own.__getitem__)
-    levels = packed.levels[sample if len(packed.levels) > 1 else 0]
+    levels = packed.table.rows[sample if len(packed.table.rows) > 1 else 0]
     if model.loading != "weibull":
         levels = levels * (p.membrane, p.bending, 1.0, 1.0)
     tables = Tables.within(lambda index: packed.tables[np.asarray(index, dtype=np.intp)], *model.table_shape)

@@ -1,173 +1,156 @@
-"""A case's load as a table of levels, or as one equivalent range where that is exact."""
+"""A case's load as a table of levels, and the numbers that scale it."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crackgrow.case.values import Values
 from crackgrow.growth.counting import count_cycles
+from crackgrow.growth.level_table import BENDING, MEMBRANE, RATIO, SHARE, Floats, LevelTable
 from crackgrow.growth.schema.case import GrowthCase
-from crackgrow_kernels.formulas.laws import LAWS, POWER_LAWS, Cycle
-from crackgrow_kernels.model import Model, Parameters
 
-Floats = NDArray[np.float64]
-MEMBRANE, BENDING, RATIO, SHARE = range(4)
-_MOST_CELLS = 2**20
+NO_LEVELS = LevelTable(np.zeros((1, 1, 4)))
+# A law with knots needs many nodes; the others are smooth between the cuts that the quadrature makes.
+_WEIBULL_NODES, _WEIBULL_NODES_WITH_KNOTS = 48, 512
+# R is undefined for a cycle whose peak is exactly 0, which is taken to be this part of its range lower.
+_HAIR_BELOW_ZERO = -1e-12
 
 
 class Spectrum(NamedTuple):
-    """`levels` is (1 or samples, levels, 4). Its ranges are multiplied by the parameters `membrane` and `bending`."""
+    """The table's ranges are multiplied by the parameters `membrane` and `bending`.
+
+    A wholly compressive level has R above 1, or no range if it grows nothing.
+    """
 
     kind: str
     parameters: dict[str, Any]
-    levels: Floats
+    table: LevelTable
     # The least and the greatest stress ratio of the cycles that can cause growth.
     ratios: tuple[Any, Any]
     pass_cycles: Any = None
-    # Whether the ranges of all levels are in the same proportion, as far as the case alone can tell.
+    # Whether the ranges of all levels are in the same proportion. Each level's two are then equal, or one is unused.
     proportional: bool = True
 
 
-@lru_cache(maxsize=1)
-def _weibull_nodes() -> Floats:
-    """Nodes z and weights for ∫f(z)·exp(-z)dz: the trapezoid rule after z = exp(t - exp(-t))."""
-    step = 0.075
-    t = np.arange(-3.0, 4.2, step)
-    z = np.exp(t - np.exp(-t))
-    return np.stack([z, 0 * z, 0 * z, step * z * (1 + np.exp(-t)) * np.exp(-z)], axis=-1)[None]
+@cache
+def _weibull_nodes(count: int) -> LevelTable:
+    """Gauss's nodes and weights on (0, 1), cubed: they crowd toward the threshold, where a rate may rise as a root."""
+    t, weights = np.polynomial.legendre.leggauss(count)
+    t = (t + 1) / 2
+    return LevelTable(np.stack([t**3, 0 * t, 0 * t, 1.5 * t**2 * weights], axis=-1)[None])
+
+
+def _range_and_ratio(size: Any, peak: Any, compressive_counts: bool) -> tuple[Any, Any]:
+    acts = (size > 0) & ((peak > 0) | compressive_counts)
+    peak = np.where(peak == 0, _HAIR_BELOW_ZERO * size, peak)
+    return np.where(acts, size, 0.0), np.where(acts, (peak - size) / np.where(acts, peak, 1.0), 0.0)
 
 
 @lru_cache(maxsize=4)
-def _counted(history: Any, in_order: bool) -> tuple[Floats, float]:
-    """The levels of a history and its cycles a pass. A cycle that is never tensile counts, with no range."""
+def _counted(history: Any, in_order: bool, compressive_counts: bool) -> tuple[LevelTable, float]:
+    """The levels of a history and its cycles a pass."""
     peak, valley, count = count_cycles(history)
-    tensile = peak > 0
-    size, ratio = np.where(tensile, peak - valley, 0.0), np.divide(valley, peak, out=0 * peak, where=tensile)
+    size, ratio = _range_and_ratio(peak - valley, peak, compressive_counts)
     if not in_order:
         distinct, repeats = np.unique(size + 1j * ratio, return_counts=True)
         size, ratio, count = distinct.real, distinct.imag, repeats.astype(np.float64)
     if not len(size):
-        return np.array([[[0.0, 0.0, 0.0, 1.0]]]), 1.0
-    return np.stack([size, size, ratio, count / (1 if in_order else count.sum())], axis=-1)[None], float(count.sum())
+        return LevelTable(np.array([[[0.0, 0.0, 0.0, 1.0]]])), 1.0
+    shares = count / (1 if in_order else count.sum())
+    return LevelTable(np.stack([size, size, ratio, shares], axis=-1)[None]), float(count.sum())
 
 
-def _ratio_span(levels: Floats) -> tuple[Any, Any]:
-    acts = (levels[..., MEMBRANE] + levels[..., BENDING] > 0) & (levels[..., SHARE] > 0)
-    ratio = levels[..., RATIO]
-    span = ratio.min(axis=1, where=acts, initial=1.0), ratio.max(axis=1, where=acts, initial=-np.inf)
-    return span if len(levels) > 1 else (span[0][0], span[1][0])
+def _ratio_span(table: LevelTable) -> tuple[Any, Any]:
+    def span() -> tuple[Any, Any]:
+        acts, ratio = (table.sizes > 0) & (table.rows[..., SHARE] > 0), table.rows[..., RATIO]
+        ends = ratio.min(axis=1, where=acts, initial=1.0), ratio.max(axis=1, where=acts, initial=-np.inf)
+        return ends if len(table.rows) > 1 else (ends[0][0], ends[1][0])
+
+    return table.derived("ratio span", span)
 
 
-def _history(case: GrowthCase, values: Values, in_order: bool) -> Spectrum:
+def _history(case: GrowthCase, values: Values, in_order: bool, compressive_counts: bool) -> Spectrum:
     assert case.load.history is not None
     # A case's arrays are read-only and hash, so a long history is counted once and not for every chunk.
     history: Any = case.load.history.values
-    levels, pass_cycles = _counted(history, in_order)
+    table, pass_cycles = _counted(history, in_order, compressive_counts)
     keys = {"scale": "membrane", "force_scale": "membrane", "bending_scale": "bending"}
     scales = {name: values[f"load.history.{key}"] for key, name in keys.items() if f"load.history.{key}" in values}
-    return Spectrum("levels", scales or {"membrane": 1.0}, levels, _ratio_span(levels), pass_cycles)
+    return Spectrum("levels", scales or {"membrane": 1.0}, table, _ratio_span(table), pass_cycles)
 
 
-def _blocks(case: GrowthCase, values: Values, in_order: bool) -> Spectrum:
-    direct = "force_range" if case.geometry.kind == "compact" else "membrane_range"
-    defaults = {direct: 0.0, "bending_range": 0.0, "stress_ratio": values.get("load.stress_ratio", 0.0), "cycles": 0.0}
-    blocks = range(len(case.load.blocks or ()))
-    cells = [values.get(f"load.blocks.{i}.{key}", default) for i in blocks for key, default in defaults.items()]
-    for i in blocks:
-        if (peak := values.get(f"load.blocks.{i}.peak_stress")) is not None:
-            size = cells[4 * i]
-            cells[4 * i], cells[4 * i + RATIO] = size * (peak > 0), (1 - size / np.maximum(peak, 1e-300)) * (peak > 0)
-    own = any(isinstance(cell, np.ndarray) for cell in cells)
-    levels = (np.stack(np.broadcast_arrays(*cells), axis=-1) if own else np.array(cells)).reshape(-1, len(blocks), 4)
+def _block_levels(cells: tuple[Any, ...], in_order: bool, compressive_counts: bool) -> tuple[Floats, Floats]:
+    """From each block's two ranges, R, cycles and peak."""
+    given = np.stack(np.broadcast_arrays(*cells), axis=-1).reshape(-1, len(cells) // 5, 5)
+    levels, peak = given[..., :4].copy(), given[..., 4]
+    by_peak = _range_and_ratio(levels[..., MEMBRANE], peak, compressive_counts)
+    for column, value in zip((MEMBRANE, RATIO), by_peak, strict=True):
+        levels[..., column] = np.where(np.isinf(peak), levels[..., column], value)
     pass_cycles = levels[..., SHARE].sum(axis=1)
     # A block that never occurs must not set the peak load.
     levels[..., :RATIO] *= levels[..., SHARE:] > 0
     if not in_order:
         levels[..., SHARE] /= pass_cycles[:, None]
+    return levels, pass_cycles
+
+
+@lru_cache(maxsize=16)
+def _shared_blocks(cells: tuple[float, ...], *options: bool) -> tuple[LevelTable, float, tuple[float, float] | None]:
+    """The table, its cycles a pass, and the membrane and bending stress of a unit range if all blocks share those."""
+    levels, pass_cycles = _block_levels(cells, *options)
+    ranges, sizes = levels[0, :, :RATIO], levels[0, :, :RATIO].max(axis=1, keepdims=True)
+    mix = ranges[np.argmax(sizes)] / (sizes.max() or 1.0)
+    if not np.allclose(ranges, sizes * mix, rtol=1e-13, atol=0):
+        return LevelTable(levels), pass_cycles[0], None
+    levels[0, :, :RATIO] = sizes
+    return LevelTable(levels), pass_cycles[0], (mix[MEMBRANE], mix[BENDING])
+
+
+def _blocks(case: GrowthCase, values: Values, in_order: bool, compressive_counts: bool) -> Spectrum:
+    direct = "force_range" if case.geometry.kind == "compact" else "membrane_range"
+    ratio, blocks = values.get("load.stress_ratio", 0.0), range(len(case.load.blocks or ()))
+    defaults = {direct: 0.0, "bending_range": 0.0, "stress_ratio": ratio, "cycles": 0.0, "peak_stress": np.inf}
+    cells = tuple(values.get(f"load.blocks.{i}.{key}", default) for i in blocks for key, default in defaults.items())
     used = {"membrane": direct, "bending": "bending_range"}
     scales = {name: 1.0 for name, key in used.items() if any(f"load.blocks.{i}.{key}" in values for i in blocks)}
-    kind = "own-levels" if own else "levels"
-    return Spectrum(kind, scales, levels, _ratio_span(levels), pass_cycles if own else pass_cycles[0], len(scales) == 1)
+    if any(isinstance(cell, np.ndarray) for cell in cells):
+        levels, pass_cycles = _block_levels(cells, in_order, compressive_counts)
+        table = LevelTable(levels)
+        return Spectrum("own-levels", scales, table, _ratio_span(table), pass_cycles, len(scales) == 1)
+    table, cycles, mix = _shared_blocks(cells, in_order, compressive_counts)
+    if mix is not None:
+        scales = {name: part for name, part in zip(used, mix, strict=True) if name in scales}
+    return Spectrum("levels", scales, table, _ratio_span(table), cycles, mix is not None)
 
 
-def _constant(values: Values) -> Spectrum:
+def _constant(case: GrowthCase, values: Values) -> Spectrum:
     keys = {"membrane_range": "membrane", "force_range": "membrane", "bending_range": "bending"}
     ratio = values.get("load.stress_ratio", 0.0)
-    parameters = {name: values[f"load.{key}"] for key, name in keys.items() if f"load.{key}" in values} | {
-        "ratio": ratio
-    }
-    if "load.weibull.shape" not in values:
-        return Spectrum("constant", parameters, np.zeros((1, 1, 4)), (ratio, ratio))
+    parameters = {name: values[f"load.{key}"] for key, name in keys.items() if f"load.{key}" in values}
+    parameters |= scaled(parameters, 1 / (1 - ratio), "peak_") | {"ratio": ratio}
+    if case.load.weibull is None:
+        return Spectrum("constant", parameters, NO_LEVELS, (ratio, ratio))
     weibull = {"weibull_shape": values["load.weibull.shape"], "weibull_top": np.log(values["load.weibull.cycles"])}
-    return Spectrum("weibull", parameters | weibull, _weibull_nodes(), (ratio, ratio))
+    nodes = _weibull_nodes(_WEIBULL_NODES_WITH_KNOTS if case.law.kind in ("table", "custom") else _WEIBULL_NODES)
+    return Spectrum("weibull", parameters | weibull, nodes, (ratio, ratio))
 
 
-def _times(parameters: dict[str, Any], factor: Any, prefix: str = "") -> dict[str, Any]:
+def scaled(parameters: dict[str, Any], factor: Any, prefix: str = "") -> dict[str, Any]:
+    """The two stresses times a factor, under new names."""
     return {prefix + name: parameters[name] * factor for name in ("membrane", "bending") if name in parameters}
 
 
-def spectrum(case: GrowthCase, values: Values, in_order: bool) -> Spectrum:
-    """The load as the case gives it."""
+def spectrum(case: GrowthCase, values: Values, in_order: bool, compressive_counts: bool) -> Spectrum:
+    """The load as the case gives it. `compressive_counts` says that a cycle that is never tensile still grows cracks."""
     if case.load.has_passes:
-        found = (_blocks if case.load.blocks else _history)(case, values, in_order)
+        found = (_blocks if case.load.blocks else _history)(case, values, in_order, compressive_counts)
     else:
-        found = _constant(values)
+        found = _constant(case, values)
     if "load.scale" in values:
-        found.parameters.update(_times(found.parameters, values["load.scale"]))
+        stresses = [name for name in found.parameters if name.endswith(("membrane", "bending"))]
+        found.parameters.update({name: found.parameters[name] * values["load.scale"] for name in stresses})
     return found
-
-
-def _sizes(levels: Floats) -> Floats:
-    return np.maximum(levels[..., MEMBRANE], levels[..., BENDING])
-
-
-def _per_sample(reduction: Callable[..., Floats], levels: Floats, *numbers: Any) -> Any:
-    """`reduction(levels, *numbers)` over the axis of levels, a few samples at a time."""
-    rows = max(len(levels), *map(np.size, numbers))
-    if min(len(levels), *map(np.size, numbers)) == 0:
-        return np.zeros(0)
-    step = max(_MOST_CELLS // levels.shape[1], 1)
-    parts = [levels, *(np.reshape(number, (-1, 1)) for number in numbers)]
-    pieces = [reduction(*(x[i : i + step] if len(x) > 1 else x for x in parts)) for i in range(0, rows, step)]
-    return np.concatenate(pieces) if rows > 1 else pieces[0][0]
-
-
-def _equivalent_size(load: Spectrum, case: GrowthCase, values: Values) -> Any:
-    """The one range, as a multiple of the load's own, that gives the same mean rate."""
-    m = values["law.m"]
-    if load.kind == "weibull":
-        from scipy.special import gamma, gammainc
-
-        power, top = m / load.parameters["weibull_shape"], load.parameters["weibull_top"]
-        return (gamma(1 + power) * gammainc(1 + power, top) / top**power + np.exp(-top)) ** (1 / m)
-
-    def mean(levels: Floats, m: Floats, n: Floats) -> Floats:
-        p = Parameters(Model(("C", "m", "n")), {"C": 1.0, "m": m, "n": n}.__getitem__)
-        rate = LAWS[case.law.kind].rate
-        rates = rate(p, Cycle(_sizes(levels), levels[..., RATIO], 1.0)) / rate(p, Cycle(1.0, 0.0, 1.0))
-        return ((levels[..., SHARE] * rates).sum(axis=1, keepdims=True) ** (1 / m))[:, 0]
-
-    return _per_sample(mean, load.levels, m, values.get("law.n", 1.0))
-
-
-def simplified(load: Spectrum, case: GrowthCase, values: Values, own_law: bool) -> Spectrum:
-    """The load that is integrated, with its peak stresses where it is a single level."""
-    parameters = load.parameters
-    is_power = case.law.kind in POWER_LAWS and "law.threshold" not in values and not own_law
-    reducible = is_power and load.proportional and (load.kind == "weibull" or not case.model.surface_closure)
-    if load.kind in ("constant", "weibull"):
-        parameters = parameters | _times(parameters, 1 / (1 - parameters["ratio"]), "peak_")
-    elif reducible:
-        peak = _per_sample(lambda levels, _: (_sizes(levels) / (1 - levels[..., RATIO])).max(axis=1), load.levels, 0.0)
-        parameters = parameters | _times(parameters, peak, "peak_") | {"ratio": 0.0}
-    if load.kind == "constant" or not reducible:
-        return load._replace(parameters=parameters)
-    parameters |= _times(parameters, _equivalent_size(load, case, values))
-    kept = {name: value for name, value in parameters.items() if not name.startswith("weibull")}
-    return load._replace(kind="constant", parameters=kept, levels=np.zeros((1, 1, 4)))
 
 
 def largest_levels(load: Spectrum, sample: int) -> Floats:
@@ -176,5 +159,6 @@ def largest_levels(load: Spectrum, sample: int) -> Floats:
     scales = own.get("membrane", 0.0), own.get("bending", 0.0)
     if load.kind in ("constant", "weibull"):
         return np.array([[*scales, own["ratio"]]])
-    levels = load.levels[sample if len(load.levels) > 1 else 0]
-    return (levels[[np.argmax(_sizes(levels))]] if load.proportional else levels)[:, :SHARE] * (*scales, 1.0)
+    row = sample if len(load.table.rows) > 1 else 0
+    levels = load.table.rows[row]
+    return (levels[[np.argmax(load.table.sizes[row])]] if load.proportional else levels)[:, :SHARE] * (*scales, 1.0)

@@ -49,7 +49,7 @@ def flags_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict[s
     if "weld.toe_angle" in values:
         outside["toe_angle"] = (values["weld.toe_angle"] < TOE_ANGLES[0]) | (values["weld.toe_angle"] > TOE_ANGLES[1])
     if packed.model.weld == "bowness-lee":
-        outside["attachment_length"] = packed.parameters["length_ratio"] < 0.5
+        outside["attachment_length"] = values["weld.attachment_length"] < 0.5 * values["geometry.thickness"]
     spans = [(law.valid_ratios[0], np.nextafter(law.valid_ratios[1], -np.inf))] if law.valid_ratios else []
     if law.kind == "elber":
         spans.append((_ELBER_TURNING_RATIO, 1.0))
@@ -69,7 +69,7 @@ def warnings(case: GrowthCase, values: Values, packed: Packed) -> list[str]:
         if case.load.has_passes:
             reason = f"Willenborg's model only lowers R, which the {case.law.kind} law ignores"
         found.append(f"retardation: does nothing here, because {reason}")
-    if case.load.history is not None and not packed.load.levels[..., 0].any():
+    if case.load.history is not None and not packed.load.table.sizes.any():
         reason = "constant" if np.ptp(case.load.history.values) == 0 else "wholly compressive"
         found.append(f"load.history: is {reason}, so nothing grows")
     if not (case.stop.fad or case.retardation) and any(path.startswith("material.") for path in values):

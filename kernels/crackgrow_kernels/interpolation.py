@@ -73,3 +73,9 @@ class Tables(NamedTuple):
         return Column(
             lambda row: between(at(row * count + column), at(row * count + column + 1), fraction), self.log_rates.size
         )
+
+
+def cubic_weights(x: Real) -> list[Real]:
+    """Lagrange's weights at x on four values that stand at -1, 0, 1 and 2."""
+    inner, outer = x * (x - 1), (x + 1) * (x - 2)
+    return [inner * (2 - x) * (1 / 6), outer * (x - 1) * 0.5, outer * x * -0.5, inner * (x + 1) * (1 / 6)]

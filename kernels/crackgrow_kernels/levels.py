@@ -19,13 +19,13 @@ Measure = Callable[[Level], list[Real]]
 
 
 class Levels(Protocol):
-    """Reductions over a table of levels. Each gives one value for each of the measure's outputs."""
+    """Reductions over a table of levels."""
 
-    def total(self, measure: Measure, outputs: int) -> list[Real]:
-        """The sums."""
+    def total(self, measure: Callable[[Level], Real]) -> Real:
+        """The sum."""
 
     def largest(self, measure: Measure, outputs: int) -> list[Real]:
-        """The maxima."""
+        """The maximum of each of the measure's outputs."""
 
 
 class OneLevel(NamedTuple):
@@ -33,8 +33,8 @@ class OneLevel(NamedTuple):
 
     level: Level
 
-    def total(self, measure: Measure, outputs: int) -> list[Real]:
-        """The level's own values."""
+    def total(self, measure: Callable[[Level], Real]) -> Real:
+        """The level's own value."""
         return measure(self.level)
 
     def largest(self, measure: Measure, outputs: int) -> list[Real]:

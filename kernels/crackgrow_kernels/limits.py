@@ -66,7 +66,7 @@ def _over_peaks(
 
 def _assessment(physics: Physics, crack: Crack, front: list[Point], alone: Real, now: Level | None) -> dict[str, Real]:
     p, a, c = physics.p, crack.depth, crack.half_length
-    curve = assessment_diagram.Diagram(*(getattr(p, name) for name in assessment_diagram.Diagram._fields))
+    curve = p.together(assessment_diagram.Diagram)
     plain = physics.plain_k(a, c, alone) if "secondary_stress" in p else ()
 
     def measure(membrane: Real, bending: Real) -> list[Real]:
@@ -113,7 +113,7 @@ def margins(physics: Physics, crack: Crack, alone: Real, cycles: Real, now: Leve
     K is taken without interaction: that is infinite wherever two tips meet, and what breaks there is the ligament.
     """
     model, p, a, c = physics.model, physics.p, crack.depth, crack.half_length
-    found = shape_ranges(model.geometry, a, c, p, physics.tables)
+    found = shape_ranges(model.geometry, physics.working(a), physics.working(c), p, physics.tables)
     if "depth" in model.stops:
         found["depth"] = _past(a, p.stop_depth)
     if "length" in model.stops:
@@ -123,6 +123,8 @@ def margins(physics: Physics, crack: Crack, alone: Real, cycles: Real, now: Leve
     if "cycle_limit" in model.stops:
         found["cycle_limit"] = _past(cycles, p.cycle_limit)
     if model.toughness_stops or model.law == "table":
+        crack = Crack(*map(physics.working, (a, -c, c)))
+        a, c = crack.depth, crack.right
         front = physics.front(a, c, alone)
         if "fracture" in model.stops:
             (k_max,) = _over_peaks(physics, now, lambda m, b: [_worst(*(point.k.under(m, b) for point in front))], 1)

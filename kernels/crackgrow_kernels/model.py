@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 from crackgrow_kernels.branching import Real
 
@@ -27,10 +28,33 @@ class Model:
     coalescence: str = "touch"
     surface_closure: bool = False
     pinned: bool = False
-    # Whether K is worked out in single precision. Sizes, rates and cycles are always double.
+    # How the kernel finds a spectrum's mean rate: "sum" over its levels, or from a table built beforehand:
+    # "running-sums", "incomplete-gamma" or "rate-map".
+    averaging: str = "sum"
+    # Whether K and the rates are worked out in single precision. Sizes and cycles are always double.
     single_precision: bool = False
     # Rates and ratios of the growth-rate table, and sizes of the geometry-factor table.
     table_shape: tuple[int, int, int] = (0, 0, 0)
+
+    @property
+    def points(self) -> int:
+        """The points of a crack that grow independently: its depth, and one tip or both."""
+        return 3 if self.many else 2 if self.geometry in ELLIPTICAL else 1
+
+    @property
+    def jumps(self) -> bool:
+        """Whether the rate jumps where ΔK passes a threshold, rather than rising from 0."""
+        return "threshold" in self.given and self.law != "hartman-schijve" and self.stepper == "adaptive"
+
+    @property
+    def jump_keys(self) -> bool:
+        """Whether the load has more than one level that can jump."""
+        return self.jumps and self.loading in ("levels", "own-levels") and self.averaging != "rate-map"
+
+    @property
+    def in_rows(self) -> bool:
+        """Whether the model needs the row stepper, whose short steps suit merges and jumps, or can take the lanes."""
+        return self.many or self.jumps
 
     @property
     def singular_gaps(self) -> bool:
@@ -91,6 +115,10 @@ class Parameters:
 
     def __contains__(self, name: str) -> bool:
         return name in self._given
+
+    def together(self, kind: Any) -> Any:
+        """A named tuple whose fields are parameters."""
+        return kind(*(getattr(self, name) for name in kind._fields))
 
     def __getattr__(self, name: str) -> Real:
         return self._fetch(name) if name in self._given else _WHEN_ABSENT[name]

@@ -12,7 +12,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real, kink
 from crackgrow_kernels.formulas import bowness_lee, newman_raju, retardation, through_cracks, weld_toe
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips
-from crackgrow_kernels.formulas.laws import Cycle, Law, surface_closure
+from crackgrow_kernels.formulas.laws import Cycle, Law, knees, surface_closure
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.interpolation import Tables, interpolate
 from crackgrow_kernels.levels import Level, Levels, OneLevel
@@ -34,6 +34,10 @@ class Crack(NamedTuple):
         """c."""
         return (self.right - self.left) * 0.5
 
+    def relative_speed(self, rates: "Crack") -> Real:
+        """The fastest point's rate over its size: a at the deepest point, c at a tip."""
+        return np.maximum(rates.depth / self.depth, np.maximum(rates.right, -rates.left) / self.half_length)
+
     def merged_with(self, other: "Crack", at_start: Real) -> "Crack":
         """This crack and the one to its right: the larger depth and the outer tips.
 
@@ -41,6 +45,12 @@ class Crack(NamedTuple):
         """
         right = np.where(at_start, np.maximum(self.right, other.right), other.right)
         return Crack(np.maximum(self.depth, other.depth), self.left, right)
+
+
+def outward(advances: list[Real]) -> Crack:
+    """The signed changes of a crack, from the advances of its one, two or three points."""
+    left, right = advances[1:] if len(advances) == 3 else advances[-1:] * 2
+    return Crack(advances[0], -left, right)
 
 
 class Point(NamedTuple):
@@ -74,20 +84,6 @@ def _tabulated_factor(a: Real, tables: Tables) -> Real:
     return interpolate(inside, tables.sizes, tables.factors)
 
 
-def bowness_lee_factors(u: Real, r: Real, length_ratio: Real) -> list[Real]:
-    """Membrane and bending Mk at the depth, then at the tips. Shapes beyond the fit take its nearest edge."""
-    u = np.where(kink(u > 0.9), 0.9, u)
-    r = np.where(kink(r < 0.1), 0.1, np.minimum(r, 1.0))
-    w = np.minimum(np.maximum(length_ratio, 0.5), 2.75)
-    fits = (
-        bowness_lee.deepest_membrane(u, r, w),
-        np.where(u > 0.5, 0.0, bowness_lee.deepest_bending(u, r, w)),
-        bowness_lee.surface_membrane(u, r, w),
-        bowness_lee.surface_bending(u, r, w),
-    )
-    return [np.where(kink(mk < 1), 1.0, mk) for mk in fits]
-
-
 def _unchanged(x: Real) -> Real:
     return x
 
@@ -107,10 +103,15 @@ class Physics:
     working: Callable[[Real], Real] = _unchanged
 
     @property
+    def largest_level(self) -> Level:
+        """A constant amplitude, or a Weibull load's largest cycle."""
+        return Level(self.p.membrane, self.p.bending, self.p.ratio, 1.0)
+
+    @property
     def levels(self) -> Levels:
         """The load's cycles; for a Weibull load, its largest."""
         if self.model.loading in ("constant", "weibull"):
-            return OneLevel(Level(self.p.membrane, self.p.bending, self.p.ratio, 1.0))
+            return OneLevel(self.largest_level)
         return self.table_of_levels
 
     def plain_k(self, a: Real, c: Real, alone: Real) -> tuple[UnitK, ...]:
@@ -122,13 +123,13 @@ class Physics:
         p, weld = self.p, self.model.weld
         points = self.plain_k(a, c, alone)
         if weld == "bowness-lee":
-            mk = bowness_lee_factors(a / p.thickness, a / c, p.length_ratio)
+            mk = bowness_lee.factors(a / p.thickness, a / c, p.together(bowness_lee.Attachment))
             points = points[0].times(*mk[:2]), points[1].times(*mk[2:])
         elif weld != "none":
             if weld == "maddox":
                 deepest = weld_toe.maddox(a / p.thickness, p.length_ratio)
             else:
-                toe = weld_toe.Toe(*(getattr(p, name) for name in weld_toe.Toe._fields))
+                toe = p.together(weld_toe.Toe)
                 piece = (a if piece_depth is None else piece_depth) / p.thickness
                 deepest = weld_toe.dijkstra(a / p.thickness, toe, piece)
             points = points[0].times(*deepest), points[1].times(p.tip_mk_membrane, p.tip_mk_bending)
@@ -164,37 +165,32 @@ class Physics:
             return np.where(cycle.delta_k <= 0, 0.0, rate)
         return np.where(kink(cycle.delta_k <= onset), 0.0, rate)
 
-    def mean_rates(self, points: list[Point], depths: list[Real]) -> list[Real]:
-        """Each point's advance per cycle, averaged over the load. `depths` are those of the points' cracks."""
+    def mean_rate(self, point: Point, depth: Real) -> Real:
+        """The point's advance per cycle, averaged over the load. `depth` is that of its crack."""
         if self.model.loading == "weibull":
-            return self._weibull_rates(points, depths)
+            return self._weibull_rate(self.cycle(point, self.largest_level, depth))
+        return self.levels.total(lambda level: level.share * self.growth(self.cycle(point, level, depth)))
 
-        def measure(level: Level) -> list[Real]:
-            return [level.share * self.growth(self.cycle(x, level, a)) for x, a in zip(points, depths, strict=True)]
+    def _weibull_rate(self, largest: Cycle) -> Real:
+        """With z exponentially distributed, a range is the largest times (z/top)^(1/shape), and never more.
 
-        return self.levels.total(measure, len(points))
-
-    def _weibull_rates(self, points: list[Point], depths: list[Real]) -> list[Real]:
-        """With x exponentially distributed, a range is the largest times (x/top)^(1/shape).
-
-        The quadrature starts at the threshold, so the mean is smooth in K. The table holds its nodes and weights.
+        The quadrature runs from the threshold to each knee and on to the cap. The table holds its nodes and weights.
         """
         p = self.p
-        largest = Level(p.membrane, p.bending, p.ratio, 1.0)
-        cycles = [self.cycle(point, largest, a) for point, a in zip(points, depths, strict=True)]
-        onsets = [self.law.threshold(p, cycle) for cycle in cycles]
-        starts = [p.weibull_top * (k / c.delta_k) ** p.weibull_shape for k, c in zip(onsets, cycles, strict=True)]
+        top, onset = p.weibull_top, self.law.threshold(p, largest)
+        bends = [onset, *(np.maximum(knee, onset) for knee in knees(p))]
+        ends = [top * np.minimum(bend / np.maximum(largest.delta_k, 1e-30), 1.0) ** p.weibull_shape for bend in bends]
 
-        def measure(node: Level) -> list[Real]:
-            sizes = (np.minimum((x + node.membrane) / p.weibull_top, 1.0) ** (1 / p.weibull_shape) for x in starts)
-            scaled = (c._replace(delta_k=c.delta_k * size) for c, size in zip(cycles, sizes, strict=True))
-            return [node.share * self.law.rate(p, cycle) for cycle in scaled]
+        def between(start: Real, end: Real) -> Real:
+            def weighted(node: Level) -> Real:
+                z = start + (end - start) * node.membrane
+                cycle = largest._replace(delta_k=largest.delta_k * (z / top) ** (1 / p.weibull_shape))
+                return node.share * np.exp(-z) * self.law.rate(p, cycle)
 
-        totals = self.table_of_levels.total(measure, len(points))
-        return [
-            np.where(kink(cycle.delta_k <= onset), 0.0, np.exp(-start) * total)
-            for cycle, onset, start, total in zip(cycles, onsets, starts, totals, strict=True)
-        ]
+            return np.where(end > start, (end - start) * self.table_of_levels.total(weighted), 0.0)
+
+        total = sum(map(between, ends, [*ends[1:], top]), np.exp(-top) * self.law.rate(p, largest))
+        return np.where(kink(largest.delta_k <= onset), 0.0, total)
 
     def retarded_growth(self, point: Point, level: Level, depth: Real, ahead: Real) -> tuple[Real, Real]:
         """The advance in one cycle, and how far the overload's zone reaches beyond the front after it."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from crackgrow_kernels.stepping.lanes.tableaus import DORMAND_PRINCE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -12,7 +13,6 @@ from crackgrow.errors import RangeWarning
 from crackgrow.growth.schema.laws import law_presets
 from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, retardation
 from crackgrow_kernels.formulas.interaction import elliptic_ratio
-from crackgrow_kernels.stepping.tableaus import DORMAND_PRINCE
 
 quick = settings(max_examples=40, deadline=None, derandomize=True)
 
@@ -138,7 +138,7 @@ def test_bowness_lee(where, expected):
         bowness_lee.surface_membrane,
         bowness_lee.surface_bending,
     )
-    assert [fit(*where) for fit in fits] == approx(expected, abs=6e-5)
+    assert [fit(*where[:2], bowness_lee.attachment(where[2])) for fit in fits] == approx(expected, abs=6e-5)
     u, r, length = where
     floored = crackgrow.weld_toe_factor(u, 1, model="bowness-lee", half_length=u / r, attachment_length=length)
     assert floored == approx(np.maximum(expected[:2], 1), abs=6e-5)

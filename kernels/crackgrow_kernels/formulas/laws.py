@@ -42,14 +42,18 @@ def elber(p: Any, cycle: Cycle) -> Real:
     return p.C * (np.maximum(0.5 + 0.4 * cycle.ratio, 0.0) * cycle.delta_k) ** p.m
 
 
+def knees(p: Any) -> list[Real]:
+    """The ΔK at which each later stage of a piecewise law takes over."""
+    return [getattr(p, f"knee_{stage}") for stage in range(1, MOST_STAGES) if f"knee_{stage}" in p]
+
+
 def piecewise(p: Any, cycle: Cycle) -> Real:
     """Paris lines, each taking over at its knee, where it crosses the one before."""
     coefficient, exponent = p.C_0, p.m_0
-    for stage in range(1, MOST_STAGES):
-        if f"knee_{stage}" in p:
-            beyond = kink(cycle.delta_k > getattr(p, f"knee_{stage}"))
-            coefficient = np.where(beyond, getattr(p, f"C_{stage}"), coefficient)
-            exponent = np.where(beyond, getattr(p, f"m_{stage}"), exponent)
+    for stage, knee in enumerate(knees(p), start=1):
+        beyond = kink(cycle.delta_k > knee)
+        coefficient = np.where(beyond, getattr(p, f"C_{stage}"), coefficient)
+        exponent = np.where(beyond, getattr(p, f"m_{stage}"), exponent)
     return coefficient * cycle.delta_k**exponent
 
 

@@ -8,7 +8,7 @@ from functools import cache
 from math import factorial, log, pi
 from typing import Any, NamedTuple
 
-from crackgrow_kernels.simd.emit import DOUBLE, INT32, INT64, SINGLE, Target, constant, converted, intrinsic, vector
+from crackgrow_kernels.simd.emit import DOUBLE, INT32, INT64, SINGLE, Target, constant, intrinsic, vector
 
 
 class _Format(NamedTuple):
@@ -70,22 +70,21 @@ def _sin_term(k: int) -> float:
     return (-1) ** k / factorial(2 * k + 1)
 
 
-def exp2(x: Any, wide: bool = False) -> Any:
-    """2^x, which saturates near the ends of the result's range. NaN stays NaN. `wide` gives it a double's range."""
+def exp2(x: Any) -> Any:
+    """2^x, which saturates near the ends of the result's range. NaN stays NaN."""
     b, given = Target.builder, _format(x)
-    result = _DOUBLE if wide else given
-    low, high = (constant(sign * (result.bias - 3.0), given.real) for sign in (-1, 1))
+    low, high = (constant(sign * (given.bias - 3.0), given.real) for sign in (-1, 1))
     x = b.select(b.fcmp_ordered(">", low, x), low, x)
     x = b.select(b.fcmp_ordered("<", high, x), high, x)
     # Adding this rounds to an integer, and leaves that integer, with the exponent's bias, in the low bits.
-    rounder = constant(1.5 * 2.0**given.mantissa_bits + result.bias, given.real)
+    rounder = constant(1.5 * 2.0**given.mantissa_bits + given.bias, given.real)
     rounded = b.fadd(x, rounder)
     fraction = b.fsub(x, b.fsub(rounded, rounder))
     slope = _polynomial(fraction, _economised(_exp2_term, given.exp2_degree, -0.5, 0.5))
     mantissa = intrinsic("fmuladd", slope, fraction, constant(1.0, given.real))
-    bits = b.zext(b.bitcast(rounded, vector(given.integer)), vector(result.integer))
-    power = b.bitcast(b.shl(bits, constant(result.mantissa_bits, result.integer)), vector(result.real))
-    return b.fmul(converted(mantissa, result.real), power)
+    bits = b.bitcast(rounded, vector(given.integer))
+    power = b.bitcast(b.shl(bits, constant(given.mantissa_bits, given.integer)), vector(given.real))
+    return b.fmul(mantissa, power)
 
 
 def log2(x: Any) -> Any:

@@ -12,9 +12,9 @@ class Target:
     """Where instructions go. Numba's compiler lock lets only one kernel be written at a time."""
 
     builder: Any = None
-    # The lanes in a row of the workspace, and in the vectors being written, which may be fewer.
-    lanes: int = 0
+    # The lanes in the vectors being written, and the precision that the kernel works in.
     width: int = 0
+    real: Any = DOUBLE
 
 
 def vector(element: Any = DOUBLE) -> Any:
@@ -48,14 +48,3 @@ def intrinsic(name: str, *arguments: Any) -> Any:
         Target.builder.module, ir.FunctionType(kind, [kind] * len(arguments)), name
     )
     return Target.builder.call(function, arguments)
-
-
-def gather(pointer: Any, index: Any) -> Any:
-    """`pointer[index]` for each lane's own index, which is held as a float."""
-    builder = Target.builder
-    whole = builder.fptosi(index, vector(INT64))
-    gathered = vector()(None)
-    for lane in map(INT32, range(Target.width)):
-        address = builder.gep(pointer, [builder.extract_element(whole, lane)], source_etype=DOUBLE)
-        gathered = builder.insert_element(gathered, builder.load(address, typ=DOUBLE), lane)
-    return gathered

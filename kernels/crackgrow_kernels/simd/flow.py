@@ -9,6 +9,7 @@ from numba.core import cgutils
 
 from crackgrow_kernels.simd.emit import INT64, Target, vector
 from crackgrow_kernels.simd.lanes import Lanes, Mask, precision, raw, where
+from crackgrow_kernels.simd.memory import Index
 
 
 class Variable:
@@ -35,10 +36,23 @@ def when_any(mask: Mask) -> Any:
     return Target.builder.if_then(mask.any())
 
 
-def count_to(stop: Any) -> Iterator[Any]:
-    """`for i in count_to(n)` writes a run-time loop; `i` is a scalar."""
-    with cgutils.for_range(Target.builder, INT64(stop) if isinstance(stop, int) else stop) as loop:
-        yield loop.index
+def count_to(stop: Any) -> Iterator[Index]:
+    """`for i in count_to(n)` writes a run-time loop."""
+    with cgutils.for_range(Target.builder, Index(stop).value) as loop:
+        yield Index(loop.index)
+
+
+@contextmanager
+def lanes_at_a_time(width: int) -> Iterator[None]:
+    """Writes narrower vectors for a while.
+
+    Formulas want wide vectors, whose parts hide each other's latency. Bookkeeping has too many live values for that.
+    """
+    whole, Target.width = Target.width, width
+    try:
+        yield
+    finally:
+        Target.width = whole
 
 
 @contextmanager

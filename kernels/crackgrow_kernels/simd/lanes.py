@@ -5,7 +5,7 @@ NumPy becomes part of a kernel unchanged. No fast-math flag is set, and multiply
 the optimiser, so every lane on every path rounds alike.
 
 Lanes are double precision until `narrow` makes them single. That is catching: an operation with a single-precision
-operand is done in single precision. Only `widen`, and a power whose exponent is lanes, lead back.
+operand is done in single precision. Only `widen` leads back.
 """
 
 import math
@@ -50,6 +50,9 @@ class Mask(_Traced):
 
     __rand__, __ror__ = __and__, __or__
 
+    def __xor__(self, other: "Mask") -> "Mask":
+        return Mask(Target.builder.xor(self.value, other.value))
+
     def __invert__(self) -> "Mask":
         return Mask(Target.builder.not_(self.value))
 
@@ -85,6 +88,11 @@ def narrow(x: Any) -> Any:
 def widen(x: Any) -> Any:
     """In double precision."""
     return Lanes(raw(x)) if precision(x) == SINGLE else x
+
+
+def working(x: Any) -> Any:
+    """In the precision of the kernel being written."""
+    return Lanes(raw(x, Target.real)) if not isinstance(x, Lanes) or precision(x) != Target.real else x
 
 
 def _is(x: Any, number: float) -> bool:
@@ -153,9 +161,7 @@ def _exp2(x: Any) -> Any:
 
 def _power(x: Any, y: Any) -> Any:
     if isinstance(y, Lanes):
-        # A growth law's power can be far beyond the range of a single.
-        log = y * _log2(x)
-        return Lanes(elementary.exp2(log.value, wide=True), log2=log) if isinstance(log, Lanes) else 2.0**log
+        return _exp2(y * _log2(x))
     if not float(4 * y).is_integer():
         return _exp2(y * _log2(x))
     if y <= 0:
@@ -232,6 +238,7 @@ _UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
     np.minimum: lambda x, y: where(_comparison("<")(y, x), y, x),
     np.maximum: lambda x, y: where(_comparison(">")(y, x), y, x),
     np.sqrt: lambda x: Lanes(intrinsic("sqrt", x.value)),
+    np.floor: lambda x: Lanes(intrinsic("floor", x.value)),
     np.exp2: _exp2,
     np.log2: _log2,
     np.exp: lambda x: _exp2(x * math.log2(math.e)),

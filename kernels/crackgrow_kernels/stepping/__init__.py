@@ -1,1 +1,1 @@
-"""The steppers: vector routines built for one model, and the scalar driver that feeds their lanes."""
+"""The two steppers, `lanes` and `rows`, and what they share. docs/architecture.md follows a sample through each."""

@@ -1,8 +1,11 @@
-"""What the adaptive stepper makes of `rtol`.
+"""What the adaptive steppers make of `rtol`.
 
 The shares were set so that the worst life error over large random populations stays well under `rtol`;
 `benchmarks/accuracy.py` measures that on fresh ones.
 """
+
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -10,32 +13,48 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.model import Model
 
-# No step of a lone crack is longer: beyond it the error estimate cannot be trusted.
-LONGEST_STEP = 0.7
-# Other models are too various to have had shares set for them, and take this part of the share.
-_CAUTION = 0.2
+# No step is longer, in relative growth: beyond it the error estimate cannot be trusted.
+LONGEST_STEP, LONGEST_ROW_STEP = 0.7, 0.15
+# The share of rtol within which an event is located.
+EVENT_SHARE = 0.02
+# A tip can run on just short of the toughness. An error may be this part of its margin, so as not to carry it over.
+_NEAR_FRACTURE = 0.01
 # From this rtol up, single precision in K, which moves a life by about 1e-6, does not show.
 _SINGLE_PRECISION_RTOL = 1e-4
+# Merges are taken in this many rtol of the life ahead, for a plain model and for any other, and never more than this.
+_REACH, _ROUGH_REACH, _LONGEST_REACH = 2.5, 1.2, 0.01
 
 
 def _plain(model: Model) -> bool:
     """A surface crack under a power law, with no threshold to magnify an error in K and at most a simple fit of Mk."""
     smooth = model.law in POWER_LAWS and "threshold" not in model.given and model.loading != "weibull"
-    return smooth and model.geometry == "surface" and model.weld in ("none", "dijkstra")
+    return smooth and model.geometry == "surface" and model.weld in ("none", "dijkstra") and not model.toughness_stops
 
 
 def single_precision_serves(model: Model, rtol: Real) -> bool:
-    """Decided by the case, never by a chunk's own numbers."""
-    return _plain(model) and model.stepper == "adaptive" and np.ndim(rtol) == 0 and bool(rtol >= _SINGLE_PRECISION_RTOL)
+    """Decided by the case, never by a chunk's own numbers. A law that fades to its threshold magnifies rounding."""
+    steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry == "surface" and model.stepper == "adaptive"
+    return steady and np.ndim(rtol) == 0 and bool(rtol >= _SINGLE_PRECISION_RTOL)
 
 
 def step_control(model: Model, rtol: Real) -> dict[str, Real]:
-    """The error allowed in one step, and the length of the first."""
-    # Above `trusted`, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.
-    share, trusted = (0.12, 1e-3) if model.many else (0.35, 1e-4)
-    if not _plain(model) or model.toughness_stops:
-        share *= _CAUTION
+    """The error allowed in one step and the length of the first; for rows, also the longest and the horizon."""
+    plain = _plain(model)
+    if model.in_rows:
+        error = (0.6 if plain and model.weld == "none" else 0.25) * rtol
+        reach = np.minimum((_REACH if plain else _ROUGH_REACH) * rtol, _LONGEST_REACH)
+        return {"step_error": error, "first_step": 0.7 * np.sqrt(error), "reach": reach, "longest": LONGEST_ROW_STEP}
+    # Above 1e-4, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.
+    # Other models than the plain are too various to have had shares set for them, and take a fifth.
     return {
-        "step_error": share * np.minimum(rtol, np.sqrt(rtol * trusted)),
+        "step_error": (0.35 if plain else 0.07) * np.minimum(rtol, np.sqrt(rtol * 1e-4)),
         "first_step": np.minimum(3.6 * np.power(rtol, 0.2), LONGEST_STEP),
     }
+
+
+def allowed_error(p: Any, toughness_margins: list[Real]) -> Real:
+    """In one step."""
+    if not toughness_margins:
+        return p.step_error
+    nearest = reduce(np.maximum, toughness_margins)
+    return np.minimum(p.step_error, _NEAR_FRACTURE * np.maximum(abs(nearest), p.step_error))

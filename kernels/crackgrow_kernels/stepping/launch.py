@@ -4,20 +4,28 @@ import os
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow_kernels.model import Model
-from crackgrow_kernels.stepping import caching, driver, layout, routines
+from crackgrow_kernels.stepping import caching, compiling
 from crackgrow_kernels.stepping.control import single_precision_serves, step_control
-from crackgrow_kernels.stepping.job import Job, Outcome
-from crackgrow_kernels.stepping.merging import links_for
+from crackgrow_kernels.stepping.job import ARREST, DIVISORS, REDO, Job, Outcome, stays_double
+
+Notify = Callable[[str], None] | None
+# Only the driver reads these.
+_DRIVERS_OWN = ("reach", "longest")
+# Single precision holds a growth law's coefficient, with room for the products, between these.
+_LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-30, 1e5
+_MOST_KEPT_BYTES = 4 << 20
 
 _compiled: dict[Any, Any] = {}
 _compiling = threading.Lock()
+_threads = threading.local()
 
 
 def _renew_lock() -> None:
@@ -29,80 +37,122 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_renew_lock)
 
 
-def _width(model: Model) -> int:
-    """Lanes. More than the hardware has: LLVM splits a vector, and the parts hide each other's latency.
+class Loading(NamedTuple):
+    """A model's numbers. Each parameter is a float or has a value a sample; `levels` is (1 or samples, levels, 4)."""
 
-    Rows of cracks take fewer, to stay in cache; so does a long explicit run, which may well be of one sample.
-    """
-    if model.many or model.stepper != "adaptive":
-        return 16
-    return 64 if model.single_precision and caching.has_avx512() else 32
-
-
-def _workspace(model: Model, cracks: int) -> NDArray[np.float64]:
-    width = _width(model)
-    rows = layout.ROW_START + (cracks + 1) * layout.CRACK_ROWS
-    memory = np.zeros(rows * width + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + rows * width].reshape(rows, width)
+    model: Model
+    parameters: Mapping[str, Any]
+    levels: NDArray[np.float64]
+    tables: NDArray[np.float64]
+    # The head of the plan: see `job.PLAN_HEAD`.
+    plan: tuple[int, int, int, int]
+    # The part of rtol that is left for the stepper.
+    share: float = 1.0
 
 
-def _kernels(model: Model, arguments: tuple[Any, ...], notify: Callable[[str], None] | None) -> tuple[Any, Any]:
-    told = False
+def _stepper(in_rows: bool) -> tuple[Any, Any]:
+    if in_rows:
+        from crackgrow_kernels.stepping.rows import driver as row_driver
+        from crackgrow_kernels.stepping.rows import launch as row_launch
 
+        return row_launch, row_driver.drive
+    from crackgrow_kernels.stepping.lanes import driver, launch
+
+    return launch, driver.drive
+
+
+def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Notify, told: list[bool]) -> Any:
     def announce() -> None:
-        nonlocal told
         if notify and not told:
             notify("Compiling the kernel for this kind of case. It is kept for later runs.")
-        told = True
+        told.append(True)
 
-    with _compiling:
-        if "driver" not in _compiled:
-            signature = tuple(map(numba.typeof, (0, True, *arguments)))
-            _compiled["driver"] = caching.compile_once(caching.keyed_copy(driver.drive), signature, announce)
-        if model not in _compiled:
-            _compiled[model] = routines.compiled(model, _width(model), announce)
-    return _compiled["driver"], _compiled[model]
+    if key not in _compiled:
+        with _compiling:
+            if key not in _compiled:
+                _compiled[key] = compile_it(announce)
+    return _compiled[key]
+
+
+def _workspace(model: Model, varying: list[str], cracks: int, recorded: bool) -> Any:
+    """Each thread keeps its last, since laying one out costs far more than a life."""
+    key = model, varying, cracks, recorded
+    if getattr(_threads, "key", None) == key:
+        return _threads.workspace
+    workspace = _stepper(model.in_rows)[0].Workspace(*key)
+    if workspace.work.nbytes <= _MOST_KEPT_BYTES:
+        _threads.key, _threads.workspace = key, workspace
+    return workspace
+
+
+@cache
+def _variant(model: Model, extra: tuple[str, ...], single: bool) -> Model:
+    given = (*model.given, *(name for name in extra if name not in _DRIVERS_OWN))
+    return replace(model, given=(*given, *(f"1/{name}" for name in DIVISORS if name in given)), single_precision=single)
+
+
+def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
+    control = step_control(loading.model, loading.parameters["rtol"] * loading.share)
+    if loading.model.stepper == "fixed-ratio":
+        control["longest"] = loading.parameters["alpha"]
+    model, parameters = _variant(loading.model, tuple(control), single), {**loading.parameters, **control}
+    parameters |= {f"1/{name}": 1 / parameters[name] for name in DIVISORS if name in parameters}
+    varying = [name for name in model.given if isinstance(parameters[name], np.ndarray) and parameters[name].ndim]
+    workspace = _workspace(model, varying, job.cracks.shape[2], len(out.cracks) > 0)
+    workspace.plan[: len(loading.plan)] = loading.plan
+    for name, row in workspace.shared_rows.items():
+        target = workspace.work[row, :64]
+        (target.view(np.float32) if single and not stays_double(name) else target)[:] = parameters[name]
+    job = job._replace(
+        varying=np.array([parameters[name] for name in varying], np.float64).reshape(len(varying), len(job.counts)),
+        is_single=np.array([single and not stays_double(name) for name in varying], np.bool_),
+    )
+    told: list[bool] = []
+    stepper, drive = _stepper(model.in_rows)
+    routines = _once(model, lambda announce: compiling.compiled(model, stepper.width(model), announce), notify, told)
+    arguments = *workspace.arguments(routines.address, parameters, job.levels, job.tables), job, out
+
+    def compile_driver(announce: Callable[[], None]) -> Any:
+        return caching.compile_once(caching.keyed_copy(drive), tuple(map(numba.typeof, arguments)), announce)
+
+    if not _once(drive, compile_driver, notify, told)(*arguments):
+        raise InterruptedError("the run was cancelled")
+
+
+def forget(out: Outcome, samples: NDArray[np.bool_]) -> None:
+    """Drops the history rows of samples that will be run again."""
+    rows = int(out.history_rows[0])
+    if 0 < rows <= len(out.history):
+        kept = out.history[:rows][~samples[out.history[:rows, 0].astype(np.intp)]]
+        out.history[: len(kept)], out.history_rows[0] = kept, len(kept)
 
 
 def launch(
-    model: Model,
-    parameters: Mapping[str, Any],
+    loading: Loading,
     cracks: NDArray[np.float64],
     counts: NDArray[np.int64],
-    levels: NDArray[np.float64],
-    tables: NDArray[np.float64],
     *,
     out: Outcome,
     cancel: NDArray[np.uint8] | None = None,
-    notify: Callable[[str], None] | None = None,
+    notify: Notify = None,
 ) -> None:
-    """Fills `out`. Each parameter is a float or has a value a sample; `levels` is (1 or samples, levels, 4)."""
-    control = step_control(model, parameters["rtol"])
-    single = single_precision_serves(model, parameters["rtol"])
-    model, parameters = (
-        replace(model, given=(*model.given, *control), single_precision=single),
-        {**parameters, **control},
-    )
-    work = _workspace(model, cracks.shape[2])
-    work[layout.LEVEL_COUNT] = levels.shape[1]
-    varying = {}
-    for row, name in enumerate(model.given, start=layout.PARAMETERS):
-        if np.ndim(parameters[name]):
-            varying[row] = parameters[name]
-        else:
-            work[row] = parameters[name]
-    job = Job(
-        np.require(cracks, np.float64, ["C", "W"]),
-        np.require(counts, np.int64, ["C", "W"]),
-        np.array(list(varying.values()), np.float64).reshape(len(varying), len(counts)),
-        np.array(list(varying), np.int64),
-        np.require(levels, np.float64, ["C", "W"]),
-        np.require(tables, np.float64, ["C", "W"]),
-        np.zeros(1, np.uint8) if cancel is None else cancel,
-    )
-    first_row = layout.ZONE if len(out.cracks) or model.retardation != "none" else layout.STATE
-    arguments = work, links_for(work.shape[1], cracks.shape[2], first_row), job, out
-    drive, routine = _kernels(model, arguments, notify)
-    if not drive(routine.address, model.stepper == "adaptive", *arguments):
-        raise InterruptedError("the run was cancelled")
+    """Fills `out` for the samples whose count is not 0. Those that single precision cannot hold are run in double."""
+    model, parameters = loading.model, loading.parameters
+    arrays = (np.require(array, np.float64, ["C", "W"]) for array in (cracks, loading.levels, loading.tables))
+    cancel = np.zeros(1, np.uint8) if cancel is None else cancel
+    job = Job(next(arrays), np.require(counts, np.int64, ["C", "W"]), cancel, cancel, *arrays, cancel)
+    if single_precision_serves(model, parameters["rtol"]):
+        _run(loading, True, job, out, notify)
+        redo = out.stops == REDO
+        if "threshold" not in parameters:
+            # Such an arrest may be a rate that has underflowed.
+            redo |= out.stops == ARREST
+        for name in model.given:
+            if name == "C" or "C_" in name:
+                redo |= (parameters[name] < _LEAST_COEFFICIENT) | (parameters[name] > _MOST_COEFFICIENT)
+        redo &= counts > 0
+        if not redo.any():
+            return
+        forget(out, redo)
+        job = job._replace(counts=counts * redo)
+    _run(loading, False, job, out, notify)

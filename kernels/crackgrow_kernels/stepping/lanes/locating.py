@@ -7,31 +7,31 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.simd.flow import Variable, repeat
-from crackgrow_kernels.stepping import events, layout
-from crackgrow_kernels.stepping.step import PAIR, Step
-from crackgrow_kernels.stepping.workspace import Routine
+from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.stepping.control import EVENT_SHARE
+from crackgrow_kernels.stepping.lanes import events, layout
+from crackgrow_kernels.stepping.lanes.step import PAIR, show, start_margins, summed
+from crackgrow_kernels.stepping.lanes.workspace import Routine, Workspace
 
-# The share of rtol within which an event is located.
-_EVENT_SHARE = 0.02
 _MOST_ITERATIONS = 200
 
 
-def _band(step: Step, before: Real) -> Real:
+def _band(work: Workspace, before: Real) -> Real:
     """An event is placed where its margin is this far past 0, give or take as much."""
-    return np.maximum(0.5 * _EVENT_SHARE * step.work.p.rtol * np.minimum(-before, 1.0), 1e-14)
+    return np.maximum(0.5 * EVENT_SHARE * work.p.rtol * np.minimum(-before, 1.0), 1e-14)
 
 
-def _depth_reached(step: Step) -> Real:
-    """The fraction of the step at which a lone crack reaches a depth that ends it, or 1.
+def _depth_reached(work: Workspace) -> Real:
+    """The fraction of the step at which the crack reaches a depth that ends it, or 1.
 
     Every life has such an event, and Newton's method on ln a finds it far faster than the general search.
     """
-    ahead = step.start_margins("depth", "joint")
-    if not step.logarithmic or not ahead:
+    ahead = start_margins(work, "depth", "joint")
+    if not ahead:
         return 1.0
     before = reduce(np.maximum, ahead)
-    distance = _band(step, before) - np.log(1 + before)
-    c1, c2, c3, c4 = (step.change(step.cracks[0], step.cycles(column))[0] for column in zip(*PAIR.inside, strict=True))
+    distance = working(_band(work, before) - np.log(1 + before))
+    c1, c2, c3, c4 = (summed(work, column, layout.SLOPE) for column in zip(*PAIR.inside, strict=True))
     whole = c1 + c2 + c3 + c4
     x = distance / whole
     for _ in range(2):
@@ -39,22 +39,21 @@ def _depth_reached(step: Step) -> Real:
     return np.where((distance < whole) & (x > 0) & (x < 1), x, 1.0)
 
 
-def cut_at_event(step: Step, stands: Any, measure: Routine) -> None:
+def cut_at_event(work: Workspace, stands: Any, measure: Routine) -> None:
     """Leaves in SHOWN the step's end, or the state just past its first event (Anderson-Björck)."""
-    work, lane = step.work, step.work.lane
-    lane[layout.KEPT] = _depth_reached(step)
-    step.show(lane[layout.KEPT] if step.logarithmic else 1.0)
-    measure(work, step.cracks, layout.SHOWN)
+    work[layout.KEPT] = _depth_reached(work)
+    show(work, work[layout.KEPT])
+    work.call(measure)
     crossed = [stands & (m >= 0) & events.still_inside(work, name) for name, m in events.measured(work).items()]
     if not crossed:
         return
 
     def first_margin(row: int) -> Real:
-        return reduce(np.maximum, (np.where(hit, lane[row + i], -np.inf) for i, hit in enumerate(crossed)))
+        return reduce(np.maximum, (np.where(hit, work[row + i], -np.inf) for i, hit in enumerate(crossed)))
 
     before = first_margin(layout.START_MARGIN)
-    band = _band(step, before)
-    low, high = Variable(0.0), Variable(lane[layout.KEPT])
+    band = _band(work, before)
+    low, high = Variable(0.0), Variable(work[layout.KEPT])
     at_low, at_high = Variable(before - band), Variable(first_margin(layout.MARGIN) - band)
     searching = Variable(np.where(reduce(np.bitwise_or, crossed) & (at_high.get() > band), 1.0, 0.0))
     with repeat(_MOST_ITERATIONS) as leave_if:
@@ -63,15 +62,15 @@ def cut_at_event(step: Step, stands: Any, measure: Routine) -> None:
         # A margin that jumps never comes within the band: the search then ends on the far side of the jump.
         narrow = high.get() - low.get() < band * high.get()
         share = np.minimum(np.maximum(at_low.get() / (at_low.get() - at_high.get()), 1e-4), 1 - 1e-4)
-        lane.put(layout.KEPT, np.where(narrow, high.get(), low.get() + share * (high.get() - low.get())), active)
-        step.show(lane[layout.KEPT])
-        measure(work, step.cracks, layout.SHOWN)
+        work.put(layout.KEPT, np.where(narrow, high.get(), low.get() + share * (high.get() - low.get())), active)
+        show(work, work[layout.KEPT])
+        work.call(measure)
         value = first_margin(layout.MARGIN) - band
         past = value > 0
         damping = 1 - value / np.where(past, at_high.get(), at_low.get())
         damping = np.where(damping > 0.1, damping, 0.5)
-        low.set(lane[layout.KEPT], only=~past)
-        high.set(lane[layout.KEPT], only=past)
+        low.set(work[layout.KEPT], only=~past)
+        high.set(work[layout.KEPT], only=past)
         at_low.set(np.where(past, at_low.get() * damping, value))
         at_high.set(np.where(past, value, at_high.get() * damping))
         searching.set(0.0, only=narrow | (abs(value) <= band))

@@ -1,0 +1,156 @@
+"""A seeded sweep over geometry, law, load and weld: errors against the reference, and costs against plain Paris.
+
+    python benchmarks/combinations.py [--seed N] [--part I/N] [--only TEXT]
+
+Every law meets every load on a lone surface crack and on a row, with a weld drawn at random, and every other geometry
+meets four such pairs. The first samples of each are run on the reference backend, however long that takes, and all are
+compared with the kernel at a hundredth of the tolerance. It takes about an hour, much of it compiling.
+"""
+
+import argparse
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+import jobs
+import numpy as np
+from weld_workloads import signal
+
+MM = {"rate_unit": "mm/cycle", "k_unit": "MPa*mm^0.5"}
+RTOL, SAMPLES, ROW, DEAR = 1e-3, 512, 4, 30
+_TABLE = {
+    "kind": "table",
+    "rates": [1e-8, 1e-6, 1e-5, 1e-2],
+    "ratios": [0, 0.5],
+    "delta_k": [[60, 40], [150, 100], [300, 250], [3000, 2000]],
+    **MM,
+}
+# Each law, and the constants that differ between its samples, with their medians and spreads.
+LAWS: dict[str, tuple[dict[str, Any], dict[str, tuple[float, float]]]] = {
+    "paris": (jobs.PARIS, {"law.m": (3, 0.03)}),
+    "paris, threshold": (jobs.PARIS | {"threshold": 120}, {"law.m": (3, 0.03), "law.threshold": (120, 0.2)}),
+    "walker, threshold": (jobs.PARIS | {"kind": "walker", "n": 0.6, "threshold": 100}, {}),
+    "elber": (jobs.PARIS | {"kind": "elber"}, {}),
+    "two stages": ({"preset": "bs7910-air-high-r-mean"}, {"law.stages.0.C": (4.8e-18, 0.7)}),
+    "nasgro": ({"preset": "nasgro-2024-t3"}, {"law.toughness": (1150, 0.1)}),
+    "nasgro, random n": ({"preset": "nasgro-7050-t7451"}, {"law.n": (2.1, 0.03)}),
+    "hartman-schijve": ({"preset": "hartman-schijve-7050-t7451"}, {"law.threshold": (40, 0.3)}),
+    "table": (_TABLE | {"threshold": 70}, {}),
+}
+WELDS = {
+    "no weld": None,
+    "dijkstra": {"toe_angle": 45, "toe_radius": 1},
+    "bs7910-2d": {"model": "bs7910-2d", "attachment_length": 30},
+    "bowness-lee": {"model": "bowness-lee", "attachment_length": 30},
+}
+LOADS = ("constant", "weibull", "3 blocks", "64 blocks", "mixed blocks", "signal")
+GEOMETRIES: dict[str, dict[str, Any]] = {
+    "corner": {"thickness": 20, "width": 100},
+    "embedded": {"thickness": 20, "width": 200},
+    "centre": {"width": 200},
+    "edge": {"width": 60},
+    "double-edge": {"width": 100},
+    "compact": {"width": 12, "thickness": 10},
+    "hole": {"hole_radius": 4},
+    "double-hole": {"hole_radius": 4},
+    "table": {"sizes": [0, 2, 5, 9, 30], "factors": [1.6, 1.1, 0.7, 1, 1.6]},
+}
+
+
+class Combination(NamedTuple):
+    """`geometry` may also be "surface" or "row"."""
+
+    geometry: str
+    law: str
+    load: str
+    weld: str = "no weld"
+
+
+def _load(name: str, geometry: str) -> dict[str, Any]:
+    bends = geometry in ("surface", "row", "corner", "edge")
+    direct, unit = ("force_range", 12.0) if geometry == "compact" else ("membrane_range", 1.0)
+
+    def ranges(size: float, bent: float = 0.4) -> dict[str, float]:
+        return {direct: size * (1 - bent), "bending_range": size * bent} if bends else {direct: size * unit}
+
+    if name == "constant":
+        return ranges(90) | {"stress_ratio": 0.2}
+    if name == "weibull":
+        return ranges(180) | {"stress_ratio": 0.1, "weibull": {"shape": 0.9, "cycles": 1e7}}
+    if name == "signal":
+        return {"history": {"values": signal() - 90, "force_scale" if geometry == "compact" else "scale": unit}}
+    rng, count = np.random.default_rng(1), {"3 blocks": 3, "64 blocks": 64, "mixed blocks": 12}[name]
+    return {
+        "blocks": [
+            ranges(size, rng.uniform() if name == "mixed blocks" else 0.4)
+            | {"cycles": round(3e3 * np.exp(-size / 20)) + 1, "stress_ratio": rng.uniform(-0.3, 0.5 - size / 400)}
+            for size in np.linspace(20, 140, count)
+        ]
+    }
+
+
+def job_for(combination: Combination, seed: int, samples: int = SAMPLES) -> jobs.Job:
+    """Its case and its population."""
+    rng, (geometry, (law, spreads)) = np.random.default_rng(seed), (combination.geometry, LAWS[combination.law])
+    shape = samples, ROW if geometry == "row" else 1
+    depth = np.exp(rng.uniform(np.log(0.3), np.log(3), shape)) + 2.4 * (geometry == "compact")
+    half_length = depth / rng.uniform(0.2, 1.2, shape)
+    right = np.cumsum(2 * half_length + np.exp(rng.uniform(np.log(0.3), np.log(12), shape)), axis=1)
+    sizes = {"depth": depth, "half_length": half_length, "position": right - half_length - right[:, -1:] / 2}
+    keys = {"row": sizes, "centre": ["half_length"]}.get(geometry, ["depth"])
+    keys = ["depth", "half_length"] if geometry in ("surface", "corner", "embedded") else keys
+    inputs = {f"cracks.{key}": sizes[key] for key in keys}
+    for path, (median, spread) in (spreads | {"load.scale": (1.0, 0.25)}).items():
+        inputs[path] = median * np.exp(spread * rng.standard_normal(samples))
+    tables = {
+        "geometry": {"kind": geometry} | GEOMETRIES[geometry] if geometry in GEOMETRIES else {"thickness": 20, "width": 400},
+        "weld": WELDS[combination.weld],
+        "cracks": [dict.fromkeys(list(keys)[:2], 3)],
+        "load": _load(combination.load, geometry),
+        "law": law,
+        "stop": {"length": 25} if geometry in ("hole", "double-hole", "table") else {},
+        "solver": {"rtol": RTOL},
+    }
+    return jobs.Job(tables, inputs)
+
+
+def combinations(seed: int) -> Iterator[Combination]:
+    """In a fixed order."""
+    rng, pairs = np.random.default_rng(seed), list(product(LAWS, LOADS))
+    for geometry, pair in product(("surface", "row"), pairs):
+        yield Combination(geometry, *pair, str(rng.choice(list(WELDS))))
+    for geometry in GEOMETRIES:
+        for place in rng.choice(len(pairs), 4, replace=False):
+            yield Combination(geometry, *pairs[place])
+
+
+def measure(combination: Combination, seed: int, referred: int) -> tuple[float, float, float]:
+    """The worst errors, in rtols, against the reference and the tighter kernel; and the cost over the Paris twin's."""
+    job, twin = job_for(combination, seed), job_for(combination._replace(law="paris", load="constant"), seed)
+    lives = job.runner()()
+    tighter = job.changed(solver={"rtol": RTOL / 100}).runner()()
+    few = job.first(referred).changed(solver={"rtol": RTOL / 10})
+    against_reference = jobs.worst_error(lives[:referred], few.runner(backend="reference")()) if referred else np.nan
+    # The fixed cost of a call would hide the twin's.
+    many = twin._replace(inputs={path: np.concatenate([array] * 16) for path, array in twin.inputs.items()})
+    seconds = jobs.timings({"own": job.runner(), "twin": many.runner()}, 3)
+    return against_reference / RTOL, jobs.worst_error(lives, tighter) / RTOL, 16 * seconds["own"].min() / seconds["twin"].min()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--referred", type=int, default=2, help="samples to run on the reference backend")
+    parser.add_argument("--part", default="0/1", help="every Nth combination, from the Ith")
+    parser.add_argument("--only", default="", help="those whose name holds this text")
+    asked = parser.parse_args()
+    first, stride = map(int, asked.part.split("/"))
+    for place, combination in list(enumerate(combinations(asked.seed)))[first::stride]:
+        if asked.only in (name := " | ".join(combination)):
+            reference, tighter, cost = measure(combination, asked.seed + place, asked.referred)
+            remarks = " WRONG" * (reference > 1 or not tighter <= 1) + " DEAR" * (cost > DEAR)
+            print(f"{name:64} reference {reference:5.2f}  tighter {tighter:5.2f}  cost {cost:7.1f}{remarks}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

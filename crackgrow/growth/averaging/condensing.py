@@ -1,0 +1,67 @@
+"""Stands a few levels in for many, where no table applies.
+
+The levels are split into groups, and each group becomes a few levels with its weight, mean and covariance in log range,
+stress ratio and mix of bending. The error is found by comparing each life with that from a coarser set.
+"""
+
+import heapq
+
+import numpy as np
+
+from crackgrow.growth.level_table import BENDING, MEMBRANE, RATIO, SHARE, Floats, LevelTable, frontier
+
+# Levels are weighed by share × range to this power. A rate changes with R and with the mix about half as fast as with
+# the logarithm of the range, but a threshold cuts across the ranges.
+_EXPONENT, _IMPORTANCE = 3.0, np.array([1.0, 0.5, 0.5])
+# So many of the largest stay as they are, since they decide whether anything grows.
+_KEPT = 8
+
+
+def _coordinates(levels: Floats) -> Floats:
+    total = levels[:, MEMBRANE] + levels[:, BENDING]
+    return np.stack([np.log(total), np.arcsinh(2 / (1 - levels[:, RATIO])), levels[:, BENDING] / total], axis=1)
+
+
+def _stand_ins(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Two points on each principal axis."""
+    mean = np.average(points, axis=0, weights=weights)
+    variances, axes = np.linalg.eigh(np.einsum("i,ij,ik->jk", weights / weights.sum(), points - mean, points - mean))
+    used = variances > 1e-20
+    if len(points) <= max(2 * used.sum(), 1):
+        return points, weights
+    arms = (axes[:, used] * np.sqrt(used.sum() * variances[used])).T if used.any() else np.zeros((1, 3))
+    found = np.clip(mean + np.vstack([arms, -arms]), points.min(axis=0), points.max(axis=0))
+    return found, np.full(len(found), weights.sum() / len(found))
+
+
+def _groups(points: Floats, weights: Floats, count: int) -> list[np.ndarray]:
+    def entry(members: np.ndarray) -> tuple[float, int, np.ndarray, np.ndarray]:
+        own = points[members] * _IMPORTANCE
+        offsets = own - np.average(own, axis=0, weights=weights[members])
+        spreads = np.average(offsets**2, axis=0, weights=weights[members])
+        # Light groups count for more than their weight: near a threshold, the largest ranges are all that acts.
+        return -np.sqrt(weights[members].sum()) * spreads.sum(), members[0], members, offsets[:, np.argmax(spreads)] > 0
+
+    heap = [entry(np.arange(len(points)))]
+    while len(heap) < count and 0 < heap[0][3].sum() < len(heap[0][3]):
+        _, _, members, upper = heapq.heappop(heap)
+        for half in members[upper], members[~upper]:
+            heapq.heappush(heap, entry(half))
+    return [members for _, _, members, _ in heap]
+
+
+def condensed(table: LevelTable, groups: int, feels_ratio: bool) -> LevelTable:
+    """About so many groups, each of one to six levels."""
+    levels = table.acting
+    points = _coordinates(levels)
+    if not feels_ratio:
+        points[:, 1] = np.arcsinh(2.0)
+    kept = np.zeros(len(levels), dtype=bool)
+    kept[np.argsort(points[:, 0])[-_KEPT:]] = kept[frontier(points[:, 0], points[:, 1])[:_KEPT]] = True
+    points = points[~kept]
+    weights = levels[~kept, SHARE] * np.exp(_EXPONENT * points[:, 0])
+    found = [_stand_ins(points[members], weights[members]) for members in _groups(points, weights, groups)]
+    (log_total, peak, mix), weights = np.vstack([own for own, _ in found]).T, np.concatenate([w for _, w in found])
+    total = np.exp(log_total)
+    rows = np.stack([total * (1 - mix), total * mix, 1 - 2 / np.sinh(peak), weights / total**_EXPONENT], axis=1)
+    return LevelTable(np.vstack([levels[kept], rows])[None])

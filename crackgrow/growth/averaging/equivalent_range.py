@@ -1,0 +1,60 @@
+"""Under a power law without a threshold, one range gives exactly the load's mean rate."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from crackgrow.growth.averaging.grids import columns_for
+from crackgrow.growth.averaging.power_laws import unit_rate
+from crackgrow.growth.level_table import RATIO, SHARE, Floats, LevelTable
+from crackgrow.growth.spectra import NO_LEVELS, Spectrum, scaled
+
+_MOST_CELLS = 2**20
+# In m. A cubic then gives the logarithm of the mean within about 1e-11.
+_SPACING = 1 / 256
+_FEW_LEVELS = 8
+
+
+def _per_sample(reduction: Callable[..., Floats], levels: Floats, *numbers: Any) -> Any:
+    """`reduction(levels, *numbers)` over the axis of levels, a few samples at a time."""
+    rows = max(len(levels), *map(np.size, numbers))
+    step = max(_MOST_CELLS // levels.shape[1], 1)
+    parts = [levels, *(np.reshape(number, (-1, 1)) for number in numbers)]
+    pieces = [reduction(*(x[i : i + step] if len(x) > 1 else x for x in parts)) for i in range(0, rows, step)]
+    return np.concatenate(pieces) if any(np.ndim(x) for x in numbers) or len(levels) > 1 else pieces[0][0]
+
+
+def _of_levels(table: LevelTable, law: str, m: Any, n: Any) -> Any:
+    def mean(levels: Floats, m: Floats, n: Floats) -> Floats:
+        rates = unit_rate(law, levels[..., :RATIO].max(axis=-1), levels[..., RATIO], m, n) / unit_rate(
+            law, 1.0, 0.0, m, n
+        )
+        return (levels[..., SHARE] * rates).sum(axis=1)
+
+    def log_mean(m: float) -> Floats:
+        return table.derived(("log mean", law, m, n), lambda: np.log(mean(table.acting[None], np.array(m), n)))
+
+    if len(table.rows) > 1 or np.ndim(n) or (np.ndim(m) and min(len(table), len(table.acting)) <= _FEW_LEVELS):
+        return _per_sample(mean, table.rows, m, n) ** (1 / m)
+    logs = columns_for(m, _SPACING, log_mean, lambda *_: True).read(0) if np.ndim(m) else log_mean(m)[0]
+    return np.exp(logs / m)
+
+
+def _of_weibull(shape: Any, top: Any, m: Any) -> Any:
+    from scipy.special import gammainc, gammaln
+
+    power = m / shape
+    return (np.exp(gammaln(1 + power) - power * np.log(top)) * gammainc(1 + power, top) + np.exp(-top)) ** (1 / m)
+
+
+def equivalent(load: Spectrum, law: str, m: Any, n: Any) -> Spectrum:
+    """The load as a constant amplitude, with its own peak stresses."""
+    parameters = {name: value for name, value in load.parameters.items() if not name.startswith("weibull")}
+    if load.kind == "weibull":
+        size = _of_weibull(load.parameters["weibull_shape"], load.parameters["weibull_top"], m)
+    else:
+        table, size = load.table, _of_levels(load.table, law, m, n)
+        peak = table.derived("peak", lambda: (table.sizes / (1 - table.rows[..., RATIO])).max(axis=1))
+        parameters |= scaled(parameters, peak if load.kind == "own-levels" else peak[0], "peak_") | {"ratio": 0.0}
+    return load._replace(kind="constant", parameters=parameters | scaled(parameters, size), table=NO_LEVELS)

@@ -1,0 +1,71 @@
+"""A Weibull load under a piecewise power law has a closed form, in incomplete gamma functions of order 1 + m/shape."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from crackgrow.growth.averaging.grids import Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
+from crackgrow.growth.averaging.power_laws import stages, unit_rate
+from crackgrow.growth.level_table import Floats
+
+# In log2 z. Under the first, P is nothing; over the second, so is 1 - P.
+_FIRST, _LAST = -32.0, 7.0
+# A share beyond 2 to this power plays no part, and its error is not checked.
+_LARGEST_LOGIT = 100.0
+
+
+def _logit(order: float, log_z: Floats) -> Floats:
+    from scipy.special import gammainc, gammaincc
+
+    z = np.exp2(log_z)
+    return np.clip(np.log2(gammainc(order, z)) - np.log2(gammaincc(order, z)), -900.0, 900.0)
+
+
+def _nodes(spacing: float) -> Floats:
+    return np.arange(_FIRST, _LAST + 3 * spacing, spacing)
+
+
+@lru_cache(maxsize=512)
+def _column(order: float, spacing: float) -> Floats:
+    return _logit(order, _nodes(spacing))
+
+
+def _error(order: float, spacing: float, column: Floats) -> float:
+    exact = _logit(order, _nodes(spacing)[1:-2] + spacing / 2)
+    return np.abs(halfway(column) - exact).max(where=np.abs(exact) < _LARGEST_LOGIT, initial=0.0)
+
+
+@lru_cache(maxsize=512)
+def _own_error(order: float, spacing: float) -> float:
+    return _error(order, spacing, _column(order, spacing))
+
+
+_cell_errors: dict[tuple[float, float], float] = {}
+
+
+def incomplete_gamma(law: str, given: dict[str, Any], tolerance: float, shelf: Shelf) -> Tabulated:
+    """The logit of P against log2 z for each stage; against log2 of the order too, if that differs between samples."""
+    from scipy.special import gammaln
+
+    def is_good(log_order: float, guess: Floats) -> bool:
+        if (log_order, spacing) not in _cell_errors:
+            _cell_errors[log_order, spacing] = _error(2.0**log_order, spacing, guess)
+        return _cell_errors[log_order, spacing] <= tolerance
+
+    spacing, shape, top = spacing_for(tolerance / 2), given["weibull_shape"], given["weibull_top"]
+    found = {"gamma_from": _FIRST, "gamma_scale": 1 / spacing, "gamma_count": float(len(_nodes(spacing)))}
+    serves = top < 2.0**_LAST
+    for i, (coefficient, m) in enumerate(stages(given)):
+        order = 1 + m / shape
+        total = np.exp(gammaln(order) - (order - 1) * np.log(top)) * unit_rate(
+            law, 1.0, given["ratio"], m, given.get("n", 1.0)
+        )
+        found |= {f"mean_C_{i}": coefficient * total, f"exponent_{i}": m}
+        if np.ndim(order):
+            columns = columns_for(np.log2(order), spacing, lambda log_order: _column(2.0**log_order, spacing), is_good)
+            found, serves = found | shelved(f"gamma_{i}", columns, shelf), serves & columns.serves
+        else:
+            found[f"gamma_{i}_start"] = shelf.add(_column(order, spacing))
+            serves = serves & (_own_error(order, spacing) <= tolerance)
+    return Tabulated(found | {"weibull_log_top": np.log2(top)}, serves)

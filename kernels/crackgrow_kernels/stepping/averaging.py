@@ -1,0 +1,220 @@
+"""A point's mean rate over the load, as the kernels find it, with the nearest jump in it.
+
+Apart from a plain sum over the levels, each way reads a table that `crackgrow.growth.averaging` has built for the load.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real, kink
+from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
+from crackgrow_kernels.interpolation import cubic_weights
+from crackgrow_kernels.levels import Level
+from crackgrow_kernels.physics import Physics, Point
+from crackgrow_kernels.simd.flow import Variable, count_to
+from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.simd.memory import look_up, within
+from crackgrow_kernels.stepping import job
+from crackgrow_kernels.stepping.view import LaneLevels, View
+
+_TINY = 1e-30
+
+
+class Jump(NamedTuple):
+    """The level whose ΔK is nearest to the threshold."""
+
+    # ΔK over the threshold, less 1; and what the level adds to the mean rate when it is above.
+    excess: Real
+    size: Real
+    # Tells this level from the others. For running sums it is the level's range, to which ΔK is proportional.
+    key: Real
+    level: Level
+
+
+class Rate(NamedTuple):
+    """The mean advance a cycle."""
+
+    mean: Real
+    jump: Jump
+
+
+def _jump_of(physics: Physics, point: Point, depth: Real, level: Level, key: Real = 1.0) -> Jump:
+    cycle = physics.cycle(point, level, depth)
+    onset = np.maximum(physics.law.threshold(physics.p, cycle), _TINY)
+    return Jump((cycle.delta_k - onset) / onset, level.share * physics.law.rate(physics.p, cycle), key, level)
+
+
+def _summed(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    model, levels = physics.model, physics.table_of_levels
+    if model.loading in ("constant", "weibull"):
+        share = np.exp(-physics.p.weibull_top) if model.loading == "weibull" else 1.0
+        largest = physics.largest_level._replace(share=share)
+        return Rate(physics.mean_rate(point, depth), _jump_of(physics, point, depth, largest))
+    assert isinstance(levels, LaneLevels)
+    total, nearest = Variable(working(0.0)), [Variable(working(x)) for x in (np.inf, 0.0, 0.0, 0.0, 0.0)]
+    for level in levels.each():
+        total.set(total.get() + level.share * physics.growth(physics.cycle(point, level, depth)))
+        if model.jumps:
+            jump = _jump_of(physics, point, depth, level)
+            nearer, same = abs(jump.excess) < abs(nearest[0].get()), jump.excess == nearest[0].get()
+            # Levels of one range, which differ in R, jump together.
+            nearest[1].set(nearest[1].get() + jump.size, only=same)
+            for variable, value in zip(nearest, (jump.excess, jump.size, *level[:3]), strict=True):
+                variable.set(value, only=nearer)
+    excess, size, membrane, bending, ratio = (variable.get() for variable in nearest)
+    return Rate(total.get(), Jump(excess, size, membrane + np.pi * bending, Level(membrane, bending, ratio, 1.0)))
+
+
+def _share(logit: Real) -> Real:
+    """The share below a cut if that is under a half, and otherwise minus the share above it: neither form cancels."""
+    smaller = 1 / (1 + np.exp2(abs(logit)))
+    return np.where(logit < 0, smaller, -smaller)
+
+
+def _staged(stages: list[tuple[Real, Real]], k: Real, cuts: list[Real], share: Callable[[int, Real], Real]) -> Real:
+    """Each stage's Paris line, times the part of its share × range^m that lies between two cuts."""
+    total: Real = 0.0
+    for stage, ((coefficient, exponent), (start, end)) in enumerate(zip(stages, pairwise(cuts), strict=True)):
+        low = share(stage, start)
+        if end is None:
+            part = np.where(low < 0, -low, 1 - low)
+        else:
+            high = share(stage, end)
+            part = np.where(end > start, high - low + np.where((high < 0) & (low >= 0), working(1.0), 0.0), 0.0)
+        total = total + coefficient * k**exponent * np.maximum(part, 0.0)
+    return total
+
+
+def _stages(p: Any, prefix: str) -> list[tuple[Real, Real]]:
+    present = [i for i in range(MOST_STAGES) if f"{prefix}C_{i}" in p]
+    return [(getattr(p, f"{prefix}C_{i}"), getattr(p, f"exponent_{i}")) for i in present]
+
+
+def _across(p: Any, name: str, column: Callable[[Real], Real]) -> Real:
+    """A table's column, or, where its second input differs between samples, the cubic through four of them."""
+    start = getattr(p, f"{name}_start")
+    if f"{name}_fraction" not in p:
+        return column(start)
+    weights = cubic_weights(getattr(p, f"{name}_fraction"))
+    return sum(weight * column(start + i * getattr(p, f"{name}_stride")) for i, weight in enumerate(weights))
+
+
+def _along(view: View, place: Real, count: Real) -> Callable[[Real], Real]:
+    """The cubic through a column of `count` evenly spaced values, given its start. The ends are held."""
+    place = within(place, 1.0, count - 3)
+    cell = np.floor(place)
+    weights = cubic_weights(place - cell)
+    return lambda start: sum(w * look_up(view.tables, _safe(start + cell - 1), i) for i, w in enumerate(weights))
+
+
+def _safe(index: Real) -> Real:
+    """An idle lane's parameters are 0, which can put its index just before the table."""
+    return np.maximum(index, 0.0)
+
+
+def _prefix(physics: Physics, point: Point) -> str:
+    """Closure changes the ranges that a point at the surface feels, so such a point has tables of its own."""
+    return "surface_" if physics.model.surface_closure and point.at_surface else ""
+
+
+def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    p, prefix = physics.p, _prefix(physics, point)
+    level = Level(p.membrane, p.bending, 0.0, 1.0)
+    k = np.maximum(point.k.under(level.membrane, level.bending), _TINY)
+    count, sizes, guide, least, scale, cells = (
+        getattr(p, prefix + name) for name in ("size_count", "sizes", "guide", "guide_from", "guide_scale", "guide_end")
+    )
+
+    def size_at(index: Real) -> Real:
+        return look_up(view.tables, sizes + index)
+
+    def count_up_to(delta_k: Real) -> Real:
+        """How many of the rising ranges give no more than this ΔK. The guide comes close, and halving ends the search."""
+        cell = np.floor(within((np.log2(delta_k) - np.log2(k) - least) * scale, 0.0, cells))
+        found, leap = Variable(look_up(view.tables, guide + cell)), Variable(p.first_leap)
+        for _ in count_to(view.planned(job.SEARCH_STEPS)):
+            trial = np.minimum(found.get() + leap.get(), count)
+            found.set(trial, only=size_at(trial) * k <= delta_k)
+            leap.set(0.5 * leap.get())
+        return found.get()
+
+    def share(stage: int, index: Real) -> Real:
+        name = f"{prefix}sums_{stage}"
+        value = _across(p, name, lambda start: look_up(view.tables, start + index))
+        return _share(value) if f"{name}_fraction" in p else value
+
+    def rate_from(first: Real) -> Real:
+        cuts = [first, *(np.maximum(first, knee) for knee in at_knees), None]
+        return np.where(first < count, _staged(_stages(p, prefix + "mean_"), k, cuts, share), 0.0)
+
+    at_knees = [count_up_to(knee) for knee in knees(p)]
+    if "threshold" not in p:
+        return Rate(rate_from(working(0.0)), Jump(1.0, 0.0, 1.0, level))
+    onset = np.maximum(p.threshold, _TINY)
+    first = count_up_to(onset)
+    # The table of ranges has a 0 before them and an inf after.
+    below, above = size_at(first), size_at(first + 1)
+    opening = (first > 0) & ((below + above) * k > 2 * onset)
+    size, mean = np.where(opening, below, above), rate_from(first)
+    other = rate_from(np.where(opening, first - 1, np.minimum(first + 1, count)))
+    excess = (size * k - onset) / onset
+    excess = np.where(opening, np.minimum(excess, 0.0), np.maximum(excess, _TINY))
+    return Rate(mean, Jump(excess, abs(other - mean), size, level))
+
+
+def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    """With z exponentially distributed, the share of range^m below a cut is the incomplete gamma function P."""
+    p, largest = physics.p, physics.largest_level
+    k = np.maximum(physics.cycle(point, largest, depth).delta_k, _TINY)
+    onset = np.maximum(p.threshold, _TINY) if "threshold" in p else working(_TINY)
+    bends = [np.log2(onset), *(np.log2(np.maximum(knee, onset)) for knee in knees(p))]
+    # As log2 z.
+    cuts = [p.weibull_log_top + p.weibull_shape * np.minimum(bend - np.log2(k), 0.0) for bend in bends]
+
+    def share(stage: int, cut: Real) -> Real:
+        return _share(_across(p, f"gamma_{stage}", _along(view, (cut - p.gamma_from) * p.gamma_scale, p.gamma_count)))
+
+    jump = _jump_of(physics, point, depth, largest._replace(share=np.exp(-p.weibull_top)))
+    mean = _staged(_stages(p, "mean_"), k, [*cuts, p.weibull_log_top], share) + jump.size
+    return Rate(np.where(kink(k <= onset), 0.0, mean), jump)
+
+
+def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    """The rate of the level that passes the threshold first, times a tabulated ratio.
+
+    That ratio depends on how far above the threshold the level is and, if the law has a toughness, on how near to it
+    the peak is.
+    """
+    p, prefix = physics.p, _prefix(physics, point)
+    prefix = "map_" if physics.model.loading == "weibull" else prefix + "map_"
+    size, ratio, peak, start, count, scale, least, columns, column_scale = (
+        getattr(p, prefix + name) for name in "size ratio peak start count scale from columns column_scale".split()
+    )
+    level = Level(size * p.membrane, size * p.bending, ratio, 1.0)
+    # A table of its own has the closure in its ranges already.
+    point = point._replace(at_surface=point.at_surface and prefix == "map_")
+    cycle = physics.cycle(point, level, depth)
+    onset = physics.law.threshold(p, cycle)
+    drive = cycle.delta_k if isinstance(onset, float) else (cycle.delta_k - onset) / np.maximum(onset, _TINY)
+    column = _along(view, (np.log2(np.maximum(drive, _TINY)) - least) * scale, count)
+    if "critical_k" in p:
+        margin = np.maximum(1 - peak * cycle.delta_k / p.critical_k, _TINY)
+        place = within(1 - np.log2(margin) * column_scale, 1.0, columns - 3)
+        cell = np.floor(place)
+        weights = cubic_weights(place - cell)
+        log_ratio = sum(weight * column(start + (cell + (i - 1)) * count) for i, weight in enumerate(weights))
+    else:
+        log_ratio = column(start)
+    jump = _jump_of(physics, point, depth, level._replace(share=getattr(p, prefix + "share")))
+    return Rate(physics.growth(cycle) * np.exp2(log_ratio), jump)
+
+
+_WAYS = {"sum": _summed, "running-sums": _running_sums, "incomplete-gamma": _incomplete_gamma, "rate-map": _rate_map}
+
+
+def rate_of(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    """`depth` is that of the point's crack. What a stepper does not use of the answer is never compiled."""
+    return _WAYS[physics.model.averaging](view, physics, point, depth)

@@ -1,0 +1,40 @@
+"""Lays out the lane stepper's workspace."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from crackgrow_kernels.model import Model
+from crackgrow_kernels.stepping import caching
+from crackgrow_kernels.stepping.job import PLAN_HEAD
+from crackgrow_kernels.stepping.lanes import layout as at
+from crackgrow_kernels.stepping.scalar import aligned_rows
+
+
+def width(model: Model) -> int:
+    """Lanes. More than the hardware has: LLVM splits a vector, and the parts hide each other's latency.
+
+    A long explicit run takes fewer, since it may well be of one sample.
+    """
+    if model.stepper != "adaptive":
+        return 16
+    return 64 if model.single_precision and caching.has_avx512() else 32
+
+
+class Workspace:
+    """All that a run needs besides its job. It can serve one run after another."""
+
+    def __init__(self, model: Model, varying: list[str], cracks: int, recorded: bool) -> None:
+        self.model = model
+        self.work = aligned_rows(at.PARAMETERS + len(model.given), width(model))
+        names = [*varying, *(name for name in model.given if name not in varying)]
+        rows = dict(zip(names, range(at.PARAMETERS, len(self.work)), strict=True))
+        self.shared_rows = {name: rows[name] for name in names[len(varying) :]}
+        self.plan = np.array([0] * PLAN_HEAD + [rows[name] for name in model.given], np.int64)
+        self._singles = self.work.view(np.float32)
+
+    def arguments(self, routines: int, parameters: Mapping[str, Any], levels: Any, tables: Any) -> tuple[Any, ...]:
+        """The driver's, up to the job."""
+        self.work[at.MODE] = at.IDLE
+        return routines, self.model.stepper == "adaptive", self.plan, self.work, self._singles

@@ -1,0 +1,29 @@
+"""Takes stock of lanes whose crack is new or has grown: its rates and its margins."""
+
+import numpy as np
+
+from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.stepping.job import FASTEST_SINGLE, SLOWEST_SINGLE
+from crackgrow_kernels.stepping.lanes import events, layout
+from crackgrow_kernels.stepping.lanes.workspace import Routine, Workspace, stage_row
+
+
+def survey(work: Workspace, evaluate: Routine, measure: Routine) -> None:
+    """Moves each stale lane on to READY or DONE. A lane whose step failed gets the same rates and margins again."""
+    for part in work.strips():
+        crack = part.crack(layout.STATE)
+        logs = [np.log2(working(size)) for size in (crack.depth, crack.half_length)]
+        part.write(layout.LOG_START, logs)
+        part.write(layout.TRIAL, logs)
+        part.write(layout.SHOWN, (*crack, part[layout.CYCLES]))
+    evaluate(work.view.with_size(0))
+    for part in work.strips():
+        stale, pace = part.waiting(layout.STALE), part[stage_row(0, layout.PACE)]
+        part.write(layout.STEP, (0.0, 0.0), part[layout.STEPS] == 0)
+        part.call(measure)
+        part.write(layout.START_MARGIN, events.measured(part).values())
+        part.put(layout.MODE, layout.READY, stale)
+        part.finish("arrest", stale & (pace == 0))
+        if work.model.single_precision:
+            part.finish("redo", stale & (pace != 0) & ~((pace > 1 / FASTEST_SINGLE) & (pace < 1 / SLOWEST_SINGLE)))
+        events.act(part, stale)

@@ -1,0 +1,102 @@
+"""The gap to the right of each crack.
+
+Tips that interact speed up without limit as they meet, about as 1/gap. So the gap's square is what is integrated: it
+falls almost evenly, right to the end, and the two tips share what the gap loses.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.physics import Crack, outward
+from crackgrow_kernels.simd.lanes import widen, working
+from crackgrow_kernels.simd.memory import within
+from crackgrow_kernels.stepping.rows import layout
+from crackgrow_kernels.stepping.rows.adams import Trend, wait_of
+from crackgrow_kernels.stepping.rows.slots import Area, Slots
+
+# A step leaves at least this part of a gap, so that the rates stay finite.
+_LEAST_LEFT = 0.05
+# M steepens as a gap closes, so the rest of it goes by a higher power than the last step showed.
+_DRIFT = 0.1
+# Positions carry rounding errors: a gap this small a part of them is closed.
+_RESOLUTION = 1e-13
+
+
+def width(own: Area, following: Area, row: int) -> Real:
+    """Between the cracks held in `row`."""
+    return working(following[row + layout.LEFT] - own[row + layout.RIGHT])
+
+
+def remaining(gap: Real, lost_square: Real) -> Real:
+    """The gap after its square has fallen by so much."""
+    square = gap * gap
+    return np.sqrt(np.maximum(square - lost_square, _LEAST_LEFT**2 * square))
+
+
+def shared_out(gap: Real, lost_square: Real, advances: list[Real], applies: Any) -> list[Real]:
+    """The two tips' advances, scaled so that they agree with the square, where that applies."""
+    lost_square = np.minimum(lost_square, (1 - _LEAST_LEFT**2) * gap * gap)
+    total = (gap + remaining(gap, lost_square)) * (advances[0] + advances[1])
+    scale = np.where(applies & (total > 0) & (lost_square > 0), lost_square / total, 1.0)
+    return [advance * scale for advance in advances]
+
+
+def power_of(gap: Real, right: Trend, left: Trend, last_span: Real) -> Real:
+    """POWER, from the trends of the two tips."""
+    speed = right.rate + left.rate
+    return 1 + (right.rise + left.rise) / speed * (gap / (speed * last_span))
+
+
+def trend_of_square(gap: Real, right: Trend, left: Trend, last_span: Real) -> Trend:
+    """The square's trend, from those of the two tips."""
+    speed = right.rate + left.rate
+    return Trend(2 * gap * speed, 2 * (gap * (right.rise + left.rise) - speed * (speed * last_span)), 0.0)
+
+
+def power_between(gaps: tuple[Real, Real], rates: tuple[Real, Real]) -> Real:
+    """POWER, from the gap and its square's rate before and after a step. ln(x/y) is taken as 2(x - y)/(x + y)."""
+    return 2 + (rates[1] - rates[0]) * (gaps[0] + gaps[1]) / ((rates[0] + rates[1]) * (gaps[0] - gaps[1]))
+
+
+def touching(slots: Slots, first: Crack, second: Crack) -> Any:
+    """Whether two neighbours are near enough to be one."""
+    return slots.physics.clearance(first, second) <= _RESOLUTION * (abs(first.left) + abs(second.right))
+
+
+def time_to_merge(slots: Slots, own: Area, following: Area) -> Real:
+    """An estimate of the cycles until a crack and the next merge: 0 if they already should, and inf if never."""
+    model, first, second = slots.model, own.crack(layout.STATE), following.crack(layout.STATE)
+    due: Real = np.inf
+    if model.singular_gaps and model.stepper == "adaptive":
+        gap, rate = width(own, following, layout.STATE), own[layout.RATE + layout.GAP]
+        power = within(slots.scratch[layout.POWER], 1.0, 4.0)
+        due = np.where(rate > 0, 2 * gap * gap / (rate * (power + _DRIFT * (power - 1))), np.inf)
+    elif model.stepper == "adaptive":
+        due = _time_to_limit(slots, own, following)
+    due = np.where(touching(slots, first, second), 0.0, due)
+    return np.where(slots.linked, due + wait_of(own, layout.GAP) if model.stepper == "adaptive" else due, np.inf)
+
+
+def _time_to_limit(slots: Slots, own: Area, following: Area) -> Real:
+    """The limit grows with the cracks, so the clearance is differenced along their motion."""
+    areas, physics = (own, following), slots.physics
+
+    def moved(cracks: list[Crack], row: int, cycles: Callable[[Area, int], Real]) -> list[Crack]:
+        changes = (outward([widen(cycles(area, i) * area[row + i]) for i in range(3)]) for area in areas)
+        return [Crack(*map(np.add, *pair)) for pair in zip(cracks, changes, strict=True)]
+
+    # Every point is first brought to the time of the gap's own tips.
+    cracks = [area.crack(layout.STATE) for area in areas]
+    cracks = moved(cracks, layout.RATE, lambda area, point: wait_of(own, layout.GAP) - wait_of(area, point))
+    speed = sum(area[layout.RATE + i] for area in areas for i in range(3))
+    brief, clearance = 1e-5 * working(cracks[0].half_length) / np.maximum(speed, 1e-30), physics.clearance(*cracks)
+    closing, rise = (
+        working(clearance - physics.clearance(*moved(cracks, row, lambda *_: brief))) / brief
+        for row in (layout.RATE, layout.RISE)
+    )
+    even = np.maximum(working(clearance), 0.0) / closing
+    hastening = 0.5 * even / own[layout.LAST_SPAN] * rise / closing
+    return np.where(closing > 0, even / np.minimum(np.maximum(1 + hastening, 0.8), 1.5), np.inf)

@@ -1,0 +1,81 @@
+"""The workspace that the driver and the vector routines share: a row a quantity and a column, or slot, a crack.
+
+The cracks of all the samples in flight lie end to end, each sample's from left to right, so a neighbour is the next
+slot. A row of singles fills the first half of its room.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+from crackgrow_kernels.stepping.job import PLAN_HEAD
+
+# The vector routines.
+SURVEY, ADVANCE, MEASURE = range(3)
+# The routines work on blocks of this many slots. Slot 0 is never a crack's, so that every crack has a slot before it.
+BLOCK, FIRST_SLOT = 32, 1
+MOST_MARGINS, MOST_PARAMETERS = 20, 192
+
+# The plan goes on with the length of a row, the first row of the present area and the slots to measure; then a row
+# and a mask for each parameter; and then the first slot of each block to work on.
+STRIDE, PRESENT, MEASURED = range(PLAN_HEAD, PLAN_HEAD + 3)
+PARAMETER_PLAN = MEASURED + 1
+BLOCKS = PARAMETER_PLAN + 2 * MOST_PARAMETERS
+
+# What is integrated: the advance of the three points, and the loss of the square of the gap to the right.
+DEPTH, LEFT, RIGHT, GAP = range(4)
+
+
+def _rows(counter: Iterator[int], size: int = 1) -> int:
+    return min(next(counter) for _ in range(size))
+
+
+# Scratch rows hold nothing from one round to the next. These are doubles.
+_scratch = count()
+SPAN = _rows(_scratch)  # the cycles of the step to try
+LIFE = _rows(_scratch)  # what errors are weighed against; cycle by cycle, the level to apply
+LEAD = _rows(_scratch)  # for a survey: the cycles until the slot's crack comes into being, or -1 if it is not new
+ERROR = _rows(_scratch)  # over what is allowed
+RETRY = _rows(_scratch)  # the part of a failed step that would end just past a jump
+SPEED = _rows(_scratch)  # relative growth a cycle
+URGENCY = _rows(_scratch)  # 1 over the cycles to the nearest stop, at that speed
+EVENTS = _rows(_scratch)  # a bit for each margin that is not negative
+TRIAL = _rows(_scratch, 3)  # the depth and the two tips at which rates or margins are taken
+MARGIN = _rows(_scratch, MOST_MARGINS)
+# These are in the kernel's working precision.
+FIRST_WORKING_SCRATCH = FACTOR = _rows(_scratch, 3)  # M at each point
+FOUND = _rows(_scratch, 3)  # the rates at TRIAL
+CALM = _rows(_scratch)  # the speed that they would give without neighbours
+POWER = _rows(_scratch)  # of the gap, as which the time to close it goes
+FOUND_EXCESS = _rows(_scratch, 3)  # of each point's nearest jump: see `averaging.Jump`
+FOUND_KEY = _rows(_scratch, 3)
+JUMP = _rows(_scratch, 3)
+FEEDBACK = _rows(_scratch, 3)  # how fast a point's own advance lowers its excess, for each mm
+DRIVEN = _rows(_scratch, 3)  # the rate, without the part that only keeps a point on its threshold
+SLIP = _rows(_scratch, 3)  # each point's weighed error
+CUT = _rows(_scratch, 3)  # the fraction of the step at which it crossed a jump
+SCRATCH_ROWS = next(_scratch)
+
+# An area holds what cracks keep. A step writes the first part anew, in an area of its own: these doubles,
+_kept = count()
+STATE = _rows(_kept, 3)
+DUE = _rows(_kept)  # the cycles until the gap to the right closes
+# and these in working precision. RISE and BEND are the rate's divided differences, in units of the last step.
+FIRST_WORKING_KEPT = RATE = _rows(_kept, 4)
+RISE = _rows(_kept, 4)
+BEND = _rows(_kept, 4)
+LAST_SPAN = _rows(_kept)
+SPAN_RATIO = _rows(_kept)  # the step before the last, over the last
+WAIT = _rows(_kept, 3)  # a point that a merge has put ahead of its row stands still for so many cycles
+EXCESS = _rows(_kept, 3)  # exactly 0 while a point slides along its threshold
+KEY = _rows(_kept, 3)
+ZONE = _rows(_kept, 3)  # how far an overload's plastic zone reaches ahead
+# A step leaves the rest alone.
+STEPPED_ROWS = LINKED = _rows(_kept)  # 1 if the next slot holds the crack's neighbour
+ALONE = _rows(_kept)  # 1 if the crack is its sample's only one
+FIRST_DOUBLE_LABEL = IDENTITY = _rows(_kept)
+RECORDED = _rows(_kept, 2)  # depth and length in the crack's last history row
+PARAMETERS = next(_kept)
+
+STEPPED = SCRATCH_ROWS
+# Two whole areas follow, and take turns to be the present one. After them come the parameters that samples share.
+FIRST_AREA = STEPPED + STEPPED_ROWS

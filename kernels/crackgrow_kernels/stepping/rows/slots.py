@@ -1,0 +1,156 @@
+"""The workspace as the vector routines see it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.model import Model, Parameters
+from crackgrow_kernels.physics import Crack, Physics
+from crackgrow_kernels.simd.emit import DOUBLE
+from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
+from crackgrow_kernels.simd.lanes import Lanes, raw
+from crackgrow_kernels.simd.memory import Index, load, offset, store
+from crackgrow_kernels.stepping.rows import layout
+from crackgrow_kernels.stepping.view import View
+
+STRIP = 16
+
+
+@dataclass(frozen=True)
+class Area:
+    """Rows counted from `base`, at consecutive slots."""
+
+    slots: "Slots"
+    base: Any
+    working_rows: range
+
+    def _element(self, row: int) -> Any:
+        return self.slots.view.real if row in self.working_rows else DOUBLE
+
+    def __getitem__(self, row: int) -> Real:
+        return load(self.slots.address(self.base + row, self.slots.first, self._element(row)), self._element(row))
+
+    def __setitem__(self, row: int, value: Real) -> None:
+        store(self.slots.address(self.base + row, self.slots.first, self._element(row)), self._element(row), value)
+
+    def put(self, row: int, value: Real, only: Any) -> None:
+        """Changes a row in the slots for which `only` is true."""
+        self[row] = np.where(only, Lanes(raw(value, self._element(row))), self[row])
+
+    def crack(self, row: int) -> Crack:
+        """Three rows."""
+        return Crack(*(self[row + i] for i in range(3)))
+
+    def write(self, row: int, values: Iterable[Real]) -> None:
+        """Changes several rows."""
+        for i, value in enumerate(values):
+            self[row + i] = value
+
+
+@dataclass(frozen=True)
+class Slots:
+    """As many slots as a vector has lanes, from `first` on."""
+
+    view: View
+    first: Index
+    stride: Index
+    present_row: Index
+
+    @classmethod
+    def at(cls, view: View, first: Any) -> "Slots":
+        """With the plan's rows."""
+        return cls(view, Index(first), view.planned(layout.STRIDE), view.planned(layout.PRESENT))
+
+    def address(self, row: Any, slot: Index, element: Any) -> Any:
+        """Of one item of the workspace."""
+        return offset(offset(self.view.work, self.stride * row), slot, element)
+
+    def shifted(self, slots: Any) -> "Slots":
+        """The slots further along."""
+        return Slots(self.view, self.first + slots, self.stride, self.present_row)
+
+    @property
+    def next(self) -> "Slots":
+        """Each slot's right-hand neighbour."""
+        return self.shifted(1)
+
+    @property
+    def model(self) -> Model:
+        """What the routine is compiled for."""
+        return self.view.model
+
+    @property
+    def scratch(self) -> Area:
+        """The rows that last a round."""
+        return Area(self, 0, range(layout.FIRST_WORKING_SCRATCH, layout.SCRATCH_ROWS))
+
+    @property
+    def present(self) -> Area:
+        """The cracks as they are."""
+        return Area(self, self.present_row, range(layout.FIRST_WORKING_KEPT, layout.FIRST_DOUBLE_LABEL))
+
+    @property
+    def stepped(self) -> Area:
+        """The cracks as the step would leave them."""
+        return Area(self, layout.STEPPED, range(layout.FIRST_WORKING_KEPT, layout.STEPPED_ROWS))
+
+    @property
+    def linked(self) -> Any:
+        """The slots whose right-hand neighbour is of the same row."""
+        return self.present[layout.LINKED] > 0
+
+    @property
+    def alone(self) -> Any:
+        """The slots whose crack is its sample's only one."""
+        return self.present[layout.ALONE] > 0 if self.model.many else True
+
+    @property
+    def physics(self) -> Physics:
+        """The formulas on these slots. A parameter that samples share has a mask of 0, and one block for all slots."""
+
+        def read(place: int, element: Any) -> Lanes:
+            row, mask = (self.view.planned(layout.PARAMETER_PLAN + 2 * place + i) for i in (0, 1))
+            return load(self.address(row + (self.present_row & mask), self.first & mask, element), element)
+
+        return self.view.physics(read)
+
+    @property
+    def p(self) -> Parameters:
+        """The parameters of each slot's sample."""
+        return self.physics.p
+
+
+def each(view: View, width: int = STRIP) -> Iterator[Slots]:
+    """A loop over the planned blocks, so many slots at a time."""
+    start, parts = Slots.at(view, 0), layout.BLOCK // width
+    with lanes_at_a_time(width):
+        for block in count_to(view.size):
+            first = view.planned(block + layout.BLOCKS)
+            for part in count_to(parts) if parts > 1 else [Index(0)]:
+                yield start.shifted(first + part * width)
+
+
+def moving_points(slots: Slots) -> list[tuple[Slots, int]]:
+    """The points that a slot looks after. In a row those are its depth and both tips at the gap to its right."""
+    points = [(slots, layout.DEPTH), (slots, layout.RIGHT), (slots.next, layout.LEFT)]
+    return points[: slots.model.points]
+
+
+def own_points(model: Model) -> list[int]:
+    """The points of a crack that grow independently, in the order of its front."""
+    return [layout.DEPTH, layout.LEFT, layout.RIGHT] if model.many else [layout.DEPTH, layout.RIGHT][: model.points]
+
+
+def advanced(slots: Slots, source: Area, row: int, advances: list[Real]) -> list[tuple[Slots, int, Real]]:
+    """The new places of a crack's three points, from the advances of its `moving_points`."""
+    crack = source.crack(row)
+    if not slots.model.many:
+        left = slots, layout.LEFT, crack.left - advances[-1]
+    else:
+        following = Area(slots.next, source.base, source.working_rows)
+        left = slots.next, layout.LEFT, following[row + layout.LEFT] - advances[2]
+    right = advances[min(1, len(advances) - 1)]
+    return [(slots, layout.DEPTH, crack.depth + advances[0]), (slots, layout.RIGHT, crack.right + right), left]

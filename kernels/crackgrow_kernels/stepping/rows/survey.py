@@ -1,0 +1,98 @@
+"""Gives new cracks, and the tips that face them, their rates.
+
+A merge is taken in a little before it happens, by its lead. The new crack and the tips that face it are carried on to
+that moment and given their rates there. They then wait for the rest of the row, which the merge has cost nothing.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.stepping.rows import gaps, layout, rates
+from crackgrow_kernels.stepping.rows.adams import Trend
+from crackgrow_kernels.stepping.rows.advance import predict
+from crackgrow_kernels.stepping.rows.appraisal import appraise
+from crackgrow_kernels.stepping.rows.slots import Slots, each, moving_points, own_points
+from crackgrow_kernels.stepping.view import View
+
+# Stands for the last step of a crack that has taken none and is at rest.
+_LONGEST_SPAN = 1e25
+
+
+def _leads(slots: Slots) -> list[Real]:
+    """For each of the `moving_points`: the lead of the new crack that it belongs to or faces, or -1."""
+    own = working(slots.scratch[layout.LEAD])
+    if not slots.model.many:
+        return [own] * slots.model.points
+    following = working(slots.next.scratch[layout.LEAD])
+    return [own, *(np.where(slots.linked, np.maximum(own, following), x) for x in (own, following))]
+
+
+def _place(slots: Slots) -> None:
+    leads = _leads(slots)
+    if slots.model.many:
+        # K at a neighbour's tip depends on that crack's depth too.
+        leads[0] = np.maximum(leads[1], _leads(slots.shifted(-1))[2])
+    predict(slots, leads)
+
+
+def _found(slots: Slots) -> list[Real]:
+    return [slots.scratch[layout.FOUND + variable] for variable in own_points(slots.model)]
+
+
+def _begin(slots: Slots) -> None:
+    """Writes CALM. A crack that has taken no step gets a last one long enough to have no say in the next."""
+    speed = slots.scratch[layout.CALM] = rates.calm_speed(slots, _found(slots), *rates.sizes(slots))
+    first = (slots.scratch[layout.LEAD] >= 0) & (slots.present[layout.SPAN_RATIO] == 0)
+    slots.present.put(layout.LAST_SPAN, np.where(speed < np.inf, 1 / np.maximum(speed, 1 / _LONGEST_SPAN), 1.0), first)
+    slots.present.put(layout.SPAN_RATIO, 1.0, first)
+
+
+def _hastening(slots: Slots, own: Slots, variable: int) -> Real:
+    """A guess at the relative rise of a point's rate a cycle: K goes as √size, and M roughly as a power of the gap."""
+    exponent = own.p.m if "m" in own.p else 3.0
+    guess = 0.5 * exponent * own.scratch[layout.CALM]
+    if variable == layout.DEPTH or not slots.model.interaction:
+        return guess
+    closing = slots.scratch[layout.FOUND + layout.RIGHT] + slots.next.scratch[layout.FOUND + layout.LEFT]
+    factor, gap = rates.factor_at(own, variable), gaps.width(slots.scratch, slots.next.scratch, layout.TRIAL)
+    return guess + np.where(slots.linked, exponent * 0.42 * (factor - 1) / (factor - 0.7) * closing / gap, 0.0)
+
+
+def _renew(slots: Slots) -> None:
+    model, trends, leads = slots.model, [], _leads(slots)
+    for (own, variable), lead in zip(moving_points(slots), leads, strict=True):
+        kept, found, new = own.present, own.scratch[layout.FOUND + variable], lead >= 0
+        trends.append(Trend(found, found * (_hastening(slots, own, variable) * kept[layout.LAST_SPAN]), 0.0))
+        trends[-1].keep(kept, variable, new)
+        if model.many:
+            kept.put(layout.STATE + variable, own.scratch[layout.TRIAL + variable], new)
+            kept.put(layout.WAIT + variable, np.maximum(kept[layout.WAIT + variable], lead), new)
+        if model.jumps:
+            kept.put(layout.EXCESS + variable, own.scratch[layout.FOUND_EXCESS + variable], new)
+        if model.jump_keys:
+            kept.put(layout.KEY + variable, own.scratch[layout.FOUND_KEY + variable], new)
+    if model.singular_gaps:
+        gap, span = gaps.width(slots.scratch, slots.next.scratch, layout.TRIAL), slots.present[layout.LAST_SPAN]
+        left = trends[2]._replace(rise=trends[2].rise * (span / slots.next.present[layout.LAST_SPAN]))
+        gaps.trend_of_square(gap, trends[1], left, span).keep(slots.present, layout.GAP, leads[1] >= 0)
+        slots.scratch[layout.POWER] = gaps.power_of(gap, trends[1], left, span)
+
+
+def _settle(slots: Slots) -> None:
+    appraise(slots, slots.scratch.crack(layout.TRIAL), _found(slots))
+    if slots.model.many:
+        due = gaps.time_to_merge(slots, slots.present, slots.next.present)
+        slots.present.put(layout.DUE, due, _leads(slots)[1] >= 0)
+
+
+def survey(view: View, evaluate: Callable[[View], None]) -> None:
+    """Renews, in place, the slots whose LEAD is not negative."""
+    for slots in each(view):
+        _place(slots)
+    evaluate(view)
+    for part in (_begin, _renew, _settle):
+        for slots in each(view):
+            part(slots)

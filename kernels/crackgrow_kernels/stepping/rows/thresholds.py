@@ -1,0 +1,124 @@
+"""A point whose ΔK passes the threshold within a step, under the load's one level or under any of many.
+
+The step is taken as if that level stayed on its side, and the rest of the step's worth of its rate is then added or
+taken away. But where the point's own advance would carry it back, it slides: it advances just enough to stay on the
+threshold, which one Newton step finds. Neither case needs shorter steps than the curvature of the path does.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.stepping.averaging import Rate
+from crackgrow_kernels.stepping.rows import layout
+from crackgrow_kernels.stepping.rows.adams import Step, Trend
+from crackgrow_kernels.stepping.rows.slots import Slots
+
+# Stands for an excess that is not 0, which would mean sliding.
+HAIR = 1e-20
+# No point slides on a jump under this part of the rate, or this many times the error allowed in a step.
+_SLIGHT, _SLIGHT_ERRORS = 0.02, 30.0
+# How much of a sliding point's miss goes into its rate and into the rate's rise. Higher gains would follow the path
+# faster, but would not forgive an error in the feedback.
+_RATE_GAIN, _RISE_GAIN = 1.09, 0.42
+# A sliding point's miss is mended at once, and misleads the other points for one step only.
+_SLIDING_ERROR = 0.5
+# A level's rate goes about as this power of K.
+_USUAL_EXPONENT = 4.0
+
+
+class Outcome(NamedTuple):
+    """What a step did to one variable."""
+
+    mean: Real
+    # The error in the mean rate, on the scale of a prediction's miss.
+    miss: Real
+    trend: Trend
+    # Whether the point crossed a jump or slid.
+    rough: Any = False
+
+
+def _history(slots: Slots, variable: int, excess: Real, key: Real) -> tuple[Real, Any, Any]:
+    """The excess of the same level at the step's start, whether the point was sliding on it, and whether it crossed."""
+    before = slots.present[layout.EXCESS + variable]
+    same = slots.present[layout.KEY + variable] == key if slots.model.jump_keys else before == before
+    sliding = same & (before == 0)
+    if slots.model.averaging == "running-sums":
+        before = np.where(same, before, (before + 1) * key / slots.present[layout.KEY + variable] - 1)
+    else:
+        before = np.where(same, before, excess)
+    return before, sliding, ~sliding & ((before > 0) ^ (excess > 0))
+
+
+def note(slots: Slots, variable: int, rate: Rate) -> Any:
+    """Writes down a point's nearest jump. Gives the slots in which the point may have to slide on it."""
+    scratch, jump = slots.scratch, rate.jump
+    excess = np.where(jump.excess == 0, -HAIR, jump.excess)
+    scratch[layout.FOUND_EXCESS + variable], scratch[layout.JUMP + variable] = excess, jump.size
+    scratch[layout.FEEDBACK + variable] = 0.0
+    if slots.model.jump_keys:
+        scratch[layout.FOUND_KEY + variable] = jump.key
+    _, sliding, crossed = _history(slots, variable, excess, jump.key)
+    return sliding | (crossed & (jump.size > np.minimum(_SLIGHT_ERRORS * slots.p.step_error, _SLIGHT) * rate.mean))
+
+
+def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real) -> Outcome:
+    """One point's step, whatever it did at its nearest jump. Writes its EXCESS, KEY, DRIVEN and CUT."""
+    scratch, span = slots.scratch, step.span
+    found, excess, jump, feedback = (
+        scratch[row + variable] for row in (layout.FOUND, layout.FOUND_EXCESS, layout.JUMP, layout.FEEDBACK)
+    )
+    key = scratch[layout.FOUND_KEY + variable] if slots.model.jump_keys else 1.0
+    before, sliding, crossed = _history(slots, variable, excess, key)
+    above = excess > 0
+    # In a difference of two roundings, what is left of a rate that is all jump is not growth.
+    low = np.where(above, np.where(found - jump > 1e-5 * jump, found - jump, 0.0), found)
+    high, returns = np.where(above, found, found + jump), feedback > 0
+    # The change of the mean rate that would end the step on the threshold.
+    needed = np.where(returns, excess / (feedback * span), np.where(above, working(np.inf), -np.inf))
+
+    unswitched = np.where(crossed, np.where(above, low, high), found)
+    mean, miss, smooth = step.corrected(trend, unswitched)
+    cut = np.minimum(np.maximum(before / (before - excess), 0.0), 1.0)
+    whole = np.where(above, jump, -jump) * (1 - cut)
+    caught = crossed & (abs(needed) < abs(whole))
+    extra = np.where(caught, needed, whole)
+    landed = np.where(caught, unswitched + needed / (1 - cut), found)
+    rise = np.where(caught, 0.0, _USUAL_EXPONENT * landed * (excess - before - feedback * extra * span))
+    # The others felt none of the extra advance, and the crossing was placed as if the excess were linear.
+    growth = np.maximum(high, abs(smooth.rise)) * span / size
+    bowed = np.minimum(growth * growth / abs(excess - before), 1.0)
+    crossing_miss = jump * (1 - cut) * (4 * (growth + abs(excess - before)) + 0.3 * bowed)
+    crossing = Trend(
+        landed, np.where(caught | (low == 0), rise, smooth.rise), np.where(caught | (low == 0), 0.0, smooth.bend)
+    )
+
+    guess = np.maximum(step.predicted_mean(trend), 0.0)
+    held = np.minimum(np.maximum(guess + needed, low), high)
+    wanted = step.predicted_rate(trend) + _RATE_GAIN * needed
+    stays = sliding & (wanted > low) & (wanted < high)
+    slide = Trend(
+        np.minimum(np.maximum(wanted, low), high),
+        np.where(stays, trend.rise * step.ratio + _RISE_GAIN * needed, 0.0),
+        0.0,
+    )
+    left_over = excess - feedback * (held - guess) * span
+    leaving = np.where(wanted >= high, np.maximum(left_over, HAIR), np.minimum(left_over, -HAIR))
+    passed = excess - np.where(crossed, feedback * extra * span, 0.0)
+    passed = np.where(above, np.maximum(passed, HAIR), np.minimum(passed, -HAIR))
+
+    on_threshold = stays | caught
+    new = smooth.unless(crossed, crossing).unless(sliding, slide)
+    slots.stepped[layout.EXCESS + variable] = np.where(on_threshold, 0.0, np.where(sliding, leaving, passed))
+    if slots.model.jump_keys:
+        slots.stepped[layout.KEY + variable] = key
+    scratch[layout.DRIVEN + variable] = np.where(on_threshold, low, new.rate)
+    scratch[layout.CUT + variable] = np.where(crossed, cut, 1.0)
+    return Outcome(
+        np.where(sliding, held, np.maximum(mean + np.where(crossed, extra, 0.0), 0.0)),
+        np.where(sliding, _SLIDING_ERROR * abs(held - guess), np.where(crossed, abs(miss) + crossing_miss, miss)),
+        new,
+        sliding | crossed,
+    )

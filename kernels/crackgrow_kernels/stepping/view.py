@@ -1,0 +1,125 @@
+"""The arguments of a vector routine, and the model's physics on them."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.formulas.laws import LAWS
+from crackgrow_kernels.interpolation import Tables
+from crackgrow_kernels.levels import Level, Measure
+from crackgrow_kernels.model import Model, Parameters
+from crackgrow_kernels.physics import GEOMETRIES, Physics
+from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target
+from crackgrow_kernels.simd.flow import Variable, count_to, subroutine
+from crackgrow_kernels.simd.lanes import Lanes, widen, working
+from crackgrow_kernels.simd.memory import Index, integer_at, look_up, within
+from crackgrow_kernels.stepping import job
+
+
+@dataclass(frozen=True)
+class View:
+    """`width` is the model's own number of lanes; the rest are a routine's run-time arguments."""
+
+    model: Model
+    width: int
+    size: Any
+    plan: Any
+    work: Any
+    levels: Any
+    tables: Any
+
+    @property
+    def real(self) -> Any:
+        """The precision in which the workspace holds rates."""
+        return SINGLE if self.model.single_precision else DOUBLE
+
+    def planned(self, place: Any) -> Index:
+        """An item of the plan."""
+        return integer_at(self.plan, place)
+
+    def shared(self, body: Callable[["View"], None]) -> Callable[["View"], None]:
+        """Compiles `body` once for each vector width, however often it is called."""
+        calls: dict[int, Callable[..., None]] = {}
+
+        def invoke(view: View) -> None:
+            arguments = Index(view.size).value, view.plan, view.work, view.levels, view.tables
+            if Target.width not in calls:
+                kinds = [argument.type for argument in arguments]
+                calls[Target.width] = subroutine(lambda *given: body(View(self.model, self.width, *given)), kinds)
+            calls[Target.width](*arguments)
+
+        return invoke
+
+    def with_size(self, size: Any) -> "View":
+        """The same arguments, but for the one integer that a shared routine takes."""
+        return replace(self, size=size)
+
+    def physics(self, read: Callable[[int, Any], Lanes]) -> Physics:
+        """The formulas on the lanes whose parameter `read(place, element)` gives."""
+        model = self.model
+
+        def fetch(name: str) -> Lanes:
+            parameter = read(model.given.index(name), DOUBLE if job.stays_double(name) else self.real)
+            parameter = widen(parameter) if Target.real == DOUBLE else parameter
+            if f"1/{name}" in model.given:
+                parameter.inverse = lambda: fetch(f"1/{name}")
+            return parameter
+
+        p = Parameters(model, fetch)
+        tables = Tables.within(lambda index: look_up(self.tables, index), *model.table_shape)
+        return Physics(
+            model, p, LaneLevels(self, p), tables, LAWS[model.law], GEOMETRIES[model.geometry], working=working
+        )
+
+
+@contextmanager
+def in_double_precision() -> Iterator[None]:
+    """Events are placed in double precision, so that a very short life keeps its relative accuracy."""
+    real, Target.real = Target.real, DOUBLE
+    try:
+        yield
+    finally:
+        Target.real = real
+
+
+@dataclass(frozen=True)
+class LaneLevels:
+    """The table of levels. Those that can be the largest in some sense come first, and are all that `largest` reads."""
+
+    view: View
+    p: Parameters
+
+    def at(self, index: Any) -> Level:
+        """One row for all lanes, or, where `index` is lanes, each lane's own."""
+        loading, columns = self.view.model.loading, len(Level._fields)
+        if loading == "own-levels":
+            index = self.p.own_levels + (index if isinstance(index, Lanes) else index.in_lanes())
+        start = (within(index, 0.0, np.inf) if isinstance(index, Lanes) else index) * columns
+        level = Level(*(look_up(self.view.levels, start, i) for i in range(columns)))
+        if loading == "weibull":
+            return level
+        return level._replace(membrane=level.membrane * self.p.membrane, bending=level.bending * self.p.bending)
+
+    def each(self) -> Iterator[Level]:
+        """A loop over the levels whose rates are summed."""
+        for index in count_to(self.view.planned(job.LEVEL_COUNT)):
+            yield self.at(index + self.view.planned(job.FIRST_LEVEL))
+
+    def total(self, measure: Callable[[Level], Real]) -> Real:
+        """The sum, in double precision."""
+        total = Variable(0.0)
+        for level in self.each():
+            total.set(total.get() + widen(measure(level)))
+        return working(total.get())
+
+    def largest(self, measure: Measure, outputs: int) -> list[Real]:
+        """The maxima."""
+        results = [Variable(working(-np.inf)) for _ in range(outputs)]
+        for index in count_to(self.view.planned(job.EXTREME_LEVELS)):
+            for result, value in zip(results, measure(self.at(index)), strict=True):
+                result.set(np.maximum(value, result.get()))
+        return [result.get() for result in results]
