@@ -142,7 +142,7 @@ def scaled(parameters: dict[str, Any], factor: Any, prefix: str = "") -> dict[st
 
 
 def spectrum(case: GrowthCase, values: Values, in_order: bool, compressive_counts: bool) -> Spectrum:
-    """The load as the case gives it. `compressive_counts` says that a cycle that is never tensile still grows cracks."""
+    """The load as the case gives it. With `compressive_counts`, a cycle that is never tensile still grows cracks."""
     if case.load.has_passes:
         found = (_blocks if case.load.blocks else _history)(case, values, in_order, compressive_counts)
     else:

@@ -5,6 +5,9 @@ from typing import NamedTuple, Protocol
 
 from crackgrow_kernels.branching import Real
 
+# In a map of the mean rate under a law with no threshold, x is this ΔK over itself plus the level's, in MPa√mm.
+MAP_MIDDLE = 200.0
+
 
 class Level(NamedTuple):
     """Stress ranges, their ratio R, and their share of all cycles (in load order: their number)."""

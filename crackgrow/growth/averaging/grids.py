@@ -3,6 +3,7 @@
 A node stands at a whole multiple of its spacing, whatever samples are asked for, so no result depends on the chunk.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -30,13 +31,22 @@ class Shelf:
 
     def add(self, array: Floats) -> float:
         """Gives its start."""
-        self._arrays.append(array.ravel())
+        self._arrays.append(array)
         self._length += array.size
         return float(self._length - array.size)
 
     def joined(self) -> Floats:
-        """With room at the end for a cubic's last reads."""
-        return np.concatenate([*self._arrays, np.zeros(4)])
+        """With room at the end for a cubic's last reads. The same arrays as last time are not copied again."""
+        global _last
+        arrays, joined = _last
+        same = len(arrays) == len(self._arrays) and all(map(operator.is_, arrays[1:], self._arrays[1:]))
+        if not same or not np.array_equal(arrays[0], self._arrays[0]):
+            joined = np.concatenate([*(array.ravel() for array in self._arrays), np.zeros(4)])
+            _last = self._arrays, joined
+        return joined
+
+
+_last: tuple[list[Floats], Floats] = [], np.zeros(0)
 
 
 def spacing_for(tolerance: float) -> float:

@@ -1,6 +1,7 @@
 """For any other law: a table of the mean rate, over the rate of the level that passes the threshold first.
 
-Down a column runs log2 of how far that level is above its threshold, or of its ΔK if there is none. Across the columns,
+Down a column runs √(1 - x), where x is that level's threshold over its ΔK: the rows then crowd where levels open one by
+one. Across the columns,
 for a law with a toughness, runs -log2(1 - Kmax/Kc) at the load's peak. Neither depends on C, on the size of the
 threshold or on the toughness, so those may differ between samples.
 """
@@ -17,6 +18,7 @@ from crackgrow.growth.sample_physics import ArrayLevels
 from crackgrow_kernels.formulas.laws import LAWS, Cycle, surface_closure
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.interpolation import Tables
+from crackgrow_kernels.levels import MAP_MIDDLE
 from crackgrow_kernels.model import Model, Parameters
 from crackgrow_kernels.physics import GEOMETRIES, Physics, Point
 
@@ -24,10 +26,13 @@ from crackgrow_kernels.physics import GEOMETRIES, Physics, Point
 _SCALES = {"C": 1.0, "delta_k0": 1.0, "intrinsic_size": 0.0, "critical_k": np.inf}
 _SHAPES = ("n", "p", "q", "cth_positive", "cth_negative", "closure_a0", "closure_a1", "threshold")
 _WEIBULL = ("weibull_shape", "weibull_top", "ratio")
-_FIRST_ROW, _LAST_ROW, _LAST_COLUMN = -20.0, 28.0, 20.0
-_COARSEST, _MOST_ITEMS, _MOST_CELLS = 1 / 8, 2**22, 2**20
-# A life spans at least this much of a column, so the errors within it are averaged.
-_WINDOW = 0.5
+# Columns run to the floor of a law's margin to fracture. No crack lives beyond the second number but by a ligament.
+_LAST_COLUMN, _FRACTURE_COLUMN = 20.0, 10.0
+_FEWEST_ROWS, _MOST_ITEMS, _MOST_CELLS = 256, 2**22, 2**20
+# Giving up is cheaper than working out more rates than this.
+_MOST_RATES = 4e7
+# Errors are averaged as a life averages them, over at least this much ln K.
+_WINDOW = 0.1
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,8 @@ class _Source:
 
     def _part(self, rows: Floats, columns: Floats) -> Floats:
         first, onset, peak = self.leader()
-        k = (onset * (1 + np.exp2(rows)) if onset else np.exp2(rows) / self._cycle(1.0, first).delta_k)[:, None]
+        x = np.clip(1 - rows**2, 1e-9, 1 - 1e-12)
+        k = (onset / x if onset else MAP_MIDDLE * (1 / x - 1) / self._cycle(1.0, first).delta_k)[:, None]
         nearness = 1 - np.exp2(-columns)
         if self.model.loading == "weibull":
             k, toughness = (x.ravel() for x in np.broadcast_arrays(k, k * peak / nearness))
@@ -93,41 +99,43 @@ def _columns(source: _Source, rows: Floats, tolerance: float) -> tuple[Floats, F
         columns = np.arange(-spacing, _LAST_COLUMN + 3 * spacing, spacing)
         values = source.log_ratio(rows, np.r_[columns, columns[1:-2] + spacing / 2])
         errors = np.abs(halfway(values[:, : len(columns)].T) - values[:, len(columns) :].T)
-        # The nearer a crack is to fracture, the less of its life is left.
-        if (errors.max(axis=1) * np.exp2(-columns[1:-2]) <= tolerance).all():
+        if (errors.max(axis=1) * np.exp2(np.minimum(_FRACTURE_COLUMN - columns[1:-2], 0)) <= tolerance).all():
             return columns, values[:, : len(columns)]
     return None
 
 
-def _refined(exact: Callable[[Floats], Floats], values: Floats, tolerance: float) -> tuple[Floats, float] | None:
-    """Halves the rows' spacing until the cubics are good, working out new rows only where they were not yet."""
-    spacing, doubtful = _COARSEST, np.ones(len(values) - 3, dtype=bool)
-    while 2 * values.size <= _MOST_ITEMS:
-        between, window = halfway(values), round(_WINDOW / spacing)
+def _in_a_life(errors: Floats, rows: Floats, log_ratios: Floats) -> float:
+    """The worst mean error from any start, with each ΔK weighed by the cycles that it takes."""
+    log_k = -np.log(1 - rows**2)
+    weights = (np.gradient(log_k) * np.exp2(-log_ratios))[::-1]
+    ends = np.searchsorted(log_k, log_k + _WINDOW)
+    # Summed from the fast end, so that no small sum is the difference of two large ones.
+    error, total = (np.cumsum(np.insert(x, 0, 0.0, axis=0), axis=0)[::-1] for x in (errors[::-1] * weights[:, None], weights))
+    return float(np.max(np.abs(error[:-1] - error[ends]).max(axis=1) / (total[:-1] - total[ends])))
+
+
+def _refined(exact: Callable[[Floats], Floats], values: Floats, tolerance: float, most_rows: float) -> Floats | None:
+    """Halves the rows' spacing until straight lines are good, working out new rows only where they were not yet."""
+    doubtful = np.ones(len(values) - 1, dtype=bool)
+    while 2 * values.size <= _MOST_ITEMS and (most_rows := most_rows - doubtful.sum()) >= 0:
+        rows, between = (np.arange(len(doubtful)) + 0.5) / len(doubtful), (values[:-1] + values[1:]) / 2
         errors = np.zeros_like(between)
-        errors[doubtful] = exact(_FIRST_ROW + spacing * (1.5 + np.flatnonzero(doubtful))) - between[doubtful]
-        sums = np.cumsum(np.pad(errors, ((window + 1, window), (0, 0))), axis=0)
-        bad = ~(np.abs(sums[window:] - sums[:-window]).max(axis=1) <= tolerance * window)
-        finer = np.empty((2 * len(values) - 1, values.shape[1]))
-        finer[::2], finer[1::2] = (
-            values,
-            np.vstack([values[:2].mean(axis=0), between + errors, values[-2:].mean(axis=0)]),
-        )
-        values, spacing = finer, spacing / 2
-        if not bad.any():
-            return values, spacing
-        near = np.convolve(bad, np.ones(window + 2), "valid")[: len(doubtful)] > 0
-        doubtful = np.r_[False, near.repeat(2), False, False][: len(values) - 3]
+        errors[doubtful] = exact(rows[doubtful]) - between[doubtful]
+        values = np.insert(values, np.arange(1, len(values)), between + errors, axis=0)
+        if _in_a_life(errors, rows, between[:, min(1, between.shape[1] - 1)]) <= tolerance:
+            return values
+        doubtful = (np.convolve(~(np.abs(errors).max(axis=1) <= tolerance / 2), np.ones(3), "same") > 0).repeat(2)
     return None
 
 
 def _made(source: _Source, tolerance: float) -> tuple[Floats, dict[str, float]] | None:
-    if (across := _columns(source, np.arange(_FIRST_ROW, _LAST_ROW, _COARSEST), tolerance)) is None:
+    if (across := _columns(source, np.linspace(0, 1, _FEWEST_ROWS + 1), tolerance)) is None:
         return None
-    columns, values = across
-    if (down := _refined(lambda rows: source.log_ratio(rows, columns), values, tolerance)) is None:
+    columns = across[0]
+    most_rows = _MOST_RATES / len(source.levels) / (len(columns) if source.model.loading == "weibull" else 1)
+    if (values := _refined(lambda rows: source.log_ratio(rows, columns), across[1], tolerance, most_rows)) is None:
         return None
-    (values, spacing), (first, _, peak) = down, source.leader()
+    first, _, peak = source.leader()
     level = source._cycle(1.0, first)
     weibull = source.model.loading == "weibull"
     share = (
@@ -140,8 +148,6 @@ def _made(source: _Source, tolerance: float) -> tuple[Floats, dict[str, float]] 
         "ratio": level.ratio,
         "peak": peak / level.delta_k,
         "share": share,
-        "from": _FIRST_ROW,
-        "scale": 1 / spacing,
         "count": float(len(values)),
         "columns": float(len(columns)),
         "column_scale": 1 / np.diff(columns)[0] if len(columns) > 1 else 1.0,

@@ -11,8 +11,8 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real, kink
 from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
-from crackgrow_kernels.interpolation import cubic_weights
-from crackgrow_kernels.levels import Level
+from crackgrow_kernels.interpolation import between, cubic_weights
+from crackgrow_kernels.levels import MAP_MIDDLE, Level
 from crackgrow_kernels.physics import Physics, Point
 from crackgrow_kernels.simd.flow import Variable, count_to
 from crackgrow_kernels.simd.lanes import working
@@ -132,7 +132,7 @@ def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Ra
         return look_up(view.tables, sizes + index)
 
     def count_up_to(delta_k: Real) -> Real:
-        """How many of the rising ranges give no more than this ΔK. The guide comes close, and halving ends the search."""
+        """How many of the rising ranges give no more than this ΔK. The guide starts a short search by halving."""
         cell = np.floor(within((np.log2(delta_k) - np.log2(k) - least) * scale, 0.0, cells))
         found, leap = Variable(look_up(view.tables, guide + cell)), Variable(p.first_leap)
         for _ in count_to(view.planned(job.SEARCH_STEPS)):
@@ -190,16 +190,20 @@ def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     """
     p, prefix = physics.p, _prefix(physics, point)
     prefix = "map_" if physics.model.loading == "weibull" else prefix + "map_"
-    size, ratio, peak, start, count, scale, least, columns, column_scale = (
-        getattr(p, prefix + name) for name in "size ratio peak start count scale from columns column_scale".split()
-    )
+    names = "size", "ratio", "peak", "start", "count", "columns", "column_scale"
+    size, ratio, peak, start, count, columns, column_scale = (getattr(p, prefix + name) for name in names)
     level = Level(size * p.membrane, size * p.bending, ratio, 1.0)
     # A table of its own has the closure in its ranges already.
     point = point._replace(at_surface=point.at_surface and prefix == "map_")
     cycle = physics.cycle(point, level, depth)
     onset = physics.law.threshold(p, cycle)
-    drive = cycle.delta_k if isinstance(onset, float) else (cycle.delta_k - onset) / np.maximum(onset, _TINY)
-    column = _along(view, (np.log2(np.maximum(drive, _TINY)) - least) * scale, count)
+    x = MAP_MIDDLE / (MAP_MIDDLE + cycle.delta_k) if isinstance(onset, float) else onset / cycle.delta_k
+    down = np.sqrt(within(1 - x, 0.0, 1.0)) * (count - 1)
+    row = within(np.floor(down), 0.0, count - 2)
+
+    def column(first: Real) -> Real:
+        return between(*(look_up(view.tables, _safe(first + row), i) for i in (0, 1)), down - row)
+
     if "critical_k" in p:
         margin = np.maximum(1 - peak * cycle.delta_k / p.critical_k, _TINY)
         place = within(1 - np.log2(margin) * column_scale, 1.0, columns - 3)

@@ -41,7 +41,8 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     """The error allowed in one step and the length of the first; for rows, also the longest and the horizon."""
     plain = _plain(model)
     if model.in_rows:
-        error = (0.6 if plain and model.weld == "none" else 0.25) * rtol
+        # Many small jumps, which are not followed one by one, add up.
+        error = (0.6 if plain and model.weld == "none" else 0.15 if model.jump_keys else 0.25) * rtol
         reach = np.minimum((_REACH if plain else _ROUGH_REACH) * rtol, _LONGEST_REACH)
         return {"step_error": error, "first_step": 0.7 * np.sqrt(error), "reach": reach, "longest": LONGEST_ROW_STEP}
     # Above 1e-4, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.

@@ -10,7 +10,7 @@ from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows import pacing
 from crackgrow_kernels.stepping.rows.bench import CYCLE_BY_CYCLE, NONE, address_of, fill_line, integers, row
 from crackgrow_kernels.stepping.rows.events import carry_to_deadline, run_routine
-from crackgrow_kernels.stepping.rows.merging import merge_and_move
+from crackgrow_kernels.stepping.rows.merging import any_is_due, merge_and_move
 from crackgrow_kernels.stepping.rows.moving import begin_moves, make_moves, plan_move
 from crackgrow_kernels.stepping.rows.outcomes import after_step, after_survey
 from crackgrow_kernels.stepping.rows.recording import load, unload
@@ -35,7 +35,7 @@ def _plan_step(bench: Any, sample: Any, spills: bool) -> None:
 @inlined
 def _place(bench: Any, sample: Any, out: Outcome) -> bool:
     """Plans a sample's move, with any merges that are due. False if it has ended."""
-    merges = sample.stop == NONE and sample.soonest <= pacing.horizon(bench, sample)
+    merges = sample.stop == NONE and any_is_due(bench, sample, pacing.horizon(bench, sample))
     if sample.stop == NONE and not merges and sample.deadline < pacing.FOR_EVER:
         carry_to_deadline(bench, sample)
     if sample.stop != NONE:
@@ -53,7 +53,7 @@ def _place(bench: Any, sample: Any, out: Outcome) -> bool:
 @inlined
 def _is_ready(bench: Any, sample: Any) -> bool:
     """Whether a sample that has been surveyed can take its next step where it lies."""
-    waits = sample.stop != NONE or sample.deadline < pacing.FOR_EVER or sample.soonest <= pacing.horizon(bench, sample)
+    waits = sample.stop != NONE or sample.deadline < pacing.FOR_EVER or any_is_due(bench, sample, pacing.horizon(bench, sample))
     if not waits:
         _plan_step(bench, sample, False)
     return not waits

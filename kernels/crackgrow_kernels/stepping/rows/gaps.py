@@ -15,12 +15,15 @@ from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.simd.memory import within
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.rows.adams import Trend, wait_of
+from crackgrow_kernels.stepping.rows.rates import factor_at
 from crackgrow_kernels.stepping.rows.slots import Area, Slots
 
 # A step leaves at least this part of a gap, so that the rates stay finite.
 _LEAST_LEFT = 0.05
 # M steepens as a gap closes, so the rest of it goes by a higher power than the last step showed.
 _DRIFT = 0.1
+# A tip is sure to close its gap if that is this many √rtol of its half length, or if M is already this high.
+_SURE_ADVANCE, _SURE_FACTOR = 0.3, 1.25
 # Positions carry rounding errors: a gap this small a part of them is closed.
 _RESOLUTION = 1e-13
 
@@ -67,7 +70,10 @@ def touching(slots: Slots, first: Crack, second: Crack) -> Any:
 
 
 def time_to_merge(slots: Slots, own: Area, following: Area) -> Real:
-    """An estimate of the cycles until a crack and the next merge: 0 if they already should, and inf if never."""
+    """An estimate of the cycles until a crack and the next merge: 0 if they already should, and inf if never.
+
+    It is negative if it is too unsure for the merge to be taken in ahead.
+    """
     model, first, second = slots.model, own.crack(layout.STATE), following.crack(layout.STATE)
     due: Real = np.inf
     if model.singular_gaps and model.stepper == "adaptive":
@@ -77,7 +83,20 @@ def time_to_merge(slots: Slots, own: Area, following: Area) -> Real:
     elif model.stepper == "adaptive":
         due = _time_to_limit(slots, own, following)
     due = np.where(touching(slots, first, second), 0.0, due)
-    return np.where(slots.linked, due + wait_of(own, layout.GAP) if model.stepper == "adaptive" else due, np.inf)
+    if model.stepper == "adaptive":
+        due = np.where(_may_stall(slots, own, following, due), -1.0, 1.0) * (due + wait_of(own, layout.GAP))
+    return np.where(slots.linked, due, np.inf)
+
+
+def _may_stall(slots: Slots, own: Area, following: Area, due: Real) -> Any:
+    """Near a threshold or a toughness a tip can slow down abruptly, when its own advance has lowered its K a little."""
+    stalls: Any = False
+    if "threshold" in slots.p or "critical_k" in slots.p:
+        for area, tip in (own, layout.RIGHT), (following, layout.LEFT):
+            size = working(area.crack(layout.STATE).half_length)
+            far = area[layout.RATE + tip] * due > _SURE_ADVANCE * np.sqrt(slots.p.rtol) * size
+            stalls = stalls | (far & (factor_at(area.slots, tip) < _SURE_FACTOR))
+    return stalls
 
 
 def _time_to_limit(slots: Slots, own: Area, following: Area) -> Real:

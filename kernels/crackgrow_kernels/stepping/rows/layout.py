@@ -58,7 +58,7 @@ SCRATCH_ROWS = next(_scratch)
 # An area holds what cracks keep. A step writes the first part anew, in an area of its own: these doubles,
 _kept = count()
 STATE = _rows(_kept, 3)
-DUE = _rows(_kept)  # the cycles until the gap to the right closes
+DUE = _rows(_kept)  # the cycles until the gap to the right closes; negative if that is unsure
 # and these in working precision. RISE and BEND are the rate's divided differences, in units of the last step.
 FIRST_WORKING_KEPT = RATE = _rows(_kept, 4)
 RISE = _rows(_kept, 4)

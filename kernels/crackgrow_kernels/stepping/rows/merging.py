@@ -89,9 +89,19 @@ def _join(bench: Any, sample: Any, slot: int, lead: float, out: Outcome) -> None
 def _is_first_nearby(due: Any, slot: int, first: int, end: int) -> bool:
     """Merges within two gaps of each other change each other's times, so the later waits for the earlier's survey."""
     for other in range(max(slot - 2, first), min(slot + 3, end)):
-        if due[other] < due[slot] or (other < slot and due[other] == due[slot]):
+        if 0 <= due[other] < due[slot] or (other < slot and due[other] == due[slot]):
             return False
     return True
+
+
+@inlined
+def any_is_due(bench: Any, sample: Any, horizon: float) -> bool:
+    """Whether a gap is sure to close within the horizon."""
+    due = row(bench, sample.area + at.DUE)
+    for slot in range(sample.first, sample.first + sample.count - 1 if sample.soonest <= horizon else 0):
+        if 0 <= due[slot] <= horizon:
+            return True
+    return False
 
 
 @called
@@ -103,7 +113,7 @@ def merge_and_move(bench: Any, sample: Any, horizon: float, out: Outcome) -> Non
     horizon = 0.0 if sample.whole else horizon
     start, unmoved, soonest, last_due = bench.filled, first, np.inf, np.inf
     for slot in range(first, end - 1):
-        if due[slot] <= horizon and _is_first_nearby(due, slot, first, end):
+        if 0 <= due[slot] <= horizon and _is_first_nearby(due, slot, first, end):
             _join(bench, sample, slot, due[slot], out)
             plan_move(bench, sample.area, unmoved, slot + 1 - unmoved)
             if not sample.whole:
@@ -111,7 +121,7 @@ def merge_and_move(bench: Any, sample: Any, horizon: float, out: Outcome) -> Non
             unmoved, last_due = slot + 2, np.inf
         else:
             # The survey times the gaps on both sides of a new crack again.
-            soonest, last_due = lesser(last_due, soonest), np.inf if slot + 1 == unmoved else due[slot]
+            soonest, last_due = lesser(last_due, soonest), np.inf if slot + 1 == unmoved else abs(due[slot])
     if unmoved < end:
         plan_move(bench, sample.area, unmoved, end - unmoved)
     sample.first, sample.count, sample.soonest = start, bench.filled - start, lesser(last_due, soonest)

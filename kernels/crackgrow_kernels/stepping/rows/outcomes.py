@@ -45,7 +45,7 @@ def _over_row(bench: Any, sample: Any) -> tuple[float, float, float, float, int]
     for slot in range(sample.first, sample.first + sample.count):
         error, speed = greater(errors[slot], error), greater(speeds[slot], speed)
         urgency, events = greater(urgencies[slot], urgency), events | int(bits[slot])
-        soonest = lesser(dues[slot], soonest)
+        soonest = lesser(abs(dues[slot]), soonest)
     return error, speed, urgency, soonest if bench.points == 3 else np.inf, events & ~sample.left
 
 
@@ -145,9 +145,9 @@ def after_survey(bench: Any, sample: Any, out: Outcome) -> None:
         sample.speed, sample.urgency, sample.soonest = 0.0, 0.0, np.inf
     for slot in range(first, last + 1 if bench.points == 3 else first):
         if leads[slot] >= 0:
-            sample.soonest = lesser(due[slot], sample.soonest)
+            sample.soonest = lesser(abs(due[slot]), sample.soonest)
             if slot > sample.first:
-                sample.soonest = lesser(due[slot - 1], sample.soonest)
+                sample.soonest = lesser(abs(due[slot - 1]), sample.soonest)
     settled = sample.soonest > 0 and bench.method != CYCLE_BY_CYCLE
     for slot in range(first, last + 1):
         if leads[slot] >= 0 and settled:
