@@ -49,7 +49,7 @@ def test_the_cache_serves_a_read_only_package_and_is_never_stale(kernels, tmp_pa
     damaged.write_bytes(damaged.read_bytes()[:100])
     assert run_apart(tmp_path, [case()], **home) == first
 
-    laws = kernels / "laws.py"
+    laws = kernels / "formulas" / "laws.py"
     laws.write_text(
         laws.read_text("utf-8").replace("return p.C * cycle.delta_k", "return 2 * p.C * cycle.delta_k"), "utf-8"
     )

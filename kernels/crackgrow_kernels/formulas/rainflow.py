@@ -1,14 +1,18 @@
-"""Rainflow counting in linear time, following ASTM E1049, sections 5.4.4 and 5.4.5.
+"""Rainflow counting in linear time, following ASTM E1049, sections 5.4.4 and 5.4.5."""
 
-Nothing here calls another file, so Numba's disk cache cannot go stale.
-"""
+from functools import cache
+from typing import Any
 
+import numba
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from crackgrow_kernels import disk_cache
 
-@njit(cache=True, nogil=True)
+Cycles = tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]
+
+
+@numba.njit
 def _reversals(history: NDArray[np.float64], start: int, points: int) -> NDArray[np.int64]:
     """The positions of the ends and turning points among `points` values from `start`, wrapping round."""
     found = np.empty(points, np.int64)
@@ -26,14 +30,7 @@ def _reversals(history: NDArray[np.float64], start: int, points: int) -> NDArray
     return found[: last + 1]
 
 
-@njit(cache=True, nogil=True)
-def count(
-    history: NDArray[np.float64], repeated: bool
-) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-    """The peak, valley and count of each cycle of a finite history that is not empty, in the order of the peaks.
-
-    A repeated history is counted from its highest peak round to that peak again, which leaves no half cycles.
-    """
+def _count(history: NDArray[np.float64], repeated: bool) -> Cycles:
     start = np.argmax(history) if repeated else 0
     turns = _reversals(history, start, len(history) + repeated)
     total = len(turns)
@@ -79,3 +76,18 @@ def count(
             places[turns[high]] += 1
             peak[row], valley[row], counts[row] = level[high], level[low], 1.0 if whole[first] else 0.5
     return peak, valley, counts
+
+
+@cache
+def _compiled() -> Any:
+    if numba.config.DISABLE_JIT:
+        return _count
+    return disk_cache.compiled(_count, (numba.float64[::1], numba.boolean), lambda: None, allocates=True)
+
+
+def count(history: NDArray[np.float64], repeated: bool) -> Cycles:
+    """The peak, valley and count of each cycle of a finite history that is not empty, in the order of the peaks.
+
+    A repeated history is counted from its highest peak round to that peak again, which leaves no half cycles.
+    """
+    return _compiled()(np.require(history, np.float64, ["C", "W"]), repeated)
