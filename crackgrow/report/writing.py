@@ -1,10 +1,11 @@
-"""Writes a file whole or not at all, and never over another by accident."""
+"""The files that a command writes: never over another by accident."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 
 from crackgrow.errors import InputError
+from crackgrow.results.files import check_writable as check_writable
+from crackgrow.results.files import replacing
 
 
 def same_file(one: Path, other: Path) -> bool:
@@ -18,29 +19,7 @@ def check_apart(path: Path, others: Iterable[Path | None]) -> None:
         raise InputError(f"{path}: this command also uses that file; name another to write")
 
 
-def check_writable(path: Path, force: bool) -> None:
-    """Refuses a path before any work is done."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder; name a file to write")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist")
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path}: is not an ordinary file")
-    if path.exists() and not force:
-        raise InputError(f"{path}: the file exists; use --force (force=True) to overwrite it")
-    if not os.access(path.resolve().parent, os.W_OK):
-        raise InputError(f"{path}: cannot be written (the folder is read-only)")
-
-
 def write_whole(path: Path, content: bytes, force: bool) -> None:
     """An older file of that name survives a failure."""
-    check_writable(path, force)
-    target = path.resolve()
-    scratch = target.with_name(f".crackgrow-{os.getpid()}.part")
-    try:
+    with replacing(path, force) as scratch:
         scratch.write_bytes(content)
-        scratch.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, f"{path}: cannot be written ({error.strerror})") from error
-    finally:
-        scratch.unlink(missing_ok=True)

@@ -1,13 +1,12 @@
 """A run's samples as a pandas table, an xarray dataset or a CSV file."""
 
-import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crackgrow.case.batch import STOP_REASONS
-from crackgrow.errors import InputError
+from crackgrow.results.files import replacing
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record
 from crackgrow.results.statistics import is_life
 
@@ -68,21 +67,10 @@ def dataset(record: Record) -> Any:
 
 def write_csv(record: Record, path: Path, force: bool) -> None:
     """In blocks, with units in the header. The file appears only when it is whole."""
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{path}: name a file in a folder that exists")
-    if path.exists() and not (force and path.is_file()):
-        raise InputError(f"{path}: the file exists; use --force (force=True) to overwrite it")
     step = max(_CSV_CELLS // frame(record, 0, 1).shape[1], 1)
-    scratch = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        with scratch.open("w", encoding="utf-8", newline="") as file:
-            for start in range(0, record.rows, step):
-                table = frame(record, start, min(start + step, record.rows))
-                units = table.attrs["units"]
-                header = [
-                    f"{name} [{units[name]}]" if units.get(name) and not is_life(name) else name for name in table
-                ]
-                table.to_csv(file, header=header if start == 0 else False, index=False, lineterminator="\n")
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
+    with replacing(path, force) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        for start in range(0, record.rows, step):
+            table = frame(record, start, min(start + step, record.rows))
+            units = table.attrs["units"]
+            header = [f"{name} [{units[name]}]" if units.get(name) and not is_life(name) else name for name in table]
+            table.to_csv(file, header=header if start == 0 else False, index=False, lineterminator="\n")

@@ -63,7 +63,8 @@ def test_a_full_disk(process, examples, arguments):
         env = {"PYTHONDONTWRITEBYTECODE": "1"}
         ran = process("run", examples / "notch.toml", *arguments, stdout=stdout, preexec_fn=limit, env=env)
     assert (ran.status, len(ran.err.splitlines())) == (1, 1)
-    assert ran.err.startswith(f"error: {Path(arguments[1]).resolve() if '-o' in arguments else ''}")
+    assert ran.err.startswith(f"error: {Path('out.h5').resolve() if '-o' in arguments else ''}")
+    assert f"{arguments[1] if arguments else 'standard output'}: cannot be written" in ran.err
     assert not Path("out.csv").exists()
 
 

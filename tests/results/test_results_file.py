@@ -11,6 +11,7 @@ from scipy import stats
 import crackgrow
 from crackgrow.results.hdf5 import contents
 from studies.cases import LAW, MEDIAN, assert_identical, lognormal, plate, population
+from studies.toy import ToyCase
 
 VERSION_1 = Path(__file__).with_name("format-1.h5")
 
@@ -175,3 +176,17 @@ def test_a_file_of_format_version_1_still_opens():
     assert result.replay(3).cycles[0] == pytest.approx(result.cycles[3], rel=1e-4)
     # A seed means the same samples in every version.
     np.testing.assert_allclose(crackgrow.run(result.case).inputs["law.C"], result.inputs["law.C"], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "hold",
+    [h5py.File, xr.open_dataset, lambda path: h5py.File(path, "r+"), lambda path: h5py.File(path, locking=False)],
+    ids=["h5py", "xarray", "writable", "unlocked"],
+)
+def test_a_file_opens_while_another_library_holds_it(out, process, hold):
+    expected = crackgrow.run(ToyCase(x=lognormal(5)), output=out)
+    crackgrow.run(plate(), output=out.with_name("plate.h5"))
+    with hold(out), hold(out.with_name("plate.h5")):
+        assert_identical(crackgrow.open(out), expected)
+        assert_identical(crackgrow.run(expected.case, output=out, resume=True), expected)
+        assert "beach-marks" in process("plot", "plate.h5").out

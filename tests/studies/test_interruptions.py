@@ -1,5 +1,6 @@
 """Real processes are killed, and a real cluster loses a worker."""
 
+import errno
 import os
 import signal
 import subprocess
@@ -51,8 +52,8 @@ def undisturbed():
     return crackgrow.run(population(**STUDY))
 
 
-def start(output, moment):
-    command = [sys.executable, "-c", SCRIPT, output, moment]
+def start(output, moment, preamble=""):
+    command = [sys.executable, "-c", preamble + SCRIPT, output, moment]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     process = subprocess.Popen(command, cwd=Path(__file__).parents[1], text=True, **pipes)
     assert process.stdout.readline() == "reached\n", process.communicate()
@@ -121,3 +122,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(tmp_path, undistur
         assert_identical(result, undisturbed)
         case = weld(samples=100, service_cycles=2e6, inspection={"cycles": 1e6, "method": "visual"})
         assert_identical(crackgrow.run(case, scheduler=cluster.scheduler_address), crackgrow.run(case))
+
+
+def test_a_file_system_without_locks_still_has_one_writer_and_resumes(tmp_path, undisturbed, monkeypatch):
+    def flock(*_):
+        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
+
+    monkeypatch.setattr("fcntl.flock", flock)
+    preamble = f"import fcntl\ndef flock(*_): raise OSError({errno.ENOSYS}, '')\nfcntl.flock = flock\n"
+    with start(tmp_path / "out.h5", "20000", preamble) as process:
+        try:
+            with pytest.raises(crackgrow.InputError, match="another run is writing"):
+                crackgrow.run(population(**STUDY), output=tmp_path / "out.h5", force=True)
+        finally:
+            process.kill()
+    assert_identical(resume(tmp_path / "out.h5")[0], undisturbed)

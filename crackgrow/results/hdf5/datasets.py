@@ -38,7 +38,8 @@ def reserve_dataset(
     """Sets aside one unbroken run of bytes for an array, without filling it. Returns where it starts."""
     properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
-    dataset = file.create_dataset(name, tuple(shape), dtype, dcpl=properties, fill_time="never")
+    properties.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    dataset = file.create_dataset(name, tuple(shape), dtype, dcpl=properties)
     dataset.attrs.update(attributes)
     _attach_scales(dataset, dimensions)
     return dataset.id.get_offset()
@@ -100,15 +101,17 @@ def reading(path: Path) -> Iterator[Any]:
             raise InputError(f"{path}: the run has not finished; if it was stopped, run it again with --resume")
         raise InputError(f"{path}: {'is a folder' if path.is_dir() else 'no such file'}")
     try:
-        path.open("rb").close()
+        stream = path.open("rb")
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
-    if not h5py.is_hdf5(path):
-        raise InputError(f"{path}: not a crackgrow results file (it is not HDF5)")
     try:
-        with h5py.File(path, "r", locking=False) as file:
-            _check_format(path, file.attrs)
-            yield file
+        with stream:
+            if not h5py.is_hdf5(path):
+                raise InputError(f"{path}: not a crackgrow results file (it is not HDF5)")
+            # Given a path, HDF5 would lock the file, and refuse it if it is already open here with other settings.
+            with h5py.File(stream, "r") as file:
+                _check_format(path, file.attrs)
+                yield file
     except InputError:
         raise
     except (OSError, LookupError, ValueError, TypeError, RuntimeError) as error:

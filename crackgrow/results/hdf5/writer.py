@@ -7,13 +7,12 @@ interrupted attempt to finish. Only a whole file is ever renamed to `OUT`.
 """
 
 import base64
-import errno
 import io
 import math
 import os
 import zlib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,6 +22,7 @@ from filelock import FileLock, Timeout
 from numpy.typing import NDArray
 
 from crackgrow.errors import InputError
+from crackgrow.results.files import check_place, naming
 from crackgrow.results.hdf5.datasets import FORMAT, FORMAT_VERSION, StoredArray, reading
 from crackgrow.results.hdf5.draft import Draft
 from crackgrow.results.hdf5.journal import Journal, read_journal, write_all
@@ -37,12 +37,7 @@ class ResultsWriter:
     """The only writer of one results file. `identity` is a digest of all that decides the results."""
 
     def __init__(self, path: Path, identity: str, *, force: bool, resume: bool) -> None:
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder; name a file to write")
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path}: is not an ordinary file")
-        if not path.parent.is_dir():
-            raise InputError(f"{path}: the folder {path.parent} does not exist")
+        check_place(path)
         self.path = path.resolve()
         self._part, self._journal_path, self._lock_path = (
             self.path.with_name(f"{self.path.name}.{suffix}") for suffix in ("part", "journal", "lock")
@@ -60,7 +55,9 @@ class ResultsWriter:
         try:
             self._open.enter_context(FileLock(self._lock_path, timeout=0))
         except Timeout:
-            raise InputError(f"{self.path}: another run is writing this file") from None
+            raise InputError(
+                f"{self.path}: another run is writing this file; if none is, delete {self._lock_path}"
+            ) from None
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written ({error.strerror})") from None
         self._open.callback(self._remove_lock)
@@ -104,14 +101,8 @@ class ResultsWriter:
             with self._writing():
                 self._recover(records, size)
 
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            code = error.errno or errno.EIO
-            advice = "finished samples are kept; put this right and run again with --resume"
-            raise OSError(code, f"{self.path}: cannot be written ({os.strerror(code)}); {advice}") from error
+    def _writing(self) -> AbstractContextManager[None]:
+        return naming(self.path, "; finished samples are kept; put this right and run again with --resume")
 
     def _adopt(self, header: Mapping[str, Any], journal_size: int) -> None:
         self.description = header["description"]
