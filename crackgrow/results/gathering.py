@@ -1,6 +1,5 @@
 """Where a run's chunks are gathered: in memory, or in a results file."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -9,22 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import Batch
-from crackgrow.errors import InputError
 from crackgrow.results.raw_run import INPUT, Description, Record, Remarks, arrays_of, remarks_of
+from crackgrow.studies.execution.machine import check_memory
 from crackgrow.studies.sampling.plan import Plan
 
 if TYPE_CHECKING:
     from crackgrow.results.hdf5.writer import ResultsWriter
-
-# A life, a few other results and flags, and a stop code.
-_USUAL_BYTES = 80
-
-
-def _memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return 16e9
 
 
 class Store:
@@ -92,14 +81,11 @@ class MemoryStore(Store):
     def __init__(self, plan: Plan, describe: Callable[[Batch], Description], given: dict[str, Any]) -> None:
         super().__init__(plan, describe)
         self._held = {INPUT + path: array for path, array in given.items() if plan.points == 1}
-        needed = plan.rows * (_USUAL_BYTES + 8 * (len(plan.recorded()) - len(self._held)))
-        if needed > _memory() / 2:
-            raise InputError(
-                f"study.samples: {plan.rows:,} samples need about {needed / 1e9:.0f} GB, too much to hold in memory; "
-                "stream them to a file with -o (output=...)"
-            )
 
     def _begin(self, chunk: Record) -> None:
+        rows = self._plan.rows
+        needed = rows * sum(array[:1].nbytes for name, array in chunk.arrays.items() if name not in self._held)
+        check_memory(needed, f"study.samples: {rows:,} samples", "stream them to a file with -o (output=...)")
         for name, array in chunk.arrays.items():
             held = self._held.get(name)
             self._arrays[name] = _Column(self._plan.rows, array) if held is None else held

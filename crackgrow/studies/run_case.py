@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from numbers import Integral
 from pathlib import Path
@@ -20,7 +21,8 @@ from crackgrow.results.raw_run import Record, describe
 from crackgrow.results.result import Result
 from crackgrow.studies.execution.chunks import LANES, gaps
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.execution.executors import MAX_THREADS, available_cores, executor_for
+from crackgrow.studies.execution.executors import MAX_THREADS, Executor, Threads
+from crackgrow.studies.execution.machine import available_cores
 from crackgrow.studies.reliability import questions
 from crackgrow.studies.sampling.given_inputs import cautions, check_inputs
 from crackgrow.studies.sampling.plan import Plan
@@ -83,7 +85,7 @@ def run(
         workers = min(workers, -(-plan.rows // (chunk_size or LANES)))
 
     def compute(store: Store) -> Record:
-        with executor_for(plan, options, workers, scheduler if client is None else client) as executor:
+        with _executor_for(plan, options, workers, scheduler if client is None else client) as executor:
             engine = Engine(executor, given, chunk_size)
             if functions and store.recovered:
                 _check_same_functions(engine, store)
@@ -104,6 +106,18 @@ def run(
             writer.finish(partial(contents.complete, record, found, packed))
         record, _, found = contents.read_result(writer.path)
     return Result(record, case, found, options)
+
+
+@contextmanager
+def _executor_for(plan: Plan, options: Options, threads: int, cluster: Any) -> Iterator[Executor]:
+    """`cluster` is None, a Dask client, or a scheduler's address."""
+    if cluster is None:
+        yield Threads(plan, options, threads)
+    else:
+        from crackgrow.studies.execution.cluster import Cluster, connected
+
+        with connected(cluster) as client:
+            yield Cluster(plan, options, client)
 
 
 def _as_case(case: Any) -> Case:

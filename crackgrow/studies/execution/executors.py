@@ -1,17 +1,14 @@
-"""Runs tasks on threads or on a Dask cluster."""
+"""What runs tasks, and how threads do."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
 from crackgrow.case.batch import Options
-from crackgrow.errors import InputError
 from crackgrow.studies.sampling.plan import Plan
 
 MAX_THREADS = 1024
@@ -33,12 +30,8 @@ class Executor(Protocol):
     def run(self, work: Work, tasks: Iterator[Any], done: Done) -> None: ...
 
 
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _timed(work: Work, job: tuple[Plan, Options], task: Any) -> tuple[Any, float]:
+def timed(work: Work, job: tuple[Plan, Options], task: Any) -> tuple[Any, float]:
+    """The task's outcome, and the seconds that it took."""
     began = time.perf_counter()
     return work(*job, task), time.perf_counter() - began
 
@@ -68,7 +61,7 @@ class Threads:
                         task = next(tasks, None)
                     if task is None:
                         break
-                    outcome = _timed(work, job, task)
+                    outcome = timed(work, job, task)
                     with giving:
                         if not cancel[0]:
                             done(task, *outcome)
@@ -96,76 +89,3 @@ class Threads:
             raise
         if failures:
             raise failures[0]
-
-
-def _unpack(pickled: bytes) -> Any:
-    import cloudpickle
-
-    return cloudpickle.loads(pickled)
-
-
-def _serve(work: Work, job: tuple[Plan, Options], task: bytes) -> tuple[Any, float]:
-    return _timed(work, job, _unpack(task))
-
-
-class Cluster:
-    """Tasks travel pickled, so that Dask does not take their tuples and dictionaries for parts of its graph."""
-
-    seconds = 1.0
-
-    def __init__(self, plan: Plan, options: Options, client: Any) -> None:
-        import cloudpickle
-
-        self.plan, self._client = plan, client
-        # A task rather than scattered data, so that it is made again if its worker is lost.
-        self._job = client.submit(_unpack, cloudpickle.dumps((plan, replace(options, notify=None))), pure=False)
-        if not self.workers_now() and options.notify:
-            options.notify("Waiting for Dask workers to join")
-        self.workers = max(self.workers_now(), 1)
-
-    def workers_now(self) -> int:
-        """The threads of the cluster, which may grow and shrink."""
-        return sum(self._client.nthreads().values())
-
-    def run(self, work: Work, tasks: Iterator[Any], done: Done) -> None:
-        import cloudpickle
-        from distributed import as_completed
-
-        flying: dict[Any, Any] = {}
-        counted = time.monotonic()
-        try:
-            while True:
-                if time.monotonic() - counted > 2:
-                    self.workers, counted = max(self.workers_now(), 1), time.monotonic()
-                while len(flying) < 2 * self.workers and (task := next(tasks, None)) is not None:
-                    flying[self._client.submit(_serve, work, self._job, cloudpickle.dumps(task), pure=False)] = task
-                if not flying:
-                    return
-                # `wait` would need this client to be the default one.
-                future = next(as_completed(list(flying), loop=self._client.loop))
-                done(flying.pop(future), *future.result())
-        finally:
-            for future in flying:
-                future.release()
-
-
-@contextmanager
-def executor_for(plan: Plan, options: Options, threads: int, cluster: Any) -> Iterator[Executor]:
-    """`cluster` is None, a Dask client, or a scheduler's address."""
-    if cluster is None:
-        yield Threads(plan, options, threads)
-    elif not isinstance(cluster, str):
-        if not hasattr(cluster, "nthreads"):
-            raise InputError(f"client: expected a Dask Client or an address, not {type(cluster).__name__}")
-        yield Cluster(plan, options, cluster)
-    else:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("scheduler: Dask is not installed; install crackgrow[cluster]") from None
-        try:
-            client = Client(cluster, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"scheduler: cannot reach a Dask scheduler at '{cluster}' ({error})") from None
-        with client:
-            yield Cluster(plan, options, client)
