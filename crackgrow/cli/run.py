@@ -1,5 +1,6 @@
 """`crackgrow run`."""
 
+from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,13 +9,15 @@ import typer
 
 from crackgrow.cli.options import Force, Json, ShownUnits, UnitSystem
 from crackgrow.cli.progress import ProgressDisplay
-from crackgrow.cli.streams import say, show, show_json, warn
+from crackgrow.cli.streams import say, show, show_json, show_long_json, warn
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.report.writing import check_apart, check_writable
 
 if TYPE_CHECKING:
     from crackgrow.results.result import Result
+
+_POINTS_AT_ONCE, _POPULATIONS_AT_ONCE = 20_000, 200
 
 
 class Backend(StrEnum):
@@ -40,7 +43,21 @@ def run_file(path: Path, table: Path | None = None, **options: Any) -> "Result":
         return run_case.run(case, inputs, progress=display.advance, notify=display.notify, **options)
 
 
-def _laid_out(result: "Result", summary: dict[str, Any], units: Units) -> str:
+def _show_summary(result: "Result", units: Units) -> None:
+    """A sweep is written a few points at a time: whole, its JSON can take gigabytes."""
+
+    def part(start: int, stop: int) -> dict[str, Any]:
+        return units.convert_summary(result.summary(points=slice(start, stop)))
+
+    if not result.axes:
+        show_json(part(0, 1))
+        return
+    step = _POINTS_AT_ONCE if result.samples == 1 else _POPULATIONS_AT_ONCE
+    blocks = (part(start, start + step)["points"] for start in range(0, len(result) // result.samples, step))
+    show_long_json(part(0, 0), "points", blocks)
+
+
+def _laid_out(result: "Result", summary: Mapping[str, Any], units: Units) -> str:
     from crackgrow.report.answers import answers
     from crackgrow.report.terminal import Screen
 
@@ -53,7 +70,7 @@ def _laid_out(result: "Result", summary: dict[str, Any], units: Units) -> str:
     return screen.text()
 
 
-def _status(summary: dict[str, Any]) -> int:
+def _status(summary: Mapping[str, Any]) -> int:
     """A run in which no sample has an answer is not a success."""
     reasons = set(summary.get("stop_reasons") or [summary.get("points", [summary])[0]["stop_reason"]])
     if reasons == {"invalid"}:
@@ -108,10 +125,12 @@ def run(
         if output is not None:
             say("The finished samples are kept: run the same command with --resume.")
         raise
-    summary = result.summary()
+    from crackgrow.display.samples import summary_of
+
+    summary = result.summary(points=slice(1)) if as_json else summary_of(result)
     try:
         if as_json:
-            show_json(Units(units).convert_summary(summary))
+            _show_summary(result, Units(units))
         else:
             show(_laid_out(result, summary, Units(units)))
     finally:

@@ -8,6 +8,7 @@ import os
 import sys
 import unicodedata
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, TextIO
 
@@ -63,9 +64,23 @@ def finish() -> None:
         show("")
 
 
+def _json(data: Any) -> str:
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
 def show_json(data: Any) -> None:
     """Writes the result as strict JSON, in ASCII."""
-    show(json.dumps(data, indent=2, allow_nan=False) + "\n")
+    show(_json(data))
+
+
+def show_long_json(data: dict[str, Any], key: str, blocks: Iterable[list[Any]]) -> None:
+    """The same text as if `data[key]` held the items of all the blocks, none of which is empty."""
+    opening, closing = f'\n  "{key}": [', "\n  ]"
+    before, after = _json(data | {key: []}).split(f"{opening}]")
+    show(before + opening)
+    for index, block in enumerate(blocks):
+        show("," * bool(index) + _json({key: block}).removeprefix(f"{{{opening}").removesuffix(f"{closing}\n}}\n"))
+    show(closing + after)
 
 
 def say(message: str, label: str = "") -> None:

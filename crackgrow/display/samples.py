@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.display.text import MOST_ROWS
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 
@@ -22,9 +23,9 @@ _summaries: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()
 
 
 def summary_of(result: Result) -> Mapping[str, Any]:
-    """Made once for all of a result's pictures."""
+    """Made once for all that is shown of a result. A sweep without populations lists only a table's worth of points."""
     if result not in _summaries:
-        _summaries[result] = result.summary()
+        _summaries[result] = result.summary(points=slice(MOST_ROWS) if result.samples == 1 else None)
     return _summaries[result]
 
 

@@ -4,6 +4,8 @@ import math
 import unicodedata
 from typing import Any
 
+# Of a table that is printed.
+MOST_ROWS = 100
 # Controls, lone surrogates and line separators; and the marks that reorder the text after them.
 _HIDDEN_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"

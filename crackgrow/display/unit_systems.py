@@ -68,6 +68,8 @@ class Units:
 
     def convert_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
         """Converts what `Result.summary` gave, in place, with its "units"."""
+        if not self._replacements:
+            return summary
         points = summary.get("points", [summary])
         for path, unit in summary["units"].items():
             keys = path.split(".")

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from crackgrow.display.text import MOST_ROWS as MOST_ROWS
 from crackgrow.display.text import printable
-
-MOST_ROWS = 100
 
 
 class Fact(NamedTuple):

@@ -68,6 +68,8 @@ def _add_title(figure: Figure, title: str) -> None:
 def result_figure(result: Result, kind: str | None, *, units: str, title: str = "", **chosen: int | None) -> Figure:
     """One of `available`, by default the first that takes the `sample` or the `point` chosen."""
     pictures = available(result)
+    if not pictures:
+        raise InputError("this result has no pictures")
     options: dict[str, Any] = {key: value for key, value in chosen.items() if value is not None}
     if kind is None:
         kind = next((name for name, each in pictures.items() if all(map(each.takes, options))), next(iter(pictures)))

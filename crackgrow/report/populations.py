@@ -1,7 +1,7 @@
 """The headline and the tables of a population, or of one at each point of a sweep."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import reduce
+from functools import partial, reduce
 from operator import getitem
 from typing import Any
 
@@ -9,6 +9,7 @@ from crackgrow.case.batch import UNANSWERED
 from crackgrow.display.text import counted, figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table, table
+from crackgrow.results.probabilities import DIGITS, probabilities_of, worst_case_of
 
 Point = Mapping[str, Any]
 _MOMENTS = ("median", "mean", "std", "min", "max")
@@ -20,16 +21,15 @@ def statistics_of(point: Point, name: str) -> Point:
 
 
 def _chance(value: float | None) -> str:
-    return figure(value, 4)
+    return figure(value, DIGITS)
 
 
 def _interval(found: Point) -> str:
     return "unknown" if found["lower"] is None else f"{_chance(found['lower'])} to {_chance(found['upper'])}"
 
 
-def _probability(found: Point) -> list[str]:
-    index = "-" if found["reliability_index"] is None else f"{found['reliability_index']:.3f}"
-    return [figure(found["cycles"]), _chance(found["value"]), _interval(found), index]
+def _longest(point: Point) -> Point:
+    return point.get("inspection", {}).get("longest_interval", {})
 
 
 def _best_estimates(point: Point) -> list[Point]:
@@ -37,8 +37,9 @@ def _best_estimates(point: Point) -> list[Point]:
 
 
 def _rank(found: Point) -> tuple[float, float]:
-    """The longest service life first. An unknown probability counts as its upper limit."""
-    return found["cycles"], next((found[key] for key in ("value", "upper") if found[key] is not None), 0.0)
+    """The longest service life first. A probability counts as its worst case; an unknown one as its upper limit."""
+    known = next((found[key] for key in ("value", "upper") if found[key] is not None), 0.0)
+    return found["cycles"], max(known, found.get("worst_case") or 0.0)
 
 
 class Populations:
@@ -79,7 +80,13 @@ class Populations:
         if found:
             worst, point = max(found, key=lambda pair: _rank(pair[0]))
             label = f"Greatest failure probability at {figure(worst['cycles'])} cycles"
-            yield Fact(label, _chance(worst["value"]), f"{self._at(point)}; {self._band}: {_interval(worst)}")
+            yield self._probability_fact(label, worst, f"{self._at(point)}; ")
+
+    def _probability_fact(self, label: str, found: Point, place: str = "") -> Fact:
+        text, band = _chance(found["value"]), self._band
+        if worst := worst_case_of(found):
+            text, band = f"{text}, worst case {_chance(worst)}", f"{band} of the estimate"
+        return Fact(label, text, f"{place}{band}: {_interval(found)}")
 
     def _population_headline(self, point: Point) -> Iterator[Fact]:
         found = statistics_of(point, self._main)
@@ -92,11 +99,13 @@ class Populations:
         ):
             if each:
                 last = max(each, key=lambda found: found["cycles"])
-                band = f"{self._band}: {_interval(last)}"
-                yield Fact(f"{label} at {figure(last['cycles'])} cycles", _chance(last["value"]), band)
-        if longest := inspection.get("longest_interval"):
+                yield self._probability_fact(f"{label} at {figure(last['cycles'])} cycles", last)
+        if longest := _longest(point):
             text = "none found" if longest["interval"] is None else f"{figure(longest['interval'])} cycles"
-            yield Fact("Longest inspection interval", text, f"for a probability of {longest['target_probability']:g}")
+            target = f"for a probability of {longest['target_probability']:g}"
+            yield Fact(
+                "Longest inspection interval", text, target + " in the worst case" * bool(worst_case_of(longest))
+            )
 
     def _table(
         self,
@@ -107,10 +116,11 @@ class Populations:
         note: str = "",
     ) -> Table:
         units, axes = self._units, self._axes
-        found = [(point, row) for point in self._points for row in rows(point)]
+        found = ((point, row) for point in self._points for row in rows(point))
+        total = sum(1 for point in self._points for _ in rows(point))
         lines = ([*(units.number(point["at"][path], axes[path]) for path in axes), *row] for point, row in found)
         header = [*(units.label(path, unit) for path, unit in axes.items()), *header]
-        return table(title, header, lines, "r" * len(axes) + align, note, len(found))
+        return table(title, header, lines, "r" * len(axes) + align, note, total)
 
     def tables(self) -> Iterator[Table]:
         """Those that were not asked for have no rows."""
@@ -128,7 +138,8 @@ class Populations:
         units, unit_of = self._units, self._summary["units"]
         first = statistics_of(self._points[0], self._main)
         run_outs = any(statistics_of(point, self._main).get("run_outs") for point in self._points)
-        counts = ["run_outs"] * run_outs + ["unanswered"] * bool(self._summary["stop_reasons"].keys() & set(UNANSWERED))
+        unanswered = any(statistics_of(point, self._main)["unanswered"] for point in self._points)
+        counts = ["run_outs"] * run_outs + ["unanswered"] * unanswered
         note = "Run-outs leave the mean, the spread and the longest lives unknown." * run_outs
 
         def moments(point: Point, name: str) -> list[str]:
@@ -141,8 +152,8 @@ class Populations:
         def main_row(point: Point) -> list[list[str]]:
             return [[*moments(point, self._main), *(f"{statistics_of(point, self._main)[key]:,}" for key in counts)]]
 
-        def quantiles(point: Point) -> list[list[str]]:
-            return [[units.number(each["value"], self._unit) for each in statistics_of(point, self._main)["quantiles"]]]
+        def quantiles(key: str, point: Point) -> list[list[str]]:
+            return [[units.number(each[key], self._unit) for each in statistics_of(point, self._main)["quantiles"]]]
 
         subject = units.label(self._noun, self._unit)
         if self._axes:
@@ -154,44 +165,62 @@ class Populations:
             rows = ([units.label(name, unit), *moments(self._points[0], name)] for name, unit in unit_of.items())
             yield table("Statistics", ["result", *_MOMENTS], rows, "l", note)
         if header := [f"{100 * each['probability']:g} %" for each in first["quantiles"]]:
-            yield self._table(f"Quantiles of {subject}", header, quantiles)
+            yield self._table(f"Quantiles of {subject}", header, partial(quantiles, "value"))
+            if "worst_case" in first["quantiles"][0] and unanswered:
+                title, note = f"Worst-case quantiles of {subject}", "Every sample without an answer counts as 0."
+                yield self._table(title, header, partial(quantiles, "worst_case"), note=note)
 
     def _probabilities(self) -> Iterator[Table]:
-        header = ["cycles", "probability", self._band, "reliability index"]
-        unanswered = bool(self._summary["stop_reasons"].keys() & set(UNANSWERED))
+        differs = any(worst_case_of(found) for point in self._points for _, found in probabilities_of(point))
+        differs |= any(worst_case_of(_longest(point)) for point in self._points)
+        worst = ["worst case"] * differs
+        note = "The worst case counts every sample without an answer as a failure." * differs
+
+        def cells(found: Point) -> list[str]:
+            index = "-" if found["reliability_index"] is None else f"{found['reliability_index']:.3f}"
+            chances = [_chance(found["value"]), *[_chance(found.get("worst_case"))] * differs, _interval(found)]
+            return [figure(found["cycles"]), *chances, index]
+
+        def longest(point: Point) -> Iterator[list[str]]:
+            if found := _longest(point):
+                target = _chance(found["target_probability"])
+                if found["interval"] is None:
+                    yield [target, "none found", *["-"] * (3 + differs)]
+                else:
+                    yield [target, figure(found["interval"]), str(found["inspections"]), *cells(found)[1:-1]]
+
+        header = ["cycles", "probability", *worst, self._band, "reliability index"]
         yield self._table(
             "Failure probability",
-            [*header, "failures", *["worst case"] * unanswered],
-            lambda point: (
-                [*_probability(each), f"{each['failures']:,}", *[_chance(each["worst_case"])] * unanswered]
-                for each in point.get("failure_probability", ())
-            ),
-            note="The worst case counts every sample without an answer as a failure." * unanswered,
+            [*header, "failures"],
+            lambda point: ([*cells(each), f"{each['failures']:,}"] for each in point.get("failure_probability", ())),
+            note=note,
         )
         yield self._table(
             "Rare-event failure probability",
             [*header, "lives", "method"],
-            lambda point: ([*_probability(e), f"{e['lives']:,}", e["method"]] for e in point.get("rare_event", ())),
-            "rrrrrl",
+            lambda point: ([*cells(e), f"{e['lives']:,}", e["method"]] for e in point.get("rare_event", ())),
+            "r" * (len(header) + 1) + "l",
+        )
+        yield self._table(
+            "Outside a range of validity in the rare-event search",
+            ["cycles", "flag", "failing samples", "meaning"],
+            lambda point: (
+                [figure(each["cycles"]), name, f"{flag['count']:,} of {each['failures']:,}", flag["meaning"]]
+                for each in point.get("rare_event", ())
+                for name, flag in each.get("flags", {}).items()
+            ),
+            "rlrl",
         )
         schedule = self._points[0].get("inspection", {}).get("cycles", ())
         yield self._table(
             "Failure probability with inspections",
             header,
-            lambda point: map(_probability, point.get("inspection", {}).get("failure_probability", ())),
+            lambda point: map(cells, point.get("inspection", {}).get("failure_probability", ())),
             note=f"Inspections at {'; '.join(map(figure, schedule))} cycles.",
         )
-        header = ["target", "interval [cycles]", "inspections", "probability", self._band]
-        yield self._table("Longest inspection interval", header, self._longest)
-
-    @staticmethod
-    def _longest(point: Point) -> Iterator[list[str]]:
-        if found := point.get("inspection", {}).get("longest_interval"):
-            target = _chance(found["target_probability"])
-            if found["interval"] is None:
-                yield [target, "none found", "-", "-", "-"]
-            else:
-                yield [target, figure(found["interval"]), str(found["inspections"]), *_probability(found)[1:3]]
+        header = ["target", "interval [cycles]", "inspections", *header[1:-1]]
+        yield self._table("Longest inspection interval", header, longest)
 
     @staticmethod
     def _indices(point: Point) -> Iterator[list[str]]:

@@ -16,6 +16,22 @@ if TYPE_CHECKING:
     from crackgrow.results.hdf5.writer import ResultsWriter
 
 
+# What a grid point's statistics take in memory, with the copies that printing or storing them makes.
+_POINT_BYTES, _ENTRY_BYTES = 10_000, 1000
+
+
+def _check_statistics_fit(plan: Plan, description: Description) -> None:
+    study = plan.study
+    # An entry is a quantile, a probability or the like. An inspected probability's curve is worth 50.
+    probabilities = len(study.service_cycles) * 2 * (1 + bool(study.rare_event) + bool(study.inspection))
+    entries = len(description.units) * (2 + len(study.quantiles)) + probabilities + 50 * bool(study.inspection)
+    check_memory(
+        (plan.samples > 1) * plan.points * (_POINT_BYTES + entries * _ENTRY_BYTES),
+        f"{', '.join(plan.axes) or 'study'}: the statistics of {plan.points:,} populations",
+        "ask for fewer grid points, quantiles or service lives",
+    )
+
+
 class Store:
     """Gathers chunks in any order. The arrays are made when the first shows what they are."""
 
@@ -32,6 +48,7 @@ class Store:
         arrays = arrays_of(batch, inputs)
         if self._description is None:
             self._description = self._describe(batch)
+            _check_statistics_fit(self._plan, self._description)
             self._begin(Record(self._description, self._plan.axes, arrays))
         self._write(start, stop, arrays, remarks_of(batch))
         self._remarks.add(**remarks_of(batch))

@@ -1,10 +1,10 @@
 """The dictionary that `--json` prints, and the lines that a result shows of itself."""
 
 from collections.abc import Iterator, Mapping
-from itertools import product
 from typing import Any
 
 from crackgrow.case.batch import RUN_OUTS, STOP_REASONS
+from crackgrow.results.probabilities import probabilities_of, worst_case_of
 from crackgrow.results.raw_run import CODES, FLAG, Record
 from crackgrow.results.statistics import is_life
 from crackgrow.results.tallies import strict
@@ -21,12 +21,12 @@ def _nested(flat: Mapping[str, Any]) -> dict[str, Any]:
     return nested
 
 
-def _samples(record: Record) -> Iterator[dict[str, Any]]:
+def _samples(record: Record, rows: slice) -> Iterator[dict[str, Any]]:
     """Each row's own results."""
     meanings = record.description.flag_meanings
-    columns = {name: record.arrays[name][:].tolist() for name in record.description.units}
-    flags = {name: record.arrays[FLAG + name][:].tolist() for name in meanings}
-    for row, code in enumerate(record.arrays[CODES][:].tolist()):
+    columns = {name: record.arrays[name][rows].tolist() for name in record.description.units}
+    flags = {name: record.arrays[FLAG + name][rows].tolist() for name in meanings}
+    for row, code in enumerate(record.arrays[CODES][rows].tolist()):
         raised = {name: flag[row] for name, flag in flags.items() if flag[row] == flag[row]}
         yield _nested({name: column[row] for name, column in columns.items()}) | {
             "stop_reason": STOP_REASONS[code],
@@ -34,15 +34,16 @@ def _samples(record: Record) -> Iterator[dict[str, Any]]:
         }
 
 
-def _points(record: Record, facts: Mapping[str, Any]) -> list[dict[str, Any]]:
-    points = facts["points"] or list(_samples(record))
-    points = [point | {"statistics": _nested(point["statistics"])} if facts["points"] else point for point in points]
-    return [point | further for point, further in zip(points, record.further or [{}] * len(points), strict=True)]
+def _points(record: Record, facts: Mapping[str, Any], listed: range) -> Iterator[dict[str, Any]]:
+    rows = slice(listed.start, listed.stop)
+    populations = (point | {"statistics": _nested(point["statistics"])} for point in facts["points"][rows])
+    for index, point in zip(listed, populations if facts["points"] else _samples(record, rows), strict=True):
+        yield point | record.further[index] if record.further else point
 
 
-def summarise(record: Record, facts: Mapping[str, Any]) -> dict[str, Any]:
-    """Strict JSON: a single run's results, a population's statistics, or either for each point of a sweep."""
-    about, points = record.description, _points(record, facts)
+def summarise(record: Record, facts: Mapping[str, Any], listed: range) -> dict[str, Any]:
+    """Strict JSON: a single run's results, a population's statistics, or either for the `listed` points of a sweep."""
+    about, points = record.description, _points(record, facts, listed if record.axes else range(1))
     summary: dict[str, Any] = {"analysis": about.analysis, "title": about.title, "samples": about.samples}
     units: dict[str, Any] = dict(about.units)
     if about.samples > 1:
@@ -51,11 +52,11 @@ def summarise(record: Record, facts: Mapping[str, Any]) -> dict[str, Any]:
         summary |= {"result": about.result, "stop_reasons": facts["stop_reasons"], "flags": facts["flags"]}
     if record.axes:
         summary["axes"] = {path: {"values": axis.values, "unit": axis.unit} for path, axis in record.axes.items()}
-        grid = product(*(axis.values.tolist() for axis in record.axes.values()))
-        at = (dict(zip(record.axes, values, strict=True)) for values in grid)
-        summary["points"] = [{"at": place} | point for place, point in zip(at, points, strict=True)]
+        swept = record.swept(listed.start * about.samples, listed.stop * about.samples, about.samples)
+        at = (dict(zip(swept, place, strict=True)) for place in zip(*(v.tolist() for v in swept.values()), strict=True))
+        summary["points"] = ({"at": place} | point for place, point in zip(at, points, strict=True))
     else:
-        summary |= points[0]
+        summary |= next(points)
     if record.rows == 1:
         for name, table in record.tables.items():
             if name != "history":
@@ -78,7 +79,8 @@ def _figure(value: float | None) -> str:
 
 def _probability(label: str, found: Mapping[str, Any]) -> tuple[str, str]:
     band = f"{_figure(found['lower'])} to {_figure(found['upper'])}"
-    return f"{label} at {_figure(found['cycles'])} cycles", f"{_figure(found['value'])} ({band})"
+    worst = f"; worst case {_figure(found['worst_case'])}" if worst_case_of(found) else ""
+    return f"{label} at {_figure(found['cycles'])} cycles", f"{_figure(found['value'])} ({band}){worst}"
 
 
 def outline(record: Record, facts: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -97,8 +99,5 @@ def outline(record: Record, facts: Mapping[str, Any]) -> list[tuple[str, str]]:
         point, further = facts["points"][0], (record.further or [{}])[0]
         found = point["statistics"][about.result]
         lines.append((about.result, ", ".join(f"{key} {_figure(found[key])}" for key in ("median", "mean", "std"))))
-        lines += [_probability("failure probability", each) for each in point.get("failure_probability", ())]
-        lines += [_probability("rare event", each) for each in further.get("rare_event", ())]
-        inspected = further.get("inspection", {}).get("failure_probability", ())
-        lines += [_probability("with inspections", each) for each in inspected]
+        lines += [_probability(*each) for each in probabilities_of(point | further)]
     return lines + [("warning", warning) for warning in facts["warnings"]]

@@ -108,6 +108,8 @@ class Record:
     tables: dict[str, Rows] = field(default_factory=dict)
     # For each grid point, the answers that took further samples: rare events, inspections and sensitivities.
     further: list[dict[str, Any]] = field(default_factory=list)
+    # If so, another version or another processor may have computed it.
+    from_file: bool = False
 
     @property
     def rows(self) -> int:
@@ -125,7 +127,7 @@ class Record:
         names = [f"{path}.axis" if path in self.description.units else path for path in self.axes]
         return [*names, "sample"][: len(self.shape)]
 
-    def swept(self, start: int, stop: int) -> dict[str, NDArray[np.float64]]:
+    def swept(self, start: int, stop: int, step: int = 1) -> dict[str, NDArray[np.float64]]:
         """Each axis's value in these rows."""
-        places = np.unravel_index(np.arange(start, stop), self.shape) if self.axes else ()
+        places = np.unravel_index(np.arange(start, stop, step), self.shape) if self.axes else ()
         return {path: axis.values[place] for (path, axis), place in zip(self.axes.items(), places, strict=False)}

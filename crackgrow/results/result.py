@@ -24,6 +24,8 @@ from crackgrow.studies.execution.executors import Threads
 from crackgrow.studies.sampling.given_inputs import cautions
 from crackgrow.studies.sampling.plan import Plan
 
+_ROUNDING = 1e-6
+
 
 class _Arrays(Mapping[str, NDArray[Any]]):
     """Arrays that are read when they are first asked for."""
@@ -163,8 +165,9 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """Implausible inputs, invalid samples, ranges of validity that were left, and answers that cannot be given."""
-        can_be_censored = self._found is not None or "cycle_limit" in self._tally["stop_reasons"]
-        return list((self._findings().facts if can_be_censored else self._tally)["warnings"])
+        # Only probabilities add warnings to the tally's, and they take longer to find.
+        quick = self._found is None and not (self.case.study and self.case.study.service_cycles)
+        return list((self._tally if quick else self._findings().facts)["warnings"])
 
     @property
     def notes(self) -> list[str]:
@@ -217,9 +220,14 @@ class Result:
         remarks = Remarks()
         remarks.add(cautions(self.case, values))
         remarks.add(**remarks_of(batch))
-        stored = record.arrays[self.main_result][row : row + 1]
-        if not np.allclose(batch.columns[self.main_result], stored, rtol=1e-6, atol=0, equal_nan=True):
-            remarks.add([f"the run gave {self.main_result} = {stored[0]:g}; its inputs or the program have changed"])
+        # Lives are what the solver's tolerance bounds. Each of two programs is within it of the exact life.
+        rtol = values.get("solver.rtol") if record.from_file else None
+        name, tolerance = (
+            (self.main_result, _ROUNDING) if rtol is None else ("cycles", max(2 * np.max(rtol), _ROUNDING))
+        )
+        stored = record.arrays[name][row : row + 1]
+        if not np.allclose(batch.columns[name], stored, rtol=tolerance, atol=0, equal_nan=True):
+            remarks.add([f"the run gave {name} = {stored[0]:g}; its inputs or the program have changed"])
         units = record.description.input_units | {path: axis.unit for path, axis in record.axes.items()}
         description = replace(record.description, samples=1, input_units=units)
         arrays = arrays_of(batch, known | record.swept(row, row + 1))
@@ -242,9 +250,17 @@ class Result:
         curves = self._curves(point)
         return curves["count"], curves["level"][::2]
 
-    def summary(self) -> dict[str, Any]:
-        """What `crackgrow run --json` prints. A number that is infinite or unknown is None."""
-        return json_summary.summarise(self._record, self._findings().facts)
+    def summary(self, *, points: slice | None = None) -> dict[str, Any]:
+        """What `crackgrow run --json` prints. A number that is infinite or unknown is None.
+
+        Of a large sweep, `points=slice(0, 100)` lists only those grid points.
+        """
+        if points is not None and not (isinstance(points, slice) and points.step in (None, 1)):
+            raise InputError(f"points: expected a slice without a step, such as slice(0, 100), not {points!r}")
+        listed = range(len(self) // self.samples)[points or slice(None)]
+        return json_summary.summarise(
+            self._record, self._findings().facts, range(listed.start, listed.start + len(listed))
+        )
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each sample. `attrs["units"]` holds the units."""

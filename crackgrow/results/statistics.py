@@ -112,16 +112,22 @@ class Population:
             found.append(float(bracket[np.clip(rank - before + 1, 0, len(bracket) - 1)]))
         return found
 
-    def _quantiles(self, probabilities: Sequence[float]) -> list[float | None]:
-        """Interpolated as NumPy does. None for one that is beyond the sample's reach or hidden by censoring."""
+    def _quantiles(self, probabilities: Sequence[float], at_zero: int = 0) -> list[float | None]:
+        """Interpolated as NumPy does. None for one that is beyond the sample's reach or hidden by censoring.
+
+        `at_zero` further samples count as lives of 0.
+        """
         moments = self._survey[0]
         if not moments.answered:
             return [None] * len(probabilities)
-        places = [probability * (moments.answered - 1) for probability in probabilities]
-        found = self._order_statistics([rank for place in places for rank in (math.floor(place), math.ceil(place))])
+        samples = moments.answered + at_zero
+        places = [probability * (samples - 1) for probability in probabilities]
+        ranks = [rank - at_zero for place in places for rank in (math.floor(place), math.ceil(place))]
+        found = self._order_statistics([max(rank, 0) for rank in ranks])
+        found = [value if rank >= 0 else 0.0 for rank, value in zip(ranks, found, strict=True)]
         quantiles: list[float | None] = []
         for probability, place, low, high in zip(probabilities, places, found[::2], found[1::2], strict=True):
-            in_reach = probability == 0.5 or moments.answered * min(probability, 1 - probability) > 0.999
+            in_reach = probability == 0.5 or samples * min(probability, 1 - probability) > 0.999
             known = in_reach and high <= moments.horizon and math.isfinite(high)
             quantiles.append(low + (high - low) * (place % 1) if known else None)
         return quantiles
@@ -132,7 +138,7 @@ class Population:
         median, *quantiles = self._quantiles([0.5, *probabilities])
         whole = 0 < moments.finite == moments.answered
         std = math.sqrt(moments.squares / (moments.finite - 1)) if whole and moments.finite > 1 else None
-        described = {
+        described: dict[str, Any] = {
             "mean": moments.mean if whole else None,
             "median": median,
             "std": std,
@@ -145,6 +151,9 @@ class Population:
         if self._lives:
             described["failures"], described["run_outs"] = moments.finite, moments.answered - moments.finite
             described["mean_of_failures"] = moments.mean if moments.finite else None
+            worst = self._quantiles(probabilities, described["unanswered"]) if described["unanswered"] else quantiles
+            for quantile, value in zip(described["quantiles"], worst, strict=True):
+                quantile["worst_case"] = value
         return described
 
     def _levels(self) -> NDArray[np.float64]:

@@ -1,12 +1,15 @@
 """Counts, statistics and warnings, from a run's arrays."""
 
 import math
+from types import GeneratorType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import STOP_REASONS
+from crackgrow.display.text import figure
+from crackgrow.results.probabilities import DIGITS, probabilities_of, worst_case_of
 from crackgrow.results.raw_run import CODES, FLAG, Record
 from crackgrow.results.statistics import BLOCK, Population, is_life
 from crackgrow.studies.sampling.plan import Plan
@@ -23,7 +26,9 @@ def strict(value: Any) -> Any:
     """Plain Python data, with None for inf and NaN."""
     if isinstance(value, dict):
         return {key: strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
+    if isinstance(value, list | tuple | np.ndarray | GeneratorType):
         return [strict(item) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
@@ -36,19 +41,19 @@ def _counts(record: Record, start: int, stop: int) -> dict[str, Any]:
     for first in range(start, stop, BLOCK):
         rows = slice(first, min(first + BLOCK, stop))
         reasons += np.bincount(record.arrays[CODES][rows], minlength=len(reasons))
-        for name in record.description.flag_meanings:
-            cycles = record.arrays[FLAG + name][rows]
-            if count := len(cycles) - int(np.count_nonzero(np.isnan(cycles))):
-                _raise_flag(flags, record, name, count, float(np.fmin.reduce(cycles)))
+        for name, meaning in record.description.flag_meanings.items():
+            count_flag(flags, name, meaning, record.arrays[FLAG + name][rows])
     return {
         "stop_reasons": {name: count for name, count in zip(STOP_REASONS, reasons, strict=True) if count},
         "flags": flags,
     }
 
 
-def _raise_flag(flags: dict[str, Any], record: Record, name: str, count: int, cycles: float) -> None:
-    flag = flags.setdefault(name, {"count": 0, "cycles": cycles, "meaning": record.description.flag_meanings[name]})
-    flag.update(count=flag["count"] + count, cycles=min(flag["cycles"], cycles))
+def count_flag(flags: dict[str, Any], name: str, meaning: str, cycles: NDArray[np.float64]) -> None:
+    """Adds samples to `flags`, given the cycle at which each left the range, or NaN."""
+    if count := len(cycles) - int(np.count_nonzero(np.isnan(cycles))):
+        flag = flags.setdefault(name, {"count": 0, "cycles": math.inf, "meaning": meaning})
+        flag.update(count=flag["count"] + count, cycles=min(flag["cycles"], float(np.fmin.reduce(cycles))))
 
 
 def _of(count: int, rows: int) -> str:
@@ -104,11 +109,32 @@ def _censoring_warnings(points: list[dict[str, Any]]) -> list[str]:
     ]
 
 
+def _worst_case_warnings(points: list[dict[str, Any]], further: list[dict[str, Any]]) -> list[str]:
+    """One for each kind of probability, at the place where the samples left out add most to it."""
+    worst: dict[str, dict[str, Any]] = {}
+    for point, more in zip(points, further or [{}] * len(points), strict=True):
+        for kind, found in probabilities_of(point | more):
+            # One that a cycle limit hides has a warning of its own.
+            if worst_case_of(found) and (found["value"] is not None or kind == "rare event"):
+                worst[kind] = max(worst.get(kind, found), found, key=lambda e: e["worst_case"] - (e["value"] or 0))
+    return [
+        f"{kind} at {found['cycles']:g} cycles: {figure(found['value'], DIGITS)} without the samples that have no "
+        f"answer, which are often the worst; if they fail, the worst case is {figure(found['worst_case'], DIGITS)}"
+        for kind, found in worst.items()
+    ]
+
+
 def find(record: Record, plan: Plan, whole: dict[str, Any]) -> Findings:
     """`whole` is the run's tally."""
     if plan.samples == 1:
         return Findings(whole | {"points": []}, {})
-    points, curves = zip(*(_point(record, plan, point) for point in range(plan.points)), strict=True)
-    facts = {"confidence": plan.study.confidence, "points": strict(points)}
-    facts["warnings"] = whole["warnings"] + _censoring_warnings(list(points))
-    return Findings(whole | facts, {name: np.array([curve[name] for curve in curves]) for name in curves[0]})
+    points, curves = [], {}
+    for index in range(plan.points):
+        point, curve = _point(record, plan, index)
+        points.append(strict(point))
+        for name, row in curve.items():
+            if not index:
+                curves[name] = np.empty((plan.points, len(row)), row.dtype)
+            curves[name][index] = row
+    warnings = whole["warnings"] + _censoring_warnings(points) + _worst_case_warnings(points, record.further)
+    return Findings(whole | {"confidence": plan.study.confidence, "points": points, "warnings": warnings}, curves)

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from crackgrow.case.base import Case
-from crackgrow.case.batch import Batch, Options, Rows
+from crackgrow.case.batch import Batch, Options
 from crackgrow.case.toml_file import explain, load
 from crackgrow.errors import InputError, nearest
 from crackgrow.results import tallies
@@ -22,6 +22,7 @@ from crackgrow.results.result import Result
 from crackgrow.studies.execution.chunks import LANES, gaps
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.executors import MAX_THREADS, Executor, Threads
+from crackgrow.studies.execution.kept_tables import kept_tables
 from crackgrow.studies.execution.machine import available_cores
 from crackgrow.studies.reliability import questions
 from crackgrow.studies.sampling.given_inputs import cautions, check_inputs
@@ -175,13 +176,15 @@ def _cautions(engine: Engine) -> Iterator[str]:
 def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Callable[[str], None] | None) -> Record:
     plan = engine.plan
     finished = sum(stop - start for start, stop in store.recovered)
-    tables: list[dict[str, Rows]] = []
+    kept = plan.kept_rows()
+    # First, so that too many are refused before the population is computed.
+    tables = kept_tables(engine, kept) if kept and (plan.rows > 1 or finished) else {}
 
     def keep(start: int, stop: int, batch: Batch, inputs: dict[str, Any]) -> None:
         nonlocal finished
         store.put(start, stop, batch, inputs)
         if plan.rows == 1:
-            tables.append(batch.tables)
+            tables.update(batch.tables)
         finished += stop - start
         if progress:
             progress(finished, plan.rows)
@@ -191,9 +194,6 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
     engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
     record = store.record()
     record.remarks.add(_cautions(engine))
-    if kept := plan.kept_rows():
-        unkept = gaps([(row, row + 1) for row in kept], plan.rows)
-        record.kept = np.array(kept)
-        record.tables = tables[0] if tables else engine.rows(gaps(unkept, plan.rows), "full").tables
+    record.kept, record.tables = np.array(kept, dtype=np.int64), tables
     questions.answer(engine, record, notify)
     return record

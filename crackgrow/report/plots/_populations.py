@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from crackgrow.display.samples import one_point, result_label, summary_of
-from crackgrow.display.style import BLUE, GREEN, GREY, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
+from crackgrow.display.style import ALERT, BLUE, GREEN, GREY, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
 from crackgrow.display.text import counted, printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.report.populations import statistics_of
+from crackgrow.results.probabilities import probabilities_of, worst_case_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 
@@ -84,8 +85,8 @@ def failure_probability(result: Result, ax: Axes | None = None, *, point: int = 
         raise InputError("no sample failed after its first cycle, so there is no failure probability to draw")
     ax = start(ax, "cycles", "probability of failure")
     ax.set(xscale="log", yscale="log")
-    every = [*service, *rare, *inspection.get("failure_probability", ())]
-    least = min([1 / result.samples, *(each["value"] for each in every if each["value"])])
+    every = [found for _, found in probabilities_of(facts)]
+    least = min([1 / result.samples, *filter(None, (each["value"] or worst_case_of(each) for each in every))])
     ax.set_ylim(least / 4, 1.5)
     name = "without inspections" if "curve" in inspection else "population"
     _band(ax, curve["level"], curve["probability"], curve["lower"], curve["upper"], BLUE, name)
@@ -96,6 +97,8 @@ def failure_probability(result: Result, ax: Axes | None = None, *, point: int = 
         _estimates(ax, inspection["failure_probability"], GREEN, "o", None)
         style: Any = {"transform": ax.get_xaxis_transform(), "color": GREY, "linestyle": ":", "linewidth": 1}
         ax.vlines(inspection["cycles"], 0, 1, label="inspections", **style)
+    if worst := [(each["cycles"], each["worst_case"]) for each in every if worst_case_of(each)]:
+        ax.plot(*np.transpose(worst), "x", color=ALERT, label="worst case: samples without an answer fail")
     if longest := inspection.get("longest_interval"):
         ax.axhline(longest["target_probability"], color=INK, linewidth=0.8, linestyle="--", label="target")
     number_ticks(ax.xaxis, log=True, cycles=True)

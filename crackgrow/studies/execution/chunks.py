@@ -6,12 +6,18 @@ LANES = 16
 # Few enough to stay in cache, and enough to hide the fixed cost of a call.
 LARGEST = 65_536
 _MOST_CRACKS = 2**19
+_MOST_CRACKS_WITH_HISTORIES = 2**10
 _SHORTEST_SECONDS = 0.004
 
 
 def largest_chunk(cracks: float) -> int:
     """The most samples that one chunk may hold."""
     return max(min(LARGEST, int(_MOST_CRACKS / cracks)) // LANES * LANES, LANES)
+
+
+def largest_chunk_of_histories(cracks: float) -> int:
+    """The same where each crack leaves a row at every step."""
+    return max(int(_MOST_CRACKS_WITH_HISTORIES / cracks), 1)
 
 
 def gaps(finished: Sequence[tuple[int, int]], rows: int) -> list[tuple[int, int]]:
@@ -39,7 +45,7 @@ class Chunks:
         size = min(self._largest, max(self._rate * self._seconds, min(8 * LANES, self._rate * 10 * self._seconds)))
         if self._workers > 1:
             size = min(size, max(self._left / (2 * self._workers), self._rate * _SHORTEST_SECONDS))
-        return max(int(size) // LANES * LANES, LANES)
+        return min(max(int(size) // LANES * LANES, LANES), self._largest)
 
     def __iter__(self) -> Iterator[tuple[int, int]]:
         for start, stop in self._runs:

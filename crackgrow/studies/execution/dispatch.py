@@ -9,7 +9,7 @@ import numpy as np
 from crackgrow.case.batch import Batch, Options, Rows
 from crackgrow.case.screening import evaluate
 from crackgrow.case.values import Values
-from crackgrow.studies.execution.chunks import Chunks, largest_chunk
+from crackgrow.studies.execution.chunks import Chunks, largest_chunk, largest_chunk_of_histories
 from crackgrow.studies.execution.executors import Executor
 from crackgrow.studies.sampling.plan import Plan
 
@@ -63,7 +63,10 @@ class Engine:
         self.largest = largest_chunk(self.plan.cracks)
 
     def _run(self, work: Any, runs: Sequence[tuple[int, int]], numbers: Any, detail: Detail, keep: Any) -> None:
-        chunks = Chunks(runs, self.largest, self._executor.workers, self._executor.seconds, self._chunk_size)
+        largest, fixed = self.largest, self._chunk_size
+        if detail == "full":
+            largest, fixed = largest_chunk_of_histories(self.plan.cracks), None
+        chunks = Chunks(runs, largest, self._executor.workers, self._executor.seconds, fixed)
 
         def done(task: Task, outcome: Any, seconds: float) -> None:
             chunks.observe(task.stop - task.start, seconds)
@@ -94,12 +97,19 @@ class Engine:
         """The numbers of these rows of the plan."""
         return self.plan.values(start, stop, self.plan.given_rows(self._given, start, stop))
 
-    def evaluate(self, values: Values, detail: Detail = "none") -> Batch:
-        """The results of samples outside the plan."""
-        batches: dict[int, Batch] = {}
+    def digest(self, values: Values, detail: Detail, reduce: Callable[[Batch], Any]) -> list[Any]:
+        """What `reduce` makes of each chunk of samples outside the plan, in order. No more than that is kept."""
+        pieces: dict[int, Any] = {}
 
         def numbers(start: int, stop: int) -> dict[str, Any]:
             return dict(values.take(slice(start, stop)))
 
-        self._run(_evaluate, [(0, values.samples)], numbers, detail, lambda task, b: batches.update({task.start: b}))
-        return join([batches[start] for start in sorted(batches)])
+        def keep(task: Task, batch: Batch) -> None:
+            pieces[task.start] = reduce(batch)
+
+        self._run(_evaluate, [(0, values.samples)], numbers, detail, keep)
+        return [pieces[start] for start in sorted(pieces)]
+
+    def evaluate(self, values: Values, detail: Detail = "none") -> Batch:
+        """The results of samples outside the plan."""
+        return join(self.digest(values, detail, lambda batch: batch))

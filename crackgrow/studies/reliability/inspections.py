@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.case.batch import RUN_OUTS, STOP
+from crackgrow.case.batch import RUN_OUTS, STOP, Batch
 from crackgrow.case.study import MAX_INSPECTIONS
 from crackgrow.case.values import Values
+from crackgrow.errors import InputError
 from crackgrow.results import intervals
 from crackgrow.results.raw_run import CODES, Record
 from crackgrow.results.statistics import BLOCK
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling import random_numbers
+from crackgrow.studies.sampling.plan import Plan
 
 Floats = NDArray[np.float64]
 
@@ -28,8 +30,27 @@ REPAIR_MODEL = (
 )
 # With more failures than this, a random share of them stands for the rest.
 _MOST_FAILURES = 20_000
+# The failures that are followed stay in memory, so with many cracks there are fewer.
+_MOST_CRACKS = 2**22
+# Of the failures between one service life and the next: how many to follow if there is room, and the fewest that do.
+_WANTED_A_BAND, _FEWEST_A_BAND = 500, 50
 _SCAN = 0.95
 _CURVE_POINTS = 101
+_CURVE_KEYS = ("cycles", "value", "lower", "upper", "worst_case")
+
+
+def _followed_a_band(plan: Plan) -> float:
+    bands = len(set(plan.study.service_cycles))
+    return min(max(_MOST_FAILURES / bands, _WANTED_A_BAND), _MOST_CRACKS / plan.cracks / bands)
+
+
+def check_size(plan: Plan) -> None:
+    """Refuses a study whose failures cannot be followed in bounded memory."""
+    if _followed_a_band(plan) < _FEWEST_A_BAND and plan.samples * plan.cracks > _MOST_CRACKS:
+        raise InputError(
+            f"study.service_cycles: with about {plan.cracks:,.0f} cracks a sample, inspections can follow at most "
+            f"{int(_MOST_CRACKS / plan.cracks / _FEWEST_A_BAND):,} service lives"
+        )
 
 
 def _join(pieces: Sequence[Values]) -> Values:
@@ -56,6 +77,7 @@ class _Failures:
         self._answered = np.zeros(math.ceil(plan.samples / self._design))
         # The shortest life at which a sample was stopped unbroken.
         self.horizon = math.inf
+        self._undecided = 0
         self._samples, self.lives, self._weights = self._choose(self._count())
         pieces = []
         for group in np.split(self._samples, np.flatnonzero(np.diff(self._samples // engine.largest)) + 1):
@@ -81,12 +103,14 @@ class _Failures:
         for start, lives, codes, failing in self._blocks():
             counts += self._bands(lives[failing])
             self._answered[start // self._design] = np.count_nonzero(~np.isnan(lives))
-            self.horizon = min(self.horizon, lives[codes == STOP["cycle_limit"]].min(initial=math.inf))
+            stopped = lives[codes == STOP["cycle_limit"]]
+            self.horizon = min(self.horizon, stopped.min(initial=math.inf))
+            self._undecided += int(np.sum(stopped < self._service[-1]))
         return counts
 
     def _choose(self, counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], Floats, Floats]:
         """The samples to follow, their lives, and how many failures each stands for."""
-        shares = max(_MOST_FAILURES / len(counts), 500) / np.maximum(counts, 1)
+        shares = _followed_a_band(self._engine.plan) / np.maximum(counts, 1)
         random = random_numbers.generator(self._engine.plan.study.seed, "inspection")
         chosen = []
         for start, lives, _, failing in self._blocks():
@@ -100,16 +124,25 @@ class _Failures:
         """The samples that have a life."""
         return float(self._answered.sum())
 
+    @property
+    def left_out(self) -> float:
+        """The samples without an answer. At worst they fail before any inspection."""
+        return self._engine.plan.samples - self.answered
+
     def _chance_of_missing(self, alive: NDArray[np.bool_], cycles: float) -> Floats:
         median, exponent, measure = self._curve
+
+        def largest(batch: Batch) -> Floats:
+            cracks, found = batch.tables["cracks"], np.zeros(len(batch.stop_codes))
+            sizes = cracks.columns["depth"] if measure == "depth" else self._tips() * cracks.columns["half_length"]
+            np.fmax.at(found, np.repeat(np.arange(len(found)), np.diff(cracks.offsets)), sizes)
+            return found
+
         values = self._values.take(alive)
         values["stop.cycles"] = float(cycles)
-        cracks = self._engine.evaluate(values, "cracks").tables["cracks"]
-        sizes = cracks.columns["depth"] if measure == "depth" else self._tips() * cracks.columns["half_length"]
-        largest = np.zeros(values.samples)
-        np.fmax.at(largest, np.repeat(np.arange(values.samples), np.diff(cracks.offsets)), sizes)
+        sizes = np.concatenate(self._engine.digest(values, "cracks", largest))
         with np.errstate(over="ignore"):
-            return 1 / (1 + (largest / median) ** exponent)
+            return 1 / (1 + (sizes / median) ** exponent)
 
     def _tips(self) -> int:
         """A crack from an edge, a corner or a hole has one tip, and its `half_length` is its whole length."""
@@ -128,10 +161,11 @@ class _Failures:
     def probability(self, weights: Floats, cycles: float) -> dict[str, Any]:
         """The upper limit allows for one more failure that no inspection could catch, as the sample may lack it."""
         found: dict[str, Any] = {"cycles": cycles, "value": None, "lower": 0.0, "upper": 1.0, "reliability_index": None}
-        if cycles > self.horizon or not self.answered:
-            return found
         weights, samples = weights * (self.lives <= cycles), self.answered
-        total = weights.sum()
+        total, hidden = weights.sum(), cycles > self.horizon
+        found["worst_case"] = min((total + self.left_out + hidden * self._undecided) / (samples + self.left_out), 1.0)
+        if hidden or not samples:
+            return found
         if self._engine.plan.replicate:
             totals = np.bincount(self._samples // self._design, weights, len(self._answered))
             ratio = intervals.student(self._confidence, len(totals) - 1) / intervals.student(self._confidence, np.inf)
@@ -149,14 +183,23 @@ def _regular(interval: float, service: float) -> list[float]:
 
 
 def _longest_interval(failures: _Failures, service: float, target: float, warnings: list[str]) -> dict[str, Any]:
-    """Scans downwards before it bisects, since a shorter interval is not always a better one."""
-    allowed = target * failures.answered
+    """Scans downwards before it bisects, since a shorter interval is not always a better one.
+
+    The target is met only if it is met in the worst case.
+    """
+    allowed = target * (failures.answered + failures.left_out) - failures.left_out
 
     def meets(interval: float) -> bool:
         return bool(failures.missed(_regular(interval, service), allowed).sum() <= allowed)
 
     found: dict[str, Any] = {"target_probability": target, "interval": None, "inspections": None}
-    if service > failures.horizon or not failures.answered:
+    if allowed < 0:
+        share = failures.left_out / (failures.answered + failures.left_out)
+        warnings.append(
+            f"inspection: no interval is known to meet the target of {target:g}, as a share of {share:.4g} of the "
+            "samples has no answer and may fail"
+        )
+    if allowed < 0 or service > failures.horizon:
         return found
     good = bad = service
     while not meets(good):
@@ -183,7 +226,7 @@ def inspection(engine: Engine, record: Record, point: int, warnings: list[str]) 
         found["failure_probability"] = [failures.probability(weights, cycles) for cycles in study.service_cycles]
         earliest = failures.lives[failures.lives > 0].min(initial=service)
         curve = [failures.probability(weights, cycles) for cycles in np.geomspace(earliest, service, _CURVE_POINTS)]
-        found["curve"] = {key: [each[key] for each in curve] for key in ("cycles", "value", "lower", "upper")}
+        found["curve"] = {key: [each[key] for each in curve] for key in _CURVE_KEYS}
     if asked.target_probability:
         found["longest_interval"] = _longest_interval(failures, service, asked.target_probability, warnings)
     return found

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.case.batch import STOP
 from crackgrow.errors import InputError
-from crackgrow.results.raw_run import Record
+from crackgrow.results.raw_run import CODES, Record
 from crackgrow.results.statistics import BLOCK
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.reliability import inspections, rare_events, sensitivity
@@ -26,19 +27,24 @@ def check(plan: Plan) -> None:
         if getattr(study, name) and not plan.is_random:
             raise InputError(f"study.{name}: no input is random")
     if study.inspection:
-        if "stop.cycles" not in plan.units or study.result not in (None, "cycles"):
+        if not plan.grows_cracks or study.result not in (None, "cycles"):
             raise InputError("study.inspection: applies to the life of growing cracks only")
         if plan.samples == 1:
             raise InputError("study.inspection: needs a population; make an input random")
         target = study.inspection.target_probability
         if target and plan.samples < (needed := math.ceil(_FEWEST_FAILURES / target - 1e-6)):
             raise InputError(f"study.inspection.target_probability: {target:g} needs at least {needed:,} samples")
+        inspections.check_size(plan)
 
 
-def _answered_share(record: Record, point: int) -> float:
-    lives, samples = record.arrays[record.description.result], record.description.samples
-    first, last = point * samples, (point + 1) * samples
-    return 1 - sum(int(np.isnan(lives[a : min(a + BLOCK, last)]).sum()) for a in range(first, last, BLOCK)) / samples
+def _left_out(record: Record, point: int) -> tuple[int, int]:
+    """How many of a grid point's samples have no answer, and how many of those ran out of steps."""
+    samples, unanswered, stalled = record.description.samples, 0, 0
+    for start in range(point * samples, (point + 1) * samples, BLOCK):
+        rows = slice(start, min(start + BLOCK, (point + 1) * samples))
+        unanswered += int(np.isnan(record.arrays[record.description.result][rows]).sum())
+        stalled += int((record.arrays[CODES][rows] == STOP["step_limit"]).sum())
+    return unanswered, stalled
 
 
 def answer(engine: Engine, record: Record, notify: Callable[[str], None] | None) -> None:
@@ -53,11 +59,8 @@ def answer(engine: Engine, record: Record, notify: Callable[[str], None] | None)
     for point in range(engine.plan.points):
         found: dict[str, Any] = {}
         if study.rare_event:
-            share = _answered_share(record, point)
-            found["rare_event"] = [
-                rare_events.rare_event(engine, point, result, cycles, share, warnings)
-                for cycles in study.service_cycles
-            ]
+            searches = rare_events.RareEvents(engine, point, result, *_left_out(record, point))
+            found["rare_event"] = [searches.at(cycles, warnings) for cycles in study.service_cycles]
         if study.inspection:
             found["inspection"] = inspections.inspection(engine, record, point, warnings)
         if study.sensitivity:

@@ -8,15 +8,11 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crackgrow.case.batch import STOP
 from crackgrow.results import intervals
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.sampling import crack_fields, random_numbers
-from crackgrow.studies.sampling.random_numbers import Draws
-
-Floats = NDArray[np.float64]
+from crackgrow.studies.reliability.score_space import DistanceToInvalid, Floats, Lives, ScoreSpace
+from crackgrow.studies.sampling import random_numbers
 
 _MOST_DIMENSIONS = 24
 # The share of a stage's samples that leads to the next.
@@ -25,45 +21,14 @@ _COMPONENTS = 12
 _STAGES = 12
 _LEVELS = 9
 _CHAIN = 10
+# The points at which to look for any invalid sample, and those spent on the probability of one.
+_SCOUTS, _INVALID_BUDGET = 2000, 20_000
 
 
 class _Estimate(NamedTuple):
     value: float
     error: float
     freedom: float
-    # The probability of samples without an answer, where the method can tell.
-    unanswered: float = 0.0
-
-
-class _Lives:
-    """Lives at given scores: inf for a run-out, NaN without an answer."""
-
-    def __init__(self, engine: Engine, point: int, result: str) -> None:
-        self._engine, self._point, self._result = engine, point, result
-        plan = engine.plan
-        self._per_crack = [*plan.crack_sizes, crack_fields.POSITION] if plan.has_field else []
-        self._cracks = plan.most_cracks() if plan.has_field else 0
-        self.dimensions = len(plan.names) + len(self._per_crack) * self._cracks
-        self.spent = self.unanswered = 0
-
-    def __call__(self, scores: Floats) -> Floats:
-        from scipy.special import ndtr
-
-        plan, numbers = self._engine.plan, random_numbers.inside(ndtr(scores))
-
-        def for_cracks(name: str, cracks: int) -> Floats:
-            first = len(plan.names) + self._per_crack.index(name) * self._cracks
-            return numbers[:, first + np.arange(cracks) % self._cracks]
-
-        by_name = {name: numbers[:, column].copy() for column, name in enumerate(plan.names)}
-        values = plan.values_from(Draws(by_name, for_cracks), len(scores), self._point)
-        # Lives cut off at a limit would not show which way failure lies.
-        values.pop("stop.cycles", None)
-        batch = self._engine.evaluate(values)
-        lives = np.where(batch.stop_codes == STOP["cycle_limit"], np.inf, batch.columns[self._result])
-        self.spent += len(lives)
-        self.unanswered += int(np.isnan(lives).sum())
-        return lives
 
 
 class _Mixture(NamedTuple):
@@ -102,7 +67,7 @@ def _fit(scores: Floats, weights: Floats, random: np.random.Generator) -> _Mixtu
 
 
 def _importance_sampling(
-    lives_at: _Lives, service: float, budget: int, random: np.random.Generator
+    lives_at: ScoreSpace, service: float, budget: int, random: np.random.Generator
 ) -> _Estimate | None:
     mixture = _Mixture(np.zeros((1, lives_at.dimensions)), np.ones(1))
     size = min(budget // 20, 20_000)
@@ -118,19 +83,18 @@ def _importance_sampling(
         if level == service and not was_widened:
             break
     mixture, count = mixture._replace(spread=1.0), budget - lives_at.spent
-    total = squares = unanswered = 0.0
+    total = squares = 0.0
     for start in range(0, count, 2**17):
         scores = mixture.draw(random, min(2**17, count - start))
         lives, weights = lives_at(scores), mixture.weights(scores)
         total += weights[lives <= service].sum()
         squares += np.square(weights[lives <= service]).sum()
-        unanswered += weights[np.isnan(lives)].sum()
     if total == 0:
         return None
-    return _Estimate(total / count, math.sqrt(max(squares - total**2 / count, 0)) / count, np.inf, unanswered / count)
+    return _Estimate(total / count, math.sqrt(max(squares - total**2 / count, 0)) / count, np.inf)
 
 
-def _subset_run(lives_at: _Lives, service: float, size: int, random: np.random.Generator) -> float:
+def _subset_run(lives_at: ScoreSpace, service: float, size: int, random: np.random.Generator) -> float:
     scores = random.standard_normal((size, lives_at.dimensions))
     lives, probability, step = lives_at(scores), 1.0, 0.6
     for _ in range(_LEVELS - 1):
@@ -153,7 +117,9 @@ def _subset_run(lives_at: _Lives, service: float, size: int, random: np.random.G
     return float(probability * np.mean(lives <= service))
 
 
-def _subset_simulation(lives_at: _Lives, service: float, budget: int, random: np.random.Generator) -> _Estimate | None:
+def _subset_simulation(
+    lives_at: ScoreSpace, service: float, budget: int, random: np.random.Generator
+) -> _Estimate | None:
     """Independent runs, whose scatter is the error."""
     cost = 1 + (_LEVELS - 1) * (1 - 1 / _CHAIN)
     runs = max(int(budget / cost / 1000), 8)
@@ -166,34 +132,74 @@ def _subset_simulation(lives_at: _Lives, service: float, budget: int, random: np
     return _Estimate(float(np.mean(found)), float(np.std(found, ddof=1)) / math.sqrt(len(found)), len(found) - 1)
 
 
-def rare_event(
-    engine: Engine, point: int, result: str, service: float, answered: float, warnings: list[str]
-) -> dict[str, Any]:
-    """The probability of failure by `service` cycles, among the share of samples that are `answered`."""
-    study, lives_at = engine.plan.study, _Lives(engine, point, result)
-    assert study.rare_event is not None
-    few = not engine.plan.has_field and lives_at.dimensions <= _MOST_DIMENSIONS
-    method, name = (_importance_sampling, "importance-sampling") if few else (_subset_simulation, "subset-simulation")
-    estimate = method(lives_at, service, study.rare_event.lives, random_numbers.generator(study.seed, "rare event"))
-    found: dict[str, Any] = {"cycles": service, "method": name, "lives": lives_at.spent}
-    found |= dict.fromkeys(["value", "lower", "upper", "standard_error", "cov", "reliability_index"])
-    found["unanswered"] = lives_at.unanswered
-    subject = f"rare event at {service:g} cycles"
-    if estimate is None or not answered:
-        warnings.append(f"{subject}: no failure was reached, so the probability is unknown; it may be zero")
-        return found
-    value, cov = min(estimate.value / answered, 1.0), estimate.error / estimate.value
-    # The estimate is positive and skewed, so its interval is symmetric in the logarithm.
-    factor = math.exp(intervals.student(study.confidence, estimate.freedom) * cov)
-    if cov > 0.3:
-        warnings.append(f"{subject}: the estimate is rough, and so is its interval; raise study.rare_event.lives")
-    if estimate.unanswered > 0.01 * estimate.value or (not few and lives_at.unanswered):
-        warnings.append(f"{subject}: {lives_at.unanswered:,} of its samples had no answer and do not count as failures")
-    return found | {
-        "value": value,
-        "lower": value / factor,
-        "upper": min(value * factor, 1.0),
-        "standard_error": cov * value,
-        "cov": cov,
-        "reliability_index": intervals.reliability_index(value),
-    }
+class RareEvents:
+    """The searches at one grid point. `unanswered` and `stalled` count its population's samples."""
+
+    def __init__(self, engine: Engine, point: int, result: str, unanswered: int, stalled: int) -> None:
+        self._study, self._place = engine.plan.study, (engine, point, result)
+        self._answered = 1 - unanswered / engine.plan.samples
+        self._stalled = stalled / engine.plan.samples
+        distance = DistanceToInvalid(engine, point, result)
+        self._few = not engine.plan.has_field and distance.dimensions <= _MOST_DIMENSIONS
+        self._invalid = self._invalid_share(distance, unanswered - stalled, engine.plan.samples)
+
+    def _search(self, space: ScoreSpace, level: float, budget: int, purpose: str) -> _Estimate | None:
+        method = _importance_sampling if self._few else _subset_simulation
+        return method(space, level, budget, random_numbers.generator(self._study.seed, purpose))
+
+    def _invalid_share(self, distance: DistanceToInvalid, seen: int, samples: int) -> float:
+        """The population's own share stands where the search falls below its interval."""
+        random = random_numbers.generator(self._study.seed, "scouts")
+        rounds = (random.standard_normal((_SCOUTS // 8, distance.dimensions)) for _ in range(8))
+        near = any(np.isfinite(distance(scores)).any() for scores in rounds)
+        estimate = self._search(distance, 1.0, _INVALID_BUDGET, "invalid") if near else None
+        share = min(estimate.value, 1.0) if estimate else 0.0
+        least, _ = intervals.binomial_interval(seen / samples, samples, self._study.confidence)
+        return share if share >= least else seen / samples
+
+    def at(self, service: float, warnings: list[str]) -> dict[str, Any]:
+        """The probability of failure by `service` cycles among the samples with an answer, and its worst case."""
+        assert self._study.rare_event is not None
+        lives, budget = Lives(*self._place, service), self._study.rare_event.lives
+        estimate = self._search(lives, service, budget, "rare event")
+        method = "importance-sampling" if self._few else "subset-simulation"
+        found: dict[str, Any] = {"cycles": service, "method": method, "lives": lives.spent}
+        found |= dict.fromkeys(["value", "lower", "upper", "standard_error", "cov", "reliability_index"])
+        found |= {"unanswered": lives.unanswered, "failures": lives.failures, "flags": lives.flags}
+        subject = f"rare event at {service:g} cycles"
+        if estimate is None or not self._answered:
+            warnings.append(f"{subject}: no failure was reached, so the probability is unknown; it may be zero")
+        else:
+            found |= self._described(estimate)
+            if found["cov"] > 0.3:
+                warnings.append(
+                    f"{subject}: the estimate is rough, and so is its interval; raise study.rare_event.lives"
+                )
+        for flag in lives.flags.values():
+            among = f"{flag['count']:,} of the {lives.failures:,} failing samples of its search"
+            warnings.append(f"{subject}: {flag['meaning']} ({among})")
+        worst = _either(found["value"] or 0.0, self._stalled)
+        if lives.stalled:
+            # The search steered clear of samples that ran out of steps; another seeks them as failures.
+            again = Lives(*self._place, service, if_stalled=0.0)
+            if estimate := self._search(again, service, budget, "rare event"):
+                worst = max(worst, min(estimate.value, 1.0))
+            found["lives"] += again.spent
+        return found | {"worst_case": _either(worst, self._invalid) or None}
+
+    def _described(self, estimate: _Estimate) -> dict[str, Any]:
+        value, cov = min(estimate.value / self._answered, 1.0), estimate.error / estimate.value
+        # The estimate is positive and skewed, so its interval is symmetric in the logarithm.
+        factor = math.exp(intervals.student(self._study.confidence, estimate.freedom) * cov)
+        return {
+            "value": value,
+            "lower": value / factor,
+            "upper": min(value * factor, 1.0),
+            "standard_error": cov * value,
+            "cov": cov,
+            "reliability_index": intervals.reliability_index(value),
+        }
+
+
+def _either(among_the_rest: float, left_out: float) -> float:
+    return left_out + (1 - left_out) * among_the_rest

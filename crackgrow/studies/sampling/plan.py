@@ -48,6 +48,7 @@ class Plan:
         self.given = dict(given)
         self.quantities = case.input_quantities()
         self.units = {path: quantity.unit for path, quantity in self.quantities.items()}
+        self.grows_cracks = "stop.cycles" in self.units
         self.fixed = case.fixed_values()
         self.axes: dict[str, Axis] = {}
         self.random: dict[str, Random] = {}

@@ -1,0 +1,106 @@
+"""Samples as points in the space of independent standard normal scores, where rare events are searched for."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.batch import STOP
+from crackgrow.case.screening import screen
+from crackgrow.case.values import Values
+from crackgrow.results.tallies import count_flag
+from crackgrow.studies.execution.chunks import largest_chunk
+from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.sampling import crack_fields, random_numbers
+from crackgrow.studies.sampling.random_numbers import Draws
+
+Floats = NDArray[np.float64]
+
+# Stretched this much, a score of 0.5 is as far out as any that is ever drawn.
+_FARTHEST = 16.0
+_HALVINGS = 7
+
+
+class ScoreSpace:
+    """The random inputs of one grid point. A search calls it for a number at each point, and seeks small ones."""
+
+    def __init__(self, engine: Engine, point: int, result: str) -> None:
+        self._engine, self._point, self._result = engine, point, result
+        plan = engine.plan
+        self._per_crack = [*plan.crack_sizes, crack_fields.POSITION] if plan.has_field else []
+        self._cracks = plan.most_cracks() if plan.has_field else 0
+        self.dimensions = len(plan.names) + len(self._per_crack) * self._cracks
+        self.spent = 0
+
+    def __call__(self, scores: Floats) -> Floats:
+        raise NotImplementedError
+
+    def _values(self, scores: Floats) -> Values:
+        from scipy.special import ndtr
+
+        plan, numbers = self._engine.plan, random_numbers.inside(ndtr(scores))
+
+        def for_cracks(name: str, cracks: int) -> Floats:
+            first = len(plan.names) + self._per_crack.index(name) * self._cracks
+            return numbers[:, first + np.arange(cracks) % self._cracks]
+
+        by_name = {name: numbers[:, column].copy() for column, name in enumerate(plan.names)}
+        return plan.values_from(Draws(by_name, for_cracks), len(scores), self._point)
+
+
+class Lives(ScoreSpace):
+    """Inf for a run-out and NaN without an answer; but `if_stalled` where the solver ran out of steps."""
+
+    def __init__(self, engine: Engine, point: int, result: str, service: float, if_stalled: float = math.nan) -> None:
+        super().__init__(engine, point, result)
+        self._service, self._if_stalled = service, if_stalled
+        self.unanswered = self.stalled = self.failures = 0
+        # The ranges of validity that the samples which failed in service had left.
+        self.flags: dict[str, dict[str, Any]] = {}
+
+    def __call__(self, scores: Floats) -> Floats:
+        values = self._values(scores)
+        # Lives cut off at a limit would not show which way failure lies.
+        values.pop("stop.cycles", None)
+        batch = self._engine.evaluate(values)
+        lives = np.where(batch.stop_codes == STOP["cycle_limit"], np.inf, batch.columns[self._result])
+        failed, stalled = lives <= self._service, batch.stop_codes == STOP["step_limit"]
+        self.spent += len(lives)
+        self.unanswered += int(np.isnan(lives).sum())
+        self.stalled += int(stalled.sum())
+        self.failures += int(failed.sum())
+        for name, cycles in batch.flags.items():
+            count_flag(self.flags, name, batch.flag_meanings.get(name, name), cycles[failed])
+        return np.where(stalled, self._if_stalled, lives)
+
+
+class DistanceToInvalid(ScoreSpace):
+    """The factor by which a point's scores must be stretched to make its sample invalid: 1 if it is, inf if none does.
+
+    Being invalid gives no sign of itself in nearby lives, so this leads a search there. No crack is grown.
+    """
+
+    def _invalid(self, scores: Floats) -> NDArray[np.bool_]:
+        plan, step = self._engine.plan, largest_chunk(max(self._cracks, 1))
+        invalid = np.zeros(len(scores), dtype=bool)
+        for start in range(0, len(scores), step):
+            values = self._values(scores[start : start + step])
+            if plan.grows_cracks:
+                invalid[start : start + step] = screen(plan.case, values, plan.quantities)[0]
+            else:
+                batch = self._engine.evaluate(values)
+                unanswered = np.isnan(batch.columns[self._result])
+                invalid[start : start + step] = unanswered & (batch.stop_codes != STOP["step_limit"])
+        return invalid
+
+    def __call__(self, scores: Floats) -> Floats:
+        self.spent += len(scores)
+        factors = np.where(self._invalid(scores), 1.0, np.inf)
+        reach = np.flatnonzero((factors > 1) & self._invalid(_FARTHEST * scores))
+        far, step = np.full(len(reach), _FARTHEST), _FARTHEST
+        for _ in range(_HALVINGS):
+            step = math.sqrt(step)
+            far[self._invalid(scores[reach] * (far / step)[:, None])] /= step
+        factors[reach] = far
+        return factors
