@@ -153,7 +153,8 @@ class Populations:
             return [[*moments(point, self._main), *(f"{statistics_of(point, self._main)[key]:,}" for key in counts)]]
 
         def quantiles(key: str, point: Point) -> list[list[str]]:
-            return [[units.number(each[key], self._unit) for each in statistics_of(point, self._main)["quantiles"]]]
+            found = statistics_of(point, self._main)["quantiles"]
+            return [[units.number(each.get(key, each["value"]), self._unit) for each in found]]
 
         subject = units.label(self._noun, self._unit)
         if self._axes:
@@ -166,7 +167,7 @@ class Populations:
             yield table("Statistics", ["result", *_MOMENTS], rows, "l", note)
         if header := [f"{100 * each['probability']:g} %" for each in first["quantiles"]]:
             yield self._table(f"Quantiles of {subject}", header, partial(quantiles, "value"))
-            if "worst_case" in first["quantiles"][0] and unanswered:
+            if any("worst_case" in statistics_of(point, self._main)["quantiles"][0] for point in self._points):
                 title, note = f"Worst-case quantiles of {subject}", "Every sample without an answer counts as 0."
                 yield self._table(title, header, partial(quantiles, "worst_case"), note=note)
 

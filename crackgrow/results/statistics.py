@@ -151,7 +151,8 @@ class Population:
         if self._lives:
             described["failures"], described["run_outs"] = moments.finite, moments.answered - moments.finite
             described["mean_of_failures"] = moments.mean if moments.finite else None
-            worst = self._quantiles(probabilities, described["unanswered"]) if described["unanswered"] else quantiles
+        if self._lives and described["unanswered"]:
+            worst = self._quantiles(probabilities, described["unanswered"])
             for quantile, value in zip(described["quantiles"], worst, strict=True):
                 quantile["worst_case"] = value
         return described
