@@ -124,12 +124,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(tmp_path, undistur
         assert_identical(crackgrow.run(case, scheduler=cluster.scheduler_address), crackgrow.run(case))
 
 
-def test_a_file_system_without_locks_still_has_one_writer_and_resumes(tmp_path, undisturbed, monkeypatch):
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_without_locks_still_has_one_writer_and_resumes(tmp_path, undisturbed, monkeypatch, code):
     def flock(*_):
-        raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
+        raise OSError(code, os.strerror(code))
 
     monkeypatch.setattr("fcntl.flock", flock)
-    preamble = f"import fcntl\ndef flock(*_): raise OSError({errno.ENOSYS}, '')\nfcntl.flock = flock\n"
+    preamble = f"import fcntl\ndef flock(*_): raise OSError({code}, '')\nfcntl.flock = flock\n"
     with start(tmp_path / "out.h5", "20000", preamble) as process:
         try:
             with pytest.raises(crackgrow.InputError, match="another run is writing"):

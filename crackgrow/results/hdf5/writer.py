@@ -12,13 +12,13 @@ import math
 import os
 import zlib
 from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Any, Self
 
 import h5py
 import numpy as np
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from numpy.typing import NDArray
 
 from crackgrow.errors import InputError
@@ -26,6 +26,7 @@ from crackgrow.results.files import check_place, naming
 from crackgrow.results.hdf5.datasets import FORMAT, FORMAT_VERSION, StoredArray, reading
 from crackgrow.results.hdf5.draft import Draft
 from crackgrow.results.hdf5.journal import Journal, read_journal, write_all
+from crackgrow.results.hdf5.lock import locked
 
 _CHANGED = (
     "cannot resume: the case, its data, the inputs, the backend or the version of crackgrow has changed since this "
@@ -53,14 +54,13 @@ class ResultsWriter:
 
     def __enter__(self) -> Self:
         try:
-            self._open.enter_context(FileLock(self._lock_path, timeout=0))
+            self._open.enter_context(locked(self._lock_path))
         except Timeout:
             raise InputError(
                 f"{self.path}: another run is writing this file; if none is, delete {self._lock_path}"
             ) from None
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written ({error.strerror})") from None
-        self._open.callback(self._remove_lock)
         try:
             self._take_stock()
         except BaseException:
@@ -70,10 +70,6 @@ class ResultsWriter:
 
     def __exit__(self, *failure: object) -> None:
         self._open.close()
-
-    def _remove_lock(self) -> None:
-        with suppress(OSError):
-            self._lock_path.unlink()
 
     def _take_stock(self) -> None:
         records, size = read_journal(self._journal_path) if self._journal_path.is_file() else ([], 0)

@@ -137,6 +137,7 @@ class RareEvents:
 
     def __init__(self, engine: Engine, point: int, result: str, unanswered: int, stalled: int) -> None:
         self._study, self._place = engine.plan.study, (engine, point, result)
+        self._is_swept = bool(engine.plan.axes)
         self._answered = 1 - unanswered / engine.plan.samples
         self._stalled = stalled / engine.plan.samples
         distance = DistanceToInvalid(engine, point, result)
@@ -176,8 +177,9 @@ class RareEvents:
                     f"{subject}: the estimate is rough, and so is its interval; raise study.rare_event.lives"
                 )
         for flag in lives.flags.values():
-            among = f"{flag['count']:,} of the {lives.failures:,} failing samples of its search"
-            warnings.append(f"{subject}: {flag['meaning']} ({among})")
+            # The points of a sweep share one warning.
+            among = "some of the" if self._is_swept else f"{flag['count']:,} of the {lives.failures:,}"
+            warnings.append(f"{subject}: {flag['meaning']} ({among} failing samples of its search)")
         worst = _either(found["value"] or 0.0, self._stalled)
         if lives.stalled:
             # The search steered clear of samples that ran out of steps; another seeks them as failures.
