@@ -98,7 +98,7 @@ def failure_probability(result: Result, ax: Axes | None = None, *, point: int = 
         style: Any = {"transform": ax.get_xaxis_transform(), "color": GREY, "linestyle": ":", "linewidth": 1}
         ax.vlines(inspection["cycles"], 0, 1, label="inspections", **style)
     if worst := [(each["cycles"], each["worst_case"]) for each in every if worst_case_of(each)]:
-        ax.plot(*np.transpose(worst), "x", color=ALERT, label="worst case: samples without an answer fail")
+        ax.plot(*np.transpose(worst), "x", color=ALERT, label="worst case")
     if longest := inspection.get("longest_interval"):
         ax.axhline(longest["target_probability"], color=INK, linewidth=0.8, linestyle="--", label="target")
     number_ticks(ax.xaxis, log=True, cycles=True)
