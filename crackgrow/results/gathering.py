@@ -1,6 +1,5 @@
 """Where a run's chunks are gathered: in memory, or in a results file."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -9,22 +8,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import Batch
-from crackgrow.errors import InputError
 from crackgrow.results.raw_run import INPUT, Description, Record, Remarks, arrays_of, remarks_of
+from crackgrow.studies.execution.machine import check_memory
 from crackgrow.studies.sampling.plan import Plan
 
 if TYPE_CHECKING:
     from crackgrow.results.hdf5.writer import ResultsWriter
 
-# A life, a few other results and flags, and a stop code.
-_USUAL_BYTES = 80
+
+# What a grid point's statistics take in memory, with the copies that printing or storing them makes.
+_POINT_BYTES, _ENTRY_BYTES = 10_000, 1000
 
 
-def _memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return 16e9
+def _check_statistics_fit(plan: Plan, description: Description) -> None:
+    study = plan.study
+    # An entry is a quantile, a probability or the like. An inspected probability's curve is worth 50.
+    probabilities = len(study.service_cycles) * 2 * (1 + bool(study.rare_event) + bool(study.inspection))
+    entries = len(description.units) * (2 + len(study.quantiles)) + probabilities + 50 * bool(study.inspection)
+    check_memory(
+        (plan.samples > 1) * plan.points * (_POINT_BYTES + entries * _ENTRY_BYTES),
+        f"{', '.join(plan.axes) or 'study'}: the statistics of {plan.points:,} populations",
+        "ask for fewer grid points, quantiles or service lives",
+    )
 
 
 class Store:
@@ -43,6 +48,7 @@ class Store:
         arrays = arrays_of(batch, inputs)
         if self._description is None:
             self._description = self._describe(batch)
+            _check_statistics_fit(self._plan, self._description)
             self._begin(Record(self._description, self._plan.axes, arrays))
         self._write(start, stop, arrays, remarks_of(batch))
         self._remarks.add(**remarks_of(batch))
@@ -92,14 +98,11 @@ class MemoryStore(Store):
     def __init__(self, plan: Plan, describe: Callable[[Batch], Description], given: dict[str, Any]) -> None:
         super().__init__(plan, describe)
         self._held = {INPUT + path: array for path, array in given.items() if plan.points == 1}
-        needed = plan.rows * (_USUAL_BYTES + 8 * (len(plan.recorded()) - len(self._held)))
-        if needed > _memory() / 2:
-            raise InputError(
-                f"study.samples: {plan.rows:,} samples need about {needed / 1e9:.0f} GB, too much to hold in memory; "
-                "stream them to a file with -o (output=...)"
-            )
 
     def _begin(self, chunk: Record) -> None:
+        rows = self._plan.rows
+        needed = rows * sum(array[:1].nbytes for name, array in chunk.arrays.items() if name not in self._held)
+        check_memory(needed, f"study.samples: {rows:,} samples", "stream them to a file with -o (output=...)")
         for name, array in chunk.arrays.items():
             held = self._held.get(name)
             self._arrays[name] = _Column(self._plan.rows, array) if held is None else held

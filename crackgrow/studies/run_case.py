@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from numbers import Integral
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from crackgrow.case.base import Case
-from crackgrow.case.batch import Batch, Options, Rows
+from crackgrow.case.batch import Batch, Options
 from crackgrow.case.toml_file import explain, load
 from crackgrow.errors import InputError, nearest
 from crackgrow.results import tallies
@@ -20,7 +21,9 @@ from crackgrow.results.raw_run import Record, describe
 from crackgrow.results.result import Result
 from crackgrow.studies.execution.chunks import LANES, gaps
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.execution.executors import MAX_THREADS, available_cores, executor_for
+from crackgrow.studies.execution.executors import MAX_THREADS, Executor, Threads
+from crackgrow.studies.execution.kept_tables import kept_tables
+from crackgrow.studies.execution.machine import available_cores
 from crackgrow.studies.reliability import questions
 from crackgrow.studies.sampling.given_inputs import cautions, check_inputs
 from crackgrow.studies.sampling.plan import Plan
@@ -83,7 +86,7 @@ def run(
         workers = min(workers, -(-plan.rows // (chunk_size or LANES)))
 
     def compute(store: Store) -> Record:
-        with executor_for(plan, options, workers, scheduler if client is None else client) as executor:
+        with _executor_for(plan, options, workers, scheduler if client is None else client) as executor:
             engine = Engine(executor, given, chunk_size)
             if functions and store.recovered:
                 _check_same_functions(engine, store)
@@ -104,6 +107,18 @@ def run(
             writer.finish(partial(contents.complete, record, found, packed))
         record, _, found = contents.read_result(writer.path)
     return Result(record, case, found, options)
+
+
+@contextmanager
+def _executor_for(plan: Plan, options: Options, threads: int, cluster: Any) -> Iterator[Executor]:
+    """`cluster` is None, a Dask client, or a scheduler's address."""
+    if cluster is None:
+        yield Threads(plan, options, threads)
+    else:
+        from crackgrow.studies.execution.cluster import Cluster, connected
+
+        with connected(cluster) as client:
+            yield Cluster(plan, options, client)
 
 
 def _as_case(case: Any) -> Case:
@@ -161,13 +176,15 @@ def _cautions(engine: Engine) -> Iterator[str]:
 def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Callable[[str], None] | None) -> Record:
     plan = engine.plan
     finished = sum(stop - start for start, stop in store.recovered)
-    tables: list[dict[str, Rows]] = []
+    kept = plan.kept_rows()
+    # First, so that too many are refused before the population is computed.
+    tables = kept_tables(engine, kept) if kept and (plan.rows > 1 or finished) else {}
 
     def keep(start: int, stop: int, batch: Batch, inputs: dict[str, Any]) -> None:
         nonlocal finished
         store.put(start, stop, batch, inputs)
         if plan.rows == 1:
-            tables.append(batch.tables)
+            tables.update(batch.tables)
         finished += stop - start
         if progress:
             progress(finished, plan.rows)
@@ -177,9 +194,6 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
     engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
     record = store.record()
     record.remarks.add(_cautions(engine))
-    if kept := plan.kept_rows():
-        unkept = gaps([(row, row + 1) for row in kept], plan.rows)
-        record.kept = np.array(kept)
-        record.tables = tables[0] if tables else engine.rows(gaps(unkept, plan.rows), "full").tables
+    record.kept, record.tables = np.array(kept, dtype=np.int64), tables
     questions.answer(engine, record, notify)
     return record
