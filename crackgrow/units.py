@@ -211,6 +211,11 @@ def is_unit(text: str) -> bool:
         return False
 
 
+def is_per_fraction(text: str) -> bool:
+    """Whether a unit is divided by per cent or the like, as MPa/% is. Its dimension does not show that."""
+    return is_unit(text) and any(_parse(text).get(name, 0) < 0 for name in ("percent", "permille", "microstrain"))
+
+
 @lru_cache(maxsize=1024)
 def factor(given: str, wanted: str) -> float:
     """What a number in unit `given` is multiplied by to express it in `wanted`. "" is dimensionless."""
@@ -232,6 +237,13 @@ def converts(given: str, wanted: str) -> bool:
         return bool(factor(given, wanted))
     except InputError:
         return False
+
+
+def unit_in(text: str) -> str:
+    """The unit of a string such as "0.75 in", as it is written; "" if it has none."""
+    _check_length(text)
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    return match[3] if match else ""
 
 
 def magnitude(text: str, unit: str) -> float:

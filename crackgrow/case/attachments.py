@@ -1,60 +1,122 @@
-"""Files that a case names: where they are, and how what they hold takes their place."""
+"""Tables that a case names: where they are, how what they hold takes their place, and the record that is kept."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from pydantic import ValidationInfo
+from crackgrow.case.section import Section
+from crackgrow.errors import InputError
+from crackgrow.tables.source import Source, is_frame, is_table
 
-from crackgrow.tables.reader import FilePath
+
+class DataFile(Section):
+    """How a table was read. `key` is the dotted path of the key that named it."""
+
+    key: str
+    name: str
+    used: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, key: str, source: Source) -> "DataFile":
+        """The record of a source that has been read."""
+        return cls(key=key, **source.account()._asdict())
 
 
-def resolve(name: FilePath, info: Any = None) -> Path:
-    """Where a file named in a case is: relative to the case's folder in pydantic's context, else the working one."""
-    folder = Path((getattr(info, "context", None) or {}).get("folder", ""))
+class Attachment(NamedTuple):
+    """A key that names a table, such as "load.blocks_file".
+
+    `read(source, options, case)` gives the keys that take its place, of which `fills` is the first. `options` are the
+    keys beside it that go to `read` and not to the schema. `case` is the whole case as it was given.
+    """
+
+    key: str
+    fills: str
+    read: Callable[[Source, dict[str, Any], Any], Mapping[str, Any]]
+    options: tuple[str, ...] = ()
+    # Whether the file's name may stand for the whole section, as in tensile_curve = "test.csv".
+    stands_alone: bool = False
+
+
+def resolve(name: str | os.PathLike[str], folder: str | os.PathLike[str] = "") -> Path:
+    """Where a file named in a case is."""
     # A case written on Windows names its files with backslashes.
-    as_written, portable = folder / name, folder / str(name).replace("\\", "/")
+    as_written, portable = Path(folder, name), Path(folder, str(name).replace("\\", "/"))
     try:
         return as_written if as_written.exists() else portable
     except OSError:
         return as_written
 
 
-def embed_file(given: Any, key: str, info: Any, read: Callable[[Any, dict[str, Any]], dict[str, Any]]) -> Any:
-    """A table in which the file named by `key` is replaced by what `read(path, other keys)` finds in it."""
-    if not isinstance(given, Mapping):
-        return given
-    rest = {str(name).strip().lower(): value for name, value in given.items()}
-    if (name := rest.pop(key, None)) is None:
-        return given
-    if not isinstance(name, str | os.PathLike):
-        raise ValueError(f"{key} must be a file's name in quotes")
-
-    found = read(resolve(name, info), rest)
-    if twice := sorted(found.keys() & rest.keys()):
-        raise ValueError(f"give {key} or {twice[0]}, not both")
-    return rest | found
+def _spelled(table: Any, name: str) -> Any:
+    """The key of a table that is `name` in any letter case, if it holds anything."""
+    keys = table.items() if isinstance(table, Mapping) else ()
+    return next((key for key, value in keys if value is not None and str(key).strip().lower() == name), None)
 
 
-def with_file(given: Any, info: ValidationInfo, read: Callable[..., dict[str, Any]], *option_names: str) -> Any:
-    """A table, or a bare file name, with `file` replaced by the columns that `read` finds in it.
+def given_at(case: Any, path: str) -> Any:
+    """What a case that is yet to be validated has at a dotted path, or None."""
+    for name in path.split("."):
+        case = case.get(_spelled(case, name)) if isinstance(case, Mapping) else getattr(case, name, None)
+        if case is None:
+            return None
+    return case
 
-    The keys in `option_names` go to `read`.
-    """
-    if isinstance(given, str | os.PathLike):
-        given = {"file": given}
-    if not isinstance(given, Mapping):
-        return given
-    keys = {str(key).strip().lower(): key for key in given}
-    if "file" not in keys:
-        return given
-    rest = dict(given)
-    name = rest.pop(keys["file"])
-    if not isinstance(name, str | os.PathLike):
-        raise ValueError("file: must be a file's name in quotes")
-    options = {option: rest.pop(keys[option]) for option in option_names if option in keys}
-    columns = read(resolve(name, info), **options)
-    if twice := sorted(columns.keys() & keys.keys()):
-        raise ValueError(f"give either file or {twice[0]}, not both")
-    return rest | columns
+
+def _replaced(table: Any, names: list[str], section: Any) -> Any:
+    if not names:
+        return section
+    key = _spelled(table, names[0])
+    return {**table, key: _replaced(table[key], names[1:], section)}
+
+
+def _read(attachment: Attachment, section: Mapping[Any, Any], case: Any, folder: Any) -> tuple[Any, Source] | None:
+    """The section with the table's contents in place of its name, if it names one."""
+    name, rest = attachment.key.rpartition(".")[2], dict(section)
+    key = _spelled(rest, name)
+    if key is None and is_frame(given_at(rest, attachment.fills)):
+        key = _spelled(rest, attachment.fills)
+    if key is None:
+        return None
+    if not is_table(data := rest.pop(key)):
+        raise InputError(f"{name} must be a file's name in quotes, or a pandas frame")
+    options = {each: rest.pop(own) for each in ("columns", *attachment.options) if (own := _spelled(rest, each))}
+    source = Source(
+        data if is_frame(data) else resolve(data, folder),
+        options.pop("columns", None),
+        name=None if is_frame(data) else str(data),
+        how=f'`columns = {{ NAME = "heading" }}` beside {name}',
+    )
+    found = attachment.read(source, options, case)
+    for twice in (each for each in found if _spelled(rest, each)):
+        raise InputError(f"give {name} or {twice}, not both")
+    # What is left of these keys is None, as in a case that was dumped.
+    rest = {key: value for key, value in rest.items() if str(key).strip().lower() not in (name, *found)}
+    return rest | dict(found), source
+
+
+def attach(case: Mapping[Any, Any], attachments: Iterable[Attachment], folder: Any) -> Mapping[Any, Any]:
+    """The case with the contents of its tables, and with a record of each in `data_files`."""
+    for attachment in attachments:
+        *parents, name = attachment.key.split(".")
+        place = ".".join(parents)
+        section = given_at(case, place) if parents else case
+        if attachment.stands_alone and is_table(section):
+            section = {name: section}
+        try:
+            read = _read(attachment, section, case, folder) if isinstance(section, Mapping) else None
+        except ValueError as error:
+            raise InputError(f"{place}: " * bool(place) + str(error)) from None
+        if read:
+            case = _replaced(case, parents, read[0])
+        records = given_at(case, "data_files")
+        # A case that was dumped and edited may have lost what a table gave it.
+        is_gone = records and given_at(case, ".".join([*parents, attachment.fills])) is None
+        if (read or is_gone) and isinstance(records or (), list | tuple):
+            kept = [record for record in records or () if given_at(record, "key") != attachment.key]
+            kept += [DataFile.of(attachment.key, read[1])] if read else []
+            case = {**case, _spelled(case, "data_files") or "data_files": kept or None}
+    return case

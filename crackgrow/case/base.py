@@ -5,13 +5,15 @@ from functools import cache
 from typing import Any, ClassVar, NamedTuple, Self, get_args
 
 import numpy as np
-from pydantic import BaseModel, model_validator
+from pydantic import BaseModel, ValidationInfo, model_validator
 
 from crackgrow.case import registry
+from crackgrow.case.attachments import Attachment, DataFile, attach
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.study import Study
 from crackgrow.case.values import Fault, Values
+from crackgrow.case.variation import Random
 
 
 class NumberField(NamedTuple):
@@ -59,10 +61,14 @@ class Case(Section):
 
     # The result that a study summarises and ranks by default.
     main_result: ClassVar[str] = "cycles"
+    # The keys that may name a table.
+    attachments: ClassVar[tuple[Attachment, ...]] = ()
 
     analysis: str = "crack-growth"
     title: str = ""
     study: Study | None = None
+    # Filled in as tables are read. It is part of the case so that it reaches the results file and the report.
+    data_files: tuple[DataFile, ...] | None = None
 
     def __new__(cls, /, **given: Any) -> Any:
         return super().__new__(_schema_for(given) if cls is Case else cls)
@@ -73,6 +79,12 @@ class Case(Section):
         if cls is Case and isinstance(obj, Mapping):
             return _schema_for(obj).model_validate(obj, **options)
         return super().model_validate(obj, **options)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_tables(cls, given: Any, info: ValidationInfo) -> Any:
+        folder = (info.context or {}).get("folder", "")
+        return attach(given, cls.attachments, folder) if isinstance(given, Mapping) else given
 
     def numbers(self) -> dict[str, NumberField]:
         """Every field that may differ between samples, by dotted path."""
@@ -94,8 +106,32 @@ class Case(Section):
         """
         return ()
 
+    def defaults(self) -> dict[str, Any]:
+        """What the analysis takes for keys that have no default of their own, by dotted path: a number, or words."""
+        inspection = self.study and self.study.inspection
+        if not inspection:
+            return {}
+        keys = (f"study.inspection.{key}" for key in ("median_size", "exponent", "size"))
+        return dict(zip(keys, inspection.detection_curve(), strict=True))
+
+    def idle_keys(self, values: Values) -> Iterable[tuple[str, str]]:
+        """The paths of keys that are accepted but do nothing in this case, each with the reason."""
+        changed = self.study.changed() if self.study else set()
+        if not changed or getattr(self, "crack_field", None):
+            return
+        if not any(isinstance(field.value, Random) for field in self.numbers().values()):
+            yield from ((f"study.{key}", "no input is random") for key in changed & {"seed", "sampling"})
+            if "samples" not in changed and not any(map(np.ndim, values.values())):
+                yield from ((f"study.{key}", "there is one sample") for key in changed & {"quantiles", "confidence"})
+
+    def notes(self, values: Values) -> Iterable[str]:
+        """Things worth knowing about how the case was understood."""
+        return [note for table in self.data_files or () for note in table.notes]
+
     def cautions(self, values: Values) -> Iterable[str]:
-        """Warnings about values that are allowed but probably in the wrong unit."""
+        """Warnings about the case's tables, about keys that do nothing, and about values in a doubtful unit."""
+        yield from (warning for table in self.data_files or () for warning in table.warnings)
+        yield from (f"{path}: has no effect, as {reason}" for path, reason in self.idle_keys(values))
         for path, quantity in self.input_quantities().items():
             if quantity.usual and path in values and np.size(values[path]):
                 low, high = quantity.usual

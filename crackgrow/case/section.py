@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from crackgrow.errors import nearest
+from crackgrow.case.advice import hint
 
 
 def _choices(annotation: Any) -> list[str]:
@@ -19,6 +19,11 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
 
+    def changed(self) -> set[str]:
+        """The keys whose values are not their defaults."""
+        fields = type(self).model_fields
+        return {name for name, value in self if value != fields[name].get_default(call_default_factory=True)}
+
     @model_validator(mode="before")
     @classmethod
     def _match_names(cls, given: Any) -> Any:
@@ -29,8 +34,10 @@ class Section(BaseModel):
         matched: dict[str, Any] = {}
         for key, value in given.items():
             name = key if key in fields else by_lower.get(str(key).strip().lower())
+            if name is None and str(key).strip().lower() in ("column", "columns"):
+                raise ValueError(f"unknown key '{key}'; write `columns` beside the key that names a table's file")
             if name is None:
-                raise ValueError(f"unknown key '{key}'; {nearest(str(key), fields)}")
+                raise ValueError(f"unknown key '{key}'; {hint(str(key), fields)}")
             if name in matched:
                 raise ValueError(f"'{name}' is given twice, in different letter case")
             if isinstance(value, str):

@@ -1,8 +1,13 @@
 """Reads the number in a cell, with a decimal point or a decimal comma."""
 
+import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from crackgrow import units
 from crackgrow.errors import InputError
@@ -26,6 +31,16 @@ _ASCII = str.maketrans(
 def tidy(cell: str) -> str:
     """The cell without padding, and with full-width and typographic signs made plain."""
     return (cell if cell.isascii() else cell.translate(_ASCII)).rstrip(" \t\n\x00").lstrip(" \t\x00")
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty or marked as missing. An infinity or a formula is neither."""
+    return bool(MISSING.fullmatch(cell)) and not re.search("(?i)inf|^=", cell)
+
+
+def unambiguous(value: float) -> str:
+    """The text of a stored number, which must not be open to a second reading."""
+    return str(value) + "0" * bool(AMBIGUOUS.fullmatch(str(value)))
 
 
 class Written(NamedTuple):
@@ -80,3 +95,12 @@ class Notation(NamedTuple):
                 raise InputError(f"'{number.digits}' is ambiguous: write {small}0 for a decimal, or {large}")
         digits = re.sub(rf"[^-+\d{mark}]", "", number.digits).replace(",", ".")
         return float(f"{digits}e{number.exponent or 0}")
+
+    def values(self, cells: Iterable[str]) -> NDArray[np.float64]:
+        """The numbers as they are written, with NaN for any other cell."""
+        found = []
+        for number in map(written, cells):
+            found.append(math.nan)
+            with suppress(InputError):
+                found[-1] = self.value(number, is_count=True) if number else math.nan
+        return np.array(found)

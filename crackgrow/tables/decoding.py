@@ -33,6 +33,9 @@ _ORDINARY = {
 _CORE_SETS = {"cp949": "euc_kr", "cp932": "shift_jis", "gb18030": "gb2312", "cp950": "big5"}
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SAMPLE = 1 << 16
+_WINDOW = 4096
+# Control characters. NUL may pad a text, but not as it does the bytes of a round number.
+_NOT_TEXT = re.compile("[\x01-\x08\x0e-\x1a\x1c-\x1f]|\x00[^\x00-\x7f]|[^\x00-\x20]\x00{1,7}(?=[^\x00-\x20,;|])")
 
 
 def _without_waiting(path: str, flags: int) -> int:
@@ -99,6 +102,13 @@ def _legacy(data: bytes) -> str:
     return data.decode(best[0], "replace")
 
 
+def _is_binary(text: str) -> bool:
+    """Looks all through the file, as a recorder's binary samples often follow a long header in text."""
+    starts = range(0, len(text), max(len(text) // 16, _WINDOW))
+    windows = [text[-_WINDOW // 16 :], *(text[start : start + _WINDOW] for start in starts)]
+    return any(len(_NOT_TEXT.findall(window)) > max(len(window) / 50, len(text) > _WINDOW) for window in windows)
+
+
 def decode(data: bytes, path: Path) -> str:
     """The text of a file, with line feeds for line endings."""
     for signature, kind in _FOREIGN.items():
@@ -117,8 +127,8 @@ def decode(data: bytes, path: Path) -> str:
         text = _legacy(data)
     # Fixed-width exports pad with NUL, and DOS programs end with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if len(re.findall("[\x01-\x08\x0e-\x1a\x1c-\x1f]", text[:4096])) > len(text[:4096]) / 50:
-        raise InputError(f"{path}: this is a binary file, not a text file")
+    if _is_binary(text):
+        raise InputError(f"{path}: this is a binary file, not a text file; export its numbers as text or xlsx")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from crackgrow import units
-from crackgrow.tables import headings
+from crackgrow.tables import headings, multipliers
 from crackgrow.tables.cells import MISSING, tidy, written
 from crackgrow.tables.headings import Column, Vocabulary
 
@@ -99,9 +99,14 @@ def _is_numeric(row: Row) -> bool:
     return row.numbers() > 0 and all(not cell or written(cell) or _TIMESTAMP.fullmatch(cell) for cell in row.cells)
 
 
+def _is_unit(cell: str) -> bool:
+    multiplier, rest = multipliers.parts(cell)
+    return units.is_unit(rest) or bool(multiplier and not rest)
+
+
 def _is_units_row(row: Row, width: int) -> bool:
     """Whether a row gives the units of the columns above it. A comment must hold nothing else."""
-    marked = [units.is_unit(cell) or headings.unbracketed(cell) != cell for cell in row.cells if cell.strip("-")]
+    marked = [_is_unit(cell) or headings.unbracketed(cell) != cell for cell in row.cells if cell.strip("-")]
     if row.numbers() or not marked:
         return width > 1 and "-" in row.cells and not marked
     return all(marked) if row.is_comment else any(marked)
@@ -132,7 +137,12 @@ class _Head:
         if self.separator != WHITESPACE or len(row.cells) == width:
             return row.cells
         line = tidy(self.lines[row.line - 1]).lstrip("#%/ \t")
-        ways = (re.split(r"[ \t]{2,}|\t", line), _HEADING.findall(line), re.findall(r"\S+ ?= ?\S+|\S+", line))
+        ways = (
+            re.split(r"[ \t]{2,}|\t", line),
+            _HEADING.findall(line),
+            re.findall(r"\S+ ?= ?\S+|\S+", line),
+            re.split(r"(?<=[)\]])[ \t]+(?![(\[ \t])", line),
+        )
         # A grid may leave its top left corner empty.
         corner = ["", *row.cells] if self.numbered else row.cells
         return next((way for way in (*ways, corner) if len(way) == width), row.cells)
@@ -153,7 +163,7 @@ class _Head:
             if self.separator == WHITESPACE and len(cells) != len(columns):
                 body = [units_row, *body]  # which column each belongs to cannot be told
             for place, cell in enumerate(cells[: len(columns)]):
-                columns[place] = columns[place]._replace(unit=headings.stated_unit(cell) or columns[place].unit)
+                columns[place] = headings.with_unit(columns[place], headings.stated_unit(cell))
         return Layout(self.separator, self.rows[:at], header._replace(cells=names), columns, body)
 
     def _by_known_headings(self) -> Layout | None:
@@ -205,9 +215,17 @@ class _Head:
         return Layout(self.separator, self.rows[:start], None, [Column(place, "") for place in range(width)], body)
 
 
+def _is_unit_alone(text: str) -> bool:
+    """Whether the text is a unit that could not be a name, as S and N could."""
+    return units.is_unit(text) and not re.match(r"[SNs]\d*\b(?![/*·-])", text)
+
+
 def _may_be_two_columns(layout: Layout) -> bool:
     """Whether one column of decimal commas could as well be two columns of whole numbers."""
     named = any(column.role or column.unit for column in layout.columns)
+    # A comma in the heading parts two names, unless a unit follows it.
+    tails = [column.heading.partition(",")[2].strip() for column in layout.columns]
+    named = named and all(not tail or _is_unit_alone(tail) for tail in tails)
     cells = [cell for row in layout.body for cell in row.cells]
     return not named and len(layout.columns) == 1 and all(re.fullmatch(r"-?\d+,(0|[1-9]\d*)", cell) for cell in cells)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from crackgrow import units
+from crackgrow.tables import multipliers
 
 # What each wanted column may be called: a pattern that the heading's `key` must match in full.
 Vocabulary = Mapping[str, str]
@@ -13,6 +14,7 @@ Vocabulary = Mapping[str, str]
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
 _NO_UNIT = ("", "-", "--", "—", "1", "a.u.", "normalised", "normalized", "fraction")
 _LONGEST = 200
+_MOST_WORDS = 6
 
 
 class Column(NamedTuple):
@@ -22,11 +24,17 @@ class Column(NamedTuple):
     heading: str
     role: str | None = None
     unit: str | None = None
+    # What the heading has in brackets besides its unit, if that was passed over to find its role.
+    remark: str = ""
+    # The heading that the user gave it in `columns`.
+    said: str = ""
 
     @property
     def label(self) -> str:
         """The column, for a message."""
-        return f"column '{self.heading[:60]}'" if self.heading else f"column {self.place + 1}"
+        if self.heading:
+            return f"column '{self.heading[:60]}'"
+        return f"column {self.place + 1 if self.place >= 0 else '(index)'}"
 
 
 def key(text: str) -> str:
@@ -41,29 +49,54 @@ def unbracketed(text: str) -> str:
     return text[1:-1].strip() if _BRACKETS.fullmatch(text) else text
 
 
-def _readings(heading: str) -> Iterator[tuple[str, str | None]]:
+class _Reading(NamedTuple):
+    name: str
+    unit: str | None
+    remarks: tuple[str, ...] = ()
+
+
+def _readings(heading: str) -> Iterator[_Reading]:
     """The ways to part a heading into name and unit, likeliest first."""
-    yield heading, None
+    yield _Reading(heading, None)
     groups = list(_BRACKETS.finditer(heading))
-    bare = _BRACKETS.sub(" ", heading)
+
+    def bare(unit: str | None, holder: re.Match[str]) -> _Reading:
+        others = (unbracketed(group[0]) for group in groups if group[0] != holder[0])
+        return _Reading(_BRACKETS.sub(" ", heading), unit, tuple(others))
+
     for group in reversed(groups):
         inside = unbracketed(group[0]).removeprefix("in ")
-        if inside in _NO_UNIT or units.is_unit(inside):
+        if inside in _NO_UNIT or multipliers.is_unit(inside):
             unit = None if inside in _NO_UNIT else inside
-            yield heading[: group.start()] + heading[group.end() :], unit
-            yield bare, unit
+            yield _Reading(heading[: group.start()] + heading[group.end() :], unit)
+            yield bare(unit, group)
     for cut in re.finditer(r" in |[ _,/:]+|(?=%)", heading):
         for unit in (heading[cut.end() :], heading[cut.end() :].replace("_", " ")):
-            if cut.start() and units.is_unit(unit):
-                yield heading[: cut.start()], unit
+            # In "Stress S [MPa]", S is no part of the unit.
+            if cut.start() and units.is_unit(unit) and not re.match(r"[^\W\d]\d* [(\[]", unit):
+                yield _Reading(heading[: cut.start()], unit)
     if groups:
         # Perhaps a unit that is not known. It is refused when the column is read, never ignored.
-        yield bare, unbracketed(groups[-1][0])
+        yield bare(unbracketed(groups[-1][0]), groups[-1])
 
 
 def _role(name: str, vocabulary: Vocabulary) -> str | None:
     name = key(name)
     return next((role for role, pattern in vocabulary.items() if name and re.fullmatch(pattern, name)), None)
+
+
+def _role_with_symbol(reading: _Reading, vocabulary: Vocabulary) -> str | None:
+    """The role of a name with its symbol beside it, as in "Stress amplitude Sa". The two may not disagree."""
+    for gap in list(re.finditer(r"[ _,:]+", reading.name.strip()))[:_MOST_WORDS]:
+        name, symbol = reading.name.strip()[: gap.start()], reading.name.strip()[gap.end() :]
+        is_unit = len(key(symbol)) > 1 and not reading.unit and units.is_unit(symbol)
+        if not is_unit and (role := _role(name, vocabulary)):
+            # Where no unit follows it, a letter of no known meaning may itself be one.
+            is_letter = re.fullmatch(r"[^\W\d_]\d{0,2}" if reading.unit else "[Sσ]", symbol)
+            # After a comma it may be the next column.
+            if _role(symbol, vocabulary) in (role, *[None] * bool(is_letter and "," not in gap[0])):
+                return role
+    return None
 
 
 def _is_meant_as_unit(text: str, heading: str) -> bool:
@@ -78,13 +111,23 @@ def column(place: int, heading: str, vocabulary: Vocabulary) -> Column:
     """The column that a heading describes."""
     heading = " ".join(heading.split())[:_LONGEST]
     # Title case makes Mm of mm.
-    readings = list(_readings(re.sub(r"(?<![A-Za-z])Mm(?![A-Za-z])", "mm", heading)))
-    stated = next((unit for _, unit in readings if unit and _is_meant_as_unit(unit, heading)), None)
+    text, multiplier = multipliers.detach(re.sub(r"(?<![A-Za-z])Mm(?![A-Za-z])", "mm", heading))
+    readings = list(_readings(text))
     # A key drops %, so a heading that holds one must be read with its unit.
-    for name, unit in readings:
-        if not re.search('[%‰°"]', name) and (role := _role(name, vocabulary)):
-            return Column(place, heading, role, unit)
-    return Column(place, heading, None, stated)
+    for reading in (each for each in readings if not re.search('[%‰°"]', each.name)):
+        role = _role(reading.name, vocabulary) or _role_with_symbol(reading, vocabulary)
+        meanings = {_role(remark, vocabulary) for remark in reading.remarks}
+        if role and meanings <= {role, None}:
+            remark = ", ".join(reading.remarks) if None in meanings else ""
+            return Column(place, heading, role, multipliers.joined(multiplier, reading.unit), remark)
+    stated = next((each.unit for each in readings if each.unit and _is_meant_as_unit(each.unit, text)), None)
+    return Column(place, heading, None, multipliers.joined(multiplier, stated))
+
+
+def with_unit(column: Column, unit: str | None) -> Column:
+    """The column, with the unit that a row of units gives it. A multiplier in its heading still counts."""
+    multiplier = multipliers.detach(column.heading)[1]
+    return column._replace(unit=multipliers.joined(multiplier, unit)) if unit else column
 
 
 def units_mentioned(cells: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from crackgrow.errors import InputError
-from crackgrow.tables.cells import AMBIGUOUS
+from crackgrow.tables.cells import unambiguous
 
 MAX_UNPACKED_BYTES = 256 << 20
 
@@ -17,10 +17,8 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else " ".join(str(value).split())
-    # A stored number is never ambiguous, so its text must not be.
-    text = repr(value) + "0" * bool(AMBIGUOUS.fullmatch(repr(value)))
     shown_as_percent = "%" in cell.number_format.replace('"%"', "").replace('" %"', "").replace("\\%", "")
-    return f"{value * 100:.15e} %" if shown_as_percent else text
+    return f"{value * 100:.15e} %" if shown_as_percent else unambiguous(value)
 
 
 def _rows(data: bytes, formulas: bool) -> dict[str, list[list[str]]]:

@@ -1,98 +1,195 @@
-"""Reads measured crack length against cycles."""
+"""Reads measured crack size against cycles."""
 
 import re
+from collections import Counter
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.tables.headings import Column
-from crackgrow.tables.reader import FilePath, Numbers, Table, read_table
+from crackgrow.tables.headings import Column, key
+from crackgrow.tables.roles import SCALED_CYCLES, SPECIMEN, STRESS_RATIO, TIME, count_unit, row_names
+from crackgrow.tables.source import Source, numbers_rows
+from crackgrow.tables.table import Floats, Numbers, Table, listed
 
-Floats = NDArray[np.float64]
-
-
-_LENGTHS = {
-    "specimen": "(specimen|test|coupon|sample|panel)(id|no|number|name)?|id",
-    "cycles": r"(n|no|number|total|elapsed)?(of)?cycles?(count|n)?\d*|n\d*",
+_SHARED = {
+    "specimen": SPECIMEN,
+    "cycles": rf"(n|no|number|total|elapsed|cumulative)?(of)?cycles?(count|n|no|number)?\d*|n\d*|{SCALED_CYCLES}",
+}
+# What a test rig logs beside them, and which is therefore no specimen's name.
+_LOGGED = {
+    "load": rf"(stress|load|force)?(range|amplitude|(max|min)(imum)?)(stress|load|force)?|stress|load|force"
+    rf"|(delta|d)(stress|sigma|s|p|f)|[spf](max|min)|{STRESS_RATIO}",
+    "rate": "(crack)?(growth)?rate|d[ac]dn",
+    "other": rf"(delta|d)?k(max|min|eff|range)?|(delta|d)[an]|a[wt]|{TIME}|hours?|days?|years?|flights?|blocks?|passes"
+    r"|temp(erature)?|freq(uency)?|compliance|c?m?od|voltage|width|thickness",
+}
+_THROUGH = {
     "size": r"((crack)?(size|depth|half(crack)?length)a?|(crack)?(length)?a)\d*",
-    "full_length": r"((full|total)(crack)?length(2a)?|(crack)?(length)?2a)\d*",
+    "full_length": r"((full|total)(crack)?length(2a)?|(crack)?(length|size)?2a)\d*",
     "length": r"(crack)?length\d*",
 }
+_SURFACE = {
+    "depth": "(crack)?(depth|height)a?|a",
+    "half_length": "(crack)?((half|semi)(crack|surface)?lengthc?|(length)?c)",
+    "full_length": "(crack)?((full|total)(crack|surface)?length(2c)?|((surface)?length)?2c)",
+    "length": "(crack)?(surface)?length",
+}
+_ONE_LOAD = {"load": "every specimen is taken to bear the one load that was given"}
 
 
 class Specimen(NamedTuple):
-    """One test: the crack size a, in mm, at rising cycle counts."""
+    """One test: crack sizes in mm at rising cycle counts.
+
+    A surface crack has its depth as `size`, and a `half_length`. Either is NaN where it was not measured.
+    """
 
     name: str
     cycles: Floats
     size: Floats
+    half_length: Floats | None = None
 
 
-def _specimen(table: Table, name: str, cycles: Floats, size: Floats, lines: NDArray[np.int64]) -> Specimen:
-    order = np.lexsort((size, cycles))
+def _open(source: Source, sizes: dict[str, str]) -> Table:
+    table = source.open(_SHARED | sizes | _LOGGED, numbered=True)
+    table.consequences = _ONE_LOAD
+    for column in table.all_with("specimen"):
+        if column.unit:
+            table.assign(column, None)  # "Specimen B (mm)" holds sizes, not names
+    counts = table.all_with("cycles")
+    for column in table.numeric_columns():
+        is_spare = not column.role or (column in counts and len(counts) > 1)
+        if is_spare and not column.said and numbers_rows(table, column):
+            table.set_aside(table.assign(column, None))
+    for column in table.all_with("cycles"):
+        column = table.assign(column, "cycles", unit=count_unit(column).unit)
+        if not column.said and not column.unit and table.counts_rows(column, least=3):
+            raise table.ambiguous(f"{column.label} goes up by one a row, so it may number the rows and not be 'cycles'")
+    return table
+
+
+def _specimen(table: Table, name: str, lines: NDArray[np.int64], cycles: Floats, *sizes: Floats) -> Specimen:
+    order = np.lexsort((sizes[0], cycles))
     numbers = Numbers([], lines[order])
     table.check(cycles[order] < 0, numbers, "cycles must be at least 0")
-    table.check(size[order] <= 0, numbers, "the crack size must be above 0")
-    return Specimen(name, cycles[order], size[order])
+    for size in sizes:
+        table.check(size[order] <= 0, numbers, "the crack size must be above 0")
+    return Specimen(name, cycles[order], *(size[order] for size in sizes))
+
+
+def _long_form(table: Table, numbers: Numbers, cycles: Floats, *sizes: Floats) -> list[Specimen]:
+    names = row_names(table, numbers)
+    chosen = {name: names == name for name in dict.fromkeys(names.tolist())}
+    if len(chosen) == 1:
+        steps = np.sign(np.diff(cycles))
+        restarts = np.append(False, (steps < 0) & np.any(steps > 0))
+        table.check(restarts, numbers, "the cycle count falls; tell several specimens apart by a column 'specimen'")
+    return [
+        _specimen(table, name, numbers.lines[of], cycles[of], *(size[of] for size in sizes))
+        for name, of in chosen.items()
+    ]
+
+
+def _stem(column: Column) -> str:
+    """A heading without the number or the letter that tells one specimen from the next."""
+    name = re.sub(r"[(\[].*", "", column.heading).strip()
+    return re.sub(r"\d", "", key(re.sub(r"(?<![^\W_])[A-Za-z]$|(?<=\d)[A-Za-z]$", "", name)))
+
+
+def _are_alike(table: Table, columns: list[Column]) -> bool:
+    """Whether columns start together and end within a factor of a few, as specimens of one series do."""
+    numbers = [values[np.isfinite(values)] for values in map(table.peek, columns)]
+    if not all(map(len, numbers)):
+        return False
+    lows, highs = np.array([[values.min(), values.max()] for values in numbers]).T
+    return (
+        len({column.unit for column in columns}) == 1
+        and highs.max() < 4 * highs.min()
+        and lows.max() <= 1.3 * lows.min()
+    )
+
+
+def _unnamed(table: Table, role: str, meaning: str) -> list[Column]:
+    """The columns that stand for a role which no heading gives: those headed with the names of specimens."""
+    unknown = table.unknown_columns()
+    if not unknown or not table.has_header:
+        raise table.missing(f"'{role}' ({meaning})")
+    stem, count = Counter(map(_stem, unknown)).most_common(1)[0]
+    found = [column for column in unknown if _stem(column) == stem] if count > 1 else unknown
+    if count > 1:
+        # One that is named otherwise, such as their mean, may as well be a specimen, and is warned of as unused.
+        return [table.assign(column, role) for column in found]
+    if len(found) > 1 and not _are_alike(table, found):
+        raise table.missing(f"'{role}' ({meaning})")
+    table.guess(f"{listed(found)} {'are each' if len(found) > 1 else 'is'} taken as '{role}' ({meaning})")
+    return [table.assign(column, role) for column in found]
 
 
 def _column_pairs(table: Table, sizes: list[Column]) -> list[tuple[str, Column, Column]]:
     """The name, cycles and size of each specimen of a table that has them side by side."""
     counts = table.all_with("cycles")
-    others = [column for column in table.numeric_columns() if not column.role]
-    if len(sizes) == 1 and re.match(r"A\b", sizes[0].heading) and any(re.match(r"B\b", c.heading) for c in others):
-        sizes = [*sizes, *others]  # A is not the crack size a, but the first of specimens A, B, ...
+    for columns in (counts, sizes):
+        if len({_stem(column) for column in columns if not column.said}) > 1:
+            raise table.ambiguous(f"{listed(columns)} each give {columns[0].role}")
+    is_lettered = any(re.search(r"\bB\b", column.heading) for column in table.unknown_columns())
+    if counts and is_lettered and len(sizes) == 1 and not sizes[0].said and re.search(r"\bA\b", sizes[0].heading):
+        table.assign(sizes.pop(), None)  # A is not the crack size a, but the first of specimens A, B, ...
+    if len(sizes) == 1 and not counts:
+        counts = _unnamed(table, "cycles", "the count so far")
+    elif len(counts) == 1 and not sizes:
+        sizes = _unnamed(table, "size", "a; 'full_length' is 2a")
     if counts and len(counts) == len(sizes):
         return [(str(at + 1), *pair) for at, pair in enumerate(zip(counts, sizes, strict=True))]
-    if len(sizes) == 1 and (counts or others):
-        return [(column.heading, column, sizes[0]) for column in counts or others]
-    if len(counts) == 1 and (sizes or others):
-        return [(column.heading, counts[0], column) for column in sizes or others]
+    if len(sizes) == 1:
+        return [(column.heading or str(column.place + 1), column, sizes[0]) for column in counts]
+    if len(counts) == 1:
+        return [(column.heading or str(column.place + 1), counts[0], column) for column in sizes]
+    if table.all_with("rate") and not counts:
+        raise table.header_error("the table gives rates, not crack sizes against cycles; fit it without a geometry")
     raise table.missing("'cycles' and the crack size 'a'")
 
 
-def read_crack_lengths(path: FilePath, length: Literal["a", "2a"] | None = None) -> list[Specimen]:
-    """The specimens in a table of crack size against cycles, in long or wide form.
+def read_crack_lengths(source: Source, length: Literal["a", "2a"] | None = None) -> list[Specimen]:
+    """The specimens in a table of a through crack's size against cycles, in long or wide form.
 
     `length` says what a column that is called only "length" holds.
     """
-    table = read_table(path, _LENGTHS, numbered=True)
-    sizes = table.all_with("size") or table.all_with("full_length") or table.all_with("length")
-    if sizes and sizes[0].role == "length" and length is None:
-        raise table.header_error(f"{sizes[0].label} may be a or 2a; call it 'a', 'half_length' or 'full_length'")
-    is_full = bool(sizes) and (sizes[0].role == "full_length" or (sizes[0].role == "length" and length == "2a"))
-    scale = 0.5 if is_full else 1.0
+    table = _open(source, _THROUGH)
+    said = [column for column in table.all_with(*_THROUGH) if column.said]
+    sizes = said or table.all_with("size") or table.all_with("full_length") or table.all_with("length")
+    if length is None and (vague := [column for column in sizes if column.role == "length"]):
+        raise table.ambiguous(f"{vague[0].label} may be a or 2a: 'half_length' or 'full_length'")
     pairs = _column_pairs(table, sizes)
     wanted = {count: "cycle" for _, count, _ in pairs} | {size: "mm" for _, _, size in pairs}
     numbers = table.numbers(wanted, gaps="refuse" if len(pairs) == 1 else "blank")
-    read = dict(zip(wanted, numbers.columns, strict=True))
+    halved = ("full_length", "length") if length == "2a" else ("full_length",)
+    read = {each: values / (1 + (each.role in halved)) for each, values in zip(wanted, numbers.columns, strict=True)}
     if len(pairs) == 1:
-        cycles, size = read[pairs[0][1]], read[pairs[0][2]] * scale
-        names = _specimen_names(table, numbers)
-        chosen = {name: names == name for name in dict.fromkeys(names.tolist())}
-        if len(chosen) == 1:
-            steps = np.sign(np.diff(cycles))
-            restarts = np.append(False, (steps < 0) & np.any(steps > 0))
-            table.check(restarts, numbers, "the cycle count falls; tell several specimens apart by a column 'specimen'")
-        return [_specimen(table, name, cycles[of], size[of], numbers.lines[of]) for name, of in chosen.items()]
+        return _long_form(table, numbers, read[pairs[0][1]], read[pairs[0][2]])
     specimens = []
     for name, count, crack in pairs:
-        cycles, size = read[count], read[crack] * scale
         # A specimen's own cells may be blank, as when it broke early, but not the cell that its number goes with.
         for own, other in ((count, crack), (crack, count)):
             if sum(own in pair for pair in pairs) == 1:
                 table.check(np.isfinite(read[own]) & np.isnan(read[other]), numbers, f"{other.label} has no number")
-        taken = np.isfinite(cycles) & np.isfinite(size)
-        specimens.append(_specimen(table, name, cycles[taken], size[taken], numbers.lines[taken]))
+        taken = np.isfinite(read[count]) & np.isfinite(read[crack])
+        specimens.append(_specimen(table, name, numbers.lines[taken], read[count][taken], read[crack][taken]))
     return specimens
 
 
-def _specimen_names(table: Table, numbers: Numbers) -> NDArray[np.str_]:
-    column = table.find("specimen")
-    names = table.texts(column) if column else ["1"] * len(numbers.lines)
-    if not names[0]:
-        raise table.error("the specimen has no name", numbers.lines[0])
-    for at, name in enumerate(names):
-        names[at] = name or names[at - 1]  # a name is often written on its first row only
-    return np.array(names)
+def read_surface_cracks(source: Source) -> list[Specimen]:
+    """The specimens in a long table of a surface crack's depth, its length or both against cycles."""
+    table = _open(source, _SURFACE)
+    depth, length = table.find("depth"), table.find("half_length") or table.find("full_length")
+    if not length and (vague := table.find("length")):
+        raise table.ambiguous(f"{vague.label} may be c or 2c: 'half_length' or 'full_length'")
+    if not depth and not length:
+        raise table.missing("'depth' (a), 'half_length' (c) or 'full_length' (2c)")
+    numbers = table.numbers({table.require("cycles"): "cycle"})
+    sizes = [
+        table.numbers({column: "mm"}, gaps="blank").columns[0] if column else np.full(len(numbers.lines), np.nan)
+        for column in (depth, length)
+    ]
+    table.check(np.isnan(sizes[0]) & np.isnan(sizes[1]), numbers, "the row has no crack size")
+    halves = 2 if length and length.role == "full_length" else 1
+    return _long_form(table, numbers, numbers.columns[0], sizes[0], sizes[1] / halves)

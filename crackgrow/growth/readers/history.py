@@ -1,71 +1,172 @@
 """Reads a load history."""
 
-import re
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crackgrow import units
-from crackgrow.errors import InputError
-from crackgrow.tables import headings
-from crackgrow.tables.headings import Column, key
-from crackgrow.tables.reader import FilePath, Table, read_table
+from crackgrow.tables import headings, multipliers
+from crackgrow.tables.detection import Row
+from crackgrow.tables.headings import Column
+from crackgrow.tables.roles import TIME
+from crackgrow.tables.source import Source, numbers_rows
+from crackgrow.tables.table import Floats, Table, listed
 
-Floats = NDArray[np.float64]
-
+_OF = "(stress|sigma|s|load)?"
 _HISTORY = {
+    "history": "history",
     "stress": "(membrane|nominal|axial)?(stress|sigma)(history)?|s",
     "load": "load|value|signal|force|strain",
-    "time": "(elapsed)?time(stamp)?|t|date(time)?|index|i|n|no|step|point|sample|id|seconds?",
+    "time": f"{TIME}|index|i|n|no|step|point|sample|id",
+    "range": f"{_OF}range|delta(stress|sigma|s)",
+    "max": f"{_OF}(max(imum)?|peaks?){_OF}",
+    "min": f"{_OF}(min(imum)?|valleys?|troughs?){_OF}",
+    "cycles": "(no|number)?(of)?(cycles|counts?|occurrences|repeats)",
 }
+_DIMENSIONS = ("MPa", "N", "N*mm", "")
+_WRAPPED = "if the lines continue one wrapped sequence, set `wrapped = true`"
+# Normalised values stay within this.
+_NORMALISED = 1.5
+
+
+class Channel(NamedTuple):
+    """A history as it is written, in `unit`, and where it came from."""
+
+    values: Floats
+    unit: str | None
+    table: Table
+    column: Column
 
 
 def _only_rises(values: Floats) -> bool:
     return len(values) > 2 and bool(np.all(np.diff(values) > 0))
 
 
-def _history_column(table: Table, choice: str | int | None) -> Column:
-    if isinstance(choice, int):
-        if not 1 <= choice <= len(table.columns):
-            raise table.header_error(f"there is no column {choice}: they are numbered 1 to {len(table.columns)}")
-        return table.columns[choice - 1]
-    if choice is not None:
-        if chosen := table.find("chosen"):
-            return chosen
-        raise table.missing(f"'{choice}'")
+def _is_counter(values: Floats) -> bool:
+    """Whether a column of cycles runs on as a rig's counter does, and does not say how many of each row there are."""
+    steps = np.diff(values)
+    is_even = len(steps) > 1 and len(set(steps[steps > 0])) == 1
+    return bool(np.all(steps >= 0) and np.any(steps > 0) and (steps.max() <= 1 or is_even))
+
+
+def _refuse_spectrum(table: Table) -> None:
+    """Any one column of counted cycles, read as a history, would give far too long a life."""
+    if table.all_with("stress", "load") and any(not numbers_rows(table, each) for each in table.all_with("time")):
+        return
+    counts = [column for column in table.all_with("cycles") if not _is_counter(table.peek(column))]
+    ends = table.all_with("max", "min") if table.all_with("max") and table.all_with("min") else []
+    if telling := table.all_with("range") + ends + counts:
+        raise table.header_error(
+            f"this looks like a spectrum of cycles, not a history ({listed(telling)}); give it as load.blocks_file"
+        )
+
+
+def _has_channels(table: Table) -> bool:
+    """Whether the headings show that the columns are channels. Plain words may be a title over wrapped lines."""
+    return bool(table.all_with("time")) or sum(bool(column.unit) for column in table.columns) > 1
+
+
+def _history_column(table: Table) -> Column:
+    _refuse_spectrum(table)
     for role in ("stress", "load"):
         if len(named := table.all_with(role)) == 1:
             return named[0]
         if named:
             break
-    others = [column for column in table.numeric_columns() or table.columns if column.role != "time"]
-    if len(others) == 2 and not others[0].role:
-        clock = table.numbers({others[0]._replace(unit=None): ""}, gaps="any").columns[0]
-        others = others[1:] if _only_rises(clock) else others
+    candidates = table.numeric_columns() or [each for each in table.columns if each.place not in table.aside]
+    others = [column for column in candidates if column.role != "time"]
+    if len(others) == 2 and others[0].role in (None, "cycles") and _only_rises(clock := table.peek(others[0])):
+        table.assign(others[0], "time")
+        taken = f"{others[0].label} only rises, and is taken as the time"
+        if np.allclose(np.diff(clock), clock[1] - clock[0], rtol=0.02):
+            table.notes.append(taken)
+        else:
+            table.guess(f"{taken}, though its steps are uneven")
+        others = others[1:]
     if len(others) != 1:
-        names = ", ".join(column.label for column in others[:12]) or "no column"
-        raise table.header_error(f"which column holds the history is not clear ({names}); give `column`")
+        advice = "give `column`" if _has_channels(table) else f"{_WRAPPED}; if each column is a channel, give `column`"
+        raise table.header_error(
+            f"which column holds the history is not clear ({listed(others or table.columns)}); {advice}"
+        )
     return others[0]
 
 
-def read_history(path: FilePath, column: str | int | None = None, unit: str = "MPa") -> Floats:
-    """A load history, in `unit` if the file states one. `column` is a heading, or a number from 1."""
-    if isinstance(column, bool) or not isinstance(column, str | int | None):
-        raise InputError("column: must be a heading in quotes, or a whole number from 1")
-    chosen = {"chosen": re.escape(key(column))} if isinstance(column, str) else {}
-    table = read_table(path, chosen | _HISTORY)
-    found = _history_column(table, column)
-    if isinstance(column, str) and found.unit is None:
-        # A name given with its unit matches whole, so the unit is still to be read.
-        found = found._replace(unit=headings.column(found.place, found.heading, {}).unit)
-    if found.unit is None and found.heading and units.converts(found.heading, unit):
-        found = found._replace(unit=found.heading)
-    stated = found.unit or table.first_unit(found)
-    is_plain = bool(stated and units.converts(stated, ""))
-    if stated and not is_plain and not units.converts(stated, unit):
-        advice = f"a history converts to {unit} or has no unit; to scale other values, remove the unit from the file"
-        raise table.header_error(f"{found.label} is in '{stated}': {advice}")
-    history = table.numbers({found: "" if is_plain else unit}).columns[0]
-    if column is None and len(table.columns) > 1 and _only_rises(history):
-        raise table.header_error(f"{found.label} only rises, like a time; give `column` to say which is the history")
-    return history
+def _looks_wrapped(table: Table) -> bool:
+    """Whether the lines are not the rows of any table: of unequal length, one alone, or longer than their header."""
+    lengths = table.row_lengths()
+    if max(lengths) < 3 or table.all_with("time"):
+        return False
+    is_uneven = len(lengths) == 1 or len(set(lengths)) > 1
+    if not (lengths[0] > len(table.columns) if table.has_header else is_uneven):
+        return False
+    first = table.peek(table.columns[0])
+    return not np.isnan(first).any() and not _only_rises(first)
+
+
+def _whole_line(table: Table) -> Column:
+    """What stands above a wrapped sequence heads all of it."""
+    title = " ".join(column.heading for column in table.columns)
+    return table.columns[0] if table.columns[0].said else headings.column(0, title, _HISTORY)
+
+
+def _stated_unit(table: Table, column: Column, bare: str) -> str | None:
+    """The unit beside the numbers, in the heading or in a note above, whatever its dimension."""
+    if own := column.unit or table.first_unit(column):
+        return own
+    if column.heading not in ("N", "S", "s") and any(multipliers.converts(column.heading, d) for d in _DIMENSIONS):
+        return column.heading if multipliers.is_unit(column.heading) else None
+    noted = (unit for dimension in _DIMENSIONS for unit in table.noted_units() if multipliers.converts(unit, dimension))
+    return table.unit_of(column, bare) or next(noted, None)
+
+
+def _unwrapped(table: Table, column: Column, unit: str) -> Floats:
+    cells = (Row(row.line, [cell]) for row in table.rows() for cell in row.cells)
+    values = table.cell_by_cell(cells, {column._replace(place=0): unit}).columns[0]
+    table.used = {each.place: each._replace(role="history") for each in table.columns}
+    return values
+
+
+def _without_count(table: Table, values: Floats) -> Floats:
+    """Some programs put the number of points before them, where it would pass for an overload."""
+    first, rest = values[0], np.abs(values[1:]).max(initial=0)
+    if len(values) < 3 or first % 1 or first < 2:
+        return values
+    is_count = first == len(values) - 1
+    if is_count and rest <= _NORMALISED < first / 1.3:
+        table.warnings.append(f"the first value, {first:g}, is the count of the points after it, and is left out")
+        return values[1:]
+    if 0 < rest <= _NORMALISED < first / 2 or (is_count and first > 3):
+        table.warnings.append(f"the first value, {first:g}, is taken as a load; if it is a count of points, remove it")
+    return values
+
+
+def _check_order(table: Table) -> None:
+    for clock in table.all_with("time"):
+        table.set_aside(clock)
+        if np.any(np.diff(table.peek(clock)) < 0):
+            table.warnings.append(f"{clock.label} does not always rise; the points are taken in the order of the rows")
+
+
+def read_history(source: Source, bare: str = "MPa", wrapped: bool | None = None) -> Channel:
+    """One channel, or with `wrapped` every number in turn. `bare` is the unit that the load will be in."""
+    table = source.open(_HISTORY)
+    chosen = [column for column in table.all_with("history", "stress", "load") if column.said]
+    if len(chosen) > 1:
+        raise table.header_error(f"a history is one column, not {listed(chosen)}")
+    if wrapped is None and _looks_wrapped(table):
+        if chosen:
+            raise table.error(f"the lines are not rows of equal length; {_WRAPPED}, and otherwise `wrapped = false`")
+        table.warnings.append("is read line after line, as one wrapped sequence; confirm this with `wrapped = true`")
+        wrapped = True
+    if wrapped and (table.all_with("time") or any(column.place for column in chosen)):
+        raise table.header_error("`wrapped` reads every column, so there can be no time and no choice of column")
+    column = _whole_line(table) if wrapped else chosen[0] if chosen else _history_column(table)
+    unit = _stated_unit(table, column, bare)
+    column = column._replace(unit=unit, role="history")
+    values = _unwrapped(table, column, unit or bare) if wrapped else table.numbers({column: unit or bare}).columns[0]
+    if not chosen and not wrapped and len(table.columns) > 1 and _only_rises(values):
+        raise table.header_error(f"{column.label} only rises, like a time; give `column` to say which is the history")
+    if chosen:
+        table.set_aside(*table.columns)
+    table.assign(column, "history")
+    _check_order(table)
+    return Channel(_without_count(table, values), unit, table, column)

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import ValidationInfo, model_validator
+from pydantic import model_validator
 
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import embed_file
 from crackgrow.case.numbers import Length, Number, Positive, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
@@ -58,16 +57,6 @@ class Geometry(Section):
     hole_radius: Length | None = None
     sizes: Array | None = None
     factors: Array | None = None
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _read_file(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
-        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
-            from crackgrow.growth.readers.factors import read_geometry_factors
-
-            return dict(zip(("sizes", "factors"), read_geometry_factors(path), strict=True))
-
-        return handler(embed_file(given, "file", info, read))
 
     @model_validator(mode="after")
     def _check_table(self) -> Self:

@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import Field
 
-from crackgrow.case.attachments import embed_file
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.errors import InputError
+from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.bodies import CRACK_QUANTITIES, Crack, Geometry, Weld, body_faults, crack_faults, shapes
 from crackgrow.growth.schema.crack_field import MAX_CRACKS, CrackField
+from crackgrow.growth.schema.defaults import defaults
+from crackgrow.growth.schema.idle_keys import idle_keys
 from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_faults
+from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
 from crackgrow_kernels.model import ELLIPTICAL
 
@@ -63,6 +66,8 @@ class Solver(Section):
 class GrowthCase(Case):
     """Cracks that grow, interact and coalesce."""
 
+    attachments = ATTACHMENTS
+
     analysis: Literal["crack-growth"] = "crack-growth"
     geometry: Geometry
     weld: Weld | None = None
@@ -75,16 +80,6 @@ class GrowthCase(Case):
     stop: Stop = Stop()
     model: ModelChoices = ModelChoices()
     solver: Solver = Solver()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _read_cracks_file(cls, given: Any, info: ValidationInfo) -> Any:
-        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
-            from crackgrow.growth.readers.cracks import read_cracks
-
-            return {"cracks": read_cracks(path)}
-
-        return embed_file(given, "cracks_file", info, read)
 
     def input_quantities(self) -> dict[str, Quantity]:
         """The case's own numbers, and arrays for all cracks at once."""
@@ -164,9 +159,19 @@ class GrowthCase(Case):
             is_k = "MPa*mm^0.5" in caution
             yield caution + '. A bare K is in MPa√mm; for MPa√m write, say, "6 MPa*m^0.5"' * is_k
         yield from law_cautions(self.law, values)
-        if self.load.history is not None and self.geometry.kind != "compact":
-            scales = [values[path] for path in ("load.history.scale", "load.history.bending_scale") if path in values]
-            scale = np.max(sum(scales) if scales else 1.0) * np.max(values.get("load.scale", 1.0))
-            largest = np.ptp(self.load.history.values) * scale
-            if largest > 5000 or 0 < largest <= 2:
-                yield f"load.history: its largest range, {largest:g} MPa, is implausible; check its unit and scale"
+        yield from sequence_cautions(self.load, values, self._load_unit)
+
+    def notes(self, values: Values) -> Iterator[str]:
+        yield from super().notes(values)
+        yield from history_notes(self.load, values, self._load_unit)
+
+    def idle_keys(self, values: Values) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys(values)
+        yield from idle_keys(self, values)
+
+    def defaults(self) -> dict[str, Any]:
+        return super().defaults() | defaults(self)
+
+    @property
+    def _load_unit(self) -> str:
+        return "N" if self.geometry.kind == "compact" else "MPa"

@@ -11,7 +11,6 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from crackgrow import resources, units
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import embed_file
 from crackgrow.case.numbers import Number, Positive, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
@@ -102,16 +101,8 @@ class Law(Section):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _expand(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
-        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
-            from crackgrow.growth.readers.rates import read_rate_table
-
-            if not isinstance(rest.get("rate_unit"), str) or not isinstance(rest.get("k_unit"), str):
-                raise ValueError("rate_unit and k_unit are required")
-            table = read_rate_table(path, rest["rate_unit"], rest["k_unit"])
-            return dict(zip(("rates", "ratios", "delta_k"), table, strict=True))
-
-        return handler(embed_file(_with_preset(given), "file", info, read))
+    def _expand(cls, given: Any, handler: Any) -> Any:
+        return handler(_with_preset(given))
 
     @field_validator("rate_unit", "k_unit")
     @classmethod

@@ -1,13 +1,12 @@
 """The `[load]` table: constant amplitude, blocks, a Weibull distribution or a history."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import Field, model_validator
 
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import embed_file
 from crackgrow.case.numbers import Number, Positive, Quantity, Stress, StressRatio
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
@@ -16,7 +15,9 @@ from crackgrow.errors import InputError
 MOST_BLOCKS = 10_000
 Range = Annotated[Number, Quantity("MPa", at_least=0, usual=(0.5, 5000))]
 Force = Annotated[Number, Quantity("N", at_least=0, usual=(20, 1e8))]
-Scale = Annotated[Number, Quantity("MPa", at_least=0, usual=(0, 5000))]
+# A sequence is judged as a whole, by `sequence_cautions`, so its numbers have no usual range.
+SequenceStress = Annotated[Number, Quantity("MPa", at_least=0)]
+SequenceForce = Annotated[Number, Quantity("N", at_least=0)]
 # Geometries with a solution for bending.
 BENT = ("surface", "corner", "edge")
 
@@ -24,9 +25,9 @@ BENT = ("surface", "corner", "edge")
 class Block(Section):
     """So many cycles of one range. `peak_stress` stands in for R, and can describe a wholly compressive cycle."""
 
-    membrane_range: Range | None = None
-    bending_range: Range | None = None
-    force_range: Force | None = None
+    membrane_range: SequenceStress | None = None
+    bending_range: SequenceStress | None = None
+    force_range: SequenceForce | None = None
     stress_ratio: StressRatio | None = None
     peak_stress: Stress | None = None
     cycles: Annotated[Number, Quantity("cycle", at_least=0)]
@@ -49,19 +50,9 @@ class History(Section):
     """A sequence that repeats until the end. Each scale is the stress, or force, for one unit of its values."""
 
     values: Array
-    scale: Scale | None = None
-    bending_scale: Scale | None = None
-    force_scale: Annotated[Number, Quantity("N", at_least=0)] | None = None
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _read_file(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
-        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
-            from crackgrow.growth.readers.history import read_history
-
-            return {"values": read_history(path, rest.pop("column", None), "N" if "force_scale" in rest else "MPa")}
-
-        return handler(embed_file(given, "file", info, read))
+    scale: SequenceStress | None = None
+    bending_scale: SequenceStress | None = None
+    force_scale: SequenceForce | None = None
 
     @model_validator(mode="after")
     def _check_values(self) -> Self:
@@ -87,21 +78,18 @@ class Load(Section):
     weibull: Weibull | None = None
     history: History | None = None
 
-    @model_validator(mode="wrap")
-    @classmethod
-    def _read_file(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
-        def read(path: Any, rest: dict[str, Any]) -> dict[str, Any]:
-            from crackgrow.growth.readers.blocks import read_blocks
-
-            return {"blocks": read_blocks(path)}
-
-        return handler(embed_file(given, "blocks_file", info, read))
-
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if sum(part is not None for part in (self.blocks, self.weibull, self.history)) > 1:
             raise ValueError("give only one of blocks, weibull and history")
         return self
+
+    @property
+    def takes_ratio(self) -> bool:
+        """Whether any cycle takes its R from `stress_ratio`."""
+        if self.blocks:
+            return any(block.stress_ratio is None and block.peak_stress is None for block in self.blocks)
+        return self.history is None
 
     @property
     def has_passes(self) -> bool:

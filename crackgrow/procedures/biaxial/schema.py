@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ValidationInfo, model_validator
+from pydantic import model_validator
 
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import with_file
+from crackgrow.case.attachments import Attachment
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Modulus, Number, Positive, Quantity, Strength, Stress
 from crackgrow.case.section import Section
@@ -67,11 +67,6 @@ class SampledCycle(Section):
     axial_stress: Array
     shear_stress: Array
 
-    @model_validator(mode="before")
-    @classmethod
-    def _read(cls, given: Any, info: ValidationInfo) -> Any:
-        return with_file(given, info, read_cycle)
-
     @model_validator(mode="after")
     def _check(self) -> Self:
         if {points.shape for _, points in self} != {(len(self.axial_strain),)}:
@@ -96,6 +91,10 @@ class BiaxialLoad(Section):
 class BiaxialCase(Case):
     """Lives by von Mises, Fatemi-Socie and SWT. `model` chooses the one reported as `cycles`."""
 
+    attachments = (
+        Attachment("load.cycle.file", "axial_strain", lambda source, *_: read_cycle(source), stands_alone=True),
+    )
+
     analysis: Literal["biaxial"] = "biaxial"
     model: Literal["fatemi-socie", "swt", "von-mises", "von-mises-path"] = "fatemi-socie"
     material: BiaxialMaterial
@@ -105,6 +104,19 @@ class BiaxialCase(Case):
         """The material's numbers, the preset's included."""
         given = {path.removeprefix("material."): v for path, v in values.items() if path.startswith("material.")}
         return (presets()[self.material.preset] if self.material.preset else {}) | given
+
+    def defaults(self) -> dict[str, Any]:
+        preset = presets()[self.material.preset] if self.material.preset else {}
+        waves = {} if self.load.cycle else {"load.phase": 0.0, "load.waveform": "triangular"}
+        derived = dict.fromkeys(["k", "yield_strength"], "see the results")
+        constants = {"poisson_ratio": 0.3, "plastic_poisson_ratio": 0.5} | preset | derived
+        return super().defaults() | waves | {f"material.{name}": value for name, value in constants.items()}
+
+    def idle_keys(self, values: Values) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys(values)
+        if any(f"load.{mode}_strain_amplitude" not in values for mode in ("axial", "shear")):
+            for key in self.load.changed() & {"phase", "waveform"}:
+                yield f"load.{key}", "only one strain is applied"
 
     def faults(self, values: Values) -> Iterator[Fault]:
         yield from self._material_faults(values)

@@ -5,10 +5,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import with_file
+from crackgrow.case.attachments import Attachment
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Modulus, Number, Quantity, Strength, Stress, StressRange
 from crackgrow.case.section import Section
@@ -50,11 +50,6 @@ class OwnCurve(Section):
     amplitude: Array
     modulus: Modulus
 
-    @model_validator(mode="before")
-    @classmethod
-    def _read(cls, given: Any, info: ValidationInfo) -> Any:
-        return with_file(given, info, read_sn_curve)
-
     @model_validator(mode="after")
     def _check(self) -> Self:
         if problem := sn_curve_problem(self.cycles, self.amplitude):
@@ -87,6 +82,7 @@ class Nb3200Case(Case):
     """Allowed cycles and cumulative usage, following ASME III NB-3200."""
 
     main_result: ClassVar[str] = "design_cycles"
+    attachments = (Attachment("curve.file", "cycles", lambda source, *_: read_sn_curve(source), stands_alone=True),)
 
     analysis: Literal["asme-nb3200"] = "asme-nb3200"
     best_fit: Literal["langer", "nureg-cr-6909"] = "langer"
@@ -98,6 +94,17 @@ class Nb3200Case(Case):
     def pair_paths(self) -> list[str]:
         """The dotted path of each load pair."""
         return ["load"] if self.load else [f"load_pairs.{i}" for i in range(len(self.load_pairs or ()))]
+
+    def defaults(self) -> dict[str, Any]:
+        own = f"that of {self.material.steel} steel"
+        return super().defaults() | dict.fromkeys(
+            ["material.ke_m", "material.ke_n", *["curve"] * (not self.curve)], own
+        )
+
+    def idle_keys(self, values: Values) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys(values)
+        if "material.tensile_strength" in values and (self.material.steel == "austenitic" or self.curve):
+            yield "material.tensile_strength", "it only limits the use of the ferritic design curve"
 
     def faults(self, values: Values) -> Iterator[Fault]:
         steel = self.material.steel

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from crackgrow.case.base import Case
@@ -99,6 +100,25 @@ class NotchCase(Case):
     geometry: NotchGeometry
     material: NotchMaterial
     load: NotchLoad
+
+    def defaults(self) -> dict[str, Any]:
+        derived = {"cyclic_yield_strength": "the yield strength", "neuber_length": "from the tensile strength"}
+        return super().defaults() | {f"material.{key}": words for key, words in derived.items()}
+
+    def idle_keys(self, values: Values) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys(values)
+        kind, geometry = self.geometry.kind, self.geometry
+        if "geometry.outer_size" in values and not (kind and KINDS[kind].shouldered):
+            yield "geometry.outer_size", "it is for the gradient of a shouldered kind"
+        if "geometry.net_size" in values and not kind:
+            yield "geometry.net_size", "it is for the gradient that a kind gives"
+        # One number for `gradient` is spread over every mode, loaded or not.
+        is_spread = geometry.gradient.tension == geometry.gradient.bending == geometry.gradient.torsion
+        for mode in MODES:
+            loads = [values[f"load.{part}.{mode}"] for part in ("mean", "amplitude")]
+            if not any(np.ndim(load) or load for load in loads):
+                paths = [f"geometry.kt.{mode}", *[f"geometry.gradient.{mode}"] * (not is_spread)]
+                yield from ((path, f"there is no {mode}") for path in paths if path in values)
 
     def faults(self, values: Values) -> Iterator[Fault]:
         kind = self.geometry.kind

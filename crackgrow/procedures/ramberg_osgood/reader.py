@@ -2,11 +2,9 @@
 
 import math
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crackgrow import units
 from crackgrow.case.numbers import Quantity
@@ -14,9 +12,9 @@ from crackgrow.errors import InputError
 from crackgrow.tables import headings
 from crackgrow.tables.cells import Notation, written
 from crackgrow.tables.headings import Column
-from crackgrow.tables.reader import FilePath, Table, read_table
-
-Floats = NDArray[np.float64]
+from crackgrow.tables.roles import TIME
+from crackgrow.tables.source import Source
+from crackgrow.tables.table import Floats, Table
 
 _NOMINAL = "(eng|engineering|nominal)?(tensile|axial)?"
 _ORIGINAL = "(specimen)?(properties)?(original|initial)?"
@@ -27,12 +25,14 @@ _SPECIMEN = {
     "thickness": f"{_ORIGINAL}thickness",
 }
 _TENSILE = {
-    "strain": rf"{_NOMINAL}(strain\d?|ε|eps(ilon)?)|e|변형률|ひずみ",
+    "other_strain": r"(?=.*(strain|ε|eps)).*(transverse|lateral|radial|diametral|hoop|width|shear|plastic|rate).*",
+    "strain": rf"{_NOMINAL}(strain(\d|extension|displacement)?|ε|eps(ilon)?)|longitudinalstrain|e|변형률|ひずみ",
     "stress": f"{_NOMINAL}(stress|sigma)|s|응력|応力",
-    "true_strain": "truestrain",
-    "true_stress": "truestress",
+    "true_strain": "true(tensile|axial)?strain|straintrue",
+    "true_stress": "true(tensile|axial)?stress|stresstrue",
     "load": "(axial|standard)?(load|force)|[fp]|하중|荷重",
     "extension": "extension|elongation|displacement",
+    "time": TIME,
 } | _SPECIMEN
 # In MPa. Read as fractions, the percent strains of even the stiffest metal give less than this.
 _LEAST_MODULUS = 1e4
@@ -80,24 +80,53 @@ def _check_is_fraction(table: Table, column: Column, strain: Floats, stress: Flo
         raise table.header_error(f"{column.label} may be in percent; add (%) or (mm/mm) to its heading")
 
 
+def _axial_strain(table: Table) -> Column | None:
+    """Of several strains, the one whose heading says that it is axial, or the only one that grows."""
+    strains = [column for column in table.numeric_columns() if column.role == "strain"]
+    if len(strains) > 1:
+        named = [each for each in strains if re.search("axial|longitudinal|extensometer", headings.key(each.heading))]
+        if len(named) == 1:
+            return named[0]
+        read = table.numbers({each._replace(unit=None): "" for each in strains}, gaps="any", trial=True).columns
+        growing = [each for each, values in zip(strains, read, strict=True) if np.nansum(values) > 0]
+        if len(growing) == 1:
+            table.guess(f"{growing[0].label} is taken as the axial 'strain', as no other grows")
+            return growing[0]
+    return table.find("strain")
+
+
+def _warn_of_idle(table: Table, **reasons: str | None) -> None:
+    table.warnings += [f"{option} has no effect, as {reason}" for option, reason in reasons.items() if reason]
+
+
 def read_tensile_curve(
-    path: FilePath, area: float | None = None, strain_unit: str | None = None, gauge_length: float | None = None
+    source: Source, area: float | None = None, strain_unit: str | None = None, gauge_length: float | None = None
 ) -> tuple[Floats, Floats]:
     """Engineering strain and stress, in the order of the file.
 
     Load is divided by `area`, in mm², or else by the area that the file gives. Extension is used, over
     `gauge_length`, only where there is no strain. `strain_unit` is for a strain column that states none.
     """
-    table = read_table(path, _TENSILE)
-    along = table.find("strain") or table.find("true_strain") or (table.find("extension") if gauge_length else None)
-    across = table.find("stress") or table.find("true_stress") or table.find("load")
+    table = source.open(_TENSILE)
+    table.set_aside(*table.all_with("time"))
+    said = {column.role: column for column in table.columns if column.said}
+    along = said.get("true_strain") or (said.get("extension") if gauge_length else None) or _axial_strain(table)
+    along = along or table.find("true_strain") or (table.find("extension") if gauge_length else None)
+    across = said.get("stress") or said.get("true_stress") or said.get("load")
+    across = across or (table.find("load") if area is not None else None)
+    across = across or table.find("stress") or table.find("true_stress") or table.find("load")
     if not along:
         raise table.missing("strain" + " (extension needs `gauge_length`)" * bool(table.all_with("extension")))
     if not across:
         raise table.missing("stress or load")
-    if area is not None and table.find("load"):
-        across = table.require("load")
     is_extension = along.role == "extension" and not units.converts(along.unit or "mm", "")
+    has_unit = is_extension or along.unit or table.first_unit(along)
+    _warn_of_idle(
+        table,
+        area=f"{across.label} is a stress" if area is not None and across.role != "load" else None,
+        gauge_length=f"{along.label} is a strain" if gauge_length and along.role != "extension" else None,
+        strain_unit=f"{along.label} has a unit" if strain_unit and has_unit else None,
+    )
     if along.unit is None and not is_extension:
         along = along._replace(unit=strain_unit)
     strain, stress = table.numbers(
@@ -117,7 +146,8 @@ def read_tensile_curve(
     return strain, stress / (1 + strain) if across.role == "true_stress" else stress
 
 
-def tensile_columns(path: Path, **options: Any) -> dict[str, Any]:
+def tensile_columns(source: Source, **options: Any) -> dict[str, Any]:
+    """`read_tensile_curve`, with its options as a case gives them."""
     for name, unit in (("area", "mm^2"), ("gauge_length", "mm")):
         if name in options:
             try:
@@ -128,4 +158,4 @@ def tensile_columns(path: Path, **options: Any) -> dict[str, Any]:
                 raise ValueError(f"{name}: must be a finite number above 0")
     if not isinstance(options.get("strain_unit", ""), str):
         raise ValueError('strain_unit: must be a unit in quotes, such as "%"')
-    return dict(zip(("strain", "stress"), read_tensile_curve(path, **options), strict=True))
+    return dict(zip(("strain", "stress"), read_tensile_curve(source, **options), strict=True))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import ValidationInfo, model_validator
+from pydantic import model_validator
 
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import with_file
+from crackgrow.case.attachments import Attachment
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Modulus, Number, Quantity, Strength
 from crackgrow.case.section import Section
@@ -19,11 +19,6 @@ class TensileCurve(Section):
 
     strain: Array
     stress: Array
-
-    @model_validator(mode="before")
-    @classmethod
-    def _read(cls, given: Any, info: ValidationInfo) -> Any:
-        return with_file(given, info, tensile_columns, "area", "gauge_length", "strain_unit")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -46,6 +41,15 @@ class RambergOsgoodCase(Case):
     """Every fit that the data allow. `fit` chooses the one reported first."""
 
     main_result: ClassVar[str] = "n"
+    attachments = (
+        Attachment(
+            "material.tensile_curve.file",
+            "strain",
+            lambda source, options, _: tensile_columns(source, **options),
+            ("area", "gauge_length", "strain_unit"),
+            stands_alone=True,
+        ),
+    )
 
     analysis: Literal["ramberg-osgood"] = "ramberg-osgood"
     fit: Literal["A", "B", "C", "D", "E", "eq9", "eq10"] | None = None
@@ -62,6 +66,10 @@ class RambergOsgoodCase(Case):
             **dict.fromkeys("ABC", measured),
         }
         return [name for name, allowed in possible.items() if allowed]
+
+    def defaults(self) -> dict[str, Any]:
+        present = {path: 0.0 for path, field in self.numbers().items() if field.value is not None}
+        return super().defaults() | {"fit": self.available_fits(Values(present, 1))[0]}
 
     def faults(self, values: Values) -> Iterator[Fault]:
         given = {path.removeprefix("material.") for path in values}

@@ -1,12 +1,10 @@
 """Reads the nodal forces along a weld."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crackgrow.tables.reader import FilePath, read_table
 from crackgrow.tables.roles import sorted_by_first
-
-Floats = NDArray[np.float64]
+from crackgrow.tables.source import Source
+from crackgrow.tables.table import Floats, listed
 
 _NODES = {
     "position": "(position|distance|coordinate|location)[sxyz]?|[sxyz]",
@@ -15,12 +13,21 @@ _NODES = {
 }
 
 
-def read_nodal_forces(path: FilePath) -> dict[str, Floats]:
+def read_nodal_forces(source: Source) -> dict[str, Floats]:
     """The position, force and moment of each node along a front, in order of position. An absent moment is 0."""
-    table = read_table(path, _NODES)
-    table.refuse_lookalikes({"moment": "mom|^r?m[xyz123]$"})
-    wanted = {table.require("position"): "mm", table.require("force"): "N"}
+    table = source.open(_NODES | {"node": "node(id|no|number|label)?"})
+    table.set_aside(*table.all_with("node"))
+    table.refuse_lookalikes("moment", "mom|^r?m[xyz123]$", "about the line of the weld")
+    if len(places := table.all_with("position")) > 1:
+        raise table.ambiguous(
+            f"{listed(places)} each give position, which is the distance along the weld; "
+            "a coordinate is that only if the weld runs straight along its axis"
+        )
+    position = table.require("position", "the distance along the weld")
+    wanted = {position: "mm", table.require("force", "at each node, across the weld"): "N"}
     if moment := table.find("moment"):
         wanted[moment] = "N*mm"
+    else:
+        table.notes.append("no column gives the moments, so they are taken as 0")
     columns = sorted_by_first(table, table.numbers(wanted), "position")
     return {"moment": np.zeros_like(columns[0])} | dict(zip(_NODES, columns, strict=False))

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import with_file
+from crackgrow.case.attachments import Attachment
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import (
     Length,
@@ -63,11 +63,6 @@ class NodalForces(Section):
     moment: Array
     scale: Annotated[Number, Quantity(at_least=0)] = 1.0
 
-    @model_validator(mode="before")
-    @classmethod
-    def _read(cls, given: Any, info: ValidationInfo) -> Any:
-        return with_file(given, info, read_nodal_forces)
-
     @model_validator(mode="after")
     def _check(self) -> Self:
         if problem := front_problem(self.position):
@@ -98,6 +93,12 @@ class LifeFactors(Section):
 class StructuralStressCase(Case):
     """The life of a weld on the master curve, following ASME VIII-2."""
 
+    attachments = (
+        Attachment(
+            "load.nodal_forces.file", "position", lambda source, *_: read_nodal_forces(source), stands_alone=True
+        ),
+    )
+
     analysis: Literal["asme-structural-stress"] = "asme-structural-stress"
     curve: str = "-3sigma"
     geometry: Plate
@@ -115,6 +116,10 @@ class StructuralStressCase(Case):
                 return spelling
         hint = f"choose from {', '.join(MASTER_CURVES)}" if "sigma" in name else nearest(name, MASTER_CURVES)
         raise ValueError(f"unknown curve '{given}'; {hint}")
+
+    def defaults(self) -> dict[str, Any]:
+        stresses = () if self.load.nodal_forces else ("load.membrane_range", "load.bending_range")
+        return super().defaults() | dict.fromkeys(stresses, 0.0)
 
     def faults(self, values: Values) -> Iterable[Fault]:
         stresses = "load.membrane_range" in values or "load.bending_range" in values

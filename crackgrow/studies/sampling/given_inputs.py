@@ -1,16 +1,21 @@
 """Checks the arrays that a caller gives for a population."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow import units
+from crackgrow.case.advice import hint
+from crackgrow.case.attachments import DataFile
 from crackgrow.case.base import Case
 from crackgrow.case.values import Values
-from crackgrow.errors import InputError, nearest
+from crackgrow.errors import InputError
 from crackgrow.growth.schema.crack_field import MAX_CRACKS
+from crackgrow.studies.sampling.inputs_table import read_inputs
+from crackgrow.tables.source import Source, is_frame, is_table
 
 COUNT = "cracks.count"
 
@@ -48,6 +53,25 @@ def cautions(case: Case, values: Values) -> Iterable[str]:
     return case.cautions(values)
 
 
+def from_table(case: Case, inputs: Any, columns: Any = None) -> tuple[Case, Any, Any]:
+    """The case, the inputs and a frame's index. Inputs in a file or a frame are read, and recorded in the case."""
+    records = [record for record in case.data_files or () if record.key != "inputs"]
+    # A series is one sample: its index holds the paths.
+    is_read = is_table(inputs) and getattr(inputs, "ndim", 2) == 2
+    index = inputs.index if is_read and is_frame(inputs) else None
+    if is_read:
+        # Without its folder, so that a run can be resumed from another.
+        name = None if is_frame(inputs) else Path(inputs).name
+        source = Source(inputs, columns, name=name, how="`columns` (--column PATH=HEADING)")
+        inputs = read_inputs(source, case.input_quantities())
+        records.append(DataFile.of("inputs", source))
+    elif columns:
+        raise InputError("columns: names the columns of a table of inputs, and there is none")
+    if tuple(records) != (case.data_files or ()):
+        case = case.model_copy(update={"data_files": tuple(records) or None})
+    return case, inputs, index
+
+
 def check_inputs(case: Case, inputs: Any) -> dict[str, NDArray[np.float64]]:
     """Float arrays of equal length by exact path. Arrays that are float already are not copied."""
     if inputs is None:
@@ -60,7 +84,7 @@ def check_inputs(case: Case, inputs: Any) -> dict[str, NDArray[np.float64]]:
     for key, given in inputs.items():
         path = key if key in quantities else by_lower.get(str(key).strip().lower())
         if path is None:
-            raise InputError(f"inputs: unknown path '{key}'; {nearest(str(key), quantities)}")
+            raise InputError(f"inputs: unknown path '{key}'; {hint(str(key), quantities)}")
         if path in arrays:
             raise InputError(f"inputs: {path} is given twice, in different letter case")
         array = arrays[path] = _as_floats(path, given, quantities[path].unit)

@@ -6,10 +6,54 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from crackgrow.errors import InputError
-from crackgrow.growth.readers.cracks import read_cracks
-from crackgrow.growth.readers.history import read_history
-from crackgrow.tables import reader
+from crackgrow.growth.readers import blocks, crack_lengths, cracks, factors, history, rates, scales
+from crackgrow.tables import text_table
+from crackgrow.tables.source import Source
 
+
+def read_cracks(path):
+    return cracks.read_cracks(Source(path))
+
+
+def read_history(path, column=None):
+    channel = history.read_history(Source(path, {"history": column} if column else None))
+    return scales.scaled(channel, {}, "MPa")["values"]
+
+
+READERS = [
+    cracks.read_cracks,
+    blocks.read_blocks,
+    history.read_history,
+    factors.read_geometry_factors,
+    crack_lengths.read_crack_lengths,
+    crack_lengths.read_surface_cracks,
+    lambda source: rates.read_rate_table(source, "m/cycle", "MPa*m^0.5"),
+    lambda source: rates.read_measured_rates(source, "m/cycle", "MPa*m^0.5"),
+]
+HEADINGS = [
+    "a",
+    "2c",
+    "height",
+    "start",
+    "end",
+    "type",
+    "range/mean",
+    "range",
+    "max",
+    "min",
+    "R",
+    "cycle",
+    "N",
+    "rate",
+    "dK",
+    "0.5",
+    "50",
+    "s1",
+    "s2",
+    "t",
+    "stress",
+    "Y",
+]
 CRACKS = [{"depth": 1.5, "half_length": 3, "position": -9}, {"depth": 2.125, "half_length": 4, "position": 1200.5}]
 CLEAN = "depth,half_length,position\n1.5,3,-9\n2.125,4,1200.5\n"
 FORMS = {
@@ -44,6 +88,8 @@ FORMS = {
     "markdown": "| a | c | x |\n|---|---|---|\n| 1.5 | 3 | -9 |\n| 2.125 | 4 | 1200.5 |\n",
     "matlab comments": "% a c x\n% measured in May\n1.5 3 -9\n%\n2.125 4 1200.5\n",
     "a location in words": "location,a,c,x\nweb,1.5,3,-9\nflange,2.125,4,1200.5\n",
+    "name, symbol and unit": "Depth d (mm),Half length c [cm],Position X (mm)\n1.5,0.3,-9\n2.125,0.4,1200.5\n",
+    "padded with NUL": CLEAN.replace(",", "\0\0,").replace("\n", "\0\n"),
     "pandas index": ",depth,half_length,position\n0,1.5,3,-9\n1,2.125,4,1200.5\n",
 }
 
@@ -111,6 +157,9 @@ def test_a_stray_byte_spoils_nothing(saved):
         ("depth,c\n", "no rows"),
         ("", "empty"),
         (bytes(range(256)), "binary"),
+        (b"CHANNELS 1\n" * 900 + np.arange(200, dtype="<i2").tobytes(), "binary"),
+        (b"CHANNELS 1\n" * 900 + np.array([0, 100] * 200, dtype="<f4").tobytes(), "binary"),
+        (b"FORMAT".ljust(9216, b"\0") + np.random.default_rng(1).bytes(9000) + b"END\n" * 900, "binary"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
         ("depth,c\n1,3\n".encode("utf-16")[:-1], "cut short"),
@@ -124,7 +173,7 @@ def test_refusals_name_the_file_and_the_cause(saved, content, message):
 
 
 def test_missing_folder_and_oversize(saved, tmp_path, monkeypatch):
-    monkeypatch.setattr(reader, "MAX_BYTES", 10)
+    monkeypatch.setattr(text_table, "MAX_BYTES", 10)
     for path, cause in ((tmp_path / "absent", "no such file"), (tmp_path, "folder"), (saved(CLEAN), "limit")):
         with pytest.raises(InputError, match=cause):
             read_cracks(path)
@@ -172,6 +221,7 @@ def test_a_cell_shown_as_percent_is_scaled_once(workbook):
         "# Stress in kPa\n500\n-2000\n3000\n1000\n",
         "Wing sequence (another copy)\n0.5\n-2\n3\n1\n",
         "Load (normalised)\n0.5\n-2\n3\n1\n",
+        "Stress, MPa\n0,5\n-2,0\n3,0\n1,0\n",
         "Gauge S1\n0.5\n-2\n3\n1\n",
         "Gauge\nkPa\n500\n-2000\n3000\n1000\n",
         "Units: kPa\n500\n-2000\n3000\n1000\n",
@@ -185,6 +235,11 @@ def test_a_cell_shown_as_percent_is_scaled_once(workbook):
 )
 def test_histories(saved, content):
     assert read_history(saved(content)) == pytest.approx([0.5, -2, 3, 1])
+
+
+@pytest.mark.parametrize("header", ["t,G1 (MPa)", "time (s), G1 (MPa)", "Cycle,S", "gauge,stress"])
+def test_two_columns_of_whole_numbers_are_not_one_of_decimal_commas(saved, header):
+    assert read_history(saved(f"{header}\n1,5\n2,12\n3,7\n")).tolist() == [5, 12, 7]
 
 
 @pytest.mark.parametrize("column", ["G2", "g2 (kPa)", 3])
@@ -215,7 +270,7 @@ def test_no_point_of_a_history_is_lost_or_guessed(saved, content, message):
 
 @pytest.mark.parametrize("row", ["{v}", "{i},{v}", "{i};{c};x;", "{i}  {v}", '"12:{i}","{v}"', "{i}\t{c}\t"])
 def test_a_long_file_is_read_in_blocks(saved, monkeypatch, row):
-    monkeypatch.setattr(reader, "_BLOCK", 500)
+    monkeypatch.setattr(text_table, "_BLOCK", 500)
     values = np.random.default_rng(1).normal(size=3000).round(3).tolist()
     header = row.format(i="", v="stress", c="stress").replace("12:", "")
     lines = [header if header[0] == "s" else "time" + header.removeprefix('""')]
@@ -243,9 +298,26 @@ def test_any_text_is_read_or_refused(saved, parts):
 
 
 def test_blank_lines_in_a_long_file_keep_their_numbers(saved, monkeypatch):
-    monkeypatch.setattr(reader, "_BLOCK", 500)
+    monkeypatch.setattr(text_table, "_BLOCK", 500)
     lines = ["depth,c", *["1.5,3"] * 3000]
     assert len(read_cracks(saved("\r\r\n".join(lines)))) == 3000
     lines[2000] = "-1,3"
     with pytest.raises(InputError, match="line 4001: depth must be above 0"):
         read_cracks(saved("\r\r\n".join(lines)))
+
+
+@settings(derandomize=True, deadline=None, max_examples=300, suppress_health_check=list(HealthCheck))
+@given(
+    st.sampled_from(",; \t"),
+    st.lists(st.sampled_from(HEADINGS), max_size=4),
+    st.lists(st.lists(st.sampled_from(["0", "1", "2", "3", "2.5", "-4", "100", "", "x"]), max_size=4), max_size=5),
+)
+def test_every_reader_reads_or_refuses_any_table(saved, separator, header, rows):
+    path = saved("\n".join(separator.join(row) for row in (header, *rows)))
+    for read in READERS:
+        source = Source(path)
+        try:
+            read(source)
+        except InputError:
+            continue
+        assert source.account().used

@@ -1,25 +1,24 @@
-"""The one reader of users' tables: delimited text or a workbook in, checked numbers in the wanted units out."""
+"""A table in delimited text or in a workbook."""
 
 import csv
 import math
 import os
 import re
 from collections.abc import Iterator, Mapping
-from difflib import SequenceMatcher
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crackgrow import units
 from crackgrow.errors import InputError
 from crackgrow.tables import headings
-from crackgrow.tables.cells import MISSING, Notation, written
+from crackgrow.tables.cells import Notation, is_blank, written
 from crackgrow.tables.decoding import decode, read_bytes, without_fence
 from crackgrow.tables.detection import WHITESPACE, Row, find_layout, rows
 from crackgrow.tables.headings import Column, Vocabulary
+from crackgrow.tables.table import Field, Floats, Numbers, Table
 
 MAX_BYTES = 1 << 30
 MAX_LINE = 100_000
@@ -33,28 +32,14 @@ _ACCOUNTANTS_NEGATIVE = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")
 FilePath = str | os.PathLike[str]
 
 
-class Numbers(NamedTuple):
-    """The numbers of some columns, one array each, and the line that each row is on."""
-
-    columns: list[NDArray[np.float64]]
-    lines: NDArray[np.int64]
-
-
-class _Field(NamedTuple):
-    column: Column
-    wanted: str
-    factor: float
-    notation: Notation
-
-
-class Table:
-    """A table whose header has been found. Its numbers are read on request, so other columns may hold anything."""
+class TextTable(Table):
+    """The header is looked for in the first lines. The rest is read in blocks, when numbers are asked for."""
 
     def __init__(
         self, name: str, text: str, vocabulary: Vocabulary, numbered: bool = False, separator: str | None = None
     ) -> None:
-        self.name = name
-        self._text = text
+        super().__init__(name, [], False)
+        self._text, self._separator = text, separator
         head = text[: 16 * _BLOCK].split("\n", HEAD_LINES)
         if len(head) > HEAD_LINES or (len(text) > 16 * _BLOCK and len(head) > 1):
             head.pop()
@@ -70,70 +55,48 @@ class Table:
         self._first_line = self._layout.body[0].line if self.has_rows else 1
         self._start = sum(len(line) + 1 for line in head[: self._first_line - 1])
 
-    def error(self, cause: str, line: Any = None) -> InputError:
-        """The error for a fault on a line, or in the table as a whole."""
-        return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
+    def reread(self, vocabulary: Vocabulary, numbered: bool) -> Table:
+        return TextTable(self.name, self._text, vocabulary, numbered, self._separator).with_rows()
+
+    def with_rows(self) -> "TextTable":
+        """The table, unless it has nothing under its header."""
+        if not self.has_rows:
+            raise self.error("there are no rows of numbers" if self.columns else "the file is empty")
+        return self
+
+    def _place_of(self, line: int) -> str:
+        return f"line {line}"
 
     def header_error(self, cause: str) -> InputError:
-        """The error for a fault in the header."""
         return self.error(cause, self._layout.header.line if self._layout.header else self._first_line)
 
-    def check(self, broken: NDArray[np.bool_], numbers: Numbers, cause: str) -> None:
-        """Refuses the first row that breaks a rule."""
-        if broken.any():
-            raise self.error(cause, numbers.lines[np.argmax(broken)])
+    @cached_property
+    def _numeric_places(self) -> set[int]:
+        return {place for row in self._layout.body[:50] for place, cell in enumerate(row.cells) if written(cell)}
 
-    def all_with(self, role: str) -> list[Column]:
-        """The columns that have a role."""
-        return [column for column in self.columns if column.role == role]
+    def _holds_numbers(self, column: Column) -> bool:
+        return column.place in self._numeric_places
 
-    def find(self, role: str) -> Column | None:
-        """The one column that has a role, if there is one."""
-        found = self.all_with(role)
-        if len(found) > 1:
-            found = [column for column in found if column in self.numeric_columns()] or found
-        if len(found) > 1:
-            raise self.header_error(f"{found[0].label} and {found[1].label} both give {role}; keep one")
-        return found[0] if found else None
+    def is_empty(self, column: Column) -> bool:
+        return not column.heading and not any(_cell(row, column) for row in self._sample)
 
-    def missing(self, wanted: str) -> InputError:
-        """The error for a column that is needed and absent."""
-        names = ", ".join(f"'{column.heading[:40]}'" for column in self.columns[:12])
-        return self.header_error(
-            f"no column gives {wanted}; " + (f"found {names}" if self.has_header else "add a header")
-        )
+    def peek(self, column: Column) -> Floats:
+        return self.notation([column]).values(_cell(row, column) for row in self._layout.body)
 
-    def require(self, role: str) -> Column:
-        """The one column that has a role."""
-        if column := self.find(role):
-            return column
-        raise self.missing(role)
+    def row_lengths(self) -> list[int]:
+        tail = self._text[max(self._start, len(self._text) - MAX_LINE) :].split("\n")[1:][-HEAD_LINES:]
+        last = [row for row in rows(tail, self._layout.separator, 0) if not row.is_comment][-1:]
+        return [len(row.cells) for row in (*self._layout.body, *last)]
 
-    def refuse_lookalikes(self, stems: Mapping[str, str]) -> None:
-        """Refuses an unknown column that resembles an absent optional one, which would silently take its default."""
-        for role, stem in stems.items():
-            for column in [] if self.all_with(role) else self.numeric_columns():
-                name = headings.key(re.split(r"[(\[]", column.heading)[0])
-                close = SequenceMatcher(None, name, headings.key(role)).ratio() >= 0.75
-                if not column.role and (close or re.search(stem, name)):
-                    raise self.header_error(
-                        f"{column.label} is not known; call it '{role}' if it is that, or remove it"
-                    )
-
-    def numeric_columns(self) -> list[Column]:
-        """The columns that hold numbers, going by the first rows."""
-        places = {place for row in self._layout.body[:50] for place, cell in enumerate(row.cells) if written(cell)}
-        return [column for column in self.columns if column.place in places]
+    def noted_units(self) -> list[str]:
+        joint = " " if self._layout.separator == WHITESPACE else ","
+        return [unit for row in self.preamble for unit in headings.units_in_note(joint.join(row.cells))]
 
     def unit_of(self, column: Column, wanted: str) -> str | None:
         """The unit that the column's heading states, or else a note above the table."""
         if column.unit is not None or not wanted:
             return column.unit
-        noted = {}
-        for row in self.preamble:
-            for unit in headings.units_in_note((" " if self._layout.separator == WHITESPACE else ",").join(row.cells)):
-                if units.converts(unit, wanted):
-                    noted[units.factor(unit, wanted)] = unit
+        noted = {units.factor(unit, wanted): unit for unit in self.noted_units() if units.converts(unit, wanted)}
         if len(noted) > 1:
             listed = " and ".join(noted.values())
             raise self.header_error(f"{column.label} has no unit, and the notes above give {listed}; add its unit")
@@ -144,20 +107,17 @@ class Table:
         return next(iter(noted.values()), None)
 
     def first_unit(self, column: Column) -> str | None:
-        """The unit typed beside the column's first number, if any."""
         number = written(_cell(self._layout.body[0], column))
         return (number.unit or None) if number else None
 
-    def texts(self, column: Column) -> list[str]:
-        """The cells of a column."""
+    def rows(self) -> Iterator[Row]:
+        for line, block in self._blocks():
+            yield from self._rows(block, line, ragged=True)
+
+    def _texts(self, column: Column) -> list[str]:
         return [_cell(row, column) for line, block in self._blocks() for row in self._rows(block, line)]
 
-    def numbers(self, wanted: Mapping[Column, str], gaps: str = "refuse") -> Numbers:
-        """The numbers of some columns, each in its wanted unit.
-
-        `gaps` says which cells become NaN and are not refused: "refuse" none, "blank" those that are empty or marked
-        as missing, "any" all that are not finite numbers.
-        """
+    def _numbers(self, wanted: Mapping[Column, str], gaps: str) -> Numbers:
         self._check_preamble()
         notation = self.notation(list(wanted))
         fields = [self._field(column, unit, notation) for column, unit in wanted.items()]
@@ -172,7 +132,7 @@ class Table:
                 lines.append(line + clean[1])
                 continue
             found = list(self._rows(block, line))
-            read = [[self._value(row, field, gaps) for field in fields] for row in found]
+            read = [[self._read(row, field, gaps) for field in fields] for row in found]
             values.append(np.array(read).reshape(len(found), len(wanted)))
             lines.append(np.array([row.line for row in found], dtype=np.int64))
         columns = [np.concatenate([block[:, place] for block in values]) for place in range(len(wanted))]
@@ -192,18 +152,10 @@ class Table:
 
     def _check_preamble(self) -> None:
         for row in self.preamble:
-            if not row.is_comment and row.numbers() == len(row.cells) >= len(self.numeric_columns()):
+            if not row.is_comment and row.numbers() == len(row.cells) >= len(self._numeric_places):
                 raise self.error("a row of numbers stands above the header; keep one table in a file", row.line)
 
-    def _factor(self, unit: str | None, column: Column, wanted: str, line: int | None = None) -> float:
-        try:
-            return 1.0 if unit is None else units.factor(unit, wanted)
-        except InputError as error:
-            cause = f"{column.label}: {error}"
-            raise (self.error(cause, line) if line else self.header_error(cause)) from None
-
     def notation(self, columns: list[Column]) -> Notation:
-        """How these columns write their numbers, going by a sample of the rows."""
         body = self._sample
         notation = Notation.of(_cell(row, column) for row in body for column in columns)
         if not notation.marks:
@@ -258,32 +210,32 @@ class Table:
         is_whole = values.shape == (len(lines), width) and max(places) < width
         return (values[:, places], offsets) if is_whole else None
 
-    def _rows(self, block: str, first_line: int) -> Iterator[Row]:
+    def _rows(self, block: str, first_line: int, ragged: bool = False) -> Iterator[Row]:
         lines, separator = block.split("\n"), self._layout.separator
         self._check_lengths(lines, first_line)
         try:
             for row in rows(lines, separator, first_line):
                 if not row.is_comment:
-                    self._check_row(row)
+                    self._check_row(row, ragged)
                     yield row
         except csv.Error:
             raise self.error("a quotation mark on this line or a later one is not closed", first_line) from None
 
-    def _check_row(self, row: Row) -> None:
+    def _check_row(self, row: Row, ragged: bool) -> None:
         width, separator = len(self.columns), self._layout.separator
         if _SUMMARY.fullmatch(label := next(filter(None, row.cells))):
             raise self.error(f"the row '{label}' is a summary, not data; remove it", row.line)
-        if not self._layout.fits(row):
+        if not ragged and not self._layout.fits(row):
             hint = "; with decimal commas, separate cells by semicolons" * (separator == "," and len(row.cells) > width)
             raise self.error(f"the row has {len(row.cells)} cells, but the table has {width} columns{hint}", row.line)
         for cell in row.cells:
             if "\n" in cell and any(Row(0, line.split(separator)).numbers() for line in cell.split("\n")[1:]):
                 raise self.error("a quotation mark is not closed, so the rows after it would be lost", row.line)
 
-    def _field(self, column: Column, wanted: str, shared: Notation) -> _Field:
+    def _field(self, column: Column, wanted: str, shared: Notation) -> Field:
         own = Notation.of(_cell(row, column) for row in self._sample)
-        factor = self._factor(self.unit_of(column, wanted), column, wanted)
-        return _Field(column, wanted, factor, shared._replace(marks=own.marks or shared.marks))
+        factor = self.factor(self.unit_of(column, wanted), column, wanted)
+        return Field(column, wanted, factor, shared._replace(marks=own.marks or shared.marks))
 
     def _gap(self, row: Row, column: Column, gaps: str) -> float:
         cell = _cell(row, column)
@@ -291,37 +243,27 @@ class Table:
             raise self.error("the header is repeated; remove this line", row.line)
         if _ACCOUNTANTS_NEGATIVE.fullmatch(cell):
             raise self.error(f"{column.label}: write '{cell[:40]}' with a minus sign before it", row.line)
-        if gaps == "any" or (gaps == "blank" and MISSING.fullmatch(cell) and not re.search("(?i)inf|^=", cell)):
+        if gaps == "any" or (gaps == "blank" and is_blank(cell)):
             return math.nan
-        cause = f"'{cell[:40]}' is not a finite number" if cell else "the cell is empty"
-        raise self.error(f"{column.label}: {cause}", row.line)
+        raise self._not_a_number(cell, column, row.line)
 
-    def _value(self, row: Row, field: _Field, gaps: str) -> float:
-        column, wanted, factor, notation = field
-        cell = _cell(row, column)
-        number = written(cell)
-        if number is None:
-            return self._gap(row, column, gaps)
-        try:
-            value = notation.value(number, is_count=wanted == "cycle")
-        except InputError as error:
-            raise self.error(f"{column.label}: {error}", row.line) from None
-        value *= self._factor(number.unit, column, wanted, row.line) if number.unit else factor
-        return value if math.isfinite(value) else self._gap(row, column, gaps)
+    def _read(self, row: Row, field: Field, gaps: str) -> float:
+        value = self._value(_cell(row, field.column), row.line, field)
+        return value if math.isfinite(value) else self._gap(row, field.column, gaps)
 
 
 def _cell(row: Row, column: Column) -> str:
     return row.cells[column.place] if column.place < len(row.cells) else ""
 
 
-def _from_workbook(data: bytes, path: Path, sheet: str | None, vocabulary: Vocabulary, numbered: bool) -> Table:
+def _from_workbook(data: bytes, path: Path, sheet: str | None, vocabulary: Vocabulary, numbered: bool) -> TextTable:
     from crackgrow.tables.workbook import read_sheets
 
     texts = read_sheets(data, path)
     chosen = [name for name in texts if sheet is None or name.casefold() == sheet.casefold()]
     if not chosen:
         raise InputError(f"{path}: " + (f"no sheet '{sheet}' among {', '.join(texts)}" if texts else "it is empty"))
-    tables = {name: Table(f"{path}#{name}", texts[name], vocabulary, numbered, "\t") for name in chosen}
+    tables = {name: TextTable(f"{path}#{name}", texts[name], vocabulary, numbered, "\t") for name in chosen}
     filled = {name: table for name, table in tables.items() if table.numeric_columns()}
     named = {name: table for name, table in filled.items() if any(column.role for column in table.columns)}
     if len(named or filled) > 1:
@@ -340,7 +282,5 @@ def read_table(path: FilePath, vocabulary: Vocabulary, numbered: bool = False) -
     else:
         text = without_fence(decode(data, file))
         del data
-        table = Table(str(file), text, vocabulary, numbered)
-    if not table.has_rows:
-        raise table.error("there are no rows of numbers" if table.columns else "the file is empty")
-    return table
+        table = TextTable(str(file), text, vocabulary, numbered)
+    return table.with_rows()

@@ -1,0 +1,45 @@
+"""What a crack-growth case takes for the keys that it leaves out, where that depends on its other keys."""
+
+from typing import TYPE_CHECKING, Any
+
+from crackgrow_kernels.model import ELLIPTICAL
+
+if TYPE_CHECKING:
+    from crackgrow.growth.schema.case import GrowthCase
+
+DEPTH_FRACTION = 0.8
+SURFACE_DEPTH = 0.15
+INTRINSIC_SIZE = 0.0381
+SHUT_OFF_RATIO = 3.0
+MAX_STEPS = {"adaptive": 2e6, "fixed-ratio": 2e7, "cycle-by-cycle": 2e8}
+
+
+def _is_retarded(case: "GrowthCase") -> bool:
+    """Retardation needs cycles that differ. Willenborg's model only lowers R, so it needs a law that feels R."""
+    if case.retardation is None or not case.load.has_passes:
+        return False
+    return case.retardation.model == "wheeler" or case.law.feels_ratio
+
+
+def defaults(case: "GrowthCase") -> dict[str, Any]:
+    """By dotted path, whether or not the case gives the key. Text stands for a value that is no number."""
+    kind, load, weld, history = case.geometry.kind, case.load, case.weld, case.load.history
+    is_unscaled = history and (history.scale, history.bending_scale, history.force_scale) == (None, None, None)
+    applies = {
+        "geometry.width": ("infinite", kind != "table"),
+        "geometry.centre_depth": ("half the thickness", kind == "embedded"),
+        "weld.toe_radius": (0.0, weld and weld.model == "dijkstra"),
+        "weld.surface_depth": (SURFACE_DEPTH, weld and weld.model != "bowness-lee"),
+        "cracks.0.position": (0.0, kind == "surface" and len(case.cracks) == 1),
+        "load.stress_ratio": (0.0, load.takes_ratio),
+        "load.scale": (1.0, True),
+        "load.secondary_stress": (0.0, case.stop.fad),
+        f"load.history.{'force_' * (kind == 'compact')}scale": (1.0, is_unscaled),
+        "law.threshold": ("none", case.law.kind != "nasgro"),
+        "law.intrinsic_size": (INTRINSIC_SIZE, case.law.kind == "nasgro"),
+        "retardation.shut_off_ratio": (SHUT_OFF_RATIO, case.retardation and case.retardation.model == "willenborg"),
+        "stop.depth_fraction": (DEPTH_FRACTION, kind in ELLIPTICAL),
+        "stop.toughness": ("none", True),
+        "solver.max_steps": (MAX_STEPS["cycle-by-cycle" if _is_retarded(case) else case.solver.method], True),
+    }
+    return {path: value for path, (value, is_taken) in applies.items() if is_taken}

@@ -1,0 +1,42 @@
+"""Keys that a crack-growth case accepts, though what else it says leaves them nothing to do."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crackgrow.case.values import Values
+from crackgrow_kernels.model import ELLIPTICAL
+
+if TYPE_CHECKING:
+    from crackgrow.growth.schema.case import GrowthCase
+
+
+def _has_one_crack(case: "GrowthCase", values: Values) -> bool:
+    several = any(
+        path.startswith("cracks.") and np.ndim(value) == 2 and value.shape[1] > 1 for path, value in values.items()
+    )
+    return len(case.cracks) == 1 and not several
+
+
+def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
+    """Each key's path, and why it does nothing. A key that is left at its default is not one."""
+    kind = case.geometry.kind
+    if "geometry.thickness" in values and kind not in (*ELLIPTICAL, "compact"):
+        yield "geometry.thickness", f"the {kind} geometry's crack is through the wall, and its load is a stress"
+    if _has_one_crack(case, values):
+        for key in case.model.changed() & {"coalescence", "interaction"}:
+            yield f"model.{key}", "there is only one crack"
+    if case.solver.method != "fixed-ratio" and "alpha" in case.solver.changed():
+        yield "solver.alpha", "it is the step of the fixed-ratio method"
+    if case.solver.method == "fixed-ratio" and "rtol" in case.solver.changed():
+        yield "solver.rtol", "the error of the fixed-ratio method is set by alpha"
+    if "load.stress_ratio" in values and not case.load.takes_ratio:
+        yield "load.stress_ratio", "every block has its own"
+    if case.stop.pin_jointed and kind != "surface":
+        yield "stop.pin_jointed", "it chooses the reference stress of a surface crack"
+    if not case.stop.fad:
+        # Without retardation, the analysis warns of the numbers in [material] as a whole.
+        idle = {"yield_plateau", "tensile_strength", "modulus"} if case.retardation else {"yield_plateau"}
+        for key in case.material.changed() & idle:
+            yield f"material.{key}", "it is for the failure assessment diagram, and stop.fad is not set"

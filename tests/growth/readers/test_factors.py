@@ -1,0 +1,29 @@
+import pytest
+from numpy.testing import assert_allclose
+
+from crackgrow.errors import InputError
+from crackgrow.growth.readers.factors import read_geometry_factors
+from reading import read
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["Y,a (cm)\n1.5,2\n1.12,0.1\n", "1 1.12\n20 1.5\n", "Crack length 2a (mm),Geometry factor Y\n2,1.12\n40,1.5\n"],
+)
+def test_geometry_factors(content):
+    found, warnings, _ = read(read_geometry_factors, content)
+    assert_allclose(found, [[1, 20], [1.12, 1.5]])
+    assert not warnings
+
+
+def test_sizes_without_a_heading_that_look_like_ratios():
+    assert "as a/W would" in read(read_geometry_factors, "0.1 1.12\n0.6 1.5\n").warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [("a/W,Y\n0.1,1.1\n0.2,1.2\n", "'a/W' is a ratio"), ("a,Y\n1,1.1\n1,1.2\n", "line 3: this size is given twice")],
+)
+def test_refusals(content, message):
+    with pytest.raises(InputError, match=message):
+        read(read_geometry_factors, content)
