@@ -47,18 +47,25 @@ def _rates(found: "Fit") -> bytes:
 
 
 def fit(
-    data: Annotated[Path, typer.Argument(metavar="TABLE", help="Crack size against cycles, for one specimen or many.")],
-    geometry: Annotated[str, _measure("KIND", "centre, edge, double-edge, compact, hole or double-hole.")],
+    data: Annotated[Path, typer.Argument(metavar="TABLE", help="Crack size against cycles, or da/dN against ΔK.")],
+    geometry: Annotated[
+        str | None,
+        _measure("KIND", "centre, edge, double-edge, compact, hole, double-hole or surface; none for rates."),
+    ] = None,
     width: Annotated[str | None, _measure("LENGTH", "The full width.")] = None,
-    thickness: Annotated[str | None, _measure("LENGTH", "Of a compact specimen.")] = None,
+    thickness: Annotated[str | None, _measure("LENGTH", "Of a compact specimen, or a surface crack's plate.")] = None,
     hole_radius: Annotated[str | None, _measure("LENGTH", "Of the hole that the crack starts from.")] = None,
+    aspect_ratio: Annotated[float | None, _measure("A/C", "At the first reading, if that has only one size.")] = None,
     membrane_range: Annotated[str | None, _measure("STRESS", "Max less min.")] = None,
-    bending_range: Annotated[str | None, _measure("STRESS", "On an edge crack.")] = None,
+    bending_range: Annotated[str | None, _measure("STRESS", "On an edge or a surface crack.")] = None,
     force_range: Annotated[str | None, _measure("FORCE", "On a compact specimen.")] = None,
     m: Annotated[float | None, typer.Option("--m", metavar="M", help="Fix the exponent, and fit only C.")] = None,
     specimen: Annotated[list[str] | None, _measure("NAME", "Use this specimen only; may be repeated.")] = None,
     min_size: Annotated[str | None, _measure("LENGTH", "Leave out smaller cracks.")] = None,
     max_size: Annotated[str | None, _measure("LENGTH", "Leave out larger cracks.")] = None,
+    min_delta_k: Annotated[str | None, _measure("K", "Leave out measured rates at a lower ΔK.")] = None,
+    max_delta_k: Annotated[str | None, _measure("K", "Leave out measured rates at a higher ΔK.")] = None,
+    column: Annotated[list[str] | None, _measure("NAME=HEADING", "Say which column is which; may be repeated.")] = None,
     rate_unit: Annotated[str, _measure("UNIT", "Of C and the rates.")] = "m/cycle",
     k_unit: Annotated[str, _measure("UNIT", "Of K in the law.")] = "MPa*m^0.5",
     as_json: Json = False,
@@ -66,11 +73,12 @@ def fit(
     plot: Annotated[Path | None, _measure("FILE", "Draw the rates and the law, as PNG, SVG or PDF.")] = None,
     force: Force = False,
 ) -> None:
-    """Fit the Paris law to measured crack lengths, and print TOML to paste into a case.
+    """Fit the Paris law to measured crack sizes or growth rates, and print TOML to paste into a case.
 
-    Bare numbers are mm, MPa and N; any may have a unit, as in --width "6 in".
+    Bare numbers are mm, MPa and N; any may have a unit, as in --width "6 in". A bare ΔK is in --k-unit.
     """
     from crackgrow.growth.fitting import fit as fit_paris
+    from crackgrow.tables.naming import from_options
 
     if rates is not None:
         check_apart(rates, [data, plot])
@@ -83,6 +91,7 @@ def fit(
         width=width,
         thickness=thickness,
         hole_radius=hole_radius,
+        aspect_ratio=aspect_ratio,
         membrane_range=membrane_range,
         bending_range=bending_range,
         force_range=force_range,
@@ -90,6 +99,9 @@ def fit(
         specimens=specimen or None,
         min_size=min_size,
         max_size=max_size,
+        min_delta_k=min_delta_k,
+        max_delta_k=max_delta_k,
+        columns=from_options(column or ()),
         rate_unit=rate_unit,
         k_unit=k_unit,
     )

@@ -45,7 +45,7 @@ def predicted_life(groups: Group | Iterable[Group], ax: Axes | None = None) -> A
 
 
 def growth_rates(fit: "Fit", ax: Axes | None = None) -> Axes:
-    """The secant growth rates of `crackgrow.fit` against ΔK, and the fitted law."""
+    """The measured or secant growth rates of `crackgrow.fit` against ΔK, and the fitted law."""
     ax = start(ax, f"ΔK [{fit.k_unit}]", f"da/dN [{fit.rate_unit}]")
     ax.set(xscale="log", yscale="log")
     delta_k, rate = (np.concatenate([getattr(one, key) for one in fit.specimens]) for key in ("delta_k", "rate"))
