@@ -1,20 +1,24 @@
-"""A case's inputs as tables, with units, and with the defaults that it took."""
+"""A case's inputs as tables, with units, the defaults that it took and the data files that it read."""
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any, get_args
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from pydantic import BaseModel
 
+from crackgrow.case.base import Case
 from crackgrow.case.numbers import Quantity
+from crackgrow.case.study import Study
 from crackgrow.case.variation import Random, Sweep, Variation, parameter_unit
 from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
-from crackgrow.report.facts import MOST_ROWS, Table, table
+from crackgrow.report.facts import Table, table
 from crackgrow.results.result import Result
 
-_MOST_LISTED = 12
+# A longer array, such as a history, is summed up. The results file holds it whole.
+_MOST_LISTED = 200
+# A longer list of cracks or blocks is cut short, and says so.
+_MOST_SECTIONS = 1000
 # A long array carries no unit in the schema.
 _ARRAY_UNITS = {
     "geometry.sizes": "mm",
@@ -33,14 +37,24 @@ def _unit_in(annotations: Iterable[Any]) -> str:
     return next(filter(None, units), "")
 
 
-def _fields(section: BaseModel, prefix: str) -> Iterator[tuple[str, Any, str]]:
-    """The path, the value and the unit of all that is set. A list of tables stays whole."""
+class _Input(NamedTuple):
+    path: str
+    value: Any
+    unit: str
+    is_default: bool
+
+
+def _fields(section: BaseModel, prefix: str, defaults: Mapping[str, Any]) -> Iterator[_Input]:
+    """All that is set, or that takes one of `defaults`. A list of tables stays whole."""
     for name, field in type(section).model_fields.items():
         value, path = getattr(section, name), prefix + name
+        unit = _unit_in([*field.metadata, field.annotation]) or _ARRAY_UNITS.get(path, "")
         if isinstance(value, BaseModel) and not isinstance(value, Variation):
-            yield from _fields(value, f"{path}.")
+            yield from _fields(value, f"{path}.", defaults)
+        elif value is None and path in defaults:
+            yield _Input(path, defaults[path], "" if isinstance(defaults[path], str) else unit, True)
         elif value is not None and not (isinstance(value, list | tuple) and not value):
-            yield path, value, _unit_in([*field.metadata, field.annotation]) or _ARRAY_UNITS.get(path, "")
+            yield _Input(path, value, unit, not isinstance(value, np.ndarray) and value == field.default)
 
 
 def _text(value: Any, unit: str, units: Units) -> str:
@@ -57,26 +71,50 @@ def _text(value: Any, unit: str, units: Units) -> str:
     if isinstance(value, np.ndarray | list | tuple):
         items: Any = value.ravel() if isinstance(value, np.ndarray) else value
         if len(items) <= _MOST_LISTED:
-            return "; ".join(_text(item, unit, units) for item in items)
+            joint = " | " if getattr(value, "ndim", 1) > 1 else "; "
+            return joint.join(_text(item, unit, units) for item in value)
         low, high = (_text(float(end(items)), unit, units) for end in (np.min, np.max))
         return f"{len(items):,} values from {low} to {high}"
     return str(value)
 
 
-def _listed(path: str, sections: Any, units: Units) -> Table:
-    rows = [{key: (value, unit) for key, value, unit in _fields(each, "")} for each in islice(sections, MOST_ROWS)]
-    columns = {key: unit for row in rows for key, (_, unit) in row.items()}
+def _law_unit(case: Case, path: str) -> str:
+    """The unit of a number that is in the law's own units, and is shown as it was given."""
+    law = getattr(case, "law", None)
+    if law is None or not path.startswith("law."):
+        return ""
+    both = f"{law.rate_unit}, {law.k_unit}"
+    return {"C": both, "D": both, "rates": law.rate_unit, "delta_k": law.k_unit}.get(path.rpartition(".")[2], "")
+
+
+def _listed(case: Case, path: str, sections: Any, defaults: Mapping[str, Any], units: Units) -> Table:
+    rows = [
+        {each.path.removeprefix(f"{path}.{i}."): each for each in _fields(section, f"{path}.{i}.", defaults)}
+        for i, section in enumerate(sections)
+    ]
+    columns = {key: _law_unit(case, each.path) or each.unit for row in rows for key, each in row.items()}
     cells = (
-        [str(i), *(_text(*row[key], units) if key in row else "" for key in columns)] for i, row in enumerate(rows)
+        [str(i), *(_text(row[key].value, row[key].unit, units) if key in row else "" for key in columns)]
+        for i, row in enumerate(rows)
     )
     header = ["number", *(units.label(key, unit) for key, unit in columns.items())]
-    return table(path, header, cells, "l" * len(header), total=len(sections))
+    return table(
+        path, header, cells, "l" * len(header), total=len(sections) if len(sections) > _MOST_SECTIONS else None
+    )
+
+
+def _data_files(case: Case) -> list[Table]:
+    rows = [[each.key, each.name, "; ".join(each.used), "; ".join(each.unused)] for each in case.data_files or ()]
+    return [table("Data files", ["input", "file", "read", "not used"], rows, "llll")] if rows else []
 
 
 def input_tables(result: Result, units: Units) -> list[Table]:
-    """The plain inputs, then each list of tables, such as the cracks."""
+    """The plain inputs, the data files, then each list of tables, such as the cracks."""
     case, rows, lists = result.case, [], []
-    law, varying = getattr(case, "law", None), case.numbers()
+    varying, defaults = case.numbers(), case.defaults()
+    if result.samples > 1:
+        case = case.model_copy(update={"study": case.study or Study()})
+        defaults["study.samples"] = result.samples
     given = [
         path
         for path in result.inputs
@@ -84,14 +122,16 @@ def input_tables(result: Result, units: Units) -> list[Table]:
         and not (path in varying and isinstance(varying[path].value, Random))
         and not (path == "cracks.count" and getattr(case, "crack_field", None))
     ]
-    for path, value, unit in _fields(case, ""):
+    for path, value, unit, is_default in _fields(case, "", defaults):
+        if path in ("title", "data_files", *given):
+            continue
         if isinstance(value, list | tuple) and isinstance(value[0], BaseModel) and not isinstance(value[0], Variation):
-            lists.append(_listed(path, value, units))
-        elif path not in ("title", *given):
-            in_law_units = law and path in ("law.C", "law.D") and f"{law.rate_unit}, {law.k_unit}"
-            rows.append([path, _text(value, unit, units), in_law_units or units.symbol(unit)])
+            lists.append(_listed(case, path, value, defaults, units))
+        else:
+            symbol = _law_unit(case, path) or units.symbol(unit)
+            rows.append([path, _text(value, unit, units), symbol, "default" * bool(is_default)])
     rows.sort(key=lambda row: row[0].startswith("study."))
     rows += [
-        [path, "given for each sample, in place of the case's", units.symbol(result.units[path])] for path in given
+        [path, "given for each sample, in place of the case's", units.symbol(result.units[path]), ""] for path in given
     ]
-    return [table("", ["input", "value", "unit"], rows, "lll"), *lists]
+    return [table("", ["input", "value", "unit", ""], rows, "llll"), *_data_files(case), *lists]
