@@ -31,13 +31,9 @@ def run_file(path: Path, table: Path | None = None, **options: Any) -> "Result":
 
     if path.suffix.lower() in (".h5", ".hdf5"):
         raise InputError(f"{path}: is a results file, not a case; see it with 'crackgrow report' or 'crackgrow plot'")
-    case, inputs = load(path), None
-    if table is not None:
-        from crackgrow.studies.sampling.inputs_table import read_inputs
-
-        inputs = read_inputs(table, case.input_quantities())
+    case = load(path)
     with ProgressDisplay() as display:
-        return run_case.run(case, inputs, progress=display.advance, notify=display.notify, **options)
+        return run_case.run(case, table, progress=display.advance, notify=display.notify, **options)
 
 
 def _laid_out(result: "Result", summary: dict[str, Any], units: Units) -> str:
@@ -78,6 +74,10 @@ def run(
         Path | None,
         typer.Option(metavar="TABLE", help="A table of samples, headed by dotted paths such as load.membrane_range."),
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="PATH=HEADING", help="Say which column of --inputs gives a path; may be repeated."),
+    ] = None,
     units: ShownUnits = UnitSystem.mm,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Use N threads, and not every core.")] = None,
     backend: Annotated[
@@ -88,6 +88,8 @@ def run(
     force: Force = False,
 ) -> None:
     """Run a case: one life, a sweep, a study or a procedure."""
+    from crackgrow.tables.naming import from_options
+
     if output is not None:
         check_apart(output, [case, inputs])
     if csv is not None:
@@ -97,6 +99,7 @@ def run(
         result = run_file(
             case,
             inputs,
+            columns=from_options(column or ()),
             threads=threads,
             backend=backend.value,
             output=output,

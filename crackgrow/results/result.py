@@ -67,8 +67,9 @@ class Result:
         case: Case | Callable[[], Case],
         found: Findings | None = None,
         options: Options | None = None,
+        index: Any = None,
     ) -> None:
-        self._record, self._case, self._found = record, case, found
+        self._record, self._case, self._found, self._index = record, case, found, index
         self._options = options or Options(backend=record.description.backend)  # type: ignore[arg-type]
 
     @cached_property
@@ -94,7 +95,7 @@ class Result:
         return self._record.rows
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result, (self._record, self.case, self._found)
+        return Result, (self._record, self.case, self._found, None, self._index)
 
     @property
     def samples(self) -> int:
@@ -215,7 +216,7 @@ class Result:
         values = self._plan.values(row, row + 1, known)
         batch = Engine(Threads(self._plan, options, 1), {}, None).evaluate(values, "full")
         remarks = Remarks()
-        remarks.add(cautions(self.case, values))
+        remarks.add(cautions(self.case, values), self.case.notes(values))
         remarks.add(**remarks_of(batch))
         stored = record.arrays[self.main_result][row : row + 1]
         if not np.allclose(batch.columns[self.main_result], stored, rtol=1e-6, atol=0, equal_nan=True):
@@ -247,8 +248,11 @@ class Result:
         return json_summary.summarise(self._record, self._findings().facts)
 
     def to_pandas(self) -> Any:
-        """A DataFrame with a row for each sample. `attrs["units"]` holds the units."""
-        return export.frame(self._record, 0, len(self))
+        """A DataFrame with a row for each sample, indexed like an `inputs` frame. `attrs["units"]` holds the units."""
+        frame = export.frame(self._record, 0, len(self))
+        if self._index is not None:
+            frame.index = self._index.take(np.arange(len(self)) % self.samples)
+        return frame
 
     def to_xarray(self) -> Any:
         """A Dataset with a labelled dimension for each sweep."""

@@ -22,7 +22,7 @@ from crackgrow.studies.execution.chunks import LANES, gaps
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.executors import MAX_THREADS, available_cores, executor_for
 from crackgrow.studies.reliability import questions
-from crackgrow.studies.sampling.given_inputs import cautions, check_inputs
+from crackgrow.studies.sampling.given_inputs import cautions, check_inputs, from_table
 from crackgrow.studies.sampling.plan import Plan
 
 Progress = Callable[[int, int], None]
@@ -31,11 +31,12 @@ _BACKENDS = ("kernel", "reference")
 
 def run(
     case: Case | Mapping[str, Any] | str | os.PathLike[str],
-    inputs: Mapping[str, Any] | None = None,
+    inputs: Any = None,
     threads: int | None = None,
     backend: str = "kernel",
     output: str | os.PathLike[str] | None = None,
     *,
+    columns: Mapping[str, Any] | None = None,
     force: bool = False,
     resume: bool = False,
     scheduler: str | None = None,
@@ -52,9 +53,11 @@ def run(
 
     Args:
         inputs: Dotted paths to arrays with one row a sample, in bare-number units. They replace the case's values.
+            Or a pandas frame or a table's file, headed by those paths.
         threads: All available cores by default; one for the reference backend.
         backend: "kernel", or "reference" for NumPy and SciPy.
         output: An HDF5 file that the results are streamed to.
+        columns: Which column of that frame or file gives which path.
         force: Overwrite `output`.
         resume: Finish an interrupted run to `output`.
         scheduler: The address of a Dask scheduler to run on.
@@ -73,6 +76,7 @@ def run(
         raise InputError("scheduler: give a scheduler's address or a client, not both")
     if resume and output is None:
         raise InputError("resume: name the output file of the run to finish")
+    case, inputs, index = from_table(case, inputs, columns)
     given = check_inputs(case, inputs)
     plan = Plan(case, {path: array.shape for path, array in given.items()})
     questions.check(plan)
@@ -90,7 +94,7 @@ def run(
             return _compute(engine, store, progress, notify)
 
     if output is None:
-        return Result(compute(MemoryStore(plan, describe_run, given)), case, None, options)
+        return Result(compute(MemoryStore(plan, describe_run, given)), case, None, options, index)
 
     from crackgrow.results.hdf5 import contents
     from crackgrow.results.hdf5.writer import ResultsWriter
@@ -103,7 +107,7 @@ def run(
             found = tallies.find(record, plan, tallies.tally(record))
             writer.finish(partial(contents.complete, record, found, packed))
         record, _, found = contents.read_result(writer.path)
-    return Result(record, case, found, options)
+    return Result(record, case, found, options, index)
 
 
 def _as_case(case: Any) -> Case:
@@ -176,7 +180,7 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
         progress(finished, plan.rows)
     engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
     record = store.record()
-    record.remarks.add(_cautions(engine))
+    record.remarks.add(_cautions(engine), plan.case.notes(engine.values(0, 1)))
     if kept := plan.kept_rows():
         unkept = gaps([(row, row + 1) for row in kept], plan.rows)
         record.kept = np.array(kept)

@@ -1,0 +1,52 @@
+"""A table of samples, from a frame or a file, all the way to the result."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import crackgrow
+from growth_cases import through
+
+FRAME = pd.DataFrame(
+    {"load.membrane_range (GPa)": [0.1, 0.2, np.nan], "weight": [3, 1, 2]},
+    pd.Index(["web", "toe", "rib"], name="depth"),
+)
+
+
+def test_a_frame_has_units_and_keeps_its_index():
+    result = crackgrow.run(through(), inputs=FRAME)
+    plain = crackgrow.run(through(), inputs={"load.membrane_range": [100, 200, np.nan]})
+    np.testing.assert_allclose(result.cycles, plain.cycles)
+    for each in (result, pickle.loads(pickle.dumps(result))):
+        pd.testing.assert_index_equal(each.to_pandas().index, FRAME.index)
+    assert any("'weight' is not used" in warning for warning in result.warnings)
+
+
+def test_each_point_of_a_sweep_repeats_the_index():
+    result = crackgrow.run(through(stop={"length": {"values": [20, 30]}}), inputs=FRAME)
+    assert list(result.to_pandas().index) == [*FRAME.index] * 2
+
+
+def test_a_case_that_is_run_again_forgets_the_table():
+    again = crackgrow.run(crackgrow.run(through(), inputs=FRAME).case)
+    assert again.case.data_files is None and not again.warnings
+
+
+def test_columns_of_a_file_are_named_on_the_command_line(cli, examples, saved):
+    table = saved("S (GPa),weight\n0.1,1\n0.2,7\n", "samples.csv")
+    arguments = ["--inputs", table, "--column", "load.membrane_range=S", "-o", "out.h5", "--json"]
+    outcome = cli("run", examples / "three-cracks.toml", *arguments)
+    assert any(warning.startswith("samples.csv: column 'weight'") for warning in outcome.json["warnings"])
+    np.testing.assert_allclose(crackgrow.open("out.h5").inputs["load.membrane_range"], [100, 200])
+
+
+def test_columns_need_a_table():
+    with pytest.raises(crackgrow.InputError, match="columns: "):
+        crackgrow.run(through(), inputs={"load.membrane_range": [1]}, columns={"law.m": 1})
+
+
+def test_a_history_shows_its_peak_in_every_result():
+    result = crackgrow.run(through(load={"history": {"values": [-0.5, 1], "scale": 80}, "scale": 1.5}))
+    assert "load.history: the peak membrane stress is 120 MPa, and the lowest -60 MPa" in result.summary()["notes"]
