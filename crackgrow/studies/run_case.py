@@ -197,15 +197,7 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
         progress(finished, plan.rows)
     engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
     record = store.record()
-<<<<<<< HEAD
-    record.remarks.add(_cautions(engine))
-    record.kept, record.tables = np.array(kept, dtype=np.int64), tables
-=======
     record.remarks.add(_cautions(engine), plan.case.notes(engine.values(0, 1)))
-    if kept := plan.kept_rows():
-        unkept = gaps([(row, row + 1) for row in kept], plan.rows)
-        record.kept = np.array(kept)
-        record.tables = tables[0] if tables else engine.rows(gaps(unkept, plan.rows), "full").tables
->>>>>>> reading
+    record.kept, record.tables = np.array(kept, dtype=np.int64), tables
     questions.answer(engine, record, notify)
     return record
