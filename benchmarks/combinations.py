@@ -103,7 +103,9 @@ def job_for(combination: Combination, seed: int, samples: int = SAMPLES) -> jobs
     for path, (median, spread) in (spreads | {"load.scale": (1.0, 0.25)}).items():
         inputs[path] = median * np.exp(spread * rng.standard_normal(samples))
     tables = {
-        "geometry": {"kind": geometry} | GEOMETRIES[geometry] if geometry in GEOMETRIES else {"thickness": 20, "width": 400},
+        "geometry": {"kind": geometry} | GEOMETRIES[geometry]
+        if geometry in GEOMETRIES
+        else {"thickness": 20, "width": 400},
         "weld": WELDS[combination.weld],
         "cracks": [dict.fromkeys(list(keys)[:2], 3)],
         "load": _load(combination.load, geometry),
@@ -134,7 +136,11 @@ def measure(combination: Combination, seed: int, referred: int) -> tuple[float, 
     # The fixed cost of a call would hide the twin's.
     many = twin._replace(inputs={path: np.concatenate([array] * 16) for path, array in twin.inputs.items()})
     seconds = jobs.timings({"own": job.runner(), "twin": many.runner()}, 3)
-    return against_reference / RTOL, jobs.worst_error(lives, tighter) / RTOL, 16 * seconds["own"].min() / seconds["twin"].min()
+    return (
+        against_reference / RTOL,
+        jobs.worst_error(lives, tighter) / RTOL,
+        16 * seconds["own"].min() / seconds["twin"].min(),
+    )
 
 
 def main() -> None:
@@ -149,7 +155,9 @@ def main() -> None:
         if asked.only in (name := " | ".join(combination)):
             reference, tighter, cost = measure(combination, asked.seed + place, asked.referred)
             remarks = " WRONG" * (reference > 1 or not tighter <= 1) + " DEAR" * (cost > DEAR)
-            print(f"{name:64} reference {reference:5.2f}  tighter {tighter:5.2f}  cost {cost:7.1f}{remarks}", flush=True)
+            print(
+                f"{name:64} reference {reference:5.2f}  tighter {tighter:5.2f}  cost {cost:7.1f}{remarks}", flush=True
+            )
 
 
 if __name__ == "__main__":

@@ -24,6 +24,8 @@ class Model:
     # "adaptive", "fixed-ratio" or "cycle-by-cycle".
     stepper: str = "adaptive"
     many: bool = False
+    # Whether the workspace has room for the longest rows. It changes no result.
+    long_rows: bool = False
     interaction: bool = True
     coalescence: str = "touch"
     surface_closure: bool = False

@@ -141,9 +141,12 @@ class Physics:
         """M at the two facing tips."""
         if not self.model.interaction:
             return 1.0, 1.0
-        left, right = first.right - first.left, second.right - second.left
-        gap = np.maximum(second.left - first.right, _LEAST_GAP * (left + right))
-        return facing_tips(self.working(left), self.working(gap), self.working(right), self.elliptic_ratio)
+        lengths = first.right - first.left, second.left - first.right, second.right - second.left
+        return self.facing(*map(self.working, lengths))
+
+    def facing(self, left: Real, gap: Real, right: Real) -> tuple[Real, Real]:
+        """The same, from the two full lengths and the gap."""
+        return facing_tips(left, np.maximum(gap, _LEAST_GAP * (left + right)), right, self.elliptic_ratio)
 
     def clearance(self, first: Crack, second: Crack) -> Real:
         """How much of the gap is left before two neighbours merge."""

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from crackgrow_kernels.stepping.lanes.tableaus import DORMAND_PRINCE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -13,6 +12,7 @@ from crackgrow.errors import RangeWarning
 from crackgrow.growth.schema.laws import law_presets
 from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, retardation
 from crackgrow_kernels.formulas.interaction import elliptic_ratio
+from crackgrow_kernels.stepping.lanes.tableaus import DORMAND_PRINCE
 
 quick = settings(max_examples=40, deadline=None, derandomize=True)
 

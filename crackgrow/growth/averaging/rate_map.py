@@ -110,7 +110,9 @@ def _in_a_life(errors: Floats, rows: Floats, log_ratios: Floats) -> float:
     weights = (np.gradient(log_k) * np.exp2(-log_ratios))[::-1]
     ends = np.searchsorted(log_k, log_k + _WINDOW)
     # Summed from the fast end, so that no small sum is the difference of two large ones.
-    error, total = (np.cumsum(np.insert(x, 0, 0.0, axis=0), axis=0)[::-1] for x in (errors[::-1] * weights[:, None], weights))
+    error, total = (
+        np.cumsum(np.insert(x, 0, 0.0, axis=0), axis=0)[::-1] for x in (errors[::-1] * weights[:, None], weights)
+    )
     return float(np.max(np.abs(error[:-1] - error[ends]).max(axis=1) / (total[:-1] - total[ends])))
 
 

@@ -26,9 +26,30 @@ class Index:
     def __and__(self, other: Any) -> "Index":
         return Index(Target.builder.and_(self.value, Index(other).value))
 
+    def nonzero(self) -> Any:
+        """A scalar condition."""
+        return Target.builder.icmp_signed("!=", self.value, INT64(0))
+
     def in_lanes(self) -> Lanes:
         """As a float in every lane."""
         return Lanes(broadcast(Target.builder.sitofp(self.value, DOUBLE)))
+
+
+class Counter:
+    """An index that a loop may change."""
+
+    def __init__(self, initial: Any) -> None:
+        with Target.builder.goto_entry_block():
+            self._slot = Target.builder.alloca(INT64)
+        self.set(initial)
+
+    def get(self) -> Index:
+        """The present value."""
+        return Index(Target.builder.load(self._slot, typ=INT64))
+
+    def set(self, value: Any) -> None:
+        """Changes it."""
+        Target.builder.store(Index(value).value, self._slot)
 
 
 def offset(pointer: Any, index: Any, element: Any = DOUBLE) -> Any:

@@ -22,10 +22,10 @@ _NEAR_FRACTURE = 0.01
 # From this rtol up, single precision in K, which moves a life by about 1e-6, does not show.
 _SINGLE_PRECISION_RTOL = 1e-4
 # Merges are taken in this many rtol of the life ahead, for a plain model and for any other, and never more than this.
-_REACH, _ROUGH_REACH, _LONGEST_REACH = 2.5, 1.2, 0.01
+_REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
 
 
-def _plain(model: Model) -> bool:
+def is_plain(model: Model) -> bool:
     """A surface crack under a power law, with no threshold to magnify an error in K and at most a simple fit of Mk."""
     smooth = model.law in POWER_LAWS and "threshold" not in model.given and model.loading != "weibull"
     return smooth and model.geometry == "surface" and model.weld in ("none", "dijkstra") and not model.toughness_stops
@@ -39,12 +39,17 @@ def single_precision_serves(model: Model, rtol: Real) -> bool:
 
 def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     """The error allowed in one step and the length of the first; for rows, also the longest and the horizon."""
-    plain = _plain(model)
+    plain = is_plain(model)
     if model.in_rows:
         # Many small jumps, which are not followed one by one, add up.
         error = (0.6 if plain and model.weld == "none" else 0.15 if model.jump_keys else 0.25) * rtol
         reach = np.minimum((_REACH if plain else _ROUGH_REACH) * rtol, _LONGEST_REACH)
-        return {"step_error": error, "first_step": 0.7 * np.sqrt(error), "reach": reach, "longest": LONGEST_ROW_STEP}
+        return {
+            "step_error": error,
+            "first_step": (1.6 if plain else 0.7) * np.sqrt(error),
+            "reach": reach,
+            "longest": LONGEST_ROW_STEP,
+        }
     # Above 1e-4, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.
     # Other models than the plain are too various to have had shares set for them, and take a fifth.
     return {

@@ -5,8 +5,11 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 # Why a sample stopped: its index here. "redo" is no answer: single precision cannot hold the sample's rates.
-STOPS = ("depth", "edge", "arrest", "fracture", "cycle_limit", "step_limit", "fad", "length", "redo")
-ARREST, CYCLE_LIMIT, STEP_LIMIT, REDO = map(STOPS.index, ("arrest", "cycle_limit", "step_limit", "redo"))
+# Nor is "alone": a row has become one crack, which the lane stepper takes on.
+STOPS = ("depth", "edge", "arrest", "fracture", "cycle_limit", "step_limit", "fad", "length", "redo", "alone")
+ARREST, CYCLE_LIMIT, STEP_LIMIT, REDO, ALONE = map(
+    STOPS.index, ("arrest", "cycle_limit", "step_limit", "redo", "alone")
+)
 # The relative growth a cycle, beyond which single precision would underflow or overflow.
 SLOWEST_SINGLE, FASTEST_SINGLE = 1e-24, 1e8
 # A rate that falls smoothly to a threshold never quite gets there. It counts as none when it is still falling and this
@@ -36,6 +39,8 @@ class Job(NamedTuple):
     levels: NDArray[Any]
     tables: NDArray[Any]
     cancel: NDArray[Any]
+    # (5, samples, 1): where the row stepper leaves a lone crack, its cycles and its identity. Empty if it is not to.
+    handed: NDArray[Any]
 
 
 class Outcome(NamedTuple):

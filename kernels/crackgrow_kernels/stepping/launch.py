@@ -2,7 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -14,23 +15,26 @@ from numpy.typing import NDArray
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching, compiling
 from crackgrow_kernels.stepping.control import single_precision_serves, step_control
-from crackgrow_kernels.stepping.job import ARREST, DIVISORS, REDO, Job, Outcome, stays_double
+from crackgrow_kernels.stepping.job import ALONE, ARREST, DIVISORS, REDO, Job, Outcome, stays_double
+from crackgrow_kernels.stepping.rows.layout import USUAL_ROOM
 
 Notify = Callable[[str], None] | None
 # Only the driver reads these.
-_DRIVERS_OWN = ("reach", "longest")
+_DRIVERS_OWN = ("longest",)
 # Single precision holds a growth law's coefficient, with room for the products, between these.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-30, 1e5
-_MOST_KEPT_BYTES = 4 << 20
+_MOST_IDLE = 8
+_NOT_HANDED = np.empty((5, 0, 1))
 
 _compiled: dict[Any, Any] = {}
 _compiling = threading.Lock()
-_threads = threading.local()
+_idle: list[tuple[Any, Any]] = []
+_lending = threading.Lock()
 
 
 def _renew_lock() -> None:
-    global _compiling
-    _compiling = threading.Lock()
+    global _compiling, _lending
+    _compiling, _lending = threading.Lock(), threading.Lock()
 
 
 if hasattr(os, "register_at_fork"):
@@ -74,31 +78,51 @@ def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Not
     return _compiled[key]
 
 
-def _workspace(model: Model, varying: list[str], cracks: int, recorded: bool) -> Any:
-    """Each thread keeps its last, since laying one out costs far more than a life."""
-    key = model, varying, cracks, recorded
-    if getattr(_threads, "key", None) == key:
-        return _threads.workspace
-    workspace = _stepper(model.in_rows)[0].Workspace(*key)
-    if workspace.work.nbytes <= _MOST_KEPT_BYTES:
-        _threads.key, _threads.workspace = key, workspace
-    return workspace
+@contextmanager
+def _workspace(*key: Any) -> Iterator[Any]:
+    """Laying one out costs far more than a life, so a few idle ones are kept. A thread has its own while it runs."""
+    with _lending:
+        place = next((i for i, (own, _) in enumerate(_idle) if own == key), None)
+        workspace = None if place is None else _idle.pop(place)[1]
+    workspace = workspace or _stepper(key[0].in_rows)[0].Workspace(*key)
+    yield workspace
+    with _lending:
+        _idle[:] = [(key, workspace), *_idle[: _MOST_IDLE - 1]]
 
 
 @cache
-def _variant(model: Model, extra: tuple[str, ...], single: bool) -> Model:
+def _variant(model: Model, extra: tuple[str, ...], single: bool, long_rows: bool) -> Model:
     given = (*model.given, *(name for name in extra if name not in _DRIVERS_OWN))
-    return replace(model, given=(*given, *(f"1/{name}" for name in DIVISORS if name in given)), single_precision=single)
+    return replace(
+        model,
+        given=(*given, *(f"1/{name}" for name in DIVISORS if name in given)),
+        single_precision=single,
+        long_rows=long_rows,
+    )
 
 
 def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
     control = step_control(loading.model, loading.parameters["rtol"] * loading.share)
     if loading.model.stepper == "fixed-ratio":
         control["longest"] = loading.parameters["alpha"]
-    model, parameters = _variant(loading.model, tuple(control), single), {**loading.parameters, **control}
+    long_rows = job.cracks.shape[2] > USUAL_ROOM + 64
+    model, parameters = _variant(loading.model, tuple(control), single, long_rows), {**loading.parameters, **control}
     parameters |= {f"1/{name}": 1 / parameters[name] for name in DIVISORS if name in parameters}
     varying = [name for name in model.given if isinstance(parameters[name], np.ndarray) and parameters[name].ndim]
-    workspace = _workspace(model, varying, job.cracks.shape[2], len(out.cracks) > 0)
+    with _workspace(model, varying, len(out.cracks) > 0) as workspace:
+        _drive(workspace, loading, parameters, varying, job, out, notify)
+
+
+def _drive(
+    workspace: Any,
+    loading: Loading,
+    parameters: dict[str, Any],
+    varying: list[str],
+    job: Job,
+    out: Outcome,
+    notify: Notify,
+) -> None:
+    model, single = workspace.model, workspace.model.single_precision
     workspace.plan[: len(loading.plan)] = loading.plan
     for name, row in workspace.shared_rows.items():
         target = workspace.work[row, :64]
@@ -110,7 +134,7 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
     told: list[bool] = []
     stepper, drive = _stepper(model.in_rows)
     routines = _once(model, lambda announce: compiling.compiled(model, stepper.width(model), announce), notify, told)
-    arguments = *workspace.arguments(routines.address, parameters, job.levels, job.tables), job, out
+    arguments = *workspace.arguments(routines.address, parameters), job, out
 
     def compile_driver(announce: Callable[[], None]) -> Any:
         return caching.compile_once(caching.keyed_copy(drive), tuple(map(numba.typeof, arguments)), announce)
@@ -119,8 +143,26 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
         raise InterruptedError("the run was cancelled")
 
 
+def _grow(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
+    """A row that has become one crack goes on in the lanes, whose long steps are several times cheaper."""
+    model = loading.model
+    lone = _lone(model)
+    if lone.in_rows or not model.many or model.stepper != "adaptive":
+        return _run(loading, single, job, out, notify)
+    job = job._replace(handed=np.empty((5, len(job.counts), 1)))
+    _run(loading, single, job, out, notify)
+    if (counts := (out.stops == ALONE).astype(np.int64)).any():
+        _run(loading._replace(model=lone), single, job._replace(cracks=job.handed[:3], counts=counts), out, notify)
+
+
+@cache
+def _lone(model: Model) -> Model:
+    return replace(model, many=False, interaction=False, coalescence="touch")
+
+
 def forget(out: Outcome, samples: NDArray[np.bool_]) -> None:
-    """Drops the history rows of samples that will be run again."""
+    """Drops the flags and the history rows of samples that will be run again."""
+    out.left_range[:, samples] = np.nan
     rows = int(out.history_rows[0])
     if 0 < rows <= len(out.history):
         kept = out.history[:rows][~samples[out.history[:rows, 0].astype(np.intp)]]
@@ -140,9 +182,9 @@ def launch(
     model, parameters = loading.model, loading.parameters
     arrays = (np.require(array, np.float64, ["C", "W"]) for array in (cracks, loading.levels, loading.tables))
     cancel = np.zeros(1, np.uint8) if cancel is None else cancel
-    job = Job(next(arrays), np.require(counts, np.int64, ["C", "W"]), cancel, cancel, *arrays, cancel)
+    job = Job(next(arrays), np.require(counts, np.int64, ["C", "W"]), cancel, cancel, *arrays, cancel, _NOT_HANDED)
     if single_precision_serves(model, parameters["rtol"]):
-        _run(loading, True, job, out, notify)
+        _grow(loading, True, job, out, notify)
         redo = out.stops == REDO
         if "threshold" not in parameters:
             # Such an arrest may be a rate that has underflowed.
@@ -155,4 +197,4 @@ def launch(
             return
         forget(out, redo)
         job = job._replace(counts=counts * redo)
-    _run(loading, False, job, out, notify)
+    _grow(loading, False, job, out, notify)

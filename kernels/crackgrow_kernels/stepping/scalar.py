@@ -7,8 +7,6 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
-from crackgrow_kernels.stepping.job import Outcome
-
 # Without reference counting, passing arrays between these functions costs nothing.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 inlined = njit(forceinline=True, **_OPTIONS)
@@ -47,13 +45,3 @@ def aligned_rows(rows: int, columns: int) -> Any:
     memory = np.zeros(rows * columns + 16)
     start = 8 + -memory.ctypes.data % 64 // 8
     return memory[start : start + rows * columns].reshape(rows, columns)
-
-
-@inlined
-def add_history_row(out: Outcome, row: tuple[float, ...]) -> None:
-    """Adds the HISTORY_COLUMNS, if there is room."""
-    place = out.history_rows[0]
-    out.history_rows[0] = place + 1
-    if place < len(out.history):
-        for column in range(len(row)):
-            out.history[place, column] = row[column]

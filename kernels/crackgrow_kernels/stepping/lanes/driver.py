@@ -7,7 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from crackgrow_kernels.stepping.job import EFFORT, RECORD_EVERY, Job, Outcome
 from crackgrow_kernels.stepping.lanes import layout as at
-from crackgrow_kernels.stepping.scalar import add_history_row, call, inlined
+from crackgrow_kernels.stepping.scalar import call, inlined
 
 # Times that a recorded step is looked into.
 _LOOKS = 48
@@ -23,23 +23,49 @@ def _lanes_in(work: Any, mode: int) -> int:
 
 
 @inlined
+def _add_history_row(out: Outcome, row: tuple[float, ...]) -> None:
+    """Adds the HISTORY_COLUMNS, if there is room."""
+    place = out.history_rows[0]
+    out.history_rows[0] = place + 1
+    if place < len(out.history):
+        for column in range(len(row)):
+            out.history[place, column] = row[column]
+
+
+@inlined
 def _record(work: Any, lane: int, state: int, always: bool, out: Outcome) -> None:
     """Adds a history row from the four rows at `state`, if the crack has grown enough since its last."""
     depth, left, right = work[state, lane], work[state + 1, lane], work[state + 2, lane]
     if always or max(depth / work[at.RECORDED, lane], (right - left) / work[at.RECORDED + 1, lane]) > RECORD_EVERY:
         work[at.RECORDED, lane], work[at.RECORDED + 1, lane] = depth, right - left
         cycles = min(work[state + 3, lane], work[at.CYCLES, lane])
-        add_history_row(out, (work[at.SAMPLE, lane], 0.0, cycles, depth, left, right, np.nan, np.nan, np.nan, np.nan))
+        _add_history_row(
+            out,
+            (
+                work[at.SAMPLE, lane],
+                work[at.IDENTITY, lane],
+                cycles,
+                depth,
+                left,
+                right,
+                np.nan,
+                np.nan,
+                np.nan,
+                np.nan,
+            ),
+        )
 
 
 @inlined
 def _load(work: Any, singles: Any, lane: int, sample: int, job: Job, out: Outcome) -> None:
     work[at.MODE, lane], work[at.SAMPLE, lane] = at.STALE, sample
-    work[at.CYCLES, lane] = work[at.STEPS, lane] = 0.0
+    work[at.CYCLES, lane] = work[at.STEPS, lane] = work[at.IDENTITY, lane] = 0.0
+    if job.handed.size:
+        work[at.CYCLES, lane], work[at.IDENTITY, lane] = job.handed[3, sample, 0], job.handed[4, sample, 0]
     for i in range(3):
         work[at.STATE + i, lane] = job.cracks[i, sample, 0]
     for i in range(len(out.left_range)):
-        work[at.LEFT_RANGE + i, lane] = np.nan
+        work[at.LEFT_RANGE + i, lane] = out.left_range[i, sample]
     for i in range(len(job.varying)):
         if job.is_single[i]:
             singles[at.PARAMETERS + i, lane] = job.varying[i, sample]
@@ -53,6 +79,7 @@ def _load(work: Any, singles: Any, lane: int, sample: int, job: Job, out: Outcom
 def _unload(work: Any, lane: int, out: Outcome) -> None:
     sample = np.uint64(work[at.SAMPLE, lane])
     if len(out.cracks):
+        out.cracks[sample, 0, 0] = work[at.IDENTITY, lane]
         for i in range(3):
             out.cracks[sample, 0, 1 + i] = work[at.STATE + i, lane]
     if len(out.history):
@@ -60,7 +87,7 @@ def _unload(work: Any, lane: int, out: Outcome) -> None:
     out.summary[0, sample] = work[at.CYCLES, lane]
     out.summary[1, sample] = work[at.STATE, lane]
     out.summary[2, sample] = 0.5 * (work[at.STATE + 2, lane] - work[at.STATE + 1, lane])
-    out.summary[EFFORT, sample] = work[at.STEPS, lane]
+    out.summary[EFFORT, sample] += work[at.STEPS, lane]
     out.stops[sample] = int(work[at.STOP, lane])
     for i in range(len(out.left_range)):
         out.left_range[i, sample] = work[at.LEFT_RANGE + i, lane]

@@ -19,6 +19,8 @@ from crackgrow_kernels.stepping.lanes.workspace import Workspace, stage_row
 # the distance that the point would travel in one life, times the first number, kept between the other two times its
 # size. The length counts least, because a wrong shape mends itself.
 _SCALES = (0.6, 1 / 30, 8.0), (4.0, 0.15, 10.0)
+# But within this margin of a stop at the tips, the length's scale falls, to the second number's part of it.
+_NEAR_END, _LEAST_NEAR_END = 0.6, 0.05
 # The pair's own estimate can vanish by accident. This much of the slopes' third difference stands guard beside it.
 _GUARD = 0.001
 # Across a jump the error is about the step times the jump, which shows as a stage off the chord between the ends.
@@ -38,6 +40,8 @@ def _error(work: Workspace, weights: Sequence[Sequence[Real]], life: Real) -> Re
         np.minimum(np.maximum(travel * work[stage_row(_LAST, layout.SLOPE + i)] * growth, least), most)
         for i, (travel, least, most) in enumerate(_SCALES)
     ]
+    for margin in start_margins(work, "edge", "length"):
+        scales[1] = scales[1] * np.minimum(np.maximum(working(margin) / -_NEAR_END, _LEAST_NEAR_END), 1.0)
     sums = [reduce(np.maximum, (abs(summed(work, row, i)) for row in weights)) for i in range(3)]
     return reduce(np.maximum, map(np.divide, sums[::-1], [life, *scales[::-1]]))
 

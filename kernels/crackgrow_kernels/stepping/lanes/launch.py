@@ -25,7 +25,7 @@ def width(model: Model) -> int:
 class Workspace:
     """All that a run needs besides its job. It can serve one run after another."""
 
-    def __init__(self, model: Model, varying: list[str], cracks: int, recorded: bool) -> None:
+    def __init__(self, model: Model, varying: list[str], recorded: bool) -> None:
         self.model = model
         self.work = aligned_rows(at.PARAMETERS + len(model.given), width(model))
         names = [*varying, *(name for name in model.given if name not in varying)]
@@ -34,7 +34,7 @@ class Workspace:
         self.plan = np.array([0] * PLAN_HEAD + [rows[name] for name in model.given], np.int64)
         self._singles = self.work.view(np.float32)
 
-    def arguments(self, routines: int, parameters: Mapping[str, Any], levels: Any, tables: Any) -> tuple[Any, ...]:
+    def arguments(self, routines: int, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
         """The driver's, up to the job."""
         self.work[at.MODE] = at.IDLE
         return routines, self.model.stepper == "adaptive", self.plan, self.work, self._singles

@@ -24,6 +24,7 @@ def _rows(size: int = 1) -> int:
 MODE = _rows()
 SAMPLE = _rows()
 STOP = _rows()
+IDENTITY = _rows()
 # Three rows are the depth, the left tip and the right tip.
 STATE = _rows(3)
 CYCLES = _rows()

@@ -40,20 +40,25 @@ class Trend(NamedTuple):
 class Step(NamedTuple):
     """A point's step of `span` cycles, which is `ratio` times the row's last step.
 
-    `earlier` is the step before the last, and `waited` the part of this one that the point sits out, likewise.
+    `waited` is the part of the row's step that the point sits out, likewise. A prediction's miss goes into the mean
+    rate by `weight`, and into the new bend by `bending`.
     """
 
     span: Real
     ratio: Real
-    earlier: Real
     waited: Real
+    weight: Real
+    bending: Real
 
     @classmethod
     def of(cls, area: Area, point: int, span: Real) -> "Step":
-        """The point's part of the row's step."""
+        """The point's part of the row's step. One that waits has no bend yet, and can take the whole step's weights."""
         waited = np.minimum(wait_of(area, point), span) if area.slots.model.many else 0.0
-        inverse = 1 / area[layout.LAST_SPAN]
-        return cls(span - waited, (span - waited) * inverse, area[layout.SPAN_RATIO], waited * inverse)
+        last = 1 / area[layout.LAST_SPAN]
+        x, y = span * last, area[layout.SPAN_RATIO] + 1
+        inverse = 1 / ((x + 1) * (x + y))
+        weight = (x * (x * 0.25 + (y + 1) * (1 / 3)) + y * 0.5) * inverse
+        return cls(span - waited, (span - waited) * last, waited * last, weight, x * (x + y) * inverse)
 
     def predicted_rate(self, trend: Trend) -> Real:
         """At the step's end."""
@@ -65,16 +70,9 @@ class Step(NamedTuple):
 
     def corrected(self, trend: Trend, rate: Real) -> tuple[Real, Real, Trend]:
         """From the rate at the end: the mean rate, how far the prediction missed that rate, and the new trend."""
-        x, y = self.ratio, self.earlier + 1
-        inverse = 1 / ((x + 1) * (x + y))
-        weight = (x * (x * 0.25 + (y + 1) * (1 / 3)) + y * 0.5) * inverse
         miss, rise = rate - self.predicted_rate(trend), rate - trend.rate
-        mean = np.maximum(self.predicted_mean(trend) + weight * miss, 0.0)
-        return (
-            mean,
-            miss,
-            Trend(rate, rise + trend.rise * self.waited, (rise - trend.rise * x) * (x * (x + y) * inverse)),
-        )
+        mean = np.maximum(self.predicted_mean(trend) + self.weight * miss, 0.0)
+        return mean, miss, Trend(rate, rise + trend.rise * self.waited, (rise - trend.rise * self.ratio) * self.bending)
 
 
 def wait_of(area: Area, variable: int) -> Real:

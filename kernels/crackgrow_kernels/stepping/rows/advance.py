@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
@@ -12,113 +11,127 @@ from crackgrow_kernels.stepping.control import allowed_error
 from crackgrow_kernels.stepping.rows import gaps, layout, rates, thresholds
 from crackgrow_kernels.stepping.rows.adams import Step, Trend, record_step
 from crackgrow_kernels.stepping.rows.appraisal import appraise
-from crackgrow_kernels.stepping.rows.slots import Slots, advanced, each, moving_points, own_points
-from crackgrow_kernels.stepping.rows.thresholds import Outcome
+from crackgrow_kernels.stepping.rows.slots import Area, Slots, advanced, each, moving_points, own_points
 from crackgrow_kernels.stepping.view import View
 
 # A point that is a little ahead or behind shifts the life by its error over its rate. So an error is set against
 # the distance that the point would travel in one life, times the first number, kept between the other two times its
-# size. A tip beside no gap counts least, because a wrong shape mends itself.
+# size. A tip beside no gap counts least, because a wrong shape mends itself. Beside a gap, the second number is of the
+# gap if that is smaller, since an error there shifts the merge.
 _DEPTH_SCALE = (1.0, 0.03, 8.0)
 _TIP_SCALE = (2.0, 0.1, 10.0)
-_GAP_SCALE = (1.0, 0.1, 10.0)
+_TRAVEL_AT_GAP = 1.0
 
 
-def _follows_square(slots: Slots) -> Any:
-    """The gaps that are stepped by their squares. A sliding tip's advance is set by its threshold instead."""
-    if not slots.model.jumps:
-        return slots.linked
-    right, left = (own.present[layout.EXCESS + variable] for own, variable in moving_points(slots)[1:])
-    return slots.linked & (right != 0) & (left != 0)
-
-
-def predict(slots: Slots, spans: list[Real]) -> None:
-    """Writes to TRIAL where each of the `moving_points` should be after its span of cycles."""
-
-    def advance(own: Slots, variable: int, span: Real) -> Real:
-        step = Step.of(own.present, variable, span)
-        mean = step.predicted_mean(Trend.held(own.present, variable))
-        return np.where((step.span > 0) & (mean > 0), step.span * mean, 0.0)
-
-    advances = [advance(*point, span) for point, span in zip(moving_points(slots), spans, strict=True)]
-    if slots.model.singular_gaps:
-        gap = gaps.width(slots.present, slots.next.present, layout.STATE)
-        advances[1:] = gaps.shared_out(gap, advance(slots, layout.GAP, spans[1]), advances[1:], _follows_square(slots))
+def _move(slots: Slots, target: Callable[[Slots], Area], row: int, advances: list[Real]) -> None:
+    """Writes the places of the `moving_points` after these advances."""
     for own, variable, place in advanced(slots, slots.present, layout.STATE, list(map(widen, advances))):
-        own.scratch[layout.TRIAL + variable] = place
+        target(own)[row + variable] = place
 
 
-def _scale(slots: Slots, rate: Real, size: Real, rule: tuple[Real, Real, float]) -> Real:
-    travel, least, most = rule
-    return np.minimum(np.maximum(travel * rate * working(slots.scratch[layout.LIFE]), least * size), most * size)
+def _advances(slots: Slots) -> list[Real]:
+    return [own.scratch[layout.ADVANCE_BY + variable] for own, variable in moving_points(slots)]
 
 
-def _corrected_point(own: Slots, variable: int, step: Step, size: Real) -> Outcome:
-    trend = Trend.held(own.present, variable)
-    if own.model.jumps:
-        return thresholds.corrected(own, variable, step, trend, size)
-    return Outcome(*step.corrected(trend, own.scratch[layout.FOUND + variable]))
+def predict(view: View, spans_of: Callable[[Slots], list[Real]]) -> None:
+    """Writes to TRIAL where each crack's `own_points` should be after their spans of cycles."""
+    model = view.model
+    for slots in each(view):
+        spans, found = dict(zip(own_points(model), spans_of(slots), strict=True)), {}
+        for variable in [*spans, *[layout.GAP] * model.singular_gaps]:
+            step = Step.of(slots.present, variable, spans[min(variable, layout.RIGHT)])
+            mean = step.predicted_mean(Trend.held(slots.present, variable))
+            found[variable] = np.where((step.span > 0) & (mean > 0), step.span * mean, 0.0)
+        for variable, advance in found.items():
+            slots.scratch[layout.ADVANCE_BY + variable] = advance
+    for slots in each(view):
+        advances, applies = _advances(slots), slots.linked
+        if model.singular_gaps:
+            # A sliding tip's advance is set by its threshold instead.
+            for own, tip in moving_points(slots)[1:] if model.jumps else ():
+                applies = applies & (own.present[layout.EXCESS + tip] != 0)
+            gap, lost = gaps.width(slots.present, slots.next.present), slots.scratch[layout.ADVANCE_BY + layout.GAP]
+            advances[1:] = gaps.shared_out(gap, lost, advances[1:], applies)
+        _move(slots, lambda own: own.scratch, layout.TRIAL, advances)
 
 
-def _correct_gap(slots: Slots, step: Step, tips: list[Outcome], advances: list[Real]) -> tuple[list[Real], list[Real]]:
-    """The advances of a gap's two tips, and their misses, after the square's own step."""
-    present, right, left = slots.present, *tips
-    gap, trial = (
-        gaps.width(*areas)
-        for areas in ((present, slots.next.present, layout.STATE), (slots.scratch, slots.next.scratch, layout.TRIAL))
+def _correct_points(slots: Slots) -> None:
+    model, present, scratch, variables = slots.model, slots.present, slots.scratch, own_points(slots.model)
+    span, sizes = working(scratch[layout.SPAN]), rates.sizes(slots)
+    steps = {variable: Step.of(present, variable, span) for variable in variables}
+    for variable, step in steps.items():
+        trend = Trend.held(present, variable)
+        if model.jumps:
+            mean, miss, trend = thresholds.corrected(slots, variable, step, trend, sizes[variable != layout.DEPTH])
+        else:
+            mean, miss, trend = step.corrected(trend, scratch[layout.FOUND + variable])
+        if model.many:
+            slots.stepped[layout.WAIT + variable] = np.maximum(present[layout.WAIT + variable] - span, 0.0)
+        trend.keep(slots.stepped, variable)
+        scratch[layout.ADVANCE_BY + variable], scratch[layout.SLIP + variable] = mean * step.span, miss * step.span
+    record_step(present, slots.stepped, span)
+    if model.singular_gaps:
+        scratch.write(layout.GAP_STEP, steps[layout.RIGHT])
+
+
+def _correct_gap(slots: Slots, advances: list[Real]) -> list[Real]:
+    """The two tips' advances after the square's own step, which also changes what they have missed."""
+    present, scratch, tips = slots.present, slots.scratch, moving_points(slots)[1:]
+    step, before = Step(*(scratch[layout.GAP_STEP + i] for i in range(5))), Trend.held(present, layout.GAP)
+    gap, trial, span = (
+        gaps.width(present, slots.next.present),
+        scratch[layout.SIZE + 2],
+        slots.stepped[layout.LAST_SPAN],
     )
-    speed = right.trend.rate + left.trend.rate
-    mean, miss, square = step.corrected(Trend.held(present, layout.GAP), 2 * trial * speed)
-    applies, span = slots.linked, working(slots.scratch[layout.SPAN])
-    power = gaps.power_between((gap, trial), (present[layout.RATE + layout.GAP], square.rate))
+    right, left = (Trend.held(own.stepped, tip) for own, tip in tips)
+    slips, applies = [own.scratch[layout.SLIP + tip] for own, tip in tips], slots.linked
+    mean, miss, square = step.corrected(before, 2 * trial * (right.rate + left.rate))
+    power = gaps.power_between((gap, trial), (before.rate, square.rate))
     if slots.model.jumps:
-        applies = applies & ~(right.rough | left.rough)
-        square = square.unless(~applies, gaps.trend_of_square(trial, right.trend, left.trend, span))
+        applies = applies & (sum(own.scratch[layout.ROUGH + tip] for own, tip in tips) == 0)
+        square = square.unless(~applies, gaps.trend_of_square(trial, right, left, span))
     # Over a small part of the gap that difference is mostly rounding, and the trends do as well.
     shown = applies & (trial < 0.98 * gap)
-    slots.scratch[layout.POWER] = np.where(shown, power, gaps.power_of(trial, right.trend, left.trend, span))
-    square.keep(slots.stepped, layout.GAP)
-    advances = gaps.shared_out(gap, step.span * mean, advances, applies)
+    above, below = (
+        np.where(shown, *parts) for parts in zip(power, gaps.power_of(trial, right, left, span), strict=True)
+    )
     # What the two tips miss together is the square's business; what is left is the error in their shares.
-    closing = (abs(miss) + np.maximum(mean - gap * gap / step.span, 0.0)) / (gap + trial)
-    uneven = abs(right.miss * left.mean - left.miss * right.mean) / (right.mean + left.mean)
-    applies = applies & (right.mean + left.mean > 0)
-    return advances, [np.where(applies, 0.5 * closing + uneven, abs(tip.miss)) for tip in tips]
+    total, lost = advances[0] + advances[1], step.span * mean
+    closing = 0.5 * (abs(miss) * step.span + np.maximum(lost - gap * gap, 0.0)) * total
+    uneven = abs(slips[0] * advances[1] - slips[1] * advances[0]) * (gap + trial)
+    slip = (closing + uneven) / (total * (gap + trial))
+    for (own, tip), plain in zip(tips, slips, strict=True):
+        own.scratch[layout.SLIP + tip] = np.where(applies & (total > 0), slip, plain)
+    scratch[layout.POWER] = above / below
+    square.keep(slots.stepped, layout.GAP)
+    return gaps.shared_out(gap, lost, advances, applies)
 
 
-def _correct(slots: Slots) -> None:
-    model, points = slots.model, moving_points(slots)
-    spans = [working(own.scratch[layout.SPAN]) for own, _ in points]
-    steps = [Step.of(own.present, variable, span) for (own, variable), span in zip(points, spans, strict=True)]
-    sizes = [rates.sizes(own)[variable != layout.DEPTH] for own, variable in points]
-    outcomes = [_corrected_point(*point, step, size) for point, step, size in zip(points, steps, sizes, strict=True)]
-    advances = [outcome.mean * step.span for outcome, step in zip(outcomes, steps, strict=True)]
-    misses, rules = [abs(outcome.miss) for outcome in outcomes], [_DEPTH_SCALE, _TIP_SCALE, _TIP_SCALE]
-    if model.singular_gaps:
-        advances[1:], misses[1:] = _correct_gap(slots, steps[1], outcomes[1:], advances[1:])
-    if model.many:
-        # An error at a gap counts in full, however small it is beside the crack, since it shifts the merge.
-        gap = working(
-            slots.physics.clearance(slots.present.crack(layout.STATE), slots.next.present.crack(layout.STATE))
-        )
-        travel = np.where(slots.linked, working(_GAP_SCALE[0]), _TIP_SCALE[0])
-        sizes_at_gap = [np.where(slots.linked, np.minimum(gap, size), size) for size in sizes[1:]]
-    for i, ((own, variable), outcome) in enumerate(zip(points, outcomes, strict=True)):
-        outcome.trend.keep(own.stepped, variable)
-        if model.many:
-            own.stepped[layout.WAIT + variable] = np.maximum(own.present[layout.WAIT + variable] - spans[i], 0.0)
-        rate = np.maximum(outcome.mean, own.present[layout.RATE + variable]) if model.jumps else outcome.mean
-        if model.many and i:
-            floor = _GAP_SCALE[1] * sizes_at_gap[i - 1]
-            scale = np.minimum(
-                np.maximum(travel * rate * working(own.scratch[layout.LIFE]), floor), _GAP_SCALE[2] * sizes[i]
-            )
-        else:
-            scale = _scale(own, rate, sizes[i], rules[i])
-        own.scratch[layout.SLIP + variable] = misses[i] * steps[i].span / scale
-    record_step(slots.present, slots.stepped, spans[0])
-    for own, variable, place in advanced(slots, slots.present, layout.STATE, list(map(widen, advances))):
-        own.stepped[layout.STATE + variable] = place
+def _correct_places(slots: Slots) -> None:
+    advances = _advances(slots)
+    if slots.model.many:
+        room = slots.physics.clearance(slots.present.crack(layout.STATE), slots.next.present.crack(layout.STATE))
+        room = np.where(slots.linked, working(room), np.inf)
+        slots.scratch[layout.ROOM + layout.RIGHT] = slots.next.scratch[layout.ROOM + layout.LEFT] = room
+    if slots.model.singular_gaps:
+        advances[1:] = _correct_gap(slots, advances[1:])
+    _move(slots, lambda own: own.stepped, layout.STATE, advances)
+
+
+def _weighed_errors(slots: Slots) -> list[Real]:
+    scratch, errors = slots.scratch, []
+    life, sizes = working(scratch[layout.LIFE]), rates.sizes(slots)
+    for variable in own_points(slots.model):
+        (travel, least, most), size = (_TIP_SCALE, sizes[1]) if variable else (_DEPTH_SCALE, sizes[0])
+        floor, rate = size, slots.present[layout.RATE + variable]
+        if variable and slots.model.many:
+            room = scratch[layout.ROOM + variable]
+            floor, travel = np.minimum(room, size), np.where(room < np.inf, working(_TRAVEL_AT_GAP), travel)
+        if slots.model.jumps:
+            rate = np.maximum(rate, slots.stepped[layout.RATE + variable])
+        scale = np.minimum(np.maximum(travel * rate * life, least * floor), most * size)
+        errors.append(abs(scratch[layout.SLIP + variable]) / scale)
+    return errors
 
 
 def _judge(slots: Slots) -> None:
@@ -127,9 +140,9 @@ def _judge(slots: Slots) -> None:
     margins = appraise(slots, slots.stepped.crack(layout.STATE), driven)
     allowed = allowed_error(slots.p, [margins[name] for name in model.toughness_stops])
     # A sum, unlike a maximum, lets no NaN hide.
-    errors = [scratch[layout.SLIP + i] / allowed for i in variables]
+    errors = [error / allowed for error in _weighed_errors(slots)]
     error = np.where(sum(errors) < np.inf, reduce(np.maximum, errors), np.inf)
-    scratch[layout.ERROR] = error
+    scratch[layout.ERROR] = np.sqrt(np.sqrt(error))
     if model.jumps:
         cuts = [scratch[layout.CUT + i] for i in variables]
         retries = (
@@ -137,15 +150,13 @@ def _judge(slots: Slots) -> None:
         )
         scratch[layout.RETRY] = reduce(np.minimum, retries)
     if model.many:
-        slots.stepped[layout.DUE] = gaps.time_to_merge(slots, slots.stepped, slots.next.stepped)
+        slots.stepped[layout.DUE] = gaps.time_to_merge(slots, slots.stepped, slots.next.stepped, scratch[layout.LIFE])
 
 
 def advance(view: View, evaluate: Callable[[View], None]) -> None:
     """Tries each slot's SPAN, and leaves the outcome in the stepped area for the driver to take or refuse."""
-    for slots in each(view):
-        predict(slots, [working(own.scratch[layout.SPAN]) for own, _ in moving_points(slots)])
+    predict(view, lambda slots: [working(slots.scratch[layout.SPAN])] * view.model.points)
     evaluate(view)
-    for slots in each(view):
-        _correct(slots)
-    for slots in each(view):
-        _judge(slots)
+    for part in (_correct_points, _correct_places, _judge):
+        for slots in each(view):
+            part(slots)

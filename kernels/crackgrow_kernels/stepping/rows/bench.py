@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from crackgrow_kernels.stepping.scalar import inlined
+from crackgrow_kernels.stepping.scalar import call_at, inlined
 
 ADAPTIVE, FIXED_RATIO, CYCLE_BY_CYCLE = range(3)
 METHODS = ("adaptive", "fixed-ratio", "cycle-by-cycle")
@@ -24,27 +24,31 @@ BENCH = _record(
     # The addresses of the vector routines and of their arguments.
     "routines plan work levels tables "
     # The model: its method, precision and stops. `jumps` says whether it writes RETRY.
-    "method single points stop_codes stops ranges jumps sudden_stops meet_at_tips "
+    "method single points stop_codes stops ranges jumps meet_at_tips "
     # The length of a row, and the first row of the present area and of the other.
     "stride present spare "
-    # The rows that move with a crack, as (row, is single) pairs, with those that a step writes first.
-    "moved moved_count stepped_count "
-    # The moves that are planned, as (area, first slot, slots); the slots that they fill; the blocks to survey.
-    "moves move_count filled block_count"
+    # The addresses of the job's arrays and of the outcome's, or 0 for one that is not wanted; and their sizes.
+    "cracks counts varying is_single controls handed summary stop_list left_range final merge_log history history_rows "
+    "samples widest varying_count control_stride own_levels level_count history_room "
+    # The moves that are planned, the slots that they fill, and the blocks to survey.
+    "move_count filled block_count",
+    "life_ahead first_error",
 )
 SAMPLE = _record(
     # Its place in the job, its slots, and the area that holds its cracks' latest state.
     "index first count area "
     # `left` has a bit for each range that was left. Once it has a `stop`, `shown` is the row of its final state.
-    "merges steps effort left stop shown deadline_stop "
+    "merges steps effort events uneventful left stop shown deadline_stop "
     # The slots that await a survey, and whether that is of the whole row.
     "renewed_first renewed_last whole "
     # In load order: the present level.
     "level",
-    # `span` is the step in hand, and `step` the longest that the errors allow.
-    "cycles span step "
-    # Over the row: the least DUE, and the greatest SPEED and URGENCY.
-    "soonest speed urgency "
+    # The step in hand began at `began` and was `span` long. `step` is the longest that the errors allow next.
+    "cycles began span error step last_fit last_speed "
+    # The next step, the life that it is weighed against, and how many cycles ahead merges are taken in.
+    "next_span life horizon "
+    # Over the row: the least DUE, and the greatest SPEED, and 1 over the greatest URGENCY.
+    "soonest speed to_stop "
     # When the last merge that was taken in happens, and when a merge makes a crack that is past a stop.
     "merges_end deadline level_done still_cycles " + " ".join(CONTROLS),
 )
@@ -61,20 +65,40 @@ def _pointer_to(kind: Any) -> Any:
     return pointer
 
 
-doubles, singles, integers = map(_pointer_to, (types.float64, types.float32, types.int64))
+doubles, singles, integers, octets = map(_pointer_to, (types.float64, types.float32, types.int64, types.uint8))
 
 
-@intrinsic
-def copy_line(context: Any, target: Any, source: Any) -> Any:
-    """Copies 64 bytes."""
+def _over_line(name: str, passed_over: float, magnitudes: bool = False) -> Any:
+    """A reduction of up to eight doubles without a branch, which rows of uneven lengths would mispredict."""
 
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        line = ir.VectorType(ir.IntType(32), 16)
-        target, source = (builder.inttoptr(address, line.as_pointer()) for address in arguments)
-        builder.store(builder.load(source, typ=line, align=4), target, align=4)
-        return context.get_dummy_value()
+    @intrinsic
+    def reduce(context: Any, address: Any, count: Any) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            line, places = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(ir.IntType(64), 8)
+            values = builder.load(builder.inttoptr(arguments[0], line.as_pointer()), typ=line, align=8)
+            if magnitudes:
+                values = builder.bitcast(builder.and_(builder.bitcast(values, places), places([2**63 - 1] * 8)), line)
+            counts = builder.insert_element(places(None), arguments[1], ir.IntType(32)(0))
+            counts = builder.shuffle_vector(counts, counts, ir.VectorType(ir.IntType(32), 8)(None))
+            values = builder.select(
+                builder.icmp_signed("<", places(list(range(8))), counts), values, line([passed_over] * 8)
+            )
+            for half in (4, 2, 1):
+                low, high = (
+                    builder.shuffle_vector(
+                        values, values, ir.VectorType(ir.IntType(32), half)(list(range(i, i + half)))
+                    )
+                    for i in (0, half)
+                )
+                values = builder.select(builder.fcmp_ordered(name, low, high), low, high)
+            return builder.extract_element(values, ir.IntType(32)(0))
 
-    return types.none(types.int64, types.int64), lower
+        return types.float64(types.int64, types.int64), lower
+
+    return reduce
+
+
+most_in_line, least_magnitude_in_line = _over_line(">", 0.0), _over_line("<", np.inf, magnitudes=True)
 
 
 @intrinsic
@@ -89,6 +113,12 @@ def fill_line(context: Any, target: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(types.int64, types.float64), lower
+
+
+@inlined
+def run_routine(bench: Any, routine: int, size: int) -> None:
+    """Calls one of the model's vector routines."""
+    call_at(bench.routines, routine, size, bench.plan, bench.work, bench.levels, bench.tables)
 
 
 @inlined

@@ -5,23 +5,31 @@ Each sample takes its own steps, whichever others share its vectors, so nothing 
 
 from typing import Any
 
+import numpy as np
+
 from crackgrow_kernels.stepping.job import Job, Outcome
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows import pacing
-from crackgrow_kernels.stepping.rows.bench import CYCLE_BY_CYCLE, NONE, address_of, fill_line, integers, row
-from crackgrow_kernels.stepping.rows.events import carry_to_deadline, run_routine
+from crackgrow_kernels.stepping.rows.bench import (
+    ADAPTIVE,
+    NONE,
+    address_of,
+    fill_line,
+    integers,
+    row,
+    run_routine,
+)
+from crackgrow_kernels.stepping.rows.events import carry_to_deadline
 from crackgrow_kernels.stepping.rows.merging import any_is_due, merge_and_move
 from crackgrow_kernels.stepping.rows.moving import begin_moves, make_moves, plan_move
-from crackgrow_kernels.stepping.rows.outcomes import after_step, after_survey
+from crackgrow_kernels.stepping.rows.outcomes import after_step, after_survey, weigh_step
 from crackgrow_kernels.stepping.rows.recording import load, unload
-from crackgrow_kernels.stepping.scalar import inlined
+from crackgrow_kernels.stepping.scalar import called, inlined
 
 
 @inlined
 def _plan_step(bench: Any, sample: Any, spills: bool) -> None:
     """Writes SPAN and LIFE. It is quicker if it may spill into the slots that follow."""
-    span = sample.span = pacing.next_span(bench, sample)
-    life = float(sample.level) if bench.method == CYCLE_BY_CYCLE else pacing.life(bench, sample)
+    span, life = sample.next_span, sample.life
     slot, end = sample.first, sample.first + sample.count
     while slot + (0 if spills else 7) < end:
         fill_line(address_of(bench, at.SPAN) + 8 * slot, span)
@@ -33,30 +41,68 @@ def _plan_step(bench: Any, sample: Any, spills: bool) -> None:
 
 
 @inlined
-def _place(bench: Any, sample: Any, out: Outcome) -> bool:
-    """Plans a sample's move, with any merges that are due. False if it has ended."""
-    merges = sample.stop == NONE and any_is_due(bench, sample, pacing.horizon(bench, sample))
-    if sample.stop == NONE and not merges and sample.deadline < pacing.FOR_EVER:
+def _move_whole(bench: Any, sample: Any) -> None:
+    first, sample.first = sample.first, bench.filled
+    plan_move(bench, sample.area, first, sample.count)
+    _plan_step(bench, sample, True)
+
+
+@called
+def _attend_to(bench: Any, sample: Any, stepped: bool) -> bool:
+    """Acts on a sample's step and plans its move, with any merges that are due. False if it has ended."""
+    if stepped:
+        after_step(bench, sample)
+    else:
+        sample.area = bench.present
+    merges = sample.stop == NONE and any_is_due(bench, sample)
+    if sample.stop == NONE and not merges and sample.deadline < np.inf:
         carry_to_deadline(bench, sample)
     if sample.stop != NONE:
-        unload(bench, sample, out)
+        unload(bench, sample)
         return False
     if merges:
-        merge_and_move(bench, sample, pacing.horizon(bench, sample), out)
+        merge_and_move(bench, sample)
     else:
-        first, sample.first = sample.first, bench.filled
-        plan_move(bench, sample.area, first, sample.count)
-        _plan_step(bench, sample, True)
+        _move_whole(bench, sample)
     return True
 
 
 @inlined
 def _is_ready(bench: Any, sample: Any) -> bool:
     """Whether a sample that has been surveyed can take its next step where it lies."""
-    waits = sample.stop != NONE or sample.deadline < pacing.FOR_EVER or any_is_due(bench, sample, pacing.horizon(bench, sample))
+    waits = sample.stop != NONE or sample.deadline < np.inf or any_is_due(bench, sample)
     if not waits:
         _plan_step(bench, sample, False)
     return not waits
+
+
+@inlined
+def _note_arrays(bench: Any, controls: Any, job: Job, out: Outcome) -> None:
+    """Arrays are dear to pass from function to function, so the bench holds their addresses."""
+    bench.cracks, bench.counts, bench.varying = job.cracks.ctypes.data, job.counts.ctypes.data, job.varying.ctypes.data
+    bench.levels, bench.tables, bench.is_single = (
+        job.levels.ctypes.data,
+        job.tables.ctypes.data,
+        job.is_single.ctypes.data,
+    )
+    bench.samples, bench.widest, bench.varying_count = len(job.counts), job.cracks.shape[2], len(job.varying)
+    bench.own_levels, bench.level_count = len(job.levels) > 1, job.levels.shape[1]
+    bench.controls, bench.control_stride = controls.ctypes.data, controls.strides[0] * (len(controls) > 1)
+    bench.summary, bench.stop_list, bench.left_range = (
+        out.summary.ctypes.data,
+        out.stops.ctypes.data,
+        out.left_range.ctypes.data,
+    )
+    bench.handed, bench.final = (
+        job.handed.ctypes.data * (job.handed.size > 0),
+        out.cracks.ctypes.data * (len(out.cracks) > 0),
+    )
+    bench.merge_log, bench.history, bench.history_room = (
+        out.merges.ctypes.data,
+        out.history.ctypes.data,
+        len(out.history),
+    )
+    bench.history_rows = out.history_rows.ctypes.data * (len(out.history) > 0)
 
 
 def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job: Job, out: Outcome) -> bool:
@@ -64,18 +110,23 @@ def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job:
 
     `order` lists the records in `samples`: first those in flight, from left to right, then the free ones.
     """
-    bench, loaded, flying, stepped = benches[0], 0, 0, True
+    bench, loaded, flying, stepped = benches[0], np.int64(0), np.int64(0), np.bool_(True)
+    _note_arrays(bench, controls, job, out)
+    may_skip = bench.method == ADAPTIVE and not bench.history_rows
     while not job.cancel[0]:
+        for place in range(flying if stepped else 0):
+            weigh_step(bench, samples[np.uint64(order[place])])
         begin_moves(bench)
         kept = 0
         for place in range(flying):
             record = order[place]
-            sample = samples[record]
-            if stepped:
-                after_step(bench, sample, job, out)
+            sample = samples[np.uint64(record)]
+            if stepped and may_skip and sample.uneventful:
+                _move_whole(bench, sample)
+                stays = True
             else:
-                sample.area = bench.present
-            if _place(bench, sample, out):
+                stays = _attend_to(bench, sample, stepped)
+            if stays:
                 order[place], order[kept] = order[kept], record
                 kept += 1
         flying = kept
@@ -84,7 +135,7 @@ def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job:
             if flying and bench.filled + job.counts[loaded] > room:
                 break
             if job.counts[loaded]:
-                load(bench, samples[order[flying]], loaded, controls, job, out)
+                load(bench, samples[order[flying]], loaded)
                 flying += 1
             loaded += 1
         if not flying:
@@ -95,7 +146,7 @@ def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job:
             for place in range(flying):
                 sample = samples[order[place]]
                 if sample.renewed_last != NONE:
-                    after_survey(bench, sample, out)
+                    after_survey(bench, sample)
                     stepped &= _is_ready(bench, sample)
         if stepped:
             blocks = -(-bench.filled // at.BLOCK)

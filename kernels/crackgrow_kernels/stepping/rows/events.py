@@ -5,20 +5,13 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.stepping.control import EVENT_SHARE
-from crackgrow_kernels.stepping.job import Outcome
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import NONE, greater, integers, read, row
+from crackgrow_kernels.stepping.rows.bench import NONE, doubles, greater, integers, read, row, run_routine
 from crackgrow_kernels.stepping.rows.recording import show
-from crackgrow_kernels.stepping.scalar import call_at, called, inlined
+from crackgrow_kernels.stepping.scalar import called, inlined
 
 _MOST_ITERATIONS = 100
 NEVER = 2.0
-
-
-@inlined
-def run_routine(bench: Any, routine: int, size: int) -> None:
-    """Calls one of the model's vector routines."""
-    call_at(bench.routines, routine, size, bench.plan, bench.work, bench.levels, bench.tables)
 
 
 @inlined
@@ -82,13 +75,13 @@ def _locate(bench: Any, sample: Any, wanted: int, high: float) -> tuple[float, i
 
 
 @inlined
-def _leave_range(bench: Any, sample: Any, place: int, cycles: float, out: Outcome) -> None:
+def _leave_range(bench: Any, sample: Any, place: int, cycles: float) -> None:
     sample.left |= 1 << place
-    out.left_range[place - bench.stops, sample.index] = cycles
+    doubles(bench.left_range)[(place - bench.stops) * bench.samples + sample.index] = cycles
 
 
 @called
-def place_in_step(bench: Any, sample: Any, events: int, out: Outcome) -> float:
+def place_in_step(bench: Any, sample: Any, events: int) -> float:
     """Notes the ranges that were left in the step, and any stop. Gives the fraction of the step that stands."""
     kept, stops = 1.0, events & ((1 << bench.stops) - 1)
     if stops:
@@ -99,12 +92,12 @@ def place_in_step(bench: Any, sample: Any, events: int, out: Outcome) -> float:
         if events >> place & 1:
             fraction = _locate(bench, sample, 1 << place, kept)[0]
             if fraction != NEVER:
-                _leave_range(bench, sample, place, sample.cycles + fraction * sample.span, out)
+                _leave_range(bench, sample, place, sample.began + fraction * sample.span)
     return kept
 
 
 @called
-def take_as_found(bench: Any, sample: Any, events: int, cycles: float, out: Outcome) -> int:
+def take_as_found(bench: Any, sample: Any, events: int, cycles: float) -> int:
     """Notes the ranges among these events as left at `cycles`. Gives the first stop among them, or NONE."""
     stop = NONE
     for place in range(bench.stops + bench.ranges - 1, -1, -1):
@@ -112,18 +105,18 @@ def take_as_found(bench: Any, sample: Any, events: int, cycles: float, out: Outc
             if place < bench.stops:
                 stop = integers(bench.stop_codes)[place]
             else:
-                _leave_range(bench, sample, place, cycles, out)
+                _leave_range(bench, sample, place, cycles)
     return stop
 
 
 @called
-def judge_new_crack(bench: Any, sample: Any, slot: int, cycles: float, out: Outcome) -> None:
+def judge_new_crack(bench: Any, sample: Any, slot: int, cycles: float) -> None:
     """A crack that is past a stop when it comes into being ends the run then, unless another does so sooner."""
     _measure(bench, slot, slot + 1)
     events = 0
     for place in range(bench.stops + bench.ranges):
         events |= (row(bench, at.MARGIN + place)[slot] >= 0) << place
-    stop = take_as_found(bench, sample, events & ~sample.left, cycles, out)
+    stop = take_as_found(bench, sample, events & ~sample.left, cycles)
     if stop != NONE and cycles < sample.deadline:
         sample.deadline, sample.deadline_stop = cycles, stop
 

@@ -64,8 +64,7 @@ def fixed_ratio(view: View, evaluate: Callable[[View], None]) -> None:
 def one_cycle(view: View) -> None:
     """Applies the level in LIFE. The margins are those before it, at its own peak."""
     _try_present(view)
-    if view.model.interaction:
-        rates.interact(view)
+    rates.interact(view)
     for slots in each(view):
         crack, level = slots.present.crack(layout.STATE), LaneLevels(view, slots.p).at(slots.scratch[layout.LIFE])
         note_events(slots, margins_of(slots, crack, level))

@@ -22,15 +22,17 @@ from crackgrow_kernels.stepping.rows.slots import Area, Slots
 _LEAST_LEFT = 0.05
 # M steepens as a gap closes, so the rest of it goes by a higher power than the last step showed.
 _DRIFT = 0.1
+# Under this power M has yet to take hold, and the time left is less sure: only this part of the horizon applies.
+_ASYMPTOTIC_POWER, _EARLY_REACH = 1.6, 0.3
 # A tip is sure to close its gap if that is this many √rtol of its half length, or if M is already this high.
 _SURE_ADVANCE, _SURE_FACTOR = 0.3, 1.25
 # Positions carry rounding errors: a gap this small a part of them is closed.
 _RESOLUTION = 1e-13
 
 
-def width(own: Area, following: Area, row: int) -> Real:
-    """Between the cracks held in `row`."""
-    return working(following[row + layout.LEFT] - own[row + layout.RIGHT])
+def width(own: Area, following: Area) -> Real:
+    """Between a crack and the next."""
+    return working(following[layout.STATE + layout.LEFT] - own[layout.STATE + layout.RIGHT])
 
 
 def remaining(gap: Real, lost_square: Real) -> Real:
@@ -47,10 +49,11 @@ def shared_out(gap: Real, lost_square: Real, advances: list[Real], applies: Any)
     return [advance * scale for advance in advances]
 
 
-def power_of(gap: Real, right: Trend, left: Trend, last_span: Real) -> Real:
-    """POWER, from the trends of the two tips."""
+def power_of(gap: Real, right: Trend, left: Trend, last_span: Real) -> tuple[Real, Real]:
+    """POWER as a fraction, from the trends of the two tips."""
     speed = right.rate + left.rate
-    return 1 + (right.rise + left.rise) / speed * (gap / (speed * last_span))
+    below = speed * (speed * last_span)
+    return below + (right.rise + left.rise) * gap, below
 
 
 def trend_of_square(gap: Real, right: Trend, left: Trend, last_span: Real) -> Trend:
@@ -59,9 +62,10 @@ def trend_of_square(gap: Real, right: Trend, left: Trend, last_span: Real) -> Tr
     return Trend(2 * gap * speed, 2 * (gap * (right.rise + left.rise) - speed * (speed * last_span)), 0.0)
 
 
-def power_between(gaps: tuple[Real, Real], rates: tuple[Real, Real]) -> Real:
-    """POWER, from the gap and its square's rate before and after a step. ln(x/y) is taken as 2(x - y)/(x + y)."""
-    return 2 + (rates[1] - rates[0]) * (gaps[0] + gaps[1]) / ((rates[0] + rates[1]) * (gaps[0] - gaps[1]))
+def power_between(gaps: tuple[Real, Real], rates: tuple[Real, Real]) -> tuple[Real, Real]:
+    """The same from the gap and its square's rate before and after a step, with ln(x/y) as 2(x - y)/(x + y)."""
+    below = (rates[0] + rates[1]) * (gaps[0] - gaps[1])
+    return 2 * below + (rates[1] - rates[0]) * (gaps[0] + gaps[1]), below
 
 
 def touching(slots: Slots, first: Crack, second: Crack) -> Any:
@@ -69,22 +73,24 @@ def touching(slots: Slots, first: Crack, second: Crack) -> Any:
     return slots.physics.clearance(first, second) <= _RESOLUTION * (abs(first.left) + abs(second.right))
 
 
-def time_to_merge(slots: Slots, own: Area, following: Area) -> Real:
+def time_to_merge(slots: Slots, own: Area, following: Area, life: Real = None) -> Real:
     """An estimate of the cycles until a crack and the next merge: 0 if they already should, and inf if never.
 
     It is negative if it is too unsure for the merge to be taken in ahead.
     """
     model, first, second = slots.model, own.crack(layout.STATE), following.crack(layout.STATE)
     due: Real = np.inf
+    early: Any = False
     if model.singular_gaps and model.stepper == "adaptive":
-        gap, rate = width(own, following, layout.STATE), own[layout.RATE + layout.GAP]
+        gap, rate = width(own, following), own[layout.RATE + layout.GAP]
         power = within(slots.scratch[layout.POWER], 1.0, 4.0)
         due = np.where(rate > 0, 2 * gap * gap / (rate * (power + _DRIFT * (power - 1))), np.inf)
+        early = (power < _ASYMPTOTIC_POWER) & (due > _EARLY_REACH * slots.p.reach * working(life))
     elif model.stepper == "adaptive":
         due = _time_to_limit(slots, own, following)
     due = np.where(touching(slots, first, second), 0.0, due)
     if model.stepper == "adaptive":
-        due = np.where(_may_stall(slots, own, following, due), -1.0, 1.0) * (due + wait_of(own, layout.GAP))
+        due = np.where(_may_stall(slots, own, following, due) | early, -1.0, 1.0) * (due + wait_of(own, layout.GAP))
     return np.where(slots.linked, due, np.inf)
 
 

@@ -6,13 +6,17 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.model import Model
+from crackgrow_kernels.stepping.control import is_plain
 from crackgrow_kernels.stepping.job import STOPS, stays_double
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.bench import BENCH, CONTROLS, METHODS, SAMPLE
 from crackgrow_kernels.stepping.scalar import aligned_rows
 
-# Enough slots to keep the vectors full, and few enough to stay near the first cache.
-_USUAL_ROOM = 256
+# The life is taken to be the cycles so far and this part of the time to a stop at the present speeds. A merge can reach
+# a sudden stop, such as fracture, at any time, and less is then counted on.
+_LIFE_AHEAD, _LIFE_AHEAD_OF_SUDDEN = 0.4, 0.02
+# Where rates are smooth, the first step is a trapezoid that is far better than its prediction from a guessed trend.
+_FIRST_ERROR = 0.65
 
 
 def width(model: Model) -> int:
@@ -20,70 +24,54 @@ def width(model: Model) -> int:
     return 32 if model.single_precision else 16
 
 
-def _moved_rows(model: Model, varying: list[str], recorded: bool) -> tuple[list[int], list[int]]:
-    """The rows that a step writes, and the others, that this model needs to keep."""
-    variables = [at.DEPTH, at.RIGHT, at.LEFT][: model.points]
-    stepped = [*range(at.STATE, at.STATE + 3), *[at.DUE] * model.many]
-    if model.stepper == "adaptive":
-        trends = [row + i for row in (at.RATE, at.RISE, at.BEND) for i in variables + [at.GAP] * model.singular_gaps]
-        stepped += [*trends, at.LAST_SPAN, at.SPAN_RATIO, *[at.WAIT + i for i in variables] * model.many]
-        stepped += [row + i for row in (at.EXCESS, at.KEY)[: model.jumps + model.jump_keys] for i in variables]
-    else:
-        stepped += [(at.RATE if model.stepper == "fixed-ratio" else at.ZONE) + i for i in variables]
-    labels = [at.LINKED] * model.many + [at.ALONE] * (model.many and "width" in model.given)
-    labels += [at.IDENTITY, at.RECORDED, at.RECORDED + 1] * recorded
-    return stepped, labels + list(range(at.PARAMETERS, at.PARAMETERS + len(varying)))
+def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int, bool]]:
+    """The rows that move with a crack and that no step writes, and whether each is single."""
+    single = model.single_precision
+    labels = [(at.LINKED, single)] * model.many + [(at.ALONE, single)] * (model.many and "width" in model.given)
+    labels += [(row, False) for row in (at.IDENTITY, at.RECORDED, at.RECORDED + 1)] * recorded
+    return labels + [(at.PARAMETERS + i, single and not stays_double(name)) for i, name in enumerate(varying)]
 
 
 class Workspace:
     """All that a run needs besides its job. It can serve one run after another."""
 
-    def __init__(self, model: Model, varying: list[str], cracks: int, recorded: bool) -> None:
-        self.model, self.room = model, _USUAL_ROOM
-        slots = max(cracks, self.room) + 3 * at.BLOCK
-        # An odd number of cache lines, so that the rows do not compete for a few of the cache's sets.
-        stride = slots // 16 * 16 + 8
+    def __init__(self, model: Model, varying: list[str], recorded: bool) -> None:
+        self.model, self.room, stride = model, at.USUAL_ROOM, at.stride(model.long_rows)
         area = at.PARAMETERS + len(varying)
         shared = [name for name in model.given if name not in varying]
         first_shared = at.FIRST_AREA + 2 * area
         self.work = aligned_rows(first_shared + len(shared), stride)
         self.shared_rows = dict(zip(shared, range(first_shared, len(self.work)), strict=True))
-        self.plan = np.zeros(at.BLOCKS + slots // at.BLOCK + 2, np.int64)
-        self.plan[at.STRIDE] = stride
+        self.plan = np.zeros(at.MOVES + 3 * stride, np.int64)
         for place, name in enumerate(model.given):
             where = (at.PARAMETERS + varying.index(name), -1) if name in varying else (self.shared_rows[name], 0)
             self.plan[at.PARAMETER_PLAN + 2 * place :][:2] = where
-        stepped, labels = _moved_rows(model, varying, recorded)
-        working = {*range(at.FIRST_WORKING_KEPT, at.FIRST_DOUBLE_LABEL)}
-        working |= {at.PARAMETERS + i for i, name in enumerate(varying) if not stays_double(name)}
-        self._moved = np.array([(row, model.single_precision and row in working) for row in stepped + labels], np.int64)
-        self._moves = np.zeros((slots, 3), np.int64)
+        labels = _labels(model, varying, recorded)
+        self.plan[at.LABEL_COUNT], self.plan[at.LABELS :][: 2 * len(labels)] = len(labels), np.ravel(labels)
         self._stop_codes = np.array([STOPS.index(name) for name in model.stops], np.int64)
         self._samples, self._order = np.zeros(self.room, SAMPLE), np.arange(self.room)
         self._bench = np.zeros(1, BENCH)
-        arrays = {"plan": self.plan, "work": self.work, "moved": self._moved, "moves": self._moves}
-        settings = {name: array.ctypes.data for name, array in (arrays | {"stop_codes": self._stop_codes}).items()} | {
+        arrays = {"plan": self.plan, "work": self.work, "stop_codes": self._stop_codes}
+        settings = {name: array.ctypes.data for name, array in arrays.items()} | {
             "method": METHODS.index(model.stepper),
             "single": model.single_precision,
             "points": model.points,
             "stops": len(model.stops),
             "ranges": len(model.ranges),
             "jumps": model.jumps,
-            "sudden_stops": bool(model.toughness_stops) or "length" in model.stops,
+            "life_ahead": _LIFE_AHEAD_OF_SUDDEN if model.toughness_stops or "length" in model.stops else _LIFE_AHEAD,
+            "first_error": _FIRST_ERROR if is_plain(model) else 1.0,
             "meet_at_tips": model.coalescence == "touch",
             "stride": stride,
             "present": at.FIRST_AREA,
             "spare": at.FIRST_AREA + area,
-            "moved_count": len(self._moved),
-            "stepped_count": len(stepped),
         }
         for name, value in settings.items():
             self._bench[name] = value
 
-    def arguments(self, routines: int, parameters: Mapping[str, Any], levels: Any, tables: Any) -> tuple[Any, ...]:
+    def arguments(self, routines: int, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
         """The driver's, up to the job."""
         self.work[at.LEAD] = -1.0
-        for name, address in ("routines", routines), ("levels", levels.ctypes.data), ("tables", tables.ctypes.data):
-            self._bench[name] = address
+        self._bench["routines"] = routines
         controls = np.broadcast_arrays(*(np.atleast_1d(parameters.get(name, np.inf)) for name in CONTROLS))
         return self._bench, self._samples, self._order, np.stack(controls, axis=1, dtype=np.float64), self.room

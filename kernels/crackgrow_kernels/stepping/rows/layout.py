@@ -10,16 +10,27 @@ from itertools import count
 from crackgrow_kernels.stepping.job import PLAN_HEAD
 
 # The vector routines.
-SURVEY, ADVANCE, MEASURE = range(3)
+SURVEY, ADVANCE, MEASURE, MOVE = range(4)
 # The routines work on blocks of this many slots. Slot 0 is never a crack's, so that every crack has a slot before it.
 BLOCK, FIRST_SLOT = 32, 1
 MOST_MARGINS, MOST_PARAMETERS = 20, 192
 
-# The plan goes on with the length of a row, the first row of the present area and the slots to measure; then a row
-# and a mask for each parameter; and then the first slot of each block to work on.
-STRIDE, PRESENT, MEASURED = range(PLAN_HEAD, PLAN_HEAD + 3)
-PARAMETER_PLAN = MEASURED + 1
-BLOCKS = PARAMETER_PLAN + 2 * MOST_PARAMETERS
+# Enough slots to keep the vectors full, and few enough to stay near the first cache; and the most that a sample takes.
+USUAL_ROOM, MOST_CRACKS = 192, 10_000
+
+# The plan goes on with the first rows of the present and the spare area, the slots to measure, and how many rows of
+# labels move with a crack. Then come a row and a mask for each parameter; a row and whether it is single for each of
+# those labels; the first slot of each block to work on; and the area, first slot and length of each move.
+PRESENT, SPARE, MEASURED, LABEL_COUNT, PARAMETER_PLAN = range(PLAN_HEAD, PLAN_HEAD + 5)
+LABELS = PARAMETER_PLAN + 2 * MOST_PARAMETERS
+BLOCKS = LABELS + 2 * (MOST_PARAMETERS + 16)
+MOVES = BLOCKS + MOST_CRACKS // BLOCK + 4
+
+
+def stride(long_rows: bool) -> int:
+    """The length of a row: an odd number of cache lines, so that rows do not compete for a few of the cache's sets."""
+    return ((MOST_CRACKS if long_rows else USUAL_ROOM + 64) + 3 * BLOCK) // 16 * 16 + 8
+
 
 # What is integrated: the advance of the three points, and the loss of the square of the gap to the right.
 DEPTH, LEFT, RIGHT, GAP = range(4)
@@ -34,7 +45,7 @@ _scratch = count()
 SPAN = _rows(_scratch)  # the cycles of the step to try
 LIFE = _rows(_scratch)  # what errors are weighed against; cycle by cycle, the level to apply
 LEAD = _rows(_scratch)  # for a survey: the cycles until the slot's crack comes into being, or -1 if it is not new
-ERROR = _rows(_scratch)  # over what is allowed
+ERROR = _rows(_scratch)  # the fourth root of the error over what is allowed, which goes as the step
 RETRY = _rows(_scratch)  # the part of a failed step that would end just past a jump
 SPEED = _rows(_scratch)  # relative growth a cycle
 URGENCY = _rows(_scratch)  # 1 over the cycles to the nearest stop, at that speed
@@ -45,13 +56,18 @@ MARGIN = _rows(_scratch, MOST_MARGINS)
 FIRST_WORKING_SCRATCH = FACTOR = _rows(_scratch, 3)  # M at each point
 FOUND = _rows(_scratch, 3)  # the rates at TRIAL
 CALM = _rows(_scratch)  # the speed that they would give without neighbours
+SIZE = _rows(_scratch, 3)  # a, c and the gap at TRIAL
 POWER = _rows(_scratch)  # of the gap, as which the time to close it goes
 FOUND_EXCESS = _rows(_scratch, 3)  # of each point's nearest jump: see `averaging.Jump`
 FOUND_KEY = _rows(_scratch, 3)
 JUMP = _rows(_scratch, 3)
 FEEDBACK = _rows(_scratch, 3)  # how fast a point's own advance lowers its excess, for each mm
 DRIVEN = _rows(_scratch, 3)  # the rate, without the part that only keeps a point on its threshold
-SLIP = _rows(_scratch, 3)  # each point's weighed error
+ADVANCE_BY = _rows(_scratch, 4)  # how far each point goes in the step, before its gap has had its say
+SLIP = _rows(_scratch, 3)  # how far its prediction missed, times the step
+ROOM = _rows(_scratch, 3)  # at a tip, the clearance to its neighbour
+ROUGH = _rows(_scratch, 3)  # 1 if it crossed a jump or slid
+GAP_STEP = _rows(_scratch, 5)  # the right tip's `adams.Step`
 CUT = _rows(_scratch, 3)  # the fraction of the step at which it crossed a jump
 SCRATCH_ROWS = next(_scratch)
 

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.stepping.job import Outcome
+from crackgrow_kernels.stepping.job import MERGE_COLUMNS
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import lesser, read, row, write
+from crackgrow_kernels.stepping.rows.bench import doubles, lesser, read, row, write
 from crackgrow_kernels.stepping.rows.moving import plan_move, plan_survey
-from crackgrow_kernels.stepping.rows.recording import tips_beside
-from crackgrow_kernels.stepping.scalar import add_history_row, called, inlined
+from crackgrow_kernels.stepping.rows.recording import add_history_row, tips_beside
+from crackgrow_kernels.stepping.scalar import called, inlined
+
+_MERGE_COLUMNS = len(MERGE_COLUMNS)
 
 
 @inlined
@@ -37,13 +39,14 @@ def _take_point(bench: Any, area: int, variable: int, slot: int, scale: float) -
 
 
 @called
-def _log(bench: Any, sample: Any, slot: int, lead: float, outer: float, number: int, out: Outcome) -> None:
+def _log(bench: Any, sample: Any, slot: int, lead: float, outer: float, number: int) -> None:
     """Adds the merge to its table, and the last rows of the two cracks and the first of the new one to the history."""
     area, index, identity = sample.area, float(sample.index), row(bench, bench.present + at.IDENTITY)
-    state, cycles, first_merged = area + at.STATE, sample.cycles + lead, out.cracks.shape[1]
+    state, cycles, first_merged = area + at.STATE, sample.cycles + lead, bench.widest
+    log = doubles(bench.merge_log + 8 * _MERGE_COLUMNS * (bench.widest - 1) * sample.index)
     for parent in (identity[slot], identity[slot + 1]):
         if parent >= first_merged:
-            cycles = max(cycles, out.merges[sample.index, int(parent) - first_merged, 0])
+            cycles = max(cycles, log[_MERGE_COLUMNS * (int(parent) - first_merged)])
     depths = _ahead(bench, area, at.DEPTH, slot, lead), _ahead(bench, area, at.DEPTH, slot + 1, lead)
     left, right = _ahead(bench, area, at.LEFT, slot, lead), max(_ahead(bench, area, at.RIGHT, slot + 1, lead), outer)
     inner_right, inner_left = _ahead(bench, area, at.RIGHT, slot, lead), _ahead(bench, area, at.LEFT, slot + 1, lead)
@@ -53,11 +56,11 @@ def _log(bench: Any, sample: Any, slot: int, lead: float, outer: float, number: 
         inner_right = inner_left = start + (end - start) * ((inner_right - start) / covered if covered > 0 else 0.5)
     before, after = tips_beside(bench, sample, state, slot - 1), tips_beside(bench, sample, state, slot + 2)
     depth = max(depths[0], depths[1])
-    add_history_row(out, (index, identity[slot], cycles, depths[0], left, inner_right, *before, inner_left, right))
-    add_history_row(out, (index, identity[slot + 1], cycles, depths[1], inner_left, right, left, inner_right, *after))
-    add_history_row(out, (index, float(number), cycles, depth, left, right, *before, *after))
+    add_history_row(bench, (index, identity[slot], cycles, depths[0], left, inner_right, *before, inner_left, right))
+    add_history_row(bench, (index, identity[slot + 1], cycles, depths[1], inner_left, right, left, inner_right, *after))
+    add_history_row(bench, (index, float(number), cycles, depth, left, right, *before, *after))
     for column, value in enumerate((cycles, identity[slot], identity[slot + 1], depth, left, right)):
-        out.merges[sample.index, sample.merges, column] = value
+        log[_MERGE_COLUMNS * sample.merges + column] = value
     row(bench, bench.present + at.RECORDED)[slot], row(bench, bench.present + at.RECORDED + 1)[slot] = (
         depth,
         right - left,
@@ -65,13 +68,13 @@ def _log(bench: Any, sample: Any, slot: int, lead: float, outer: float, number: 
 
 
 @inlined
-def _join(bench: Any, sample: Any, slot: int, lead: float, out: Outcome) -> None:
+def _join(bench: Any, sample: Any, slot: int, lead: float) -> None:
     """The slot takes the larger depth and the outer tips. At the start one crack may lie inside the other."""
     area, present = sample.area, bench.present
     right = row(bench, area + at.STATE + at.RIGHT)
-    outer, number = right[slot] if sample.cycles == 0 else -np.inf, out.cracks.shape[1] + sample.merges
-    if len(out.history):
-        _log(bench, sample, slot, lead, outer, number, out)
+    outer, number = right[slot] if sample.cycles == 0 else -np.inf, bench.widest + sample.merges
+    if bench.history_rows:
+        _log(bench, sample, slot, lead, outer, number)
     scale = read(bench, area + at.LAST_SPAN, slot) / read(bench, area + at.LAST_SPAN, slot + 1)
     if _ahead(bench, area, at.DEPTH, slot + 1, lead) > _ahead(bench, area, at.DEPTH, slot, lead):
         _take_point(bench, area, at.DEPTH, slot, scale)
@@ -86,35 +89,37 @@ def _join(bench: Any, sample: Any, slot: int, lead: float, out: Outcome) -> None
 
 
 @inlined
-def _is_first_nearby(due: Any, slot: int, first: int, end: int) -> bool:
+def _is_due(due: Any, slot: int, first: int, end: int, horizon: float) -> bool:
     """Merges within two gaps of each other change each other's times, so the later waits for the earlier's survey."""
+    if not 0 <= due[slot] <= horizon:
+        return False
     for other in range(max(slot - 2, first), min(slot + 3, end)):
-        if 0 <= due[other] < due[slot] or (other < slot and due[other] == due[slot]):
+        if abs(due[other]) < due[slot] or (other < slot and due[other] == due[slot]):
             return False
     return True
 
 
-@inlined
-def any_is_due(bench: Any, sample: Any, horizon: float) -> bool:
+@called
+def any_is_due(bench: Any, sample: Any) -> bool:
     """Whether a gap is sure to close within the horizon."""
-    due = row(bench, sample.area + at.DUE)
-    for slot in range(sample.first, sample.first + sample.count - 1 if sample.soonest <= horizon else 0):
-        if 0 <= due[slot] <= horizon:
+    due, end = row(bench, sample.area + at.DUE), sample.first + sample.count
+    for slot in range(sample.first, end - 1 if sample.soonest <= sample.horizon else 0):
+        if _is_due(due, slot, sample.first, end, sample.horizon):
             return True
     return False
 
 
 @called
-def merge_and_move(bench: Any, sample: Any, horizon: float, out: Outcome) -> None:
+def merge_and_move(bench: Any, sample: Any) -> None:
     """Joins the cracks whose gaps close within the horizon, and plans the row's move and its survey."""
     due, first, end = row(bench, sample.area + at.DUE), sample.first, sample.first + sample.count
     # Cracks that overlap already have no rates worth keeping, and neither has the rest of their row.
     sample.whole = sample.soonest == 0
-    horizon = 0.0 if sample.whole else horizon
+    horizon = 0.0 if sample.whole else sample.horizon
     start, unmoved, soonest, last_due = bench.filled, first, np.inf, np.inf
     for slot in range(first, end - 1):
-        if 0 <= due[slot] <= horizon and _is_first_nearby(due, slot, first, end):
-            _join(bench, sample, slot, due[slot], out)
+        if _is_due(due, slot, first, end, horizon):
+            _join(bench, sample, slot, due[slot])
             plan_move(bench, sample.area, unmoved, slot + 1 - unmoved)
             if not sample.whole:
                 plan_survey(bench, sample, bench.filled - 1, due[slot])

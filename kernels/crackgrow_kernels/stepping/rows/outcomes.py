@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.stepping.job import (
+    ALONE,
     ARREST,
     CYCLE_LIMIT,
     FADED,
@@ -12,13 +13,22 @@ from crackgrow_kernels.stepping.job import (
     REDO,
     SLOWEST_SINGLE,
     STEP_LIMIT,
-    Job,
-    Outcome,
 )
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import ADAPTIVE, CYCLE_BY_CYCLE, FIXED_RATIO, NONE, greater, lesser, row
+from crackgrow_kernels.stepping.rows.bench import (
+    ADAPTIVE,
+    CYCLE_BY_CYCLE,
+    FIXED_RATIO,
+    NONE,
+    doubles,
+    greater,
+    least_magnitude_in_line,
+    lesser,
+    most_in_line,
+    row,
+)
 from crackgrow_kernels.stepping.rows.events import judge_new_crack, place_in_step, take_as_found
-from crackgrow_kernels.stepping.rows.pacing import resize
+from crackgrow_kernels.stepping.rows.pacing import choose_first_step, look_ahead, resize
 from crackgrow_kernels.stepping.rows.recording import record_row, record_step, show
 from crackgrow_kernels.stepping.scalar import called, inlined
 
@@ -40,99 +50,120 @@ def _check_motion(bench: Any, sample: Any) -> None:
 @inlined
 def _over_row(bench: Any, sample: Any) -> tuple[float, float, float, float, int]:
     error, speed, urgency, soonest, events = 0.0, 0.0, 0.0, np.inf, 0
-    errors, speeds, urgencies = row(bench, at.ERROR), row(bench, at.SPEED), row(bench, at.URGENCY)
-    dues, bits = row(bench, at.STEPPED + at.DUE), row(bench, at.EVENTS)
-    for slot in range(sample.first, sample.first + sample.count):
-        error, speed = greater(errors[slot], error), greater(speeds[slot], speed)
-        urgency, events = greater(urgencies[slot], urgency), events | int(bits[slot])
-        soonest = lesser(abs(dues[slot]), soonest)
+    slot, end, most_events = sample.first, sample.first + sample.count, 0.0
+    if sample.count == 2:
+        # The commonest row, for which whole lines are wasted.
+        error = greater(row(bench, at.ERROR)[slot], row(bench, at.ERROR)[slot + 1])
+        speed = greater(row(bench, at.SPEED)[slot], row(bench, at.SPEED)[slot + 1])
+        urgency = greater(row(bench, at.URGENCY)[slot], row(bench, at.URGENCY)[slot + 1])
+        most_events = row(bench, at.EVENTS)[slot] + row(bench, at.EVENTS)[slot + 1]
+        soonest, slot = abs(row(bench, at.STEPPED + at.DUE)[slot]), end
+    while slot < end:
+        start, stride, count = bench.work + 8 * slot, 8 * bench.stride, end - slot
+        error = greater(most_in_line(start + at.ERROR * stride, count), error)
+        speed = greater(most_in_line(start + at.SPEED * stride, count), speed)
+        urgency = greater(most_in_line(start + at.URGENCY * stride, count), urgency)
+        most_events = greater(most_in_line(start + at.EVENTS * stride, count), most_events)
+        soonest = lesser(least_magnitude_in_line(start + (at.STEPPED + at.DUE) * stride, count), soonest)
+        slot += 8
+    for slot in range(sample.first, end if most_events else 0):
+        events |= int(row(bench, at.EVENTS)[slot])
     return error, speed, urgency, soonest if bench.points == 3 else np.inf, events & ~sample.left
 
 
 @inlined
-def _move_on(sample: Any, span: float) -> None:
-    reaches_limit = span >= sample.cycle_limit - sample.cycles
-    sample.cycles = sample.cycle_limit if reaches_limit else sample.cycles + span
+def weigh_step(bench: Any, sample: Any) -> None:
+    """Takes the step or refuses it, and looks ahead. With hardly a branch, several samples' turns can overlap."""
+    error, speed, urgency, soonest, sample.events = _over_row(bench, sample)
+    sample.error = error * (bench.first_error if sample.cycles == 0 else 1.0)
+    sample.steps, sample.effort, sample.span = sample.steps + 1, sample.effort + sample.count, sample.next_span
+    sample.began, sample.last_speed, stands = sample.cycles, sample.speed, sample.error <= 1
+    reaches_limit = sample.span >= sample.cycle_limit - sample.cycles
+    ended = sample.cycle_limit if reaches_limit else sample.cycles + sample.span
+    sample.cycles, sample.area = (ended, at.STEPPED) if stands else (sample.cycles, bench.present)
+    sample.speed, sample.soonest = (speed, soonest) if stands else (sample.speed, sample.soonest)
+    sample.to_stop = 1 / urgency if stands else sample.to_stop
+    resize(sample)
+    look_ahead(bench, sample)
+    steady = (speed * sample.cycles > FADED) & (speed > SLOWEST_SINGLE) & (speed < FASTEST_SINGLE)
+    inside = (not reaches_limit) & (sample.steps <= sample.step_limit) & (soonest > sample.horizon)
+    sample.uneventful = stands & steady & inside & (sample.events == 0)
 
 
-@inlined
-def _refuse(bench: Any, sample: Any) -> None:
+@called
+def _after_failed_step(bench: Any, sample: Any) -> None:
     retry = 1.0
     for slot in range(sample.first, sample.first + sample.count * bench.jumps):
         retry = lesser(row(bench, at.RETRY)[slot], retry)
     if retry < 1:
         sample.step = sample.span * lesser(retry, 0.9)
+        look_ahead(bench, sample)
     if not sample.step * sample.speed > _SHORTEST:
         sample.stop = REDO if bench.single else STEP_LIMIT
 
 
+@called
+def _after_eventful_step(bench: Any, sample: Any) -> None:
+    kept = place_in_step(bench, sample, sample.events) if sample.events else 1.0
+    if bench.history_rows:
+        record_step(bench, sample, kept)
+    if sample.stop != NONE:
+        show(bench, sample, kept, sample.first, sample.first + sample.count)
+        sample.cycles, sample.shown = sample.began + kept * sample.span, at.TRIAL
+
+
 @inlined
-def after_step(bench: Any, sample: Any, job: Job, out: Outcome) -> None:
-    """Takes the step or refuses it, and sets `area` to match."""
-    error, speed, urgency, soonest, events = _over_row(bench, sample)
-    sample.steps += 1
-    sample.effort += sample.count
-    sample.area, sample.shown = at.STEPPED, at.STEPPED + at.STATE
+def after_step(bench: Any, sample: Any) -> None:
+    """Acts on whatever happened in the step that has been weighed."""
+    sample.shown = sample.area + at.STATE
     if bench.method != ADAPTIVE:
-        _after_explicit_step(bench, sample, speed, soonest, events, job, out)
-    elif error > 1:
-        sample.area, sample.shown = bench.present, bench.present + at.STATE
-        resize(sample, error)
-        _refuse(bench, sample)
+        _after_explicit_step(bench, sample)
+    elif sample.error > 1:
+        _after_failed_step(bench, sample)
     else:
-        resize(sample, error)
-        kept = place_in_step(bench, sample, events, out) if events else 1.0
-        fading = speed < sample.speed and speed * (sample.cycles + sample.span) < FADED
-        sample.speed, sample.urgency, sample.soonest = speed, urgency, soonest
-        if len(out.history):
-            record_step(bench, sample, kept, out)
-        if sample.stop != NONE:
-            show(bench, sample, kept, sample.first, sample.first + sample.count)
-            sample.shown = at.TRIAL
-        _move_on(sample, kept * sample.span)
-        if sample.stop == NONE and soonest > 0:
-            sample.speed = 0.0 if fading else speed
+        if sample.events or bench.history_rows:
+            _after_eventful_step(bench, sample)
+        if sample.stop == NONE and sample.soonest > 0:
+            if sample.speed * sample.cycles < FADED and sample.speed < sample.last_speed:
+                sample.speed = 0.0
             _check_motion(bench, sample)
-    if sample.stop == NONE and sample.steps > sample.step_limit:
+    if sample.steps > sample.step_limit and sample.stop == NONE:
         sample.stop = STEP_LIMIT
 
 
 @called
-def _after_explicit_step(
-    bench: Any, sample: Any, speed: float, soonest: float, events: int, job: Job, out: Outcome
-) -> None:
-    sample.speed, sample.soonest = speed, soonest
+def _after_explicit_step(bench: Any, sample: Any) -> None:
     if bench.method == CYCLE_BY_CYCLE:
         # The margins are those before the cycle.
-        sample.stop = take_as_found(bench, sample, events, sample.cycles, out)
-        if sample.stop != NONE or sample.cycles >= sample.cycle_limit:
+        sample.stop = take_as_found(bench, sample, sample.events, sample.began)
+        if sample.stop != NONE or sample.began >= sample.cycle_limit:
             sample.stop = CYCLE_LIMIT if sample.stop == NONE else sample.stop
-            sample.shown = bench.present + at.STATE
+            sample.cycles, sample.shown = sample.began, bench.present + at.STATE
             return
-        sample.cycles += 1
-        _next_cycle(sample, job)
-    else:
-        _move_on(sample, sample.span)
-        if soonest > 0:
-            sample.stop = take_as_found(bench, sample, events, sample.cycles, out)
-            if sample.stop == NONE:
-                _check_motion(bench, sample)
-    if len(out.history):
-        record_row(bench, sample, sample.shown, sample.cycles, False, out)
+        sample.cycles = sample.began + 1
+        _next_cycle(bench, sample)
+        look_ahead(bench, sample)
+    elif sample.soonest > 0:
+        sample.stop = take_as_found(bench, sample, sample.events, sample.cycles)
+        if sample.stop == NONE:
+            _check_motion(bench, sample)
+    if bench.history_rows:
+        record_row(bench, sample, sample.shown, sample.cycles, False)
 
 
 @inlined
-def _next_cycle(sample: Any, job: Job) -> None:
+def _next_cycle(bench: Any, sample: Any) -> None:
     sample.still_cycles = sample.still_cycles + 1 if sample.speed == 0 else 0.0
     if sample.still_cycles >= sample.pass_cycles:
         sample.stop = ARREST
     sample.level_done += 1
-    if sample.level_done >= job.levels[sample.index if len(job.levels) > 1 else 0, sample.level, 3]:
-        sample.level, sample.level_done = (sample.level + 1) % job.levels.shape[1], 0.0
+    level = doubles(bench.levels + 32 * (sample.index * bench.own_levels * bench.level_count + sample.level))
+    if sample.level_done >= level[3]:
+        sample.level, sample.level_done = (sample.level + 1) % bench.level_count, 0.0
 
 
 @called
-def after_survey(bench: Any, sample: Any, out: Outcome) -> None:
+def after_survey(bench: Any, sample: Any) -> None:
     """Takes in the new cracks' speeds and gaps, and judges them once none overlap."""
     leads, due, first, last = (
         row(bench, at.LEAD),
@@ -142,7 +173,7 @@ def after_survey(bench: Any, sample: Any, out: Outcome) -> None:
     )
     sample.area, sample.shown = bench.present, bench.present + at.STATE
     if sample.whole:
-        sample.speed, sample.urgency, sample.soonest = 0.0, 0.0, np.inf
+        sample.speed, sample.to_stop, sample.soonest = 0.0, np.inf, np.inf
     for slot in range(first, last + 1 if bench.points == 3 else first):
         if leads[slot] >= 0:
             sample.soonest = lesser(abs(due[slot]), sample.soonest)
@@ -152,14 +183,20 @@ def after_survey(bench: Any, sample: Any, out: Outcome) -> None:
     for slot in range(first, last + 1):
         if leads[slot] >= 0 and settled:
             sample.speed = greater(row(bench, at.SPEED)[slot], sample.speed)
-            sample.urgency = greater(row(bench, at.URGENCY)[slot], sample.urgency)
+            sample.to_stop = lesser(1 / row(bench, at.URGENCY)[slot], sample.to_stop)
             events = int(row(bench, at.EVENTS)[slot]) & ~sample.left
             if events and bench.method == FIXED_RATIO:
-                stop = take_as_found(bench, sample, events, sample.cycles, out)
+                stop = take_as_found(bench, sample, events, sample.cycles)
                 sample.stop = stop if sample.stop == NONE else sample.stop
             elif events:
-                judge_new_crack(bench, sample, slot, sample.cycles + leads[slot], out)
+                judge_new_crack(bench, sample, slot, sample.cycles + leads[slot])
         leads[slot] = -1.0
     sample.renewed_first, sample.renewed_last = 0, NONE
     if settled and sample.stop == NONE and sample.deadline == np.inf:
-        _check_motion(bench, sample)
+        if bench.handed and sample.count == 1:
+            sample.deadline, sample.deadline_stop = max(sample.merges_end, sample.cycles), ALONE
+        else:
+            _check_motion(bench, sample)
+    if sample.cycles == 0:
+        choose_first_step(sample)
+    look_ahead(bench, sample)

@@ -18,19 +18,27 @@ from crackgrow_kernels.stepping.view import View
 _NUDGE = 2e-3
 
 
+def _size_up(view: View) -> None:
+    for slots in each(view):
+        crack = slots.scratch.crack(layout.TRIAL)
+        slots.scratch.write(layout.SIZE, (crack.depth, crack.half_length))
+        if view.model.many:
+            slots.scratch[layout.SIZE + 2] = slots.next.scratch[layout.TRIAL + layout.LEFT] - crack.right
+
+
 def interact(view: View) -> None:
-    """Writes M at both tips of each gap."""
-    for slots in each(view, view.width):
+    """Writes SIZE, and M at both tips of each gap."""
+    _size_up(view)
+    for slots in each(view, view.width) if view.model.interaction else ():
         own, following = slots.scratch, slots.next.scratch
-        factors = slots.physics.interaction(own.crack(layout.TRIAL), following.crack(layout.TRIAL))
+        factors = slots.physics.facing(2 * own[layout.SIZE + 1], own[layout.SIZE + 2], 2 * following[layout.SIZE + 1])
         own[layout.FACTOR + layout.RIGHT] = np.where(slots.linked, factors[0], 1.0)
         following[layout.FACTOR + layout.LEFT] = np.where(slots.linked, factors[1], 1.0)
 
 
 def sizes(slots: Slots) -> tuple[Real, Real]:
     """a and c at TRIAL."""
-    crack = slots.scratch.crack(layout.TRIAL)
-    return working(crack.depth), working(crack.half_length)
+    return slots.scratch[layout.SIZE], slots.scratch[layout.SIZE + 1]
 
 
 def points_of(slots: Slots, a: Real, c: Real) -> list[Point]:
@@ -87,8 +95,7 @@ def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: li
 
 def evaluate(view: View) -> None:
     """Writes FOUND and, where rates jump, the rows that describe each point's nearest jump."""
-    if view.model.interaction:
-        interact(view)
+    interact(view)
     for slots in each(view, view.width):
         scratch, (a, c), variables = slots.scratch, sizes(slots), own_points(view.model)
         points = points_of(slots, a, c)

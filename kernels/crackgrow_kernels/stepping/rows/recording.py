@@ -4,14 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.stepping.job import EFFORT, RECORD_EVERY, Job, Outcome
+from crackgrow_kernels.stepping.job import ALONE, CRACK_COLUMNS, RECORD_EVERY
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import NONE, address_of, read, row, singles, write
+from crackgrow_kernels.stepping.rows.bench import NONE, address_of, doubles, integers, octets, read, row, singles, write
 from crackgrow_kernels.stepping.rows.moving import plan_survey
-from crackgrow_kernels.stepping.scalar import add_history_row, called, inlined
+from crackgrow_kernels.stepping.scalar import called, inlined
 
 # Histories are looked at about this often in relative growth.
 _LOOK_EVERY, _MOST_LOOKS = 0.005, 200
+_CRACK_COLUMNS = len(CRACK_COLUMNS)
+
+
+@called
+def add_history_row(bench: Any, values: tuple[float, ...]) -> None:
+    """Adds the HISTORY_COLUMNS, if there is room."""
+    place = integers(bench.history_rows)[0]
+    integers(bench.history_rows)[0] = place + 1
+    for column in range(len(values) if place < bench.history_room else 0):
+        doubles(bench.history)[place * len(values) + column] = values[column]
 
 
 @called
@@ -42,7 +52,7 @@ def tips_beside(bench: Any, sample: Any, state: int, slot: int) -> tuple[float, 
 
 
 @called
-def record_row(bench: Any, sample: Any, state: int, cycles: float, every: bool, out: Outcome) -> None:
+def record_row(bench: Any, sample: Any, state: int, cycles: float, every: bool) -> None:
     """Records every crack from the three rows at `state`, or those that have grown enough since their last rows."""
     last_depth, last_length = row(bench, bench.present + at.RECORDED), row(bench, bench.present + at.RECORDED + 1)
     for slot in range(sample.first, sample.first + sample.count):
@@ -51,68 +61,80 @@ def record_row(bench: Any, sample: Any, state: int, cycles: float, every: bool, 
             last_depth[slot], last_length[slot] = depth, right - left
             own = float(sample.index), row(bench, bench.present + at.IDENTITY)[slot], cycles, depth, left, right
             beside = tips_beside(bench, sample, state, slot - 1) + tips_beside(bench, sample, state, slot + 1)
-            add_history_row(out, own + beside)
+            add_history_row(bench, own + beside)
 
 
 @called
-def record_step(bench: Any, sample: Any, kept: float, out: Outcome) -> None:
+def record_step(bench: Any, sample: Any, kept: float) -> None:
     """Records the first part of the step that has just been taken. None is shown while a point waits."""
     looks = int(min(sample.span * sample.speed / _LOOK_EVERY, _MOST_LOOKS)) + 1
     for look in range(1, looks + 1):
-        cycles = sample.cycles + kept * look / looks * sample.span
+        cycles = sample.began + kept * look / looks * sample.span
         if cycles > sample.merges_end:
             show(bench, sample, kept * look / looks, sample.first, sample.first + sample.count)
-            record_row(bench, sample, at.TRIAL, cycles, False, out)
+            record_row(bench, sample, at.TRIAL, cycles, False)
 
 
 @called
-def load(bench: Any, sample: Any, index: int, controls: Any, job: Job, out: Outcome) -> None:
+def load(bench: Any, sample: Any, index: int) -> None:
     """Starts a sample in the present area, after the slots that are filled."""
-    first, count, area = bench.filled, job.counts[index], bench.present
+    first, count, area = bench.filled, integers(bench.counts)[index], bench.present
     sample.index, sample.first, sample.count, sample.area = index, first, count, area
     sample.merges = sample.steps = sample.effort = sample.left = sample.level = 0
-    sample.cycles = sample.step = sample.merges_end = sample.level_done = sample.still_cycles = 0.0
+    sample.cycles = sample.life = sample.step = sample.last_fit = sample.merges_end = sample.level_done = (
+        sample.still_cycles
+    ) = 0.0
     sample.stop, sample.deadline, sample.whole = NONE, np.inf, True
     sample.renewed_first, sample.renewed_last = 0, NONE
-    own = controls[index if len(controls) > 1 else 0]
+    own = doubles(bench.controls + index * bench.control_stride)
     sample.rtol, sample.reach, sample.first_step, sample.longest = own[0], own[1], own[2], own[3]
     sample.step_limit, sample.cycle_limit, sample.pass_cycles = own[4], own[5], own[6]
-    for i in range(len(out.left_range)):
-        out.left_range[i, index] = np.nan
     for crack in range(count):
         slot = first + crack
         for i in range(3):
-            row(bench, area + at.STATE + i)[slot] = job.cracks[i, index, crack]
+            row(bench, area + at.STATE + i)[slot] = doubles(bench.cracks)[
+                (i * bench.samples + index) * bench.widest + crack
+            ]
             write(bench, area + at.ZONE + i, slot, 0.0)
             write(bench, area + at.WAIT + i, slot, 0.0)
         row(bench, area + at.IDENTITY)[slot] = crack
         write(bench, area + at.SPAN_RATIO, slot, 0.0)
         write(bench, area + at.LINKED, slot, 1.0 if crack + 1 < count else 0.0)
         write(bench, area + at.ALONE, slot, 1.0 if count == 1 else 0.0)
-        for i in range(len(job.varying)):
-            if job.is_single[i]:
-                singles(address_of(bench, area + at.PARAMETERS + i))[slot] = job.varying[i, index]
+        for i in range(bench.varying_count):
+            value = doubles(bench.varying)[i * bench.samples + index]
+            if octets(bench.is_single)[i]:
+                singles(address_of(bench, area + at.PARAMETERS + i))[slot] = value
             else:
-                row(bench, area + at.PARAMETERS + i)[slot] = job.varying[i, index]
+                row(bench, area + at.PARAMETERS + i)[slot] = value
         plan_survey(bench, sample, slot, 0.0)
     bench.filled += count
-    if len(out.history):
-        record_row(bench, sample, area + at.STATE, 0.0, True, out)
+    if bench.history_rows:
+        record_row(bench, sample, area + at.STATE, 0.0, True)
 
 
 @called
-def unload(bench: Any, sample: Any, out: Outcome) -> None:
+def unload(bench: Any, sample: Any) -> None:
     """Writes out a finished sample."""
-    index, state, deepest = sample.index, sample.shown, sample.first
+    index, state, deepest, identity = sample.index, sample.shown, sample.first, row(bench, bench.present + at.IDENTITY)
     for slot in range(sample.first, sample.first + sample.count):
         if row(bench, state)[slot] > row(bench, state)[deepest]:
             deepest = slot
-        if len(out.cracks):
-            out.cracks[index, slot - sample.first, 0] = row(bench, bench.present + at.IDENTITY)[slot]
+        if bench.final:
+            final = doubles(bench.final + 8 * _CRACK_COLUMNS * (index * bench.widest + slot - sample.first))
+            final[0] = identity[slot]
             for i in range(3):
-                out.cracks[index, slot - sample.first, 1 + i] = row(bench, state + i)[slot]
-    if len(out.history):
-        record_row(bench, sample, state, sample.cycles, True, out)
-    out.summary[0, index], out.summary[1, index] = sample.cycles, row(bench, state)[deepest]
-    out.summary[2, index] = 0.5 * (row(bench, state + at.RIGHT)[deepest] - row(bench, state + at.LEFT)[deepest])
-    out.summary[3, index], out.summary[EFFORT, index], out.stops[index] = sample.merges, sample.effort, sample.stop
+                final[1 + i] = row(bench, state + i)[slot]
+    if bench.history_rows:
+        record_row(bench, sample, state, sample.cycles, True)
+    depth, left, right = (
+        row(bench, state)[deepest],
+        row(bench, state + at.LEFT)[deepest],
+        row(bench, state + at.RIGHT)[deepest],
+    )
+    if sample.stop == ALONE:
+        for i, value in enumerate((depth, left, right, sample.cycles, identity[deepest])):
+            doubles(bench.handed)[i * bench.samples + index] = value
+    for i, value in enumerate((sample.cycles, depth, 0.5 * (right - left), float(sample.merges), float(sample.effort))):
+        doubles(bench.summary)[i * bench.samples + index] = value
+    octets(bench.stop_list)[index] = sample.stop

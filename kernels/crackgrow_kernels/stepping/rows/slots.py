@@ -31,10 +31,10 @@ class Area:
         return self.slots.view.real if row in self.working_rows else DOUBLE
 
     def __getitem__(self, row: int) -> Real:
-        return load(self.slots.address(self.base + row, self.slots.first, self._element(row)), self._element(row))
+        return load(self.slots.address(row, self.slots.first, self._element(row), self.base), self._element(row))
 
     def __setitem__(self, row: int, value: Real) -> None:
-        store(self.slots.address(self.base + row, self.slots.first, self._element(row)), self._element(row), value)
+        store(self.slots.address(row, self.slots.first, self._element(row), self.base), self._element(row), value)
 
     def put(self, row: int, value: Real, only: Any) -> None:
         """Changes a row in the slots for which `only` is true."""
@@ -56,21 +56,21 @@ class Slots:
 
     view: View
     first: Index
-    stride: Index
     present_row: Index
 
     @classmethod
     def at(cls, view: View, first: Any) -> "Slots":
         """With the plan's rows."""
-        return cls(view, Index(first), view.planned(layout.STRIDE), view.planned(layout.PRESENT))
+        return cls(view, Index(first), view.planned(layout.PRESENT))
 
-    def address(self, row: Any, slot: Index, element: Any) -> Any:
-        """Of one item of the workspace."""
-        return offset(offset(self.view.work, self.stride * row), slot, element)
+    def address(self, row: Any, slot: Index, element: Any, base: Any = 0) -> Any:
+        """Of one item of the workspace. All the rows of an area are then a constant away from one register."""
+        stride = layout.stride(self.model.long_rows)
+        return offset(offset(offset(self.view.work, Index(base) * stride), slot, element), Index(row) * stride)
 
     def shifted(self, slots: Any) -> "Slots":
         """The slots further along."""
-        return Slots(self.view, self.first + slots, self.stride, self.present_row)
+        return Slots(self.view, self.first + slots, self.present_row)
 
     @property
     def next(self) -> "Slots":

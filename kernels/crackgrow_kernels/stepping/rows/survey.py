@@ -30,12 +30,12 @@ def _leads(slots: Slots) -> list[Real]:
     return [own, *(np.where(slots.linked, np.maximum(own, following), x) for x in (own, following))]
 
 
-def _place(slots: Slots) -> None:
-    leads = _leads(slots)
-    if slots.model.many:
-        # K at a neighbour's tip depends on that crack's depth too.
-        leads[0] = np.maximum(leads[1], _leads(slots.shifted(-1))[2])
-    predict(slots, leads)
+def _spans(slots: Slots) -> list[Real]:
+    """How far each of a crack's own points is carried. K at a neighbour's tip depends on that crack's depth too."""
+    if not slots.model.many:
+        return _leads(slots)
+    left, right = _leads(slots.shifted(-1))[2], _leads(slots)[1]
+    return [np.maximum(left, right), left, right]
 
 
 def _found(slots: Slots) -> list[Real]:
@@ -57,7 +57,7 @@ def _hastening(slots: Slots, own: Slots, variable: int) -> Real:
     if variable == layout.DEPTH or not slots.model.interaction:
         return guess
     closing = slots.scratch[layout.FOUND + layout.RIGHT] + slots.next.scratch[layout.FOUND + layout.LEFT]
-    factor, gap = rates.factor_at(own, variable), gaps.width(slots.scratch, slots.next.scratch, layout.TRIAL)
+    factor, gap = rates.factor_at(own, variable), slots.scratch[layout.SIZE + 2]
     return guess + np.where(slots.linked, exponent * 0.42 * (factor - 1) / (factor - 0.7) * closing / gap, 0.0)
 
 
@@ -75,23 +75,23 @@ def _renew(slots: Slots) -> None:
         if model.jump_keys:
             kept.put(layout.KEY + variable, own.scratch[layout.FOUND_KEY + variable], new)
     if model.singular_gaps:
-        gap, span = gaps.width(slots.scratch, slots.next.scratch, layout.TRIAL), slots.present[layout.LAST_SPAN]
+        gap, span = slots.scratch[layout.SIZE + 2], slots.present[layout.LAST_SPAN]
         left = trends[2]._replace(rise=trends[2].rise * (span / slots.next.present[layout.LAST_SPAN]))
         gaps.trend_of_square(gap, trends[1], left, span).keep(slots.present, layout.GAP, leads[1] >= 0)
-        slots.scratch[layout.POWER] = gaps.power_of(gap, trends[1], left, span)
+        slots.scratch[layout.POWER] = np.divide(*gaps.power_of(gap, trends[1], left, span))
 
 
 def _settle(slots: Slots) -> None:
     appraise(slots, slots.scratch.crack(layout.TRIAL), _found(slots))
     if slots.model.many:
-        due = gaps.time_to_merge(slots, slots.present, slots.next.present)
+        life = np.where(slots.scratch[layout.LEAD] >= 0, slots.scratch[layout.LIFE], slots.next.scratch[layout.LIFE])
+        due = gaps.time_to_merge(slots, slots.present, slots.next.present, life)
         slots.present.put(layout.DUE, due, _leads(slots)[1] >= 0)
 
 
 def survey(view: View, evaluate: Callable[[View], None]) -> None:
     """Renews, in place, the slots whose LEAD is not negative."""
-    for slots in each(view):
-        _place(slots)
+    predict(view, _spans)
     evaluate(view)
     for part in (_begin, _renew, _settle):
         for slots in each(view):

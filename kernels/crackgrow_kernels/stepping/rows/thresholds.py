@@ -5,7 +5,7 @@ taken away. But where the point's own advance would carry it back, it slides: it
 threshold, which one Newton step finds. Neither case needs shorter steps than the curvature of the path does.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -27,17 +27,6 @@ _RATE_GAIN, _RISE_GAIN = 1.09, 0.42
 _SLIDING_ERROR = 0.5
 # A level's rate goes about as this power of K.
 _USUAL_EXPONENT = 4.0
-
-
-class Outcome(NamedTuple):
-    """What a step did to one variable."""
-
-    mean: Real
-    # The error in the mean rate, on the scale of a prediction's miss.
-    miss: Real
-    trend: Trend
-    # Whether the point crossed a jump or slid.
-    rough: Any = False
 
 
 def _history(slots: Slots, variable: int, excess: Real, key: Real) -> tuple[Real, Any, Any]:
@@ -64,8 +53,8 @@ def note(slots: Slots, variable: int, rate: Rate) -> Any:
     return sliding | (crossed & (jump.size > np.minimum(_SLIGHT_ERRORS * slots.p.step_error, _SLIGHT) * rate.mean))
 
 
-def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real) -> Outcome:
-    """One point's step, whatever it did at its nearest jump. Writes its EXCESS, KEY, DRIVEN and CUT."""
+def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real) -> tuple[Real, Real, Trend]:
+    """As `Step.corrected`, whatever the point did at its jump. Writes its EXCESS, KEY, DRIVEN, CUT and ROUGH."""
     scratch, span = slots.scratch, step.span
     found, excess, jump, feedback = (
         scratch[row + variable] for row in (layout.FOUND, layout.FOUND_EXCESS, layout.JUMP, layout.FEEDBACK)
@@ -116,9 +105,9 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
         slots.stepped[layout.KEY + variable] = key
     scratch[layout.DRIVEN + variable] = np.where(on_threshold, low, new.rate)
     scratch[layout.CUT + variable] = np.where(crossed, cut, 1.0)
-    return Outcome(
+    scratch[layout.ROUGH + variable] = np.where(sliding | crossed, working(1.0), 0.0)
+    return (
         np.where(sliding, held, np.maximum(mean + np.where(crossed, extra, 0.0), 0.0)),
         np.where(sliding, _SLIDING_ERROR * abs(held - guess), np.where(crossed, abs(miss) + crossing_miss, miss)),
         new,
-        sliding | crossed,
     )
