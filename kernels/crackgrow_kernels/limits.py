@@ -18,7 +18,7 @@ from crackgrow_kernels.physics import Crack, Physics, Point
 # A range includes its own end: a/c = 2 is not flagged.
 INCLUSIVE = 1e-9
 # A law's rate is infinite at its own toughness, and a tip whose K falls as it grows can race on just short of it.
-_NEARLY_CRITICAL = 0.999
+NEARLY_CRITICAL = 0.999
 
 
 def _worst(*margins: Real) -> Real:
@@ -128,7 +128,7 @@ def margins(physics: Physics, crack: Crack, alone: Real, cycles: Real, now: Leve
         front = physics.front(a, c, alone)
         if "fracture" in model.stops:
             (k_max,) = _over_peaks(physics, now, lambda m, b: [_worst(*(point.k.under(m, b) for point in front))], 1)
-            found["fracture"] = k_max / np.minimum(p.toughness, _NEARLY_CRITICAL * p.critical_k) - 1
+            found["fracture"] = k_max / np.minimum(p.toughness, NEARLY_CRITICAL * p.critical_k) - 1
         if "fad" in model.stops:
             found |= _assessment(physics, crack, front, alone, now)
         if model.law == "table":

@@ -12,7 +12,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real, kink
 from crackgrow_kernels.formulas import bowness_lee, newman_raju, retardation, through_cracks, weld_toe
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips
-from crackgrow_kernels.formulas.laws import Cycle, Law, knees, surface_closure
+from crackgrow_kernels.formulas.laws import LEAST_MARGIN, Cycle, Law, knees, surface_closure
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.interpolation import Tables, interpolate
 from crackgrow_kernels.levels import Level, Levels, OneLevel
@@ -20,6 +20,8 @@ from crackgrow_kernels.model import ELLIPTICAL, Model, Parameters
 
 # Where a gap has closed in a trial state, M is taken at this fraction of the two cracks' length.
 _LEAST_GAP = 1e-14
+# About as fast as the share of a spectrum's cycles that is beyond the toughness rises with K.
+_TEARING_EXPONENT = 12
 
 
 class Crack(NamedTuple):
@@ -58,6 +60,8 @@ class Point(NamedTuple):
 
     k: UnitK
     at_surface: bool
+    # See `Physics.tearing`.
+    relief: Real = 1.0
 
 
 Geometry = Callable[[Real, Real, Real, Any, Any], tuple[UnitK, ...]]
@@ -158,7 +162,7 @@ class Physics:
         delta_k = point.k.under(level.membrane, level.bending)
         if self.model.surface_closure and point.at_surface:
             delta_k = delta_k * surface_closure(level.ratio)
-        return Cycle(delta_k, level.ratio, depth, self.tables)
+        return Cycle(delta_k, level.ratio, depth, self.tables, point.relief)
 
     def growth(self, cycle: Cycle) -> Real:
         """The advance in one cycle. A ΔK that is negative or under the threshold gives none."""
@@ -168,8 +172,25 @@ class Physics:
             return np.where(cycle.delta_k <= 0, 0.0, rate)
         return np.where(kink(cycle.delta_k <= onset), 0.0, rate)
 
+    def tearing(self, point: Point, depth: Real) -> tuple[Point, Real]:
+        """The point as a spectrum's levels should see it, and a factor on their mean rate.
+
+        A neighbour can raise a tip's peak K past the law's toughness, and the ligament then tears. Level after level
+        would pass through the law's pole; instead the peak is held just under it, and the mean rate rises steeply.
+        """
+        if "critical_k" not in self.p or not self.model.interaction or self.model.loading == "constant":
+            return point, 1.0
+        (peak,) = self.levels.largest(lambda level: [self.cycle(point, level, depth).k_max], 1)
+        beyond = np.maximum(peak / ((1 - LEAST_MARGIN) * self.p.critical_k), 1.0)
+        return point._replace(relief=1 / beyond), beyond**_TEARING_EXPONENT
+
     def mean_rate(self, point: Point, depth: Real) -> Real:
         """The point's advance per cycle, averaged over the load. `depth` is that of its crack."""
+        point, factor = self.tearing(point, depth)
+        return factor * self.untorn_rate(point, depth)
+
+    def untorn_rate(self, point: Point, depth: Real) -> Real:
+        """The same, before the factor for tearing."""
         if self.model.loading == "weibull":
             return self._weibull_rate(self.cycle(point, self.largest_level, depth))
         return self.levels.total(lambda level: level.share * self.growth(self.cycle(point, level, depth)))

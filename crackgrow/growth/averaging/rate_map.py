@@ -80,7 +80,7 @@ class _Source:
         if self.model.loading == "weibull":
             k, toughness = (x.ravel() for x in np.broadcast_arrays(k, k * peak / nearness))
             physics = self._physics(critical_k=toughness)
-            ratio = physics.mean_rate(Point(UnitK(k, 0.0), False), 1.0) / physics.growth(self._cycle(k))
+            ratio = physics.untorn_rate(Point(UnitK(k, 0.0), False), 1.0) / physics.growth(self._cycle(k))
             return np.log2(ratio).reshape(len(rows), len(columns))
         # The toughness enters each level's rate as a factor that does not depend on the threshold.
         rates, far = self._physics().growth(self._cycle(k)), 1e9 * (onset or 1.0)

@@ -9,6 +9,7 @@ from crackgrow_kernels.branching import Real, kink
 from crackgrow_kernels.interpolation import interpolate
 
 MOST_STAGES = 5
+LEAST_MARGIN = 1e-6
 # Laws in which ΔK and R enter only as a product raised to the power m.
 POWER_LAWS = ("paris", "walker", "elber")
 
@@ -20,6 +21,8 @@ class Cycle(NamedTuple):
     ratio: Real
     depth: Real
     tables: Any = None
+    # What Kmax is multiplied by where it meets a toughness.
+    relief: Real = 1.0
 
     @property
     def k_max(self) -> Real:
@@ -77,8 +80,8 @@ def _open_fraction(p: Any, ratio: Real) -> Real:
 
 def _margin_to_fracture(p: Any, cycle: Cycle) -> Real:
     """1 - Kmax/Kc. The floor serves a ligament between two cracks, which tears without ending the run."""
-    margin = 1 - cycle.k_max / p.critical_k
-    return np.where(kink(margin < 1e-6), 1e-6, margin)
+    margin = 1 - cycle.relief * cycle.k_max / p.critical_k
+    return np.where(kink(margin < LEAST_MARGIN), LEAST_MARGIN, margin)
 
 
 def nasgro_threshold(p: Any, cycle: Cycle) -> Real:

@@ -52,7 +52,7 @@ def _summed(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     if model.loading in ("constant", "weibull"):
         share = np.exp(-physics.p.weibull_top) if model.loading == "weibull" else 1.0
         largest = physics.largest_level._replace(share=share)
-        return Rate(physics.mean_rate(point, depth), _jump_of(physics, point, depth, largest))
+        return Rate(physics.untorn_rate(point, depth), _jump_of(physics, point, depth, largest))
     assert isinstance(levels, LaneLevels)
     total, nearest = Variable(working(0.0)), [Variable(working(x)) for x in (np.inf, 0.0, 0.0, 0.0, 0.0)]
     for level in levels.each():
@@ -221,4 +221,6 @@ _WAYS = {"sum": _summed, "running-sums": _running_sums, "incomplete-gamma": _inc
 
 def rate_of(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     """`depth` is that of the point's crack. What a stepper does not use of the answer is never compiled."""
-    return _WAYS[physics.model.averaging](view, physics, point, depth)
+    point, factor = physics.tearing(point, depth)
+    rate = _WAYS[physics.model.averaging](view, physics, point, depth)
+    return rate._replace(mean=factor * rate.mean)

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.limits import NEARLY_CRITICAL
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.lanes import events, layout
 from crackgrow_kernels.stepping.lanes.judging import judge
@@ -18,6 +19,7 @@ _OVERSHOOT, _LEAST_AIMED = 1.15, 1e-3
 # K is singular a little beyond the plate's edge, and an error estimate taken too near that is blind. A step covers
 # at most this part of the way, and this much more.
 _EDGE_SHARE, _EDGE_MARGIN = 0.5, 0.04
+_STABLE = 4.0
 # A step that must be shorter than this has failed.
 _SHORTEST = 1e-15
 
@@ -36,6 +38,9 @@ def _length(work: Workspace) -> Real:
     if near := start_margins(work, *work.model.toughness_stops):
         # K can rise and fall again within a step, by about the step's square. That must not hide a stop.
         length = np.minimum(length, np.sqrt(np.maximum(-reduce(np.maximum, near), work.p.rtol)))
+    if "critical_k" in work.p:
+        # A tip that races on just short of the law's pole is stiff, and an unstable step would carry it over.
+        length = np.minimum(length, _STABLE * (1 - NEARLY_CRITICAL - working(start_margins(work, "fracture")[0])))
     return length
 
 
