@@ -61,15 +61,16 @@ def welded_bending(samples: int = 100_000) -> Job:
     return job.changed(load={"bending_range": 120}, weld={"toe_angle": 45, "toe_radius": 1})
 
 
-def _scaled(job: Job, load: dict[str, Any], **tables: Any) -> Job:
-    job.inputs["load.scale"] = job.inputs.pop("load.membrane_range") / 120
-    return job.changed(load=load, **tables)
+def scaled(job: Job, load: dict[str, Any], **tables: Any) -> Job:
+    """A standard workload under another load, with the same scatter in its size."""
+    scale = {"load.scale": job.inputs["load.membrane_range"] / 120}
+    return job._replace(inputs=job.inputs | scale).changed(("load.membrane_range",), load=load, **tables)
 
 
 def spectrum(threshold: float | None, samples: int) -> Job:
     """64 levels from 10 to 250 MPa, the small ones commonest."""
     blocks = [{"membrane_range": size, "cycles": round(1e4 * np.exp(-size / 40))} for size in np.linspace(10, 250, 64)]
-    return _scaled(tension(1, samples), {"blocks": blocks}, law=PARIS | {"threshold": threshold})
+    return scaled(tension(1, samples), {"blocks": blocks}, law=PARIS | {"threshold": threshold})
 
 
 def nasgro(samples: int = 40_000) -> Job:
@@ -79,7 +80,7 @@ def nasgro(samples: int = 40_000) -> Job:
 def retarded(model: str, samples: int = 256) -> Job:
     """A random history of about 330 cycles, in order."""
     history = {"values": np.random.default_rng(0).uniform(0, 1, 1000), "scale": 250}
-    job = _scaled(
+    job = scaled(
         tension(1, samples),
         {"history": history},
         law=PARIS | {"kind": "walker", "n": 0.6},
@@ -99,6 +100,11 @@ def timings(calls: Mapping[Any, Callable[[], Any]], rounds: int = 15) -> dict[An
             call()
             seconds[name].append(time.perf_counter() - began)
     return {name: np.array(spent[1:]) for name, spent in seconds.items()}
+
+
+def each(seconds: float, samples: int) -> str:
+    """The time for one, in words."""
+    return f"{seconds / samples * 1e6:,.{2 if seconds / samples < 1e-5 else 0}f} µs"
 
 
 def worst_error(lives: Any, exact: Any) -> float:

@@ -21,6 +21,7 @@ import accuracy
 import jobs
 import numpy as np
 import rivals
+import weld_tables
 import workloads
 
 ROOT = Path(__file__).parents[1]
@@ -31,10 +32,6 @@ baseline = cache(workloads.build_baseline)
 
 def _in_c(job: jobs.Job) -> Callable[[], np.ndarray]:
     return partial(baseline(), job.inputs, workloads.WIDTH[job.inputs["cracks.depth"].shape[1]])
-
-
-def _each(seconds: float, samples: int) -> str:
-    return f"{seconds / samples * 1e6:,.{2 if seconds / samples < 1e-5 else 0}f} µs"
 
 
 def _python(*arguments: str, **environment: str) -> str:
@@ -56,8 +53,8 @@ def headline() -> Table:
         yield [
             str(cracks),
             f"{rtol:.0e}",
-            _each(ours.min(), 1),
-            _each(in_c.min(), 1),
+            jobs.each(ours.min(), 1),
+            jobs.each(in_c.min(), 1),
             *ratios,
             *map("{:.1e}".format, errors),
         ]
@@ -83,7 +80,7 @@ def others() -> Table:
     for name, seconds in best.items():
         lives = calls[name]()
         error = "another problem" if "damocles" in name else f"{jobs.worst_error(lives, exact[: len(lives)]):.1e}"
-        yield [name, _each(seconds, 1), f"{seconds / best['crackgrow']:.1f}", error]
+        yield [name, jobs.each(seconds, 1), f"{seconds / best['crackgrow']:.1f}", error]
 
 
 def features() -> Table:
@@ -100,7 +97,7 @@ def features() -> Table:
     for name, job in cases.items():
         each = seconds[name] / job.samples
         ratios = each.min() / plain.min(), np.median(each) / np.median(plain)
-        yield [name, _each(each.min(), 1), *map("{:.1f}".format, ratios)]
+        yield [name, jobs.each(each.min(), 1), *map("{:.1f}".format, ratios)]
 
 
 def retardation() -> Table:
@@ -116,14 +113,19 @@ def cracks() -> Table:
     seconds = jobs.timings({count: job.runner() for count, job in cases.items()}, 12)
     best = {count: seconds[count].min() / job.samples for count, job in cases.items()}
     for count, each in best.items():
-        yield [f"{count:,}", _each(each, 1), _each(each, count), f"{each / best[count // 10]:.1f}" if count > 2 else ""]
+        yield [
+            f"{count:,}",
+            jobs.each(each, 1),
+            jobs.each(each, count),
+            f"{each / best[count // 10]:.1f}" if count > 2 else "",
+        ]
 
 
 def samples() -> Table:
     yield ["Samples", "The whole call", "A life"]
     for count in (1, 1_000, 10_000, 100_000, 1_000_000):
         best = jobs.timings({count: jobs.tension(1, count).runner()}, 8)[count].min()
-        yield [f"{count:,}", f"{best * 1e3:,.1f} ms", _each(best, count)]
+        yield [f"{count:,}", f"{best * 1e3:,.1f} ms", jobs.each(best, count)]
 
 
 def threads() -> Table:
@@ -189,6 +191,7 @@ TABLES: dict[str, Callable[[], Table]] = {
     table.__name__: table
     for table in (headline, avx2, others, features, retardation, cracks, samples, threads, start, large)
 } | {"accuracy": accuracy.table}
+TABLES |= {name: getattr(weld_tables, name) for name in ("welds", "weld_samples", "random_law", "signal")}
 
 
 def main() -> None:

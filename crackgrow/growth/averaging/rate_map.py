@@ -8,6 +8,7 @@ threshold or on the toughness, so those may differ between samples.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,9 +29,9 @@ _SHAPES = ("n", "p", "q", "cth_positive", "cth_negative", "closure_a0", "closure
 _WEIBULL = ("weibull_shape", "weibull_top", "ratio")
 # Columns run to the floor of a law's margin to fracture. No crack lives beyond the second number but by a ligament.
 _LAST_COLUMN, _FRACTURE_COLUMN = 20.0, 10.0
-_FEWEST_ROWS, _MOST_ITEMS, _MOST_CELLS = 256, 2**22, 2**20
+_FEWEST_ROWS, _MOST_ITEMS, _MOST_CELLS = 256, 2**23, 2**18
 # Giving up is cheaper than working out more rates than this.
-_MOST_RATES = 4e7
+_MOST_RATES = 2e8
 # Errors are averaged as a life averages them, over at least this much ln K.
 _WINDOW = 0.1
 
@@ -60,12 +61,18 @@ class _Source:
             return Cycle(k, np.float64(self.constants["ratio"]), 1.0, self.tables)
         return Cycle(k * self.levels[rows, 0], self.levels[rows, RATIO], 1.0, self.tables)
 
+    @cached_property
+    def _onsets(self) -> Floats:
+        """The k at which each level passes the threshold."""
+        unit = self._cycle(np.ones(1))
+        return LAWS[self.model.law].threshold(self._p(), unit) / unit.delta_k
+
+    @cached_property
     def leader(self) -> tuple[int, float, float]:
         """The level that passes the threshold first, the k at which it does (0 without one), and the load's peak."""
         unit = self._cycle(np.ones(1))
-        onsets = LAWS[self.model.law].threshold(self._p(), unit) / unit.delta_k
-        first = int(np.argmin(onsets) if np.any(onsets) else np.argmax(unit.delta_k))
-        return first, float(onsets[first]), float(np.max(unit.k_max))
+        first = int(np.argmin(self._onsets) if np.any(self._onsets) else np.argmax(unit.delta_k))
+        return first, float(self._onsets[first]), float(np.max(unit.k_max))
 
     def log_ratio(self, rows: Floats, columns: Floats) -> Floats:
         """(rows, columns)."""
@@ -73,7 +80,7 @@ class _Source:
         return np.concatenate([self._part(rows[i : i + step], columns) for i in range(0, len(rows), step)])
 
     def _part(self, rows: Floats, columns: Floats) -> Floats:
-        first, onset, peak = self.leader()
+        first, onset, peak = self.leader
         x = np.clip(1 - rows**2, 1e-9, 1 - 1e-12)
         k = (onset / x if onset else MAP_MIDDLE * (1 / x - 1) / self._cycle(1.0, first).delta_k)[:, None]
         nearness = 1 - np.exp2(-columns)
@@ -83,12 +90,13 @@ class _Source:
             ratio = physics.untorn_rate(Point(UnitK(k, 0.0), False), 1.0) / physics.growth(self._cycle(k))
             return np.log2(ratio).reshape(len(rows), len(columns))
         # The toughness enters each level's rate as a factor that does not depend on the threshold.
-        rates, far = self._physics().growth(self._cycle(k)), 1e9 * (onset or 1.0)
-        factors = self._physics(critical_k=far * peak / nearness[:, None]).growth(self._cycle(far))
-        factors = np.atleast_2d(factors / self._physics().growth(self._cycle(far)))
+        acting, far = np.r_[first, np.flatnonzero(self._onsets < k.max())], 1e9 * (onset or 1.0)
+        rates, beyond = self._physics().growth(self._cycle(k, acting)), self._cycle(far, acting)
+        factors = self._physics(critical_k=far * peak / nearness[:, None]).growth(beyond)
+        factors = np.atleast_2d(factors / self._physics().growth(beyond))
         # Not a matrix product, whose rounding depends on the library's threads.
-        mean = np.einsum("rl,cl->rc", rates * self.levels[:, SHARE], factors)
-        return np.log2(mean / (rates[:, [first]] * factors[:, first]))
+        mean = np.einsum("rl,cl->rc", rates * np.r_[0, self.levels[acting[1:], SHARE]], factors)
+        return np.log2(mean / (rates[:, :1] * factors[:, 0]))
 
 
 def _columns(source: _Source, rows: Floats, tolerance: float) -> tuple[Floats, Floats] | None:
@@ -104,8 +112,11 @@ def _columns(source: _Source, rows: Floats, tolerance: float) -> tuple[Floats, F
     return None
 
 
-def _in_a_life(errors: Floats, rows: Floats, log_ratios: Floats) -> float:
-    """The worst mean error from any start, with each ΔK weighed by the cycles that it takes."""
+def _in_a_life(errors: Floats, rows: Floats, log_ratios: Floats) -> tuple[Floats, Any]:
+    """What a life from each row on would gain from the new rows, and the row at which its window ends.
+
+    Each ΔK is weighed by the cycles that it takes. A line's mean error is half that at its middle.
+    """
     log_k = -np.log(1 - rows**2)
     weights = (np.gradient(log_k) * np.exp2(-log_ratios))[::-1]
     ends = np.searchsorted(log_k, log_k + _WINDOW)
@@ -113,7 +124,7 @@ def _in_a_life(errors: Floats, rows: Floats, log_ratios: Floats) -> float:
     error, total = (
         np.cumsum(np.insert(x, 0, 0.0, axis=0), axis=0)[::-1] for x in (errors[::-1] * weights[:, None], weights)
     )
-    return float(np.max(np.abs(error[:-1] - error[ends]).max(axis=1) / (total[:-1] - total[ends])))
+    return 0.5 * np.log(2) * np.abs(error[:-1] - error[ends]).max(axis=1) / (total[:-1] - total[ends]), ends
 
 
 def _refined(exact: Callable[[Floats], Floats], values: Floats, tolerance: float, most_rows: float) -> Floats | None:
@@ -124,9 +135,12 @@ def _refined(exact: Callable[[Floats], Floats], values: Floats, tolerance: float
         errors = np.zeros_like(between)
         errors[doubtful] = exact(rows[doubtful]) - between[doubtful]
         values = np.insert(values, np.arange(1, len(values)), between + errors, axis=0)
-        if _in_a_life(errors, rows, between[:, min(1, between.shape[1] - 1)]) <= tolerance:
+        in_a_life, ends = _in_a_life(errors, rows, between[:, min(1, between.shape[1] - 1)])
+        if np.all(in_a_life <= tolerance):
             return values
-        doubtful = (np.convolve(~(np.abs(errors).max(axis=1) <= tolerance / 2), np.ones(3), "same") > 0).repeat(2)
+        in_bad_window = np.maximum.accumulate(np.where(in_a_life <= tolerance / 4, 0, ends)) > np.arange(len(rows))
+        off = np.convolve(~(np.abs(errors).max(axis=1) <= tolerance / 2), np.ones(3), "same") > 0
+        doubtful = (off & in_bad_window).repeat(2)
     return None
 
 
@@ -137,7 +151,7 @@ def _made(source: _Source, tolerance: float) -> tuple[Floats, dict[str, float]] 
     most_rows = _MOST_RATES / len(source.levels) / (len(columns) if source.model.loading == "weibull" else 1)
     if (values := _refined(lambda rows: source.log_ratio(rows, columns), across[1], tolerance, most_rows)) is None:
         return None
-    first, _, peak = source.leader()
+    first, _, peak = source.leader
     level = source._cycle(1.0, first)
     weibull = source.model.loading == "weibull"
     share = (
