@@ -21,6 +21,8 @@ EVENT_SHARE = 0.02
 _NEAR_FRACTURE = 0.01
 # From this rtol up, single precision in K, which moves a life by about 1e-6, does not show.
 _SINGLE_PRECISION_RTOL = 1e-4
+# Whether a crack that all but stops goes on is decided at this rtol, since the life then jumps with the least error.
+ARREST_RTOL = 1e-5
 # Merges are taken in this many rtol of the life ahead, for a plain model and for any other, and never more than this.
 _REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-# Why a sample stopped: its index here. "redo" is no answer: single precision cannot hold the sample's rates.
+# Why a sample stopped: its index here. "redo" is no answer: the sample needs a more exact run.
 # Nor is "alone": a row has become one crack, which the lane stepper takes on.
 STOPS = ("depth", "edge", "arrest", "fracture", "cycle_limit", "step_limit", "fad", "length", "redo", "alone")
 ARREST, CYCLE_LIMIT, STEP_LIMIT, REDO, ALONE = map(

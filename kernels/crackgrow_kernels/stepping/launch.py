@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching, compiling
-from crackgrow_kernels.stepping.control import single_precision_serves, step_control
+from crackgrow_kernels.stepping.control import ARREST_RTOL, single_precision_serves, step_control
 from crackgrow_kernels.stepping.job import ALONE, ARREST, DIVISORS, REDO, Job, Outcome, stays_double
 from crackgrow_kernels.stepping.rows.layout import USUAL_ROOM
 
@@ -169,6 +169,15 @@ def forget(out: Outcome, samples: NDArray[np.bool_]) -> None:
         out.history[: len(kept)], out.history_rows[0] = kept, len(kept)
 
 
+def _beyond_single(model: Model, parameters: Mapping[str, Any], out: Outcome) -> Any:
+    # Without a threshold, an arrest may be a rate that has underflowed.
+    beyond = (out.stops == ARREST) if "threshold" not in parameters else False
+    for name in model.given:
+        if name == "C" or "C_" in name:
+            beyond = beyond | (parameters[name] < _LEAST_COEFFICIENT) | (parameters[name] > _MOST_COEFFICIENT)
+    return beyond
+
+
 def launch(
     loading: Loading,
     cracks: NDArray[np.float64],
@@ -178,23 +187,29 @@ def launch(
     cancel: NDArray[np.uint8] | None = None,
     notify: Notify = None,
 ) -> None:
-    """Fills `out` for the samples whose count is not 0. Those that single precision cannot hold are run in double."""
+    """Fills `out` for the samples whose count is not 0.
+
+    Those that single precision cannot hold, or that come near to arrest, are run again more exactly.
+    """
     model, parameters = loading.model, loading.parameters
     arrays = (np.require(array, np.float64, ["C", "W"]) for array in (cracks, loading.levels, loading.tables))
     cancel = np.zeros(1, np.uint8) if cancel is None else cancel
     job = Job(next(arrays), np.require(counts, np.int64, ["C", "W"]), cancel, cancel, *arrays, cancel, _NOT_HANDED)
-    if single_precision_serves(model, parameters["rtol"]):
-        _grow(loading, True, job, out, notify)
-        redo = out.stops == REDO
-        if "threshold" not in parameters:
-            # Such an arrest may be a rate that has underflowed.
-            redo |= out.stops == ARREST
-        for name in model.given:
-            if name == "C" or "C_" in name:
-                redo |= (parameters[name] < _LEAST_COEFFICIENT) | (parameters[name] > _MOST_COEFFICIENT)
-        redo &= counts > 0
-        if not redo.any():
-            return
+    single = single_precision_serves(model, parameters["rtol"])
+    wary = model.jumps and bool(np.ndim(parameters["rtol"]) or parameters["rtol"] > ARREST_RTOL)
+    _grow(loading._replace(parameters={**parameters, "wary": wary}), single, job, out, notify)
+    if not (single or wary):
+        return
+    redo = out.stops == REDO
+    if single:
+        redo |= _beyond_single(model, parameters, out)
+    if (redo := redo & (counts > 0)).any():
         forget(out, redo)
-        job = job._replace(counts=counts * redo)
-    _grow(loading, False, job, out, notify)
+        careful = {"wary": False, "rtol": np.minimum(parameters["rtol"], ARREST_RTOL)}
+        _grow(
+            loading._replace(parameters={**parameters, **careful}),
+            False,
+            job._replace(counts=counts * redo),
+            out,
+            notify,
+        )

@@ -148,6 +148,7 @@ def _judge(slots: Slots) -> None:
         retries = (
             np.where((own > 1) & (x < 1), x + (1 - x) * 0.5 / own, 1.0) for x, own in zip(cuts, errors, strict=True)
         )
+        scratch[layout.HOPE] = sum(scratch[layout.SURE + i] for i in variables)
         scratch[layout.RETRY] = reduce(np.minimum, retries)
     if model.many:
         slots.stepped[layout.DUE] = gaps.time_to_merge(slots, slots.stepped, slots.next.stepped, scratch[layout.LIFE])

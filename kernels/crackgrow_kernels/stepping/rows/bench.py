@@ -23,7 +23,7 @@ def _record(integers: str, floats: str = "") -> np.dtype[Any]:
 BENCH = _record(
     # The addresses of the vector routines and of their arguments.
     "routines plan work levels tables "
-    # The model: its method, precision and stops. `jumps` says whether it writes RETRY.
+    # The model: its method, precision and stops. `jumps` says whether it writes RETRY and HOPE.
     "method single points stop_codes stops ranges jumps meet_at_tips "
     # The length of a row, and the first row of the present area and of the other.
     "stride present spare "
@@ -31,7 +31,9 @@ BENCH = _record(
     "cracks counts varying is_single controls handed summary stop_list left_range final merge_log history history_rows "
     "samples widest varying_count control_stride own_levels level_count history_room "
     # The moves that are planned, the slots that they fill, and the blocks to survey.
-    "move_count filled block_count",
+    "move_count filled block_count "
+    # Whether a sample that comes near to arrest is to be redone.
+    "wary",
     "life_ahead first_error",
 )
 SAMPLE = _record(

@@ -72,6 +72,6 @@ class Workspace:
     def arguments(self, routines: int, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
         """The driver's, up to the job."""
         self.work[at.LEAD] = -1.0
-        self._bench["routines"] = routines
+        self._bench["routines"], self._bench["wary"] = routines, parameters["wary"]
         controls = np.broadcast_arrays(*(np.atleast_1d(parameters.get(name, np.inf)) for name in CONTROLS))
         return self._bench, self._samples, self._order, np.stack(controls, axis=1, dtype=np.float64), self.room

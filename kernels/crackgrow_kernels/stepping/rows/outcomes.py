@@ -72,6 +72,14 @@ def _over_row(bench: Any, sample: Any) -> tuple[float, float, float, float, int]
 
 
 @inlined
+def _is_near_arrest(bench: Any, sample: Any) -> bool:
+    slot, end = sample.first, sample.first + sample.count
+    while slot < end and row(bench, at.HOPE)[slot] == 0:
+        slot += 1
+    return slot == end
+
+
+@inlined
 def weigh_step(bench: Any, sample: Any) -> None:
     """Takes the step or refuses it, and looks ahead. With hardly a branch, several samples' turns can overlap."""
     error, speed, urgency, soonest, sample.events = _over_row(bench, sample)
@@ -88,6 +96,8 @@ def weigh_step(bench: Any, sample: Any) -> None:
     steady = (speed * sample.cycles > FADED) & (speed > SLOWEST_SINGLE) & (speed < FASTEST_SINGLE)
     inside = (not reaches_limit) & (sample.steps <= sample.step_limit) & (soonest > sample.horizon)
     sample.uneventful = stands & steady & inside & (sample.events == 0)
+    if bench.wary and stands and _is_near_arrest(bench, sample):
+        sample.uneventful, sample.stop = False, REDO
 
 
 @called
@@ -120,7 +130,7 @@ def after_step(bench: Any, sample: Any) -> None:
         _after_explicit_step(bench, sample)
     elif sample.error > 1:
         _after_failed_step(bench, sample)
-    else:
+    elif sample.stop == NONE:
         if sample.events or bench.history_rows:
             _after_eventful_step(bench, sample)
         if sample.stop == NONE and sample.soonest > 0:

@@ -25,6 +25,8 @@ _SLIGHT, _SLIGHT_ERRORS = 0.02, 30.0
 _RATE_GAIN, _RISE_GAIN = 1.09, 0.42
 # A sliding point's miss is mended at once, and misleads the other points for one step only.
 _SLIDING_ERROR = 0.5
+# Within this excess, a level may stop acting before the next step's end.
+_BARELY = 0.015
 # A level's rate goes about as this power of K.
 _USUAL_EXPONENT = 4.0
 
@@ -54,7 +56,7 @@ def note(slots: Slots, variable: int, rate: Rate) -> Any:
 
 
 def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real) -> tuple[Real, Real, Trend]:
-    """As `Step.corrected`, whatever the point did at its jump. Writes its EXCESS, KEY, DRIVEN, CUT and ROUGH."""
+    """As `Step.corrected`, whatever the point did at its jump. Writes its EXCESS, KEY, DRIVEN, SURE, CUT and ROUGH."""
     scratch, span = slots.scratch, step.span
     found, excess, jump, feedback = (
         scratch[row + variable] for row in (layout.FOUND, layout.FOUND_EXCESS, layout.JUMP, layout.FEEDBACK)
@@ -80,6 +82,8 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
     growth = np.maximum(high, abs(smooth.rise)) * span / size
     bowed = np.minimum(growth * growth / abs(excess - before), 1.0)
     crossing_miss = jump * (1 - cut) * (4 * (growth + abs(excess - before)) + 0.3 * bowed)
+    # A point that rests on its threshold crosses it back and forth by rounding, and is never further out than it moves.
+    crossing_miss = np.minimum(crossing_miss, np.where(caught, abs(needed), np.inf))
     crossing = Trend(
         landed, np.where(caught | (low == 0), rise, smooth.rise), np.where(caught | (low == 0), 0.0, smooth.bend)
     )
@@ -104,6 +108,7 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
     if slots.model.jump_keys:
         slots.stepped[layout.KEY + variable] = key
     scratch[layout.DRIVEN + variable] = np.where(on_threshold, low, new.rate)
+    scratch[layout.SURE + variable] = np.where(on_threshold | (excess < _BARELY), low, new.rate)
     scratch[layout.CUT + variable] = np.where(crossed, cut, 1.0)
     scratch[layout.ROUGH + variable] = np.where(sliding | crossed, working(1.0), 0.0)
     return (
