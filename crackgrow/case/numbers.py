@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from pydantic_core import core_schema
 
 from crackgrow import units
+from crackgrow.case.time_units import to_cycles
 from crackgrow.case.variation import Variation, parse_variation
 
 
@@ -55,7 +56,7 @@ class Quantity:
         if hasattr(given, "magnitude") and hasattr(given, "units"):
             return float(given.magnitude) * units.factor(f"{given.units:~C}", self.unit)
         if isinstance(given, str):
-            return units.magnitude(given, self.unit)
+            return to_cycles(given) if self.unit == "cycle" else units.magnitude(given, self.unit)
         if isinstance(given, bool) or not isinstance(given, Real):
             raise ValueError(f"expected a number or a string with a unit, not {type(given).__name__}")
         try:
