@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from crackgrow.case.arrays import Array
 from crackgrow.case.numbers import Number, Positive, Quantity, Stress, StressRatio
 from crackgrow.case.section import Section
+from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.errors import InputError
 
@@ -77,6 +78,7 @@ class Load(Section):
     blocks: Annotated[list[Block], Field(min_length=1, max_length=MOST_BLOCKS)] | None = None
     weibull: Weibull | None = None
     history: History | None = None
+    cycles_per: CyclesPer | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
