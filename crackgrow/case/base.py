@@ -1,19 +1,24 @@
 """The case: one analysis and its numbers."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, Self, get_args
 
 import numpy as np
 from pydantic import BaseModel, ValidationInfo, model_validator
 
 from crackgrow.case import registry
-from crackgrow.case.attachments import Attachment, DataFile, attach
+from crackgrow.case.attachments import Attachment, DataFile, attach, given_at
+from crackgrow.case.choices import Choices, expand, swept_choices
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.study import Study
+from crackgrow.case.targets import Required, SignOff, Solve
+from crackgrow.case.time_units import counting_in
 from crackgrow.case.values import Fault, Values
 from crackgrow.case.variation import Random
+from crackgrow.errors import InputError
 
 
 class NumberField(NamedTuple):
@@ -67,8 +72,13 @@ class Case(Section):
     analysis: str = "crack-growth"
     title: str = ""
     study: Study | None = None
+    solve: Solve | None = None
+    required: Required | None = None
+    report: SignOff | None = None
     # Filled in as tables are read. It is part of the case so that it reaches the results file and the report.
     data_files: tuple[DataFile, ...] | None = None
+    # Where named choices are swept, the other fields are those of the first combination.
+    _choices: Choices | None = None
 
     def __new__(cls, /, **given: Any) -> Any:
         return super().__new__(_schema_for(given) if cls is Case else cls)
@@ -85,6 +95,36 @@ class Case(Section):
     def _read_tables(cls, given: Any, info: ValidationInfo) -> Any:
         folder = (info.context or {}).get("folder", "")
         return attach(given, cls.attachments, folder) if isinstance(given, Mapping) else given
+
+    @property
+    def choices(self) -> Choices | None:
+        """The sweeps over named choices, with a case for each combination."""
+        return (self.__pydantic_private__ or {}).get("_choices")
+
+    @property
+    def cycles_per(self) -> dict[str, float]:
+        """The cycles in each unit of time. Results are shown in the first."""
+        return getattr(self.__dict__.get("load"), "__dict__", {}).get("cycles_per") or {}
+
+    def model_dump(self, **options: Any) -> dict[str, Any]:
+        """A dictionary from which the case can be made again."""
+        return self.choices.dump(**options) if self.choices else super().model_dump(**options)
+
+    def model_dump_json(self, *, indent: int | None = None, **options: Any) -> str:
+        """The same as JSON."""
+        if self.choices:
+            return json.dumps(self.model_dump(mode="json", **options), indent=indent)
+        return super().model_dump_json(indent=indent, **options)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """An update applies to every combination of choices, so it cannot replace a table that sweeps one."""
+        copy = super().model_copy(update=update, deep=deep)
+        if self.choices and update:
+            for path in (path for path in self.choices.axes if path.partition(".")[0] in update):
+                raise InputError(f"{path}: is swept, so its table cannot be replaced; edit model_dump() instead")
+            cases = tuple(case.model_copy(update=update) for case in self.choices.cases)
+            copy._choices = self.choices._replace(cases=cases)
+        return copy
 
     def numbers(self) -> dict[str, NumberField]:
         """Every field that may differ between samples, by dotted path."""
@@ -108,11 +148,10 @@ class Case(Section):
 
     def defaults(self) -> dict[str, Any]:
         """What the analysis takes for keys that have no default of their own, by dotted path: a number, or words."""
-        inspection = self.study and self.study.inspection
-        if not inspection:
-            return {}
-        keys = (f"study.inspection.{key}" for key in ("median_size", "exponent", "size"))
-        return dict(zip(keys, inspection.detection_curve(), strict=True))
+        found: dict[str, Any] = {}
+        for path, section in self.study.detections().items() if self.study else ():
+            found |= {f"study.{path}.{key}": value for key, value in section.detection_curve()._asdict().items()}
+        return found | ({"study.inspection.repair": "perfect"} if self.study and self.study.inspection else {})
 
     def idle_keys(self, values: Values) -> Iterable[tuple[str, str]]:
         """The paths of keys that are accepted but do nothing in this case, each with the reason."""
@@ -150,3 +189,16 @@ class Case(Section):
                 if np.any(fault.broken):
                     raise ValueError(f"{fault.field}: {fault.cause}")
         return self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_time_and_choices(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, Mapping):
+            return handler(given)
+        with counting_in(given_at(given, "load.cycles_per")):
+            if not (swept := list(swept_choices((cls,), given))):
+                return handler(given)
+            choices, first = expand(given, swept, partial(cls.model_validate, context=info.context))
+            case = handler(first)
+        case._choices = choices
+        return case

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from crackgrow.errors import InputError, nearest
@@ -26,6 +27,8 @@ class Analysis(NamedTuple):
     method: Callable[[Any, str], Iterable[str]]
     # A function, so that a run does not import Matplotlib.
     pictures: Callable[[], Iterable[Picture]] = tuple
+    # The plain name and the symbol of each result and of each column of its tables, by key.
+    names: Mapping[str, tuple[str, str]] = MappingProxyType({})
 
 
 # Each is imported when it is first asked for, so that a run pays for its own analysis alone.

@@ -1,46 +1,17 @@
 """The `[study]` table."""
 
-from numbers import Real
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from crackgrow.case.inspection import MAX_INSPECTIONS, Detection, Inspection, NextInspection, Observation
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
+from crackgrow.case.settings import CycleList, Probability, Size, Whole, listed, switched
 
 # Over all grid points.
 MAX_SAMPLES = 2_000_000_000
 MAX_HISTORIES = 10_000
-MAX_INSPECTIONS = 256
-
-# Median detectable size in mm, exponent, and the size meant. The values are those that public sources quote from
-# DNV-RP-C210; that the first three refer to depth is unsourced.
-_DETECTION = {
-    "eddy-current-good": (0.40, 1.43, "depth"),
-    "eddy-current-normal": (0.45, 0.90, "depth"),
-    "eddy-current-bad": (1.16, 0.90, "depth"),
-    "visual": (37.15, 0.954, "length"),
-}
-
-
-def _not_a_switch(given: Any) -> Any:
-    if isinstance(given, bool):
-        raise ValueError("expected a whole number, not true or false")
-    return given
-
-
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, Real | str) else given
-
-
-def _switched(given: Any) -> Any:
-    return ({} if given else None) if isinstance(given, bool) else given
-
-
-Whole = Annotated[int, BeforeValidator(_not_a_switch)]
-Cycles = Annotated[float, Quantity(above=0, varies=False)]
-CycleList = Annotated[tuple[Cycles, ...], BeforeValidator(_listed)]
-Probability = Annotated[float, Quantity(above=0, below=1, varies=False)]
 
 
 class Correlation(Section):
@@ -69,33 +40,27 @@ class Sensitivity(Section):
         return self
 
 
-class Inspection(Section):
-    """Inspections that find a crack of size x with probability 1 − 1 / (1 + (x / `median_size`) ** `exponent`)."""
+class Sizes(Section):
+    """The largest crack's depth or full length at these cycles, by default the service lives, and on the way there."""
 
-    cycles: Annotated[CycleList, Field(max_length=MAX_INSPECTIONS)] = ()
-    method: Literal["eddy-current-good", "eddy-current-normal", "eddy-current-bad", "visual"] | None = None
-    median_size: Annotated[float, Quantity("mm", above=0, varies=False)] | None = None
-    exponent: Annotated[float, Quantity(above=0, varies=False)] | None = None
-    size: Literal["depth", "length"] | None = None
-    target_probability: Probability | None = None
+    cycles: Annotated[CycleList, Field(max_length=100)] = ()
+    size: Literal["depth", "length"] = "depth"
+    exceeds: Annotated[tuple[Size, ...], BeforeValidator(listed), Field(max_length=20)] = ()
 
-    def detection_curve(self) -> tuple[float, float, str]:
-        """The median detectable size, the exponent, and whether size is depth or full length."""
-        if self.median_size is None or self.exponent is None:
-            return _DETECTION[str(self.method)]
-        return self.median_size, self.exponent, self.size or "depth"
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.method and (self.median_size or self.exponent or self.size):
-            raise ValueError("a method fixes median_size, exponent and size; give one or the other")
-        if not self.method and not (self.median_size and self.exponent):
-            raise ValueError("give a method, or median_size and exponent")
-        if not self.cycles and self.target_probability is None:
-            raise ValueError("give cycles to inspect at, a target_probability, or both")
-        if len(set(self.cycles)) < len(self.cycles):
-            raise ValueError("cycles lists the same inspection twice")
-        return self
+class Epistemic(Section):
+    """Inputs that have one unknown value. Each of `draws` values of them gets a population of `samples`."""
+
+    inputs: Annotated[tuple[str, ...], BeforeValidator(listed), Field(min_length=1)]
+    draws: Annotated[Whole, Field(ge=20, le=100_000)] = 200
+    samples: Annotated[Whole, Field(ge=100, le=MAX_SAMPLES)] | None = None
+    # The share of the draws that lies inside the band.
+    band: Probability = 0.9
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_paths(cls, given: Any) -> Any:
+        return {"inputs": given} if isinstance(given, str | list | tuple) else given
 
 
 class Study(Section):
@@ -112,9 +77,24 @@ class Study(Section):
     confidence: Probability = 0.95
     # How many of the first samples keep their histories, or which.
     histories: Whole | tuple[Whole, ...] = 0
-    rare_event: Annotated[RareEvent | None, BeforeValidator(_switched)] = None
-    sensitivity: Annotated[Sensitivity | None, BeforeValidator(_switched)] = None
+    rare_event: Annotated[RareEvent | None, BeforeValidator(switched)] = None
+    sensitivity: Annotated[Sensitivity | None, BeforeValidator(switched)] = None
     inspection: Inspection | None = None
+    observations: Annotated[tuple[Observation, ...], Field(min_length=1, max_length=MAX_INSPECTIONS)] | None = None
+    # Further populations are drawn until the observations leave so many.
+    effective_samples: Annotated[Whole, Field(ge=0, le=MAX_SAMPLES)] | None = None
+    next_inspection: NextInspection | None = None
+    sizes: Annotated[Sizes | None, BeforeValidator(switched)] = None
+    epistemic: Epistemic | None = None
+    residual_strength: bool | None = None
+
+    def detections(self) -> dict[str, Detection]:
+        """Each table that has a detection curve, by its path."""
+        tables: dict[str, Detection] = {f"observations.{i}": each for i, each in enumerate(self.observations or ())}
+        if self.inspection:
+            tables["inspection"] = self.inspection
+            tables |= {f"inspection.schedule.{i}": each for i, each in enumerate(self.inspection.schedule or ())}
+        return {path: table for path, table in tables.items() if table.has_curve}
 
     @model_validator(mode="before")
     @classmethod
@@ -125,9 +105,14 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name in ("rare_event", "inspection"):
+        for name in ("rare_event", "inspection", "observations", "epistemic"):
             if getattr(self, name) and not self.service_cycles:
                 raise ValueError(f"{name} needs service_cycles")
+        for name in ("effective_samples", "next_inspection"):
+            if getattr(self, name) is not None and not self.observations:
+                raise ValueError(f"{name} needs observations")
+        if self.sizes and not (self.sizes.cycles or self.service_cycles):
+            raise ValueError("sizes needs cycles of its own, or service_cycles")
         if self.sensitivity and any(correlation.coefficient for correlation in self.correlations):
             raise ValueError("sensitivity: Sobol indices have no meaning for correlated inputs")
         return self

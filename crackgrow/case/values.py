@@ -33,6 +33,17 @@ class Fault(NamedTuple):
     cause: str
 
 
+class NotApplicable(InputError):
+    """A key that the kind or the model chosen does not take."""
+
+    def __init__(self, path: str, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path = path
+
+    def __str__(self) -> str:
+        return ": ".join(self.args)
+
+
 def check_keys(values: Values, table: str, owner: str, required: str, optional: str) -> None:
     """Refuses a table that lacks a number which `owner` needs, or has one that it would ignore.
 
@@ -44,4 +55,5 @@ def check_keys(values: Values, table: str, owner: str, required: str, optional: 
             raise InputError(f"{table}.{key}: is required by {owner}")
     allowed = f"{required} {optional}".split()
     for key in sorted(given.difference(allowed)):
-        raise InputError(f"{table}.{key}: does not apply to {owner}, which takes {', '.join(allowed) or 'no numbers'}")
+        takes = ", ".join(allowed) or "no numbers"
+        raise NotApplicable(f"{table}.{key}", f"does not apply to {owner}, which takes {takes}")

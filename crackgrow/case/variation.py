@@ -218,6 +218,8 @@ def _by_name(given: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for key, value in given.items():
         name = _ALIASES.get(str(key).strip().lower(), str(key).strip().lower())
+        if name == "epistemic":
+            raise ValueError('to mark an input as epistemic, list its path in [study], as in epistemic = ["law.C"]')
         if name not in known:
             raise ValueError(f"unknown key '{key}'; {nearest(str(key), known)}")
         if name in named:

@@ -17,7 +17,8 @@ _UsageError: Any = typer.BadParameter.__base__
 _BAD_PATHS = (errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ENAMETOOLONG, errno.ELOOP)
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (run.run, example.example, pictures.plot, pictures.report, fit.fit, presets.presets, validate.validate):
+_FROM_RESULTS = (pictures.plot, pictures.report, pictures.table)
+for command in (run.run, example.example, *_FROM_RESULTS, fit.fit, presets.presets, validate.validate):
     app.command()(command)
 
 

@@ -1,4 +1,4 @@
-"""`crackgrow plot` and `crackgrow report`."""
+"""`crackgrow plot`, `crackgrow report` and `crackgrow table`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +9,7 @@ from crackgrow.cli.options import Force, ShownUnits, UnitSystem
 from crackgrow.cli.run import run_file
 from crackgrow.cli.streams import say, show, warn
 from crackgrow.errors import InputError
-from crackgrow.report.writing import check_apart, check_writable, write_whole
+from crackgrow.report.writing import check_apart, check_writable
 
 if TYPE_CHECKING:
     from crackgrow.results.result import Result
@@ -52,8 +52,7 @@ def plot(
         check_picture(output, force)
     elif kind is not None:
         raise InputError("--output: name the file to draw in, ending in .png, .svg or .pdf")
-    from crackgrow.report import figures
-    from crackgrow.report.facts import table
+    from crackgrow.report import facts, figures
     from crackgrow.report.terminal import Screen
 
     result = _result(source)
@@ -61,7 +60,7 @@ def plot(
         screen = Screen()
         rows = ([name, picture.caption] for name, picture in figures.available(result).items())
         screen.table(
-            table("Pictures", ["kind", "shows"], rows, "ll", "Draw one with: crackgrow plot RESULTS KIND -o FILE")
+            facts.table("Pictures", ["kind", "shows"], rows, "ll", "Draw one with: crackgrow plot RESULTS KIND -o FILE")
         )
         show(screen.text())
         return
@@ -77,6 +76,10 @@ def report(
         Path | None,
         typer.Option("--output", "-o", metavar="REPORT.html", help="By default, the name of RESULTS with .html."),
     ] = None,
+    author: Annotated[str | None, typer.Option(metavar="NAME", help="Who made the assessment.")] = None,
+    checker: Annotated[str | None, typer.Option(metavar="NAME", help="Who checks it.")] = None,
+    date: Annotated[str | None, typer.Option(metavar="TEXT", help="The date to print.")] = None,
+    reference: Annotated[str | None, typer.Option(metavar="TEXT", help="The document's number.")] = None,
     units: ShownUnits = UnitSystem.mm,
     force: Force = False,
 ) -> None:
@@ -84,9 +87,27 @@ def report(
     output = output or source.parent / f"{source.stem}.html"
     check_apart(output, [source])
     check_writable(output, force)
-    from crackgrow.report.page import page
-
     result = _result(source)
-    write_whole(output, page(result, units).encode(), force)
+    result.report(output, units=units, force=force, author=author, checker=checker, date=date, reference=reference)
+    warn(*result.warnings)
+    say(f"Wrote {output}")
+
+
+def table(
+    source: Source,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="The file to write.")],
+    name: Annotated[
+        str, typer.Argument(metavar="[NAME]", help="Such as history, cracks, coalescences, sizes or residual-strength.")
+    ] = "history",
+    sample: Annotated[int | None, typer.Option(metavar="N", help="The sample whose table it is, from 0.")] = None,
+    point: Annotated[int | None, typer.Option(metavar="N", help="The grid point whose curve it is, from 0.")] = None,
+    units: ShownUnits = UnitSystem.mm,
+    force: Force = False,
+) -> None:
+    """Write crack size against cycles, or another table of a result, as CSV."""
+    check_apart(output, [source])
+    check_writable(output, force)
+    result = _result(source)
+    result.table_to_csv(output, name, sample=sample, point=point, units=units, force=force)
     warn(*result.warnings)
     say(f"Wrote {output}")

@@ -59,7 +59,7 @@ def _laid_out(result: "Result", summary: Mapping[str, Any], units: Units) -> str
 
     found, screen = answers(result, summary, units), Screen()
     screen.heading(found.title)
-    screen.facts(found.headline)
+    screen.facts([*filter(None, [found.verdict]), *found.headline])
     for table in found.tables:
         screen.table(table)
     screen.items("Notes", found.notes)
@@ -128,14 +128,14 @@ def run(
         if output is not None:
             say("The finished samples are kept: run the same command with --resume.")
         raise
-    from crackgrow.display.samples import summary_of
+    from crackgrow.display.samples import summary_of, units_of
 
     summary = result.summary(points=slice(1)) if as_json else summary_of(result)
     try:
         if as_json:
             _show_summary(result, Units(units))
         else:
-            show(_laid_out(result, summary, Units(units)))
+            show(_laid_out(result, summary, units_of(result, units)))
     finally:
         # Neither is lost to a closed pipe.
         warn(*summary["warnings"])

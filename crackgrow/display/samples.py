@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.case import registry
 from crackgrow.display.text import MOST_ROWS
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 # The columns of a run with more rows are not read for the sake of one sample.
 _MOST_ROWS_READ = 2**21
+_ASKED_BY = {"solution": "[solve]", "updated": "[[study.observations]]"}
 _summaries: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()
 
 
@@ -39,6 +41,19 @@ class Sample:
     stop_reason: str
     # Which sample this is, where there are several.
     name: str
+    # With this sample's own choices, where those are swept.
+    case: Any
+
+
+def units_of(result: Result, system: str = "mm") -> Units:
+    """With the case's unit of time, if it has one."""
+    return Units(system, result.cycles_per)
+
+
+def name_of(result: Result, key: str) -> str:
+    """The plain name of a result or of a table's column, to stand inside a sentence."""
+    names = registry.named(result.case.analysis).names
+    return names[key][0] if key in names else "life" if key == "cycles" else key.replace("_", " ")
 
 
 def one_sample(result: Result, sample: int | None, table: str | None = None) -> Sample:
@@ -46,8 +61,10 @@ def one_sample(result: Result, sample: int | None, table: str | None = None) -> 
     if sample is None:
         sample = int(result.kept_samples[0]) if len(result.kept_samples) else 0
     name, row = f"sample {sample}" * (len(result) > 1), sample
-    if len(result) > _MOST_ROWS_READ or sample not in result.kept_samples:
-        result, row = result.replay(sample), 0
+    if len(result) > _MOST_ROWS_READ or sample not in result.kept_samples or result.case.choices:
+        whole, result, row = result, result.replay(sample), 0
+        if whole.case.choices and "geometry.kind" in whole.axes:
+            raise InputError(f"this sweep is over kinds of geometry; draw result.replay({sample}) in its place")
     tables, reason = result.tables(row), str(result.stop_reason[row])
     if table is not None and table not in tables:
         raise InputError(f"this picture needs a {table.replace('_', ' ')}, which {result.case.analysis} does not give")
@@ -55,25 +72,37 @@ def one_sample(result: Result, sample: int | None, table: str | None = None) -> 
         raise InputError(f"{name or 'the run'} ended as '{reason}', which leaves nothing to draw")
     varying = {key: array[row] for key, array in (*result.inputs.items(), *result.columns.items()) if array.ndim == 1}
     flags = {key: float(array[row]) for key, array in result.flags.items() if not np.isnan(array[row])}
-    return Sample(result.case.fixed_values() | varying, tables, flags, reason, name)
+    return Sample(result.case.fixed_values() | varying, tables, flags, reason, name, result.case)
 
 
 def one_point(result: Result, point: int, units: Units) -> tuple[Mapping[str, Any], str]:
     """The summary of one grid point's population, and where it is."""
     if result.samples == 1:
         raise InputError("this picture needs a population; make an input random")
+    return _point(result, point, units)
+
+
+def one_answer(result: Result, key: str, point: int, units: Units) -> tuple[Mapping[str, Any], str]:
+    """One of the answers in a grid point's summary, and where the point is."""
+    facts, place = _point(result, point, units)
+    if key not in facts:
+        raise InputError(f"this picture needs {_ASKED_BY.get(key, f'study.{key}')} in the case")
+    return facts[key], place
+
+
+def _point(result: Result, point: int, units: Units) -> tuple[Mapping[str, Any], str]:
+    if not 0 <= point < (count := len(result) // result.samples):
+        raise InputError(f"point: {point} is not between 0 and {count - 1}")
     summary = summary_of(result)
     points = summary.get("points", [summary])
-    if not 0 <= point < len(points):
-        raise InputError(f"point: {point} is not between 0 and {len(points) - 1}")
-    at = points[point].get("at", {})
-    return points[point], ", ".join(f"{path} = {units.quantity(at[path], result.units[path])}" for path in at)
+    facts = points[point] if point < len(points) else result.summary(points=slice(point, point + 1))["points"][0]
+    at = facts.get("at", {})
+    return facts, ", ".join(f"{path} = {units.quantity(at[path], result.units[path])}" for path in at)
 
 
 def result_label(result: Result, units: Units, prefix: str = "") -> str:
     """The main result, for an axis."""
-    name = result.main_result
-    return units.label(prefix + ("life" if name == "cycles" else name), result.units[name])
+    return units.label(prefix + name_of(result, result.main_result), result.units[result.main_result])
 
 
 def by_crack(history: Mapping[str, NDArray[Any]]) -> list[dict[str, NDArray[Any]]]:

@@ -1,9 +1,10 @@
 """The look that all pictures share. Matplotlib's own settings are left alone."""
 
+import math
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
 
 from crackgrow.display.text import printable
 
@@ -47,16 +48,37 @@ def legend(ax: Axes, **options: Any) -> None:
             text.set(**LITERAL)
 
 
+def _as_power(value: float) -> str:
+    mantissa, exponent = f"{value:.5e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}".removesuffix("e0")
+
+
+def _is_plain(value: float) -> bool:
+    return not value or not math.isfinite(value) or 0.999e-3 < abs(value) < 1e5
+
+
 def short(value: float, _: Any = None) -> str:
-    """Such as 250k and 1.5M."""
-    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if size <= abs(value) < 1e12:
-            return f"{value / size:.6g}{letter}"
-    return f"{value:.6g}"
+    """Such as 2,500 and 1.5e6."""
+    return f"{value:,.6g}" if _is_plain(value) else _as_power(value)
 
 
-def number_ticks(axis: Any, *, log: bool = False, cycles: bool = False) -> None:
-    """Plain numbers on an axis whose data are drawn, however few decades it spans."""
+class _Ticks(Formatter):
+    """An axis has plain numbers throughout, or else powers of ten throughout, written as in a case file."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return short(x)
+
+    def format_ticks(self, values: Any) -> list[str]:
+        low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
+        # What should be 0 on a linear axis may be a rounding error.
+        is_linear = self.axis.get_scale() == "linear"  # type: ignore[union-attr]
+        values = [0.0 if is_linear and abs(value) < 1e-12 * (high - low) else value for value in values]
+        plain = all(_is_plain(value) for value in values if low <= value <= high)
+        return [f"{value:,.6g}" if plain else _as_power(value) for value in values]
+
+
+def number_ticks(axis: Any, *, log: bool = False) -> None:
+    """The one style of tick, on an axis whose data are drawn, however few decades it spans."""
     low, high = sorted(axis.get_view_interval())
     if log and low > 0:
         if high < 4 * low:
@@ -64,4 +86,9 @@ def number_ticks(axis: Any, *, log: bool = False, cycles: bool = False) -> None:
         elif high < 1e3 * low:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_minor_formatter(NullFormatter())
-    axis.set_major_formatter(FuncFormatter(short if cycles else lambda value, _: f"{value:.6g}"))
+    axis.set_major_formatter(_Ticks())
+
+
+def mark_times(ax: Axes, times: Any, label: str, dashes: str = ":") -> None:
+    """Upright lines across the axes."""
+    ax.vlines(times, 0, 1, transform=ax.get_xaxis_transform(), color=GREY, linestyle=dashes, linewidth=1, label=label)  # type: ignore[arg-type]

@@ -1,8 +1,9 @@
-"""Shows results in mm and MPa, or in inch and ksi."""
+"""Shows results in mm and MPa, or in inch and ksi; and cycles as a time, where a case has a unit of it."""
 
 from collections.abc import Mapping
 from typing import Any
 
+from crackgrow.case.time_units import plural
 from crackgrow.display.text import figure
 from crackgrow.errors import InputError, nearest
 
@@ -25,17 +26,60 @@ _SYSTEMS: dict[str, dict[str, tuple[str, float]]] = {
         "N*mm/mm": ("kip*in/in", _KIP),
     },
 }
-_WRITTEN = {"cycle": "cycles", "degree": "deg"}
+_WRITTEN = {"degree": "deg"}
 _SCALED_STATISTICS = ("mean", "median", "std", "min", "max", "mean_lower", "mean_upper", "mean_of_failures")
+_QUANTILE_KEYS = ("value", "worst_case")
+_SIZE_ENTRY = "median quantiles.value quantiles.worst_case exceeds.size"
+# The tables among a grid point's answers that have numbers in their "unit", or in mm if they have none.
+_ANSWERS = {
+    "solution": "value lower upper searched crossings.value curve.input",
+    "sizes": " ".join(f"{part}.{key}" for part in ("entries", "curve") for key in _SIZE_ENTRY.split()),
+    "inspection.schedule": "median_size",
+    "updated.inspection.schedule": "median_size",
+    "residual_strength": "peak_load curve.strength",
+    "residual_strength.critical_size": "depth half_length",
+    "residual_strength.curve": "depth half_length",
+}
+
+
+def time_name(name: str) -> str:
+    """The name of a count of cycles when it is given as a time."""
+    return name.removesuffix("cycles") + "time" if name.endswith("cycles") else name
+
+
+def scaled_statistics(statistics: Mapping[str, Any], size: float) -> dict[str, Any]:
+    """A copy in a unit of this size."""
+
+    def scaled(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+        return {key: value / size if key in keys and value is not None else value for key, value in table.items()}
+
+    quantiles = [scaled(each, _QUANTILE_KEYS) for each in statistics["quantiles"]]
+    return scaled(statistics, _SCALED_STATISTICS) | {"quantiles": quantiles}
+
+
+def _holders(place: Any, keys: list[str]) -> list[dict[str, Any]]:
+    """The tables at a path, through any lists on the way."""
+    if isinstance(place, list):
+        return [holder for item in place for holder in _holders(item, keys)]
+    if not keys:
+        return [place]
+    return _holders(place[keys[0]], keys[1:]) if keys[0] in place else []
 
 
 class Units:
     """A system of units. One that it does not know is left as it is, under its own name."""
 
-    def __init__(self, system: str = "mm") -> None:
+    def __init__(self, system: str = "mm", cycles_per: Mapping[str, float] | None = None) -> None:
         if system not in _SYSTEMS:
             raise InputError(f"units: unknown units '{system}'; {nearest(str(system), _SYSTEMS)}")
-        self._replacements = _SYSTEMS[system]
+        self._system, self._replacements = system, _SYSTEMS[system]
+        self.is_timed = bool(cycles_per)
+        for word, rate in list((cycles_per or {}).items())[:1]:
+            self._replacements = self._replacements | {"cycle": (word, rate)}
+
+    def in_cycles(self) -> "Units":
+        """The same system, but with cycles left as they are."""
+        return Units(self._system)
 
     def name(self, unit: str) -> str:
         """The unit that stands for a bare one, as a case file would write it."""
@@ -48,6 +92,8 @@ class Units:
     def symbol(self, unit: str) -> str:
         """The unit as it is printed."""
         name = self.name(unit)
+        if unit == "cycle":
+            return plural(name)
         for length in ("mm", "in"):
             name = name.replace(f"*{length}^0.5", f"√{length}")
         return _WRITTEN.get(name, name.replace("*", "·"))
@@ -55,16 +101,28 @@ class Units:
     def label(self, name: str, unit: str) -> str:
         """A heading such as "depth [mm]"."""
         symbol = self.symbol(unit)
+        name = "time" if (name, unit, self.is_timed) == ("cycles", "cycle", True) else name
         return f"{name} [{symbol}]" if symbol and not name.lower().endswith(symbol) else name
 
-    def number(self, value: float | None, unit: str) -> str:
-        """The number alone."""
-        return figure(self.convert(value, unit))
+    def number(self, value: float | str | None, unit: str) -> str:
+        """The number alone. A name stands as it is."""
+        return value if isinstance(value, str) else figure(self.convert(value, unit))
 
-    def quantity(self, value: float | None, unit: str) -> str:
+    def quantity(self, value: float | str | None, unit: str) -> str:
         """The number and its unit."""
         text = self.number(value, unit)
-        return text if text[-1].isalpha() else f"{text} {self.symbol(unit)}".strip()
+        if isinstance(value, str) or text[-1].isalpha():
+            return text
+        return f"{text} {self.name(unit) if (text, unit) == ('1', 'cycle') else self.symbol(unit)}".strip()
+
+    def when(self, cycles: float | None) -> str:
+        """Such as "25 years" or "2,000,000 cycles"."""
+        return self.quantity(cycles, "cycle")
+
+    @property
+    def clock(self) -> str:
+        """The heading of cycles, or of the time that stands for them."""
+        return self.label("cycles", "cycle")
 
     def convert_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
         """Converts what `Result.summary` gave, in place, with its "units"."""
@@ -74,27 +132,36 @@ class Units:
         for path, unit in summary["units"].items():
             keys = path.split(".")
             is_table = isinstance(summary.get(keys[0]), list)
-            for holder in ([summary] if is_table else points) if unit in self._replacements else ():
+            for holder in [summary] if is_table else points:
                 self._convert_at(holder.get("statistics", holder), keys, unit)
         for point in points:
             for path, value in point.get("at", {}).items():
                 point["at"][path] = self.convert(value, summary["axes"][path]["unit"])
+            self._convert_answers(point)
         for axis in summary.get("axes", {}).values():
             axis.update(values=[self.convert(v, axis["unit"]) for v in axis["values"]], unit=self.name(axis["unit"]))
         summary["units"] = {path: self.name(unit) for path, unit in summary["units"].items()}
         return summary
 
+    def _convert_answers(self, point: dict[str, Any]) -> None:
+        for path, keys in _ANSWERS.items():
+            for holder in _holders(point, path.split(".")):
+                for key in keys.split():
+                    self._convert_at(holder, key.split("."), holder.get("unit", "mm"))
+                if "unit" in holder:
+                    holder["unit"] = self.name(holder["unit"])
+        inputs = point.get("updated", {}).get("inputs", {})
+        for path, found in inputs.items():
+            self._convert_at(found, ["prior"], found["unit"])
+            self._convert_at(inputs, [path], found["unit"])
+            inputs[path]["unit"] = self.name(found["unit"])
+
     def _convert_at(self, place: Any, keys: list[str], unit: str) -> None:
-        if isinstance(place, list):
-            for row in place:
-                self._convert_at(row, keys, unit)
-        elif len(keys) > 1:
-            self._convert_at(place[keys[0]], keys[1:], unit)
-        elif isinstance(statistics := place[keys[0]], Mapping):
-            place[keys[0]] = {
-                key: self.convert(value, unit) if key in _SCALED_STATISTICS else value
-                for key, value in statistics.items()
-            }
-            self._convert_at(statistics["quantiles"], ["value"], unit)
-        else:
-            place[keys[0]] = self.convert(place[keys[0]], unit)
+        *parents, key = keys
+        for holder in _holders(place, parents) if unit in self._replacements else ():
+            if isinstance(value := holder.get(key), Mapping):
+                holder[key] = scaled_statistics(value, self._replacements[unit][1])
+            elif isinstance(value, list):
+                holder[key] = [self.convert(item, unit) for item in value]
+            elif key in holder:
+                holder[key] = self.convert(value, unit)

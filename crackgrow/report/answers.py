@@ -1,15 +1,22 @@
 """What a run found, as a few headline figures and the tables behind them."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from crackgrow.case import registry
 from crackgrow.case.batch import RUN_OUTS, UNANSWERED
+from crackgrow.display.samples import name_of
 from crackgrow.display.text import counted, figure, printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table, table
+from crackgrow.report.flaws import flaw_facts
 from crackgrow.report.populations import Populations
+from crackgrow.report.questions import Questions
+from crackgrow.report.updates import Updates
+from crackgrow.report.verdict import Verdicts, verdict_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 
@@ -34,13 +41,14 @@ _HEADLINES = {
     "pipe-j": ("opening",),
     "notch": ("allowable_local_amplitude.goodman", "allowable_nominal_amplitude"),
 }
-_TITLES = {"cracks": "Final cracks", "front": "Along the front"}
+_TITLES = {"cracks": "Final cracks", "front": "Along the front", "flaws": "Each flaw"}
 
 
 class Answers(NamedTuple):
     """All of it is printable text."""
 
     title: str
+    verdict: Fact | None
     headline: list[Fact]
     tables: list[Table]
     notes: list[str]
@@ -48,18 +56,36 @@ class Answers(NamedTuple):
 
 def answers(result: Result, summary: Mapping[str, Any], units: Units) -> Answers:
     """`summary` is the result's own, in bare units."""
+    questions, updates = Questions(summary, units), Updates(summary, units)
     if len(result) == 1 and not result.axes:
-        headline = list(_single_headline(result, summary, units))
-        tables = list(_single_tables(result, summary, units))
+        plain, size = list(_single_headline(result, summary, units)), []
+        tables = [*questions.tables(), *_single_tables(result, summary, units)]
     elif result.samples == 1:
-        headline = list(_sweep_headline(result, units))
-        tables = [_sweep_table(result, summary, units), *_counts(summary, len(result))]
+        plain, size = list(_sweep_headline(result, units)), [_sweep_size(result)]
+        tables = [*questions.tables(), _sweep_table(result, summary, units)]
     else:
-        populations = Populations(summary, units)
-        headline = list(populations.headline())
-        tables = [*populations.tables(), *_counts(summary, len(result))]
-    title = printable(summary["title"]).strip() or summary["analysis"]
-    return Answers(title, headline, [each for each in tables if each.rows], list(map(printable, summary["notes"])))
+        populations = Populations(summary, units, partial(name_of, result))
+        plain, size = list(populations.headline()), [populations.size()]
+        tables = [Verdicts(summary, units).table(), *populations.tables(), *updates.tables(), *questions.tables()]
+    first = summary.get("points", [summary])[0]
+    # These are not the answer that was asked for, and must not be taken for it.
+    limits = [f"with {first['solution']['for']} as in the case"] if "solution" in first else []
+    limits += ["before the observations"] * ("updated" in first)
+    plain = [fact._replace(detail="; ".join(filter(None, [fact.detail, *limits]))) for fact in plain]
+    headline = [*questions.solution_headline(result), *updates.headline(), *plain]
+    headline += [*updates.annual_headline(), *questions.headline(), *size]
+    tables = [*questions.solution_tables(), *tables, *_counts(summary, len(result), units)]
+    return Answers(
+        printable(summary["title"]).strip() or summary["analysis"],
+        verdict_of(result, summary, units),
+        [Fact(*map(printable, fact)) for fact in headline],
+        [each for each in tables if each.rows],
+        list(map(printable, summary["notes"])),
+    )
+
+
+def _capital(name: str) -> str:
+    return name[0].upper() + name[1:]
 
 
 def _bound(name: str, reason: str) -> str:
@@ -73,10 +99,13 @@ def _single_headline(result: Result, summary: Mapping[str, Any], units: Units) -
     for name in dict.fromkeys(["cycles", "passes"] if growth else [main, *_HEADLINES.get(summary["analysis"], ())]):
         if name in result.columns:
             text = _bound(name, reason) + units.quantity(result.columns[name][0], result.units[name])
-            label = {"cycles": "Life", "passes": "Passes"}.get(name, name)
-            yield Fact(label, "no answer" if reason in UNANSWERED else text)
+            is_time = units.is_timed and result.units[name] == "cycle" and np.isfinite(result.columns[name][0])
+            detail = units.in_cycles().when(result.columns[name][0]) * bool(is_time)
+            yield Fact(_capital(name_of(result, name)), "no answer" if reason in UNANSWERED else text, detail)
     if reason != "done":
         yield Fact("Stopped by", reason, STOP_MEANINGS.get(reason, ""))
+    if growth and reason not in UNANSWERED:
+        yield from flaw_facts(result, units)
     if growth and (merges := result.columns["merges"][0]) > 0:
         yield Fact("Coalescences", figure(merges), f"leaving {counted(len(summary['cracks']), 'crack')}")
 
@@ -85,41 +114,49 @@ def _single_tables(result: Result, summary: Mapping[str, Any], units: Units) -> 
     growth = summary["analysis"] == "crack-growth"
     yield table(
         "Outside a range of validity",
-        ["flag", *["from cycle"] * growth, "meaning"],
-        ([name, *[f"{flag['cycles']:,.0f}"] * growth, flag["meaning"]] for name, flag in summary["flags"].items()),
+        ["flag", *[units.label("from", "cycle")] * growth, "meaning"],
+        (
+            [name, *[units.number(flag["cycles"], "cycle")] * growth, flag["meaning"]]
+            for name, flag in summary["flags"].items()
+        ),
         "lrl" if growth else "ll",
     )
     if summary["stop_reason"] in UNANSWERED:
         return
     if not growth:
+        names, unit_of = registry.named(summary["analysis"]).names, result.units
         rows = (
-            [name, units.number(column[0], result.units[name]), units.symbol(result.units[name])]
+            [*names.get(name, (name, "")), units.number(column[0], unit_of[name]), units.symbol(unit_of[name])]
             for name, column in result.columns.items()
         )
-        yield table("Every step", ["quantity", "value", "unit"], rows, "lrl")
+        yield table("Every step", ["quantity", "symbol", "value", "unit"], rows, "llrl")
     tables = result.tables()
     for name in sorted(tables, key=lambda name: name == "cracks"):
         if name != "history" and not name.endswith("_curve"):
-            yield _listed(name, tables[name], result.units, units)
+            yield _listed(result, name, tables[name], units)
 
 
-def _listed(name: str, columns: Mapping[str, Any], unit_of: Mapping[str, str], units: Units) -> Table:
-    note, total = "", len(next(iter(columns.values())))
+def _listed(result: Result, name: str, columns: Mapping[str, Any], units: Units) -> Table:
+    note, total, unit_of = "", len(next(iter(columns.values()))), result.units
+    if name == "flaws":
+        columns = {**columns, "governs": np.where(columns["governs"], "yes", "")}
     if name == "cracks" and total > 1:
         order = np.argsort(-columns["depth"], kind="stable")
         columns, note = {key: column[order] for key, column in columns.items()}, "The deepest is first."
     if name == "coalescences":
         note = "Each row gives the crack that two became. The case's cracks are numbered from 0."
     bare = [unit_of.get(f"{name}.{key}", "") for key in columns]
-    header = [units.label(key, unit) for key, unit in zip(columns, bare, strict=True)]
+    names = (key if (key, name) == ("cycles", "coalescences") else name_of(result, key) for key in columns)
+    header = list(map(units.label, names, bare))
+    align = "".join("l" if column.dtype.kind in "UO" else "r" for column in columns.values())
     rows = (list(map(units.number, row, bare)) for row in zip(*columns.values(), strict=True))
-    return table(_TITLES.get(name, name.replace("_", " ").capitalize()), header, rows, note=note, total=total)
+    return table(_TITLES.get(name, name.replace("_", " ").capitalize()), header, rows, align, note, total)
 
 
 def _sweep_headline(result: Result, units: Units) -> Iterator[Fact]:
     name, unit_of = result.main_result, result.units
     values = result.columns[name]
-    noun = "life" if name == "cycles" else name
+    noun = name_of(result, name)
     if not np.isnan(values).all():
         for label, row in (("Least", np.nanargmin(values)), ("Greatest", np.nanargmax(values))):
             at = ", ".join(
@@ -127,8 +164,11 @@ def _sweep_headline(result: Result, units: Units) -> Iterator[Fact]:
             )
             text = _bound(name, result.stop_reason[row]) + units.quantity(values[row], unit_of[name])
             yield Fact(f"{label} {noun}", text, f"at {at}")
-    unanswered = int(np.isnan(values).sum())
-    yield Fact("Sweep", counted(len(result), "point"), f"{unanswered:,} without an answer" * bool(unanswered))
+
+
+def _sweep_size(result: Result) -> Fact:
+    unanswered = int(np.isnan(result.columns[result.main_result]).sum())
+    return Fact("Sweep", counted(len(result), "point"), f"{unanswered:,} without an answer" * bool(unanswered))
 
 
 def _sweep_table(result: Result, summary: Mapping[str, Any], units: Units) -> Table:
@@ -136,19 +176,24 @@ def _sweep_table(result: Result, summary: Mapping[str, Any], units: Units) -> Ta
     growth = summary["analysis"] == "crack-growth"
     wanted = result.columns if growth else (main, *_HEADLINES.get(summary["analysis"], ()))
     names = [name for name in dict.fromkeys(wanted) if name in result.columns]
+    verdict = ["required life"] * ("verdict" in summary)
     rows = (
         [
             *(units.number(value, unit_of[path]) for path, value in point["at"].items()),
             *(_bound(n, point["stop_reason"]) + units.number(result.columns[n][row], unit_of[n]) for n in names),
+            *[point["verdict"]["outcome"] for _ in verdict],
             ", ".join([point["stop_reason"], *(f"outside {flag}" for flag in point["flags"])]),
         ]
         for row, point in enumerate(summary["points"])
     )
-    header = [units.label(name, unit_of[name]) for name in (*result.axes, *names)]
-    return table("Sweep", [*header, "outcome"], rows, "r" * len(header) + "l", total=len(result))
+    header = [units.label(path, unit_of[path]) for path in result.axes]
+    header += [units.label(name_of(result, name), unit_of[name]) for name in names]
+    align = "".join("l" if axis.dtype.kind == "U" else "r" for axis in result.axes.values()) + "r" * len(names)
+    title = "Sweep" + ", with the case's own value of the input solved for" * bool(result.case.solve)
+    return table(title, [*header, *verdict, "outcome"], rows, align + "l" * (len(verdict) + 1), total=len(result))
 
 
-def _counts(summary: Mapping[str, Any], rows: int) -> Iterator[Table]:
+def _counts(summary: Mapping[str, Any], rows: int, units: Units) -> Iterator[Table]:
     if rows == 1:
         return
     growth = summary["analysis"] == "crack-growth"
@@ -166,9 +211,9 @@ def _counts(summary: Mapping[str, Any], rows: int) -> Iterator[Table]:
     )
     yield table(
         "Outside a range of validity",
-        ["flag", "samples", "share", *["earliest cycle"] * growth, "meaning"],
+        ["flag", "samples", "share", *[units.label("earliest", "cycle")] * growth, "meaning"],
         (
-            [name, *share(flag["count"]), *[f"{flag['cycles']:,.0f}"] * growth, flag["meaning"]]
+            [name, *share(flag["count"]), *[units.number(flag["cycles"], "cycle")] * growth, flag["meaning"]]
             for name, flag in summary["flags"].items()
         ),
         "lrr" + "r" * growth + "l",

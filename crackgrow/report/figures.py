@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +13,13 @@ from matplotlib.figure import Figure
 
 from crackgrow.case import registry
 from crackgrow.display.picture import Picture
+from crackgrow.display.samples import one_point
 from crackgrow.display.style import LITERAL, SIZE, SQUARE, WIDE
 from crackgrow.display.text import printable
+from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
 from crackgrow.report import plots
+from crackgrow.report.plots._questions import has_solution_picture
 from crackgrow.report.writing import write_whole
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
@@ -31,16 +34,34 @@ _FALLBACK_FONTS = ("Noto Sans CJK JP", "Malgun Gothic", "Yu Gothic", "Arial Unic
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
+def _asks(key: str) -> Callable[[Result], Any]:
+    return lambda result: getattr(result.case.study, key, None)
+
+
+def _has_years(result: Result) -> bool:
+    return result.samples > 1 and "annual_failure_probability" in one_point(result, 0, Units())[0]
+
+
+def _is_assessed(result: Result) -> bool:
+    return "history.kr" in result.units and "assessment_curve.kr" in result.units
+
+
 _STUDY_PICTURES = [
+    Picture(plots.solution, "The input that just meets the target", has_solution_picture),
     Picture(plots.sweep, "The result along the sweep", lambda r: r.axes),
     Picture(plots.sweep_map, "The result over two swept inputs", lambda r: len(r.axes) > 1),
     Picture(plots.distribution, "The distribution of the result", lambda r: r.samples > 1),
     Picture(
-        plots.failure_probability,
-        "Probability of failure against cycles",
-        lambda r: r.samples > 1 and is_life(r.main_result),
+        plots.failure_probability, "The probability of failure", lambda r: r.samples > 1 and is_life(r.main_result)
     ),
-    Picture(plots.sensitivity, "Which inputs cause the scatter", lambda r: r.case.study and r.case.study.sensitivity),
+    Picture(plots.annual_probability, "The annual probability of failure", _has_years),
+    Picture(plots.updated_inputs, "What the observations say of the inputs", _asks("observations")),
+    Picture(plots.epistemic_band, "The probability of failure, over what is not known", _asks("epistemic")),
+    Picture(plots.size_bands, "The size of the largest crack", _asks("sizes")),
+    Picture(plots.sensitivity, "Which inputs cause the scatter", _asks("sensitivity")),
+    Picture(plots.strength_by_size, "Residual strength against crack size", _asks("residual_strength")),
+    Picture(plots.strength_by_time, "Residual strength over the life", _asks("residual_strength")),
+    Picture(plots.assessment_diagram, "The path on the failure assessment diagram", _is_assessed),
 ]
 
 

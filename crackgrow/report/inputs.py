@@ -1,6 +1,7 @@
 """A case's inputs as tables, with units, the defaults that it took and the data files that it read."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -62,6 +63,8 @@ def _text(value: Any, unit: str, units: Units) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return figure(units.convert(value, unit), 10 if units.name(unit) == unit else 6)
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_text(item, unit, units)}" for key, item in value.items())
     if isinstance(value, Sweep):
         return f"swept: {_text(value.values, unit, units)}"
     if isinstance(value, Random):
@@ -87,16 +90,19 @@ def _law_unit(case: Case, path: str) -> str:
     return {"C": both, "D": both, "rates": law.rate_unit, "delta_k": law.k_unit}.get(path.rpartition(".")[2], "")
 
 
-def _listed(case: Case, path: str, sections: Any, defaults: Mapping[str, Any], units: Units) -> Table:
+def _listed(case: Case, path: str, sections: Any, defaults: Mapping[str, Any], timed: Units) -> Table:
+    units = timed.in_cycles()
     rows = [
         {each.path.removeprefix(f"{path}.{i}."): each for each in _fields(section, f"{path}.{i}.", defaults)}
         for i, section in enumerate(sections)
     ]
     columns = {key: _law_unit(case, each.path) or each.unit for row in rows for key, each in row.items()}
-    cells = (
-        [str(i), *(_text(row[key].value, row[key].unit, units) if key in row else "" for key in columns)]
-        for i, row in enumerate(rows)
-    )
+
+    def cell(each: _Input) -> str:
+        time = _remark(each, timed) if path.startswith("study.") and each.unit == "cycle" else ""
+        return _text(each.value, each.unit, units) + f" ({time})" * bool(time)
+
+    cells = ([str(i), *(cell(row[key]) if key in row else "" for key in columns)] for i, row in enumerate(rows))
     header = ["number", *(units.label(key, unit) for key, unit in columns.items())]
     return table(
         path, header, cells, "l" * len(header), total=len(sections) if len(sections) > _MOST_SECTIONS else None
@@ -108,10 +114,34 @@ def _data_files(case: Case) -> list[Table]:
     return [table("Data files", ["input", "file", "read", "not used"], rows, "llll")] if rows else []
 
 
+def _remark(each: _Input, timed: Units) -> str:
+    """A count of cycles is shown as a time too."""
+    values = each.value if isinstance(each.value, tuple) else [each.value]
+    if each.unit == "cycle" and timed.is_timed and all(isinstance(value, float) for value in values):
+        return f"{'; '.join(timed.number(value, 'cycle') for value in values[:_MOST_LISTED])} {timed.symbol('cycle')}"
+    return "default" * bool(each.is_default)
+
+
 def input_tables(result: Result, units: Units) -> list[Table]:
-    """The plain inputs, the data files, then each list of tables, such as the cracks."""
-    case, rows, lists = result.case, [], []
-    varying, defaults = case.numbers(), case.defaults()
+    """The plain inputs, the data files, then each list of tables, such as the cracks; then what choices change."""
+    if (choices := result.case.choices) is None:
+        return _tables(result, result.case, units)
+    each = [_tables(result, case, units) for case in choices.cases]
+    swept = [[path, f"swept: {'; '.join(names)}", "", ""] for path, names in choices.labels().items()]
+    shared = [row for row in each[0][0].rows if row[0] not in choices.axes and all(row in one[0].rows for one in each)]
+    lists = [listed for listed in each[0][1:] if all(listed in one for one in each)]
+    tables = [replace(each[0][0], rows=swept + shared), *lists]
+    for name, (plain, *own) in zip(choices.names(), each, strict=True):
+        if rows := [row for row in plain.rows if row not in shared and row[0] not in choices.axes]:
+            tables.append(replace(plain, title=f"With {name}", rows=rows))
+        tables += [replace(listed, title=f"{listed.title}, with {name}") for listed in own if listed not in lists]
+    return tables
+
+
+def _tables(result: Result, case: Case, timed: Units) -> list[Table]:
+    rows, lists, units = [], [], timed.in_cycles()
+    defaults = case.defaults()
+    varying = [each.numbers() for each in (result.case.choices.cases if result.case.choices else [case])]
     if result.samples > 1:
         case = case.model_copy(update={"study": case.study or Study()})
         defaults["study.samples"] = result.samples
@@ -119,17 +149,20 @@ def input_tables(result: Result, units: Units) -> list[Table]:
         path
         for path in result.inputs
         if path not in result.axes
-        and not (path in varying and isinstance(varying[path].value, Random))
+        and not any(path in each and isinstance(each[path].value, Random) for each in varying)
         and not (path == "cracks.count" and getattr(case, "crack_field", None))
     ]
-    for path, value, unit, is_default in _fields(case, "", defaults):
-        if path in ("title", "data_files", *given):
+    for found in _fields(case, "", defaults):
+        path, value, unit, _ = found
+        if path in ("title", "data_files", *given) or path.startswith("report."):
             continue
         if isinstance(value, list | tuple) and isinstance(value[0], BaseModel) and not isinstance(value[0], Variation):
-            lists.append(_listed(case, path, value, defaults, units))
+            lists.append(_listed(case, path, value, defaults, timed))
         else:
             symbol = _law_unit(case, path) or units.symbol(unit)
-            rows.append([path, _text(value, unit, units), symbol, "default" * bool(is_default)])
+            if path == "solve.between":
+                symbol = "as written"
+            rows.append([path, _text(value, unit, units), symbol, _remark(found, timed)])
     rows.sort(key=lambda row: row[0].startswith("study."))
     rows += [
         [path, "given for each sample, in place of the case's", units.symbol(result.units[path]), ""] for path in given

@@ -1,20 +1,25 @@
 """The report: one HTML page that needs no other file, no network and no script."""
 
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib.resources import files
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import jinja2
+from pydantic import ValidationError
 
-from crackgrow.display.samples import summary_of
+from crackgrow.case.targets import SignOff
+from crackgrow.case.toml_file import explain
+from crackgrow.display.samples import summary_of, units_of
 from crackgrow.display.text import printable
-from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.report import figures
 from crackgrow.report.answers import answers
+from crackgrow.report.caveats import caveats
 from crackgrow.report.inputs import input_tables
 from crackgrow.report.methods import method
+from crackgrow.report.writing import check_writable, write_whole
 from crackgrow.results.result import Result
 from crackgrow.version import __version__
 
@@ -46,9 +51,18 @@ def _images(result: Result, units: str) -> Iterator[_Image]:
         yield _Image(picture.caption, f"data:image/{kind};base64,{b64encode(content).decode()}", name == "beach-marks")
 
 
-def page(result: Result, units: str = "mm") -> str:
-    """The answer, then warnings, pictures, tables, the inputs, the method and the version."""
-    summary, shown = summary_of(result), Units(units)
+def _signed(result: Result, given: Mapping[str, Any]) -> dict[str, str]:
+    """The case's `[report]`, under what is given now."""
+    try:
+        now = SignOff.model_validate(given)
+    except ValidationError as error:
+        raise InputError(explain(error, given)) from None
+    return {key: printable(text) for each in (result.case.report or (), now) for key, text in each if text}
+
+
+def page(result: Result, units: str = "mm", sign_off: Mapping[str, Any] | None = None) -> str:
+    """The verdict and the answer; then warnings, pictures, tables, inputs, the method, caveats and signatures."""
+    summary, shown, signed = summary_of(result), units_of(result, units), _signed(result, sign_off or {})
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string(files("crackgrow.report").joinpath("page.html").read_text(encoding="utf-8"))
     return template.render(
@@ -58,5 +72,13 @@ def page(result: Result, units: str = "mm") -> str:
         images=list(_images(result, units)),
         inputs=input_tables(result, shown),
         method=[printable(line) for line in method(result.case, summary)],
+        caveats=[printable(line) for line in caveats(result.case, summary)],
+        signed=signed,
         version=__version__,
     )
+
+
+def write_page(result: Result, path: Path, units: str, force: bool, sign_off: Mapping[str, Any]) -> None:
+    """An older file of that name survives a failure."""
+    check_writable(path, force)
+    write_whole(path, page(result, units, sign_off).encode(), force)

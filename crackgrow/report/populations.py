@@ -1,31 +1,23 @@
 """The headline and the tables of a population, or of one at each point of a sweep."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial, reduce
-from operator import getitem
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from crackgrow.case.batch import UNANSWERED
-from crackgrow.display.text import counted, figure
+from crackgrow.display.text import counted
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table, table
-from crackgrow.results.probabilities import DIGITS, probabilities_of, worst_case_of
+from crackgrow.report.points import WORST_CASE_NOTE, Point, Points, chance, interval
+from crackgrow.results.json_summary import statistics_of
+from crackgrow.results.probabilities import holders_of, probabilities_of, worst_case_of
 
-Point = Mapping[str, Any]
 _MOMENTS = ("median", "mean", "std", "min", "max")
-
-
-def statistics_of(point: Point, name: str) -> Point:
-    """The statistics of one result, by its dotted name."""
-    return reduce(getitem, name.split("."), point["statistics"])
-
-
-def _chance(value: float | None) -> str:
-    return figure(value, DIGITS)
-
-
-def _interval(found: Point) -> str:
-    return "unknown" if found["lower"] is None else f"{_chance(found['lower'])} to {_chance(found['upper'])}"
+_TITLES = {
+    "with inspections": "Failure probability with inspections",
+    "updated": "Updated failure probability",
+    "updated, with inspections": "Updated failure probability with the inspections to come",
+}
 
 
 def _longest(point: Point) -> Point:
@@ -42,30 +34,26 @@ def _rank(found: Point) -> tuple[float, float]:
     return found["cycles"], max(known, found.get("worst_case") or 0.0)
 
 
-class Populations:
-    """Reads a summary. Each table starts with the sweep's axes, if there are any."""
+class Populations(Points):
+    """Reads a summary. `name_of` gives a result's plain name."""
 
-    def __init__(self, summary: Mapping[str, Any], units: Units) -> None:
-        self._summary, self._units = summary, units
-        self._points: list[Point] = summary.get("points", [summary])
-        self._axes = {path: axis["unit"] for path, axis in summary.get("axes", {}).items()}
+    def __init__(self, summary: Mapping[str, Any], units: Units, name_of: Callable[[str], str]) -> None:
+        super().__init__(summary, units)
         self._main, self._unit = summary["result"], summary["units"][summary["result"]]
-        self._noun = "life" if self._main == "cycles" else self._main
-        self._band = f"{100 * summary['confidence']:g} % interval"
-
-    def _at(self, point: Point) -> str:
-        places = (f"{path} = {self._units.quantity(point['at'][path], unit)}" for path, unit in self._axes.items())
-        return f"at {', '.join(places)}"
+        self._name_of, self._noun = name_of, name_of(self._main)
 
     def headline(self) -> Iterator[Fact]:
         """The main answers; of a sweep, the extremes."""
         yield from self._sweep_headline() if self._axes else self._population_headline(self._points[0])
         if self._axes:
             yield from self._worst_probability()
+
+    def size(self) -> Fact:
+        """How many samples there are."""
         unanswered = sum(self._summary["stop_reasons"].get(reason, 0) for reason in UNANSWERED)
         details = [f"at each of {counted(len(self._points), 'point')}"] * bool(self._axes)
         details += [f"{unanswered:,} without an answer, left out"] * bool(unanswered)
-        yield Fact("Samples", f"{self._summary['samples']:,}", "; ".join(details))
+        return Fact("Samples", f"{self._summary['samples']:,}", "; ".join(details))
 
     def _sweep_headline(self) -> Iterator[Fact]:
         medians = [(statistics_of(point, self._main)["median"], point) for point in self._points]
@@ -79,14 +67,8 @@ class Populations:
         found = [(each, point) for point in self._points for each in _best_estimates(point)]
         if found:
             worst, point = max(found, key=lambda pair: _rank(pair[0]))
-            label = f"Greatest failure probability at {figure(worst['cycles'])} cycles"
+            label = f"Greatest failure probability at {self._units.when(worst['cycles'])}"
             yield self._probability_fact(label, worst, f"{self._at(point)}; ")
-
-    def _probability_fact(self, label: str, found: Point, place: str = "") -> Fact:
-        text, band = _chance(found["value"]), self._band
-        if worst := worst_case_of(found):
-            text, band = f"{text}, worst case {_chance(worst)}", f"{band} of the estimate"
-        return Fact(label, text, f"{place}{band}: {_interval(found)}")
 
     def _population_headline(self, point: Point) -> Iterator[Fact]:
         found = statistics_of(point, self._main)
@@ -99,28 +81,13 @@ class Populations:
         ):
             if each:
                 last = max(each, key=lambda found: found["cycles"])
-                yield self._probability_fact(f"{label} at {figure(last['cycles'])} cycles", last)
+                yield self._probability_fact(f"{label} at {self._units.when(last['cycles'])}", last)
         if longest := _longest(point):
-            text = "none found" if longest["interval"] is None else f"{figure(longest['interval'])} cycles"
+            text = "none found" if longest["interval"] is None else self._units.when(longest["interval"])
             target = f"for a probability of {longest['target_probability']:g}"
             yield Fact(
                 "Longest inspection interval", text, target + " in the worst case" * bool(worst_case_of(longest))
             )
-
-    def _table(
-        self,
-        title: str,
-        header: list[str],
-        rows: Callable[[Point], Iterable[list[str]]],
-        align: str = "",
-        note: str = "",
-    ) -> Table:
-        units, axes = self._units, self._axes
-        found = ((point, row) for point in self._points for row in rows(point))
-        total = sum(1 for point in self._points for _ in rows(point))
-        lines = ([*(units.number(point["at"][path], axes[path]) for path in axes), *row] for point, row in found)
-        header = [*(units.label(path, unit) for path, unit in axes.items()), *header]
-        return table(title, header, lines, "r" * len(axes) + align, note, total)
 
     def tables(self) -> Iterator[Table]:
         """Those that were not asked for have no rows."""
@@ -163,7 +130,10 @@ class Populations:
             if first.get("mean_lower") is not None:
                 low, high = (units.number(first[f"mean_{end}"], self._unit) for end in ("lower", "upper"))
                 note = f"The {self._band} of the mean {self._noun} is {low} to {high}."
-            rows = ([units.label(name, unit), *moments(self._points[0], name)] for name, unit in unit_of.items())
+            rows = (
+                [units.label(self._name_of(name), unit), *moments(self._points[0], name)]
+                for name, unit in unit_of.items()
+            )
             yield table("Statistics", ["result", *_MOMENTS], rows, "l", note)
         if header := [f"{100 * each['probability']:g} %" for each in first["quantiles"]]:
             yield self._table(f"Quantiles of {subject}", header, partial(quantiles, "value"))
@@ -175,22 +145,25 @@ class Populations:
         differs = any(worst_case_of(found) for point in self._points for _, found in probabilities_of(point))
         differs |= any(worst_case_of(_longest(point)) for point in self._points)
         worst = ["worst case"] * differs
-        note = "The worst case counts every sample without an answer as a failure." * differs
+        note = WORST_CASE_NOTE * differs
 
         def cells(found: Point) -> list[str]:
             index = "-" if found["reliability_index"] is None else f"{found['reliability_index']:.3f}"
-            chances = [_chance(found["value"]), *[_chance(found.get("worst_case"))] * differs, _interval(found)]
-            return [figure(found["cycles"]), *chances, index]
+            chances = [chance(found["value"]), *[chance(found.get("worst_case"))] * differs, interval(found)]
+            return [self._time(found["cycles"]), *chances, index]
+
+        def of_kind(kind: str, point: Point) -> Iterator[list[str]]:
+            return map(cells, holders_of(point)[kind]["failure_probability"])
 
         def longest(point: Point) -> Iterator[list[str]]:
             if found := _longest(point):
-                target = _chance(found["target_probability"])
+                target = chance(found["target_probability"])
                 if found["interval"] is None:
                     yield [target, "none found", *["-"] * (3 + differs)]
                 else:
-                    yield [target, figure(found["interval"]), str(found["inspections"]), *cells(found)[1:-1]]
+                    yield [target, self._time(found["interval"]), str(found["inspections"]), *cells(found)[1:-1]]
 
-        header = ["cycles", "probability", *worst, self._band, "reliability index"]
+        header = [self._units.clock, "probability", *worst, self._band, "reliability index"]
         yield self._table(
             "Failure probability",
             [*header, "failures"],
@@ -205,22 +178,22 @@ class Populations:
         )
         yield self._table(
             "Outside a range of validity in the rare-event search",
-            ["cycles", "flag", "failing samples", "meaning"],
+            [self._units.clock, "flag", "failing samples", "meaning"],
             lambda point: (
-                [figure(each["cycles"]), name, f"{flag['count']:,} of {each['failures']:,}", flag["meaning"]]
+                [self._time(each["cycles"]), name, f"{flag['count']:,} of {each['failures']:,}", flag["meaning"]]
                 for each in point.get("rare_event", ())
                 for name, flag in each.get("flags", {}).items()
             ),
             "rlrl",
         )
-        schedule = self._points[0].get("inspection", {}).get("cycles", ())
-        yield self._table(
-            "Failure probability with inspections",
-            header,
-            lambda point: map(cells, point.get("inspection", {}).get("failure_probability", ())),
-            note=f"Inspections at {'; '.join(map(figure, schedule))} cycles.",
-        )
-        header = ["target", "interval [cycles]", "inspections", *header[1:-1]]
+        for kind, holder in list(holders_of(self._points[0]).items())[1:]:
+            if "inspections" in kind:
+                times = "; ".join(map(self._time, holder["cycles"]))
+                note = f"Inspections at {times} {self._units.symbol('cycle')}."
+            else:
+                note = f"Given survival to {self._units.when(holder['cycles'])}, and what was seen."
+            yield self._table(_TITLES[kind], header, partial(of_kind, kind), note=note)
+        header = ["target", self._units.label("interval", "cycle"), "inspections", *header[1:-1]]
         yield self._table("Longest inspection interval", header, longest)
 
     @staticmethod

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow.case.batch import STOP_REASONS
+from crackgrow.display.unit_systems import time_name
 from crackgrow.results.files import replacing
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record
 from crackgrow.results.statistics import is_life
@@ -41,6 +42,8 @@ def frame(record: Record, start: int, stop: int) -> Any:
             columns = {name: values}
         table |= columns
         units |= dict.fromkeys(columns, unit)
+        for word, rate in list(record.description.cycles_per.items())[:1] if is_life(key) else ():
+            table[time_name(name)], units[time_name(name)] = values / rate, word
     made = pd.DataFrame(table, index=pd.RangeIndex(start, stop))
     made.attrs["units"] = units
     return made

@@ -25,6 +25,8 @@ def _check_statistics_fit(plan: Plan, description: Description) -> None:
     # An entry is a quantile, a probability or the like. An inspected probability's curve is worth 50.
     probabilities = len(study.service_cycles) * 2 * (1 + bool(study.rare_event) + bool(study.inspection))
     entries = len(description.units) * (2 + len(study.quantiles)) + probabilities + 50 * bool(study.inspection)
+    curves = (study.observations, study.sizes, study.epistemic, plan.case.cycles_per and study.service_cycles)
+    entries += 100 * sum(map(bool, curves))
     check_memory(
         (plan.samples > 1) * plan.points * (_POINT_BYTES + entries * _ENTRY_BYTES),
         f"{', '.join(plan.axes) or 'study'}: the statistics of {plan.points:,} populations",

@@ -1,7 +1,7 @@
 """All that a run produced, in memory or on disk."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -36,10 +36,23 @@ class Description:
     flag_meanings: dict[str, str]
     # The shapes of the caller's arrays.
     given: dict[str, list[int]]
+    cycles_per: dict[str, float] = field(default_factory=dict)
+    # The case's `[required]`, and the relative error of a life as "tolerance".
+    required: dict[str, float] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
-        """For JSON."""
-        return asdict(self)
+        """For JSON. A run that uses nothing new stays readable by release 0.1.0."""
+        return {key: value for key, value in asdict(self).items() if value or key not in ("cycles_per", "required")}
+
+
+def _required(plan: Plan) -> dict[str, float]:
+    if plan.case.required is None:
+        return {}
+    tolerances = [0.0]
+    for part in plan.parts:
+        if solver := getattr(part.case, "solver", None):
+            tolerances.append(part.largest("solver.alpha" if solver.method == "fixed-ratio" else "solver.rtol"))
+    return plan.case.required.model_dump(exclude_none=True) | {"tolerance": max(tolerances)}
 
 
 def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> Description:
@@ -50,8 +63,13 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
         if study.result:
             raise InputError(f"study.result: unknown result '{result}'; {nearest(result, batch.columns)}")
         result = next(iter(batch.columns))
-    if study.service_cycles and not is_life(result):
-        raise InputError(f"study.service_cycles: the result '{result}' is not a life in cycles")
+    for path, asked in (
+        ("required", case.required),
+        ("solve", case.solve),
+        ("study.service_cycles", study.service_cycles),
+    ):
+        if asked and not is_life(result):
+            raise InputError(f"{path}: the result '{result}' is not a life in cycles")
     return Description(
         analysis=case.analysis,
         title=case.title,
@@ -66,6 +84,8 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
         input_units={path: plan.units.get(path, "") for path in plan.recorded()},
         flag_meanings={name: batch.flag_meanings.get(name, name) for name in batch.flags},
         given={path: list(shape) for path, shape in plan.given.items()},
+        cycles_per=case.cycles_per,
+        required=_required(plan),
     )
 
 
@@ -95,6 +115,19 @@ class Remarks:
             self.invalid_causes[cause] = self.invalid_causes.get(cause, 0) + count
 
 
+class _Part:
+    """Some rows of an array that is read by slices."""
+
+    def __init__(self, array: Any, first: int, rows: int) -> None:
+        self._array, self._rows = array, range(first, first + rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, rows: slice) -> NDArray[Any]:
+        return self._array[self._rows[rows].start : self._rows[rows].stop]
+
+
 @dataclass
 class Record:
     """`arrays` have one row a sample, and are read by slices: they may be on disk."""
@@ -106,7 +139,7 @@ class Record:
     # The samples whose tables are kept, in order.
     kept: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     tables: dict[str, Rows] = field(default_factory=dict)
-    # For each grid point, the answers that took further samples: rare events, inspections and sensitivities.
+    # For each grid point, the answers that took further samples: rare events, inspections, solutions and the like.
     further: list[dict[str, Any]] = field(default_factory=list)
     # If so, another version or another processor may have computed it.
     from_file: bool = False
@@ -122,12 +155,16 @@ class Record:
         grid = tuple(len(axis.values) for axis in self.axes.values())
         return grid if grid and self.description.samples == 1 else (*grid, self.description.samples)
 
+    def part(self, first: int, rows: int) -> "Record":
+        """With the arrays of these rows alone."""
+        return replace(self, arrays={name: _Part(array, first, rows) for name, array in self.arrays.items()})
+
     def dimensions(self) -> list[str]:
         """The names that go with `shape`."""
         names = [f"{path}.axis" if path in self.description.units else path for path in self.axes]
         return [*names, "sample"][: len(self.shape)]
 
-    def swept(self, start: int, stop: int, step: int = 1) -> dict[str, NDArray[np.float64]]:
+    def swept(self, start: int, stop: int, step: int = 1) -> dict[str, NDArray[Any]]:
         """Each axis's value in these rows."""
         places = np.unravel_index(np.arange(start, stop, step), self.shape) if self.axes else ()
         return {path: axis.values[place] for (path, axis), place in zip(self.axes.items(), places, strict=False)}

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,18 @@ from numpy.typing import NDArray
 
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP_REASONS, Options
+from crackgrow.case.time_units import singular
+from crackgrow.display.text import printable
+from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
-from crackgrow.results import export, json_summary, tallies
-from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, remarks_of
+from crackgrow.results import export, json_summary, table_export, tallies, verdicts
+from crackgrow.results.outline import outline
+from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, describe, remarks_of
 from crackgrow.results.statistics import is_life
 from crackgrow.results.tallies import Findings
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.executors import Threads
+from crackgrow.studies.sampling.choice_plan import plan_for
 from crackgrow.studies.sampling.given_inputs import cautions
 from crackgrow.studies.sampling.plan import Plan
 
@@ -52,8 +58,12 @@ class _Arrays(Mapping[str, NDArray[Any]]):
         return f"<arrays: {', '.join(self._held)}>"
 
 
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+def _on_grid(values: list[Any], grid: tuple[int, ...]) -> NDArray[Any]:
+    """Numbers, with NaN for what is unknown; or else objects."""
+    is_numeric = all(value is None or type(value) in (int, float) for value in values)
+    return np.fromiter(
+        (np.nan if is_numeric and v is None else v for v in values), float if is_numeric else object
+    ).reshape(grid)
 
 
 class Result:
@@ -81,7 +91,7 @@ class Result:
 
     @cached_property
     def _plan(self) -> Plan:
-        return Plan(self.case, {path: tuple(shape) for path, shape in self._record.description.given.items()})
+        return plan_for(self.case, {path: tuple(shape) for path, shape in self._record.description.given.items()})
 
     @cached_property
     def _tally(self) -> dict[str, Any]:
@@ -110,8 +120,8 @@ class Result:
         return self._record.shape
 
     @property
-    def axes(self) -> dict[str, NDArray[np.float64]]:
-        """The values of each sweep, by dotted path."""
+    def axes(self) -> dict[str, NDArray[Any]]:
+        """The values of each sweep, by dotted path: numbers, or the names of choices."""
         return {path: axis.values for path, axis in self._record.axes.items()}
 
     @property
@@ -157,6 +167,41 @@ class Result:
             raise AttributeError(f"this analysis gives no life; its columns are {', '.join(self.columns)}")
         return self.columns[name]
 
+    @property
+    def cycles_per(self) -> dict[str, float]:
+        """The cycles in each of the case's units of time. Results are shown in the first."""
+        return dict(self._record.description.cycles_per)
+
+    def time(self, unit: str | None = None) -> NDArray[np.float64]:
+        """The lives in one of the units of `load.cycles_per`, by default the first."""
+        rates = self.cycles_per
+        if not rates:
+            raise InputError("load.cycles_per: is needed to give a life as a time")
+        word = next(iter(rates)) if unit is None else singular(str(unit))
+        if word not in rates:
+            raise InputError(f"unit: load.cycles_per has no '{unit}'; {nearest(word, rates)}")
+        return self.cycles / rates[word]
+
+    def _answer(self, key: str, table: str) -> SimpleNamespace:
+        record = self._record
+        if not record.further or key not in record.further[0]:
+            raise AttributeError(f"this result has no {key}, as its case has no {table}")
+        points = [json_summary.finished(record, point[key]) for point in record.further]
+        if not record.axes:
+            return SimpleNamespace(**points[0])
+        grid, names = record.shape[: len(record.axes)], dict.fromkeys(name for point in points for name in point)
+        return SimpleNamespace(**{name: _on_grid([point.get(name) for point in points], grid) for name in names})
+
+    @cached_property
+    def solution(self) -> SimpleNamespace:
+        """What `[solve]` found, with the summary's keys as attributes. In a sweep each is an array over the grid."""
+        return self._answer("solution", "[solve]")
+
+    @cached_property
+    def updated(self) -> SimpleNamespace:
+        """What follows from `[[study.observations]]`, laid out as `solution` is."""
+        return self._answer("updated", "[[study.observations]]")
+
     @cached_property
     def stop_reason(self) -> NDArray[np.str_]:
         """Why each sample stopped."""
@@ -167,7 +212,8 @@ class Result:
     def warnings(self) -> list[str]:
         """Implausible inputs, invalid samples, ranges of validity that were left, and answers that cannot be given."""
         # Only probabilities add warnings to the tally's, and they take longer to find.
-        quick = self._found is None and not (self.case.study and self.case.study.service_cycles)
+        case = self.case if self._found is None else None
+        quick = case and not (case.solve or case.required or (case.study and case.study.service_cycles))
         return list((self._tally if quick else self._findings().facts)["warnings"])
 
     @property
@@ -215,11 +261,12 @@ class Result:
                 raise InputError(
                     f"{name}: this run used a Python {name}; give it again as replay({sample}, {name}=...)"
                 )
-        known = {path: record.arrays[INPUT + path][row : row + 1] for path in record.description.input_units}
-        values = self._plan.values(row, row + 1, known)
-        batch = Engine(Threads(self._plan, options, 1), {}, None).evaluate(values, "full")
+        plan, own = self._plan.locate(row)
+        known = {path: record.arrays[INPUT + path][row : row + 1] for path in plan.recorded()}
+        values = plan.values(own, own + 1, known)
+        batch = Engine(Threads(plan, options, 1), {}, None).evaluate(values, "full")
         remarks = Remarks()
-        remarks.add(cautions(self.case, values), self.case.notes(values))
+        remarks.add(cautions(plan.case, values), plan.case.notes(values))
         remarks.add(**remarks_of(batch))
         # Lives are what the solver's tolerance bounds. Each of two programs is within it of the exact life.
         rtol = values.get("solver.rtol") if record.from_file else None
@@ -229,10 +276,19 @@ class Result:
         stored = record.arrays[name][row : row + 1]
         if not np.allclose(batch.columns[name], stored, rtol=tolerance, atol=0, equal_nan=True):
             remarks.add([f"the run gave {name} = {stored[0]:g}; its inputs or the program have changed"])
-        units = record.description.input_units | {path: axis.unit for path, axis in record.axes.items()}
-        description = replace(record.description, samples=1, input_units=units)
-        arrays = arrays_of(batch, known | record.swept(row, row + 1))
-        return Result(Record(description, {}, arrays, remarks, np.array([0]), batch.tables), self.case, None, options)
+        inputs = known | plan.swept(np.array([own // plan.samples]))
+        description = replace(
+            describe(plan, batch, record.description.backend, record.description.functions),
+            version=record.description.version,
+            samples=1,
+            input_units={
+                path: plan.axes[path].unit if path in plan.axes else plan.units.get(path, "") for path in inputs
+            },
+        )
+        if verdicts.is_by_probability(description.required):
+            description.required = {}
+        alone = Record(description, {}, arrays_of(batch, inputs), remarks, np.array([0]), batch.tables)
+        return Result(alone, plan.case, None, options)
 
     def _curves(self, point: int) -> dict[str, NDArray[Any]]:
         curves = self._findings().curves
@@ -278,10 +334,46 @@ class Result:
         """Writes the rows of `to_pandas`, in bounded memory."""
         export.write_csv(self._record, Path(path), force)
 
+    def table_to_csv(
+        self,
+        path: str | os.PathLike[str],
+        name: str = "history",
+        *,
+        sample: int | None = None,
+        point: int | None = None,
+        units: str = "mm",
+        force: bool = False,
+    ) -> None:
+        """Writes one of a `sample`'s tables, or the curve "sizes" or "residual_strength" of a grid `point`."""
+        shown, name = Units(units, self.cycles_per), name.strip().lower().replace("-", "_")
+        is_curve = name in table_export.CURVES
+        if (sample if is_curve else point) is not None:
+            raise InputError(f"{'sample' if is_curve else 'point'}: does not apply to the table '{name}'")
+        if is_curve:
+            further, point = self._record.further, point or 0
+            if not further or name not in further[0]:
+                raise InputError(f"this result has no table '{name}', as its case has no study.{name}")
+            if not 0 <= point < len(further):
+                raise InputError(f"point: {point} is not between 0 and {len(further) - 1}")
+            columns = table_export.of_curve(name, tallies.strict(further[point][name]))
+        else:
+            if sample is None and len(self) > 1:
+                raise InputError(f"sample: this result has {len(self):,} samples; say which, from 0")
+            row = self._row(sample or 0)
+            one, row = (self, row) if row in self.kept_samples else (self.replay(row), 0)
+            columns = table_export.of_sample(name, one.table(name, row), one.units)
+        table_export.write(columns, Path(path), shown, force)
+
+    def report(self, path: str | os.PathLike[str], *, units: str = "mm", force: bool = False, **sign_off: Any) -> None:
+        """Writes the HTML report. `author`, `checker`, `date` and `reference` replace those in `[report]`."""
+        from crackgrow.report.page import write_page
+
+        write_page(self, Path(path), units, force, sign_off)
+
     def _outline(self) -> tuple[str, list[tuple[str, str]]]:
         about = self._record.description
-        lines = json_summary.outline(self._record, self._findings().facts)
-        return _printable(about.title or about.analysis), [(_printable(key), _printable(text)) for key, text in lines]
+        lines = outline(self._record, self._findings().facts)
+        return printable(about.title or about.analysis), [(printable(key), printable(text)) for key, text in lines]
 
     def __repr__(self) -> str:
         title, lines = self._outline()

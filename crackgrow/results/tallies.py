@@ -1,6 +1,7 @@
 """Counts, statistics and warnings, from a run's arrays."""
 
 import math
+from collections import Counter
 from types import GeneratorType
 from typing import Any, NamedTuple
 
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.display.text import figure
+from crackgrow.display.unit_systems import Units
+from crackgrow.results import verdicts
 from crackgrow.results.probabilities import DIGITS, probabilities_of, worst_case_of
 from crackgrow.results.raw_run import CODES, FLAG, Record
 from crackgrow.results.statistics import BLOCK, Population, is_life
@@ -38,15 +41,28 @@ def strict(value: Any) -> Any:
 def _counts(record: Record, start: int, stop: int) -> dict[str, Any]:
     reasons = np.zeros(len(STOP_REASONS), dtype=int)
     flags: dict[str, dict[str, Any]] = {}
+    required, outcomes = record.description.required, Counter[str]()
     for first in range(start, stop, BLOCK):
         rows = slice(first, min(first + BLOCK, stop))
         reasons += np.bincount(record.arrays[CODES][rows], minlength=len(reasons))
         for name, meaning in record.description.flag_meanings.items():
             count_flag(flags, name, meaning, record.arrays[FLAG + name][rows])
-    return {
+        if required and not verdicts.is_by_probability(required):
+            counts = np.bincount(verdicts.of_lives(record, rows), minlength=len(verdicts.OUTCOMES))
+            outcomes.update(dict(zip(verdicts.OUTCOMES, counts.tolist(), strict=True)))
+    found: dict[str, Any] = {
         "stop_reasons": {name: count for name, count in zip(STOP_REASONS, reasons, strict=True) if count},
         "flags": flags,
     }
+    if outcomes:
+        found["verdict"] = verdicts.of_all(required, outcomes, verdicts.ranges_left(required, flags))
+    return found
+
+
+def _time(record: Record, cycles: float) -> str:
+    """To follow a count of cycles in a warning."""
+    units = Units(cycles_per=record.description.cycles_per)
+    return f", or {units.when(cycles)}" * units.is_timed
 
 
 def count_flag(flags: dict[str, Any], name: str, meaning: str, cycles: NDArray[np.float64]) -> None:
@@ -70,7 +86,7 @@ def _warnings(record: Record, counts: dict[str, Any]) -> list[str]:
     if count := counts["stop_reasons"].get("step_limit"):
         warnings.append(f"no answer for {_of(count, rows)}{left_out}: the solver ran out of steps")
     for flag in counts["flags"].values():
-        when = f"from {flag['cycles']:,.0f} cycles" if flag["cycles"] else ""
+        when = f"from {flag['cycles']:,.0f} cycles{_time(record, flag['cycles'])}" if flag["cycles"] else ""
         where = ", ".join(filter(None, [_of(flag["count"], rows) if rows > 1 else "", when]))
         warnings.append(f"{flag['meaning']} ({where})" if where else flag["meaning"])
     return warnings
@@ -84,11 +100,11 @@ def tally(record: Record) -> dict[str, Any]:
 
 def _point(record: Record, plan: Plan, point: int) -> tuple[dict[str, Any], dict[str, Any]]:
     study, first = plan.study, point * plan.samples
-    statistics, facts = {}, {}
+    statistics, facts, replicate = {}, {}, plan.locate(first)[0].replicate
     curves: dict[str, Any] = {}
     for name in record.description.units:
         lives = is_life(name) or name == "passes"
-        population = Population(record.arrays[name], record.arrays[CODES], first, plan.samples, lives, plan.replicate)
+        population = Population(record.arrays[name], record.arrays[CODES], first, plan.samples, lives, replicate)
         statistics[name] = population.describe(study.quantiles)
         if name == record.description.result:
             found, curves = population.distribution(study.service_cycles, study.confidence)
@@ -99,27 +115,29 @@ def _point(record: Record, plan: Plan, point: int) -> tuple[dict[str, Any], dict
     return counts | facts | {"statistics": statistics}, curves
 
 
-def _censoring_warnings(points: list[dict[str, Any]]) -> list[str]:
+def _censoring_warnings(record: Record, points: list[dict[str, Any]]) -> list[str]:
     hidden = [p["cycles"] for point in points for p in point.get("failure_probability", ()) if p["undecided"]]
     if not hidden:
         return []
     return [
-        f"the failure probability at {min(hidden):g} cycles is unknown, as some samples reached their cycle limit "
-        "before it; its interval allows for them all failing or all surviving, so raise stop.cycles"
+        f"the failure probability at {min(hidden):g} cycles{_time(record, min(hidden))} is unknown, as some samples "
+        "reached their cycle limit before it; its interval allows for them all failing or all surviving, "
+        "so raise stop.cycles"
     ]
 
 
-def _worst_case_warnings(points: list[dict[str, Any]], further: list[dict[str, Any]]) -> list[str]:
+def _worst_case_warnings(record: Record, points: list[dict[str, Any]]) -> list[str]:
     """One for each kind of probability, at the place where the samples left out add most to it."""
     worst: dict[str, dict[str, Any]] = {}
-    for point, more in zip(points, further or [{}] * len(points), strict=True):
+    for point, more in zip(points, record.further or [{}] * len(points), strict=True):
         for kind, found in probabilities_of(point | more):
             # One that a cycle limit hides has a warning of its own.
             if worst_case_of(found) and (found["value"] is not None or kind == "rare event"):
                 worst[kind] = max(worst.get(kind, found), found, key=lambda e: e["worst_case"] - (e["value"] or 0))
     return [
-        f"{kind} at {found['cycles']:g} cycles: {figure(found['value'], DIGITS)} without the samples that have no "
-        f"answer, which are often the worst; if they fail, the worst case is {figure(found['worst_case'], DIGITS)}"
+        f"{kind} at {found['cycles']:g} cycles{_time(record, found['cycles'])}: {figure(found['value'], DIGITS)} "
+        "without the samples that have no answer, which are often the worst; if they fail, the worst case is "
+        f"{figure(found['worst_case'], DIGITS)}"
         for kind, found in worst.items()
     ]
 
@@ -136,5 +154,11 @@ def find(record: Record, plan: Plan, whole: dict[str, Any]) -> Findings:
             if not index:
                 curves[name] = np.empty((plan.points, len(row)), row.dtype)
             curves[name][index] = row
-    warnings = whole["warnings"] + _censoring_warnings(points) + _worst_case_warnings(points, record.further)
+    if verdicts.is_by_probability(required := record.description.required):
+        for point, more in zip(points, record.further or [{}] * len(points), strict=True):
+            point["verdict"] = strict(
+                verdicts.of_population(required, point | more, point.get("flags", whole["flags"]))
+            )
+        whole = whole | {"verdict": verdicts.of_points(required, [point["verdict"] for point in points])}
+    warnings = whole["warnings"] + _censoring_warnings(record, points) + _worst_case_warnings(record, points)
     return Findings(whole | {"confidence": plan.study.confidence, "points": points, "warnings": warnings}, curves)

@@ -19,12 +19,14 @@ from crackgrow.results import tallies
 from crackgrow.results.gathering import FileStore, MemoryStore, Store
 from crackgrow.results.raw_run import Record, describe
 from crackgrow.results.result import Result
+from crackgrow.studies.execution.choice_engine import ChoiceEngine
 from crackgrow.studies.execution.chunks import LANES, gaps
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.executors import MAX_THREADS, Executor, Threads
 from crackgrow.studies.execution.kept_tables import kept_tables
 from crackgrow.studies.execution.machine import available_cores
 from crackgrow.studies.reliability import questions
+from crackgrow.studies.sampling.choice_plan import plan_for
 from crackgrow.studies.sampling.given_inputs import cautions, check_inputs, from_table
 from crackgrow.studies.sampling.plan import Plan
 
@@ -81,17 +83,18 @@ def run(
         raise InputError("resume: name the output file of the run to finish")
     case, inputs, index = from_table(case, inputs, columns)
     given = check_inputs(case, inputs)
-    plan = Plan(case, {path: array.shape for path, array in given.items()})
+    plan = plan_for(case, {path: array.shape for path, array in given.items()})
     questions.check(plan)
     functions = [name for name in ("law", "geometry") if getattr(options, name)]
     describe_run = partial(describe, plan, backend=backend, functions=functions)
     workers = threads or (available_cores() if backend == "kernel" else 1)
-    if not plan.study.rare_event and not plan.study.sensitivity:
+    if not (plan.study.rare_event or plan.study.sensitivity or plan.study.epistemic):
         workers = min(workers, -(-plan.rows // (chunk_size or LANES)))
 
     def compute(store: Store) -> Record:
-        with _executor_for(plan, options, workers, scheduler if client is None else client) as executor:
-            engine = Engine(executor, given, chunk_size)
+        with _executors_for(plan, options, workers, scheduler if client is None else client) as executors:
+            engines = [Engine(executor, given, chunk_size) for executor in executors]
+            engine = ChoiceEngine(plan, engines) if case.choices else engines[0]
             if functions and store.recovered:
                 _check_same_functions(engine, store)
             return _compute(engine, store, progress, notify)
@@ -114,15 +117,15 @@ def run(
 
 
 @contextmanager
-def _executor_for(plan: Plan, options: Options, threads: int, cluster: Any) -> Iterator[Executor]:
-    """`cluster` is None, a Dask client, or a scheduler's address."""
+def _executors_for(plan: Plan, options: Options, threads: int, cluster: Any) -> Iterator[list[Executor]]:
+    """One for each part. `cluster` is None, a Dask client, or a scheduler's address."""
     if cluster is None:
-        yield Threads(plan, options, threads)
+        yield [Threads(part, options, threads) for part in plan.parts]
     else:
         from crackgrow.studies.execution.cluster import Cluster, connected
 
         with connected(cluster) as client:
-            yield Cluster(plan, options, client)
+            yield [Cluster(part, options, client) for part in plan.parts]
 
 
 def _as_case(case: Any) -> Case:
@@ -171,9 +174,9 @@ def _cautions(engine: Engine) -> Iterator[str]:
         yield from cautions(plan.case, engine.values(first, first + min(plan.samples, 64)))
     if plan.given and plan.study.samples not in (None, plan.samples):
         yield f"study.samples is ignored: the inputs give {plan.samples:,} samples"
-    elif plan.samples > 1 and not plan.given and not plan.is_random:
+    elif plan.samples > 1 and plan.study.samples and not plan.given and not plan.is_random:
         yield "study.samples: no input is random, so all samples are the same"
-    if plan.samples == 1 and plan.study.service_cycles:
+    if plan.samples == 1 and plan.study.service_cycles and not plan.study.sizes:
         yield "study.service_cycles: one sample gives no failure probability"
 
 
@@ -197,7 +200,10 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
         progress(finished, plan.rows)
     engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
     record = store.record()
-    record.remarks.add(_cautions(engine), plan.case.notes(engine.values(0, 1)))
+    for part in engine.parts:
+        record.remarks.add(_cautions(part), part.plan.case.notes(part.values(0, 1)))
+    if plan.case.choices:
+        record.remarks.add(notes=plan.case.choices.notes())
     record.kept, record.tables = np.array(kept, dtype=np.int64), tables
     questions.answer(engine, record, notify)
     return record

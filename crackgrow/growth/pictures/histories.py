@@ -1,4 +1,4 @@
-"""Size, shape and ΔK against cycles."""
+"""Size, shape and ΔK against cycles or time, and the path on the assessment diagram."""
 
 from __future__ import annotations
 
@@ -8,21 +8,35 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.samples import Sample, by_crack, one_sample
-from crackgrow.display.style import ALERT, COLOURS, DASHES, GREY, INK, legend, number_ticks, remark, start
+from crackgrow.display.samples import Sample, by_crack, one_sample, units_of
+from crackgrow.display.style import (
+    ALERT,
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    LITERAL,
+    legend,
+    mark_times,
+    number_ticks,
+    remark,
+    start,
+)
+from crackgrow.display.text import figure, printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
+from crackgrow.growth.pictures.flaws import crack_names, last_point
 from crackgrow_kernels.model import ELLIPTICAL
 
 if TYPE_CHECKING:
     from crackgrow.results.result import Result
 
 Curve = Callable[[Mapping[str, Any]], Any]
-_MOST_CRACKS = 40
+_MOST_CRACKS, _MOST_LABELLED, _LONGEST_LABEL = 40, 8, 30
 
 
-def _kind(result: Result) -> str:
-    return result.case.geometry.kind  # type: ignore[attr-defined]
+def _kind(found: Sample) -> str:
+    return found.case.geometry.kind
 
 
 def _half_length(crack: Mapping[str, Any]) -> Any:
@@ -45,12 +59,42 @@ def _chosen(found: Sample) -> tuple[list[dict[str, Any]], Any, str]:
     return drawn, merges, "only the deepest crack and its forebears"
 
 
-def _draw(ax: Axes | None, found: Sample, label: str, curves: Mapping[str, Curve], scale: float = 1.0) -> Axes:
+def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: Curve) -> None:
+    """Names the curves of the largest few among several cracks, each at its middle. The governing one is bold."""
+    names, flaws = crack_names(found.case, found.tables), found.tables.get("flaws")
+    governing = flaws["crack"][flaws["governs"] > 0].tolist() if flaws else []
+    if len(names) == 1 and not any(getattr(crack, "name", None) for crack in found.case.cracks):
+        return
+    ranked = sorted(cracks, key=lambda crack: (crack["crack"][0] not in governing, -crack["depth"][-1]))
+    taken: list[Any] = []
+    for crack in ranked[:_MOST_LABELLED]:
+        number, cycles = int(crack["crack"][0]), crack["cycles"]
+        name = printable(names[number])
+        name = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+        style: Any = {"fontsize": 7.5, "color": INK, "fontweight": "bold" if number in governing else "normal"}
+        # The first place along the curve that no other label has taken.
+        for share in (0.6, 0.85, 0.35, 1.0, 0.15):
+            at = [np.interp(cycles[0] + share * np.ptp(cycles), cycles, curve(crack)) for curve in (x, y)]
+            spot = ax.transLimits.transform(at)
+            width = 0.012 * len(name)
+            if spot[0] > width and all(abs(spot[1] - v) > 0.04 or not -w < spot[0] - u < width for u, v, w in taken):
+                ax.annotate(name, tuple(at), (-2, 2), textcoords="offset points", ha="right", **style, **LITERAL)
+                taken.append((*spot, width))
+                break
+        else:
+            if not taken:
+                ax.annotate(name, tuple(at), (2, 2), textcoords="offset points", **style, **LITERAL)
+
+
+def _draw(
+    ax: Axes | None, found: Sample, shown: Units, label: str, curves: Mapping[str, Curve], scale: float = 1.0
+) -> Axes:
     """The cracks' curves, with the merges and the stretch that is outside a range of validity."""
-    ax, (cracks, merges, choice) = start(ax, "cycles", label), _chosen(found)
-    end = max(crack["cycles"][-1] for crack in cracks)
+    ax, (cracks, merges, choice) = start(ax, shown.clock, label), _chosen(found)
+    pace = shown.convert(1.0, "cycle")
+    end, merges = pace * max(crack["cycles"][-1] for crack in cracks), pace * merges
     for (name, curve), colour, dashes in zip(curves.items(), COLOURS, DASHES, strict=False):
-        lines = [np.column_stack([crack["cycles"], scale * curve(crack)]) for crack in cracks]
+        lines = [np.column_stack([pace * crack["cycles"], scale * curve(crack)]) for crack in cracks]
         joined = np.vstack([part for line in lines for part in (line, np.full(2, np.nan))])
         ax.plot(*joined.T, dashes if end else "o", color=colour, linewidth=1.3, label=name, clip_on=bool(end))
     if len(merges):
@@ -58,10 +102,16 @@ def _draw(ax: Axes | None, found: Sample, label: str, curves: Mapping[str, Curve
         on_top: Any = {"transform": ax.get_xaxis_transform(), "clip_on": False}
         ax.plot(merges, np.ones(len(merges)), "v", color=INK, markersize=4, label="cracks merge", **on_top)
     for name, first in found.flags.items():
-        ax.axvspan(first, end, color=ALERT, alpha=0.09, linewidth=0, label=f"out of range: {name}")
+        ax.axvspan(pace * first, end, color=ALERT, alpha=0.09, linewidth=0, label=f"out of range: {name}")
+    if required := found.case.required:
+        mark_times(ax, pace * required.cycles, "required life", "--")
+        end = max(end, pace * required.cycles)
     ax.set_xlim(0, 1.02 * end or 1)
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
-    number_ticks(ax.xaxis, cycles=True)
+    first_curve = next(iter(curves.values()))
+    _label(ax, found, cracks, lambda crack: pace * crack["cycles"], lambda crack: scale * first_curve(crack))
+    number_ticks(ax.xaxis)
+    number_ticks(ax.yaxis)
     legend(ax, loc="best")
     remark(ax, found.name, choice, f"stopped by {found.stop_reason}")
     return ax
@@ -69,35 +119,66 @@ def _draw(ax: Axes | None, found: Sample, label: str, curves: Mapping[str, Curve
 
 def crack_size(result: Result, ax: Axes | None = None, *, sample: int | None = None, units: str = "mm") -> Axes:
     """Each crack's depth and half length against cycles."""
-    shown, found = Units(units), one_sample(result, sample, "history")
+    shown, found = units_of(result, units), one_sample(result, sample, "history")
     curves: dict[str, Curve] = {"depth a": lambda crack: crack["depth"], "half length c": _half_length}
-    if _kind(result) not in ELLIPTICAL:
+    if _kind(found) not in ELLIPTICAL:
         curves = {"size a": curves["depth a"]}
-    return _draw(ax, found, shown.label("crack size", "mm"), curves, shown.convert(1.0, "mm"))
+    return _draw(ax, found, shown, shown.label("crack size", "mm"), curves, shown.convert(1.0, "mm"))
 
 
 def aspect_ratio(result: Result, ax: Axes | None = None, *, sample: int | None = None) -> Axes:
     """Each crack's a/c against cycles."""
     found = one_sample(result, sample, "history")
-    if _kind(result) not in ELLIPTICAL:
-        raise InputError(f"a {_kind(result)} crack has no aspect ratio")
-    return _draw(ax, found, "aspect ratio", {"a/c": lambda crack: crack["depth"] / _half_length(crack)})
+    if _kind(found) not in ELLIPTICAL:
+        raise InputError(f"a {_kind(found)} crack has no aspect ratio")
+    return _draw(
+        ax, found, units_of(result), "aspect ratio", {"a/c": lambda crack: crack["depth"] / _half_length(crack)}
+    )
 
 
 def delta_k(result: Result, ax: Axes | None = None, *, sample: int | None = None, units: str = "mm") -> Axes:
     """ΔK at each crack's deepest point and tips against cycles; under a spectrum, that of its largest range."""
-    shown, found, unit = Units(units), one_sample(result, sample, "history"), "MPa*mm^0.5"
+    shown, found, unit = units_of(result, units), one_sample(result, sample, "history"), "MPa*mm^0.5"
     curves: dict[str, Curve] = {"deepest point": lambda crack: crack["delta_k_depth"]}
-    if _kind(result) not in ELLIPTICAL:
+    if _kind(found) not in ELLIPTICAL:
         curves = {"crack tip": curves["deepest point"]}
     elif found.tables["history"]["crack"].max() == 0:
         curves["tips"] = lambda crack: crack["delta_k_right"]
     else:
         curves |= {"left tip": lambda crack: crack["delta_k_left"], "right tip": lambda crack: crack["delta_k_right"]}
-    ax = _draw(ax, found, shown.label("ΔK", unit), curves, shown.convert(1.0, unit))
+    ax = _draw(ax, found, shown, shown.label("ΔK", unit), curves, shown.convert(1.0, unit))
     # K is unbounded where two tips meet, and would flatten all else.
     if len(found.tables["coalescences"]["cycles"]):
         deepest = shown.convert(np.nanmax(found.tables["history"]["delta_k_depth"]), unit)
         tips = shown.convert(np.nanquantile(found.tables["history"]["delta_k_right"], 0.9), unit)
         ax.set_ylim(0, min(ax.get_ylim()[1], 2.5 * max(deepest, tips)) or 1)
+    return ax
+
+
+def assessment_diagram(result: Result, ax: Axes | None = None, *, sample: int | None = None) -> Axes:
+    """Each crack's path on the failure assessment diagram, Kr against Lr."""
+    found = one_sample(result, sample, "history")
+    if (row := last_point(found.tables)) is None:
+        raise InputError("this picture needs Kr and Lr, which a run with stop.fad gives")
+    curve, history, (cracks, _, choice) = found.tables["assessment_curve"], found.tables["history"], _chosen(found)
+    ax = start(ax, "load ratio Lr", "fracture ratio Kr")
+    lr, kr = np.append(curve["lr"], curve["lr"][-1]), np.append(curve["kr"], 0)
+    ax.fill_between(lr, kr, color=GREY, alpha=0.12, linewidth=0)
+    ax.plot(lr, kr, color=INK, linewidth=1.3, label="assessment curve")
+    for number, crack in enumerate(cracks):
+        ax.plot(crack["lr"], crack["kr"], color=COLOURS[0], linewidth=1.3, label=None if number else "path")
+    firsts = [(crack["lr"][0], crack["kr"][0]) for crack in cracks if crack["cycles"][0] == 0]
+    ax.plot(*np.reshape(firsts, (-1, 2)).T, "o", color=COLOURS[0], markersize=4, label="start")
+    if required := found.case.required:
+        alive = [crack for crack in cracks if crack["cycles"][0] <= required.cycles <= crack["cycles"][-1]]
+        if then := [
+            [np.interp(required.cycles, crack["cycles"], crack[key]) for key in ("lr", "kr")] for crack in alive
+        ]:
+            ax.plot(*np.transpose(then), "s", color=COLOURS[2], markersize=5, label="at the required life")
+    label = f"end: Kr = {figure(history['kr'][row], 3)}, Lr = {figure(history['lr'][row], 3)}"
+    ax.plot(history["lr"][row], history["kr"][row], "D", color=COLOURS[1], label=label)
+    ax.set(xlim=(0, ax.get_xlim()[1]), ylim=(0, 1.05 * ax.get_ylim()[1]))
+    _label(ax, found, cracks, lambda crack: crack["lr"], lambda crack: crack["kr"])
+    legend(ax, loc="upper right")
+    remark(ax, found.name, choice, f"stopped by {found.stop_reason}")
     return ax

@@ -9,6 +9,7 @@ from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.display.picture import Picture
 from crackgrow.procedures.biaxial import formulas as biaxial
+from crackgrow.procedures.biaxial.names import NAMES
 from crackgrow.procedures.biaxial.schema import BiaxialCase
 from crackgrow.procedures.common.worksheet import Worksheet, blaming, run
 
@@ -101,4 +102,4 @@ _METHOD = (
     "Strain-life by von Mises, and by Fatemi-Socie and Smith-Watson-Topper on their critical planes, as in Kwon and"
     " Park (2004)."
 )
-ANALYSIS = Analysis(BiaxialCase, evaluate, lambda case, backend: [_METHOD], _pictures)
+ANALYSIS = Analysis(BiaxialCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)

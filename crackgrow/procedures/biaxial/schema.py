@@ -11,6 +11,7 @@ from crackgrow.case.attachments import Attachment
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Modulus, Number, Positive, Quantity, Strength, Stress
 from crackgrow.case.section import Section
+from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values
 from crackgrow.procedures.biaxial.reader import read_cycle
 from crackgrow.procedures.common.fields import PoissonRatio
@@ -86,6 +87,7 @@ class BiaxialLoad(Section):
     axial_stress: StressCycle | None = None
     shear_stress: StressCycle | None = None
     cycle: SampledCycle | None = None
+    cycles_per: CyclesPer | None = None
 
 
 class BiaxialCase(Case):

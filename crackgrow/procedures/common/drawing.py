@@ -25,5 +25,6 @@ def by_fit(table: dict[str, Any], prefix: str, scale: float) -> dict[str, Any]:
 
 def log_axes(ax: Axes) -> None:
     ax.set(xscale="log", yscale="log")
+    number_ticks(ax.xaxis, log=True)
     number_ticks(ax.yaxis, log=True)
     legend(ax, loc="upper right")

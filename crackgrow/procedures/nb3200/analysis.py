@@ -11,6 +11,7 @@ from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import Floats, flag
 from crackgrow.procedures.common.worksheet import Worksheet, attempt, blaming, run
 from crackgrow.procedures.nb3200 import formulas as nb3200
+from crackgrow.procedures.nb3200.names import NAMES
 from crackgrow.procedures.nb3200.schema import Nb3200Case
 
 _UNITS = {
@@ -120,4 +121,4 @@ _METHOD = (
     "Follows ASME III NB-3200: the alternating stress intensity, corrected by Ke and by the ratio of moduli, is "
     "read on a design fatigue curve, and usage is summed over the load pairs."
 )
-ANALYSIS = Analysis(Nb3200Case, evaluate, lambda case, backend: [_METHOD], _pictures)
+ANALYSIS = Analysis(Nb3200Case, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)

@@ -9,6 +9,7 @@ from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import recording
 from crackgrow.procedures.common.worksheet import Worksheet, run
 from crackgrow.procedures.notch import formulas as notch
+from crackgrow.procedures.notch.names import NAMES
 from crackgrow.procedures.notch.schema import NotchCase
 
 _RATIOS = ("elastic_ratio", "equivalent_kt", "Kb", "safety_factor")
@@ -75,4 +76,4 @@ _METHOD = (
     "The local fatigue strength follows from the stress gradient at the notch root, after Kwon (c. 1994), with the "
     "mean stress allowed for by Goodman, Gerber and Soderberg."
 )
-ANALYSIS = Analysis(NotchCase, evaluate, lambda case, backend: [_METHOD], _pictures)
+ANALYSIS = Analysis(NotchCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)

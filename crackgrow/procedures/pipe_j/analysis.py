@@ -12,6 +12,7 @@ from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import flag
 from crackgrow.procedures.common.worksheet import Worksheet, attempt, run
 from crackgrow.procedures.pipe_j import formulas as pipe_j
+from crackgrow.procedures.pipe_j.names import NAMES
 from crackgrow.procedures.pipe_j.schema import PipeJCase
 from crackgrow.procedures.ramberg_osgood import formulas as ramberg_osgood
 from crackgrow.procedures.ramberg_osgood.analysis import Fitted, fit_material, report_material
@@ -103,4 +104,4 @@ _METHOD = (
     "J and the opening of a through-wall crack in a bent pipe are estimated by GE/EPRI and by enhanced reference "
     "stress, with Ramberg-Osgood fits as in Huh, Kim, Kim, Choi and Yang (2003)."
 )
-ANALYSIS = Analysis(PipeJCase, evaluate, lambda case, backend: [_METHOD], _pictures)
+ANALYSIS = Analysis(PipeJCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)

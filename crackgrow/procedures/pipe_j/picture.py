@@ -26,5 +26,5 @@ def j_moment(result: Result, ax: Axes | None = None, *, sample: int | None = Non
     ax.plot(per_moment * found.numbers["load.moment"], scale * found.numbers["J"], label="this load", **POINT)
     ax.set(xlim=(0, None), ylim=(0, None))
     legend(ax, loc="upper left")
-    remark(ax, found.name, f"fits are compared by the {result.case.method} method")  # type: ignore[attr-defined]
+    remark(ax, found.name, f"fits are compared by the {found.case.method} method")
     return ax

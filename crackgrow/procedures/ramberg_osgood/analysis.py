@@ -14,6 +14,7 @@ from crackgrow.procedures.common.limits import Floats, flag
 from crackgrow.procedures.common.roots import solve_power_sum
 from crackgrow.procedures.common.worksheet import Worksheet, attempt, run
 from crackgrow.procedures.ramberg_osgood import formulas as method
+from crackgrow.procedures.ramberg_osgood.names import NAMES
 from crackgrow.procedures.ramberg_osgood.schema import RambergOsgoodCase
 from crackgrow.procedures.ramberg_osgood.tensile_curve import TensileTest, tensile_test
 
@@ -135,4 +136,4 @@ def _pictures() -> list[Picture]:
 
 
 _METHOD = "Ramberg-Osgood constants are fitted as in Huh, Kim, Kim, Choi and Yang (2003)."
-ANALYSIS = Analysis(RambergOsgoodCase, evaluate, lambda case, backend: [_METHOD], _pictures)
+ANALYSIS = Analysis(RambergOsgoodCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)

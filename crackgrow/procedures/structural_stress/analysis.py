@@ -9,6 +9,7 @@ from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import flag, recording
 from crackgrow.procedures.common.worksheet import Worksheet, run
 from crackgrow.procedures.structural_stress import formulas as method
+from crackgrow.procedures.structural_stress.names import NAMES
 from crackgrow.procedures.structural_stress.schema import StructuralStressCase
 
 _MASTER_UNIT = "MPa*mm^(2/9)"
@@ -98,4 +99,4 @@ _METHOD = (
     "Follows the structural stress method of ASME VIII-2: membrane and bending ranges are corrected by Neuber's "
     "rule, and for thickness, bending and mean stress, and read on the master curve."
 )
-ANALYSIS = Analysis(StructuralStressCase, evaluate, lambda case, backend: [_METHOD], _pictures)
+ANALYSIS = Analysis(StructuralStressCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)

@@ -23,7 +23,7 @@ def master_curve(result: Result, ax: Axes | None = None, *, sample: int | None =
     if result.case.analysis != "asme-structural-stress":
         raise InputError(f"this picture needs the master curve, which {result.case.analysis} does not use")
     shown, found, unit = Units(units), one_sample(result, sample), "MPa*mm^(2/9)"
-    stress, life, chosen = found.numbers["equivalent_range"], found.numbers["cycles"], result.case.curve  # type: ignore[attr-defined]
+    stress, life, chosen = found.numbers["equivalent_range"], found.numbers["cycles"], found.case.curve
     if not 0 < life < np.inf:
         raise InputError("the life is infinite, so there is no point on the master curve")
     ax = start(ax, "cycles", shown.label("equivalent range", unit))

@@ -22,6 +22,7 @@ from crackgrow.case.numbers import (
     StressRatio,
 )
 from crackgrow.case.section import Section
+from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values
 from crackgrow.errors import nearest
 from crackgrow.procedures.common.fields import PoissonRatio
@@ -80,6 +81,7 @@ class StructuralLoad(Section):
     nodal_forces: NodalForces | None = None
     stress_ratio: StressRatio = 0.0
     cycles: Cycles | None = None
+    cycles_per: CyclesPer | None = None
 
 
 class LifeFactors(Section):

@@ -38,7 +38,7 @@ def predicted_life(groups: Group | Iterable[Group], ax: Axes | None = None) -> A
     ax.plot(ends, ends, color=GREY, linewidth=0.8, zorder=1)
     ax.set(xscale="log", yscale="log", xlim=ends, ylim=ends, aspect="equal")
     for axis in (ax.xaxis, ax.yaxis):
-        number_ticks(axis, log=True, cycles=True)
+        number_ticks(axis, log=True)
     legend(ax, loc="upper left")
     remark(ax, "below the line is on the safe side")
     return ax
@@ -54,6 +54,7 @@ def growth_rates(fit: "Fit", ax: Axes | None = None) -> Axes:
     ends = np.array([delta_k.min(), delta_k.max()])
     ax.plot(ends, fit.C * ends**fit.m, color=INK, label=f"C = {fit.C:.4g}, m = {fit.m:.4g}")
     number_ticks(ax.xaxis, log=True)
+    number_ticks(ax.yaxis, log=True)
     legend(ax, loc="upper left")
     remark(ax, f"not drawn: {counted(int(np.sum(~rising)), 'rate')} of zero or less" * (not rising.all()))
     return ax

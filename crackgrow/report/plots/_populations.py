@@ -1,18 +1,16 @@
-"""The distribution of a result, the probability of failure, and sensitivities."""
+"""The distribution of a result, and sensitivities."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.samples import one_point, result_label, summary_of
-from crackgrow.display.style import ALERT, BLUE, GREEN, GREY, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
+from crackgrow.display.samples import name_of, one_point, result_label, units_of
+from crackgrow.display.style import BLUE, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
 from crackgrow.display.text import counted, printable
-from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.report.populations import statistics_of
-from crackgrow.results.probabilities import probabilities_of, worst_case_of
+from crackgrow.results.json_summary import statistics_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 
@@ -27,7 +25,7 @@ def _left_out(found: Mapping[str, Any]) -> str:
 
 def distribution(result: Result, ax: Axes | None = None, *, point: int = 0, units: str = "mm") -> Axes:
     """A histogram of the life, or of whichever result the study is about."""
-    shown, unit = Units(units), result.units[result.main_result]
+    shown, unit = units_of(result, units), result.units[result.main_result]
     facts, place = one_point(result, point, shown)
     found, (counts, edges) = statistics_of(facts, result.main_result), result.histogram(point)
     if not counts.any():
@@ -47,74 +45,21 @@ def distribution(result: Result, ax: Axes | None = None, *, point: int = 0, unit
             ax.axvline(shown.convert(value, unit), color=INK, linewidth=1, linestyle=dashes, label=label)
     if lives := lives and edges[0] > 0:
         ax.set_xscale("log")
-    number_ticks(ax.xaxis, log=lives, cycles=is_life(result.main_result))
+    number_ticks(ax.xaxis, log=lives)
+    number_ticks(ax.yaxis)
     legend(ax)
     remark(ax, place, _left_out(found))
     return ax
 
 
-def _numbers(rows: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> list[Any]:
-    keys = ("cycles", "value", "lower", "upper")
-    if isinstance(rows, Mapping):
-        return [np.array(rows[key], dtype=float) for key in keys]
-    return [np.array([row[key] for row in rows], dtype=float) for key in keys]
-
-
-def _band(ax: Axes, cycles: Any, value: Any, lower: Any, upper: Any, colour: str, label: str) -> None:
-    ax.fill_between(cycles, np.maximum(lower, 1e-300), upper, color=colour, alpha=0.22, linewidth=0)
-    ax.plot(cycles, np.where(value > 0, value, np.nan), color=colour, label=label)
-
-
-def _estimates(ax: Axes, rows: Sequence[Mapping[str, Any]], colour: str, marker: str, label: str | None) -> None:
-    cycles, value, lower, upper = _numbers(rows)
-    if (seen := value > 0).any():
-        errors = np.maximum([value - lower, upper - value], 0)[:, seen]
-        ax.errorbar(cycles[seen], value[seen], errors, fmt=marker, color=colour, markersize=4, capsize=2, label=label)
-    if (bounded := ~seen & (upper < 1)).any():
-        ax.plot(cycles[bounded], upper[bounded], "v", color=colour, fillstyle="none", label="upper limit only")
-
-
-def failure_probability(result: Result, ax: Axes | None = None, *, point: int = 0) -> Axes:
-    """The probability of failure against cycles with its confidence band, and with any inspections."""
-    facts, place = one_point(result, point, Units())
-    if not is_life(result.main_result):
-        raise InputError(f"the result '{result.main_result}' is not a life, so it has no failure probability")
-    curve, inspection = result.failure_curve(point), facts.get("inspection", {})
-    service, rare = facts["failure_probability"], facts.get("rare_event", [])
-    if not (curve["level"] > 0).any() and not service:
-        raise InputError("no sample failed after its first cycle, so there is no failure probability to draw")
-    ax = start(ax, "cycles", "probability of failure")
-    ax.set(xscale="log", yscale="log")
-    every = [found for _, found in probabilities_of(facts)]
-    least = min([1 / result.samples, *filter(None, (each["value"] or worst_case_of(each) for each in every))])
-    ax.set_ylim(least / 4, 1.5)
-    name = "without inspections" if "curve" in inspection else "population"
-    _band(ax, curve["level"], curve["probability"], curve["lower"], curve["upper"], BLUE, name)
-    _estimates(ax, service, BLUE, "o", None)
-    _estimates(ax, rare, ORANGE, "D", "rare-event estimate")
-    if "curve" in inspection:
-        _band(ax, *_numbers(inspection["curve"]), GREEN, "with inspections")  # type: ignore[call-arg]
-        _estimates(ax, inspection["failure_probability"], GREEN, "o", None)
-        style: Any = {"transform": ax.get_xaxis_transform(), "color": GREY, "linestyle": ":", "linewidth": 1}
-        ax.vlines(inspection["cycles"], 0, 1, label="inspections", **style)
-    if worst := [(each["cycles"], each["worst_case"]) for each in every if worst_case_of(each)]:
-        ax.plot(*np.transpose(worst), "x", color=ALERT, label="worst case")
-    if longest := inspection.get("longest_interval"):
-        ax.axhline(longest["target_probability"], color=INK, linewidth=0.8, linestyle="--", label="target")
-    number_ticks(ax.xaxis, log=True, cycles=True)
-    legend(ax, loc="lower right")
-    remark(ax, place, f"{100 * summary_of(result)['confidence']:g} % confidence")
-    return ax
-
-
 def sensitivity(result: Result, ax: Axes | None = None, *, point: int = 0, units: str = "mm") -> Axes:
     """First-order and total Sobol indices, with their intervals."""
-    facts, place = one_point(result, point, Units(units))
+    facts, place = one_point(result, point, units_of(result, units))
     found = facts.get("sensitivity", {})
     if not found.get("indices"):
         raise InputError("this result has no Sobol indices; see [study.sensitivity]")
     names = sorted(found["indices"], key=lambda name: -found["indices"][name]["total"]["value"])[:_MOST_INPUTS]
-    subject = "life" if found["result"] == "cycles" else found["result"]
+    subject = name_of(result, found["result"])
     ax = start(ax, f"share of the variance of {'log ' * (found['scale'] == 'log')}{subject}", "")
     for order, label, colour, shift in (("first_order", "alone", BLUE, -0.19), ("total", "in total", ORANGE, 0.19)):
         value, upper = (np.array([found["indices"][name][order][key] for name in names]) for key in ("value", "upper"))

@@ -52,7 +52,7 @@ def pack_case(case: Case) -> tuple[str, list[NDArray[Any]]]:
 
 def _unpack_case(path: Path, text: str, arrays: Mapping[str, Any]) -> Case:
     def unpack(table: dict[str, Any]) -> Any:
-        return arrays[table["dataset"]][:] if table.keys() == {"dataset"} else table
+        return arrays[table["dataset"]][:] if isinstance(table.get("dataset"), str) else table
 
     try:
         return Case.model_validate(json.loads(text, object_hook=unpack))
@@ -83,13 +83,21 @@ def _attributes(about: Description, name: str) -> dict[str, Any]:
     }
 
 
+def _storable(array: NDArray[Any]) -> NDArray[Any]:
+    return array.astype("O") if array.dtype.kind == "U" else array
+
+
+def _restored(dataset: Any) -> NDArray[Any]:
+    return dataset.asstr()[:].astype(str) if dataset.dtype == "O" else dataset[:]
+
+
 def lay_out(record: Record, rows: int, file: Any) -> dict[str, tuple[int, str, tuple[int, ...]]]:
     """Reserves room for `rows` of each array, given a record of any one chunk."""
     dimensions, reserved = record.dimensions(), {}
     file.create_group(INPUT)
     for name, (path, axis) in zip(dimensions, record.axes.items(), strict=False):
-        add_dataset(file, name, axis.values, [name], {"units": axis.unit or "1"})
-        swept = file[INPUT].create_dataset(path, data=axis.values)
+        add_dataset(file, name, _storable(axis.values), [name], {"units": axis.unit or "1"})
+        swept = file[INPUT].create_dataset(path, data=_storable(axis.values))
         swept.attrs["units"] = axis.unit or "1"
         swept.dims[0].attach_scale(file[name])
     if "sample" in dimensions:
@@ -117,8 +125,7 @@ def complete(record: Record, found: Findings, packed: tuple[str, list[NDArray[An
         add_dataset(group, "samples", record.kept, ["kept"])
         add_dataset(group, "offsets", rows.offsets, ["boundary"])
         for key, column in rows.columns.items():
-            stored = column.astype("O") if column.dtype.kind == "U" else column
-            add_dataset(group, key, stored, ["row"], {"units": rows.units.get(key) or "1"})
+            add_dataset(group, key, _storable(column), ["row"], {"units": rows.units.get(key) or "1"})
     statistics = file.create_group("statistics")
     for name, curve in found.curves.items():
         unit = about.units[about.result] if name == "level" else ""
@@ -138,8 +145,7 @@ def complete(record: Record, found: Findings, packed: tuple[str, list[NDArray[An
 
 
 def _read_table(group: Any, units: dict[str, str]) -> Rows:
-    columns = {key: group[key].asstr()[:].astype(str) if group[key].dtype == "O" else group[key][:] for key in units}
-    return Rows(group["offsets"][:], columns, units)
+    return Rows(group["offsets"][:], {key: _restored(group[key]) for key in units}, units)
 
 
 def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
@@ -160,7 +166,7 @@ def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
         names = [*about.units, CODES, *(FLAG + n for n in about.flag_meanings), *(INPUT + p for p in about.input_units)]
         record = Record(
             about,
-            {name: Axis(file[INPUT + name][:], unit) for name, unit in contents["axes"].items()},
+            {name: Axis(_restored(file[INPUT + name]), unit) for name, unit in contents["axes"].items()},
             {name: flat(name, file[CODES].ndim) for name in names},
             Remarks(**contents["remarks"]),
             np.array(contents["kept"], dtype=np.int64),

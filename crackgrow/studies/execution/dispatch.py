@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from crackgrow.case.base import Case
 from crackgrow.case.batch import Batch, Options, Rows
 from crackgrow.case.screening import evaluate
 from crackgrow.case.values import Values
 from crackgrow.studies.execution.chunks import Chunks, largest_chunk, largest_chunk_of_histories
 from crackgrow.studies.execution.executors import Executor
-from crackgrow.studies.sampling.plan import Plan
+from crackgrow.studies.sampling.plan import Plan, Trials
 
 Detail = Literal["none", "cracks", "full"]
 
@@ -31,9 +33,9 @@ def _draw_and_evaluate(plan: Plan, options: Options, task: Task) -> tuple[Batch,
     return evaluate(plan.case, values, replace(options, detail=task.detail), plan.quantities), drawn
 
 
-def _evaluate(plan: Plan, options: Options, task: Task) -> Batch:
+def _evaluate(plan: Plan, options: Options, task: Task, case: Case | None) -> Batch:
     values = Values(task.numbers, task.stop - task.start)
-    return evaluate(plan.case, values, replace(options, detail=task.detail), plan.quantities)
+    return evaluate(case or plan.case, values, replace(options, detail=task.detail), plan.quantities)
 
 
 def join_rows(pieces: Sequence[Rows]) -> Rows:
@@ -61,15 +63,24 @@ class Engine:
     def __init__(self, executor: Executor, given: Mapping[str, Any], chunk_size: int | None) -> None:
         self.plan, self._executor, self._given, self._chunk_size = executor.plan, executor, given, chunk_size
         self.largest = largest_chunk(self.plan.cracks)
+        # The samples and seconds of the last chunk, so that a search does not start each round with a small one.
+        self._pace = 0, 1.0
+
+    @property
+    def parts(self) -> list["Engine"]:
+        """One for each of the plan's parts."""
+        return [self]
 
     def _run(self, work: Any, runs: Sequence[tuple[int, int]], numbers: Any, detail: Detail, keep: Any) -> None:
         largest, fixed = self.largest, self._chunk_size
         if detail == "full":
             largest, fixed = largest_chunk_of_histories(self.plan.cracks), None
         chunks = Chunks(runs, largest, self._executor.workers, self._executor.seconds, fixed)
+        chunks.observe(*self._pace)
 
         def done(task: Task, outcome: Any, seconds: float) -> None:
-            chunks.observe(task.stop - task.start, seconds)
+            self._pace = task.stop - task.start, seconds
+            chunks.observe(*self._pace)
             keep(task, outcome)
 
         self._executor.run(work, (Task(start, stop, numbers(start, stop), detail) for start, stop in chunks), done)
@@ -97,8 +108,17 @@ class Engine:
         """The numbers of these rows of the plan."""
         return self.plan.values(start, stop, self.plan.given_rows(self._given, start, stop))
 
-    def digest(self, values: Values, detail: Detail, reduce: Callable[[Batch], Any]) -> list[Any]:
-        """What `reduce` makes of each chunk of samples outside the plan, in order. No more than that is kept."""
+    def trials(self, trials: Trials, start: int, stop: int) -> Values:
+        """The numbers of samples `start:stop` in each trial in turn."""
+        return self.plan.trials(trials, start, stop, self.plan.given_rows(self._given, start, stop))
+
+    def digest(
+        self, values: Values, detail: Detail, reduce: Callable[[Batch], Any], case: Case | None = None
+    ) -> list[Any]:
+        """What `reduce` makes of each chunk of samples outside the plan, in order. No more than that is kept.
+
+        `case` stands in for the plan's, and has no numbers that it lacks.
+        """
         pieces: dict[int, Any] = {}
 
         def numbers(start: int, stop: int) -> dict[str, Any]:
@@ -107,9 +127,9 @@ class Engine:
         def keep(task: Task, batch: Batch) -> None:
             pieces[task.start] = reduce(batch)
 
-        self._run(_evaluate, [(0, values.samples)], numbers, detail, keep)
+        self._run(partial(_evaluate, case=case), [(0, values.samples)], numbers, detail, keep)
         return [pieces[start] for start in sorted(pieces)]
 
-    def evaluate(self, values: Values, detail: Detail = "none") -> Batch:
+    def evaluate(self, values: Values, detail: Detail = "none", case: Case | None = None) -> Batch:
         """The results of samples outside the plan."""
-        return join(self.digest(values, detail, lambda batch: batch))
+        return join(self.digest(values, detail, lambda batch: batch, case))

@@ -1,39 +1,37 @@
-"""Failure probability when cracks that are found are repaired.
-
-A sample that would fail counts with the probability that every inspection before its failure misses it, so detection
-adds no noise of its own and only failing samples are grown again.
-"""
+"""Failure probability when cracks that are found are repaired. Only failing samples are grown again."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.case.batch import RUN_OUTS, STOP, Batch
-from crackgrow.case.study import MAX_INSPECTIONS
-from crackgrow.case.values import Values
+from crackgrow.case.batch import RUN_OUTS, STOP
+from crackgrow.case.inspection import MAX_INSPECTIONS, DetectionCurve
 from crackgrow.errors import InputError
 from crackgrow.results import intervals
 from crackgrow.results.raw_run import CODES, Record
 from crackgrow.results.statistics import BLOCK
 from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.execution.machine import check_memory
+from crackgrow.studies.reliability import annual
+from crackgrow.studies.reliability.repairs import REPAIR_MODELS, Followed, Missed, Schedule, rounded_age, values_of
+from crackgrow.studies.reliability.trials import fewest_samples
 from crackgrow.studies.sampling import random_numbers
 from crackgrow.studies.sampling.plan import Plan
 
 Floats = NDArray[np.float64]
 
-REPAIR_MODEL = (
-    "Inspections are independent, and each finds a sample with the probability of detection of its largest crack. "
-    "A sample that is found is repaired whole, and does not fail afterwards."
-)
 # With more failures than this, a random share of them stands for the rest.
 _MOST_FAILURES = 20_000
 # The failures that are followed stay in memory, so with many cracks there are fewer.
 _MOST_CRACKS = 2**22
 # Of the failures between one service life and the next: how many to follow if there is room, and the fewest that do.
 _WANTED_A_BAND, _FEWEST_A_BAND = 500, 50
+# With renewal, the failures are grown once to each age that a site can have at an inspection.
+_MOST_AGES = 1024
 _SCAN = 0.95
 _CURVE_POINTS = 101
 _CURVE_KEYS = ("cycles", "value", "lower", "upper", "worst_case")
@@ -44,24 +42,34 @@ def _followed_a_band(plan: Plan) -> float:
     return min(max(_MOST_FAILURES / bands, _WANTED_A_BAND), _MOST_CRACKS / plan.cracks / bands)
 
 
-def check_size(plan: Plan) -> None:
-    """Refuses a study whose failures cannot be followed in bounded memory."""
+def most_followed(plan: Plan) -> float:
+    """The failures that may be held in memory."""
+    return min(_followed_a_band(plan) * len(set(plan.study.service_cycles)), plan.samples)
+
+
+def check(plan: Plan) -> None:
+    """Refuses a study whose target is beyond its population, or whose failures cannot be followed in bounded memory."""
+    asked = plan.study.inspection
+    assert asked is not None
+    if (target := asked.target_probability) and plan.samples < fewest_samples(target):
+        needed = fewest_samples(target)
+        raise InputError(f"study.inspection.target_probability: {target:g} needs at least {needed:,} samples")
     if _followed_a_band(plan) < _FEWEST_A_BAND and plan.samples * plan.cracks > _MOST_CRACKS:
         raise InputError(
             f"study.service_cycles: with about {plan.cracks:,.0f} cracks a sample, inspections can follow at most "
             f"{int(_MOST_CRACKS / plan.cracks / _FEWEST_A_BAND):,} service lives"
         )
-
-
-def _join(pieces: Sequence[Values]) -> Values:
-    joined = dict(pieces[0])
-    for path, first in pieces[0].items():
-        if np.ndim(first) == 1:
-            joined[path] = np.concatenate([piece[path] for piece in pieces])
-        elif np.ndim(first) == 2:
-            width = max(piece[path].shape[1] for piece in pieces)
-            joined[path] = np.vstack([np.pad(p[path], [(0, 0), (0, width - p[path].shape[1])], "edge") for p in pieces])
-    return Values(joined, sum(piece.samples for piece in pieces))
+    if asked.repair == "renewal":
+        visits = asked.visits()
+        starts = [0.0, *(cycles for cycles, _ in visits)]
+        ages = {(rounded_age(cycles - start), curve) for cycles, curve in visits for start in starts if start < cycles}
+        if len(ages) > _MOST_AGES:
+            raise InputError(
+                f"study.inspection.repair: renewal would size the cracks at {len(ages):,} ages, and the limit is "
+                f"{_MOST_AGES:,}; list fewer inspections, or space them evenly"
+            )
+        rows = max(len(ages) + 3 * len(visits), 4 * MAX_INSPECTIONS * bool(target))
+        check_memory(8 * rows * most_followed(plan), "study.inspection: the renewals", "ask for fewer service lives")
 
 
 class _Failures:
@@ -69,22 +77,17 @@ class _Failures:
 
     def __init__(self, engine: Engine, record: Record, point: int) -> None:
         plan = engine.plan
-        assert plan.study.inspection is not None
         self._engine, self._record, self._first = engine, record, point * plan.samples
-        self._curve, self._confidence = plan.study.inspection.detection_curve(), plan.study.confidence
+        self._confidence = plan.study.confidence
         self._service = np.unique(plan.study.service_cycles)
         self._design = plan.replicate or BLOCK
         self._answered = np.zeros(math.ceil(plan.samples / self._design))
         # The shortest life at which a sample was stopped unbroken.
         self.horizon = math.inf
         self._undecided = 0
-        self._samples, self.lives, self._weights = self._choose(self._count())
-        pieces = []
-        for group in np.split(self._samples, np.flatnonzero(np.diff(self._samples // engine.largest)) + 1):
-            if len(group):
-                run = engine.values(self._first + int(group[0]), self._first + int(group[-1]) + 1)
-                pieces.append(run.take(group - group[0]))
-        self._values = _join(pieces) if pieces else Values({}, 0)
+        self._samples, lives, weights = self._choose(self._count())
+        pieces = values_of(engine.values, self._first + self._samples, engine.largest)
+        self.followed = Followed(engine, pieces, lives, weights)
 
     def _blocks(self) -> Iterator[tuple[int, Floats, NDArray[np.uint8], NDArray[np.intp]]]:
         samples = self._engine.plan.samples
@@ -129,39 +132,10 @@ class _Failures:
         """The samples without an answer. At worst they fail before any inspection."""
         return self._engine.plan.samples - self.answered
 
-    def _chance_of_missing(self, alive: NDArray[np.bool_], cycles: float) -> Floats:
-        median, exponent, measure = self._curve
-
-        def largest(batch: Batch) -> Floats:
-            cracks, found = batch.tables["cracks"], np.zeros(len(batch.stop_codes))
-            sizes = cracks.columns["depth"] if measure == "depth" else self._tips() * cracks.columns["half_length"]
-            np.fmax.at(found, np.repeat(np.arange(len(found)), np.diff(cracks.offsets)), sizes)
-            return found
-
-        values = self._values.take(alive)
-        values["stop.cycles"] = float(cycles)
-        sizes = np.concatenate(self._engine.digest(values, "cracks", largest))
-        with np.errstate(over="ignore"):
-            return 1 / (1 + (sizes / median) ** exponent)
-
-    def _tips(self) -> int:
-        """A crack from an edge, a corner or a hole has one tip, and its `half_length` is its whole length."""
-        return 2 if dict(self._engine.plan.case)["geometry"].kind in ("surface", "embedded", "centre") else 1
-
-    def missed(self, schedule: Sequence[float], give_up: float = math.inf) -> Floats:
-        """The expected failures that each sample stands for. Stops early once more than `give_up` are certain."""
-        weights = self._weights.copy()
-        for cycles in sorted(schedule):
-            alive = self.lives > cycles
-            if not alive.any() or weights[~alive].sum() > give_up:
-                break
-            weights[alive] *= self._chance_of_missing(alive, cycles)
-        return weights
-
-    def probability(self, weights: Floats, cycles: float) -> dict[str, Any]:
+    def probability(self, missed: Missed, cycles: float, since: float = -math.inf) -> dict[str, Any]:
         """The upper limit allows for one more failure that no inspection could catch, as the sample may lack it."""
         found: dict[str, Any] = {"cycles": cycles, "value": None, "lower": 0.0, "upper": 1.0, "reliability_index": None}
-        weights, samples = weights * (self.lives <= cycles), self.answered
+        weights, samples = missed.failing(cycles, since), self.answered
         total, hidden = weights.sum(), cycles > self.horizon
         found["worst_case"] = min((total + self.left_out + hidden * self._undecided) / (samples + self.left_out), 1.0)
         if hidden or not samples:
@@ -178,11 +152,13 @@ class _Failures:
         return found | {"reliability_index": intervals.reliability_index(value)}
 
 
-def _regular(interval: float, service: float) -> list[float]:
-    return [interval * number for number in range(1, math.ceil(service / interval))]
+def _regular(interval: float, service: float, curve: DetectionCurve) -> Schedule:
+    return [(interval * number, curve) for number in range(1, math.ceil(service / interval))]
 
 
-def _longest_interval(failures: _Failures, service: float, target: float, warnings: list[str]) -> dict[str, Any]:
+def _longest_interval(
+    failures: _Failures, curve: DetectionCurve, service: float, target: float, warnings: list[str]
+) -> dict[str, Any]:
     """Scans downwards before it bisects, since a shorter interval is not always a better one.
 
     The target is met only if it is met in the worst case.
@@ -190,7 +166,9 @@ def _longest_interval(failures: _Failures, service: float, target: float, warnin
     allowed = target * (failures.answered + failures.left_out) - failures.left_out
 
     def meets(interval: float) -> bool:
-        return bool(failures.missed(_regular(interval, service), allowed).sum() <= allowed)
+        return bool(
+            failures.followed.missed(_regular(interval, service, curve), allowed).failing(service).sum() <= allowed
+        )
 
     found: dict[str, Any] = {"target_probability": target, "interval": None, "inspections": None}
     if allowed < 0:
@@ -210,23 +188,36 @@ def _longest_interval(failures: _Failures, service: float, target: float, warnin
     while bad > 1.001 * good:
         middle = (good + bad) / 2
         good, bad = (middle, bad) if meets(middle) else (good, middle)
-    schedule = _regular(good, service)
+    schedule = _regular(good, service, curve)
     found |= {"interval": good, "inspections": len(schedule)}
-    return found | failures.probability(failures.missed(schedule), service)
+    return found | failures.probability(failures.followed.missed(schedule), service)
+
+
+def curve_of(probability: Callable[[float], dict[str, Any]], cycles: Floats) -> dict[str, list[Any]]:
+    """A probability against cycles, as columns."""
+    points = [probability(each) for each in cycles.tolist()]
+    return {key: [each[key] for each in points] for key in _CURVE_KEYS}
+
+
+def described(schedule: Schedule) -> dict[str, Any]:
+    """When the inspections are, and the detection curve of each."""
+    visits = [{"cycles": cycles, "unit": "mm"} | curve._asdict() for cycles, curve in schedule]
+    return {"cycles": [cycles for cycles, _ in schedule], "schedule": visits}
 
 
 def inspection(engine: Engine, record: Record, point: int, warnings: list[str]) -> dict[str, Any]:
     """The failure probability with the inspections listed, and the longest regular interval that meets the target."""
     study, failures = engine.plan.study, _Failures(engine, record, point)
-    asked, service = study.inspection, max(study.service_cycles)
+    asked, service, lives = study.inspection, max(study.service_cycles), failures.followed.lives
     assert asked is not None
-    found: dict[str, Any] = {"cycles": sorted(asked.cycles), "repair_model": REPAIR_MODEL}
-    if asked.cycles:
-        weights = failures.missed(asked.cycles)
-        found["failure_probability"] = [failures.probability(weights, cycles) for cycles in study.service_cycles]
-        earliest = failures.lives[failures.lives > 0].min(initial=service)
-        curve = [failures.probability(weights, cycles) for cycles in np.geomspace(earliest, service, _CURVE_POINTS)]
-        found["curve"] = {key: [each[key] for each in curve] for key in _CURVE_KEYS}
-    if asked.target_probability:
-        found["longest_interval"] = _longest_interval(failures, service, asked.target_probability, warnings)
+    schedule = asked.visits()
+    found = described(schedule) | {"repair_model": REPAIR_MODELS[asked.repair or "perfect"]}
+    if schedule:
+        probability = partial(failures.probability, failures.followed.missed(schedule))
+        found["failure_probability"] = [probability(cycles) for cycles in study.service_cycles]
+        earliest = lives[lives > 0].min(initial=service)
+        found["curve"] = curve_of(probability, np.geomspace(earliest, service, _CURVE_POINTS))
+        found |= annual.by_year(engine.plan, probability)
+    if target := asked.target_probability:
+        found["longest_interval"] = _longest_interval(failures, asked.detection_curve(), service, target, warnings)
     return found

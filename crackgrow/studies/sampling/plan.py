@@ -3,6 +3,7 @@
 Rows run through the population of the first grid point, then of the second, with the last axis changing fastest.
 """
 
+import copy
 import math
 from collections.abc import Callable, Mapping
 from functools import cache, partial
@@ -26,13 +27,28 @@ MAX_POPULATIONS = 100_000
 
 
 class Axis(NamedTuple):
-    """The values of a sweep."""
+    """The values of a sweep: numbers, or the names of choices."""
 
-    values: NDArray[np.float64]
+    values: NDArray[Any]
     unit: str
 
 
-def _overridden(path: str, given: Mapping[str, Any]) -> bool:
+class Trials(NamedTuple):
+    """The population again, with changes. Each array has a value for each trial."""
+
+    points: NDArray[np.intp]
+    # In place of a number of the case, or of a distribution's parameter.
+    numbers: dict[str, NDArray[np.float64]]
+    # Random inputs that are held at a quantile.
+    probabilities: dict[str, NDArray[np.float64]]
+
+    def take(self, rows: slice) -> "Trials":
+        """Some of them."""
+        numbers, held = ({path: array[rows] for path, array in each.items()} for each in self[1:])  # type: ignore[attr-defined]
+        return Trials(self.points[rows], numbers, held)
+
+
+def is_overridden(path: str, given: Mapping[str, Any]) -> bool:
     """An array for all cracks replaces that key of each, and either measure of shape replaces both."""
     key, shape = path.rpartition(".")[2], ("half_length", "aspect_ratio")
     keys = shape if key in shape else [key]
@@ -42,7 +58,9 @@ def _overridden(path: str, given: Mapping[str, Any]) -> bool:
 class Plan:
     """A case's grid and population. It knows the shapes of the caller's arrays, but does not hold them."""
 
-    def __init__(self, case: Case, given: Mapping[str, tuple[int, ...]]) -> None:
+    def __init__(self, case: Case, given: Mapping[str, tuple[int, ...]], samples: int | None = None) -> None:
+        if case.choices:
+            raise InputError(f"{', '.join(case.choices.axes)}: a sweep over named choices needs crackgrow.run")
         self.case = case
         self.study = case.study or Study()
         self.given = dict(given)
@@ -59,7 +77,7 @@ class Plan:
         self.is_poisson = self.has_field and not self._is_set("crack_field.count")
         self.names = [*self.random, *[COUNT] * self.is_poisson]
         self.is_random = bool(self.random) or self.has_field
-        default = self.study.samples or (DEFAULT_SAMPLES if self.is_random else 1)
+        default = samples or self.study.samples or (DEFAULT_SAMPLES if self.is_random else 1)
         self.samples = next((shape[0] for shape in given.values()), default)
         self.grid = tuple(len(axis.values) for axis in self.axes.values())
         self.points = math.prod(self.grid)
@@ -68,13 +86,32 @@ class Plan:
         self.cracks = self._usual_cracks()
         self._check_limits()
         self._correlated, self._cholesky = self._correlation()
+        if case.required and self.samples > 1 and case.required.cycles not in self.study.service_cycles:
+            service = (*self.study.service_cycles, case.required.cycles)
+            self.study = self.study.model_copy(update={"service_cycles": service})
+
+    @property
+    def parts(self) -> list["Plan"]:
+        """A plan for each combination of named choices, with equal numbers of rows."""
+        return [self]
+
+    def locate(self, row: int) -> tuple["Plan", int]:
+        """The part that a row belongs to, and its row there."""
+        index, own = divmod(row, self.parts[0].rows)
+        return self.parts[index], own
+
+    def redrawn(self, number: int) -> "Plan":
+        """The same plan with a population of its own for each `number`, of which 0 is this one's."""
+        plan, seed = copy.copy(self), random_numbers.generator(self.study.seed, "population", number).integers(2**63)
+        plan.study = self.study.model_copy(update={"seed": int(seed)}) if number else self.study
+        return plan
 
     def _is_set(self, path: str) -> bool:
         return any(path in group for group in (self.fixed, self.axes, self.random, self.given))
 
     def _find_variations(self) -> None:
         for path, (quantity, value) in self.case.numbers().items():
-            if _overridden(path, self.given):
+            if is_overridden(path, self.given):
                 continue
             if isinstance(value, Sweep):
                 values = np.array(value.values)
@@ -86,7 +123,8 @@ class Plan:
                 for name, sweep in value.sweeps().items():
                     self.axes[f"{path}.{name}"] = Axis(np.array(sweep.values), parameter_unit(name, quantity.unit))
 
-    def _largest(self, path: str, probability: float = 0.99) -> float:
+    def largest(self, path: str, probability: float = 0.99) -> float:
+        """The greatest value that a number takes; of a random one, that quantile."""
         if path in self.axes:
             return float(self.axes[path].values.max())
         if path in self.random:
@@ -101,13 +139,13 @@ class Plan:
         if clash := [path for path in self.given if is_per_crack(path) or path == COUNT]:
             raise InputError(f"inputs: {clash[0]}: the case draws its cracks from crack_field")
         if self.is_poisson:
-            return max(self._largest("crack_field.density") * self._largest("crack_field.length"), 2)
-        return max(self._largest("crack_field.count"), 1)
+            return max(self.largest("crack_field.density") * self.largest("crack_field.length"), 2)
+        return max(self.largest("crack_field.count"), 1)
 
     def most_cracks(self) -> int:
         """A number of cracks that a sample of a crack field all but never exceeds."""
         count, density, length = (
-            self._largest(f"crack_field.{key}", 1 - 1e-10) for key in ("count", "density", "length")
+            self.largest(f"crack_field.{key}", 1 - 1e-10) for key in ("count", "density", "length")
         )
         if self.is_poisson:
             count = float(
@@ -198,9 +236,28 @@ class Plan:
         """The numbers of further samples at one grid point."""
         return self._realise(Values(self.fixed, samples), self.swept(np.full(samples, point)), draws, {})
 
+    def trials(self, trials: Trials, start: int, stop: int, given: Mapping[str, Any]) -> Values:
+        """The numbers of samples `start:stop` in each trial in turn. `given` has those rows of the caller's arrays."""
+        draws, count, size = self._draws(start, stop), len(trials.points), stop - start
+
+        def tiled(array: NDArray[Any]) -> NDArray[Any]:
+            return np.tile(array, (count, 1)[: array.ndim])
+
+        def repeated(arrays: Mapping[str, Any]) -> dict[str, Any]:
+            return {path: np.repeat(array, size) for path, array in arrays.items()}
+
+        by_name = {name: tiled(numbers) for name, numbers in draws.by_name.items()} | repeated(trials.probabilities)
+        given = {path: tiled(array) for path, array in given.items()}
+        return self._realise(
+            Values({**self.fixed, **given}, count * size),
+            repeated(self.swept(trials.points) | trials.numbers),
+            Draws(by_name, lambda name, cracks: tiled(draws.for_cracks(name, cracks))),
+            given,
+        )
+
     def _realise(self, values: Values, swept: Mapping[str, Any], draws: Draws, given: Mapping[str, Any]) -> Values:
-        def parameters(path: str, variation: Random) -> dict[str, Any]:
-            return {name: swept[f"{path}.{name}"] for name in variation.sweeps()}
+        def parameters(path: str) -> dict[str, Any]:
+            return {key.rpartition(".")[2]: value for key, value in swept.items() if key.startswith(f"{path}.")}
 
         values.update({path: value for path, value in swept.items() if path in self.units})
         scores = self._correlated_scores(draws)
@@ -209,12 +266,12 @@ class Plan:
                 if path in given:
                     continue
                 if path in scores:
-                    values[path] = variation.from_normal(scores[path], parameters(path, variation))
+                    values[path] = variation.from_normal(scores[path], parameters(path))
                 else:
-                    values[path] = variation.quantile(draws.by_name[path], parameters(path, variation))
+                    values[path] = variation.quantile(draws.by_name[path], parameters(path))
         if self.has_field:
             quantiles = {
-                path: partial(size.quantile, swept={name: v[:, None] for name, v in parameters(path, size).items()})
+                path: partial(size.quantile, swept={name: v[:, None] for name, v in parameters(path).items()})
                 for path, size in self.crack_sizes.items()
             }
             values.update(crack_fields.draw_cracks(values, draws, quantiles))

@@ -1,0 +1,37 @@
+"""What the pictures and the report call each crack, and which one is nearest to failing. Needs no Matplotlib."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+Tables = Mapping[str, Mapping[str, Any]]
+_MOST_NAMED = 3
+
+
+def crack_names(case: Any, tables: Tables) -> dict[int, str]:
+    """By number. A crack that merges made is named for the listed ones in it."""
+    given = {number: getattr(crack, "name", None) for number, crack in enumerate(case.cracks)}
+    merges = [tables["coalescences"][key].tolist() for key in ("left", "right", "merged")]
+    numbers = {*given, *np.unique(tables["history"]["crack"]).tolist()} - set(merges[2])
+    # The first few names in each crack, and how many it holds.
+    parts = {number: ([given.get(number) or f"crack {number}"], 1) for number in sorted(numbers)}
+    for left, right, merged in zip(*merges, strict=True):
+        (first, some), (second, more) = (parts.get(each, ([f"crack {each}"], 1)) for each in (left, right))
+        parts[merged] = (first + second)[:_MOST_NAMED], some + more
+    return {
+        number: " + ".join(names) if count <= _MOST_NAMED else f"{names[0]} + {count - 1:,} more"
+        for number, (names, count) in parts.items()
+    }
+
+
+def last_point(tables: Tables) -> int | None:
+    """The row of the history, of those at the end of the life, that is nearest to leaving the diagram, if any."""
+    history, curve = tables["history"], tables.get("assessment_curve")
+    if curve is None or "kr" not in history or not np.isfinite(history["kr"]).any():
+        return None
+    cycles = np.where(np.isfinite(history["cycles"] + history["kr"]), history["cycles"], -1)
+    rows = np.flatnonzero(cycles == cycles.max())
+    kr, lr = history["kr"][rows], history["lr"][rows]
+    margins = np.maximum(kr - np.interp(lr, curve["lr"], curve["kr"]), lr / curve["lr"].max() - 1)
+    return int(rows[np.argmax(margins)])

@@ -1,0 +1,52 @@
+"""How large each sample's cracks are after so many cycles, and whether an inspection would find them."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.batch import RUN_OUTS, STOP, UNANSWERED, Batch
+from crackgrow.case.inspection import DetectionCurve
+from crackgrow.case.values import Values
+from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.reliability.trials import INSTANT
+
+Floats = NDArray[np.float64]
+
+# A crack of a geometry with one of these words in its name has one tip, and its `half_length` is its whole length.
+_ONE_TIP = {"corner", "edge", "hole", "compact", "table"}
+
+
+class Largest(NamedTuple):
+    """The greatest depth and the greatest length among each sample's cracks, or at its failure if that came first."""
+
+    depth: Floats
+    half_length: Floats
+    length: Floats
+    failed: NDArray[np.bool_]
+    unanswered: NDArray[np.bool_]
+
+
+def largest_at(engine: Engine, values: Values, cycles: Any, see: Callable[[Batch], None] | None = None) -> Largest:
+    """`cycles` is one count, or one for each sample. `see` is shown the results of each chunk."""
+    tips = 1 if _ONE_TIP & set(dict(engine.plan.case)["geometry"].kind.split("-")) else 2
+
+    def largest(batch: Batch) -> Largest:
+        cracks, codes = batch.tables["cracks"], batch.stop_codes
+        sizes, owners = np.zeros((2, len(codes))), np.repeat(np.arange(len(codes)), np.diff(cracks.offsets))
+        for size, name in zip(sizes, ("depth", "half_length"), strict=True):
+            np.fmax.at(size, owners, cracks.columns[name])
+        unanswered, whole = (np.isin(codes, [STOP[name] for name in names]) for names in (UNANSWERED, RUN_OUTS))
+        if see:
+            see(batch)
+        return Largest(sizes[0], sizes[1], tips * sizes[1], ~whole & ~unanswered, unanswered)
+
+    limited = Values(values | {"stop.cycles": np.maximum(cycles, INSTANT)}, values.samples)
+    return Largest(*map(np.concatenate, zip(*engine.digest(limited, "cracks", largest), strict=True)))
+
+
+def chance_of_missing(cracks: Largest, curve: DetectionCurve) -> Floats:
+    """An inspection finds a sample with the probability of detection of its largest crack."""
+    with np.errstate(over="ignore"):
+        return 1 / (1 + (getattr(cracks, curve.size) / curve.median_size) ** curve.exponent)

@@ -1,0 +1,133 @@
+"""Finds where many functions of one variable change sign, all at once and in few rounds.
+
+A function may be infinite, may jump, and may have no value (NaN) in places. Nothing is assumed of its slope.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# A bracket this narrow holds a jump. The end of the range that has values needs less care.
+_NARROWEST, _NARROWEST_AT_AN_END = 1e-5, 1e-3
+# Smooth functions are done in so many rounds. After them, brackets are also cut in four, which never stalls.
+_SMOOTH_ROUNDS = 4
+_DIP_ROUNDS = 5
+# Differences under so many tolerances are the solver's error.
+_NOISE = 4
+_QUARTERS = np.array([0.25, 0.5, 0.75])
+
+
+class Crossing(NamedTuple):
+    """Neighbouring trials, by their number in the order of measurement: one above zero, and one not."""
+
+    above: int
+    below: int
+
+
+class _Trials:
+    """A row for each function, sorted by x, and padded with an infinite x and no value."""
+
+    def __init__(self, count: int) -> None:
+        self.x, self.y, self.number = np.empty((count, 0)), np.empty((count, 0)), np.empty((count, 0), np.intp)
+        self._measured = 0
+
+    def add(self, rows: Indices, x: Floats, y: Floats) -> None:
+        """`rows` is sorted."""
+        columns = np.arange(len(rows)) - rows.searchsorted(rows)
+
+        def widened(old: NDArray[Any], new: NDArray[Any], padding: float) -> NDArray[Any]:
+            block = np.full((len(old), columns.max() + 1), padding, old.dtype)
+            block[rows, columns] = new
+            return np.hstack([old, block])
+
+        numbers = self._measured + np.arange(len(x))
+        joined = widened(self.x, x, np.inf), widened(self.y, y, np.nan), widened(self.number, numbers, 0)
+        order = np.argsort(joined[0], axis=1, kind="stable")
+        self.x, self.y, self.number = (np.take_along_axis(each, order, axis=1) for each in joined)
+        self._measured += len(x)
+
+
+def _padded(array: Floats) -> Floats:
+    return np.pad(array, [(0, 0), (1, 1)], constant_values=np.nan)
+
+
+def _interpolated(x: Floats, y: Floats) -> Floats:
+    """The zero between the middle two of four points: on a parabola through a third, or else on the straight line."""
+    (x0, xa, xb, x3), (y0, ya, yb, y3) = x, y
+    slope = (xb - xa) / (yb - ya)
+    line = xa - ya * slope
+    usable = [np.isfinite(y0) & ((ya - y0) * slope > 0), np.isfinite(y3) & ((y3 - yb) * slope > 0)]
+    left = usable[0] & (~usable[1] | (np.abs(y0) < np.abs(y3)))
+    xc, yc = np.where(left, x0, x3), np.where(left, y0, y3)
+    curved = line + ya * yb * ((xc - xb) / (yc - yb) - slope) / (yc - ya)
+    return np.where((left | usable[1]) & (curved > xa) & (curved < xb), curved, line)
+
+
+def _proposals(trials: _Trials, tolerance: Floats, done_rounds: int) -> tuple[Indices, Floats]:
+    x, y, tolerance = _padded(trials.x), _padded(trials.y), tolerance[:, None]
+    before, a, b, after = y[:, :-3], y[:, 1:-2], y[:, 2:-1], y[:, 3:]
+    starts, widths = x[:, 1:-2], np.diff(trials.x, axis=1)
+    real = np.isfinite(widths)
+    is_end = np.isnan(a) != np.isnan(b)
+    narrowest = np.where(is_end, _NARROWEST_AT_AN_END, _NARROWEST)
+    crosses = ((a > 0) != (b > 0)) & ~(np.fmax(a, b) <= tolerance)
+    # A function that climbs towards the end of its values may cross before it gets there.
+    last, previous = np.where(np.isnan(a), b, a), np.where(np.isnan(a), after, before)
+    climbs = is_end & np.isfinite(last) & ~(last <= previous + _NOISE * tolerance)
+    unsettled = real & (crosses | climbs) & (widths > narrowest)
+    smooth = unsettled & np.isfinite(a) & np.isfinite(b)
+
+    rows, places = np.nonzero(smooth)
+    four = places + np.arange(4)[:, None]
+    # Aimed at the middle of what is accepted, which is from zero to the tolerance.
+    found = [(rows, _interpolated(x[rows, four], y[rows, four] - tolerance[rows, 0] / 2))]
+    rows, places = np.nonzero(unsettled if done_rounds >= _SMOOTH_ROUNDS else unsettled & ~smooth)
+    found.append((rows.repeat(3), (starts[rows, places, None] + widths[rows, places, None] * _QUARTERS).ravel()))
+    if done_rounds < _DIP_ROUNDS:
+        # Two crossings may hide beside a trial that is nearer to zero than both of its neighbours.
+        dips = np.ones(trials.y.shape, dtype=bool)
+        for side in y[:, :-2], y[:, 2:]:
+            dips &= ((side > 0) == (trials.y > 0)) & (np.abs(trials.y) + _NOISE * tolerance < np.abs(side))
+        rows, places = np.nonzero((dips[:, :-1] | dips[:, 1:]) & real)
+        found.append((rows, starts[rows, places] + widths[rows, places] / 2))
+    rows, proposed = (np.concatenate(part) for part in zip(*found, strict=True))
+    order = np.argsort(rows, kind="stable")
+    return rows[order], proposed[order]
+
+
+def _distinct(y: Floats, places: list[int], noise: float) -> list[int]:
+    """Of three crossings that only the solver's error parts, keeps the one beside the stretch above zero."""
+    index = 0
+    while index + 2 < len(places):
+        first, last = places[index], places[index + 2]
+        if np.all(np.abs(y[first + 1 : last + 1]) <= noise):
+            places[index : index + 3] = [first if y[first] > 0 else last]
+        else:
+            index += 1
+    return places
+
+
+def find(measure: Callable[[Indices, Floats], Any], nodes: Floats, tolerance: Floats) -> list[list[Crossing]]:
+    """Each function's crossings, from left to right, among its values at `nodes` and wherever they lead.
+
+    `measure(functions, x)` gives each of those functions at its x. A crossing is settled when its trial above zero is
+    within that function's `tolerance` of zero, or else when it is as narrow as a jump. No value counts as not above.
+    """
+    trials, rounds = _Trials(len(tolerance)), 0
+    rows, x = np.repeat(np.arange(len(tolerance)), len(nodes)), np.tile(nodes, len(tolerance))
+    while len(rows):
+        trials.add(rows, x, measure(rows, x))
+        with np.errstate(all="ignore"):
+            rows, x = _proposals(trials, tolerance, rounds)
+        rounds += 1
+    above, found = trials.y > 0, []
+    changes = (above[:, 1:] != above[:, :-1]) & np.isfinite(trials.x[:, 1:])
+    for y, number, changed, noise in zip(trials.y, trials.number.tolist(), changes, _NOISE * tolerance, strict=True):
+        places = _distinct(y, np.flatnonzero(changed).tolist(), noise)
+        found.append([Crossing(*number[i : i + 2][:: 1 if y[i] > 0 else -1]) for i in places])
+    return found

@@ -1,0 +1,230 @@
+"""Solves backwards: the value of one input at which a life, or a failure probability, is just met.
+
+Both are one problem. A probability is met if the life of a certain rank in the population is, and as every trial has
+the same samples, that life moves smoothly with the input. A sample without an answer counts as a life of 0.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.batch import STOP_REASONS
+from crackgrow.errors import InputError
+from crackgrow.results import intervals
+from crackgrow.results.tallies import count_flag
+from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.reliability import crossings
+from crackgrow.studies.reliability.crossings import Crossing, Floats, Indices
+from crackgrow.studies.reliability.trials import Outcomes, check_held, fewest_samples, outcomes, warn_of_flags
+from crackgrow.studies.reliability.unknown import unknown_of
+from crackgrow.studies.sampling.plan import Plan, Trials
+
+_NODES = 13
+# No trial is grown beyond so many times the target.
+_LONGEST = 30.0
+_MOST_POINTS, _POINTS_AT_ONCE = 100_000, 2048
+# The tolerance in life of an analysis without a solver, and of the ends of a confidence interval.
+_TIGHT, _ROUGH = 1e-8, 2e-3
+# A life that passes the target by more than this, however near the input is to failing it, has jumped.
+_JUMP = 0.01
+
+_WARNINGS = {
+    "always met": "the target is met at every value of {path} that was tried and has an answer, {searched}",
+    "never met": "the target is met at no value of {path} that was tried, {searched}",
+    "no answer": "no value of {path} that was tried has an answer, {searched}",
+    "several": "the target is just met at several values of {path}, so none is chosen; see solution.crossings, or "
+    "narrow solve.between",
+    "jump": "the life jumps past the target, as it does at a threshold, so no value of {path} meets it exactly; the "
+    "value given is at the jump, on the side that meets it",
+}
+
+
+def _at_points(plan: Plan, path: str, points: Indices, absent: float) -> Floats:
+    return plan.swept(points)[path] if path in plan.axes else np.full(len(points), plan.fixed.get(path, absent))
+
+
+def check(plan: Plan) -> None:
+    """Refuses what cannot be solved, before any work is done."""
+    unknown_of(plan)
+    if plan.points > _MOST_POINTS:
+        raise InputError(f"solve: the grid has {plan.points:,} points; the limit is {_MOST_POINTS:,}")
+    points = np.arange(plan.points)
+    cycles, probability = (_at_points(plan, f"solve.{key}", points, 0) for key in ("cycles", "failure_probability"))
+    if not cycles.all() and (cycles.any() or not plan.grows_cracks):
+        raise InputError("solve.cycles: 0 asks when a crack fails at once; it needs a crack, and cannot be in a sweep")
+    if plan.samples > 1 and not probability.any():
+        raise InputError("solve.failure_probability: is required, as the case is a population")
+    if probability.any():
+        if plan.samples == 1:
+            raise InputError("solve.failure_probability: needs a population; make an input random")
+        if plan.samples < (needed := fewest_samples(min(probability.min(), 1 - probability.max()))):
+            raise InputError(f"solve.failure_probability: needs at least {needed:,} samples")
+        check_held(plan.samples, "solve")
+
+
+class _Trial(NamedTuple):
+    """The input at one grid point, and what it gave."""
+
+    point: int
+    value: float
+    # The life; of a population, that of each rank sought.
+    lives: list[float]
+    # Of a population, the lives that fail and the samples without an answer.
+    failures: int
+    unanswered: int
+    stop_code: int
+    flags: dict[str, Any]
+
+
+class _Search:
+    """Some grid points. A population has three functions at each: for the answer, and for the ends of its interval."""
+
+    def __init__(self, engine: Engine, points: Indices, result: str) -> None:
+        plan = self._plan = engine.plan
+        self._engine, self._points, self._result, self.unknown = engine, points, result, unknown_of(plan)
+        self._cycles = _at_points(plan, "solve.cycles", points, 0)
+        self._probability = _at_points(plan, "solve.failure_probability", points, 0)
+        self._ranks = self._ranks_sought()
+        self._sought = self._ranks.shape[1]
+        self._known: dict[tuple[int, float], _Trial] = {}
+        self._measured: list[_Trial] = []
+        self._tried: list[list[_Trial]] = [[] for _ in points]
+        self._rtol = np.clip(_at_points(plan, "solver.rtol", points, _TIGHT), _TIGHT, _ROUGH)
+        tolerance = np.column_stack([self._rtol, *[np.full(len(points), _ROUGH)] * (self._sought - 1)])
+        self._crossings = crossings.find(self._measure, self.unknown.nodes(_NODES), tolerance.ravel())
+
+    def _ranks_sought(self) -> NDArray[np.intp]:
+        """As many failures as a rank, counted from 0, are allowed."""
+        samples, confidence = self._plan.samples, self._plan.study.confidence
+        if samples == 1:
+            return np.zeros((len(self._points), 1), np.intp)
+        from scipy.stats import binom
+
+        low, high = binom.interval(confidence, samples, self._probability)
+        ranks = np.column_stack([np.floor(self._probability * samples + 1e-9), low - 1, high])
+        return np.clip(ranks, 0, samples - 1).astype(np.intp)
+
+    def _digest(self, found: Outcomes, asked: Iterator[tuple[int, float]]) -> Iterator[_Trial]:
+        left: dict[str, Any] = {name: (~np.isnan(cycles)).any(axis=1).tolist() for name, cycles in found.flags.items()}
+        for row, (lives, (point, value)) in enumerate(zip(found.lives, asked, strict=False)):
+            flags: dict[str, Any] = {}
+            raised = {name: found.flags[name][row] for name in left if left[name][row]}
+            if len(lives) == 1:
+                flags = {name: {"cycles": at[0], "meaning": found.meanings[name]} for name, at in raised.items()}
+                yield _Trial(point, value, [float(lives[0])], 0, 0, int(found.codes[row, 0]), flags)
+                continue
+            failed, unanswered, ranks = lives <= self._cycles[point], np.isnan(lives), self._ranks[point]
+            for name, cycles in raised.items():
+                count_flag(flags, name, found.meanings[name], cycles[failed])
+            counted = lives if unanswered.all() else np.where(unanswered, 0.0, lives)
+            ranked = np.partition(counted, ranks)[ranks]
+            yield _Trial(point, value, ranked.tolist(), int(failed.sum()), int(unanswered.sum()), 0, flags)
+
+    def _measure(self, functions: Indices, places: Floats) -> Floats:
+        """The logarithm of life over the target."""
+        points, which = np.divmod(functions, self._sought)
+        keys = list(zip(points.tolist(), self.unknown.at(places).tolist(), strict=True))
+        if fresh := [key for key in dict.fromkeys(keys) if key not in self._known]:
+            at, values = (np.array(part) for part in zip(*fresh, strict=True))
+            trials, asked = Trials(self._points[at], {self.unknown.path: values}, {}), iter(fresh)
+            for found in outcomes(self._engine, trials, _LONGEST * self._cycles[at], self._plan.samples, self._result):
+                for trial in self._digest(found, asked):
+                    self._known[trial.point, trial.value] = trial
+                    self._tried[trial.point].append(trial)
+        measured = [self._known[key] for key in keys]
+        self._measured += measured
+        lives = np.array([trial.lives[rank] for trial, rank in zip(measured, which.tolist(), strict=True)])
+        with np.errstate(all="ignore"):
+            return np.where(lives == 0, -np.inf, np.log(lives / self._cycles[points]))
+
+    def _pairs(self, point: int, which: int = 0) -> list[tuple[_Trial, _Trial]]:
+        """The trials that meet the target and miss it at each crossing. The end of the valid inputs is none."""
+        found: list[Crossing] = self._crossings[point * self._sought + which]
+        pairs = ((self._measured[each.above], self._measured[each.below]) for each in found)
+        return [(met, missed) for met, missed in pairs if not math.isnan(missed.lives[0])]
+
+    def _jumps(self, met: _Trial, missed: _Trial) -> bool:
+        """Whether the search ended on a step, and not on a life that is just long enough."""
+        cycles, rtol = self._cycles[met.point], self._rtol[met.point]
+        if self._plan.samples == 1:
+            return bool(cycles and met.lives[0] > cycles * (1 + max(_JUMP, 10 * rtol)))
+        # Samples may cross a threshold one by one. It is a jump when more do at once than half the interval spans.
+        at_once = missed.failures + missed.unanswered - met.failures - met.unanswered
+        return bool(met.lives[0] > cycles * (1 + 2 * rtol) and at_once > np.ptp(self._ranks[met.point]) / 2)
+
+    def _crossing(self, met: _Trial, missed: _Trial) -> dict[str, Any]:
+        side = "below" if met.value < missed.value else "above"
+        return {"value": met.value, "met": side, "jump": self._jumps(met, missed)}
+
+    def _chance(self, trial: _Trial) -> dict[str, Any]:
+        samples, confidence = self._plan.samples, self._plan.study.confidence
+        answered = samples - trial.unanswered
+        value = trial.failures / answered if answered else None
+        lower, upper = intervals.binomial_interval(value, answered, confidence) if answered else (0.0, 1.0)
+        worst = (trial.failures + trial.unanswered) / samples
+        return {"value": value, "lower": float(lower), "upper": float(upper), "worst_case": worst}
+
+    def _details(self, met: _Trial, missed: _Trial) -> dict[str, Any]:
+        point, cycles = met.point, self._cycles[met.point]
+        # At a step, what ends the life is seen only on the side that fails.
+        ending = missed if not cycles or self._jumps(met, missed) else met
+        flags = ending.flags | met.flags
+        if self._plan.samples == 1:
+            life = met.lives[0] if cycles else None
+            return {"life": life, "stop_reason": STOP_REASONS[ending.stop_code], "flags": flags}
+        ends = [self._pairs(point, which) for which in (1, 2)]
+        safe, bold = (pairs[0][0].value if len(pairs) == 1 else None for pairs in ends)
+        lower, upper = (safe, bold) if met.value < missed.value else (bold, safe)
+        chance = {"cycles": cycles} | self._chance(met)
+        return {"lower": lower, "upper": upper, "failure_probability": chance, "flags": flags}
+
+    def _curve(self, tried: list[_Trial]) -> dict[str, list[Any]]:
+        tried = sorted(tried, key=lambda trial: trial.value)
+        curve: dict[str, list[Any]] = {"input": [trial.value for trial in tried]}
+        if self._plan.samples == 1:
+            return curve | {"life": [trial.lives[0] for trial in tried]}
+        chances = [self._chance(trial) for trial in tried]
+        return curve | {key: [each[key] for each in chances] for key in chances[0]}
+
+    def solution(self, point: int) -> dict[str, Any]:
+        """Of one of its grid points, counted from 0."""
+        unknown, tried, pairs = self.unknown, self._tried[point], self._pairs(point)
+        listed = [self._crossing(*pair) for pair in pairs]
+        found: dict[str, Any] = {"for": unknown.path, "unit": unknown.unit, "cycles": float(self._cycles[point])}
+        if self._plan.samples > 1:
+            found |= {"target_probability": self._probability[point], "lower": None, "upper": None}
+        found |= {"status": "several", "value": None, "met": None, "flags": {}}
+        if len(pairs) == 1:
+            (only,) = listed
+            found |= {"status": "jump" if only["jump"] else "solved", "value": only["value"], "met": only["met"]}
+            found |= self._details(*pairs[0])
+        elif pairs:
+            found["flags"] = {name: flag for met, _ in pairs for name, flag in met.flags.items()}
+        elif met := [trial for trial in tried if trial.lives[0] > found["cycles"]]:
+            found |= {"status": "always met", "flags": min(met, key=lambda trial: trial.lives[0]).flags}
+        else:
+            found["status"] = "no answer" if all(math.isnan(trial.lives[0]) for trial in tried) else "never met"
+        answered = [trial.value for trial in tried if not math.isnan(trial.lives[0])] or [unknown.low, unknown.high]
+        found |= {"crossings": listed, "searched": [min(answered), max(answered)]}
+        found["lives"] = len(tried) * self._plan.samples
+        return found if self._plan.axes else found | {"curve": self._curve(tried)}
+
+
+def solutions(engine: Engine, result: str, warnings: list[str]) -> list[dict[str, Any]]:
+    """One for each grid point."""
+    plan, found = engine.plan, []
+    for first in range(0, plan.points, _POINTS_AT_ONCE):
+        points = np.arange(first, min(first + _POINTS_AT_ONCE, plan.points))
+        search = _Search(engine, points, result)
+        found += [search.solution(point) for point in range(len(points))]
+    for status, text in _WARNINGS.items():
+        if having := [each for each in found if each["status"] == status]:
+            low, high = min(each["searched"][0] for each in having), max(each["searched"][1] for each in having)
+            searched = f"from {low:.4g} to {high:.4g} {having[0]['unit']}".strip() + ", so there is no solution"
+            where = f", at {len(having):,} of {len(found):,} points" * bool(plan.axes)
+            warnings.append(f"solve{where}: {text.format(path=having[0]['for'], searched=searched)}")
+    warn_of_flags("at the solution", {name: flag for each in found for name, flag in each["flags"].items()}, warnings)
+    return found
