@@ -92,8 +92,8 @@ def test_thousands_of_cracks_make_a_small_page(examples):
         ("population", "[stop]", "[stop]\ncycles = 1e6", "at 1,500,000 cycles unknown"),
         ("sweep", "[stop]", "[stop]\ncycles = 1e6", "Greatest life more than 1,000,000 cycles"),
         ("sweep", "m = 3", "m = 3\nthreshold = 900", "Least life infinite"),
-        ("notch", "= 1270", '= { distribution = "normal", mean = 1270, std = 30 }', "Median safety_factor.goodman"),
-        ("pipe-j", "= 22.5", "= { values = [22.5, 30] }", "Least J 334.7"),
+        ("notch", "= 1270", '= { distribution = "normal", mean = 1270, std = 30 }', "Median safety factor by Goodman"),
+        ("pipe-j", "= 22.5", "= { values = [22.5, 30] }", "Least J-integral 334.7"),
     ],
 )
 def test_unusual_outcomes_are_reported(edited, name, old, new, said):

@@ -1,5 +1,11 @@
 """Cases that several test files share."""
 
+import itertools
+import math
+
+import numpy as np
+from scipy import integrate, stats
+
 import crackgrow
 
 # The life of `plate()` with C = 1e-11.
@@ -49,3 +55,49 @@ def assert_identical(one, other):
         assert list(ours) == list(theirs)
         for name in ours:
             assert ours[name].tobytes() == theirs[name].tobytes(), name
+
+
+def centre(**tables):
+    """A centre crack in an infinite plate, which has closed forms. A table that is given adds to the case's own."""
+    given = {
+        "geometry": {"kind": "centre"},
+        "cracks": [{"half_length": 1}],
+        "load": {"membrane_range": 100},
+        "law": LAW,
+        "stop": {"length": 20},
+    }
+    merged = {
+        key: {name: value for name, value in (given[key] | table).items() if value is not None}
+        for key, table in tables.items()
+        if isinstance(given.get(key), dict)
+    }
+    return given | tables | merged
+
+
+def centre_life(start=1.0, end=20.0, stress=100.0, coefficient=1e-11):
+    return 2 * ((start / 1e3) ** -0.5 - (end / 1e3) ** -0.5) / (coefficient * (stress * math.sqrt(math.pi)) ** 3)
+
+
+def centre_size(cycles, life):
+    """The half length, from 1 mm, of a crack that would reach 20 mm at `life`."""
+    return (1 - (1 - 20**-0.5) * np.minimum(cycles / life, 1)) ** -2.0
+
+
+# The lives of `scattered()`.
+LIVES = stats.lognorm(0.5, scale=centre_life())
+
+
+def scattered(**tables):
+    return centre(**tables | {"law": {"C": lognormal(1e-11, 0.5)} | tables.get("law", {})})
+
+
+def over_lives(function, *edges):
+    """The integral of a function of the life times its density, in stretches between which it may jump."""
+    return sum(
+        integrate.fixed_quad(lambda u: function(np.exp(u)) * LIVES.pdf(np.exp(u)) * np.exp(u), *ends, n=200)[0]
+        for ends in itertools.pairwise(np.log(np.clip(edges, 1e4, 1e8)))
+    )
+
+
+def chance_of_missing(size, median=4.0, exponent=3.0):
+    return 1 / (1 + (size / median) ** exponent)

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import crackgrow
-from crackgrow.studies.reliability import inspections, rare_events
+from crackgrow.studies.reliability import rare_events, repairs
 from studies.cases import LAW, MEDIAN, lognormal, normal, plate, population, weld
 from studies.toy import ToyCase
 
@@ -109,7 +109,7 @@ def test_inspections_match_quadrature(exact_with_inspections, method, size):
         exact = exact_with_inspections(schedule, found["cycles"], size)
         assert found["value"] == pytest.approx(exact, rel=0.05)
         assert found["lower"] < exact < found["upper"] < plain["lower"]
-    assert inspections.REPAIR_MODEL in summary["notes"]
+    assert repairs.REPAIR_MODELS["perfect"] in summary["notes"]
 
 
 def test_a_perfect_inspection_leaves_only_earlier_failures():
