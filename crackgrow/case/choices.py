@@ -4,7 +4,7 @@ A choice can change which numbers a case has, so each combination is validated a
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 from typing import Any, Literal, NamedTuple, get_args, get_origin
@@ -70,6 +70,17 @@ class Choices(NamedTuple):
             elif not (has_choice and prefix):
                 raise InputError(f"{path}: is read differently for each of the choices swept; run them apart")
         return shared
+
+
+def attributed(choices: Choices | None, said: Sequence[Iterable[str]]) -> list[str]:
+    """What was said of each combination. What is not true of all names its own."""
+    each = [list(lines) for lines in said]
+    if choices is None:
+        return each[0]
+    shared = set.intersection(*map(set, each))
+    named = zip(choices.names(), each, strict=True)
+    found = [line if line in shared else f"With {name}: {line}" for name, lines in named for line in lines]
+    return list(dict.fromkeys(found))
 
 
 def _members(annotation: Any) -> Iterator[Any]:

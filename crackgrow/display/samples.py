@@ -31,6 +31,12 @@ def summary_of(result: Result) -> Mapping[str, Any]:
     return _summaries[result]
 
 
+def first_point(result: Result) -> Mapping[str, Any]:
+    """The summary of the first grid point, which shows what was asked of them all."""
+    summary = summary_of(result)
+    return summary.get("points", [summary])[0]
+
+
 @dataclass(frozen=True)
 class Sample:
     """One sample's inputs and results by name, its tables, and the cycles at which it left each range."""
@@ -63,7 +69,7 @@ def one_sample(result: Result, sample: int | None, table: str | None = None) -> 
     name, row = f"sample {sample}" * (len(result) > 1), sample
     if len(result) > _MOST_ROWS_READ or sample not in result.kept_samples or result.case.choices:
         whole, result, row = result, result.replay(sample), 0
-        if whole.case.choices and "geometry.kind" in whole.axes:
+        if "geometry.kind" in whole.axes:
             raise InputError(f"this sweep is over kinds of geometry; draw result.replay({sample}) in its place")
     tables, reason = result.tables(row), str(result.stop_reason[row])
     if table is not None and table not in tables:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from crackgrow.case.base import Case
+from crackgrow.case.choices import attributed
 
 NO_COMPLIANCE = (
     "No compliance with any standard or code is claimed. The formulas follow published papers and public "
@@ -38,14 +39,9 @@ def _of_growth(case: Any) -> Iterator[str]:
 
 def caveats(case: Case, summary: Mapping[str, Any]) -> list[str]:
     """The run's own notes are among them, and the last is always that no compliance is claimed."""
-    cases, found = case.choices.cases if case.choices else (case,), list[str]()
-    for each in cases if case.analysis == "crack-growth" else ():
-        found += _of_growth(each)
-    if len(cases) > 1:
-        found = [
-            line + " This holds for only some of the choices swept." * (found.count(line) < len(cases))
-            for line in found
-        ]
+    found = []
+    if case.analysis == "crack-growth":
+        found = attributed(case.choices, list(map(_of_growth, case.choices.cases if case.choices else [case])))
     if case.cycles_per:
         rates = " and ".join(f"{rate:,.10g} cycles in each {unit}" for unit, rate in case.cycles_per.items())
         found.append(f"The load does not change with age, and there are {rates}.")
@@ -57,4 +53,5 @@ def caveats(case: Case, summary: Mapping[str, Any]) -> list[str]:
         )
     if case.required:
         found.append("The verdict applies no safety factor beyond what the inputs and the required life hold.")
-    return list(dict.fromkeys([*found, *summary["notes"], NO_COMPLIANCE]))
+    notes = (note.removesuffix(".") + "." for note in summary["notes"])
+    return list(dict.fromkeys([*found, *notes, NO_COMPLIANCE]))

@@ -13,10 +13,9 @@ from matplotlib.figure import Figure
 
 from crackgrow.case import registry
 from crackgrow.display.picture import Picture
-from crackgrow.display.samples import one_point
+from crackgrow.display.samples import first_point
 from crackgrow.display.style import LITERAL, SIZE, SQUARE, WIDE
 from crackgrow.display.text import printable
-from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
 from crackgrow.report import plots
 from crackgrow.report.plots._questions import has_solution_picture
@@ -34,12 +33,8 @@ _FALLBACK_FONTS = ("Noto Sans CJK JP", "Malgun Gothic", "Yu Gothic", "Arial Unic
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def _asks(key: str) -> Callable[[Result], Any]:
-    return lambda result: getattr(result.case.study, key, None)
-
-
-def _has_years(result: Result) -> bool:
-    return result.samples > 1 and "annual_failure_probability" in one_point(result, 0, Units())[0]
+def _has(key: str) -> Callable[[Result], bool]:
+    return lambda result: key in first_point(result)
 
 
 def _is_assessed(result: Result) -> bool:
@@ -54,13 +49,13 @@ _STUDY_PICTURES = [
     Picture(
         plots.failure_probability, "The probability of failure", lambda r: r.samples > 1 and is_life(r.main_result)
     ),
-    Picture(plots.annual_probability, "The annual probability of failure", _has_years),
-    Picture(plots.updated_inputs, "What the observations say of the inputs", _asks("observations")),
-    Picture(plots.epistemic_band, "The probability of failure, over what is not known", _asks("epistemic")),
-    Picture(plots.size_bands, "The size of the largest crack", _asks("sizes")),
-    Picture(plots.sensitivity, "Which inputs cause the scatter", _asks("sensitivity")),
-    Picture(plots.strength_by_size, "Residual strength against crack size", _asks("residual_strength")),
-    Picture(plots.strength_by_time, "Residual strength over the life", _asks("residual_strength")),
+    Picture(plots.annual_probability, "The annual probability of failure", _has("annual_failure_probability")),
+    Picture(plots.updated_inputs, "What the observations say of the inputs", _has("updated")),
+    Picture(plots.epistemic_band, "The probability of failure, over what is not known", _has("epistemic")),
+    Picture(plots.size_bands, "The size of the largest crack", _has("sizes")),
+    Picture(plots.sensitivity, "Which inputs cause the scatter", _has("sensitivity")),
+    Picture(plots.strength_by_size, "Residual strength against crack size", _has("residual_strength")),
+    Picture(plots.strength_by_time, "Residual strength over the life", _has("residual_strength")),
     Picture(plots.assessment_diagram, "The path on the failure assessment diagram", _is_assessed),
 ]
 
@@ -101,6 +96,8 @@ def result_figure(result: Result, kind: str | None, *, units: str, title: str = 
     for option in options:
         if not picture.takes(option):
             raise InputError(f"--{option}: does not apply to the picture '{name}'")
+    if picture.takes("sample") and "geometry.kind" in result.axes:
+        result = result.replay(options.pop("sample", result.kept_samples[0] if len(result.kept_samples) else 0))
     figure, ax = _blank(WIDE if picture.draw is plots.beach_marks else SIZE)
     picture.draw(result, ax, **options, **({"units": units} if picture.takes("units") else {}))
     if picture.draw is plots.beach_marks:

@@ -5,6 +5,7 @@ from typing import Any
 
 from crackgrow.case import registry
 from crackgrow.case.base import Case
+from crackgrow.case.choices import attributed
 
 _SAMPLING = {"random": "at random", "latin-hypercube": "by Latin hypercubes", "sobol": "by scrambled Sobol sequences"}
 _QUESTIONS = {
@@ -18,11 +19,8 @@ _QUESTIONS = {
 def method(case: Case, summary: Mapping[str, Any]) -> list[str]:
     """What was done for this case."""
     describe = registry.named(case.analysis).method
-    each = [list(describe(one, summary["backend"])) for one in (case.choices.cases if case.choices else [case])]
-    lines = [line for line in each[0] if all(line in others for others in each)]
-    for name, own in zip(case.choices.names() if case.choices else (), each, strict=False):
-        if special := [line for line in own if not all(line in others for others in each)]:
-            lines.append(f"With {name}: {' '.join(special)}")
+    cases = case.choices.cases if case.choices else [case]
+    lines = attributed(case.choices, [describe(each, summary["backend"]) for each in cases])
     if "seed" in summary:
         drawn = _SAMPLING[summary["sampling"]]
         lines.append(f"Any distribution is sampled {drawn}, from seed {summary['seed']}.")

@@ -48,7 +48,8 @@ def _images(result: Result, units: str) -> Iterator[_Image]:
         kind, content = "svg+xml", figures.encoded(figure, "svg")
         if len(content) > _MOST_SVG_BYTES:
             kind, content = "png", figures.encoded(figure, "png")
-        yield _Image(picture.caption, f"data:image/{kind};base64,{b64encode(content).decode()}", name == "beach-marks")
+        caption = picture.caption.replace("against cycles", "against time" if result.cycles_per else "against cycles")
+        yield _Image(caption, f"data:image/{kind};base64,{b64encode(content).decode()}", name == "beach-marks")
 
 
 def _signed(result: Result, given: Mapping[str, Any]) -> dict[str, str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crackgrow.case.batch import UNANSWERED
 from crackgrow.display.text import figure
 from crackgrow.report.facts import Fact, Table
 from crackgrow.report.points import WORST_CASE_NOTE, Point, Points, chance, interval, with_worst_case
@@ -75,7 +76,8 @@ class Questions(Points):
         if found := point.get("residual_strength"):
             critical = found["critical_size"]
             if critical["depth"] is None:
-                yield Fact("Critical size", "not reached", f"growth ends with {critical['stop_reason']}")
+                text = "unknown" if critical["stop_reason"] in UNANSWERED else "not reached"
+                yield Fact("Critical size", text, f"growth ends with {critical['stop_reason']}")
             else:
                 length = f"half length {units.quantity(critical['half_length'], 'mm')}; "
                 detail = length * (critical["half_length"] != critical["depth"])
@@ -86,7 +88,7 @@ class Questions(Points):
                 yield Fact("Residual strength at the start", self._strength(found, factors[0]), detail)
         if found := point.get("sizes"):
             last = max(found["entries"], key=lambda entry: entry["cycles"])
-            name = f"Median {found['size']}" if last["quantiles"] else found["size"].capitalize()
+            name = f"Median {found['size']}" if self._summary["samples"] > 1 else found["size"].capitalize()
             size = self._size(last, last["median"], 0.5)
             yield Fact(
                 f"{name} at {units.when(last['cycles'])}",
@@ -180,7 +182,13 @@ class Questions(Points):
                     yield [self._time(entry["cycles"]), event, with_worst_case(found), interval(found)]
 
         subject = units.label(f"the largest crack's {first['size']}", "mm")
-        header = [units.clock, *([f"{100 * each['probability']:g} %" for each in quantiles] or [first["size"]])]
+        header = [
+            units.clock,
+            *(
+                [f"{100 * each['probability']:g} %" for each in quantiles]
+                or ["median" if self._summary["samples"] > 1 else first["size"]]
+            ),
+        ]
         yield self._table(f"Size at a time: {subject}", header, sizes)
         if any("worst_case" in each for point in self._points for each in point["sizes"]["entries"][-1]["quantiles"]):
             title = f"Worst-case size at a time: {subject}"

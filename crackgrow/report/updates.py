@@ -29,7 +29,7 @@ class Updates(Points):
         """A sweep has only tables."""
         point, units = {} if self._axes else self._points[0], self._units
         updated = point.get("updated", {})
-        for label, holder in ("Updated", updated), ("Updated, with inspections", updated.get("inspection")):
+        for label, holder in ("Updated probability", updated), ("Updated, with inspections", updated.get("inspection")):
             if holder:
                 last = max(holder["failure_probability"], key=lambda found: found["cycles"])
                 yield self._probability_fact(f"{label} at {units.when(last['cycles'])}", last)

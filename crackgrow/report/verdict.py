@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from crackgrow.display.text import figure
+from crackgrow.display.text import counted, figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table
 from crackgrow.report.points import Point, Points, chance, interval, with_worst_case
@@ -44,9 +44,9 @@ def verdict_of(result: Result, summary: Mapping[str, Any], units: Units) -> Fact
         return None
     if "counts" in verdict:
         total = sum(verdict["counts"].values())
-        noun = "samples" if result.samples > 1 and total == len(result) else "points"
+        noun = "sample" if result.samples > 1 and total == len(result) else "point"
         counts = ", ".join(f"{count:,} {outcome}" for outcome, count in verdict["counts"].items() if count)
-        details = [f"of {total:,} {noun}: {counts}"]
+        details = [f"of {counted(total, noun)}: {counts}"]
     elif "basis" in verdict:
         details = list(_of_probabilities(verdict, units))
     else:

@@ -27,6 +27,7 @@ def with_times(value: Any, rate: float) -> Any:
     found = {}
     for key, item in value.items():
         found[key] = item if key in _PATHS else with_times(item, rate)
-        if is_life(key) or key in _OTHERS:
+        # A flag may have any name.
+        if (is_life(key) or key in _OTHERS) and (not isinstance(item, dict) or "quantiles" in item):
             found[_OTHERS.get(key) or time_name(key)] = _in_time(item, rate)
     return found

@@ -25,8 +25,7 @@ from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.executors import MAX_THREADS, Executor, Threads
 from crackgrow.studies.execution.kept_tables import kept_tables
 from crackgrow.studies.execution.machine import available_cores
-from crackgrow.studies.reliability import questions
-from crackgrow.studies.sampling.choice_plan import plan_for
+from crackgrow.studies.sampling.choice_plan import ChoicePlan, plan_for
 from crackgrow.studies.sampling.given_inputs import cautions, check_inputs, from_table
 from crackgrow.studies.sampling.plan import Plan
 
@@ -84,7 +83,10 @@ def run(
     case, inputs, index = from_table(case, inputs, columns)
     given = check_inputs(case, inputs)
     plan = plan_for(case, {path: array.shape for path, array in given.items()})
-    questions.check(plan)
+    if _asks_questions(case):
+        from crackgrow.studies.reliability import questions
+
+        questions.check(plan)
     functions = [name for name in ("law", "geometry") if getattr(options, name)]
     describe_run = partial(describe, plan, backend=backend, functions=functions)
     workers = threads or (available_cores() if backend == "kernel" else 1)
@@ -94,7 +96,7 @@ def run(
     def compute(store: Store) -> Record:
         with _executors_for(plan, options, workers, scheduler if client is None else client) as executors:
             engines = [Engine(executor, given, chunk_size) for executor in executors]
-            engine = ChoiceEngine(plan, engines) if case.choices else engines[0]
+            engine = ChoiceEngine(plan, engines) if isinstance(plan, ChoicePlan) else engines[0]
             if functions and store.recovered:
                 _check_same_functions(engine, store)
             return _compute(engine, store, progress, notify)
@@ -126,6 +128,11 @@ def _executors_for(plan: Plan, options: Options, threads: int, cluster: Any) -> 
 
         with connected(cluster) as client:
             yield [Cluster(part, options, client) for part in plan.parts]
+
+
+def _asks_questions(case: Case) -> bool:
+    """A run that asks none does not pay for importing them."""
+    return case.study is not None or case.solve is not None or case.required is not None
 
 
 def _as_case(case: Any) -> Case:
@@ -200,10 +207,13 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
         progress(finished, plan.rows)
     engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
     record = store.record()
-    for part in engine.parts:
-        record.remarks.add(_cautions(part), part.plan.case.notes(part.values(0, 1)))
-    if plan.case.choices:
-        record.remarks.add(notes=plan.case.choices.notes())
+    if isinstance(engine, ChoiceEngine):
+        record.remarks.add(*engine.remarks(_cautions))
+    else:
+        record.remarks.add(_cautions(engine), plan.case.notes(engine.values(0, 1)))
     record.kept, record.tables = np.array(kept, dtype=np.int64), tables
-    questions.answer(engine, record, notify)
+    if _asks_questions(plan.case):
+        from crackgrow.studies.reliability import questions
+
+        questions.answer(engine, record, notify)
     return record

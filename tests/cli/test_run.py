@@ -147,9 +147,9 @@ def test_a_sweep_of_populations_leads_with_its_worst_point(cli, examples):
 
 def test_a_procedure_shows_every_step(cli, examples):
     summary, shown = (cli("run", examples / "pipe-j.toml", *flag) for flag in (["--json"], []))
-    lines = {line.split()[0]: line.split()[1:] for line in shown.out.splitlines() if line.strip()}
-    assert {name for name in summary.json["units"] if "_curve." not in name} <= lines.keys()
-    assert lines["yield_strength"] == ["234.5", "MPa"]
+    steps = shown.out.partition("Every step")[2].partition("Notes")[0].strip().splitlines()[2:]
+    assert len(steps) == sum("_curve." not in name for name in summary.json["units"])
+    assert "yield strength σ0 234.5 MPa" in [" ".join(line.split()) for line in steps]
 
 
 def test_a_title_stays_text(cli, edited, awkward_title):

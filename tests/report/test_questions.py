@@ -144,3 +144,16 @@ def test_an_axis_has_one_style_of_tick(ends, log, some):
     ax = Figure().add_subplot(xscale="log" if log else "linear", xlim=ends)
     number_ticks(ax.xaxis, log=log)
     assert some <= {label.get_text() for label in ax.get_xticklabels()}
+
+
+def test_one_sample_of_a_study_is_reported_without_the_studys_answers():
+    markup = page(crackgrow.run(population()).replay(3))
+    assert (markup.count("<img"), "not drawn" in markup, 'id="verdict"' in markup) == (3, False, False)
+
+
+def test_each_kind_of_geometry_in_a_sweep_is_drawn_as_itself(cli):
+    kinds = {"kind": {"values": ["edge", "double-edge"]}, "width": 100}
+    result = crackgrow.run(centre(geometry=kinds, cracks=[{"depth": 1}]), output="out.h5")
+    assert cli("plot", "out.h5", "beach-marks", "--sample", 1, "-o", "out.png").status == 0
+    with pytest.raises(crackgrow.InputError, match=r"replay\(1\)"):
+        plot.beach_marks(result, Figure().add_subplot(), sample=1)

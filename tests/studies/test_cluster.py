@@ -129,3 +129,10 @@ def test_ctrl_c_stops_the_workers(farm, edited):
     assert_refused(running, 1, "Interrupted")
     # The worker has one thread, so it is free only if the first run has stopped.
     assert farm.run(edited("notch")).wait(timeout=120) == 0
+
+
+def test_a_sweep_of_choices_is_solved_as_on_threads(farm, examples):
+    case = crackgrow.load(examples / "choices.toml").model_dump() | {"solve": {"for": "cracks.0.depth", "cycles": 1e6}}
+    farm.scheduler()
+    farm.worker()
+    assert_identical(crackgrow.run(case, scheduler=farm.address), crackgrow.run(case))

@@ -79,7 +79,7 @@ def test_intervals_cover_at_about_their_rate_in_many_trials(name, study):
     """The allowance for one more sample widens an interval most where its error is that of few samples."""
     covered = coverage(name, 1000, **{"sampling": "random"} | study)
     print(f"{name} {study}: {covered:.3f}")
-    assert 0.93 <= covered <= (0.98 if study.get("sampling") is None else 1)
+    assert 0.93 <= covered <= (0.98 if study.get("sampling") is None else 0.995)
 
 
 def test_more_samples_are_drawn_when_few_are_effective_and_a_warning_says_if_that_is_not_enough():

@@ -72,6 +72,7 @@ def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: C
         name = printable(names[number])
         name = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
         style: Any = {"fontsize": 7.5, "color": INK, "fontweight": "bold" if number in governing else "normal"}
+        style["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
         # The first place along the curve that no other label has taken.
         for share in (0.6, 0.85, 0.35, 1.0, 0.15):
             at = [np.interp(cycles[0] + share * np.ptp(cycles), cycles, curve(crack)) for curve in (x, y)]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.samples import one_answer, units_of
+from crackgrow.display.samples import first_point, one_answer, units_of
 from crackgrow.display.style import ALERT, BLUE, GREY, INK, ORANGE, legend, mark_times, number_ticks, remark, start
 from crackgrow.display.text import counted
 from crackgrow.display.unit_systems import Units
@@ -97,7 +97,8 @@ def solution(
 
 def has_solution_picture(result: Result) -> bool:
     """The search for a critical size has no lives to show."""
-    return bool(result.case.solve and (result.axes or result.solution.cycles or result.samples > 1))
+    found = first_point(result).get("solution")
+    return bool(found and (result.axes or found["cycles"] or result.samples > 1))
 
 
 def _strength(result: Result, ax: Axes | None, point: int, units: str, key: str, name: str, unit: str) -> Axes:

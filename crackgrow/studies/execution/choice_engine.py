@@ -1,6 +1,6 @@
 """Evaluates the rows of a sweep over named choices, each combination on an engine of its own."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow.case.batch import Batch, Rows
+from crackgrow.case.choices import attributed
 from crackgrow.studies.execution.dispatch import Detail, Engine
 from crackgrow.studies.sampling.plan import Plan
 
@@ -63,6 +64,13 @@ class ChoiceEngine(Engine):
     @property
     def parts(self) -> list[Engine]:
         return self._parts
+
+    def remarks(self, cautions: Callable[[Engine], Iterable[str]]) -> tuple[list[str], list[str]]:
+        """The warnings that `cautions` gives of each part, and the notes of each case."""
+        choices = self.plan.case.choices
+        assert choices is not None
+        notes = attributed(choices, [part.plan.case.notes(part.values(0, 1)) for part in self._parts])
+        return attributed(choices, list(map(cautions, self._parts))), [*notes, *choices.notes()]
 
     def stream(self, runs: Sequence[tuple[int, int]], detail: Detail, keep: Keep) -> None:
         if detail not in self._unions:

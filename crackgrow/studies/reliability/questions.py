@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow.case.batch import STOP
+from crackgrow.case.choices import attributed
 from crackgrow.case.time_units import YEAR
 from crackgrow.errors import InputError
 from crackgrow.results.raw_run import CODES, Record
@@ -134,8 +135,9 @@ def answer(engine: Engine, record: Record, notify: Callable[[str], None] | None)
         return
     if notify and asked:
         notify(f"Working on: {', '.join(asked).replace('_', ' ')}")
-    for index, part in enumerate(engine.parts):
-        plan, warnings = part.plan, list[str]()
+    said: list[list[str]] = [[] for _ in engine.parts]
+    for index, (part, warnings) in enumerate(zip(engine.parts, said, strict=True)):
+        plan = part.plan
         own = record.part(index * plan.rows, plan.rows)
         points = [_at_point(part, own, point, warnings) for point in range(plan.points)]
         if plan.case.solve:
@@ -144,6 +146,5 @@ def answer(engine: Engine, record: Record, notify: Callable[[str], None] | None)
             ):
                 found["solution"] = solution
         record.further += points
-        if choices := engine.plan.case.choices:
-            warnings = [f"with {choices.names()[index]}: {warning}" for warning in warnings]
-        record.remarks.add(warnings, _notes(plan))
+    choices = engine.plan.case.choices
+    record.remarks.add(attributed(choices, said), attributed(choices, list(map(_notes, engine.plan.parts))))
