@@ -63,7 +63,9 @@ def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: C
     """Names the curves of the largest few among several cracks, each at its middle. The governing one is bold."""
     names, flaws = crack_names(found.case, found.tables), found.tables.get("flaws")
     governing = flaws["crack"][flaws["governs"] > 0].tolist() if flaws else []
-    if len(names) == 1 and not any(getattr(crack, "name", None) for crack in found.case.cracks):
+    # Numbers alone say too little to be worth the clutter, unless the cracks are few.
+    is_named = any(getattr(crack, "name", None) for crack in found.case.cracks)
+    if not is_named and not 1 < len(names) <= _MOST_LABELLED:
         return
     ranked = sorted(cracks, key=lambda crack: (crack["crack"][0] not in governing, -crack["depth"][-1]))
     taken: list[Any] = []
