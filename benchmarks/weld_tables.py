@@ -10,7 +10,8 @@ import weld_workloads as weld
 import crackgrow
 from crackgrow.case.batch import Options
 from crackgrow.case.values import Values
-from crackgrow.growth import backends, packing
+from crackgrow.growth import backends
+from crackgrow.growth.packing.packed import pack
 from crackgrow_kernels.stepping.job import EFFORT
 
 Table = Iterator[list[str]]
@@ -39,7 +40,7 @@ def _efforts(job: jobs.Job) -> np.ndarray:
     """Each sample's steps, times the cracks in them."""
     case = crackgrow.Case(**job.tables)
     with np.errstate(all="ignore"):
-        packed = packing.pack(case, Values(case.fixed_values() | job.inputs, job.samples))
+        packed = pack(case, Values(case.fixed_values() | job.inputs, job.samples))
         return backends.by_kernel(packed, Options()).summary[EFFORT]
 
 

@@ -1,36 +1,71 @@
 """The crack-growth analysis: from a case and its samples to a batch of results."""
 
-from functools import partial
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from crackgrow.case.batch import RUN_OUTS, STOP, Batch, Options
+from crackgrow.case.batch import RUN_OUTS, STOP, Batch, Options, Rows
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.display.picture import Picture
 from crackgrow.errors import InputError
-from crackgrow.growth import backends, histories, sample_physics, validity
+from crackgrow.growth import backends
+from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity
+from crackgrow.growth.findings.meanings import FEW_PASSES, SHAPE_RANGES, meanings
+from crackgrow.growth.legs import course
+from crackgrow.growth.legs.grown import Grown
 from crackgrow.growth.method import describe
-from crackgrow.growth.packing import Packed, pack
+from crackgrow.growth.packing.embedded import embedded
+from crackgrow.growth.packing.packed import Packed, pack
+from crackgrow.growth.packing.sample_physics import Functions, user_geometry, user_law
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow_kernels.model import ELLIPTICAL
 from crackgrow_kernels.stepping.job import EFFORT, STOPS, SUMMARY_COLUMNS, Outcome
 
 _CODES = np.array([STOP.get(name, STOP["step_limit"]) for name in STOPS], np.uint8)
-_UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm", "merges": "", "passes": ""}
+_UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm"} | leak.UNITS
 
 
-def _check_functions(case: GrowthCase, options: Options) -> None:
+def _functions(case: GrowthCase, options: Options) -> Functions:
     if case.law.kind == "custom" and options.law is None:
         raise InputError('law.kind: "custom" needs a function: run(case, backend="reference", law=...)')
     for name in ("law", "geometry"):
         if getattr(options, name) is not None and options.backend != "reference":
             raise InputError(f'{name}: a Python function needs backend="reference"')
+    return Functions(
+        user_law(options.law, case.law) if options.law else None,
+        user_geometry(options.geometry, case.geometry.kind) if options.geometry else None,
+    )
 
 
-def _settle(packed: Packed, out: Outcome) -> Batch:
+def _packed(case: GrowthCase, values: Values, functions: Functions) -> Packed:
+    packed = pack(case, values, own_law=functions.law is not None)
+    if case.geometry.kind == "embedded" and not case.model.breakthrough:
+        assert packed.centre_depths is not None
+        fraction = packed.parameters["stop_depth"] / packed.parameters["thickness"]
+        flaw = embedded(packed, np.arange(values.samples), packed.cracks, packed.centre_depths[:, 0], fraction)
+        packed = replace(flaw, starts=packed.starts, load=packed.load)
+    if functions.geometry and "bending" in packed.parameters:
+        raise InputError("geometry: a Python function gives K for membrane stress only, and the load has bending")
+    if functions.geometry and (packed.model.solution != "closed" or packed.centre_depths is not None):
+        raise InputError("geometry: a Python function cannot stand in for a pipe, a profile or a list's embedded flaw")
+    return packed
+
+
+def _grow(packed: Packed, options: Options, functions: Functions, detail: str) -> Grown:
+    def backend(leg: Packed, detail: Any) -> Outcome:
+        own = options if detail == options.detail else replace(options, detail=detail)
+        return (
+            backends.by_kernel(leg, own) if options.backend == "kernel" else backends.by_reference(leg, own, functions)
+        )
+
+    return course.grow(packed, backend, detail, regroups=options.backend == "kernel")
+
+
+def _settle(packed: Packed, grown: Grown) -> Batch:
     """Gives each stop its life: inf where nothing grows, the limit itself at a cycle limit, NaN with no answer."""
-    codes, summary = _CODES.take(out.stops), out.summary[:EFFORT]
+    codes, summary = _CODES.take(grown.out.stops), grown.out.summary[:EFFORT]
     cycles = summary[0]
     codes[packed.counts == 0] = STOP["no_crack"]
     if codes.any():
@@ -38,44 +73,65 @@ def _settle(packed: Packed, out: Outcome) -> Batch:
         summary[:, codes == STOP["step_limit"]] = np.nan
         if "cycle_limit" in packed.parameters:
             np.copyto(cycles, packed.parameters["cycle_limit"], where=codes == STOP["cycle_limit"])
-    columns = dict(zip(SUMMARY_COLUMNS, summary, strict=True))
-    flags = dict(zip(packed.model.ranges, out.left_range, strict=True))
+    columns, flags = dict(zip(SUMMARY_COLUMNS, summary, strict=True)), grown.flags
     if packed.load.pass_cycles is not None:
         columns["passes"] = cycles / packed.load.pass_cycles
         if packed.model.stepper != "cycle-by-cycle" and len(packed.load.table) > 1:
             failed = ~np.isin(codes, [STOP[name] for name in RUN_OUTS])
-            flags["few_passes"] = np.where(failed & (columns["passes"] < validity.FEW_PASSES), 0.0, np.nan)
-    return Batch(columns, {name: _UNITS[name] for name in columns}, codes, flags)
+            flags["few_passes"] = np.where(failed & (columns["passes"] < FEW_PASSES), 0.0, np.nan)
+    return Batch(columns, {}, codes, flags)
+
+
+def _tables(packed: Packed, grown: Grown, functions: Functions, detail: str) -> dict[str, Rows]:
+    tables = {} if detail == "none" else {"cracks": histories.final_cracks(packed, grown)}
+    if detail == "full":
+        tables["coalescences"] = histories.coalescences(packed, grown)
+        if packed.starts is not None or grown.buried or grown.breakthrough is not None:
+            tables["changes"] = histories.changes(packed, grown)
+        tables["history"] = histories.history(packed, grown, functions)
+        if "fad" in packed.model.stops:
+            curve = along_life.assessment_curve(packed)
+            owners = np.indices(curve["lr"].shape)[0].ravel()
+            tables["assessment_curve"] = histories.rows_of(
+                len(packed.counts), owners, {x: curve[x].ravel() for x in curve}
+            )
+    return tables
+
+
+def lives(case: GrowthCase, values: Values, options: Options) -> Any:
+    """As `evaluate`, with nothing but the cycles."""
+    with np.errstate(all="ignore"):
+        packed = _packed(case, values, functions := _functions(case, options))
+        return _settle(packed, _grow(packed, options, functions, "none")).columns["cycles"]
 
 
 def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     """Grows every sample to its stop."""
-    _check_functions(case, options)
+    functions = _functions(case, options)
     with np.errstate(all="ignore"):
-        packed = pack(case, values, own_law=options.law is not None)
-        if options.geometry is not None and "bending" in packed.parameters:
-            raise InputError("geometry: a Python function gives K for membrane stress only, and the load has bending")
-        physics_of = partial(
-            sample_physics.sample_physics,
-            packed,
-            law=sample_physics.user_law(options.law, case.law) if options.law else None,
-            geometry=sample_physics.user_geometry(options.geometry, case.geometry.kind) if options.geometry else None,
+        packed = _packed(case, values, functions)
+        is_list = flaws.is_list(case, packed)
+        grown = _grow(packed, options, functions, "cracks" if is_list and options.detail == "none" else options.detail)
+        tables = _tables(packed, grown, functions, options.detail)
+        raised = validity.outside_from_start(case, values, packed) | assumptions.doubts(
+            case, values, packed, grown, functions
         )
-        if options.backend == "reference":
-            out = backends.by_reference(packed, options, physics_of)
-        else:
-            out = backends.by_kernel(packed, options)
-        tables = {} if options.detail == "none" else {"cracks": histories.final_cracks(packed, out)}
-        if options.detail == "full":
-            tables["coalescences"] = histories.coalescences(packed, out)
-            tables["history"] = histories.history(packed, out, physics_of)
-        batch = _settle(packed, out)
-    batch.tables = tables
-    if options.geometry is not None:
-        batch.flags = {name: flag for name, flag in batch.flags.items() if name not in validity.SHAPE_RANGES}
-    batch.flags |= validity.flags_from_start(case, values, packed)
-    batch.flag_meanings = validity.meanings(case.geometry.kind, batch.flags)
-    batch.warnings, batch.notes = validity.warnings(case, values, packed), validity.notes(case, values, packed)
+        governs = flaws.governing(packed, grown, functions) if is_list else None
+        batch = _settle(packed, grown)
+        if grown.breakthrough is not None:
+            batch.columns |= leak.columns(packed, grown.breakthrough, batch.columns["cycles"], functions)
+        if governs is not None:
+            batch.columns["governing_crack"] = flaws.first_of(packed, governs)
+        if governs is not None and options.detail == "full":
+            tables["flaws"] = flaws.own_lives(
+                case, packed, governs, lambda own: _settle(own, _grow(own, options, functions, "none"))
+            )
+    batch.tables, batch.units = tables, {name: _UNITS.get(name, "") for name in batch.columns}
+    if functions.geometry:
+        batch.flags = {name: flag for name, flag in batch.flags.items() if name not in SHAPE_RANGES}
+    batch.flags |= {name: np.full(values.samples, np.where(broken, 0.0, np.nan)) for name, broken in raised.items()}
+    batch.flag_meanings = meanings(case.geometry.kind, batch.flags)
+    batch.warnings, batch.notes = (list(said(case, values, packed)) for said in (validity.warnings, validity.notes))
     if np.any(batch.columns["cycles"] == 0):
         batch.warnings.append("A crack is at or past a stop before it grows, so its life is 0")
     return batch

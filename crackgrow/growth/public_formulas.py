@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import InputError, RangeWarning, nearest
+from crackgrow.growth.findings.meanings import meanings
+from crackgrow.growth.findings.validity import TOE_ANGLES
 from crackgrow.growth.schema.bodies import LARGEST_TOE_RADIUS, distance_to_edge
 from crackgrow.growth.schema.loads import BENT
-from crackgrow.growth.validity import TOE_ANGLES, meanings
 from crackgrow_kernels.formulas import bowness_lee, weld_toe
 from crackgrow_kernels.formulas.interaction import facing_tips
+from crackgrow_kernels.fronts import GEOMETRIES
 from crackgrow_kernels.limits import INCLUSIVE, shape_ranges
 from crackgrow_kernels.model import ELLIPTICAL, Model, Parameters
-from crackgrow_kernels.physics import GEOMETRIES
 
 Floats = NDArray[np.float64]
 _KINDS = ("surface", "corner", "embedded", "centre", "edge", "double-edge", "compact", "hole", "double-hole")

@@ -1,4 +1,4 @@
-"""How a formula says that it has branches. Both functions work on floats, arrays and lanes."""
+"""How a formula says that it has branches or loops. These functions work on floats, arrays and lanes."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -64,3 +64,33 @@ def choose(condition: Real, usual: Callable[[], tuple[Real, ...]], other: Callab
         for variable, y in zip(chosen, other(), strict=True):
             variable.set(y, only=~condition)
     return tuple(variable.get() for variable in chosen)
+
+
+def fold(combine: Any, like: Real, count: int, term: Callable[[Any], Real]) -> Real:
+    """Combines 0 with `term(i)` for each i under `count`, by `np.add` or `np.maximum`. A term is shaped as `like`."""
+    if not _on_lanes(like):
+        places = np.arange(count).reshape(-1, *[1] * np.ndim(like))
+        return combine.reduce(term(places), axis=0, initial=0.0)
+    from crackgrow_kernels.simd.flow import Variable, count_to
+    from crackgrow_kernels.simd.lanes import working
+
+    total = Variable(working(0.0))
+    for place in count_to(count):
+        total.set(combine(term(place), total.get()))
+    return total.get()
+
+
+def bisect(like: Real, is_past: Callable[[Real], Any], times: int) -> Real:
+    """The point between 0 and 1 from which a condition holds, or 1, within 2 to the power minus `times`."""
+    if not _on_lanes(like):
+        high = np.ones_like(like)
+        for step in 0.5 ** np.arange(1, times + 1):
+            high = np.where(is_past(high - step), high - step, high)
+        return high
+    from crackgrow_kernels.simd.flow import Variable, count_to
+
+    end, width = Variable(1.0), Variable(0.5)
+    for _ in count_to(times):
+        end.set(end.get() - width.get(), only=is_past(end.get() - width.get()))
+        width.set(0.5 * width.get())
+    return end.get()

@@ -1,7 +1,8 @@
 """Interpolation in a user's table, for floats, arrays and lanes."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from crackgrow_kernels.branching import Real, kink
 
 
 class Column(NamedTuple):
-    """`size` numbers. `at` takes an index held as a float, which may differ from sample to sample."""
+    """`size` numbers. `at` takes an index held as a float, which may differ from sample to sample, and an offset."""
 
-    at: Callable[[Real], Real]
+    at: Callable[..., Real]
     size: int
 
 
@@ -44,24 +45,70 @@ def interpolate(x: Real, knots: Column, values: Column) -> Real:
     return between(values.at(segment), values.at(segment + 1), fraction)
 
 
+class Curve(NamedTuple):
+    """Values at rising knots."""
+
+    knots: Column
+    values: Column
+
+    @property
+    def ends(self) -> tuple[Real, Real]:
+        """The first and the last knot."""
+        return self.knots.at(0.0), self.knots.at(self.knots.size - 1.0)
+
+    def held_at(self, x: Real) -> Real:
+        """Piecewise linear, with the end values beyond the ends."""
+        first, last = self.ends
+        return interpolate(np.where(kink(x < first), first, np.where(kink(x > last), last, x)), *self)
+
+
+class TableSizes(NamedTuple):
+    """The rates and the ratios in the growth-rate table, then the length of each of the other `Tables`."""
+
+    rates: int = 0
+    ratios: int = 0
+    factors: int = 0
+    profile: int = 0
+    residual: int = 0
+    along: int = 0
+    peaks: int = 0
+    pipe: int = 0
+    thin_pipe: int = 0
+
+
 class Tables(NamedTuple):
-    """The growth-rate table, whose ΔK has a row a rate and a column a ratio, and the geometry-factor table."""
+    """What all samples share. The growth-rate table's ΔK has a row a rate and a column a ratio."""
 
     log_rates: Column
     ratios: Column
     log_delta_k: Column
-    sizes: Column
-    factors: Column
+    # The geometry factor against size.
+    factors: Curve
+    # Stresses through the wall, as the change of slope at each depth.
+    profile: Curve
+    residual: Curve
+    # The factor on the load along the weld, and its local maxima.
+    along: Curve
+    peaks: Curve
+    # See `formulas.pipes`.
+    pipe: Column
+    thin_pipe: Column
 
     @classmethod
-    def within(cls, at: Callable[[Real], Real], rates: int, ratios: int, sizes: int) -> "Tables":
-        """The five columns, laid end to end in one array that `at` reads."""
+    def within(cls, read: Callable[[Real, int], Real], sizes: TableSizes) -> "Tables":
+        """The columns, laid end to end in one array. `read` takes an index and an offset."""
+        lengths = [*sizes[:2], sizes.rates * sizes.ratios, *(size for size in sizes[2:-2] for _ in "xy"), *sizes[-2:]]
 
         def column(start: int, size: int) -> Column:
-            return Column(lambda index: at(index + start), size)
+            return Column(lambda index, further=0: read(index, start + further), size)
 
-        lengths = (rates, ratios, rates * ratios, sizes, sizes)
-        return cls(*(column(sum(lengths[:i]), size) for i, size in enumerate(lengths)))
+        columns = list(map(column, accumulate(lengths, initial=0), lengths))
+        return cls(*columns[:3], *map(Curve, columns[3:-2:2], columns[4:-2:2]), *columns[-2:])  # type: ignore[call-arg, arg-type]
+
+    @classmethod
+    def of(cls, array: Any, sizes: TableSizes) -> "Tables":
+        """The same for a NumPy array."""
+        return cls.within(lambda index, further: array[np.asarray(index, dtype=np.intp) + further], sizes)
 
     def log_delta_k_at(self, ratio: Real) -> Column:
         """ln ΔK for each rate at one stress ratio. Beyond the table's ratios the nearest column holds."""

@@ -1,13 +1,22 @@
 """The choices that a kernel is compiled for. Numbers are not among them: they arrive with each sample."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from math import inf
 from typing import Any
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.interpolation import TableSizes
 
-ELLIPTICAL = ("surface", "corner", "embedded")
+PIPES = ("pipe-axial", "pipe-circumferential")
+AT_HOLES = ("corner-hole", "double-corner-hole")
+# The geometries that take a row of cracks, and those whose cracks have a depth and a length.
+IN_ROWS = ("surface", *PIPES)
+ELLIPTICAL = (*IN_ROWS, "corner", "embedded", *AT_HOLES)
+
+OMISSIONS = ("hidden_neighbour", "row_width", "close_flaws")
+_NO_TABLES = TableSizes()
 
 
 @dataclass(frozen=True)
@@ -16,6 +25,8 @@ class Model:
 
     given: tuple[str, ...]
     geometry: str = "surface"
+    # "closed": the geometry's own formulas for membrane and bending stress. "weights": any stress; see `fronts`.
+    solution: str = "closed"
     weld: str = "none"
     law: str = "paris"
     # "constant", "weibull", "levels" (one table for all samples) or "own-levels" (a table a sample).
@@ -27,16 +38,23 @@ class Model:
     # Whether the workspace has room for the longest rows. It changes no result.
     long_rows: bool = False
     interaction: bool = True
+    three_d: bool = False
+    complete: bool = False
     coalescence: str = "touch"
+    combination: str = "touch"
+    # Which of "stress", "through" and "offset" differ from crack to crack: see `cracks.Marks`.
+    marks: tuple[str, ...] = ()
+    # Whether the residual stress acts on growth, besides fracture.
+    feels_residual: bool = False
     surface_closure: bool = False
     pinned: bool = False
+    reference_stress: str = "bs7910"
     # How the kernel finds a spectrum's mean rate: "sum" over its levels, or from a table built beforehand:
     # "running-sums", "incomplete-gamma" or "rate-map".
     averaging: str = "sum"
     # Whether K and the rates are worked out in single precision. Sizes and cycles are always double.
     single_precision: bool = False
-    # Rates and ratios of the growth-rate table, and sizes of the geometry-factor table.
-    table_shape: tuple[int, int, int] = (0, 0, 0)
+    table_sizes: TableSizes = _NO_TABLES
 
     @property
     def points(self) -> int:
@@ -63,7 +81,62 @@ class Model:
         """Whether tips speed up without limit as a gap closes."""
         return self.many and self.interaction and self.coalescence == "touch"
 
+    @cached_property
+    def alone(self) -> "Model":
+        """The same for one crack by itself."""
+        of_rows: dict[str, Any] = dict.fromkeys(("many", "interaction", "three_d", "complete"), False)
+        return replace(self, coalescence="touch", combination="touch", **of_rows)
+
     @property
+    def feels_edges(self) -> bool:
+        """Whether each crack has its own width factor, and the row another."""
+        return self.complete and self.many and "width" in self.given
+
+    @property
+    def is_ring(self) -> bool:
+        """Whether the row runs round a pipe, so that its last crack faces its first."""
+        return self.many and self.geometry == "pipe-circumferential"
+
+    @property
+    def is_scattered(self) -> bool:
+        """Whether cracks can meet that are not next to each other in the row."""
+        return self.is_ring or (self.many and "offset" in self.marks)
+
+    @property
+    def has_net_section(self) -> bool:
+        """Whether the assessment diagram judges the section that the whole row leaves."""
+        return "fad_toughness" in self.given and (self.is_ring or (self.many and "width" in self.given))
+
+    @property
+    def combines(self) -> bool:
+        """Whether close cracks are also judged as one flaw."""
+        return self.complete and self.many and bool(self.toughness_stops) and self.combination != "touch"
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a crack depends on more of its row than its two neighbours."""
+        sums = self.feels_edges or self.has_net_section
+        return sums or self.combines or self.is_scattered or (self.complete and self.many and self.interaction)
+
+    @property
+    def has_residual(self) -> bool:
+        """Whether there is a residual stress."""
+        return "residual_z0" in self.given
+
+    @property
+    def has_secondary(self) -> bool:
+        """Whether the assessment diagram has a secondary K."""
+        return "fad" in self.stops and (self.has_residual or "secondary_stress" in self.given)
+
+    @cached_property
+    def omissions(self) -> tuple[str, ...]:
+        """What the published model leaves out of a row, and is watched for."""
+        watched = self.interaction, "width" in self.given, bool(self.toughness_stops)
+        return tuple(
+            name for name, applies in zip(OMISSIONS, watched, strict=True) if applies and self.many > self.complete
+        )
+
+    @cached_property
     def stops(self) -> tuple[str, ...]:
         """The stops that are watched. If several are reached at once, the first is reported."""
         watched = {
@@ -73,6 +146,7 @@ class Model:
             "length": "stop_length" in self.given,
             "edge": "edge" in self.given,
             "cycle_limit": "cycle_limit" in self.given,
+            "regroup": self.is_scattered,
         }
         return tuple(name for name, applies in watched.items() if applies)
 
@@ -81,18 +155,30 @@ class Model:
         """Those of the stops that depend on K, and so may come and go as a crack grows."""
         return tuple(name for name in self.stops if name in ("fracture", "fad"))
 
-    @property
+    @cached_property
     def ranges(self) -> tuple[str, ...]:
         """The ranges of validity that a crack can leave as it grows."""
+        kind, given, closed = self.geometry, self.given, self.solution == "closed"
+        weighed = (not closed and kind != "embedded") or "residual_z1" in given or "residual_table" in given
         watched = {
-            "aspect_ratio": self.geometry in ELLIPTICAL,
-            "width_ratio": self.geometry in ELLIPTICAL and "width" in self.given,
-            "depth_ratio": self.geometry in ("surface", "embedded", "compact"),
+            "aspect_ratio": kind in ELLIPTICAL,
+            "width_ratio": kind in ELLIPTICAL and "width" in given,
+            "depth_ratio": kind in ("embedded", "compact")
+            or (closed and kind == "surface")
+            or (kind in AT_HOLES and "bending" in given),
+            "long_crack_tips": closed and kind == "surface",
+            "fitted_depth": weighed,
+            "pipe_size": kind in PIPES,
+            "through_pipe": kind in PIPES and "through" in self.marks,
             "weld_range": self.weld == "bowness-lee",
-            "geometry_table": self.geometry == "table",
+            "geometry_table": kind == "table",
+            "stress_table": "table_end" in given,
             "below_law_table": self.law == "table",
             "above_law_table": self.law == "table",
-            "secondary_stress": "secondary_stress" in self.given,
+            "secondary_stress": self.has_secondary,
+            "compressive_residual": self.has_residual and (self.feels_residual or bool(self.toughness_stops)),
+            "residual_ratio": "least_ratio" in given,
+            "reversed_k": "may_reverse" in given,
         }
         return tuple(name for name, applies in watched.items() if applies)
 
@@ -117,6 +203,10 @@ class Parameters:
 
     def __contains__(self, name: str) -> bool:
         return name in self._given
+
+    def term(self, stress: str, name: str) -> Real:
+        """The parameter "stress_name", or 0."""
+        return self._fetch(f"{stress}_{name}") if f"{stress}_{name}" in self._given else 0.0
 
     def together(self, kind: Any) -> Any:
         """A named tuple whose fields are parameters."""

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crackgrow.growth.averaging.condensing import condensed
-from crackgrow.growth.averaging.extremes import extreme_levels
-from crackgrow.growth.averaging.grids import Shelf, Tabulated
 from crackgrow.growth.averaging.incomplete_gamma import incomplete_gamma
-from crackgrow.growth.averaging.power_laws import STAGED_LAWS
 from crackgrow.growth.averaging.rate_map import rate_map
 from crackgrow.growth.averaging.running_sums import running_sums
-from crackgrow.growth.level_table import Floats, LevelTable
-from crackgrow.growth.packing import TIGHTEST_RTOL, Packed
+from crackgrow.growth.grids import Shelf, Tabulated
+from crackgrow.growth.loads.extremes import extreme_levels
+from crackgrow.growth.loads.level_table import LevelTable
+from crackgrow.growth.loads.power_laws import STAGED_LAWS
+from crackgrow.growth.packing.packed import TIGHTEST_RTOL, Packed
 from crackgrow_kernels.stepping.launch import Loading
 
 # The parts of rtol for a table's error, and for the stepper beside it.
@@ -50,17 +50,16 @@ def _summed(packed: Packed, table: LevelTable) -> Loading:
         )
     if model.loading != "levels" or model.stepper == "cycle-by-cycle":
         return Loading(model, parameters, table.rows, packed.tables, (0, 0, count, 0))
-    key = model.law == "table" and (model.surface_closure, model.table_shape, packed.tables.tobytes())
-    extremes: Floats = packed.table.derived(
-        ("extremes", key), lambda: extreme_levels(model, packed.table, packed.tables)
-    )
-    rows = table.derived(("headed", key), lambda: np.vstack([extremes, table.acting])[None])
+    extremes = extreme_levels(model, packed.table, packed.tables)
+    rows = table.derived(("headed", extremes.tobytes()), lambda: np.vstack([extremes, table.acting])[None])
     return Loading(model, parameters, rows, packed.tables, (len(extremes), len(extremes), len(table.acting), 0))
 
 
 def _tabulated(packed: Packed, table: LevelTable, tolerance: float) -> Attempt | None:
     model, given, shelf = packed.model, packed.parameters, Shelf(packed.tables)
     found: Tabulated | None = None
+    if model.feels_residual:
+        return None
     if model.loading == "weibull" and model.law in STAGED_LAWS:
         way, found = "incomplete-gamma", incomplete_gamma(model.law, given, tolerance, shelf)
     elif model.law in STAGED_LAWS:
@@ -84,7 +83,10 @@ def attempts(packed: Packed) -> Iterator[Attempt]:
         for finer in (1, 1 / 256)[: packed.load.proportional * (1 + (model.law in STAGED_LAWS))]:
             if attempt := _tabulated(packed, table, tolerance * finer):
                 yield attempt
-        groups, feels_ratio = _FEWEST_GROUPS, model.law not in ("paris", "piecewise") or model.surface_closure
+        groups, feels_ratio = (
+            _FEWEST_GROUPS,
+            model.law not in ("paris", "piecewise") or model.surface_closure or model.feels_residual,
+        )
         while model.loading == "levels" and len(table.acting) > max(_FEW_TO_CONDENSE, 8 * groups):
             few = table.derived(("condensed", groups, feels_ratio), lambda: condensed(table, groups, feels_ratio))  # noqa: B023
             attempt = (

@@ -13,19 +13,21 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow.growth.averaging.grids import Shelf, Tabulated, halfway
-from crackgrow.growth.level_table import RATIO, SHARE, Floats, LevelTable
-from crackgrow.growth.sample_physics import ArrayLevels
+from crackgrow.growth.grids import Shelf, Tabulated, halfway
+from crackgrow.growth.loads.level_table import RATIO, SHARE, Floats, LevelTable
+from crackgrow.growth.packing.sample_physics import ArrayLevels
+from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import LAWS, Cycle, surface_closure
 from crackgrow_kernels.formulas.newman_raju import UnitK
+from crackgrow_kernels.fronts import GEOMETRIES
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import MAP_MIDDLE
 from crackgrow_kernels.model import Model, Parameters
-from crackgrow_kernels.physics import GEOMETRIES, Physics, Point
+from crackgrow_kernels.physics import Physics
 
 # The constants that only scale a law's rate, threshold or toughness, and the values with which the map is made.
 _SCALES = {"C": 1.0, "delta_k0": 1.0, "intrinsic_size": 0.0, "critical_k": np.inf}
-_SHAPES = ("n", "p", "q", "cth_positive", "cth_negative", "closure_a0", "closure_a1", "threshold")
+_SHAPES = ("n", "p", "q", "cth_positive", "cth_negative", "closure_a0", "closure_a1", "threshold", "fugacity")
 _WEIBULL = ("weibull_shape", "weibull_top", "ratio")
 # Columns run to the floor of a law's margin to fracture. No crack lives beyond the second number but by a ligament.
 _LAST_COLUMN, _FRACTURE_COLUMN = 20.0, 10.0
@@ -87,7 +89,7 @@ class _Source:
         if self.model.loading == "weibull":
             k, toughness = (x.ravel() for x in np.broadcast_arrays(k, k * peak / nearness))
             physics = self._physics(critical_k=toughness)
-            ratio = physics.untorn_rate(Point(UnitK(k, 0.0), False), 1.0) / physics.growth(self._cycle(k))
+            ratio = physics.untorn_rate(Point(UnitK(k, 0.0)), 1.0) / physics.growth(self._cycle(k))
             return np.log2(ratio).reshape(len(rows), len(columns))
         # The toughness enters each level's rate as a factor that does not depend on the threshold.
         acting, far = np.r_[first, np.flatnonzero(self._onsets < k.max())], 1e9 * (onset or 1.0)
@@ -180,14 +182,14 @@ def rate_map(
         constants["threshold"] = 1.0
     if any(np.ndim(value) for value in constants.values()) or (model.jumps and not constants["threshold"]):
         return None
-    found = {}
+    found: dict[str, float] = {}
     for prefix in ("", "surface_")[: 1 + (model.surface_closure and model.loading != "weibull")]:
 
         def make(closed: bool = bool(prefix)) -> Any:
             levels = table.rows[0] if model.loading == "weibull" else table.acting.copy()
             if model.loading != "weibull":
                 levels[:, 0] = levels[:, :RATIO].max(axis=1) * (surface_closure(levels[:, RATIO]) if closed else 1.0)
-            users = Tables.within(lambda index: tables[np.asarray(index, dtype=np.intp)], *model.table_shape)
+            users = Tables.of(tables, model.table_sizes)
             return _made(_Source(model, constants, levels, users), tolerance)
 
         key = "map", model.law, prefix, tuple(constants.items()), tables.tobytes(), tolerance

@@ -4,7 +4,7 @@ from typing import Any
 
 from crackgrow.case.attachments import Attachment, given_at
 from crackgrow.errors import InputError
-from crackgrow.growth.schema.bodies import Crack
+from crackgrow.growth.schema.cracks import Crack
 from crackgrow.tables.source import Source
 
 _SCALES = ("scale", "bending_scale", "force_scale")

@@ -3,23 +3,25 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
-import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
+from crackgrow.case.variation import Distribution
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.attachments import ATTACHMENTS
-from crackgrow.growth.schema.bodies import CRACK_QUANTITIES, Crack, Geometry, Weld, body_faults, crack_faults, shapes
+from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
+from crackgrow.growth.schema.choices import ModelChoices, check_choices
 from crackgrow.growth.schema.crack_field import MAX_CRACKS, CrackField
+from crackgrow.growth.schema.cracks import CRACK_QUANTITIES, Crack, crack_faults, shapes
 from crackgrow.growth.schema.defaults import defaults
 from crackgrow.growth.schema.idle_keys import idle_keys
 from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_faults
 from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
-from crackgrow_kernels.model import ELLIPTICAL
+from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 # Under this, Elber's 0.5 + 0.4R is not positive.
 ELBER_LEAST_RATIO = -1.25
@@ -44,14 +46,7 @@ class Stop(Section):
     cycles: Annotated[Number, Quantity("cycle", above=0)] | None = None
     fad: bool = False
     pin_jointed: bool = False
-
-
-class ModelChoices(Section):
-    """The `[model]` table."""
-
-    coalescence: Literal["touch", "asme-1980", "pd6493", "half-depth"] = "touch"
-    interaction: bool = True
-    surface_closure: bool = False
+    reference_stress: Literal["bs7910", "api579"] = "bs7910"
 
 
 class Solver(Section):
@@ -71,6 +66,7 @@ class GrowthCase(Case):
     analysis: Literal["crack-growth"] = "crack-growth"
     geometry: Geometry
     weld: Weld | None = None
+    model: ModelChoices = ModelChoices()
     cracks: list[Crack] = Field(default_factory=list, max_length=MAX_CRACKS)
     crack_field: CrackField | None = None
     load: Load
@@ -78,8 +74,21 @@ class GrowthCase(Case):
     retardation: Retardation | None = None
     material: Material = Material()
     stop: Stop = Stop()
-    model: ModelChoices = ModelChoices()
     solver: Solver = Solver()
+
+    @field_validator("cracks")
+    @classmethod
+    def _scatter_sizes(cls, cracks: list[Crack], info: ValidationInfo) -> list[Crack]:
+        """As scatter, a sizing error is the standard deviation of a normal one."""
+        if getattr(info.data.get("model"), "sizing", None) != "scatter":
+            return cracks
+
+        def scattered(crack: Crack) -> Crack:
+            if not isinstance(error := crack.sizing_error, float) or not error:
+                return crack
+            return crack.model_copy(update={"sizing_error": Distribution(distribution="normal", mean=0.0, std=error)})
+
+        return list(map(scattered, cracks))
 
     def input_quantities(self) -> dict[str, Quantity]:
         """The case's own numbers, and arrays for all cracks at once."""
@@ -93,12 +102,13 @@ class GrowthCase(Case):
             raise InputError("cracks: give one of [[cracks]], cracks_file and [crack_field]")
         yield from body_faults(self.geometry, self.weld, values)
         if self.crack_field is not None:
-            if kind != "surface":
+            if kind not in IN_ROWS:
                 raise InputError(f"crack_field: is for surface cracks, not for the {kind} geometry")
-            too_long = values["crack_field.length"] > values.get("geometry.width", np.inf)
-            yield Fault("crack_field.length", too_long, "is more than the plate's width")
+            if (edge := self.geometry.edge(values)) is not None:
+                whole = "the plate's width" if kind == "surface" else "the way round the pipe"
+                yield Fault("crack_field.length", values["crack_field.length"] > 2 * edge, f"is more than {whole}")
         if self.cracks or "cracks.depth" in values:
-            yield from crack_faults(self.geometry, shapes(kind, self.cracks, values), values)
+            yield from crack_faults(self.geometry, shapes(self.geometry, self.cracks, values), values)
         yield from load_faults(self.load, kind, values, in_order=self.retardation is not None)
         yield from law_faults(self.law, values)
         if self.law.kind == "elber":
@@ -106,8 +116,9 @@ class GrowthCase(Case):
                 yield Fault(
                     path, values[path] <= ELBER_LEAST_RATIO, f"must be above {ELBER_LEAST_RATIO} in Elber's law"
                 )
-        if self.model.surface_closure and kind not in ("surface", "corner"):
-            raise InputError(f"model.surface_closure: is for surface and corner cracks, not for the {kind} geometry")
+        if self.weld and self.load.profile:
+            raise InputError("weld: a profile holds the toe's concentration of stress, so Mk would count it twice")
+        check_choices(self, values)
         self._check_retardation(values)
         self._check_stops(values)
         yield from self._assessment_faults(values)
@@ -125,20 +136,27 @@ class GrowthCase(Case):
             raise InputError("solver.method: fixed-ratio cannot be used with retardation, which goes cycle by cycle")
 
     def _check_stops(self, values: Values) -> None:
-        if self.geometry.kind in ELLIPTICAL:
+        kind = self.geometry.kind
+        if kind in ELLIPTICAL and not self.model.breakthrough:
             return
-        if "stop.depth_fraction" in values:
-            raise InputError(f"stop.depth_fraction: a {self.geometry.kind} crack is through already; give stop.length")
-        if not values.keys() & {"geometry.width", "stop.length", "stop.toughness", "law.toughness"}:
+        if kind not in ELLIPTICAL and "stop.depth_fraction" in values:
+            raise InputError(f"stop.depth_fraction: a {kind} crack is through already; give stop.length")
+        if self.geometry.edge(values) is None and not values.keys() & {
+            "stop.length",
+            "stop.toughness",
+            "law.toughness",
+        }:
             raise InputError("stop.length: a through crack in an infinite plate needs this, or a toughness")
 
     def _assessment_faults(self, values: Values) -> Iterator[Fault]:
+        if self.stop.reference_stress == "api579" and not (self.stop.fad and self.geometry.kind == "pipe-axial"):
+            raise InputError("stop.reference_stress: api579 is for the assessment diagram of an axial crack in a pipe")
         if not self.stop.fad:
             if self.stop.pin_jointed or "load.secondary_stress" in values:
                 key = "stop.pin_jointed" if self.stop.pin_jointed else "load.secondary_stress"
                 raise InputError(f"{key}: acts only on the failure assessment diagram; set stop.fad = true")
             return
-        if self.geometry.kind not in ("surface", "centre"):
+        if self.geometry.kind not in (*IN_ROWS, "embedded", "centre"):
             raise InputError(f"stop.fad: there is no reference stress for the {self.geometry.kind} geometry")
         for path in ("stop.toughness", "material.yield_strength", "material.tensile_strength", "material.modulus"):
             if path not in values:
@@ -159,11 +177,11 @@ class GrowthCase(Case):
             is_k = "MPa*mm^0.5" in caution
             yield caution + '. A bare K is in MPa√mm; for MPa√m write, say, "6 MPa*m^0.5"' * is_k
         yield from law_cautions(self.law, values)
-        yield from sequence_cautions(self.load, values, self._load_unit)
+        yield from sequence_cautions(self.load, self.geometry.kind, values)
 
     def notes(self, values: Values) -> Iterator[str]:
         yield from super().notes(values)
-        yield from history_notes(self.load, values, self._load_unit)
+        yield from history_notes(self.load, self.geometry.kind, values)
 
     def idle_keys(self, values: Values) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys(values)
@@ -171,7 +189,3 @@ class GrowthCase(Case):
 
     def defaults(self) -> dict[str, Any]:
         return super().defaults() | defaults(self)
-
-    @property
-    def _load_unit(self) -> str:
-        return "N" if self.geometry.kind == "compact" else "MPa"

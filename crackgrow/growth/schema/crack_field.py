@@ -7,6 +7,7 @@ from pydantic import model_validator
 from crackgrow.case.numbers import Number, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.variation import Sweep
+from crackgrow.growth.schema.cracks import CRACK_QUANTITIES
 
 MAX_CRACKS = 10_000
 
@@ -14,8 +15,8 @@ MAX_CRACKS = 10_000
 class CrackField(Section):
     """Random cracks along a weld of some `length`, centred on the middle of the plate.
 
-    There are `count` cracks, or a Poisson number with mean `density` × `length`. A distribution of `depth`,
-    `aspect_ratio` or `half_length` is drawn afresh for each crack.
+    There are `count` cracks, or a Poisson number with mean `density` × `length`. A distribution of any of the
+    later keys is drawn afresh for each crack.
     """
 
     length: Annotated[Number, Quantity("mm", above=0)]
@@ -24,6 +25,9 @@ class CrackField(Section):
     depth: Annotated[Number, Quantity("mm", above=0)]
     aspect_ratio: Annotated[Number, Quantity(above=0)] | None = None
     half_length: Annotated[Number, Quantity("mm", above=0)] | None = None
+    initiation_cycles: Annotated[Number, CRACK_QUANTITIES["initiation_cycles"]] | None = None
+    stress_factor: Annotated[Number, CRACK_QUANTITIES["stress_factor"]] | None = None
+    offset: Annotated[Number, CRACK_QUANTITIES["offset"]] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

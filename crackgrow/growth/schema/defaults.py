@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from crackgrow_kernels.model import ELLIPTICAL
+from crackgrow.growth.schema.load_kinds import KINDS
+from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS, PIPES
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -11,35 +12,39 @@ DEPTH_FRACTION = 0.8
 SURFACE_DEPTH = 0.15
 INTRINSIC_SIZE = 0.0381
 SHUT_OFF_RATIO = 3.0
+WELD_OVERMATCH = 69.0
 MAX_STEPS = {"adaptive": 2e6, "fixed-ratio": 2e7, "cycle-by-cycle": 2e8}
 
 
-def _is_retarded(case: "GrowthCase") -> bool:
+def is_retarded(case: "GrowthCase", own_law: bool = False) -> bool:
     """Retardation needs cycles that differ. Willenborg's model only lowers R, so it needs a law that feels R."""
     if case.retardation is None or not case.load.has_passes:
         return False
-    return case.retardation.model == "wheeler" or case.law.feels_ratio
+    return case.retardation.model == "wheeler" or case.law.feels_ratio or own_law
 
 
 def defaults(case: "GrowthCase") -> dict[str, Any]:
     """By dotted path, whether or not the case gives the key. Text stands for a value that is no number."""
     kind, load, weld, history = case.geometry.kind, case.load, case.weld, case.load.history
-    is_unscaled = history and (history.scale, history.bending_scale, history.force_scale) == (None, None, None)
+    is_unscaled = history and all(getattr(history, each.scale_key) is None for each in KINDS.values())
+    residual = load.residual_profile
     applies = {
-        "geometry.width": ("infinite", kind != "table"),
-        "geometry.centre_depth": ("half the thickness", kind == "embedded"),
+        "geometry.width": ("infinite", kind not in ("table", *PIPES)),
+        "geometry.centre_depth": ("half the thickness", kind == "embedded" and case.cracks[0].ligament is None),
         "weld.toe_radius": (0.0, weld and weld.model == "dijkstra"),
         "weld.surface_depth": (SURFACE_DEPTH, weld and weld.model != "bowness-lee"),
-        "cracks.0.position": (0.0, kind == "surface" and len(case.cracks) == 1),
+        "cracks.0.position": (0.0, kind in IN_ROWS and len(case.cracks) == 1),
         "load.stress_ratio": (0.0, load.takes_ratio),
         "load.scale": (1.0, True),
         "load.secondary_stress": (0.0, case.stop.fad),
-        f"load.history.{'force_' * (kind == 'compact')}scale": (1.0, is_unscaled),
+        f"load.history.{KINDS[load.usual_kind(kind)].scale_key}": (1.0, is_unscaled),
+        "load.residual_profile.yield_strength": (f"the plate's + {WELD_OVERMATCH:g} MPa", residual and residual.weld),
+        "model.solution": ("fitted" if load.profile else "newman-raju", kind == "surface"),
         "law.threshold": ("none", case.law.kind != "nasgro"),
         "law.intrinsic_size": (INTRINSIC_SIZE, case.law.kind == "nasgro"),
         "retardation.shut_off_ratio": (SHUT_OFF_RATIO, case.retardation and case.retardation.model == "willenborg"),
         "stop.depth_fraction": (DEPTH_FRACTION, kind in ELLIPTICAL),
         "stop.toughness": ("none", True),
-        "solver.max_steps": (MAX_STEPS["cycle-by-cycle" if _is_retarded(case) else case.solver.method], True),
+        "solver.max_steps": (MAX_STEPS["cycle-by-cycle" if is_retarded(case) else case.solver.method], True),
     }
     return {path: value for path, (value, is_taken) in applies.items() if is_taken}

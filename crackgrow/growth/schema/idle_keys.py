@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crackgrow.case.values import Values
-from crackgrow_kernels.model import ELLIPTICAL
+from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -19,14 +19,33 @@ def _has_one_crack(case: "GrowthCase", values: Values) -> bool:
     return len(case.cracks) == 1 and not several
 
 
+def _of_rows(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
+    has_offsets = any(path.startswith("crack") and path.endswith(".offset") for path in values)
+    if has_offsets and "model.largest_offset" not in values:
+        yield "cracks.offset", "model.largest_offset is not given: all lie in one plane, where they interact and merge"
+    if "model.largest_offset" in values and not has_offsets:
+        yield "model.largest_offset", "no crack has an offset"
+    if "combination" in case.model.changed():
+        if case.model.row != "complete":
+            yield "model.combination", 'it belongs to model.row = "complete"'
+        elif not values.keys() & {"stop.toughness", "law.toughness"}:
+            yield "model.combination", "nothing is judged for fracture"
+
+
 def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     """Each key's path, and why it does nothing. A key that is left at its default is not one."""
     kind = case.geometry.kind
-    if "geometry.thickness" in values and kind not in (*ELLIPTICAL, "compact"):
+    if "geometry.thickness" in values and kind not in ELLIPTICAL and "force" not in case.load.kinds(kind, values):
         yield "geometry.thickness", f"the {kind} geometry's crack is through the wall, and its load is a stress"
     if _has_one_crack(case, values):
-        for key in case.model.changed() & {"coalescence", "interaction"}:
+        for key in case.model.changed() & {"coalescence", "interaction", "combination", "largest_offset"}:
             yield f"model.{key}", "there is only one crack"
+    else:
+        yield from _of_rows(case, values)
+    if case.model.sizing == "scatter" and all(crack.sizing_error is None for crack in case.cracks):
+        yield "model.sizing", "no crack has a sizing_error"
+    if case.model.row == "complete" and kind not in IN_ROWS:
+        yield "model.row", f"the {kind} geometry takes one crack, in a fixed place"
     if case.solver.method != "fixed-ratio" and "alpha" in case.solver.changed():
         yield "solver.alpha", "it is the step of the fixed-ratio method"
     if case.solver.method == "fixed-ratio" and "rtol" in case.solver.changed():

@@ -35,6 +35,14 @@ _KEYS = {
     "hartman-schijve": ("D p toughness threshold", ""),
     "table": ("", "threshold"),
     "custom": ("", "threshold"),
+    "asme-ferritic": ("C m", "threshold"),
+    "hydrogen": ("pressure fraction kelvin", "threshold"),
+}
+_METRES = {"rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
+# The laws that come with their constants.
+_BUILT_IN: dict[str, dict[str, Any]] = {
+    "asme-ferritic": _METRES | {"c": 3.8e-12, "m": 3.07, "valid_ratios": (-2.0, 1.0)},
+    "hydrogen": _METRES | {"fraction": 1.0, "kelvin": 293.0, "valid_ratios": (0.0, 1.0)},
 }
 
 
@@ -44,13 +52,23 @@ def law_presets() -> dict[str, dict[str, Any]]:
     return tomllib.loads((resources.folder("data") / "law_presets.toml").read_text(encoding="utf-8"))
 
 
+def _with_built_in(own: dict[str, Any]) -> dict[str, Any] | None:
+    """A C of the case's own is in the case's units, which it must then state."""
+    built_in = _BUILT_IN.get(str(own.get("kind")).strip().lower())
+    if built_in is None:
+        return None
+    if "c" in own:
+        return {key: value for key, value in built_in.items() if key not in _METRES} | own
+    return built_in | own | _METRES
+
+
 def _with_preset(given: Any) -> Any:
     """The preset's keys, under any that the case gives itself."""
     if not isinstance(given, Mapping):
         return given
     own = {str(key).strip().lower(): value for key, value in given.items() if value is not None}
     if "preset" not in own:
-        return given
+        return _with_built_in(own) or given
     name = str(own["preset"]).strip().lower()
     if name not in law_presets():
         raise ValueError(f"unknown preset '{own['preset']}'; {nearest(name, law_presets())}")
@@ -73,7 +91,18 @@ class Stage(Section):
 class Law(Section):
     """C, D and tables are in `rate_unit` and `k_unit`. Thresholds and toughness carry their own unit."""
 
-    kind: Literal["paris", "walker", "elber", "piecewise", "nasgro", "hartman-schijve", "table", "custom"] = "paris"
+    kind: Literal[
+        "paris",
+        "walker",
+        "elber",
+        "piecewise",
+        "nasgro",
+        "hartman-schijve",
+        "table",
+        "custom",
+        "asme-ferritic",
+        "hydrogen",
+    ] = "paris"
     preset: str | None = None
     rate_unit: str
     k_unit: str
@@ -93,6 +122,10 @@ class Law(Section):
     alpha: Annotated[Number, Quantity(at_least=1, at_most=3)] | None = None
     stress_over_flow: Annotated[Number, Quantity(at_least=0, below=1)] | None = None
     intrinsic_size: Annotated[Number, Quantity("mm", at_least=0)] | None = None
+    # Of the gas: its highest total pressure, the part of it by volume that is hydrogen, and its temperature.
+    pressure: Annotated[Number, Quantity("MPa", at_least=0, usual=(0.1, 200))] | None = None
+    fraction: Annotated[Number, Quantity(at_least=0, at_most=1)] | None = None
+    kelvin: Annotated[Number, Quantity(above=0, usual=(150, 600))] | None = None
     rates: Array | None = None
     ratios: Array | None = None
     delta_k: Array | None = None

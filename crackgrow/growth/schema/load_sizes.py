@@ -6,38 +6,45 @@ from typing import Any
 import numpy as np
 
 from crackgrow.case.values import Values
+from crackgrow.growth.schema.load_kinds import KINDS
 from crackgrow.growth.schema.loads import Load
 
-# For the largest range of a sequence, by its unit. A normalised one that lacks its scale reaches 2.
-_USUAL = {"MPa": (2, 5000), "N": (20, 1e8)}
-_SCALES = {"scale": "membrane stress", "bending_scale": "bending stress", "force_scale": "force"}
+# For the largest range of a sequence, by its kind. A normalised one that lacks its scale reaches 2.
+_USUAL = {
+    "membrane": (2, 5000),
+    "force": (20, 1e8),
+    "pressure": (0.005, 1000),
+    "moment": (1e3, 1e13),
+    "profile": (0, 20),
+}
 
 
-def _history_scales(values: Values, unit: str) -> dict[str, Any]:
-    """What each part of the load is, and what the history is multiplied by to give it."""
-    scales = {part: values[f"load.history.{key}"] for key, part in _SCALES.items() if f"load.history.{key}" in values}
-    scales = scales or {_SCALES["force_scale" if unit == "N" else "scale"]: 1.0}
-    return {part: scale * values.get("load.scale", 1.0) for part, scale in scales.items()}
-
-
-def history_notes(load: Load, values: Values, unit: str) -> Iterator[str]:
+def history_notes(load: Load, geometry: str, values: Values) -> Iterator[str]:
     """The peak and the trough of a history."""
-    for part, scale in _history_scales(values, unit).items() if load.history else ():
+    for name, scale in load.sizes(geometry, values).items() if load.history else ():
         assert load.history is not None
-        peak, trough = (end(load.history.values) * np.ravel(scale)[0] + 0.0 for end in (np.max, np.min))
+        scale = scale * values.get("load.scale", 1.0)
+        ends = (end(load.history.values) * np.ravel(scale)[0] + 0.0 for end in (np.max, np.min))
+        peak, trough = (f"{end:.6g} {KINDS[name].unit}".strip() for end in ends)
         first = ", in the first sample" * bool(np.ndim(scale))
-        yield f"load.history: the peak {part} is {peak:.6g} {unit}, and the lowest {trough:.6g} {unit}{first}"
+        yield f"load.history: the peak {KINDS[name].words} is {peak}, and the lowest {trough}{first}"
 
 
-def sequence_cautions(load: Load, values: Values, unit: str) -> Iterator[str]:
+def sequence_cautions(load: Load, geometry: str, values: Values) -> Iterator[str]:
     """Any sequence has small ranges, so it is judged by its largest."""
+    sizes: dict[str, Any] = {}
     if load.history:
-        path, largest = "load.history", np.ptp(load.history.values) * sum(_history_scales(values, unit).values())
+        path, span = "load.history", np.ptp(load.history.values)
+        sizes = {name: span * scale for name, scale in load.sizes(geometry, values).items()}
     elif load.blocks:
-        sizes = [np.max(size) for at, size in values.items() if at.startswith("load.blocks.") and at.endswith("_range")]
-        path, largest = "load.blocks", max(sizes, default=0.0) * values.get("load.scale", 1.0)
-    else:
-        return
-    largest, (low, high) = np.max(largest), _USUAL[unit]
-    if largest > high or 0 < largest <= low:
-        yield f"{path}: its largest range, {largest:g} {unit}, is implausible; check its unit and scale"
+        path, blocks = "load.blocks", range(len(load.blocks))
+        for name in load.kinds(geometry, values):
+            cells = [values.get(f"{path}.{i}.{KINDS[name].range_key}", 0.0) for i in blocks]
+            sizes[name] = max(cell if type(cell) is float else np.max(cell) for cell in cells)
+    if "bending" in sizes:
+        sizes["membrane"] = (np.add if load.history else np.maximum)(sizes.get("membrane", 0.0), sizes.pop("bending"))
+    for name, size in sizes.items():
+        largest, (low, high) = np.max(size * values.get("load.scale", 1.0)), _USUAL[name]
+        if largest > high or 0 < largest <= low:
+            amount = f"{largest:g} {KINDS[name].unit}".strip()
+            yield f"{path}: its largest range, {amount}, is implausible; check its unit and scale"

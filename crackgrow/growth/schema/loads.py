@@ -1,17 +1,21 @@
 """The `[load]` table: constant amplitude, blocks, a Weibull distribution or a history."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from crackgrow.case.arrays import Array
+from crackgrow.case.attachments import given_at
 from crackgrow.case.numbers import Number, Positive, Quantity, Stress, StressRatio
 from crackgrow.case.section import Section
 from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.errors import InputError
+from crackgrow.growth.schema.load_kinds import KINDS, taken_by
+from crackgrow.growth.schema.stresses import Along, Profile, ResidualProfile, check_residual
+from crackgrow_kernels.model import IN_ROWS
 
 MOST_BLOCKS = 10_000
 Range = Annotated[Number, Quantity("MPa", at_least=0, usual=(0.5, 5000))]
@@ -19,8 +23,9 @@ Force = Annotated[Number, Quantity("N", at_least=0, usual=(20, 1e8))]
 # A sequence is judged as a whole, by `sequence_cautions`, so its numbers have no usual range.
 SequenceStress = Annotated[Number, Quantity("MPa", at_least=0)]
 SequenceForce = Annotated[Number, Quantity("N", at_least=0)]
-# Geometries with a solution for bending.
-BENT = ("surface", "corner", "edge")
+SequenceMoment = Annotated[Number, Quantity("N*mm", at_least=0)]
+Factor = Annotated[Number, Quantity(at_least=0)]
+_PROFILE_KEYS = ("depths", "stresses", "ranges", "coefficients", "weld", "file")
 
 
 class Block(Section):
@@ -29,31 +34,45 @@ class Block(Section):
     membrane_range: SequenceStress | None = None
     bending_range: SequenceStress | None = None
     force_range: SequenceForce | None = None
+    pressure_range: SequenceStress | None = None
+    moment_range: SequenceMoment | None = None
+    profile_scale: Factor | None = None
     stress_ratio: StressRatio | None = None
     peak_stress: Stress | None = None
     cycles: Annotated[Number, Quantity("cycle", at_least=0)]
 
     @model_validator(mode="after")
     def _check_peak(self) -> Self:
-        if self.peak_stress is not None and (self.stress_ratio, self.bending_range, self.force_range) != (None,) * 3:
+        if self.peak_stress is not None and self.changed() - {"peak_stress", "membrane_range", "cycles"}:
             raise ValueError("peak_stress goes with membrane_range alone, in place of stress_ratio")
         return self
 
 
-class Weibull(Section):
-    """Ranges with a Weibull distribution, in which the load's own range is exceeded once in `cycles`."""
+class _Scales(Section):
+    """A number for each kind of load. `scale` is that of the membrane stress."""
 
-    shape: Annotated[Number, Quantity(at_least=0.3, at_most=5)]
-    cycles: Annotated[Number, Quantity("cycle", at_least=1000)]
-
-
-class History(Section):
-    """A sequence that repeats until the end. Each scale is the stress, or force, for one unit of its values."""
-
-    values: Array
     scale: SequenceStress | None = None
     bending_scale: SequenceStress | None = None
     force_scale: SequenceForce | None = None
+    pressure_scale: SequenceStress | None = None
+    moment_scale: SequenceMoment | None = None
+    profile_scale: Factor | None = None
+
+
+class Weibull(_Scales):
+    """Ranges with a Weibull distribution. The load's own range is exceeded once in `cycles`, and is the largest.
+
+    Or the distribution's scale is given here in place of that range, and nothing limits the ranges.
+    """
+
+    shape: Annotated[Number, Quantity(at_least=0.3, at_most=5)]
+    cycles: Annotated[Number, Quantity("cycle", at_least=1000)] | None = None
+
+
+class History(_Scales):
+    """A sequence that repeats until the end. Each scale is the load for one unit of its values."""
+
+    values: Array
 
     @model_validator(mode="after")
     def _check_values(self) -> Self:
@@ -67,11 +86,17 @@ class History(Section):
 
 
 class Load(Section):
-    """`scale` multiplies every stress but the secondary one."""
+    """`scale` multiplies every stress but the residual and the secondary one."""
 
     membrane_range: Range | None = None
     bending_range: Range | None = None
     force_range: Force | None = None
+    pressure_range: Annotated[Number, Quantity("MPa", at_least=0, usual=(0.005, 1000))] | None = None
+    moment_range: Annotated[Number, Quantity("N*mm", at_least=0, usual=(1e3, 1e13))] | None = None
+    profile: Profile | None = None
+    along: Along | None = None
+    residual: Annotated[Number, Quantity("MPa", usual=(0, 5000))] | None = None
+    residual_profile: ResidualProfile | None = None
     stress_ratio: StressRatio | None = None
     scale: Annotated[Number, Quantity(at_least=0)] | None = None
     secondary_stress: Annotated[Number, Quantity("MPa", at_least=0, usual=(0, 5000))] | None = None
@@ -80,11 +105,47 @@ class Load(Section):
     history: History | None = None
     cycles_per: CyclesPer | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _sort_residual(cls, given: Any) -> Any:
+        """`residual` may hold a profile, which is kept under a key of its own so that the number can be an input."""
+        residual = given_at(given, "residual")
+        if not isinstance(residual, Mapping) or all(given_at(residual, key) is None for key in _PROFILE_KEYS):
+            return given
+        if given_at(given, "residual_profile") is not None:
+            raise ValueError("give a profile as residual or as residual_profile, not both")
+        rest = {key: value for key, value in given.items() if not str(key).strip().lower().startswith("residual")}
+        return rest | {"residual_profile": residual}
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if sum(part is not None for part in (self.blocks, self.weibull, self.history)) > 1:
             raise ValueError("give only one of blocks, weibull and history")
         return self
+
+    def has_residual(self, values: Values) -> bool:
+        """Whether a residual stress acts on growth."""
+        return self.residual_profile is not None or "load.residual" in values
+
+    def usual_kind(self, geometry: str) -> str:
+        """What a history without a scale is of."""
+        return self.profile.kind if self.profile else taken_by(geometry)[0]
+
+    def sizes(self, geometry: str, values: Values) -> dict[str, Any]:
+        """Unless it is in blocks: by kind, the range, the Weibull scale, or the size of a unit of the history."""
+        table = "load.history" if self.history else "load.weibull"
+        scales = {name: values[path] for name, kind in KINDS.items() if (path := f"{table}.{kind.scale_key}") in values}
+        if scales or self.history:
+            return scales or {self.usual_kind(geometry): 1.0}
+        ranges = {name: values[path] for name, kind in KINDS.items() if (path := f"load.{kind.range_key}") in values}
+        return ranges | ({"profile": 1.0} if self.profile and self.profile.kind == "profile" else {})
+
+    def kinds(self, geometry: str, values: Values) -> list[str]:
+        """The kinds of load that it holds."""
+        if not self.blocks:
+            return list(self.sizes(geometry, values))
+        keys = {path.rpartition(".")[2] for path in values if path.startswith("load.blocks.")}
+        return [name for name, kind in KINDS.items() if kind.range_key in keys]
 
     @property
     def takes_ratio(self) -> bool:
@@ -108,28 +169,64 @@ class Retardation(Section):
     constraint: Positive = 2.0
 
 
+def _check_stresses(load: Load, kind: str, values: Values) -> None:
+    """Those that differ from place to place."""
+    for key in ("profile", "residual_profile"):
+        if getattr(load, key) and "profile" not in taken_by(kind):
+            raise InputError(f"load.{key}: there is no weight function for the {kind} geometry")
+        if getattr(load, key) and kind == "edge" and "geometry.width" not in values:
+            raise InputError(f"geometry.width: is required by load.{key}, which runs across it")
+    if load.along and kind not in IN_ROWS:
+        raise InputError(f"load.along: is for surface cracks, not for the {kind} geometry")
+    if load.residual_profile:
+        check_residual(load.residual_profile, values)
+    kinds = load.kinds(kind, values)
+    if "profile" in kinds and not (load.profile and load.profile.kind == "profile"):
+        raise InputError("load: profile_scale needs a profile that is a load of its own")
+    if load.profile and load.profile.kind not in kinds:
+        key = getattr(KINDS[load.profile.kind], "scale_key" if not load.blocks and load.has_passes else "range_key")
+        advice = ", or say which load causes it, as in profile.membrane = 100" * (load.profile.kind == "profile")
+        raise InputError(f"load.profile: nothing scales it; give {key}{advice}")
+    if "force" in kinds and "hole" in kind and "geometry.thickness" not in values:
+        raise InputError("geometry.thickness: is required by a pin's force")
+
+
 def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
     """Each geometry takes only the loads that it has a solution for."""
-    ranges = "force_range" if kind == "compact" else "membrane_range" + " bending_range" * (kind in BENT)
-    owner, common = f"the {kind} geometry", "scale secondary_stress"
-
-    def check_ranges(table: str, others: str) -> None:
-        check_keys(values, table, owner, "", f"{ranges} {others}")
-        if not any(f"{table}.{key}" in values for key in ranges.split()):
-            raise InputError(f"{table}: give {' or '.join(ranges.split())}")
-
+    taken = [KINDS[name] for name in dict.fromkeys([*taken_by(kind), load.usual_kind(kind)])]
+    ranges, scales = (" ".join(each[i] for each in taken) for i in (0, 1))
+    owner, common = f"the {kind} geometry", "scale secondary_stress" + " residual" * (kind != "compact")
+    choice = " or ".join(each.range_key for each in taken if each.unit)
     if load.history:
         check_keys(values, "load", "a history", "", common)
-        scales = "force_scale" if kind == "compact" else "scale" + " bending_scale" * (kind in BENT)
         check_keys(values, "load.history", owner, "", scales)
     elif load.blocks:
         check_keys(values, "load", "a load in blocks", "", f"stress_ratio {common}")
         counts = [values[f"load.blocks.{i}.cycles"] for i in range(len(load.blocks))]
         for i, count in enumerate(counts):
-            check_ranges(f"load.blocks.{i}", "stress_ratio peak_stress cycles")
+            check_keys(values, f"load.blocks.{i}", owner, "", f"{ranges} stress_ratio peak_stress cycles")
+            if not any(f"load.blocks.{i}.{each.range_key}" in values for each in taken):
+                raise InputError(f"load.blocks.{i}: give {choice}")
             if in_order:
                 broken = (np.abs(count - np.round(count)) > 0) | (count < 1)
                 yield Fault(f"load.blocks.{i}.cycles", broken, "must be a whole number, 1 or more, with retardation")
         yield Fault("load.blocks", sum(counts) <= 0, "the blocks hold no cycles")
+    elif is_by_scale(values):
+        check_keys(values, "load", "a Weibull load that is given by its scale", "", f"stress_ratio {common}")
+        check_keys(values, "load.weibull", owner, "", f"shape cycles {scales}")
+        if values.keys() & {"stop.toughness", "law.toughness"} and "load.weibull.cycles" not in values:
+            raise InputError(
+                "load.weibull.cycles: is required, since fracture is judged at the range exceeded once in it"
+            )
     else:
-        check_ranges("load", f"stress_ratio {common}")
+        check_keys(values, "load", owner, "", f"{ranges.replace(' profile_scale', '')} stress_ratio {common}")
+        if not load.sizes(kind, values):
+            raise InputError(f"load: give {choice}")
+        if load.weibull and "load.weibull.cycles" not in values:
+            raise InputError("load.weibull.cycles: is required, unless the distribution is given by its scale")
+    _check_stresses(load, kind, values)
+
+
+def is_by_scale(values: Values) -> bool:
+    """Whether the load is a Weibull distribution that is given by its scale."""
+    return "load.weibull.shape" in values and any(f"load.weibull.{kind.scale_key}" in values for kind in KINDS.values())

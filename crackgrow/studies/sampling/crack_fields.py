@@ -11,7 +11,10 @@ from crackgrow.growth.schema.crack_field import MAX_CRACKS
 from crackgrow.studies.sampling.given_inputs import COUNT
 from crackgrow.studies.sampling.random_numbers import Draws
 
-SIZES = ("crack_field.depth", "crack_field.aspect_ratio", "crack_field.half_length")
+_SIZES = ("crack_field.depth", "crack_field.aspect_ratio", "crack_field.half_length")
+_FURTHER = ("crack_field.initiation_cycles", "crack_field.stress_factor", "crack_field.offset")
+# Drawn for each crack.
+PER_CRACK = (*_SIZES, *_FURTHER)
 POSITION = "crack_field.position"
 # Fills the places of cracks that do not exist, in mm.
 _PADDING = 1e-3
@@ -50,14 +53,16 @@ def draw_cracks(
             quantiles[path](draws.for_cracks(path, width)) if path in quantiles else np.reshape(values[path], (-1, 1))
         )
 
-    depth, ratio, half = SIZES
+    depth, ratio, half = _SIZES
     with np.errstate(all="ignore"):
         depths = size(depth)
         half_lengths = size(half) if half in values or half in quantiles else depths / size(ratio)
         room = np.maximum(np.reshape(values["crack_field.length"], (-1, 1)) - 2 * half_lengths, 0)
         positions = (draws.for_cracks(POSITION, width) - 0.5) * room
     exists = np.arange(width) < count[:, None]
+    further = (path for path in _FURTHER if path in values or path in quantiles)
     return {
+        **{path.replace("crack_field", "cracks"): np.where(exists, size(path), 1.0) for path in further},
         "cracks.depth": np.where(exists, depths, _PADDING),
         "cracks.half_length": np.where(exists, half_lengths, _PADDING),
         "cracks.position": np.where(exists, positions, 0.0),

@@ -73,7 +73,7 @@ class Plan:
         self.has_field = getattr(case, "crack_field", None) is not None
         self._find_variations()
         # Drawn for each crack rather than for each sample.
-        self.crack_sizes = {path: self.random.pop(path) for path in crack_fields.SIZES if path in self.random}
+        self.crack_sizes = {path: self.random.pop(path) for path in crack_fields.PER_CRACK if path in self.random}
         self.is_poisson = self.has_field and not self._is_set("crack_field.count")
         self.names = [*self.random, *[COUNT] * self.is_poisson]
         self.is_random = bool(self.random) or self.has_field

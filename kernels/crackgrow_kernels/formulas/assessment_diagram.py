@@ -38,19 +38,21 @@ def allowed_kr(lr: Real, curve: Diagram) -> Real:
     return np.where(lr < 1, _before_yield(lr, curve.fad_mu), curve.fad_knee * np.maximum(lr, 1.0) ** curve.fad_exponent)
 
 
-def surface_reference_stress(
-    a: Real, c: Real, thickness: Real, width: Real, membrane: Real, bending: Real, pinned: bool
-) -> Real:
-    """A surface crack in a plate."""
-    lost = a / thickness * np.maximum(c / (c + thickness), 2 * c / width)
+def lost_to_surface_crack(a: Real, c: Real, thickness: Real, width: Real) -> Real:
+    """α."""
+    return a / thickness * np.maximum(c / (c + thickness), 2 * c / width)
+
+
+def surface_reference_stress(lost: Real, membrane: Real, bending: Real, pinned: bool) -> Real:
+    """A plate that has lost this part of its section, on one face."""
     left = np.maximum(1 - lost, 1e-6)
     x = bending + (3 * membrane * lost if pinned else 0.0)
     return (x + np.sqrt(x**2 + 9 * membrane**2 * left**2)) / (3 * left**2)
 
 
-def centre_reference_stress(a: Real, width: Real, membrane: Real) -> Real:
-    """A centre crack in tension."""
-    return membrane / np.maximum(1 - 2 * a / width, 1e-6)
+def through_reference_stress(lost: Real, membrane: Real, bending: Real) -> Real:
+    """A plate that has lost this part of its width."""
+    return (bending + np.sqrt(bending**2 + 9 * membrane**2)) / (3 * np.maximum(1 - lost, 1e-6))
 
 
 def plasticity_term(chi: Real, lr: Real) -> Real:

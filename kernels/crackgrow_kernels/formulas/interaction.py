@@ -48,6 +48,13 @@ def facing_tips(
     return (1 - (1 - right_open) * shared) / np.sqrt(right_open), (1 - (1 - left_open) * shared) / np.sqrt(left_open)
 
 
+def outer_tip(own: Real, gap: Real, other: Real, ratio: Callable[[Real], Real] = elliptic_ratio) -> Real:
+    """M at the tip of a through crack that faces away from its neighbour."""
+    own_open, other_open = gap / (own + gap), gap / (other + gap)
+    shared = ratio(own_open + other_open * (1 - own_open))
+    return np.sqrt((own + gap) / (own + gap + other)) * (1 + other / (own + gap) * shared)
+
+
 # The gap at which two cracks merge, from their depths and half lengths (Kim et al., eq. 12).
 GAP_LIMITS: dict[str, Callable[[Real, Real, Real, Real], Real]] = {
     "touch": lambda a1, c1, a2, c2: 0.0,

@@ -11,7 +11,7 @@ from crackgrow_kernels.interpolation import interpolate
 MOST_STAGES = 5
 LEAST_MARGIN = 1e-6
 # Laws in which ΔK and R enter only as a product raised to the power m.
-POWER_LAWS = ("paris", "walker", "elber")
+POWER_LAWS = ("paris", "walker", "elber", "asme-ferritic")
 
 
 class Cycle(NamedTuple):
@@ -43,6 +43,32 @@ def walker(p: Any, cycle: Cycle) -> Real:
 def elber(p: Any, cycle: Cycle) -> Real:
     """C·[(0.5 + 0.4R)·ΔK]^m."""
     return p.C * (np.maximum(0.5 + 0.4 * cycle.ratio, 0.0) * cycle.delta_k) ** p.m
+
+
+def _tensile_part(cycle: Cycle) -> tuple[Real, Real]:
+    """ΔK and R of the part of a cycle that is above 0."""
+    return np.minimum(cycle.delta_k, cycle.k_max), np.where(kink(cycle.ratio < 0), 0.0, cycle.ratio)
+
+
+def asme_ferritic(p: Any, cycle: Cycle) -> Real:
+    """C·[2.88·ΔK/(2.88 - R)]^m, the curve for ferritic steel in air that follows ASME XI."""
+    delta_k, ratio = _tensile_part(cycle)
+    return p.C * (2.88 * delta_k / (2.88 - ratio)) ** p.m
+
+
+def fugacity_factor(pressure: Real, fraction: Real, kelvin: Real) -> Real:
+    """φ of the hydrogen law, as in HELPR: the root of the gas's fugacity over that of pure hydrogen at 106 MPa."""
+    return np.sqrt(fraction * pressure / 106 * np.exp(15.84 * (pressure - 106) / (8.31446 * kelvin)))
+
+
+def hydrogen(p: Any, cycle: Cycle) -> Real:
+    """Ferritic steel in hydrogen gas, following Code Cases 2938 and 220. The constants are for metres."""
+    delta_k, ratio = _tensile_part(cycle)
+    delta_k = delta_k / 1000**0.5
+    low = 3.5e-14 * p.fugacity * (1 + 0.4286 * ratio) / (1 - ratio) * delta_k**6.5
+    high, air = 1.5e-11 * (1 + 2 * ratio) / (1 - ratio) * delta_k**3.66, 6.89e-12 * delta_k**3
+    gas = np.where(kink(low < high), low, high)
+    return 1000 * np.where(kink(gas > air), gas, air)
 
 
 def knees(p: Any) -> list[Real]:
@@ -135,10 +161,12 @@ LAWS = {
     "nasgro": Law(nasgro, nasgro_threshold),
     "hartman-schijve": Law(hartman_schijve, hartman_schijve_threshold),
     "table": Law(tabulated),
+    "asme-ferritic": Law(asme_ferritic),
+    "hydrogen": Law(hydrogen),
 }
 
 
 def surface_closure(ratio: Real) -> Real:
     """β_R, which multiplies ΔK at a surface tip."""
-    positive = np.maximum(ratio, 0.0)
+    positive = np.minimum(np.maximum(ratio, 0.0), 1.0)
     return 0.9 + 0.2 * positive**2 - 0.1 * positive**4

@@ -33,10 +33,14 @@ def shape_factor(r: Real) -> Real:
     return 1 + 1.464 * r**1.65
 
 
-def _width_cosine(c: Real, u: Real, width: Real) -> Real:
+def secant_argument(angle: Real) -> Real:
+    """An angle whose secant is taken."""
+    return np.where(kink(angle > _NEARLY_RIGHT_ANGLE), _NEARLY_RIGHT_ANGLE, angle)
+
+
+def width_cosine(c: Real, u: Real, width: Real) -> Real:
     """1/fw²."""
-    angle = np.pi / width * c * np.sqrt(u)
-    return np.cos(np.where(kink(angle > _NEARLY_RIGHT_ANGLE), _NEARLY_RIGHT_ANGLE, angle))
+    return np.cos(secant_argument(np.pi / width * c * np.sqrt(u)))
 
 
 def _axis_ratio(a: Real, c: Real) -> Real:
@@ -76,7 +80,7 @@ def surface_crack(a: Real, c: Real, thickness: Real, width: Real) -> tuple[UnitK
         f = np.sqrt(r) * (1 + 0.04 * r) + 0.2 * r**4 * u**2 - 0.11 * r**4 * u**4
         return f * np.sqrt(r), f * (1.1 + 0.35 * r * u**2), *_deep_bending(r, u, 0.55)
 
-    scale = np.sqrt(np.pi * a / (shape_factor(r) * _width_cosine(c, u, width)))
+    scale = np.sqrt(np.pi * a / (shape_factor(r) * width_cosine(c, u, width)))
     return _two_points(scale, *choose(kink(a <= c), shallow, deep))
 
 
@@ -109,5 +113,14 @@ def embedded_crack(a: Real, c: Real, centre_depth: Real, width: Real) -> tuple[U
     m1 = np.where(shallow, 1.0, np.sqrt(r))
     f = m1 + 0.05 / (0.11 + aspect**1.5) * u**2 + 0.29 / (0.23 + aspect**1.5) * u**4
     g_tip = 1 - u**4 * np.sqrt(np.maximum(2.6 - 2 * u, 0.0)) / (1 + 4 * aspect)
-    scale = np.sqrt(np.pi * a / (shape_factor(r) * _width_cosine(c, u, width)))
+    scale = np.sqrt(np.pi * a / (shape_factor(r) * width_cosine(c, u, width)))
     return _two_points(scale, f * m1, f * g_tip * np.where(shallow, np.sqrt(r), 1.0), 0.0, 0.0)
+
+
+def embedded_bending(a: Real, c: Real, centre_depth: Real, thickness: Real) -> Real:
+    """K for unit bending stress at the end of a nearer to the tensile face, for a ≤ c. It follows BS 7910."""
+    p, u = (centre_depth - a) / thickness, a / thickness
+    near = 1.044 - 2.44 * p - 3.166 * p * u
+    small, large = 0.94 - 1.875 * p - 0.1146 * u - 1.844 * p * u, 1.06 - 2.2 * p - 0.6666 * u * (1 + p)
+    factor = np.where(kink(p <= 0.1841), near, np.where(kink(u <= 0.125), small, large))
+    return np.sqrt(np.pi * a / shape_factor(_axis_ratio(a, c))) * factor

@@ -70,6 +70,10 @@ def _sin_term(k: int) -> float:
     return (-1) ** k / factorial(2 * k + 1)
 
 
+def _arcsin_term(k: int) -> float:
+    return factorial(2 * k) / (4**k * factorial(k) ** 2 * (2 * k + 1))
+
+
 def exp2(x: Any) -> Any:
     """2^x, which saturates near the ends of the result's range. NaN stays NaN."""
     b, given = Target.builder, _format(x)
@@ -113,3 +117,9 @@ def sin(x: Any) -> Any:
     """sin x for |x| ≤ π/2."""
     b = Target.builder
     return b.fmul(x, _polynomial(b.fmul(x, x), _economised(_sin_term, _format(x).trig_degree, 0.0, pi**2 / 4)))
+
+
+def arcsin(x: Any) -> Any:
+    """asin x for |x| ≤ 1/2."""
+    b = Target.builder
+    return b.fmul(x, _polynomial(b.fmul(x, x), _economised(_arcsin_term, _format(x).trig_degree + 2, 0.0, 0.25)))

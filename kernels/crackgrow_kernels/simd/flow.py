@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from crackgrow_kernels.simd.emit import INT64, Target, vector
+from crackgrow_kernels.simd.emit import INT32, Target, vector
 from crackgrow_kernels.simd.lanes import Lanes, Mask, precision, raw, where
 from crackgrow_kernels.simd.memory import Index
 
@@ -56,16 +56,25 @@ def lanes_at_a_time(width: int) -> Iterator[None]:
 
 
 @contextmanager
-def repeat(most: int) -> Iterator[Callable[[Any], None]]:
-    """A loop of bounded length. It gives a function that leaves the loop if a scalar condition holds."""
+def repeat(most: Any) -> Iterator[tuple[Callable[[Any], None], Index]]:
+    """A loop of bounded length. It gives a function that leaves the loop if a scalar condition holds, and the turn."""
     builder = Target.builder
-    with cgutils.for_range(builder, INT64(most)) as loop:
+    with cgutils.for_range(builder, Index(most).value) as loop:
 
         def leave_if(condition: Any) -> None:
             with builder.if_then(condition):
                 loop.do_break()
 
-        yield leave_if
+        yield leave_if, Index(loop.index)
+
+
+def greatest(x: Any) -> Any:
+    """The greatest of the lanes, in every lane. None may be NaN."""
+    for power in range(Target.width.bit_length() - 1):
+        partners = vector(INT32)([lane ^ 1 << power for lane in range(Target.width)])
+        other = Lanes(Target.builder.shuffle_vector(x.value, x.value, partners))
+        x = where(other > x, other, x)
+    return x
 
 
 def subroutine(body: Callable[..., None], kinds: list[Any]) -> Callable[..., None]:

@@ -244,5 +244,6 @@ _UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
     np.exp: lambda x: _exp2(x * math.log2(math.e)),
     np.log: lambda x: _log2(x) * math.log(2),
     np.cos: lambda x: Lanes(elementary.cos(x.value)),
+    np.arcsin: lambda x: Lanes(elementary.arcsin(x.value)),
     np.sin: lambda x: Lanes(elementary.sin(x.value)),
 }

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crackgrow_kernels.branching import Real, kink
+from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
 from crackgrow_kernels.interpolation import between, cubic_weights
 from crackgrow_kernels.levels import MAP_MIDDLE, Level
-from crackgrow_kernels.physics import Physics, Point
+from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.flow import Variable, count_to
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.simd.memory import look_up, within

@@ -11,7 +11,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.formulas.laws import POWER_LAWS
-from crackgrow_kernels.model import Model
+from crackgrow_kernels.model import IN_ROWS, Model
 
 # No step is longer, in relative growth: beyond it the error estimate cannot be trusted.
 LONGEST_STEP, LONGEST_ROW_STEP = 0.7, 0.15
@@ -25,17 +25,21 @@ _SINGLE_PRECISION_RTOL = 1e-4
 ARREST_RTOL = 1e-5
 # Merges are taken in this many rtol of the life ahead, for a plain model and for any other, and never more than this.
 _REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
+# Likewise where a merge can at once bring another crack to fracture.
+_SHORT_REACH = 0.3
 
 
 def is_plain(model: Model) -> bool:
     """A surface crack under a power law, with no threshold to magnify an error in K and at most a simple fit of Mk."""
     smooth = model.law in POWER_LAWS and "threshold" not in model.given and model.loading != "weibull"
+    smooth = smooth and model.solution == "closed" and not model.feels_residual and not model.table_sizes.along
     return smooth and model.geometry == "surface" and model.weld in ("none", "dijkstra") and not model.toughness_stops
 
 
 def single_precision_serves(model: Model, rtol: Real) -> bool:
     """Decided by the case, never by a chunk's own numbers. A law that fades to its threshold magnifies rounding."""
-    steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry == "surface" and model.stepper == "adaptive"
+    steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry in IN_ROWS and model.stepper == "adaptive"
+    steady = steady and not model.feels_residual and "steep_table" not in model.given
     return steady and np.ndim(rtol) == 0 and bool(rtol >= _SINGLE_PRECISION_RTOL)
 
 
@@ -45,11 +49,11 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     if model.in_rows:
         # Many small jumps, which are not followed one by one, add up.
         error = (0.6 if plain and model.weld == "none" else 0.15 if model.jump_keys else 0.25) * rtol
-        reach = np.minimum((_REACH if plain else _ROUGH_REACH) * rtol, _LONGEST_REACH)
+        reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH
         return {
             "step_error": error,
             "first_step": (1.6 if plain else 0.7) * np.sqrt(error),
-            "reach": reach,
+            "reach": np.minimum(reach * rtol, _LONGEST_REACH),
             "longest": LONGEST_ROW_STEP,
         }
     # Above 1e-4, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.

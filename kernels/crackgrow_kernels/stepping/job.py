@@ -6,10 +6,23 @@ from numpy.typing import NDArray
 
 # Why a sample stopped: its index here. "redo" is no answer: the sample needs a more exact run.
 # Nor is "alone": a row has become one crack, which the lane stepper takes on.
-STOPS = ("depth", "edge", "arrest", "fracture", "cycle_limit", "step_limit", "fad", "length", "redo", "alone")
-ARREST, CYCLE_LIMIT, STEP_LIMIT, REDO, ALONE = map(
-    STOPS.index, ("arrest", "cycle_limit", "step_limit", "redo", "alone")
+# Nor is "regroup": two cracks that are not linked have come close, and the row must be put in a new order.
+STOPS = (
+    "depth",
+    "edge",
+    "arrest",
+    "fracture",
+    "cycle_limit",
+    "step_limit",
+    "fad",
+    "length",
+    "redo",
+    "alone",
+    "regroup",
 )
+DEPTH, EDGE, ARREST, FRACTURE, CYCLE_LIMIT, STEP_LIMIT, FAD, LENGTH, REDO, ALONE, REGROUP = range(len(STOPS))
+# Something that the published model leaves out is flagged if it would raise K by this part.
+NOTICEABLE = 0.005
 # The relative growth a cycle, beyond which single precision would underflow or overflow.
 SLOWEST_SINGLE, FASTEST_SINGLE = 1e-24, 1e8
 # A rate that falls smoothly to a threshold never quite gets there. It counts as none when it is still falling and this
@@ -18,19 +31,27 @@ FADED = 1e-10
 # A crack gets a history row when its depth or its length has grown by this factor.
 RECORD_EVERY = 1.02
 
-# The last four are the tips of the neighbours on each side, or NaN.
-HISTORY_COLUMNS = ("sample", "crack", "cycles", "depth", "left", "right", "left-1", "right-1", "left+1", "right+1")
+# A crack's rows in a job. Where no crack has marks, and each is linked to the next, there are only the first three.
+CRACK_ROWS = ("depth", "left", "right", "stress", "through", "below", "above", "linked")
+FIRST_MARK, LINK = CRACK_ROWS.index("stress"), CRACK_ROWS.index("linked")
+# What a history notes of a crack's surroundings: M at its three points, and parts of its `Setting`. NaN is not known.
+NOTED_COLUMNS = (
+    *("factor_depth", "factor_left", "factor_right", "filled", "lost"),
+    *("flaw_depth", "flaw_left", "flaw_right", "flaw_stress", "flaw_through"),
+)
+HISTORY_COLUMNS = ("sample", "crack", "cycles", *CRACK_ROWS[:5], "alone", *NOTED_COLUMNS)
 MERGE_COLUMNS = ("cycles", "first", "second", "depth", "left", "right")
-CRACK_COLUMNS = ("crack", "depth", "left", "right")
+CRACK_COLUMNS = ("crack", *CRACK_ROWS[:LINK])
 SUMMARY_COLUMNS = ("cycles", "final_depth", "final_half_length", "merges")
-# A last row of the summary counts the work, for the benchmarks: the steps tried, each times the cracks in it.
-EFFORT = len(SUMMARY_COLUMNS)
+# Two more rows of the summary. One counts the work, for the benchmarks: the steps tried, each times the cracks in it.
+# The other is the deepest crack's position.
+EFFORT, POSITION, SUMMARY_ROWS = range(len(SUMMARY_COLUMNS), len(SUMMARY_COLUMNS) + 3)
 
 
 class Job(NamedTuple):
     """Samples to grow."""
 
-    # (3, samples, cracks): depth, left tip and right tip, sorted by left tip. A sample with a count of 0 is skipped.
+    # (CRACK_ROWS, samples, cracks). Linked cracks are in order of their left tips. A count of 0 skips a sample.
     cracks: NDArray[Any]
     counts: NDArray[Any]
     # (parameters, samples), for those that differ between samples, and which of them the workspace holds as singles.
@@ -39,18 +60,20 @@ class Job(NamedTuple):
     levels: NDArray[Any]
     tables: NDArray[Any]
     cancel: NDArray[Any]
-    # (5, samples, 1): where the row stepper leaves a lone crack, its cycles and its identity. Empty if it is not to.
+    # (CRACK_ROWS + 2, samples, 1): where a row leaves its lone crack, the cycles and its identity; or empty.
     handed: NDArray[Any]
 
 
 class Outcome(NamedTuple):
     """Results. An empty `cracks`, `merges` or `history` is not wanted."""
 
-    # (SUMMARY_COLUMNS and EFFORT, samples)
+    # (SUMMARY_ROWS, samples)
     summary: NDArray[Any]
     stops: NDArray[Any]
     # (ranges, samples)
     left_range: NDArray[Any]
+    # A bit for each of the model's OMISSIONS that matters.
+    omitted: NDArray[Any]
     # (samples, cracks, CRACK_COLUMNS), and (samples, cracks - 1, MERGE_COLUMNS). Merge k makes crack `cracks + k`.
     cracks: NDArray[Any]
     merges: NDArray[Any]
@@ -63,7 +86,16 @@ class Outcome(NamedTuple):
 EXTREME_LEVELS, FIRST_LEVEL, LEVEL_COUNT, SEARCH_STEPS, PLAN_HEAD = range(5)
 
 # Parameters that stay double in a single-precision kernel: the limits of sizes and cycles, and large indices.
-_DOUBLE_PARAMETERS = ("stop_depth", "stop_length", "edge", "cycle_limit", "step_limit", "pass_cycles", "own_levels")
+_DOUBLE_PARAMETERS = (
+    "stop_depth",
+    "stop_length",
+    "edge",
+    "cycle_limit",
+    "step_limit",
+    "pass_cycles",
+    "own_levels",
+    "largest_offset",
+)
 # These come with their inverses, as "1/name", which spares the kernel a division.
 DIVISORS = ("thickness", "width", "centre_depth", "stop_depth", "edge", "step_error")
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching, compiling
 from crackgrow_kernels.stepping.control import ARREST_RTOL, single_precision_serves, step_control
-from crackgrow_kernels.stepping.job import ALONE, ARREST, DIVISORS, REDO, Job, Outcome, stays_double
+from crackgrow_kernels.stepping.job import ALONE, ARREST, CRACK_ROWS, DIVISORS, REDO, Job, Outcome, stays_double
 from crackgrow_kernels.stepping.rows.layout import USUAL_ROOM
 
 Notify = Callable[[str], None] | None
@@ -24,7 +24,7 @@ _DRIVERS_OWN = ("longest",)
 # Single precision holds a growth law's coefficient, with room for the products, between these.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-30, 1e5
 _MOST_IDLE = 8
-_NOT_HANDED = np.empty((5, 0, 1))
+_NOT_HANDED = np.empty((len(CRACK_ROWS) + 2, 0, 1))
 
 _compiled: dict[Any, Any] = {}
 _compiling = threading.Lock()
@@ -146,23 +146,26 @@ def _drive(
 def _grow(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
     """A row that has become one crack goes on in the lanes, whose long steps are several times cheaper."""
     model = loading.model
-    lone = _lone(model)
-    if lone.in_rows or not model.many or model.stepper != "adaptive":
+    lone = model.alone
+    if lone.in_rows or not model.many or model.feels_edges or model.stepper != "adaptive":
         return _run(loading, single, job, out, notify)
-    job = job._replace(handed=np.empty((5, len(job.counts), 1)))
+    job = job._replace(handed=np.empty((len(_NOT_HANDED), len(job.counts), 1)))
     _run(loading, single, job, out, notify)
     if (counts := (out.stops == ALONE).astype(np.int64)).any():
-        _run(loading._replace(model=lone), single, job._replace(cracks=job.handed[:3], counts=counts), out, notify)
-
-
-@cache
-def _lone(model: Model) -> Model:
-    return replace(model, many=False, interaction=False, coalescence="touch")
+        _run(
+            loading._replace(model=lone),
+            single,
+            job._replace(cracks=job.handed[: len(job.cracks)], counts=counts),
+            out,
+            notify,
+        )
 
 
 def forget(out: Outcome, samples: NDArray[np.bool_]) -> None:
-    """Drops the flags and the history rows of samples that will be run again."""
+    """Drops the flags, the cracks and the history rows of samples that will be run again."""
     out.left_range[:, samples] = np.nan
+    if len(out.cracks):
+        out.cracks[samples, :, 0] = -1.0
     rows = int(out.history_rows[0])
     if 0 < rows <= len(out.history):
         kept = out.history[:rows][~samples[out.history[:rows, 0].astype(np.intp)]]
@@ -192,9 +195,9 @@ def launch(
     Those that single precision cannot hold, or that come near to arrest, are run again more exactly.
     """
     model, parameters = loading.model, loading.parameters
-    arrays = (np.require(array, np.float64, ["C", "W"]) for array in (cracks, loading.levels, loading.tables))
+    cracks, levels, tables = (np.require(x, np.float64, ["C", "W"]) for x in (cracks, loading.levels, loading.tables))
     cancel = np.zeros(1, np.uint8) if cancel is None else cancel
-    job = Job(next(arrays), np.require(counts, np.int64, ["C", "W"]), cancel, cancel, *arrays, cancel, _NOT_HANDED)
+    job = Job(cracks, np.require(counts, np.int64, ["C", "W"]), cancel, cancel, levels, tables, cancel, _NOT_HANDED)
     single = single_precision_serves(model, parameters["rtol"])
     wary = model.jumps and bool(np.ndim(parameters["rtol"]) or parameters["rtol"] > ARREST_RTOL)
     _grow(loading._replace(parameters={**parameters, "wary": wary}), single, job, out, notify)

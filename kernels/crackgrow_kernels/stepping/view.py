@@ -3,16 +3,19 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.formulas.laws import LAWS
+from crackgrow_kernels.fronts import GEOMETRIES
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Level, Measure
 from crackgrow_kernels.model import Model, Parameters
-from crackgrow_kernels.physics import GEOMETRIES, Physics
+from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target
 from crackgrow_kernels.simd.flow import Variable, count_to, subroutine
 from crackgrow_kernels.simd.lanes import Lanes, widen, working
@@ -58,6 +61,13 @@ class View:
         """The same arguments, but for the one integer that a shared routine takes."""
         return replace(self, size=size)
 
+    def used(self, marks: Marks) -> Marks:
+        """With constants in place of those that the model does not have."""
+        names = "stress", "through", "offset", "offset"
+        return Marks(
+            *(x if name in self.model.marks else usual for name, x, usual in zip(names, marks, Marks(), strict=True))
+        )
+
     def physics(self, read: Callable[[int, Any], Lanes]) -> Physics:
         """The formulas on the lanes whose parameter `read(place, element)` gives."""
         model = self.model
@@ -70,9 +80,9 @@ class View:
             return parameter
 
         p = Parameters(model, fetch)
-        tables = Tables.within(lambda index: look_up(self.tables, index), *model.table_shape)
+        tables = Tables.within(partial(look_up, self.tables), model.table_sizes)
         return Physics(
-            model, p, LaneLevels(self, p), tables, LAWS[model.law], GEOMETRIES[model.geometry], working=working
+            model, p, LaneLevels(self, p), tables, LAWS[model.law], GEOMETRIES.get(model.geometry), working=working
         )
 
 

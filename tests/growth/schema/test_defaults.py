@@ -3,7 +3,7 @@ import pytest
 
 import crackgrow
 from crackgrow.case.values import Values
-from crackgrow.growth.packing import pack
+from crackgrow.growth.packing.packed import pack
 from growth_cases import case
 
 NASGRO = {

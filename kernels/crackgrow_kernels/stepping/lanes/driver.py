@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from crackgrow_kernels.stepping.job import EFFORT, RECORD_EVERY, Job, Outcome
+from crackgrow_kernels.stepping.job import EFFORT, FIRST_MARK, POSITION, RECORD_EVERY, Job, Outcome
 from crackgrow_kernels.stepping.lanes import layout as at
 from crackgrow_kernels.stepping.scalar import call, inlined
 
 # Times that a recorded step is looked into.
 _LOOKS = 48
+# The last of the HISTORY_COLUMNS, for a lone crack.
+_BY_ITSELF = (1.0, 1.0, 1.0, 1.0, 0.0, 0.0, np.nan, np.nan, np.nan, 1.0, 0.0)
 
 
 @inlined
@@ -39,21 +41,8 @@ def _record(work: Any, lane: int, state: int, always: bool, out: Outcome) -> Non
     if always or max(depth / work[at.RECORDED, lane], (right - left) / work[at.RECORDED + 1, lane]) > RECORD_EVERY:
         work[at.RECORDED, lane], work[at.RECORDED + 1, lane] = depth, right - left
         cycles = min(work[state + 3, lane], work[at.CYCLES, lane])
-        _add_history_row(
-            out,
-            (
-                work[at.SAMPLE, lane],
-                work[at.IDENTITY, lane],
-                cycles,
-                depth,
-                left,
-                right,
-                np.nan,
-                np.nan,
-                np.nan,
-                np.nan,
-            ),
-        )
+        crack = work[at.SAMPLE, lane], work[at.IDENTITY, lane], cycles, depth, left, right
+        _add_history_row(out, (*crack, work[at.MARKS, lane], work[at.MARKS + 1, lane], *_BY_ITSELF))
 
 
 @inlined
@@ -61,7 +50,9 @@ def _load(work: Any, singles: Any, lane: int, sample: int, job: Job, out: Outcom
     work[at.MODE, lane], work[at.SAMPLE, lane] = at.STALE, sample
     work[at.CYCLES, lane] = work[at.STEPS, lane] = work[at.IDENTITY, lane] = 0.0
     if job.handed.size:
-        work[at.CYCLES, lane], work[at.IDENTITY, lane] = job.handed[3, sample, 0], job.handed[4, sample, 0]
+        work[at.CYCLES, lane], work[at.IDENTITY, lane] = job.handed[-2, sample, 0], job.handed[-1, sample, 0]
+    for i in range(2 * (len(job.cracks) > 3)):
+        work[at.MARKS + i, lane] = job.cracks[FIRST_MARK + i, sample, 0]
     for i in range(3):
         work[at.STATE + i, lane] = job.cracks[i, sample, 0]
     for i in range(len(out.left_range)):
@@ -76,17 +67,20 @@ def _load(work: Any, singles: Any, lane: int, sample: int, job: Job, out: Outcom
 
 
 @inlined
-def _unload(work: Any, lane: int, out: Outcome) -> None:
+def _unload(work: Any, lane: int, job: Job, out: Outcome) -> None:
     sample = np.uint64(work[at.SAMPLE, lane])
     if len(out.cracks):
         out.cracks[sample, 0, 0] = work[at.IDENTITY, lane]
         for i in range(3):
             out.cracks[sample, 0, 1 + i] = work[at.STATE + i, lane]
+        for i in range(len(job.cracks) - FIRST_MARK - 1):
+            out.cracks[sample, 0, 1 + FIRST_MARK + i] = job.cracks[FIRST_MARK + i, sample, 0]
     if len(out.history):
         _record(work, lane, at.STATE, True, out)
     out.summary[0, sample] = work[at.CYCLES, lane]
     out.summary[1, sample] = work[at.STATE, lane]
     out.summary[2, sample] = 0.5 * (work[at.STATE + 2, lane] - work[at.STATE + 1, lane])
+    out.summary[POSITION, sample] = 0.5 * (work[at.STATE + 2, lane] + work[at.STATE + 1, lane])
     out.summary[EFFORT, sample] += work[at.STEPS, lane]
     out.stops[sample] = int(work[at.STOP, lane])
     for i in range(len(out.left_range)):
@@ -101,7 +95,7 @@ def drive(address: int, interpolates: bool, plan: Any, work: Any, singles: Any, 
         lanes = _lanes_in(work, at.DONE)
         busy &= ~lanes
         while lanes:
-            _unload(work, np.uint64(trailing_zeros(lanes)), out)
+            _unload(work, np.uint64(trailing_zeros(lanes)), job, out)
             lanes &= lanes - 1
         lanes = ~busy if work.shape[1] == 64 else ~busy & ((1 << work.shape[1]) - 1)
         while lanes and loaded < len(job.counts):

@@ -33,7 +33,7 @@ def _next_joint(work: Workspace, depth: Real) -> Real:
     p = work.p
     joint: Real = np.inf
     if work.model.geometry == "table":
-        return next_knot(depth, work.physics.tables.sizes) * (1 + _KNOT_SLACK)
+        return next_knot(depth, work.physics.tables.factors.knots) * (1 + _KNOT_SLACK)
     for fraction in reversed(DIJKSTRA_JOINTS):
         joint = np.where(depth / p.thickness < fraction, fraction, joint)
     return joint * p.thickness * (1 + _JOINT_SLACK * p.rtol)
@@ -43,7 +43,7 @@ def measure(work: Workspace, row: int = layout.SHOWN, now: Level | None = None) 
     """Writes to MARGIN the margins of the crack in `row`, whose cycles are in the row after it."""
     with in_double_precision():
         crack, names = work.crack(row), event_names(work.model)
-        found = margins(work.physics, crack, True, work[row + 3], now)
+        found = margins(work.physics, crack, work.setting, work[row + 3], now)
         if "joint" in names:
             found["joint"] = crack.depth / _next_joint(work, work[layout.STATE]) - 1
         work.write(layout.MARGIN, [found[name] for name in names])

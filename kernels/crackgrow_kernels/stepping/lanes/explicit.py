@@ -3,7 +3,7 @@
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.physics import outward
+from crackgrow_kernels.cracks import outward
 from crackgrow_kernels.simd.flow import repeat
 from crackgrow_kernels.stepping.job import LEVEL_COUNT
 from crackgrow_kernels.stepping.lanes import events, layout
@@ -31,16 +31,17 @@ def fixed_ratio(work: Workspace) -> None:
 
 
 def begin_cycles(work: Workspace) -> None:
-    """Starts new samples at the first level, with no overload behind them."""
+    """Starts new samples at their first level, with no overload behind them."""
     stale = work.waiting(layout.STALE)
     for row in range(layout.LEVEL, layout.ZONE + 2):
         work.put(row, 0.0, stale)
+    work.write(layout.LEVEL, (work.p.first_level, work.p.first_done), stale)
     work.put(layout.MODE, layout.READY, stale)
 
 
 def _grow_one_cycle(work: Workspace, level: Real, live: Real) -> None:
     physics, crack = work.physics, work.crack(layout.STATE)
-    points = physics.front(crack.depth, crack.half_length, True)
+    points = physics.front(crack.depth, crack.half_length, work.setting)
     grown = [physics.retarded_growth(x, level, crack.depth, work[layout.ZONE + i]) for i, x in enumerate(points)]
     change = outward([advance for advance, _ in grown])
     work.write(layout.ZONE, (ahead for _, ahead in grown), live)
@@ -58,7 +59,7 @@ def _grow_one_cycle(work: Workspace, level: Real, live: Real) -> None:
 
 def cycle_by_cycle(work: Workspace) -> None:
     """Applies cycles in order until some lane needs the driver. Stops are tested at each cycle's own peak."""
-    with repeat(_CYCLES_A_CALL) as leave_if:
+    with repeat(_CYCLES_A_CALL) as (leave_if, _):
         ready, level = work.waiting(layout.READY), LaneLevels(work.view, work.p).at(work[layout.LEVEL])
         events.measure(work, layout.STATE, now=level)
         events.act(work, ready)

@@ -32,6 +32,7 @@ class Workspace:
         rows = dict(zip(names, range(at.PARAMETERS, len(self.work)), strict=True))
         self.shared_rows = {name: rows[name] for name in names[len(varying) :]}
         self.plan = np.array([0] * PLAN_HEAD + [rows[name] for name in model.given], np.int64)
+        self.work[at.MARKS] = 1.0
         self._singles = self.work.view(np.float32)
 
     def arguments(self, routines: int, parameters: Mapping[str, Any]) -> tuple[Any, ...]:

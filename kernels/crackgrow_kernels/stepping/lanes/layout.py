@@ -6,8 +6,8 @@ Whole numbers are held as floats. A row of singles fills the first half of its r
 from itertools import count
 
 STAGES = 7
-MOST_RANGES = 12
-MOST_MARGINS = 20
+MOST_RANGES = 16
+MOST_MARGINS = 24
 
 # What a lane waits for.
 IDLE, STALE, READY, DONE = range(4)
@@ -25,6 +25,7 @@ MODE = _rows()
 SAMPLE = _rows()
 STOP = _rows()
 IDENTITY = _rows()
+MARKS = _rows(2)
 # Three rows are the depth, the left tip and the right tip.
 STATE = _rows(3)
 CYCLES = _rows()

@@ -56,7 +56,7 @@ def cut_at_event(work: Workspace, stands: Any, measure: Routine) -> None:
     low, high = Variable(0.0), Variable(work[layout.KEPT])
     at_low, at_high = Variable(before - band), Variable(first_margin(layout.MARGIN) - band)
     searching = Variable(np.where(reduce(np.bitwise_or, crossed) & (at_high.get() > band), 1.0, 0.0))
-    with repeat(_MOST_ITERATIONS) as leave_if:
+    with repeat(_MOST_ITERATIONS) as (leave_if, _):
         active = searching.get() > 0
         leave_if(active.none())
         # A margin that jumps never comes within the band: the search then ends on the far side of the jump.

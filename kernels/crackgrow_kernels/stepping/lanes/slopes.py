@@ -24,7 +24,7 @@ def evaluate(work: Workspace, stage: Any) -> None:
     physics, branches = work.physics, Variable(working(0.0))
     a, c = (np.exp2(x) for x in work.read(layout.TRIAL, 2))
     with noting_kinks(branches):
-        front = physics.front(a, c, True, work[layout.STATE])
+        front = physics.front(a, c, work.setting, work[layout.STATE])
         rates = [rate_of(work.view, physics, point, a).mean for point in front]
     # Both are times a·c, which leaves one division.
     depth, length = rates[0] * c, rates[-1] * a

@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.model import Model, Parameters
-from crackgrow_kernels.physics import Crack, Physics
+from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
-from crackgrow_kernels.simd.lanes import Lanes, raw
+from crackgrow_kernels.simd.lanes import Lanes, raw, where, working
 from crackgrow_kernels.simd.memory import Index, load, offset, store
 from crackgrow_kernels.stepping.job import PLAN_HEAD, STOPS
 from crackgrow_kernels.stepping.lanes import layout
@@ -47,7 +46,7 @@ class Workspace:
 
     def put(self, row: Any, value: Real, only: Any) -> None:
         """Changes a row in the lanes for which `only` is true."""
-        self[row] = np.where(only, Lanes(raw(value, self._element(row))), self[row])
+        self[row] = where(only, Lanes(raw(value, self._element(row))), self[row])
 
     def read(self, row: int, size: int) -> list[Real]:
         """Several rows."""
@@ -68,6 +67,12 @@ class Workspace:
         return self.view.physics(
             lambda place, kind: load(self._address(self.view.planned(PLAN_HEAD + place), kind), kind)
         )
+
+    @property
+    def setting(self) -> Setting:
+        """A lone crack grows alike at both tips, so its centre stays where it is."""
+        marks = self.view.used(Marks(working(self[layout.MARKS]), self[layout.MARKS + 1]))
+        return Setting(marks, self.crack(layout.STATE).centre)
 
     @property
     def p(self) -> Parameters:

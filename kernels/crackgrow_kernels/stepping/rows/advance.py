@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.stepping.control import allowed_error
-from crackgrow_kernels.stepping.rows import gaps, layout, rates, thresholds
+from crackgrow_kernels.stepping.rows import gaps, layout, thresholds
 from crackgrow_kernels.stepping.rows.adams import Step, Trend, record_step
 from crackgrow_kernels.stepping.rows.appraisal import appraise
 from crackgrow_kernels.stepping.rows.slots import Area, Slots, advanced, each, moving_points, own_points
@@ -57,7 +57,7 @@ def predict(view: View, spans_of: Callable[[Slots], list[Real]]) -> None:
 
 def _correct_points(slots: Slots) -> None:
     model, present, scratch, variables = slots.model, slots.present, slots.scratch, own_points(slots.model)
-    span, sizes = working(scratch[layout.SPAN]), rates.sizes(slots)
+    span, sizes = working(scratch[layout.SPAN]), slots.sizes
     steps = {variable: Step.of(present, variable, span) for variable in variables}
     for variable, step in steps.items():
         trend = Trend.held(present, variable)
@@ -120,7 +120,8 @@ def _correct_places(slots: Slots) -> None:
 
 def _weighed_errors(slots: Slots) -> list[Real]:
     scratch, errors = slots.scratch, []
-    life, sizes = working(scratch[layout.LIFE]), rates.sizes(slots)
+    travel: Real
+    life, sizes = working(scratch[layout.LIFE]), slots.sizes
     for variable in own_points(slots.model):
         (travel, least, most), size = (_TIP_SCALE, sizes[1]) if variable else (_DEPTH_SCALE, sizes[0])
         floor, rate = size, slots.present[layout.RATE + variable]
@@ -141,7 +142,7 @@ def _judge(slots: Slots) -> None:
     allowed = allowed_error(slots.p, [margins[name] for name in model.toughness_stops])
     # A sum, unlike a maximum, lets no NaN hide.
     errors = [error / allowed for error in _weighed_errors(slots)]
-    error = np.where(sum(errors) < np.inf, reduce(np.maximum, errors), np.inf)
+    error: Real = np.where(sum(errors) < np.inf, reduce(np.maximum, errors), np.inf)
     scratch[layout.ERROR] = np.sqrt(np.sqrt(error))
     if model.jumps:
         cuts = [scratch[layout.CUT + i] for i in variables]

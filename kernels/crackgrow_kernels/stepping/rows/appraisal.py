@@ -5,14 +5,14 @@ from functools import reduce
 import numpy as np
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.cracks import Crack
 from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
-from crackgrow_kernels.physics import Crack
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.control import LONGEST_ROW_STEP
-from crackgrow_kernels.stepping.rows import layout, rates
+from crackgrow_kernels.stepping.rows import layout, rates, surroundings
 from crackgrow_kernels.stepping.rows.slots import Slots
 from crackgrow_kernels.stepping.view import View, in_double_precision
 
@@ -23,7 +23,7 @@ _KNOT_SHARE, _KNOT_SLACK = 0.8, 0.05
 
 def margins_of(slots: Slots, crack: Crack, now: Level | None = None) -> dict[str, Real]:
     """The margins that depend on the crack. The driver minds the limit on cycles."""
-    return margins(slots.physics, crack, slots.alone, 0.0, now)
+    return margins(slots.physics, crack, surroundings.setting_of(slots, crack), 0.0, now)
 
 
 def note_events(slots: Slots, found: dict[str, Real]) -> None:
@@ -41,7 +41,9 @@ def appraise(slots: Slots, crack: Crack, driven: list[Real]) -> dict[str, Real]:
     note_events(slots, found)
     speed = rates.calm_speed(slots, driven, a, c)
     distances = (
-        -working(found[name]) * (p.edge / c if name == "edge" else 1.0) for name in model.stops if name != "cycle_limit"
+        -working(found[name]) * (p.edge / c if name == "edge" else 1.0)
+        for name in model.stops
+        if name not in ("cycle_limit", "regroup")
     )
     slots.scratch[layout.URGENCY] = speed / np.maximum(reduce(np.minimum, distances, working(1.0)), 1e-15)
     longest: Real = LONGEST_ROW_STEP
@@ -51,7 +53,7 @@ def appraise(slots: Slots, crack: Crack, driven: list[Real]) -> dict[str, Real]:
         longest = np.minimum(np.sqrt(np.maximum(-nearest, p.rtol)), longest)
     if model.geometry == "table":
         # Nor may a peak or a dip of K at a knot be stepped over.
-        to_knot = next_knot(a, slots.physics.tables.sizes) / a - 1
+        to_knot = next_knot(a, slots.physics.tables.factors.knots) / a - 1
         longest = np.minimum(_KNOT_SHARE * to_knot + _KNOT_SLACK * p.rtol, longest)
     # A speed that has overflowed must not pass for rest.
     slots.scratch[layout.SPEED] = np.where(speed < np.inf, speed * (LONGEST_ROW_STEP / longest), np.inf)

@@ -7,13 +7,26 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from crackgrow_kernels.stepping.rows.layout import BLOCK, IN_ORDER, LIST, SURROUND, WHOLE
 from crackgrow_kernels.stepping.scalar import call_at, inlined
 
 ADAPTIVE, FIXED_RATIO, CYCLE_BY_CYCLE = range(3)
 METHODS = ("adaptive", "fixed-ratio", "cycle-by-cycle")
 NONE = -1
 # What the driver needs of each sample's solver settings. `longest` is the most relative growth in a step.
-CONTROLS = ("rtol", "reach", "first_step", "longest", "step_limit", "cycle_limit", "pass_cycles")
+CONTROLS = (
+    "rtol",
+    "reach",
+    "first_step",
+    "longest",
+    "step_limit",
+    "cycle_limit",
+    "pass_cycles",
+    "thickness",
+    "width",
+    "first_level",
+    "first_done",
+)
 
 
 def _record(integers: str, floats: str = "") -> np.dtype[Any]:
@@ -24,12 +37,12 @@ BENCH = _record(
     # The addresses of the vector routines and of their arguments.
     "routines plan work levels tables "
     # The model: its method, precision and stops. `jumps` says whether it writes RETRY and HOPE.
-    "method single points stop_codes stops ranges jumps meet_at_tips "
+    "method single points stop_codes stops ranges jumps meet_at_tips wide watched "
     # The length of a row, and the first row of the present area and of the other.
     "stride present spare "
     # The addresses of the job's arrays and of the outcome's, or 0 for one that is not wanted; and their sizes.
-    "cracks counts varying is_single controls handed summary stop_list left_range final merge_log history history_rows "
-    "samples widest varying_count control_stride own_levels level_count history_room "
+    "cracks counts varying is_single controls handed summary stop_list left_range omitted final merge_log history "
+    "history_rows marked samples widest varying_count control_stride own_levels level_count history_room "
     # The moves that are planned, the slots that they fill, and the blocks to survey.
     "move_count filled block_count "
     # Whether a sample that comes near to arrest is to be redone.
@@ -43,6 +56,8 @@ SAMPLE = _record(
     "merges steps effort events uneventful left stop shown deadline_stop "
     # The slots that await a survey, and whether that is of the whole row.
     "renewed_first renewed_last whole "
+    # A bit for each of the OMISSIONS that matters, and whether a hidden neighbour is still looked for.
+    "omitted watching "
     # In load order: the present level.
     "level",
     # The step in hand began at `began` and was `span` long. `step` is the longest that the errors allow next.
@@ -121,6 +136,19 @@ def fill_line(context: Any, target: Any, value: Any) -> Any:
 def run_routine(bench: Any, routine: int, size: int) -> None:
     """Calls one of the model's vector routines."""
     call_at(bench.routines, routine, size, bench.plan, bench.work, bench.levels, bench.tables)
+
+
+@inlined
+def blocks_over(first: int, end: int) -> int:
+    """Names to a routine the blocks that hold these slots, and the one before them."""
+    return (IN_ORDER + (first - 1) // BLOCK) * LIST + (end - 1) // BLOCK - (first - 1) // BLOCK + 1
+
+
+@inlined
+def surround(bench: Any, sample: Any) -> None:
+    """Works out the surroundings of a sample's cracks, as they are in TRIAL."""
+    blocks = integers(bench.plan)[WHOLE] = blocks_over(sample.first, sample.first + sample.count)
+    run_routine(bench, SURROUND, blocks)
 
 
 @inlined

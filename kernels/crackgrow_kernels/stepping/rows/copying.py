@@ -5,7 +5,8 @@ from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.memory import Counter, load, store
 from crackgrow_kernels.stepping.rows import layout
-from crackgrow_kernels.stepping.rows.slots import STRIP, Area, Slots, own_points
+from crackgrow_kernels.stepping.rows.layout import STRIP
+from crackgrow_kernels.stepping.rows.slots import Area, Slots, own_points
 from crackgrow_kernels.stepping.view import View
 
 

@@ -13,6 +13,7 @@ from crackgrow_kernels.stepping.rows.bench import (
     ADAPTIVE,
     NONE,
     address_of,
+    blocks_over,
     fill_line,
     integers,
     row,
@@ -77,6 +78,19 @@ def _is_ready(bench: Any, sample: Any) -> bool:
 
 
 @inlined
+def _count_sides(bench: Any, samples: Any, order: Any, flying: int) -> None:
+    """Writes BEFORE and AFTER, which are 0 in the empty slots that a routine may reach."""
+    before, after = row(bench, at.BEFORE), row(bench, at.AFTER)
+    for place in range(flying):
+        sample = samples[np.uint64(order[place])]
+        first, count = sample.first, sample.count
+        for crack in range(count):
+            before[first + crack], after[first + crack] = crack, count - 1 - crack
+    for slot in range(bench.filled, bench.filled + at.BLOCK):
+        before[slot] = after[slot] = 0.0
+
+
+@inlined
 def _note_arrays(bench: Any, controls: Any, job: Job, out: Outcome) -> None:
     """Arrays are dear to pass from function to function, so the bench holds their addresses."""
     bench.cracks, bench.counts, bench.varying = job.cracks.ctypes.data, job.counts.ctypes.data, job.varying.ctypes.data
@@ -86,6 +100,8 @@ def _note_arrays(bench: Any, controls: Any, job: Job, out: Outcome) -> None:
         job.is_single.ctypes.data,
     )
     bench.samples, bench.widest, bench.varying_count = len(job.counts), job.cracks.shape[2], len(job.varying)
+    bench.marked, bench.omitted = len(job.cracks) > 3, out.omitted.ctypes.data
+    integers(bench.plan)[at.WIDEST] = bench.widest
     bench.own_levels, bench.level_count = len(job.levels) > 1, job.levels.shape[1]
     bench.controls, bench.control_stride = controls.ctypes.data, controls.strides[0] * (len(controls) > 1)
     bench.summary, bench.stop_list, bench.left_range = (
@@ -110,7 +126,7 @@ def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job:
 
     `order` lists the records in `samples`: first those in flight, from left to right, then the free ones.
     """
-    bench, loaded, flying, stepped = benches[0], np.int64(0), np.int64(0), np.bool_(True)
+    bench, loaded, flying, stepped = benches[0], 0 * room, 0 * room, room > 0
     _note_arrays(bench, controls, job, out)
     may_skip = bench.method == ADAPTIVE and not bench.history_rows
     while not job.cancel[0]:
@@ -140,17 +156,18 @@ def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job:
             loaded += 1
         if not flying:
             return True
-        stepped = True
+        if bench.wide:
+            _count_sides(bench, samples, order, flying)
+        stepped, whole = True, blocks_over(at.FIRST_SLOT, bench.filled)
         if bench.block_count:
-            run_routine(bench, at.SURVEY, bench.block_count)
+            integers(bench.plan)[at.WHOLE] = whole
+            run_routine(bench, at.SURVEY, at.TO_SURVEY * at.LIST + bench.block_count)
             for place in range(flying):
                 sample = samples[order[place]]
                 if sample.renewed_last != NONE:
                     after_survey(bench, sample)
                     stepped &= _is_ready(bench, sample)
         if stepped:
-            blocks = -(-bench.filled // at.BLOCK)
-            for block in range(blocks):
-                integers(bench.plan)[at.BLOCKS + block] = block * at.BLOCK
-            run_routine(bench, at.ADVANCE, blocks)
+            integers(bench.plan)[at.WHOLE] = whole
+            run_routine(bench, at.ADVANCE, whole)
     return False

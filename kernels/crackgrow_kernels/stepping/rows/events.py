@@ -6,7 +6,7 @@ import numpy as np
 
 from crackgrow_kernels.stepping.control import EVENT_SHARE
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import NONE, doubles, greater, integers, read, row, run_routine
+from crackgrow_kernels.stepping.rows.bench import NONE, doubles, greater, integers, read, row, run_routine, surround
 from crackgrow_kernels.stepping.rows.recording import show
 from crackgrow_kernels.stepping.scalar import called, inlined
 
@@ -35,7 +35,11 @@ def _worst(bench: Any, wanted: int, first: int, end: int) -> tuple[float, int]:
 
 @called
 def _margin_at(bench: Any, sample: Any, fraction: float, wanted: int, first: int, end: int) -> tuple[float, int]:
-    show(bench, sample, fraction, first, end)
+    if bench.wide:
+        show(bench, sample, fraction, sample.first, sample.first + sample.count)
+        surround(bench, sample)
+    else:
+        show(bench, sample, fraction, first, end)
     _measure(bench, first, end)
     return _worst(bench, wanted, first, end)
 
@@ -112,6 +116,8 @@ def take_as_found(bench: Any, sample: Any, events: int, cycles: float) -> int:
 @called
 def judge_new_crack(bench: Any, sample: Any, slot: int, cycles: float) -> None:
     """A crack that is past a stop when it comes into being ends the run then, unless another does so sooner."""
+    if bench.wide:
+        surround(bench, sample)
     _measure(bench, slot, slot + 1)
     events = 0
     for place in range(bench.stops + bench.ranges):

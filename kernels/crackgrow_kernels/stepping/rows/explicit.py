@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from crackgrow_kernels.physics import outward
+from crackgrow_kernels.cracks import outward
 from crackgrow_kernels.stepping.rows import gaps, layout, rates
 from crackgrow_kernels.stepping.rows.appraisal import margins_of, note_events
-from crackgrow_kernels.stepping.rows.slots import Area, Slots, each
+from crackgrow_kernels.stepping.rows.slots import Area, Slots, each, try_present
 from crackgrow_kernels.stepping.view import LaneLevels, View
 
 
@@ -35,14 +35,9 @@ def _stepped(slots: Slots) -> Area:
     return slots.stepped
 
 
-def _try_present(view: View) -> None:
-    for slots in each(view):
-        slots.scratch.write(layout.TRIAL, slots.present.crack(layout.STATE))
-
-
 def survey(view: View, evaluate: Callable[[View], None]) -> None:
     """Finds the cracks that touch, and for the fixed-ratio scheme the rates."""
-    _try_present(view)
+    try_present(view.with_size(view.planned(layout.WHOLE)))
     if view.model.stepper == "fixed-ratio":
         _take_rates(view, evaluate, _present)
     for slots in each(view):
@@ -61,14 +56,14 @@ def fixed_ratio(view: View, evaluate: Callable[[View], None]) -> None:
     _note_merges(view, _stepped)
 
 
-def one_cycle(view: View) -> None:
+def one_cycle(view: View, survey_rows: Callable[[View], None]) -> None:
     """Applies the level in LIFE. The margins are those before it, at its own peak."""
-    _try_present(view)
-    rates.interact(view)
+    try_present(view)
+    survey_rows(view)
     for slots in each(view):
         crack, level = slots.present.crack(layout.STATE), LaneLevels(view, slots.p).at(slots.scratch[layout.LIFE])
         note_events(slots, margins_of(slots, crack, level))
-        points = enumerate(rates.points_of(slots, *rates.sizes(slots)))
+        points = enumerate(rates.points_of(slots, *slots.sizes))
         grown = [
             slots.physics.retarded_growth(x, level, crack.depth, slots.present[layout.ZONE + i]) for i, x in points
         ]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.physics import Crack, outward
+from crackgrow_kernels.cracks import Crack, outward
 from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.simd.memory import within
 from crackgrow_kernels.stepping.rows import layout

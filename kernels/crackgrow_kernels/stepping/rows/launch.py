@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.model import Model
+from crackgrow_kernels.model import OMISSIONS, Model
 from crackgrow_kernels.stepping.control import is_plain
 from crackgrow_kernels.stepping.job import STOPS, stays_double
 from crackgrow_kernels.stepping.rows import layout as at
@@ -27,8 +27,12 @@ def width(model: Model) -> int:
 def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int, bool]]:
     """The rows that move with a crack and that no step writes, and whether each is single."""
     single = model.single_precision
-    labels = [(at.LINKED, single)] * model.many + [(at.ALONE, single)] * (model.many and "width" in model.given)
+    labels = [(at.LINKED, single)] * model.many + [(at.ALONE, single)] * (
+        model.many and ("width" in model.given or model.is_ring)
+    )
     labels += [(row, False) for row in (at.IDENTITY, at.RECORDED, at.RECORDED + 1)] * recorded
+    marks = zip(("stress", "through", "offset", "offset"), range(at.MARKS, at.MARKS + 4), strict=True)
+    labels += [(row, False) for name, row in marks if name in model.marks]
     return labels + [(at.PARAMETERS + i, single and not stays_double(name)) for i, name in enumerate(varying)]
 
 
@@ -46,6 +50,9 @@ class Workspace:
         for place, name in enumerate(model.given):
             where = (at.PARAMETERS + varying.index(name), -1) if name in varying else (self.shared_rows[name], 0)
             self.plan[at.PARAMETER_PLAN + 2 * place :][:2] = where
+        self.plan[at.IN_ORDER : at.TO_SURVEY] = at.BLOCK * np.arange(at.TO_SURVEY - at.IN_ORDER)
+        for area_row in (at.FIRST_AREA, at.FIRST_AREA + area):
+            self.work[area_row + at.MARKS] = 1.0
         labels = _labels(model, varying, recorded)
         self.plan[at.LABEL_COUNT], self.plan[at.LABELS :][: 2 * len(labels)] = len(labels), np.ravel(labels)
         self._stop_codes = np.array([STOPS.index(name) for name in model.stops], np.int64)
@@ -62,6 +69,8 @@ class Workspace:
             "life_ahead": _LIFE_AHEAD_OF_SUDDEN if model.toughness_stops or "length" in model.stops else _LIFE_AHEAD,
             "first_error": _FIRST_ERROR if is_plain(model) else 1.0,
             "meet_at_tips": model.coalescence == "touch",
+            "wide": model.is_wide,
+            "watched": sum(1 << OMISSIONS.index(name) for name in model.omissions),
             "stride": stride,
             "present": at.FIRST_AREA,
             "spare": at.FIRST_AREA + area,

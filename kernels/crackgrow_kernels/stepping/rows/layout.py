@@ -7,24 +7,30 @@ slot. A row of singles fills the first half of its room.
 from collections.abc import Iterator
 from itertools import count
 
-from crackgrow_kernels.stepping.job import PLAN_HEAD
+from crackgrow_kernels.stepping.job import NOTED_COLUMNS, PLAN_HEAD
 
 # The vector routines.
-SURVEY, ADVANCE, MEASURE, MOVE = range(4)
+SURVEY, ADVANCE, MEASURE, MOVE, SURROUND = range(5)
 # The routines work on blocks of this many slots. Slot 0 is never a crack's, so that every crack has a slot before it.
 BLOCK, FIRST_SLOT = 32, 1
-MOST_MARGINS, MOST_PARAMETERS = 20, 192
+# Bookkeeping takes this many at a time.
+STRIP = 16
+MOST_MARGINS, MOST_PARAMETERS = 24, 192
 
 # Enough slots to keep the vectors full, and few enough to stay near the first cache; and the most that a sample takes.
 USUAL_ROOM, MOST_CRACKS = 192, 10_000
 
-# The plan goes on with the first rows of the present and the spare area, the slots to measure, and how many rows of
-# labels move with a crack. Then come a row and a mask for each parameter; a row and whether it is single for each of
-# those labels; the first slot of each block to work on; and the area, first slot and length of each move.
-PRESENT, SPARE, MEASURED, LABEL_COUNT, PARAMETER_PLAN = range(PLAN_HEAD, PLAN_HEAD + 5)
+# The plan goes on with the first rows of the present and the spare area, the slots to measure, how many rows of labels
+# move with a crack, the most cracks in a row, and the blocks that hold the whole of the rows in hand. Then come a row
+# and a mask for each parameter; a row and whether it is single for each label; two lists of the first slots of blocks,
+# one of them all in order and one to survey; and the area, first slot and length of each move.
+PRESENT, SPARE, MEASURED, LABEL_COUNT, WIDEST, WHOLE, PARAMETER_PLAN = range(PLAN_HEAD, PLAN_HEAD + 7)
 LABELS = PARAMETER_PLAN + 2 * MOST_PARAMETERS
-BLOCKS = LABELS + 2 * (MOST_PARAMETERS + 16)
-MOVES = BLOCKS + MOST_CRACKS // BLOCK + 4
+IN_ORDER = LABELS + 2 * (MOST_PARAMETERS + 16)
+TO_SURVEY = IN_ORDER + MOST_CRACKS // BLOCK + 4
+MOVES = TO_SURVEY + MOST_CRACKS // BLOCK + 4
+# A routine is told its blocks as one number: where in the plan they are listed, times this, plus how many there are.
+LIST = 1 << 16
 
 
 def stride(long_rows: bool) -> int:
@@ -53,8 +59,15 @@ URGENCY = _rows(_scratch)  # 1 over the cycles to the nearest stop, at that spee
 EVENTS = _rows(_scratch)  # a bit for each margin that is not negative
 TRIAL = _rows(_scratch, 3)  # the depth and the two tips at which rates or margins are taken
 MARGIN = _rows(_scratch, MOST_MARGINS)
+BEFORE, AFTER = _rows(_scratch), _rows(_scratch)  # in a wide model: how many cracks of its row lie on each side
+FLAW = _rows(_scratch, 5)  # see `Setting.flaw`: a crack and its first two marks
+NOTED = _rows(_scratch, len(NOTED_COLUMNS))
 # These are in the kernel's working precision.
-FIRST_WORKING_SCRATCH = FACTOR = _rows(_scratch, 3)  # M at each point
+FIRST_WORKING_SCRATCH = FELT = _rows(_scratch, 6)  # the `Factors` from the left side, then from the right
+FACED = _rows(_scratch, 8)  # the `Neighbour` on each side
+SUMS = _rows(_scratch, 2)  # see `Setting.filled`
+LOOSE = _rows(_scratch)  # see `Setting.loose`
+APART = _rows(_scratch)  # the gap to the right, or inf at the end of a row
 FOUND = _rows(_scratch, 3)  # the rates at TRIAL
 CALM = _rows(_scratch)  # the speed that they would give without neighbours
 SIZE = _rows(_scratch, 3)  # a, c and the gap at TRIAL
@@ -92,6 +105,7 @@ STEPPED_ROWS = LINKED = _rows(_kept)  # 1 if the next slot holds the crack's nei
 ALONE = _rows(_kept)  # 1 if the crack is its sample's only one
 FIRST_DOUBLE_LABEL = IDENTITY = _rows(_kept)
 RECORDED = _rows(_kept, 2)  # depth and length in the crack's last history row
+MARKS = _rows(_kept, 4)
 PARAMETERS = next(_kept)
 
 STEPPED = SCRATCH_ROWS

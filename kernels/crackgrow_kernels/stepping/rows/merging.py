@@ -8,7 +8,8 @@ from crackgrow_kernels.stepping.job import MERGE_COLUMNS
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.bench import doubles, lesser, read, row, write
 from crackgrow_kernels.stepping.rows.moving import plan_move, plan_survey
-from crackgrow_kernels.stepping.rows.recording import add_history_row, tips_beside
+from crackgrow_kernels.stepping.rows.omissions import WIDTH, look_at_width
+from crackgrow_kernels.stepping.rows.recording import add_history_row
 from crackgrow_kernels.stepping.scalar import called, inlined
 
 _MERGE_COLUMNS = len(MERGE_COLUMNS)
@@ -38,10 +39,17 @@ def _take_point(bench: Any, area: int, variable: int, slot: int, scale: float) -
             write(bench, area + kept + variable, slot, read(bench, area + kept + variable, slot + 1))
 
 
+@inlined
+def _join_marks(bench: Any, slot: int) -> None:
+    for mark in range(4 * bench.marked):
+        marks = row(bench, bench.present + at.MARKS + mark)
+        marks[slot] = max(marks[slot], marks[slot + 1])
+
+
 @called
 def _log(bench: Any, sample: Any, slot: int, lead: float, outer: float, number: int) -> None:
     """Adds the merge to its table, and the last rows of the two cracks and the first of the new one to the history."""
-    area, index, identity = sample.area, float(sample.index), row(bench, bench.present + at.IDENTITY)
+    area, identity = sample.area, row(bench, bench.present + at.IDENTITY)
     state, cycles, first_merged = area + at.STATE, sample.cycles + lead, bench.widest
     log = doubles(bench.merge_log + 8 * _MERGE_COLUMNS * (bench.widest - 1) * sample.index)
     for parent in (identity[slot], identity[slot + 1]):
@@ -54,11 +62,11 @@ def _log(bench: Any, sample: Any, slot: int, lead: float, outer: float, number: 
         start, end = row(bench, state + at.RIGHT)[slot], row(bench, state + at.LEFT)[slot + 1]
         covered = (inner_right - start) + (end - inner_left)
         inner_right = inner_left = start + (end - start) * ((inner_right - start) / covered if covered > 0 else 0.5)
-    before, after = tips_beside(bench, sample, state, slot - 1), tips_beside(bench, sample, state, slot + 2)
     depth = max(depths[0], depths[1])
-    add_history_row(bench, (index, identity[slot], cycles, depths[0], left, inner_right, *before, inner_left, right))
-    add_history_row(bench, (index, identity[slot + 1], cycles, depths[1], inner_left, right, left, inner_right, *after))
-    add_history_row(bench, (index, float(number), cycles, depth, left, right, *before, *after))
+    add_history_row(bench, sample, slot, (identity[slot], cycles, depths[0], left, inner_right), False)
+    add_history_row(bench, sample, slot + 1, (identity[slot + 1], cycles, depths[1], inner_left, right), False)
+    _join_marks(bench, slot)
+    add_history_row(bench, sample, slot, (float(number), cycles, depth, left, right), False)
     for column, value in enumerate((cycles, identity[slot], identity[slot + 1], depth, left, right)):
         log[_MERGE_COLUMNS * sample.merges + column] = value
     row(bench, bench.present + at.RECORDED)[slot], row(bench, bench.present + at.RECORDED + 1)[slot] = (
@@ -75,6 +83,9 @@ def _join(bench: Any, sample: Any, slot: int, lead: float) -> None:
     outer, number = right[slot] if sample.cycles == 0 else -np.inf, bench.widest + sample.merges
     if bench.history_rows:
         _log(bench, sample, slot, lead, outer, number)
+    if sample.count == 2 and bench.watched & WIDTH and sample.cycles > 0:
+        look_at_width(bench, sample, area + at.STATE)
+    _join_marks(bench, slot)
     scale = read(bench, area + at.LAST_SPAN, slot) / read(bench, area + at.LAST_SPAN, slot + 1)
     if _ahead(bench, area, at.DEPTH, slot + 1, lead) > _ahead(bench, area, at.DEPTH, slot, lead):
         _take_point(bench, area, at.DEPTH, slot, scale)

@@ -35,7 +35,7 @@ def plan_survey(bench: Any, sample: Any, slot: int, lead: float) -> None:
     if sample.renewed_last < sample.renewed_first:
         sample.renewed_first = slot
     sample.renewed_last = slot
-    blocks = integers(bench.plan + 8 * at.BLOCKS)
+    blocks = integers(bench.plan + 8 * at.TO_SURVEY)
     for block in range(max(slot - 3, 0) // at.BLOCK * at.BLOCK, slot + 4, at.BLOCK):
         if bench.block_count == 0 or blocks[bench.block_count - 1] < block:
             blocks[bench.block_count] = block

@@ -28,6 +28,7 @@ from crackgrow_kernels.stepping.rows.bench import (
     row,
 )
 from crackgrow_kernels.stepping.rows.events import judge_new_crack, place_in_step, take_as_found
+from crackgrow_kernels.stepping.rows.omissions import RARELY, look_for_hidden
 from crackgrow_kernels.stepping.rows.pacing import choose_first_step, look_ahead, resize
 from crackgrow_kernels.stepping.rows.recording import record_row, record_step, show
 from crackgrow_kernels.stepping.scalar import called, inlined
@@ -96,6 +97,8 @@ def weigh_step(bench: Any, sample: Any) -> None:
     steady = (speed * sample.cycles > FADED) & (speed > SLOWEST_SINGLE) & (speed < FASTEST_SINGLE)
     inside = (not reaches_limit) & (sample.steps <= sample.step_limit) & (soonest > sample.horizon)
     sample.uneventful = stands & steady & inside & (sample.events == 0)
+    if sample.watching and sample.steps & RARELY == 1:
+        look_for_hidden(bench, sample)
     if bench.wary and stands and _is_near_arrest(bench, sample):
         sample.uneventful, sample.stop = False, REDO
 
@@ -202,6 +205,8 @@ def after_survey(bench: Any, sample: Any) -> None:
                 judge_new_crack(bench, sample, slot, sample.cycles + leads[slot])
         leads[slot] = -1.0
     sample.renewed_first, sample.renewed_last = 0, NONE
+    if bench.history_rows and sample.whole and sample.soonest > 0:
+        record_row(bench, sample, sample.shown, sample.cycles, sample.soonest > 0)
     if settled and sample.stop == NONE and sample.deadline == np.inf:
         if bench.handed and sample.count == 1:
             sample.deadline, sample.deadline_stop = max(sample.merges_end, sample.cycles), ALONE

@@ -1,16 +1,16 @@
 """From TRIAL to each point's rate, and to its nearest jump."""
 
+from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.physics import Point
+from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.simd.flow import when_any
-from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.averaging import Jump, rate_of
-from crackgrow_kernels.stepping.rows import layout, thresholds
+from crackgrow_kernels.stepping.rows import layout, neighbours, surroundings, thresholds
 from crackgrow_kernels.stepping.rows.slots import Slots, each, own_points
 from crackgrow_kernels.stepping.view import View
 
@@ -18,41 +18,15 @@ from crackgrow_kernels.stepping.view import View
 _NUDGE = 2e-3
 
 
-def _size_up(view: View) -> None:
-    for slots in each(view):
-        crack = slots.scratch.crack(layout.TRIAL)
-        slots.scratch.write(layout.SIZE, (crack.depth, crack.half_length))
-        if view.model.many:
-            slots.scratch[layout.SIZE + 2] = slots.next.scratch[layout.TRIAL + layout.LEFT] - crack.right
-
-
-def interact(view: View) -> None:
-    """Writes SIZE, and M at both tips of each gap."""
-    _size_up(view)
-    for slots in each(view, view.width) if view.model.interaction else ():
-        own, following = slots.scratch, slots.next.scratch
-        factors = slots.physics.facing(2 * own[layout.SIZE + 1], own[layout.SIZE + 2], 2 * following[layout.SIZE + 1])
-        own[layout.FACTOR + layout.RIGHT] = np.where(slots.linked, factors[0], 1.0)
-        following[layout.FACTOR + layout.LEFT] = np.where(slots.linked, factors[1], 1.0)
-
-
-def sizes(slots: Slots) -> tuple[Real, Real]:
-    """a and c at TRIAL."""
-    return slots.scratch[layout.SIZE], slots.scratch[layout.SIZE + 1]
-
-
 def points_of(slots: Slots, a: Real, c: Real) -> list[Point]:
     """K at the crack's `own_points`."""
-    physics = slots.physics
-    front = physics.front(a, c, slots.alone)
-    if not slots.model.many:
-        return front
-    return physics.three_points(front, *(factor_at(slots, tip) for tip in (layout.LEFT, layout.RIGHT)))
+    front = slots.physics.front(a, c, surroundings.setting_of(slots, slots.scratch.crack(layout.TRIAL)))
+    return list(map(Point.times, front, surroundings.factors(slots)))
 
 
 def factor_at(slots: Slots, point: int) -> Real:
     """M."""
-    return slots.scratch[layout.FACTOR + point] if slots.model.interaction and point != layout.DEPTH else 1.0
+    return surroundings.factors(slots)[point]
 
 
 def calm_speed(slots: Slots, rates: list[Real], a: Real, c: Real) -> Real:
@@ -67,20 +41,16 @@ def _hastening(slots: Slots, tip: int) -> Real:
     """d ln M over the tip's own advance, which lengthens its crack and narrows its gap."""
     if not slots.model.interaction:
         return 0.0
-    left = slots if tip == layout.RIGHT else slots.shifted(-1)
-    first, second = left.scratch.crack(layout.TRIAL), left.next.scratch.crack(layout.TRIAL)
-    nudge = 5 * _NUDGE * np.minimum(second.left - first.right, 2 * slots.scratch.crack(layout.TRIAL).half_length)
-    before = slots.physics.interaction(first, second)[tip == layout.LEFT]
-    if tip == layout.RIGHT:
-        after = slots.physics.interaction(first._replace(right=first.right + nudge), second)[0]
-    else:
-        after = slots.physics.interaction(first, second._replace(left=second.left - nudge))[1]
-    return np.where(left.linked, (after - before) / (factor_at(slots, tip) * working(nudge)), 0.0)
+    (a, c), other, through = slots.sizes, neighbours.faced(slots, tip - layout.LEFT), slots.marks.through
+    nudge = 5 * _NUDGE * np.minimum(other.gap, 2 * c)
+    before = slots.physics.felt(a, c, through, other).near
+    after = slots.physics.felt(a, c + 0.5 * nudge, through, other._replace(gap=other.gap - nudge)).near
+    return np.where(other.gap < np.inf, (after - before) / (factor_at(slots, tip) * nudge), 0.0)
 
 
 def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: list[Any]) -> None:
     """Writes how fast each point's own advance lowers its excess."""
-    model, (a, c) = slots.model, sizes(slots)
+    model, (a, c) = slots.model, slots.sizes
     deeper = points_of(slots, a * (1 + _NUDGE), c * (1 + _NUDGE) if model.points == 1 else c)
     longer = points_of(slots, a, c * (1 + _NUDGE)) if model.points > 1 else []
     for i, (variable, point, jump) in enumerate(zip(own_points(model), points, jumps, strict=True)):
@@ -93,11 +63,11 @@ def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: li
         slots.scratch[layout.FEEDBACK + variable] = np.where(engaged[i], feedback, 0.0)
 
 
-def evaluate(view: View) -> None:
+def evaluate(view: View, survey_rows: Callable[[View], None]) -> None:
     """Writes FOUND and, where rates jump, the rows that describe each point's nearest jump."""
-    interact(view)
+    survey_rows(view)
     for slots in each(view, view.width):
-        scratch, (a, c), variables = slots.scratch, sizes(slots), own_points(view.model)
+        scratch, (a, c), variables = slots.scratch, slots.sizes, own_points(view.model)
         points = points_of(slots, a, c)
         found = [rate_of(view, slots.physics, point, a) for point in points]
         for variable, rate in zip(variables, found, strict=True):

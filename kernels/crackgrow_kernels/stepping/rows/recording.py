@@ -4,24 +4,56 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.stepping.job import ALONE, CRACK_COLUMNS, RECORD_EVERY
+from crackgrow_kernels.stepping.job import (
+    ALONE,
+    CRACK_COLUMNS,
+    FIRST_MARK,
+    HISTORY_COLUMNS,
+    LINK,
+    NOTED_COLUMNS,
+    RECORD_EVERY,
+)
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import NONE, address_of, doubles, integers, octets, read, row, singles, write
+from crackgrow_kernels.stepping.rows.bench import (
+    CYCLE_BY_CYCLE,
+    NONE,
+    address_of,
+    doubles,
+    integers,
+    octets,
+    read,
+    row,
+    singles,
+    surround,
+    write,
+)
 from crackgrow_kernels.stepping.rows.moving import plan_survey
+from crackgrow_kernels.stepping.rows.omissions import HIDDEN, look_at_end
 from crackgrow_kernels.stepping.scalar import called, inlined
 
 # Histories are looked at about this often in relative growth.
 _LOOK_EVERY, _MOST_LOOKS = 0.005, 200
-_CRACK_COLUMNS = len(CRACK_COLUMNS)
+_CRACK_COLUMNS, _HISTORY_COLUMNS, _FIRST_NOTED = (
+    len(CRACK_COLUMNS),
+    len(HISTORY_COLUMNS),
+    HISTORY_COLUMNS.index(NOTED_COLUMNS[0]),
+)
 
 
 @called
-def add_history_row(bench: Any, values: tuple[float, ...]) -> None:
-    """Adds the HISTORY_COLUMNS, if there is room."""
+def add_history_row(bench: Any, sample: Any, slot: int, crack: tuple[float, ...], noted: bool) -> None:
+    """Adds the HISTORY_COLUMNS, if there is room. `crack` is its identity, the cycles, its depth and its tips."""
     place = integers(bench.history_rows)[0]
     integers(bench.history_rows)[0] = place + 1
-    for column in range(len(values) if place < bench.history_room else 0):
-        doubles(bench.history)[place * len(values) + column] = values[column]
+    if place < bench.history_room:
+        columns = doubles(bench.history + 8 * place * _HISTORY_COLUMNS)
+        columns[0], columns[_FIRST_NOTED - 1] = sample.index, sample.count == 1 if noted else np.nan
+        for i in range(5):
+            columns[1 + i] = crack[i]
+        for i in range(2):
+            columns[6 + i] = row(bench, bench.present + at.MARKS + i)[slot]
+        for i in range(_HISTORY_COLUMNS - _FIRST_NOTED):
+            columns[_FIRST_NOTED + i] = row(bench, at.NOTED + i)[slot] if noted else np.nan
 
 
 @called
@@ -43,25 +75,22 @@ def show(bench: Any, sample: Any, fraction: float, first: int, end: int) -> None
             row(bench, at.TRIAL + point)[slot] = start[slot] + whole * change + (-ends if point == at.LEFT else ends)
 
 
-@inlined
-def tips_beside(bench: Any, sample: Any, state: int, slot: int) -> tuple[float, float]:
-    """The tips of the crack in this slot, or NaN beyond the row."""
-    if sample.first <= slot < sample.first + sample.count:
-        return row(bench, state + at.LEFT)[slot], row(bench, state + at.RIGHT)[slot]
-    return np.nan, np.nan
-
-
 @called
 def record_row(bench: Any, sample: Any, state: int, cycles: float, every: bool) -> None:
     """Records every crack from the three rows at `state`, or those that have grown enough since their last rows."""
     last_depth, last_length = row(bench, bench.present + at.RECORDED), row(bench, bench.present + at.RECORDED + 1)
-    for slot in range(sample.first, sample.first + sample.count):
-        depth, (left, right) = row(bench, state)[slot], tips_beside(bench, sample, state, slot)
+    slots, surrounded = range(sample.first, sample.first + sample.count), False
+    for slot in slots:
+        for point in range(3):
+            row(bench, at.TRIAL + point)[slot] = row(bench, state + point)[slot]
+    for slot in slots:
+        depth, left, right = row(bench, state)[slot], row(bench, state + 1)[slot], row(bench, state + 2)[slot]
         if every or max(depth / last_depth[slot], (right - left) / last_length[slot]) > RECORD_EVERY:
-            last_depth[slot], last_length[slot] = depth, right - left
-            own = float(sample.index), row(bench, bench.present + at.IDENTITY)[slot], cycles, depth, left, right
-            beside = tips_beside(bench, sample, state, slot - 1) + tips_beside(bench, sample, state, slot + 1)
-            add_history_row(bench, own + beside)
+            if not surrounded:
+                surround(bench, sample)
+            last_depth[slot], last_length[slot], surrounded = depth, right - left, True
+            own = row(bench, bench.present + at.IDENTITY)[slot], cycles, depth, left, right
+            add_history_row(bench, sample, slot, own, surrounded)
 
 
 @called
@@ -80,7 +109,8 @@ def load(bench: Any, sample: Any, index: int) -> None:
     """Starts a sample in the present area, after the slots that are filled."""
     first, count, area = bench.filled, integers(bench.counts)[index], bench.present
     sample.index, sample.first, sample.count, sample.area = index, first, count, area
-    sample.merges = sample.steps = sample.effort = sample.left = sample.level = 0
+    sample.merges = sample.steps = sample.effort = sample.left = sample.level = sample.omitted = 0
+    sample.watching = bench.watched & HIDDEN and count > 2
     sample.cycles = sample.life = sample.step = sample.last_fit = sample.merges_end = sample.level_done = (
         sample.still_cycles
     ) = 0.0
@@ -89,17 +119,25 @@ def load(bench: Any, sample: Any, index: int) -> None:
     own = doubles(bench.controls + index * bench.control_stride)
     sample.rtol, sample.reach, sample.first_step, sample.longest = own[0], own[1], own[2], own[3]
     sample.step_limit, sample.cycle_limit, sample.pass_cycles = own[4], own[5], own[6]
+    sample.thickness, sample.width, apart = own[7], own[8], bench.samples * bench.widest
+    if bench.method == CYCLE_BY_CYCLE:
+        sample.level, sample.level_done = int(own[9]), own[10]
     for crack in range(count):
-        slot = first + crack
+        slot, given = first + crack, doubles(bench.cracks + 8 * (index * bench.widest + crack))
+        for i in range(4 * bench.marked):
+            row(bench, area + at.MARKS + i)[slot] = given[(FIRST_MARK + i) * apart]
         for i in range(3):
-            row(bench, area + at.STATE + i)[slot] = doubles(bench.cracks)[
-                (i * bench.samples + index) * bench.widest + crack
-            ]
+            row(bench, area + at.STATE + i)[slot] = given[i * apart]
             write(bench, area + at.ZONE + i, slot, 0.0)
             write(bench, area + at.WAIT + i, slot, 0.0)
         row(bench, area + at.IDENTITY)[slot] = crack
         write(bench, area + at.SPAN_RATIO, slot, 0.0)
-        write(bench, area + at.LINKED, slot, 1.0 if crack + 1 < count else 0.0)
+        write(
+            bench,
+            area + at.LINKED,
+            slot,
+            1.0 if crack + 1 < count and (not bench.marked or given[LINK * apart]) else 0.0,
+        )
         write(bench, area + at.ALONE, slot, 1.0 if count == 1 else 0.0)
         for i in range(bench.varying_count):
             value = doubles(bench.varying)[i * bench.samples + index]
@@ -109,8 +147,14 @@ def load(bench: Any, sample: Any, index: int) -> None:
                 row(bench, area + at.PARAMETERS + i)[slot] = value
         plan_survey(bench, sample, slot, 0.0)
     bench.filled += count
-    if bench.history_rows:
-        record_row(bench, sample, area + at.STATE, 0.0, True)
+
+
+@inlined
+def _copy_crack(bench: Any, sample: Any, slot: int, target: Any, apart: int) -> None:
+    for i in range(LINK):
+        target[i * apart] = row(
+            bench, sample.shown + i if i < FIRST_MARK else bench.present + at.MARKS + i - FIRST_MARK
+        )[slot]
 
 
 @called
@@ -121,20 +165,19 @@ def unload(bench: Any, sample: Any) -> None:
         if row(bench, state)[slot] > row(bench, state)[deepest]:
             deepest = slot
         if bench.final:
-            final = doubles(bench.final + 8 * _CRACK_COLUMNS * (index * bench.widest + slot - sample.first))
-            final[0] = identity[slot]
-            for i in range(3):
-                final[1 + i] = row(bench, state + i)[slot]
+            final = bench.final + 8 * _CRACK_COLUMNS * (index * bench.widest + slot - sample.first)
+            doubles(final)[0] = identity[slot]
+            _copy_crack(bench, sample, slot, doubles(final + 8), 1)
     if bench.history_rows:
         record_row(bench, sample, state, sample.cycles, True)
-    depth, left, right = (
-        row(bench, state)[deepest],
-        row(bench, state + at.LEFT)[deepest],
-        row(bench, state + at.RIGHT)[deepest],
-    )
     if sample.stop == ALONE:
-        for i, value in enumerate((depth, left, right, sample.cycles, identity[deepest])):
-            doubles(bench.handed)[i * bench.samples + index] = value
-    for i, value in enumerate((sample.cycles, depth, 0.5 * (right - left), float(sample.merges), float(sample.effort))):
+        handed = doubles(bench.handed + 8 * index)
+        _copy_crack(bench, sample, deepest, handed, bench.samples)
+        handed[(LINK + 1) * bench.samples], handed[(LINK + 2) * bench.samples] = sample.cycles, identity[deepest]
+    elif bench.watched & ~HIDDEN:
+        look_at_end(bench, sample)
+    left, right = row(bench, state + at.LEFT)[deepest], row(bench, state + at.RIGHT)[deepest]
+    sizes = sample.cycles, row(bench, state)[deepest], 0.5 * (right - left)
+    for i, value in enumerate((*sizes, float(sample.merges), float(sample.effort), 0.5 * (right + left))):
         doubles(bench.summary)[i * bench.samples + index] = value
-    octets(bench.stop_list)[index] = sample.stop
+    octets(bench.stop_list)[index], octets(bench.omitted)[index] = sample.stop, sample.omitted

@@ -4,19 +4,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.cracks import Crack, Marks
 from crackgrow_kernels.model import Model, Parameters
-from crackgrow_kernels.physics import Crack, Physics
+from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
-from crackgrow_kernels.simd.lanes import Lanes, raw
+from crackgrow_kernels.simd.lanes import Lanes, raw, where, working
 from crackgrow_kernels.simd.memory import Index, load, offset, store
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.view import View
-
-STRIP = 16
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,7 @@ class Area:
 
     def put(self, row: int, value: Real, only: Any) -> None:
         """Changes a row in the slots for which `only` is true."""
-        self[row] = np.where(only, Lanes(raw(value, self._element(row))), self[row])
+        self[row] = where(only, Lanes(raw(value, self._element(row))), self[row])
 
     def crack(self, row: int) -> Crack:
         """Three rows."""
@@ -108,6 +105,17 @@ class Slots:
         return self.present[layout.ALONE] > 0 if self.model.many else True
 
     @property
+    def marks(self) -> Marks:
+        """Those that the model does not have are constants."""
+        marks = Marks(*(self.present[layout.MARKS + i] for i in range(4)))
+        return self.view.used(marks._replace(stress=working(marks.stress)))
+
+    @property
+    def sizes(self) -> tuple[Real, Real]:
+        """a and c at TRIAL."""
+        return self.scratch[layout.SIZE], self.scratch[layout.SIZE + 1]
+
+    @property
     def physics(self) -> Physics:
         """The formulas on these slots. A parameter that samples share has a mask of 0, and one block for all slots."""
 
@@ -123,14 +131,26 @@ class Slots:
         return self.physics.p
 
 
-def each(view: View, width: int = STRIP) -> Iterator[Slots]:
+def planned_blocks(view: View) -> tuple[Index, Index]:
+    """Where in the plan the routine's blocks are listed, and how many there are."""
+    return Index(view.size) // layout.LIST, Index(view.size) & (layout.LIST - 1)
+
+
+def each(view: View, width: int = layout.STRIP) -> Iterator[Slots]:
     """A loop over the planned blocks, so many slots at a time."""
     start, parts = Slots.at(view, 0), layout.BLOCK // width
+    listed, blocks = planned_blocks(view)
     with lanes_at_a_time(width):
-        for block in count_to(view.size):
-            first = view.planned(block + layout.BLOCKS)
+        for block in count_to(blocks):
+            first = view.planned(listed + block)
             for part in count_to(parts) if parts > 1 else [Index(0)]:
                 yield start.shifted(first + part * width)
+
+
+def try_present(view: View) -> None:
+    """Copies the cracks as they are to TRIAL."""
+    for slots in each(view):
+        slots.scratch.write(layout.TRIAL, slots.present.crack(layout.STATE))
 
 
 def moving_points(slots: Slots) -> list[tuple[Slots, int]]:

@@ -14,7 +14,7 @@ from crackgrow_kernels.stepping.rows import gaps, layout, rates
 from crackgrow_kernels.stepping.rows.adams import Trend
 from crackgrow_kernels.stepping.rows.advance import predict
 from crackgrow_kernels.stepping.rows.appraisal import appraise
-from crackgrow_kernels.stepping.rows.slots import Slots, each, moving_points, own_points
+from crackgrow_kernels.stepping.rows.slots import Slots, each, moving_points, own_points, try_present
 from crackgrow_kernels.stepping.view import View
 
 # Stands for the last step of a crack that has taken none and is at rest.
@@ -44,7 +44,7 @@ def _found(slots: Slots) -> list[Real]:
 
 def _begin(slots: Slots) -> None:
     """Writes CALM. A crack that has taken no step gets a last one long enough to have no say in the next."""
-    speed = slots.scratch[layout.CALM] = rates.calm_speed(slots, _found(slots), *rates.sizes(slots))
+    speed = slots.scratch[layout.CALM] = rates.calm_speed(slots, _found(slots), *slots.sizes)
     first = (slots.scratch[layout.LEAD] >= 0) & (slots.present[layout.SPAN_RATIO] == 0)
     slots.present.put(layout.LAST_SPAN, np.where(speed < np.inf, 1 / np.maximum(speed, 1 / _LONGEST_SPAN), 1.0), first)
     slots.present.put(layout.SPAN_RATIO, 1.0, first)
@@ -91,6 +91,8 @@ def _settle(slots: Slots) -> None:
 
 def survey(view: View, evaluate: Callable[[View], None]) -> None:
     """Renews, in place, the slots whose LEAD is not negative."""
+    if view.model.is_wide:
+        try_present(view.with_size(view.planned(layout.WHOLE)))
     predict(view, _spans)
     evaluate(view)
     for part in (_begin, _renew, _settle):

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow.growth.averaging.grids import columns_for
-from crackgrow.growth.averaging.power_laws import unit_rate
-from crackgrow.growth.level_table import RATIO, SHARE, Floats, LevelTable
-from crackgrow.growth.spectra import NO_LEVELS, Spectrum, scaled
+from crackgrow.growth.grids import columns_for
+from crackgrow.growth.loads.level_table import RATIO, SHARE, Floats, LevelTable
+from crackgrow.growth.loads.power_laws import unit_rate
+from crackgrow.growth.loads.spectra import NO_LEVELS, Spectrum, scaled
 
 _MOST_CELLS = 2**20
 # In m. A cubic then gives the logarithm of the mean within about 1e-11.

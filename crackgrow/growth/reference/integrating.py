@@ -1,7 +1,6 @@
-"""The reference path: one sample at a time, by SciPy's integrators.
+"""One sample at a time, by SciPy's integrators.
 
-It shares the formulas with the kernels and nothing else. It steps in plain sizes, closes every gap by integration, and
-finds each event with SciPy's root finder.
+It steps in plain sizes, closes every gap by integration, and finds each event with SciPy's root finder.
 """
 
 from collections.abc import Callable
@@ -14,12 +13,15 @@ from scipy.integrate import DOP853, Radau
 from scipy.optimize import brentq
 from scipy.special import elliprd, elliprf
 
-from crackgrow.growth.sample_physics import ArrayLevels
+from crackgrow.growth.packing.sample_physics import ArrayLevels
+from crackgrow.growth.reference import rows
+from crackgrow_kernels.cracks import Crack, Marks, Point
 from crackgrow_kernels.formulas.laws import Cycle, Law
 from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
-from crackgrow_kernels.physics import Crack, Physics, Point
+from crackgrow_kernels.physics import Physics
+from crackgrow_kernels.stepping.job import FIRST_MARK, LINK
 
 Floats = NDArray[np.float64]
 
@@ -31,13 +33,12 @@ _TIGHTEST_TOLERANCE = 3e-14
 _RAMP_WIDTHS = 10.0
 # Growth, as a sum of logarithms, between looks at the history and at the limits.
 _SPAN = 0.02
-_TOUCHING = 1e-11
 _OUTWARD = np.array([[1.0], [-1.0], [1.0]])
 
 
 @dataclass
 class Track:
-    """One sample's cracks as they grow. `state` has rows of depth, left tip and right tip."""
+    """One sample's cracks as they grow. `state` has rows of depth, left tip, right tip and the marks."""
 
     state: Floats
     identities: list[int]
@@ -45,18 +46,29 @@ class Track:
     cycles: float = 0.0
     steps: int = 0
     stop: str = ""
+    omitted: int = 0
+    # The same if the row had ended just before its last merge, and the cycles then.
+    close_before: tuple[int, float] = (0, np.nan)
     zones: Floats = field(init=False)
     left_range: dict[str, float] = field(default_factory=dict)
     merges: list[tuple[float, ...]] = field(default_factory=list)
     history: list[Floats] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.zones = np.zeros_like(self.state)
+        self.zones = np.zeros_like(self.state[:3])
 
-    def record(self, state: Floats, cycles: float) -> None:
-        """Adds a history row for every crack: its identity, the cycles, its state, and its neighbours' tips."""
-        tips = np.pad(state[1:], ((0, 0), (1, 1)), constant_values=np.nan)
-        self.history.append(np.vstack([self.identities, [cycles] * state.shape[1], state, tips[:, :-2], tips[:, 2:]]).T)
+    def record(self, physics: Physics, state: Floats, cycles: float) -> None:
+        """Adds the HISTORY_COLUMNS after the first, for every crack."""
+        setting = rows.setting(physics, state)
+        flaw, marks = setting.flaw or (Crack(np.nan, np.nan, np.nan), Marks())
+        noted = *rows.factors(physics, state), setting.filled, setting.lost, *flaw, *marks[:2]
+        self.history.append(
+            np.stack(np.broadcast_arrays(self.identities, cycles, *state[:5], setting.alone, *noted), axis=1)
+        )
+
+    def moved(self, advances: Floats) -> Floats:
+        """The state after these changes of its first three rows."""
+        return np.vstack([self.state[:3] + advances, self.state[3:]])
 
 
 def _exact_elliptic_ratio(p: Any) -> Any:
@@ -64,16 +76,10 @@ def _exact_elliptic_ratio(p: Any) -> Any:
     return elliprd(0.0, p, 1.0) / (3 * elliprf(0.0, p, 1.0))
 
 
-def _pairs(state: Floats) -> tuple[Crack, Crack]:
-    return Crack(*state[:, :-1]), Crack(*state[:, 1:])
-
-
 def _points(physics: Physics, state: Floats) -> list[Point]:
-    crack, count = Crack(*state), state.shape[1]
-    left, right = np.ones(count), np.ones(count)
-    if count > 1:
-        right[:-1], left[1:] = physics.interaction(*_pairs(state))
-    return physics.three_points(physics.front(crack.depth, crack.half_length, count == 1), left, right)
+    crack = Crack(*state[:3])
+    front = physics.front(crack.depth, crack.half_length, rows.setting(physics, state))
+    return list(map(Point.times, [*front, front[-1], front[-1]], rows.factors(physics, state)))
 
 
 def _rates(physics: Physics, state: Floats) -> Floats:
@@ -85,29 +91,37 @@ def _relative(rates: Floats, state: Floats) -> Floats:
     return np.abs(rates) / (state[0], c, c)
 
 
-def _clearances(physics: Physics, state: Floats) -> Floats:
-    return physics.clearance(*_pairs(state)) - _TOUCHING * (state[2, 1:] - state[1, :-1])
-
-
 def _margins(physics: Physics, state: Floats, cycles: float, now: Level | None = None) -> dict[str, float]:
-    found = margins(physics, Crack(*state), state.shape[1] == 1, cycles, now)
+    found = margins(physics, Crack(*state[:3]), rows.setting(physics, state), cycles, now)
     return {name: float(np.max(margin)) for name, margin in found.items()}
 
 
 def _merge(physics: Physics, track: Track) -> None:
-    while track.state.shape[1] > 1 and (closed := _clearances(physics, track.state) <= 0).any():
-        i = int(np.argmax(closed))
-        track.record(track.state, track.cycles)
-        first, second = Crack(*track.state[:, i]), Crack(*track.state[:, i + 1])
-        merged = first.merged_with(second, track.cycles == 0)
-        track.merges.append((track.cycles, *track.identities[i : i + 2], *merged))
-        track.state[:, i] = merged
+    """The larger depth and the outer tips. One crack can lie inside another only when they first meet."""
+    while track.state.shape[1] > 1:
+        pairs, clearances = rows.clearances(physics, track.state)
+        if not (closed := clearances <= 0).any():
+            return
+        k = int(np.argmax(closed))
+        places, second = [pairs.firsts[k], pairs.seconds[k]], Crack(*(x[k] for x in pairs.second))
+        track.record(physics, track.state, track.cycles)
+        if track.cycles > 0:
+            track.close_before = rows.omitted(physics, track.state, track.omitted, True), track.cycles
+        first, merged = Crack(*track.state[:3, places[0]]), track.state[:, places].max(axis=1)
+        may_contain = track.cycles == 0 or physics.model.is_scattered
+        merged[1:3] = (
+            (min(first.left, second.left), max(first.right, second.right))
+            if may_contain
+            else (first.left, second.right)
+        )
+        track.merges.append((track.cycles, *(track.identities[i] for i in places), *merged[:3]))
         takes_second = [second.depth > first.depth, False, True]
-        track.zones[:, i] = np.where(takes_second, track.zones[:, i + 1], track.zones[:, i])
-        track.state, track.zones = np.delete(track.state, i + 1, axis=1), np.delete(track.zones, i + 1, axis=1)
-        track.identities[i : i + 2] = [track.next_identity]
+        track.zones[:, places[0]] = np.where(takes_second, *track.zones[:, places[::-1]].T)
+        track.state[:, places[0]], track.identities[places[0]] = merged, track.next_identity
+        track.state, track.zones = (np.delete(x, places[1], axis=1) for x in (track.state, track.zones))
+        del track.identities[places[1]]
         track.next_identity += 1
-        track.record(track.state, track.cycles)
+        track.record(physics, track.state, track.cycles)
 
 
 def _judge(physics: Physics, track: Track, now: Level | None = None) -> None:
@@ -147,12 +161,12 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
     tolerance = max(physics.p.rtol * _TOLERANCE_SHARE, _TIGHTEST_TOLERANCE)
     slides = "threshold" in physics.p and physics.p.threshold > 0 and physics.model.loading != "weibull"
     ramped = _with_ramp(physics, max(_RAMP_WIDTHS * tolerance, 1e-9)) if slides else physics
-    origin, start = track.state.copy(), track.cycles
+    origin, marks, start = track.state[:3].copy(), track.state[3:], track.cycles
 
-    knot = next_knot(origin[0, 0], physics.tables.sizes) if physics.model.geometry == "table" else np.inf
+    knot = next_knot(origin[0, 0], physics.tables.factors.knots) if physics.model.geometry == "table" else np.inf
 
     def unpacked(y: Floats) -> tuple[Floats, float]:
-        return origin + y[:-1].reshape(3, -1), start + y[-1]
+        return np.vstack([origin + y[:-1].reshape(3, -1), marks]), start + y[-1]
 
     def slopes(_: float, y: Floats) -> Floats:
         state = unpacked(y)[0]
@@ -163,9 +177,7 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
     def nearest_event(y: Floats) -> float:
         state, cycles = unpacked(y)
         watched = [m for name, m in _margins(physics, state, cycles).items() if name not in track.left_range]
-        return max(
-            [-1.0, state[0, 0] / knot - 1, *watched, *(-_clearances(physics, state) / (state[2, 1:] - state[1, :-1]))]
-        )
+        return max([-1.0, state[0, 0] / knot - 1, *watched, *-rows.clearances(physics, state)[1]])
 
     y = np.zeros(origin.size + 1)
     first = slopes(0.0, y)
@@ -184,7 +196,7 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
         track.steps += 1
         # Where all growth dies away, the cycles run off to infinity and the step shrinks to nothing.
         if solver.status == "failed" or not (pace := slopes(0.0, solver.y)[-1]):
-            track.stop = "arrest" if _dying(physics, track.state, slopes(0.0, y)) else "step_limit"
+            track.stop = "arrest" if _dying(physics, track, slopes(0.0, y)) else "step_limit"
             return
         inside, end = solver.dense_output(), solver.t
         looks = np.arange(np.floor(solver.t_old / _SPAN) + 1, end / _SPAN) * _SPAN
@@ -194,11 +206,12 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
         if past is not None:
             end = _first_event(nearest_event, inside, solver.t_old, past)
         for s in looks[looks < end]:
-            track.record(*unpacked(inside(s)))
+            track.record(physics, *unpacked(inside(s)))
         y = inside(end)
         track.state, track.cycles = unpacked(y)
         if past is not None:
             return
+        track.omitted = rows.omitted(physics, track.state, track.omitted, False)
         # Growth that fades smoothly takes for ever to stop.
         if solver.step_size < 1e-9 and pace > 1e10 * track.cycles:
             track.stop = "arrest"
@@ -206,9 +219,11 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
             track.stop = "step_limit"
 
 
-def _dying(physics: Physics, state: Floats, slopes: Floats) -> bool:
+def _dying(physics: Physics, track: Track, slopes: Floats) -> bool:
     """Whether nothing grows a little further along the path."""
-    return any(not _rates(physics, state + ahead * slopes[:-1].reshape(3, -1)).any() for ahead in (1e-6, 1e-3, _SPAN))
+    return any(
+        not _rates(physics, track.moved(ahead * slopes[:-1].reshape(3, -1))).any() for ahead in (1e-6, 1e-3, _SPAN)
+    )
 
 
 def _fixed_ratio_step(physics: Physics, track: Track) -> None:
@@ -218,15 +233,23 @@ def _fixed_ratio_step(physics: Physics, track: Track) -> None:
         return
     limit = physics.p.cycle_limit if "cycle_limit" in physics.p else np.inf
     step = physics.p.alpha / _relative(rates, track.state).max()
-    track.state += rates * min(step, limit - track.cycles)
+    track.state = track.moved(rates * min(step, limit - track.cycles))
     track.cycles = min(track.cycles + step, limit)
     track.steps += 1
-    track.record(track.state, track.cycles)
+    track.record(physics, track.state, track.cycles)
 
 
 def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
     assert isinstance(physics.table_of_levels, ArrayLevels)
-    levels, growth = [Level(*row) for row in physics.table_of_levels.table], 0.0
+    levels, growth = list(map(Level, *map(np.ravel, physics.table_of_levels.all))), 0.0
+    first, done = int(physics.p.first_level), physics.p.first_done
+    begun = levels[first]
+    levels = [
+        begun._replace(share=begun.share - done),
+        *levels[first + 1 :],
+        *levels[:first],
+        begun._replace(share=done),
+    ]
     while True:
         before = growth
         for level in (block for block in levels for _ in range(int(block.share))):
@@ -239,10 +262,10 @@ def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], N
             points = zip(_points(physics, track.state), track.zones, strict=True)
             grown = np.array([physics.retarded_growth(point, level, track.state[0], ahead) for point, ahead in points])
             looks, growth = growth // _SPAN, growth + _relative(grown[:, 0], track.state).max()
-            track.state, track.zones = track.state + grown[:, 0] * _OUTWARD, grown[:, 1]
+            track.state, track.zones = track.moved(grown[:, 0] * _OUTWARD), grown[:, 1]
             track.cycles += 1
             if growth // _SPAN > looks:
-                track.record(track.state, track.cycles)
+                track.record(physics, track.state, track.cycles)
         if growth == before:
             track.stop = "arrest"
             return
@@ -251,8 +274,9 @@ def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], N
 def grow(physics: Physics, cracks: Floats, next_identity: int, check_cancel: Callable[[], None]) -> Track:
     """Grows one sample, whose cracks are sorted by left tip, to its stop."""
     physics = replace(physics, elliptic_ratio=_exact_elliptic_ratio)
-    track = Track(cracks.copy(), list(range(cracks.shape[1])), next_identity)
-    track.record(track.state, 0.0)
+    marks = cracks[FIRST_MARK:LINK] if len(cracks) > FIRST_MARK else np.tile(Marks(), (cracks.shape[1], 1)).T
+    track = Track(np.vstack([cracks[:FIRST_MARK], marks]), list(range(cracks.shape[1])), next_identity)
+    track.record(physics, track.state, 0.0)
     if physics.model.stepper == "cycle-by-cycle":
         _cycle_by_cycle(physics, track, check_cancel)
     while not track.stop:
@@ -265,5 +289,8 @@ def grow(physics: Physics, cracks: Floats, next_identity: int, check_cancel: Cal
             _integrate(physics, track, check_cancel)
         else:
             _fixed_ratio_step(physics, track)
-    track.record(track.state, track.cycles)
+    track.record(physics, track.state, track.cycles)
+    track.omitted = rows.omitted(physics, track.state, track.omitted, track.cycles > 0)
+    if track.stop in physics.model.toughness_stops and track.cycles == track.close_before[1]:
+        track.omitted |= track.close_before[0]
     return track

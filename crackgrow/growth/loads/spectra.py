@@ -7,14 +7,20 @@ import numpy as np
 
 from crackgrow.case.values import Values
 from crackgrow.growth.counting import count_cycles
-from crackgrow.growth.level_table import BENDING, MEMBRANE, RATIO, SHARE, Floats, LevelTable
+from crackgrow.growth.loads import channels
+from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, SHARE, Floats, LevelTable, of_samples
 from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.loads import is_by_scale
 
 NO_LEVELS = LevelTable(np.zeros((1, 1, 4)))
 # A law with knots needs many nodes; the others are smooth between the cuts that the quadrature makes.
 _WEIBULL_NODES, _WEIBULL_NODES_WITH_KNOTS = 48, 512
+_KNOTTED_LAWS = ("table", "custom", "hydrogen")
 # R is undefined for a cycle whose peak is exactly 0, which is taken to be this part of its range lower.
 _HAIR_BELOW_ZERO = -1e-12
+# A Weibull load with no cap is followed to the range that is exceeded once in e to this power of cycles.
+_UNCAPPED_TOP = 50.0
+_USUAL_CYCLES = 1e8
 
 
 class Spectrum(NamedTuple):
@@ -31,6 +37,14 @@ class Spectrum(NamedTuple):
     pass_cycles: Any = None
     # Whether the ranges of all levels are in the same proportion. Each level's two are then equal, or one is unused.
     proportional: bool = True
+    mixes: channels.Mixes = {}  # noqa: RUF012
+    # What the largest range is multiplied by where it is shown.
+    shown: Any = 1.0
+
+    def take(self, rows: Any) -> "Spectrum":
+        """The parameters and the levels of some of the samples."""
+        own = {name: of_samples(value, rows) for name, value in self.parameters.items()}
+        return self._replace(parameters=own, table=self.table.take(rows), shown=of_samples(self.shown, rows))
 
 
 @cache
@@ -75,9 +89,8 @@ def _history(case: GrowthCase, values: Values, in_order: bool, compressive_count
     # A case's arrays are read-only and hash, so a long history is counted once and not for every chunk.
     history: Any = case.load.history.values
     table, pass_cycles = _counted(history, in_order, compressive_counts)
-    keys = {"scale": "membrane", "force_scale": "membrane", "bending_scale": "bending"}
-    scales = {name: values[f"load.history.{key}"] for key, name in keys.items() if f"load.history.{key}" in values}
-    return Spectrum("levels", scales or {"membrane": 1.0}, table, _ratio_span(table), pass_cycles)
+    scales, mixes = channels.of_sizes(case, values)
+    return Spectrum("levels", scales, table, _ratio_span(table), pass_cycles, mixes=mixes)
 
 
 def _block_levels(cells: tuple[Any, ...], in_order: bool, compressive_counts: bool) -> tuple[Floats, Floats]:
@@ -108,32 +121,40 @@ def _shared_blocks(cells: tuple[float, ...], *options: bool) -> tuple[LevelTable
 
 
 def _blocks(case: GrowthCase, values: Values, in_order: bool, compressive_counts: bool) -> Spectrum:
-    direct = "force_range" if case.geometry.kind == "compact" else "membrane_range"
     ratio, blocks = values.get("load.stress_ratio", 0.0), range(len(case.load.blocks or ()))
-    defaults = {direct: 0.0, "bending_range": 0.0, "stress_ratio": ratio, "cycles": 0.0, "peak_stress": np.inf}
-    cells = tuple(values.get(f"load.blocks.{i}.{key}", default) for i in blocks for key, default in defaults.items())
-    used = {"membrane": direct, "bending": "bending_range"}
-    scales = {name: 1.0 for name, key in used.items() if any(f"load.blocks.{i}.{key}" in values for i in blocks)}
+    ranges, mixes = channels.of_blocks(case, values)
+    columns = [ranges.get(name, [0.0] * len(blocks)) for name in channels.NAMES]
+    for key, default in ("stress_ratio", ratio), ("cycles", 0.0), ("peak_stress", np.inf):
+        columns.append([values.get(f"load.blocks.{i}.{key}", default) for i in blocks])
+    cells, scales = tuple(cell for block in zip(*columns, strict=True) for cell in block), dict.fromkeys(ranges, 1.0)
     if any(isinstance(cell, np.ndarray) for cell in cells):
         levels, pass_cycles = _block_levels(cells, in_order, compressive_counts)
         table = LevelTable(levels)
-        return Spectrum("own-levels", scales, table, _ratio_span(table), pass_cycles, len(scales) == 1)
+        return Spectrum("own-levels", scales, table, _ratio_span(table), pass_cycles, len(scales) == 1, mixes)
     table, cycles, mix = _shared_blocks(cells, in_order, compressive_counts)
     if mix is not None:
-        scales = {name: part for name, part in zip(used, mix, strict=True) if name in scales}
-    return Spectrum("levels", scales, table, _ratio_span(table), cycles, mix is not None)
+        scales = {name: part for name, part in zip(channels.NAMES, mix, strict=True) if name in scales}
+    return Spectrum("levels", scales, table, _ratio_span(table), cycles, mix is not None, mixes)
 
 
 def _constant(case: GrowthCase, values: Values) -> Spectrum:
-    keys = {"membrane_range": "membrane", "force_range": "membrane", "bending_range": "bending"}
-    ratio = values.get("load.stress_ratio", 0.0)
-    parameters = {name: values[f"load.{key}"] for key, name in keys.items() if f"load.{key}" in values}
-    parameters |= scaled(parameters, 1 / (1 - ratio), "peak_") | {"ratio": ratio}
+    (sizes, mixes), ratio = channels.of_sizes(case, values), values.get("load.stress_ratio", 0.0)
+    peaks, constants = 1 / (1 - ratio), {"ratio": ratio}
     if case.load.weibull is None:
-        return Spectrum("constant", parameters, NO_LEVELS, (ratio, ratio))
-    weibull = {"weibull_shape": values["load.weibull.shape"], "weibull_top": np.log(values["load.weibull.cycles"])}
-    nodes = _weibull_nodes(_WEIBULL_NODES_WITH_KNOTS if case.law.kind in ("table", "custom") else _WEIBULL_NODES)
-    return Spectrum("weibull", parameters | weibull, nodes, (ratio, ratio))
+        return Spectrum(
+            "constant", sizes | scaled(sizes, peaks, "peak_") | constants, NO_LEVELS, (ratio, ratio), mixes=mixes
+        )
+    shape, shown = values["load.weibull.shape"], 1.0
+    top = quoted = np.log(values.get("load.weibull.cycles", _USUAL_CYCLES))
+    if is_by_scale(values):
+        # A law with a toughness has no rate beyond the range at which fracture is judged.
+        top = quoted if "law.toughness" in values else _UNCAPPED_TOP
+        sizes, shown = scaled(sizes, top ** (1 / shape)), (quoted / top) ** (1 / shape)
+    parameters = (
+        sizes | scaled(sizes, shown * peaks, "peak_") | constants | {"weibull_shape": shape, "weibull_top": top}
+    )
+    nodes = _weibull_nodes(_WEIBULL_NODES_WITH_KNOTS if case.law.kind in _KNOTTED_LAWS else _WEIBULL_NODES)
+    return Spectrum("weibull", parameters, nodes, (ratio, ratio), mixes=mixes, shown=shown)
 
 
 def scaled(parameters: dict[str, Any], factor: Any, prefix: str = "") -> dict[str, Any]:
@@ -151,14 +172,3 @@ def spectrum(case: GrowthCase, values: Values, in_order: bool, compressive_count
         stresses = [name for name in found.parameters if name.endswith(("membrane", "bending"))]
         found.parameters.update({name: found.parameters[name] * values["load.scale"] for name in stresses})
     return found
-
-
-def largest_levels(load: Spectrum, sample: int) -> Floats:
-    """The membrane and bending ranges, and R, among which one sample's largest ΔK is found: (levels, 3)."""
-    own = {name: value[sample] if np.ndim(value) else value for name, value in load.parameters.items()}
-    scales = own.get("membrane", 0.0), own.get("bending", 0.0)
-    if load.kind in ("constant", "weibull"):
-        return np.array([[*scales, own["ratio"]]])
-    row = sample if len(load.table.rows) > 1 else 0
-    levels = load.table.rows[row]
-    return (levels[[np.argmax(load.table.sizes[row])]] if load.proportional else levels)[:, :SHARE] * (*scales, 1.0)

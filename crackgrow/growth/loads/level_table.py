@@ -12,6 +12,11 @@ _MOST_KEPT = 4096
 _Derived = TypeVar("_Derived")
 
 
+def of_samples(value: Any, rows: Any) -> Any:
+    """A number's value in some of the samples."""
+    return value[rows] if isinstance(value, np.ndarray) and value.ndim else value
+
+
 class LevelTable:
     """`rows` is (1 or samples, levels, 4). A table that all samples share lasts from chunk to chunk and run to run."""
 
@@ -21,6 +26,10 @@ class LevelTable:
 
     def __len__(self) -> int:
         return self.rows.shape[1]
+
+    def take(self, rows: Any) -> "LevelTable":
+        """For some of the samples."""
+        return LevelTable(self.rows[rows]) if len(self.rows) > 1 else self
 
     def derived(self, key: Hashable, work_out: Callable[[], _Derived]) -> _Derived:
         """What `work_out` gives, which must depend on the rows and the key alone."""

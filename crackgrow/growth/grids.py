@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow.growth.level_table import Floats
+from crackgrow.growth.loads.level_table import Floats
 from crackgrow_kernels.interpolation import cubic_weights
 
 

@@ -1,4 +1,4 @@
-"""One sample's physics on NumPy arrays, with any functions of the user's."""
+"""The physics on NumPy arrays, with any functions of the user's."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,23 +8,33 @@ from numpy.typing import NDArray
 
 from crackgrow import units
 from crackgrow.errors import InputError
-from crackgrow.growth.packing import Packed
+from crackgrow.growth.loads.extremes import extreme_levels
+from crackgrow.growth.loads.level_table import of_samples
+from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow_kernels.formulas import laws
 from crackgrow_kernels.formulas.newman_raju import UnitK
+from crackgrow_kernels.fronts import GEOMETRIES, Geometry
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Level, Measure
 from crackgrow_kernels.model import ELLIPTICAL, Parameters
-from crackgrow_kernels.physics import GEOMETRIES, Geometry, Physics
+from crackgrow_kernels.physics import Physics
 
 
 class ArrayLevels(NamedTuple):
-    """Levels down the first axis, cracks along the second."""
+    """Levels down the first axis, cracks along the second. `table` is (levels, 4), or has that for each crack."""
 
     table: NDArray[np.float64]
+    scales: tuple[Any, Any] = (1.0, 1.0)
+
+    @property
+    def all(self) -> Level:
+        """Every level at once."""
+        membrane, bending, *rest = self.table.T if self.table.ndim == 3 else self.table.T[:, :, None]
+        return Level(membrane * self.scales[0], bending * self.scales[1], *rest)
 
     def _measured(self, measure: Measure) -> list[Any]:
-        return [np.atleast_2d(value) for value in measure(Level(*self.table.T[:, :, None]))]
+        return [np.atleast_2d(value) for value in measure(self.all)]
 
     def total(self, measure: Callable[[Level], Any]) -> Any:
         """The sum."""
@@ -74,14 +84,24 @@ def user_geometry(function: Callable[..., Any], kind: str) -> Geometry:
     return geometry
 
 
-def sample_physics(packed: Packed, sample: int, law: laws.Law | None, geometry: Geometry | None) -> Physics:
-    """The formulas with one sample's numbers."""
-    model = packed.model
-    own = {name: np.float64(value[sample] if np.ndim(value) else value) for name, value in packed.parameters.items()}
+class Functions(NamedTuple):
+    """A user's, in place of the case's law and geometry."""
+
+    law: laws.Law | None = None
+    geometry: Geometry | None = None
+
+
+def physics_of(packed: Packed, samples: Any, functions: Functions, peaks_only: bool = False) -> Physics:
+    """The formulas with the numbers of one sample, or of the sample of each crack in an array.
+
+    With `peaks_only`, the levels are just those at which a stop can be reached first.
+    """
+    model, table = packed.model, packed.table
+    own = {name: np.asarray(of_samples(value, samples), np.float64)[()] for name, value in packed.parameters.items()}
     p = Parameters(model, own.__getitem__)
-    levels = packed.table.rows[sample if len(packed.table.rows) > 1 else 0]
-    if model.loading != "weibull":
-        levels = levels * (p.membrane, p.bending, 1.0, 1.0)
-    tables = Tables.within(lambda index: packed.tables[np.asarray(index, dtype=np.intp)], *model.table_shape)
-    law, geometry = law or laws.LAWS[model.law], geometry or GEOMETRIES[model.geometry]
-    return Physics(model, p, ArrayLevels(levels), tables, law, geometry)
+    rows = table.rows[samples if len(table.rows) > 1 else 0]
+    if peaks_only and model.loading == "levels":
+        rows = extreme_levels(model, table, packed.tables)
+    levels = ArrayLevels(rows) if model.loading == "weibull" else ArrayLevels(rows, (p.membrane, p.bending))
+    law, geometry = functions.law or laws.LAWS[model.law], functions.geometry or GEOMETRIES.get(model.geometry)
+    return Physics(model, p, levels, Tables.of(packed.tables, model.table_sizes), law, geometry)

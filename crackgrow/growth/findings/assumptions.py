@@ -1,0 +1,111 @@
+"""The samples whose lives an assumption may have made too long."""
+
+from typing import Any
+
+import numpy as np
+
+from crackgrow.case.values import Values
+from crackgrow.growth.legs.grown import Buried, Grown
+from crackgrow.growth.loads.level_table import Floats, of_samples
+from crackgrow.growth.packing.packed import Packed
+from crackgrow.growth.packing.sample_physics import Functions, physics_of
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.defaults import INTRINSIC_SIZE
+from crackgrow.growth.schema.loads import is_by_scale
+from crackgrow_kernels.cracks import Crack, Marks, Setting
+from crackgrow_kernels.formulas import newman_raju, width_factors
+from crackgrow_kernels.model import OMISSIONS
+from crackgrow_kernels.stepping import job
+
+# A Weibull load's cap matters if the ranges over it would add this part to the rate, or this part to the peak load.
+_MORE_GROWTH, _HIGHER_PEAK = 0.01, 0.05
+# A weld toe raises the stress down to about this part of the thickness.
+_TOE_REACH = 0.15
+
+
+def _off_centre(packed: Packed, out: job.Outcome) -> Any:
+    """Whether a crack that ends alone is far enough from the middle to be changed by it."""
+    p, position = packed.parameters, np.abs(out.summary[job.POSITION])
+    near = np.flatnonzero(position > 1e-3 * p["edge"])
+    width, (depth, half_length) = of_samples(p["width"], near), out.summary[1:3, near]
+    u = depth / of_samples(p["thickness"], near)
+    factor = width_factors.off_centre(half_length * np.sqrt(u), width / 2 - position[near], width / 2 + position[near])[
+        0
+    ]
+    found = np.zeros(len(position), bool)
+    found[near] = factor * np.sqrt(newman_raju.width_cosine(half_length, u, width)) > 1 + 2 * job.NOTICEABLE
+    return found
+
+
+def _beyond_cap(packed: Packed, functions: Functions) -> Floats:
+    """What the ranges over the cap would add to the first rate of the deepest crack's depth, as a part of it."""
+    p, shape = packed.load.parameters, packed.load.parameters["weibull_shape"]
+    samples, top = np.arange(len(packed.counts)), p["weibull_top"]
+    depths = np.where(np.arange(packed.cracks.shape[2]) < packed.counts[:, None], packed.cracks[0], 0.0)
+    deepest = packed.cracks[:, samples, depths.argmax(axis=1)]
+    physics, crack = physics_of(packed, samples, functions), Crack(*deepest[:3])
+    point = physics.front(crack.depth, crack.half_length, Setting(Marks(*deepest[3:4]), crack.centre))[0]
+    level = physics.largest_level._replace(membrane=p.get("membrane", 0.0), bending=p.get("bending", 0.0))
+
+    def rate(z: Any) -> Any:
+        part = (z / top) ** (1 / shape)
+        cycle = physics.cycle(
+            point, level._replace(membrane=part * level.membrane, bending=part * level.bending), crack.depth
+        )
+        return physics.growth(cycle._replace(relief=0.0))
+
+    largest = physics.cycle(point, level, crack.depth)
+    start = top * np.minimum(physics.law.threshold(physics.p, largest) / np.abs(largest.delta_k), 1.0) ** shape
+    # Gauss and Laguerre's rule, from the threshold on; and its one point, from the cap on.
+    whole = sum(weight * rate(start + z) for z, weight in zip(*np.polynomial.laguerre.laggauss(4), strict=True))
+    return np.where(whole > 0, np.exp(start - top) * (rate(top + 1.5) - rate(top)) / whole, np.inf)
+
+
+def _cap_matters(packed: Packed, values: Values, out: job.Outcome, functions: Functions) -> Any:
+    """A crack that the largest range does not grow would be grown by a larger."""
+    load, is_capped = packed.load.parameters, not is_by_scale(values) or "critical_k" in packed.parameters
+    cycles, quoted = (
+        np.where(out.stops == job.ARREST, np.inf, out.summary[0]),
+        values.get("load.weibull.cycles", np.inf),
+    )
+    found = (np.log(cycles) / np.log(quoted)) ** (1 / load["weibull_shape"]) > 1 + _HIGHER_PEAK
+    found &= bool(packed.model.toughness_stops)
+    if is_capped:
+        found |= np.isinf(cycles) | (_beyond_cap(packed, functions) > _MORE_GROWTH)
+    return found
+
+
+def _has_neighbour(packed: Packed, out: job.Outcome, flaws: Buried) -> Any:
+    """Whether another flaw lies within an embedded one's height of it, along the wall."""
+    depth, left, right, _, _, below, above = flaws.out.cracks[:, 0, 1:].T[..., None]
+    listed, final = packed.cracks[:, flaws.samples], np.moveaxis(out.cracks[flaws.samples], -1, 0)
+    others = np.arange(listed.shape[2]) < packed.counts[flaws.samples, None]
+    others[np.arange(len(others)), flaws.identities] = False
+    found = np.zeros(len(packed.counts), bool)
+    for cracks, present in (listed, others), (final[1:], (final[0] >= 0) & flaws.remains[:, None]):
+        close = np.maximum(cracks[1] - right, left - cracks[2]) < np.maximum(2 * depth, cracks[0])
+        if "offset" in packed.model.marks:
+            largest = np.reshape(of_samples(packed.parameters["largest_offset"], flaws.samples), (-1, 1))
+            close &= -np.minimum(above + cracks[5], cracks[6] + below) <= largest
+        found[flaws.samples[(close & present).any(axis=1)]] = True
+    return found
+
+
+def doubts(case: GrowthCase, values: Values, packed: Packed, grown: Grown, functions: Functions) -> dict[str, Any]:
+    """By the name of a flag, whether each sample raises it."""
+    model, p, out = packed.model, packed.parameters, grown.out
+    found = {name: out.omitted & 1 << OMISSIONS.index(name) > 0 for name in model.omissions}
+    if case.model.row == "published" and model.geometry == "surface" and "width" in p and not functions.geometry:
+        found["off_centre"] = _off_centre(packed, out)
+    if case.load.weibull:
+        found["weibull_cap"] = _cap_matters(packed, values, out, functions) & (packed.counts > 0)
+    if p.keys() & {"threshold", "delta_k0"}:
+        is_small = (out.summary[1] < p.get("intrinsic_size", INTRINSIC_SIZE)) & (packed.counts > 0)
+        found["small_crack_arrest"] = (out.stops == job.ARREST) & is_small
+    if grown.buried and packed.centre_depths is not None:
+        if model.many:
+            found["embedded_neighbour"] = _has_neighbour(packed, out, grown.buried)
+        if case.weld:
+            shallow = packed.centre_depths - packed.cracks[0] < _TOE_REACH * np.reshape(p["thickness"], (-1, 1))
+            found["embedded_at_toe"] = (shallow & (packed.centre_depths > 0)).any(axis=1)
+    return found

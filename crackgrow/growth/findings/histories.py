@@ -1,0 +1,116 @@
+"""The tables of a run: final cracks, coalescences, changes and each crack's history."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case.batch import Rows
+from crackgrow.growth.findings.along_life import DELTA_K, described
+from crackgrow.growth.legs.grown import CHANGES, Grown
+from crackgrow.growth.loads.level_table import Floats, of_samples
+from crackgrow.growth.packing.packed import Packed
+from crackgrow.growth.packing.sample_physics import Functions
+from crackgrow.growth.schema.laws import K_UNIT
+from crackgrow_kernels.stepping.job import CRACK_COLUMNS
+
+_LENGTHS = ("depth", "half_length", "position", "left_tip", "right_tip", "centre_depth", "offset")
+_UNITS = {"cycles": "cycle"} | dict.fromkeys(_LENGTHS, "mm") | dict.fromkeys(DELTA_K, K_UNIT)
+Columns = dict[str, NDArray[Any]]
+
+
+def rows_of(samples: int, owners: NDArray[Any], columns: Columns) -> Rows:
+    """`owners` has each row's sample, in order."""
+    offsets = np.searchsorted(owners, np.arange(samples + 1)).astype(np.int64)
+    return Rows(offsets, columns, {name: _UNITS.get(name, "") for name in columns})
+
+
+def numbered(packed: Packed, owners: NDArray[Any], identities: Any) -> NDArray[np.int64]:
+    """The backends number the first cracks from left to right; the user's order names them.
+
+    Merged cracks are numbered on from the sample's own count, however wide its chunk's arrays were.
+    """
+    numbers, size = identities.astype(np.int64), packed.cracks.shape[2]
+    given = numbers if packed.order is None else packed.order[owners, np.minimum(numbers, size - 1)]
+    return np.where(numbers < size, given, numbers - size + packed.counts[owners])
+
+
+def _turns(packed: Packed, owners: NDArray[Any], left: Floats, right: Floats) -> Any:
+    """What brings the middle of each crack of a ring within half a turn of the origin."""
+    if not packed.model.is_ring:
+        return 0.0
+    turn = 2 * of_samples(packed.parameters["edge"], owners)
+    return -turn * np.round((left + right) / (2 * turn))
+
+
+def _shape(packed: Packed, owners: NDArray[Any], depth: Floats, left: Floats, right: Floats) -> Columns:
+    position = (left + right) / 2 + _turns(packed, owners, left, right)
+    return {"depth": depth, "half_length": (right - left) / 2, "position": position}
+
+
+def final_cracks(packed: Packed, grown: Grown) -> Rows:
+    """From left to right."""
+    owners, places = np.nonzero(grown.out.cracks[..., 0] >= 0)
+    cracks, centre_depths = grown.out.cracks[owners, places], np.zeros(len(owners))
+    if flaws := grown.buried:
+        buried = np.insert(flaws.out.cracks[:, 0, 1:], 0, flaws.identities, axis=1)[flaws.remains]
+        owners, cracks = np.r_[owners, flaws.samples[flaws.remains]], np.vstack([cracks, buried])
+        centre_depths = np.r_[centre_depths, flaws.centre_depths[flaws.remains]]
+    own = dict(zip(CRACK_COLUMNS, cracks.T, strict=True))
+    columns = {"id": numbered(packed, owners, own["crack"])} | _shape(packed, owners, *cracks[:, 1:4].T)
+    marks = {
+        "stress": {"stress_factor": own["stress"]},
+        "through": {"through": own["through"].astype(np.int64)},
+        "offset": {"offset": (own["above"] - own["below"]) / 2},
+    }
+    for name in packed.model.marks:
+        columns |= marks[name]
+    if flaws:
+        columns["centre_depth"] = centre_depths
+    order = np.lexsort((columns["position"], owners)) if flaws or packed.model.is_scattered else slice(None)
+    return rows_of(len(packed.counts), owners[order], {name: column[order] for name, column in columns.items()})
+
+
+def coalescences(packed: Packed, grown: Grown) -> Rows:
+    """In order of time, each with the crack that it made."""
+    out = grown.out
+    owners, numbers = np.nonzero(np.arange(out.merges.shape[1]) < out.summary[3][:, None])
+    numbers = numbers[np.lexsort((out.merges[owners, numbers, 0], owners))]
+    cycles, left, right, *state = out.merges[owners, numbers].T
+    parents = {"left": numbered(packed, owners, left), "right": numbered(packed, owners, right)}
+    columns = {"cycles": cycles, **parents, "merged": packed.counts[owners] + numbers} | _shape(packed, owners, *state)
+    return rows_of(len(packed.counts), owners, columns)
+
+
+def changes(packed: Packed, grown: Grown) -> Rows:
+    """In order of time."""
+    rows = np.vstack([np.zeros((0, 4)), *grown.changes])
+    samples, cycles, cracks, kinds = rows[np.lexsort(rows[:, 1::-1].T)].T
+    owners, words = samples.astype(np.intp), np.array(CHANGES)[kinds.astype(np.intp)]
+    return rows_of(
+        len(packed.counts), owners, {"cycles": cycles, "crack": numbered(packed, owners, cracks), "change": words}
+    )
+
+
+def history(packed: Packed, grown: Grown, functions: Functions) -> Rows:
+    """Sorted by crack, then by cycles."""
+    columns = described(packed, grown.out.history, functions)
+    if flaws := grown.buried:
+        columns["centre_depth"] = np.zeros(len(columns["sample"]))
+        buried = described(flaws.packed, flaws.out.history, functions)
+        own = buried["sample"]
+        buried |= {
+            "sample": flaws.samples[own],
+            "crack": flaws.identities[own],
+            "centre_depth": flaws.centre_depths[own],
+        }
+        buried["cycles"] = buried["cycles"] + flaws.starts[own]
+        columns = {name: np.r_[buried.get(name, np.zeros_like(own)), column] for name, column in columns.items()}
+    owners = columns.pop("sample")
+    columns["crack"], turns = (
+        numbered(packed, owners, columns["crack"]),
+        _turns(packed, owners, columns["left_tip"], columns["right_tip"]),
+    )
+    columns |= {tip: columns[tip] + turns for tip in ("left_tip", "right_tip")}
+    order = np.lexsort((columns["cycles"], columns["crack"], owners))
+    return rows_of(len(packed.counts), owners[order], {name: column[order] for name, column in columns.items()})

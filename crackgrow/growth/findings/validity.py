@@ -1,0 +1,128 @@
+"""What a user must be told about a case: ranges that it starts outside, choices without effect, and assumptions."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from crackgrow.case.values import Values
+from crackgrow.growth.packing.packed import Packed
+from crackgrow.growth.packing.parameters import ratio_span
+from crackgrow.growth.packing.tables import pipe_planes
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.defaults import DEPTH_FRACTION
+from crackgrow_kernels.model import AT_HOLES, PIPES
+
+TOE_ANGLES, HOLE_RADII, _GAS_TEMPERATURES = (25.0, 70.0), (0.5, 2.0), (230.0, 330.0)
+_NEWMAN_RAJU_STATED_DEPTH = 0.8
+_SMALL_AT_HOLE = 0.1
+_PROMISED_RTOL = 1e-9
+
+
+def outside(value: Any, span: tuple[float, float]) -> Any:
+    """A range includes its ends."""
+    return (value < span[0]) | (value > span[1])
+
+
+def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any]:
+    """By the name of a range, whether each sample is outside it from its first cycle."""
+    found, kind, thickness = {}, case.geometry.kind, values.get("geometry.thickness")
+    if "weld.toe_angle" in values:
+        found["toe_angle"] = outside(values["weld.toe_angle"], TOE_ANGLES)
+    if packed.model.weld == "bowness-lee":
+        found["attachment_length"] = values["weld.attachment_length"] < 0.5 * thickness
+    if (span := ratio_span(case.law)) and not packed.model.feels_residual:
+        found["stress_ratio"] = (packed.load.ratios[0] < span[0]) | (packed.load.ratios[1] > span[1])
+    if "law.kelvin" in values:
+        found["gas_temperature"] = outside(values["law.kelvin"], _GAS_TEMPERATURES)
+    if kind in AT_HOLES:
+        found["hole_radius"] = outside(values["geometry.hole_radius"] / thickness, HOLE_RADII)
+        found["small_at_hole"] = packed.cracks[0, :, 0] < _SMALL_AT_HOLE * thickness
+    if kind in PIPES:
+        found["pipe_wall"] = thickness / values["geometry.inner_radius"] > pipe_planes(kind, case.geometry.side)[0][-1]
+    return found
+
+
+def _of_tension(case: GrowthCase, packed: Packed) -> Iterator[str]:
+    """Where a residual stress, given or not, holds the crack open."""
+    law, is_as_welded = case.law, case.weld is not None and not case.weld.stress_relieved
+    if packed.model.has_residual and not packed.model.feels_residual:
+        yield f"load.residual: does not change the rate of growth, because the {law.kind} law ignores R"
+    is_held_open = (is_as_welded or packed.model.has_residual) and not packed.model.feels_residual
+    if is_held_open and law.valid_ratios and law.valid_ratios[1] < 1 and not law.feels_ratio:
+        yield (
+            f"law: is for R under {law.valid_ratios[1]:g}, and residual stress holds a weld at a high R; "
+            "use a high-r preset, or the life may be many times too long"
+        )
+    elif is_as_welded and law.feels_ratio and not packed.model.has_residual:
+        yield (
+            "weld: the law feels R, which residual stress raises at an as-welded toe; "
+            "give load.residual, or weld.stress_relieved = true"
+        )
+
+
+def warnings(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
+    """What the user probably did not intend."""
+    if case.retardation and packed.model.retardation == "none":
+        reason = "the load has constant amplitude"
+        if case.load.has_passes:
+            reason = f"Willenborg's model only lowers R, which the {case.law.kind} law ignores"
+        yield f"retardation: does nothing here, because {reason}"
+    if case.load.history is not None and not packed.load.table.sizes.any():
+        reason = "constant" if np.ptp(case.load.history.values) == 0 else "wholly compressive"
+        yield f"load.history: is {reason}, so nothing grows"
+    is_material_used = (
+        case.stop.fad or case.retardation or (case.load.residual_profile and case.load.residual_profile.weld)
+    )
+    if not is_material_used and values.keys() & {
+        "material.yield_strength",
+        "material.tensile_strength",
+        "material.modulus",
+    }:
+        yield "material: is not used; plastic collapse is checked only with stop.fad = true"
+    if np.any(values["solver.rtol"] < _PROMISED_RTOL):
+        yield f"solver.rtol: lives are good to about {_PROMISED_RTOL:g} at best"
+    yield from _of_tension(case, packed)
+
+
+def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
+    model = packed.model
+    if packed.centre_depths is not None:
+        yield (
+            "An embedded flaw grows by itself until its ligament is 0.2 of its height. It then becomes a surface crack "
+            "on the cracked face, even if it is nearer to the other. Until then it takes nothing from the net section"
+        )
+    if packed.centre_depths is not None or model.geometry == "embedded":
+        if packed.walls or "bending" in packed.parameters:
+            yield "An embedded flaw takes the highest stress in all that it will cover, and bending as tensile"
+        if case.stop.fad:
+            yield "An embedded flaw's reference stress is a bound: that of a surface crack as high, pin-jointed"
+    if case.model.breakthrough:
+        yield (
+            "A crack breaks through at the stop in depth, and keeps its length. That is safe for the life but not for "
+            "leak before break, since a real crack lengthens further before it leaks. Leak rates are not covered"
+        )
+        if case.weld or model.solution == "weights" or "bending" in packed.parameters:
+            yield "A through crack takes the wall's membrane and bending stress added, and no concentration of stress"
+    if model.stepper == "cycle-by-cycle" and (case.model.breakthrough or packed.starts is not None):
+        yield "Retardation starts afresh when a crack appears or breaks through"
+
+
+def notes(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
+    """Assumptions that bear on this case."""
+    kind, model = case.geometry.kind, packed.model
+    if "stop_depth" in packed.parameters and "stop.depth_fraction" not in values:
+        yield f"stop.depth_fraction is not given, and is taken as {DEPTH_FRACTION}"
+    is_deep = np.any(values.get("stop.depth_fraction", 0) > _NEWMAN_RAJU_STATED_DEPTH)
+    if kind == "surface" and model.solution == "closed" and is_deep:
+        yield f"Newman and Raju state their accuracy (5 %) only up to a/t = {_NEWMAN_RAJU_STATED_DEPTH}"
+    if model.stepper == "fixed-ratio":
+        yield "The fixed-ratio scheme is first order: at alpha = 0.01 its lives are about 1 % too long"
+    if np.any(packed.load.ratios[1] > 1) and not model.feels_residual:
+        yield "Wholly compressive cycles count in full, since residual stress holds the crack open"
+    if kind in PIPES and case.stop.fad:
+        yield f"The pipe's reference stress follows {'API 579' if model.reference_stress == 'api579' else 'BS 7910'}"
+    if any(crack.sizing_error is not None for crack in case.cracks):
+        how = "as a margin" if case.model.sizing == "margin" else "as normal scatter with that standard deviation"
+        yield f"Each sizing error is added to its flaw's height and length, {how}"
+    yield from _of_changes(case, packed)

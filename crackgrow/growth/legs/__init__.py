@@ -1,0 +1,1 @@
+"""A life in legs, between which cracks appear or change their kind."""

@@ -1,0 +1,1 @@
+"""A load as levels in time, and as stresses through the wall."""

@@ -1,0 +1,171 @@
+"""Stresses through the wall, as sums of the terms that `crackgrow_kernels.fronts` reads. z is depth over thickness.
+
+z0, z1, ...       a polynomial's coefficients
+bending           the stress at the cracked surface of pure bending, which a weld toe raises in its own way
+moment            the stress at a pipe's outer radius under a global moment
+table             a factor on the changes of slope in the case's table
+ramp, ramp_at     one more change of slope, and the z at which it lies
+pm, pb            the primary membrane and bending stress, for the assessment diagram
+through, through_moment     what opens a crack that has broken through
+"""
+
+from collections.abc import Iterable
+from functools import cache
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from crackgrow import resources
+from crackgrow.case.values import Values
+from crackgrow.growth.loads.level_table import Floats
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.defaults import WELD_OVERMATCH
+from crackgrow.growth.schema.stresses import ResidualProfile
+
+Terms = dict[str, Any]
+# Depths, and the change of slope at each.
+Ramps = tuple[Floats, Floats]
+_NO_RAMPS: Ramps = np.zeros(0), np.zeros(0)
+# The heat input over the thickness, in J/mm², up to which a girth weld takes its first and its second profile.
+_HEAT_LIMITS = (50.0, 120.0)
+_LOOKS = 33
+
+
+def ramps_of(depths: Any, stresses: Any) -> Ramps:
+    """The last stress holds beyond the table."""
+    if depths is None:
+        return _NO_RAMPS
+    return np.array(depths), np.diff(np.diff(stresses) / np.diff(depths), prepend=0, append=0)
+
+
+def total(parts: Iterable[tuple[Any, Terms]]) -> Terms:
+    """A weighted sum."""
+    found: Terms = {}
+    for weight, terms in parts:
+        for key, term in terms.items():
+            found[key] = term if key == "ramp_at" else found.get(key, 0.0) + weight * term
+    return found
+
+
+def _polynomial(coefficients: Iterable[Any]) -> Terms:
+    return {f"z{n}": coefficient for n, coefficient in enumerate(coefficients)}
+
+
+def _powers(terms: Terms) -> list[tuple[int, Any]]:
+    return [(int(key[1:]), term) for key, term in terms.items() if key.startswith("z")]
+
+
+def _kinks(terms: Terms, ramps: Ramps, wall: Any) -> tuple[Any, Any]:
+    """Every change of slope in z, along the last axis."""
+    wall = np.reshape(wall, (-1, 1))
+    if "ramp" in terms:
+        return np.reshape(terms["ramp_at"], (-1, 1)), np.reshape(terms["ramp"], (-1, 1))
+    return ramps[0] / wall, ramps[1] * wall * np.reshape(terms.get("table", 0.0), (-1, 1))
+
+
+def _linearised(terms: Terms, ramps: Ramps, wall: Any) -> Terms:
+    """With the membrane and bending stress that have the same force and moment."""
+    starts, slopes = _kinks(terms, ramps, wall)
+    rest = np.maximum(1 - starts, 0.0)
+    force, moment = ((slopes * x).sum(axis=1) for x in (rest**2 / 2, rest**2 / 2 - rest**3 / 6))
+    if not (np.ndim(wall) or any(map(np.ndim, terms.values()))):
+        force, moment = force[0], moment[0]
+    for n, term in _powers(terms):
+        force, moment = force + term / (n + 1), moment + term / (n + 2)
+    bending = 6 * force - 12 * moment
+    return terms | {"pm": force, "pb": bending, "through": force + np.abs(bending)}
+
+
+def highest(terms: Terms, ramps: Ramps, wall: Any, start: Floats, end: Floats) -> Floats:
+    """The highest stress between two values of z, but for that of `bending`."""
+    starts, slopes = _kinks(terms, ramps, wall)
+    start, end = start[:, None], end[:, None]
+    z = np.hstack([start + (end - start) * np.linspace(0, 1, _LOOKS), np.clip(starts, start, end)])
+    stress = sum(np.reshape(term, (-1, 1)) * z**n for n, term in _powers(terms)) + 0 * z
+    for i in range(starts.shape[1]):
+        stress += slopes[:, [i]] * np.maximum(z - starts[:, [i]], 0.0)
+    return stress.max(axis=1) + terms.get("moment", 0.0)
+
+
+def wall_of(case: GrowthCase, values: Values) -> Any:
+    """What z is measured in."""
+    return values.get("geometry.width" if case.geometry.kind == "edge" else "geometry.thickness", np.inf)
+
+
+def _given(values: Values, table: str, coefficients: Any, stresses: Any) -> Terms:
+    if coefficients is None:
+        return {"z0": float(stresses[0]), "table": 1.0}
+    return _polynomial(values[f"{table}.coefficients.{n}"] for n in range(len(coefficients)))
+
+
+def _in_pipe(kind: str, case: GrowthCase, values: Values) -> Terms:
+    """Under a unit pressure, force or moment. Pressure on the crack's faces is apart."""
+    inner, t, is_inner = values["geometry.inner_radius"], values["geometry.thickness"], case.geometry.side == "inner"
+    outer, mean = inner + t, inner + t / 2
+    area = np.pi * (outer**2 - inner**2)
+    if kind == "moment":
+        stress = 4 * outer / (area * (outer**2 + inner**2))
+        return {"moment": stress, "pm": stress, "through_moment": 1 / (np.pi * mean**2 * t)}
+    if case.geometry.kind == "pipe-circumferential":
+        return dict.fromkeys(("z0", "pm", "through"), (np.pi * inner**2 if kind == "pressure" else 1.0) / area)
+    # Lamé's hoop stress, as a series in depth over the cracked radius.
+    y, hoop = (-t / inner, np.pi * outer**2 / area) if is_inner else (t / outer, np.pi * inner**2 / area)
+    series = _polynomial([2 * hoop - is_inner, *((n + 1) * hoop * y**n for n in range(1, 5))])
+    return series | {"pm": inner / t, "pb": 0.5 if is_inner else -0.5, "through": mean / t}
+
+
+def of_kind(kind: str, case: GrowthCase, values: Values) -> Terms:
+    """Under one unit of a kind of load."""
+    if (profile := case.load.profile) and profile.kind == kind:
+        given = _given(values, "load.profile", profile.coefficients, profile.ranges)
+        given = _linearised(given, ramps_of(profile.depths, profile.ranges), wall_of(case, values))
+        terms = total([(1 / values.get(f"load.profile.{kind}", 1.0), given)])
+    elif kind in ("membrane", "bending"):
+        terms = dict.fromkeys(("z0", "pm", "through") if kind == "membrane" else ("bending", "pb", "through"), 1.0)
+    else:
+        terms = _in_pipe(kind, case, values)
+    if kind == "pressure" and case.geometry.side:
+        return total([(1.0, terms), (1.0, {"z0": float(case.geometry.side == "inner"), "through": 1.0})])
+    return terms
+
+
+@cache
+def _weld_profiles(weld: str, direction: str) -> Floats:
+    rows = resources.data_rows("weld_residual_profiles.csv")
+    own = (row for row in rows if (row["weld"], row["direction"]) == (weld, direction))
+    return np.array([[float(row[f"s{n}"]) for n in range(5)] for row in own])
+
+
+def _as_welded(profile: ResidualProfile, case: GrowthCase, values: Values) -> Terms:
+    """Over the weld's yield strength. A girth weld's profile starts at the bore, and any other at the cracked face."""
+    t = wall_of(case, values)
+    if profile.weld == "t-joint":
+        low, at = np.clip(1.34 - 0.0536 * t, 0, 1), 0.275
+        return {"z0": 1.0, "z1": (low - 1) / at, "ramp": (1 - low) * (0.5 / (1 - at) + 1 / at), "ramp_at": at}
+    if (profile.weld, profile.direction) == ("girth", "along"):
+        bore = np.clip(1 - 0.0143 * (t - 15), 0, 1)
+        coefficients = [bore, 1 - bore]
+    else:
+        heat = values.get("load.residual_profile.heat_input", 0.0) / t
+        row = np.searchsorted(_HEAT_LIMITS, heat) if profile.weld == "girth" else 0
+        coefficients = list(_weld_profiles(profile.weld, profile.direction)[row].T)
+    if profile.weld == "girth" and case.geometry.side == "outer":
+        powers = range(len(coefficients))
+        coefficients = [(-1) ** n * sum(comb(k, n) * coefficients[k] for k in powers) for n in powers]
+    return _polynomial(coefficients)
+
+
+def residual(case: GrowthCase, values: Values) -> Terms:
+    """The uniform part and the profile together; empty if there is neither."""
+    parts = [(values["load.residual"], {"z0": 1.0, "through": 1.0})] if "load.residual" in values else []
+    if profile := case.load.residual_profile:
+        table, scale = "load.residual_profile", values.get("load.residual_profile.scale", 1.0)
+        if profile.weld:
+            parent = values.get("material.yield_strength", 0.0) + WELD_OVERMATCH
+            terms, scale = _as_welded(profile, case, values), scale * values.get(f"{table}.yield_strength", parent)
+        else:
+            terms = _given(values, table, profile.coefficients, profile.stresses)
+        scaled = total([(scale, terms)])
+        parts.append((1.0, _linearised(scaled, ramps_of(profile.depths, profile.stresses), wall_of(case, values))))
+    return total(parts)

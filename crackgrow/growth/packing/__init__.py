@@ -1,0 +1,1 @@
+"""A case and its samples as the kernels and the reference take them."""

@@ -1,0 +1,117 @@
+"""The numbers of the law, the weld and the body, in mm and MPa. Each is a float or has a value a sample."""
+
+from typing import Any
+
+import numpy as np
+
+from crackgrow import units
+from crackgrow.case.values import Values
+from crackgrow.growth.loads.spectra import Spectrum
+from crackgrow.growth.schema import defaults
+from crackgrow.growth.schema.bodies import Weld
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
+from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, weld_toe
+from crackgrow_kernels.limits import THROUGH_EDGE
+from crackgrow_kernels.model import ELLIPTICAL, PIPES
+
+# Under this R, Elber's effective range falls as compression is added to a cycle, which is not physical.
+_ELBER_TURNING_RATIO = -0.125
+
+
+def _present(values: Values, **paths: str) -> dict[str, Any]:
+    return {name: values[path] for name, path in paths.items() if path in values}
+
+
+def law_parameters(law: Law, values: Values) -> dict[str, Any]:
+    """The law's constants. The unit of C depends on the exponent, so it is converted sample by sample."""
+    rate_factor, log_k_factor = units.factor(law.rate_unit, RATE_UNIT), np.log(units.factor(law.k_unit, K_UNIT))
+
+    def converted(coefficient: str, exponent: str) -> Any:
+        given = values[f"law.{coefficient}"] * rate_factor
+        return given * np.exp(-log_k_factor * values[f"law.{exponent}"]) if log_k_factor else given
+
+    shared = ("m", "n", "p", "q", "threshold", "delta_k0", "cth_positive", "cth_negative")
+    found = _present(values, critical_k="law.toughness", **{key: f"law.{key}" for key in shared})
+    if law.kind == "hartman-schijve":
+        found["C"] = converted("D", "p")
+    elif "law.C" in values:
+        found["C"] = converted("C", "n" if law.kind == "nasgro" else "m")
+    for i in range(len(law.stages or ())):
+        found |= {f"C_{i}": converted(f"stages.{i}.C", f"stages.{i}.m"), f"m_{i}": values[f"law.stages.{i}.m"]}
+    found |= {f"knee_{i}": np.exp(knee + log_k_factor) for i, knee in enumerate(law.log_knees(values), start=1)}
+    if law.kind == "hydrogen":
+        found["fugacity"] = laws.fugacity_factor(*(values[f"law.{key}"] for key in ("pressure", "fraction", "kelvin")))
+    if law.kind == "nasgro":
+        a0, a1 = laws.closure_constants(values["law.alpha"], values["law.stress_over_flow"])
+        found |= {"closure_a0": a0, "closure_a1": a1}
+        found["intrinsic_size"] = values.get("law.intrinsic_size", defaults.INTRINSIC_SIZE)
+        if "law.delta_k1" in values:
+            found["delta_k0"] = values["law.delta_k1"] / (1 - a0) ** (1 + values["law.cth_positive"])
+    return found
+
+
+def weld_parameters(weld: Weld | None, values: Values) -> dict[str, Any]:
+    """What Mk needs, with all that is fixed for a sample worked out."""
+    if weld is None:
+        return {}
+    thickness = values["geometry.thickness"]
+    u = values.get("weld.surface_depth", defaults.SURFACE_DEPTH) / thickness
+    if weld.model == "dijkstra":
+        toe = weld_toe.dijkstra_toe(values["weld.toe_angle"], values.get("weld.toe_radius", 0.0) / thickness)
+        found, at_tips = toe._asdict(), weld_toe.dijkstra(u, toe, u)
+    elif weld.model == "bowness-lee":
+        return bowness_lee.attachment(values["weld.attachment_length"] / thickness)._asdict()
+    else:
+        found = {"length_ratio": values["weld.attachment_length"] / thickness}
+        at_tips = weld_toe.maddox(u, found["length_ratio"])
+    return found | dict(zip(("tip_mk_membrane", "tip_mk_bending"), at_tips, strict=True))
+
+
+def body_parameters(case: GrowthCase, values: Values) -> dict[str, Any]:
+    """Its sizes, and where growth stops."""
+    geometry = case.geometry
+    found = _present(values, **{key: f"geometry.{key}" for key in ("thickness", "width", "hole_radius")})
+    found |= _present(values, stop_length="stop.length", cycle_limit="stop.cycles")
+    if (edge := geometry.edge(values)) is not None:
+        found["edge"] = edge if geometry.kind in ELLIPTICAL else edge * THROUGH_EDGE
+    if geometry.kind in ELLIPTICAL:
+        found["stop_depth"] = found["thickness"] * values.get("stop.depth_fraction", defaults.DEPTH_FRACTION)
+    if geometry.kind in PIPES:
+        found["mean_radius"] = values["geometry.inner_radius"] + found["thickness"] / 2
+        found["cracked_radius"] = geometry.cracked_radius(values)
+    if not case.stop.fad:
+        return found | _present(values, toughness="stop.toughness")
+    material = [values[f"material.{key}"] for key in ("yield_strength", "tensile_strength", "modulus")]
+    found |= assessment_diagram.diagram(material[0], material[1], material[2], case.material.yield_plateau)._asdict()
+    return found | _present(
+        values,
+        fad_toughness="stop.toughness",
+        yield_strength="material.yield_strength",
+        secondary_stress="load.secondary_stress",
+    )
+
+
+def retardation_parameters(values: Values, load: Spectrum) -> dict[str, Any]:
+    """The load starts at its first cycle."""
+    return {
+        "pass_cycles": load.pass_cycles,
+        "first_level": 0.0,
+        "first_done": 0.0,
+        "shut_off_ratio": values.get("retardation.shut_off_ratio", defaults.SHUT_OFF_RATIO),
+    } | _present(
+        values,
+        yield_strength="material.yield_strength",
+        zone_constraint="retardation.constraint",
+        wheeler_exponent="retardation.exponent",
+    )
+
+
+def ratio_span(law: Law) -> tuple[float, float] | None:
+    """The least and the greatest R for which the law holds, if it has any."""
+    spans = [(law.valid_ratios[0], np.nextafter(law.valid_ratios[1], -np.inf))] if law.valid_ratios else []
+    if law.kind == "elber":
+        spans.append((_ELBER_TURNING_RATIO, 1.0))
+    if law.ratios is not None:
+        spans.append((law.ratios[0] - 1e-9, law.ratios[-1] + 1e-9))
+    return (max(low for low, _ in spans), min(high for _, high in spans)) if spans else None

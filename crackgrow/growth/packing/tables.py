@@ -1,0 +1,126 @@
+"""The arrays that all samples share, laid end to end as `crackgrow_kernels.interpolation.Tables` reads them."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from crackgrow import resources, units
+from crackgrow.case.values import Values
+from crackgrow.growth.loads.level_table import Floats
+from crackgrow.growth.loads.wall_stresses import Ramps, ramps_of
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT
+from crackgrow_kernels.formulas import pipes, weight_functions
+from crackgrow_kernels.interpolation import TableSizes
+from crackgrow_kernels.model import PIPES
+
+_FILES = {"pipe-axial": "k_axial_surface.csv", "pipe-circumferential": "k_circ_surface.csv"}
+# Rm/t up to which Zahoor's formula holds for a through-wall crack.
+_THINNEST_FITTED = 20.0
+# Single precision serves a table unless its changes of slope, over its depth, are this many times its stresses.
+_STEEPEST = 300.0
+_EMPTY = np.zeros(0)
+
+
+@cache
+def pipe_planes(kind: str, side: str) -> tuple[Floats, Floats]:
+    """Each tabulated t/Ri, and its plane of nodes: see `pipes.NODE_SIZE`."""
+    ratios, depths = pipes.NODES[kind]
+    rows = [row for row in resources.data_rows(_FILES[kind]) if row["side"] == side]
+    walls = sorted({float(row["t_over_ri"]) for row in rows})
+    planes = np.full((len(walls), len(ratios), len(depths), 2, 3), np.nan)
+    for row in rows:
+        wall, r, u = (float(row[key]) for key in ("t_over_ri", "a_over_c", "a_over_t"))
+        for i, (name, plate) in enumerate(zip(("deep", "tip"), weight_functions.plate(r, u), strict=True)):
+            if row[f"Y0_{name}"]:
+                y0, y1, moment = (float(row.get(f"{key}_{name}", 0)) for key in ("Y0", "Y1", "Yg"))
+                planes[walls.index(wall), ratios.index(r), depths.index(u), i] = y0 / plate.y0, y1 / y0, moment / y0
+    # A full ring has no tips.
+    planes[:, 0] = np.where(np.isnan(planes[:, 0]), planes[:, 1], planes[:, 0])
+    return np.array(walls), planes.reshape(len(walls), -1)
+
+
+@cache
+def _thin_planes() -> tuple[Floats, Floats]:
+    """Each Rm/t, and the worse surface's Y over the formula's, at each angle."""
+    rows = [row for row in resources.data_rows("k_circ_through.csv") if float(row["ri_over_t"]) > _THINNEST_FITTED]
+    thinness = [_THINNEST_FITTED, *sorted({float(row["ri_over_t"]) + 0.5 for row in rows})]
+    planes = np.ones((len(thinness), len(pipes.THIN_ANGLES), 2))
+    for row in rows:
+        own, angle = float(row["ri_over_t"]) + 0.5, float(row["theta_over_pi"])
+        worse = [max(float(row[f"{key}_{side}"]) for side in ("inner", "outer")) for key in ("Y", "Yg")]
+        planes[thinness.index(own), pipes.THIN_ANGLES.index(angle)] = np.divide(
+            worse, pipes.circumferential_through(angle, own)
+        )
+    return np.array(thinness), planes.reshape(len(thinness), -1)
+
+
+def _between_planes(name: str, x: Any, nodes: Floats, planes: Floats) -> tuple[Floats, dict[str, Any]]:
+    """One plane for all samples; or all of them, and where each sample lies."""
+    place = np.interp(x, nodes, np.arange(len(nodes)))
+    first = np.minimum(place.astype(np.intp), len(nodes) - 2)
+    if not np.ndim(x):
+        return planes[first] + (place - first) * (planes[first + 1] - planes[first]), {}
+    start = first * float(planes.shape[1])
+    return planes.ravel(), {
+        f"{name}_plane": start,
+        f"{name}_following": start + planes.shape[1],
+        f"{name}_fraction": place - first,
+    }
+
+
+def _of_pipe(case: GrowthCase, values: Values) -> tuple[list[Floats], dict[str, Any]]:
+    if case.geometry.kind not in PIPES:
+        return [_EMPTY] * 2, {}
+    wall = values["geometry.thickness"] / values["geometry.inner_radius"]
+    surface, parameters = _between_planes("pipe", wall, *pipe_planes(case.geometry.kind, case.geometry.side))
+    if case.geometry.kind == "pipe-axial" or not case.model.breakthrough:
+        return [surface, _EMPTY], parameters
+    through, more = _between_planes("thin", 1 / wall + 0.5, *_thin_planes())
+    return [surface, through], parameters | more
+
+
+def wall_ramps(case: GrowthCase) -> list[Ramps]:
+    """Of the load's profile, and of the residual stress's."""
+    profile, residual = case.load.profile, case.load.residual_profile
+    given = (profile.depths, profile.ranges) if profile else (None, None)
+    return [ramps_of(*given), ramps_of(*((residual.depths, residual.stresses) if residual else (None, None)))]
+
+
+def _of_walls(case: GrowthCase, ramps: list[Ramps]) -> dict[str, Any]:
+    found = {"table_end": min(ends)} if (ends := [depths[-1] for depths, _ in ramps if len(depths)]) else {}
+    if (profile := case.load.profile) and profile.ranges is not None:
+        depths, bends = ramps[0]
+        if np.abs(bends).sum() * depths[-1] > _STEEPEST * np.abs(profile.ranges).max():
+            found["steep_table"] = 1.0
+    return found
+
+
+def _along(case: GrowthCase) -> list[tuple[Floats, Floats]]:
+    if (along := case.load.along) is None:
+        return [(_EMPTY, _EMPTY)] * 2
+    rises = np.diff(along.factors, prepend=-np.inf, append=-np.inf)
+    is_peak = (rises[:-1] > 0) & (rises[1:] <= 0)
+    return [(along.positions, along.factors), (along.positions[is_peak], along.factors[is_peak])]
+
+
+def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[str, Any]]:
+    """Their sizes, their contents, and the parameters that go with them."""
+    law, geometry, ramps = case.law, case.geometry, wall_ramps(case)
+    rates = [_EMPTY] * 3
+    if law.rates is not None and law.delta_k is not None:
+        rates = [
+            np.log(law.rates * units.factor(law.rate_unit, RATE_UNIT)),
+            np.zeros(1) if law.ratios is None else law.ratios,
+            np.log(law.delta_k * units.factor(law.k_unit, K_UNIT)).ravel(),
+        ]
+    curves: list[Any] = [
+        (_EMPTY, _EMPTY) if geometry.sizes is None else (geometry.sizes, geometry.factors),
+        *ramps,
+        *_along(case),
+    ]
+    planes, parameters = _of_pipe(case, values)
+    sizes = TableSizes(*map(len, (*rates[:2], *(knots for knots, _ in curves), *planes)))
+    joined = np.concatenate([*rates, *(column for curve in curves for column in curve), *planes, [0.0]])
+    return sizes, joined, parameters | _of_walls(case, ramps)

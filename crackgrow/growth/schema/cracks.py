@@ -1,0 +1,246 @@
+"""The `[[cracks]]` of a case, and the arrays that stand for them in a run of samples."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from crackgrow.case.numbers import Number, Positive, Quantity
+from crackgrow.case.section import Section
+from crackgrow.case.values import Fault, Values
+from crackgrow.errors import InputError
+from crackgrow.growth.schema.bodies import Geometry
+from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
+
+_SIZES = {
+    "depth": Quantity("mm", above=0, usual=(0.005, 2000)),
+    "half_length": Quantity("mm", above=0, usual=(0.005, 2e4)),
+    "aspect_ratio": Quantity(above=0),
+    "position": Quantity("mm"),
+}
+# What else a crack may have, and what one that lacks it takes.
+_EXTRAS = {
+    "initiation_cycles": (Quantity("cycle", at_least=0), 0.0),
+    "stress_factor": (Quantity(above=0, usual=(0.1, 10)), 1.0),
+    "offset": (Quantity("mm"), 0.0),
+    "ligament": (Quantity("mm", at_least=0), 0.0),
+    "sizing_error": (Quantity("mm"), 0.0),
+}
+CRACK_QUANTITIES = _SIZES | {key: quantity for key, (quantity, _) in _EXTRAS.items()}
+# A negative sizing error leaves at least this part of a size.
+_LEAST_PART = 0.1
+
+
+class Crack(Section):
+    """One crack. An elliptical one has a depth and either a half length or an aspect ratio, a/c.
+
+    An embedded flaw's depth is half its height, and its ligament is the metal between it and the cracked surface.
+    """
+
+    name: Annotated[str, Field(max_length=200)] | None = None
+    kind: Literal["surface", "embedded"] | None = None
+    depth: Annotated[Number, CRACK_QUANTITIES["depth"]] | None = None
+    half_length: Annotated[Number, CRACK_QUANTITIES["half_length"]] | None = None
+    aspect_ratio: Positive | None = None
+    position: Annotated[Number, CRACK_QUANTITIES["position"]] | None = None
+    offset: Annotated[Number, CRACK_QUANTITIES["offset"]] | None = None
+    ligament: Annotated[Number, CRACK_QUANTITIES["ligament"]] | None = None
+    sizing_error: Annotated[Number, CRACK_QUANTITIES["sizing_error"]] | None = None
+    initiation_cycles: Annotated[Number, CRACK_QUANTITIES["initiation_cycles"]] | None = None
+    stress_factor: Annotated[Number, CRACK_QUANTITIES["stress_factor"]] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.half_length is not None and self.aspect_ratio is not None:
+            raise ValueError("give half_length or aspect_ratio, not both")
+        if isinstance(self.sizing_error, float) and self.sizing_error < 0:
+            raise ValueError("sizing_error must be at least 0: it is added to the sizes")
+        return self
+
+
+class Shapes(NamedTuple):
+    """The cracks of a run of samples, with their sizing errors added. Each array is (1 or samples, cracks)."""
+
+    depth: Any
+    half_length: Any
+    position: Any
+    exists: Any
+    # Those of the further keys that any crack has.
+    extras: dict[str, Any]
+    # Which are embedded, and how far under the cracked surface their centres are; or None.
+    embedded: Any = None
+    centre_depth: Any = None
+
+
+def per_sample(value: Any) -> Any:
+    """A float or a (samples,) array as a column, to set against (samples, cracks)."""
+    return np.reshape(value, (-1, 1))
+
+
+def _listed(values: Values, key: str, cracks: int, absent: Any = None) -> Any:
+    """One key of every crack in the case's list, side by side; None if some crack lacks it."""
+    columns = [values.get(f"cracks.{i}.{key}", absent) for i in range(cracks)]
+    if not columns or any(column is None for column in columns):
+        return None
+    if all(type(column) is float for column in columns):
+        return np.array([columns])
+    return np.stack(np.broadcast_arrays(*map(np.atleast_1d, columns)), axis=1)
+
+
+def _half_lengths(cracks: list[Crack], values: Values, depth: Any) -> Any:
+    lengths, ratios = (_listed(values, key, len(cracks), np.nan) for key in ("half_length", "aspect_ratio"))
+    by_ratio = []
+    for i, crack in enumerate(cracks):
+        has_length, has_ratio = f"cracks.{i}.half_length" in values, f"cracks.{i}.aspect_ratio" in values
+        if not has_length and not has_ratio:
+            raise InputError(f"cracks.{i}: give half_length or aspect_ratio")
+        # If both are there, one came from `inputs` and replaces the case's.
+        by_ratio.append(has_ratio and (not has_length or crack.aspect_ratio is None))
+    return np.where(by_ratio, depth / ratios, lengths)
+
+
+class _Columns:
+    """Arrays given for all cracks at once replace the case's list, key by key."""
+
+    def __init__(self, cracks: list[Crack], values: Values) -> None:
+        self._cracks, self._values = cracks, values
+        whole = {key: values[f"cracks.{key}"] for key in CRACK_QUANTITIES if f"cracks.{key}" in values}
+        self.whole = {key: array if np.ndim(array) == 2 else per_sample(array) for key, array in whole.items()}
+        self.size = max((array.shape[1] for array in self.whole.values()), default=len(cracks))
+        self.keys = {path.rpartition(".")[2] for path in values if path.startswith("cracks.")}
+
+    def fitted(self, key: str, found: Any) -> Any:
+        """As wide as the widest."""
+        if found.shape[1] == self.size:
+            return found
+        if found.shape[1] > 1 or key == "position":
+            raise InputError(f"cracks.{key}: the inputs have {self.size} cracks a sample and the case {found.shape[1]}")
+        return np.broadcast_to(found, (len(found), self.size))
+
+    def of(self, key: str, absent: Any = None) -> Any:
+        """One key. Without `absent`, every crack must have it."""
+        count, values = len(self._cracks), self._values
+        found = self.whole[key] if key in self.whole else _listed(values, key, count, absent)
+        if found is None:
+            lacking = next((i for i in range(count) if f"cracks.{i}.{key}" not in values), 0)
+            raise InputError(f"cracks.{lacking}.{key}: is required{' for several cracks' * (key == 'position')}")
+        return self.fitted(key, found)
+
+    def half_lengths(self, depth: Any) -> Any:
+        """Of elliptical cracks."""
+        if "half_length" in self.whole and "aspect_ratio" in self.whole:
+            raise InputError("cracks.aspect_ratio: give it or cracks.half_length, not both")
+        if "half_length" in self.whole or "aspect_ratio" in self.whole:
+            return self.of("half_length") if "half_length" in self.whole else depth / self.of("aspect_ratio")
+        if (count := len(self._cracks)) not in (1, self.size):
+            raise InputError(f"cracks.half_length: the inputs have {self.size} cracks a sample and the case {count}")
+        return self.fitted("half_length", _half_lengths(self._cracks, self._values, depth))
+
+
+def _embedded(geometry: Geometry, cracks: list[Crack], columns: _Columns, values: Values) -> Any:
+    """Which cracks are embedded, or None."""
+    allowed = ("surface", "embedded") if geometry.kind in IN_ROWS else (geometry.kind,)
+    for i, crack in enumerate(cracks):
+        if crack.kind not in (None, *allowed):
+            raise InputError(f"cracks.{i}.kind: the {geometry.kind} geometry takes no {crack.kind} crack")
+        if (
+            crack.kind == "embedded" != geometry.kind
+            and not {f"cracks.{i}.ligament", "cracks.ligament"} & values.keys()
+        ):
+            raise InputError(f"cracks.{i}.ligament: is required for an embedded flaw")
+    if geometry.kind == "embedded":
+        if "ligament" in columns.keys and "geometry.centre_depth" in values:
+            raise InputError("cracks.0.ligament: give it or geometry.centre_depth, not both")
+        return np.ones((1, 1), bool)
+    kinds = [crack.kind == "embedded" for crack in cracks]
+    return columns.fitted("kind", np.array([kinds])) if any(kinds) else None
+
+
+def _with_errors(found: Shapes, kind: str) -> Shapes:
+    """An error is added to a flaw's whole size through the wall, and to its whole length."""
+    error = found.extras["sizing_error"]
+    to_length = error * (0.5 if kind in (*IN_ROWS, "embedded", "centre") else 1.0)
+    to_depth = error if kind in ELLIPTICAL else to_length
+    to_depth = to_depth if found.embedded is None else np.where(found.embedded, 0.5 * error, error)
+    depth, half_length = (
+        np.maximum(x + dx, _LEAST_PART * x) for x, dx in zip(found, (to_depth, to_length), strict=False)
+    )
+    return found._replace(depth=depth, half_length=half_length)
+
+
+def shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
+    """From the case's list and the arrays among `values`."""
+    kind, columns = geometry.kind, _Columns(cracks, values)
+    sizes = (
+        ["depth", "half_length", "aspect_ratio"]
+        if kind in ELLIPTICAL
+        else ["half_length" if kind == "centre" else "depth"]
+    )
+    if kind not in IN_ROWS:
+        if columns.size > 1 or "cracks.count" in values:
+            raise InputError(f"cracks: only surface cracks interact; the {kind} geometry takes one crack")
+        for key in sorted({*_SIZES, "offset", "ligament"} - {*sizes, "ligament" * (kind == "embedded")}):
+            if key in columns.whole or np.any(values.get(f"cracks.0.{key}", 0) != 0):
+                raise InputError(
+                    f"cracks.0.{key}: does not apply to the {kind} geometry, which takes {', '.join(sizes)}"
+                )
+    depth = columns.of(sizes[0])
+    found = Shapes(
+        depth,
+        columns.half_lengths(depth) if kind in ELLIPTICAL else depth,
+        columns.of("position", 0.0 if columns.size == 1 else None),
+        np.arange(columns.size) < per_sample(values["cracks.count"]) if "cracks.count" in values else True,
+        {key: columns.of(key, absent) for key, (_, absent) in _EXTRAS.items() if key in columns.keys},
+        _embedded(geometry, cracks, columns, values),
+    )
+    if found.embedded is not None:
+        middle = per_sample(values.get("geometry.centre_depth", values["geometry.thickness"] / 2))
+        found = found._replace(centre_depth=found.extras["ligament"] + depth if "ligament" in found.extras else middle)
+    return _with_errors(found, kind) if "sizing_error" in found.extras else found
+
+
+def _by_crack(key: str, broken: Any, cause: str, values: Values) -> Iterator[Fault]:
+    """Names the crack, where the case's own list holds it."""
+    if not broken.any():
+        return
+    if any(f"cracks.{name}" in values for name in CRACK_QUANTITIES):
+        yield Fault(f"cracks.{key}", broken, cause)
+    else:
+        yield from (Fault(f"cracks.{i}.{key}", broken[:, i], cause) for i in np.flatnonzero(broken.any(axis=0)))
+
+
+def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator[Fault]:
+    """Cracks must lie inside the body."""
+
+    def fault(key: str, broken: Any, cause: str) -> Iterator[Fault]:
+        return _by_crack(key, broken if cracks.exists is True else broken & cracks.exists, cause, values)
+
+    kind, thickness = geometry.kind, per_sample(values.get("geometry.thickness", np.inf))
+    if kind == "embedded":
+        wall = np.minimum(cracks.centre_depth, thickness - cracks.centre_depth)
+        yield from fault(
+            "depth", cracks.depth >= wall, "must be less than the distance from its centre to the nearer face"
+        )
+    elif kind in ELLIPTICAL:
+        yield from fault("depth", cracks.depth >= thickness, "must be less than the thickness")
+    if kind in IN_ROWS and "ligament" in cracks.extras:
+        embedded = False if cracks.embedded is None else cracks.embedded
+        covered = (cracks.extras["ligament"] > 0) & np.logical_not(embedded)
+        yield from fault("ligament", covered, 'must be 0 for a surface crack; a buried flaw needs kind = "embedded"')
+        if cracks.embedded is not None:
+            beyond = embedded & (cracks.centre_depth + cracks.depth >= thickness)
+            yield from fault("ligament", beyond, "and the flaw's height together must be less than the thickness")
+    if (edge := geometry.edge(values)) is not None:
+        key, edge = "half_length" if kind in (*ELLIPTICAL, "centre") else "depth", per_sample(edge)
+        if kind == "pipe-circumferential":
+            yield from fault(key, cracks.half_length >= edge, "must be less than half the way round the pipe")
+        else:
+            yield from fault(key, cracks.half_length >= edge, "puts the crack's tip outside the plate's width")
+            outside = np.abs(cracks.position) + cracks.half_length > edge
+            cause = "puts the crack outside the plate's width (it is measured from the middle)"
+            yield from fault("position", outside, cause)
+    if "cracks.count" in values:
+        count = values["cracks.count"]
+        wrong = (count != np.round(count)) | (count > cracks.depth.shape[1])
+        yield Fault("cracks.count", wrong, "must be a whole number, no more than the cracks given")

@@ -1,0 +1,113 @@
+"""Stresses that differ from place to place: through the wall, and along the weld."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from crackgrow.case.arrays import Array
+from crackgrow.case.numbers import Number, Quantity, Strength
+from crackgrow.case.section import Section
+from crackgrow.case.values import Values, check_keys
+from crackgrow.errors import InputError
+
+MOST_KNOTS, _MOST_COEFFICIENTS = 2000, 9
+Coefficients = Annotated[list[Annotated[Number, Quantity("MPa")]], Field(min_length=1, max_length=_MOST_COEFFICIENTS)]
+_CAUSES = ("membrane", "pressure", "force", "moment")
+
+
+def _check_table(places: Any, numbers: Any, names: tuple[str, str]) -> None:
+    both = " and ".join(names)
+    if places is None or numbers is None:
+        raise ValueError(f"{both} go together")
+    if places.ndim != 1 or places.shape != numbers.shape or not 2 <= len(places) <= MOST_KNOTS:
+        raise ValueError(f"{both} must be lists of equal length, with 2 to {MOST_KNOTS:,} numbers")
+    if np.any(np.diff(places) <= 0):
+        raise ValueError(f"{names[0]} must rise")
+
+
+def _check_through_wall(depths: Any, stresses: Any, name: str) -> None:
+    _check_table(depths, stresses, ("depths", name))
+    if depths[0] != 0:
+        raise ValueError("depths must begin at 0, the cracked surface")
+
+
+class Profile(Section):
+    """The range of stress through the uncracked wall: straight between `depths`, or a polynomial in depth/thickness.
+
+    It is a load of its own, unless one of the last four keys gives the load that causes it. It then stands for that
+    kind of load, in proportion.
+    """
+
+    depths: Array | None = None
+    ranges: Array | None = None
+    coefficients: Coefficients | None = None
+    membrane: Annotated[Number, Quantity("MPa", above=0)] | None = None
+    pressure: Annotated[Number, Quantity("MPa", above=0)] | None = None
+    force: Annotated[Number, Quantity("N", above=0)] | None = None
+    moment: Annotated[Number, Quantity("N*mm", above=0)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.depths is None and self.ranges is None) == (self.coefficients is None):
+            raise ValueError("give depths and ranges, or a file, or coefficients")
+        if self.coefficients is None:
+            _check_through_wall(self.depths, self.ranges, "ranges")
+        if sum(getattr(self, cause) is not None for cause in _CAUSES) > 1:
+            raise ValueError(f"give only one of {', '.join(_CAUSES)}")
+        return self
+
+    @property
+    def kind(self) -> str:
+        """The kind of load that it belongs to."""
+        return next((cause for cause in _CAUSES if getattr(self, cause) is not None), "profile")
+
+
+class ResidualProfile(Section):
+    """Residual stress through the wall: a table, a polynomial in depth/thickness, or that of a kind of weld.
+
+    `direction` is that of the stress, which is across the crack. `yield_strength` is the weld metal's.
+    """
+
+    depths: Array | None = None
+    stresses: Array | None = None
+    coefficients: Coefficients | None = None
+    weld: Literal["girth", "seam", "t-joint", "nozzle", "branch"] | None = None
+    direction: Literal["transverse", "along"] = "transverse"
+    yield_strength: Strength | None = None
+    heat_input: Annotated[Number, Quantity("J/mm", above=0, usual=(100, 2e4))] | None = None
+    scale: Annotated[Number, Quantity()] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        is_table = self.depths is not None or self.stresses is not None
+        if is_table + (self.coefficients is not None) + (self.weld is not None) != 1:
+            raise ValueError("give one of: depths and stresses, a file, coefficients, or weld")
+        if is_table:
+            _check_through_wall(self.depths, self.stresses, "stresses")
+        if self.direction == "along" and self.weld in (None, "t-joint"):
+            raise ValueError('direction = "along" needs a weld that has such a profile: girth, seam, nozzle or branch')
+        return self
+
+
+class Along(Section):
+    """Factors on the load at positions along the weld. It is straight between them, and the ends hold beyond."""
+
+    positions: Array
+    factors: Array
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_table(self.positions, self.factors, ("positions", "factors"))
+        if np.any(self.factors < 0):
+            raise ValueError("factors must be at least 0")
+        return self
+
+
+def check_residual(profile: ResidualProfile, values: Values) -> None:
+    """A weld's profile needs its strength."""
+    table, is_girth = "load.residual_profile", (profile.weld, profile.direction) == ("girth", "transverse")
+    owner = f"the {profile.weld} weld's {profile.direction} profile" if profile.weld else "a given profile"
+    check_keys(values, table, owner, "heat_input" * is_girth, "scale" + " yield_strength" * bool(profile.weld))
+    if profile.weld and not values.keys() & {f"{table}.yield_strength", "material.yield_strength"}:
+        raise InputError(f"{table}.yield_strength: give the weld's, or material.yield_strength")

@@ -1,0 +1,87 @@
+"""A crack, what it feels from the rest of its row, and the points of its front."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.formulas.newman_raju import UnitK
+
+
+class Crack(NamedTuple):
+    """A depth and the positions of two tips; or the rates of these. A through crack has depth = half length."""
+
+    depth: Real
+    left: Real
+    right: Real
+
+    @property
+    def half_length(self) -> Real:
+        """c."""
+        return (self.right - self.left) * 0.5
+
+    @property
+    def centre(self) -> Real:
+        """Its position."""
+        return (self.right + self.left) * 0.5
+
+    def relative_speed(self, rates: "Crack") -> Real:
+        """The fastest point's rate over its size: a at the deepest point, c at a tip."""
+        return np.maximum(rates.depth / self.depth, np.maximum(rates.right, -rates.left) / self.half_length)
+
+
+def outward(advances: list[Real]) -> Crack:
+    """The signed changes of a crack, from the advances of its one, two or three points."""
+    left, right = advances[1:] if len(advances) == 3 else advances[-1:] * 2
+    return Crack(advances[0], -left, right)
+
+
+class Marks(NamedTuple):
+    """What a crack keeps as it grows. A merged crack takes the larger of its parents' values of each."""
+
+    stress: Real = 1.0
+    # 1 once it has broken through the wall. Its depth is then the thickness.
+    through: Real = 0.0
+    # It lies in the planes whose offsets run from minus `below` to `above`.
+    below: Real = 0.0
+    above: Real = 0.0
+
+
+class Neighbour(NamedTuple):
+    """The crack that a tip faces."""
+
+    gap: Real
+    depth: Real
+    half_length: Real
+    through: Real = 0.0
+
+
+class Setting(NamedTuple):
+    """All that a crack's K and its limits depend on, besides its size."""
+
+    marks: Marks = Marks()
+    centre: Real = 0.0
+    alone: Real = True
+    # Sums over its row, of `Physics.shares`.
+    filled: Real = 0.0
+    lost: Real = 0.0
+    # The flaw that it makes with the cracks that are close to it, where those are judged as one.
+    flaw: tuple[Crack, Marks] | None = None
+    # The least clearance, over the smaller half length, to a crack that it may merge with and is not linked to.
+    loose: Real = np.inf
+
+
+class Point(NamedTuple):
+    """A point of a front."""
+
+    k: UnitK
+    at_surface: bool = False
+    # K under unit stress on the whole face, and under the residual stress. A weld toe raises neither.
+    uniform: Real = 0.0
+    residual: Real = 0.0
+    # See `Physics.tearing`.
+    relief: Real = 1.0
+
+    def times(self, factor: Real) -> "Point":
+        """With every K magnified."""
+        return Point(self.k.times(factor, factor), self.at_surface, self.uniform * factor, self.residual * factor)

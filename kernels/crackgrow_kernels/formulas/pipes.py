@@ -1,0 +1,125 @@
+"""Cracks in a pipe: K of surface and through-wall cracks, and reference stresses.
+
+t is the wall, u = a/t, and `radius` is that of the cracked surface.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real, kink
+from crackgrow_kernels.formulas import weight_functions
+from crackgrow_kernels.formulas.weight_functions import Deepest, Tip, roundness
+from crackgrow_kernels.interpolation import between
+
+# The a/c and the a/t at which each table has values.
+NODES = {
+    "pipe-axial": ((1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0), (0.0, 0.2, 0.4, 0.6, 0.8)),
+    "pipe-circumferential": ((0.0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0), (0.0, 0.1, 0.2, 0.4, 0.6, 0.8)),
+}
+# A node holds, for the deepest point and then the tips: Y0 over the plate's, Y1/Y0, and Y under a moment over Y0.
+NODE_SIZE = 6
+# The half angles over π at which a thin pipe's through-wall crack has values.
+THIN_ANGLES = tuple(i / 20 for i in range(11))
+LONGEST_AXIAL, WIDEST_THROUGH, WIDEST_SURFACE = 4.6, 0.55, 0.8
+
+
+def _cell(x: Real, nodes: list[float]) -> tuple[Real, Real]:
+    """The interval that holds x, and how far along it x is. The ends are held."""
+    cell, start, scale = 0.0, nodes[0], 1 / (nodes[1] - nodes[0])
+    for i, (low, high) in list(enumerate(pairwise(nodes)))[1:]:
+        cell, start, scale = (np.where(x > low, *pair) for pair in ((i, cell), (low, start), (1 / (high - low), scale)))
+    fraction = (x - start) * scale
+    return kink(cell), np.where(kink(fraction > 1), 1.0, np.where(kink(fraction < 0), 0.0, fraction))
+
+
+def surface_crack(kind: str, r: Real, u: Real, table: Callable[[Real, int], Real]) -> tuple[Deepest, Tip]:
+    """The plate's fit times tabulated ratios, which are linear in p and u². `table` reads an item of a node."""
+    ratios, depths = NODES[kind]
+    row, down = _cell(roundness(r), list(map(roundness, ratios)))
+    column, across = _cell(u * u, [depth**2 for depth in depths])
+    corner = (row * len(depths) + column) * NODE_SIZE
+
+    def ratio(item: int) -> Real:
+        starts = item, item + len(depths) * NODE_SIZE
+        low, high = (between(table(corner, start), table(corner, start + NODE_SIZE), across) for start in starts)
+        return between(low, high, down)
+
+    deepest, tip = (point.y0 * ratio(3 * i) for i, point in enumerate(weight_functions.plate(r, u)))
+    return Deepest(deepest, deepest * ratio(1), deepest * ratio(2)), Tip(tip, tip * ratio(4), tip * ratio(5))
+
+
+def axial_through(length: Real) -> Real:
+    """Y of Code Case N-513 for c/√(Rm·t). Past the end of its range it rises in proportion."""
+    x = np.where(kink(length > LONGEST_AXIAL), LONGEST_AXIAL, length)
+    return (1 + x * (0.072449 + x * (0.64856 + x * (-0.2327 + x * (0.038154 - 0.0023487 * x))))) * length / x
+
+
+def circumferential_through(angle: Real, thinness: Real) -> tuple[Real, Real]:
+    """Zahoor's Y in tension and in global bending, for the half angle over π and Rm/t."""
+    z = np.maximum(np.where(thinness <= 10, 0.125 * thinness - 0.25, 0.4 * thinness - 3), 0.375) ** 0.25
+    low, high = angle**1.5, angle**4.24
+    return 1 + z * (5.3303 * low + 18.73 * high), 1 + z * (4.5967 * low + 2.6422 * high)
+
+
+def thin_circumferential_through(angle: Real, thinness: Real, table: Callable[[Real, int], Real]) -> list[Real]:
+    """The same times a tabulated ratio, for pipes that are thinner than that formula reaches."""
+    cell, fraction = _cell(angle, list(THIN_ANGLES))
+    fitted = circumferential_through(angle, thinness)
+    return [y * between(table(2 * cell, i), table(2 * cell, i + 2), fraction) for i, y in enumerate(fitted)]
+
+
+def _ligament(a: Real, c: Real, t: Real) -> Real:
+    """1 - α."""
+    return np.maximum(1 - a / t * c / (c + t), 1e-6)
+
+
+def _bulging(c: Real, t: Real, radius: Real) -> Real:
+    return np.sqrt(1 + 1.6 * c * c / (radius * t))
+
+
+def axial_reference_stress(a: Real, c: Real, t: Real, radius: Real, membrane: Real, bending: Real) -> Real:
+    """A surface crack, after BS 7910."""
+    u = np.minimum(a / t, 1 - 1e-6)
+    return 1.2 * membrane * (1 - u / _bulging(c, t, radius)) / (1 - u) + 2 * abs(bending) / (
+        3 * _ligament(a, c, t) ** 2
+    )
+
+
+def embedded_bulging(a: Real, c: Real, t: Real, radius: Real) -> Real:
+    """What the form above multiplies the membrane stress by, for a surface crack as high as an embedded flaw."""
+    return axial_reference_stress(2 * a, c, t, radius, 1.0, 0.0)
+
+
+def axial_reference_stress_api(a: Real, c: Real, t: Real, inner_radius: Real, membrane: Real, bending: Real) -> Real:
+    """A surface crack, after API 579."""
+    left, shell = _ligament(a, c, t), (1.818 * c) ** 2 / (inner_radius * a)
+    bulging = np.sqrt((1.02 + 0.4411 * shell + 0.006124 * shell**2) / (1 + 0.02642 * shell + 1.533e-6 * shell**2))
+    surface = 1 / (1 - np.pi / 4 * np.minimum(a / t, 1.0) * (1 - 1 / bulging))
+    bent = (1 - 20 * (a / (2 * c)) ** 0.75 * (1 - left) ** 3) * bending
+    return (bent + np.sqrt(bent**2 + 9 * (surface * membrane * left**2) ** 2)) / (3 * left**2)
+
+
+def axial_through_reference_stress(c: Real, t: Real, inner_radius: Real, membrane: Real, bending: Real) -> Real:
+    """After BS 7910, for a long pipe."""
+    return 1.2 * _bulging(c, t, inner_radius) * membrane + 2 / 3 * abs(bending)
+
+
+def _sine(angle: Real) -> Real:
+    """Up to π, since a kernel's own sine stops at π/2."""
+    return np.sin(np.minimum(angle, np.pi - angle))
+
+
+def circumferential_reference_stress(a: Real, c: Real, t: Real, radius: Real, membrane: Real, bending: Real) -> Real:
+    """A surface crack, after BS 7910. The membrane stress includes that of the global moment."""
+    u, angle = np.minimum(a / t, 1 - 1e-6), np.minimum(c / radius, np.pi)
+    net = (np.pi * (1 - u) + 2 * u * _sine(angle)) / ((1 - u) * (np.pi - u * angle))
+    return membrane * net + 2 * abs(bending) / (3 * _ligament(a, c, t) ** 2)
+
+
+def circumferential_through_reference_stress(angle: Real, membrane: Real, bending: Real) -> Real:
+    """Collapse in tension, for a half angle. Taking the global moment's stress as tension is on the safe side."""
+    angle = np.minimum(angle, np.pi)
+    left = np.maximum(np.pi - angle - 2 * np.arcsin(_sine(angle) / 2), 1e-9)
+    return np.pi * membrane / left + 2 / 3 * abs(bending)

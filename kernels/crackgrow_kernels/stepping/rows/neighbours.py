@@ -1,0 +1,174 @@
+"""Finds the crack that each tip feels, and writes what it does to FELT."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.cracks import Neighbour
+from crackgrow_kernels.formulas.interaction_3d import Factors
+from crackgrow_kernels.model import Model
+from crackgrow_kernels.simd.flow import Variable, repeat, when_any
+from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.stepping.rows import layout
+from crackgrow_kernels.stepping.rows.pairs import LEFT_SIDE, RIGHT_SIDE, SIDES, largest_size, pairs
+from crackgrow_kernels.stepping.rows.slots import Slots, each
+from crackgrow_kernels.stepping.view import View
+
+# A crack of length N at a gap g raises K at a tip no more than it would at a speck's, and no less than it would at a
+# speck's from further away by this part of the tip's own crack's length.
+_SCREENING = 0.26
+# The near factor in three dimensions is at most this many times a speck's, times a/(a + g).
+_MOST_IN_3D = 2.8
+
+
+def _used(model: Model) -> tuple[bool, ...]:
+    """Which of the `Factors` can differ from 1."""
+    return model.interaction, model.three_d, model.three_d or (model.complete and "through" in model.marks)
+
+
+def felt_at(slots: Slots, side: int) -> Factors:
+    """As last written."""
+    rows = range(layout.FELT + 3 * side, layout.FELT + 3 * side + 3)
+    return Factors(*(slots.scratch[row] if used else 1.0 for row, used in zip(rows, _used(slots.model), strict=True)))
+
+
+def _write(slots: Slots, side: int, factors: Factors, only: Any) -> None:
+    for i, (factor, used) in enumerate(zip(factors, _used(slots.model), strict=True)):
+        if used:
+            slots.scratch[layout.FELT + 3 * side + i] = np.where(only, factor, 1.0)
+
+
+def _next_to(slots: Slots, side: int) -> Neighbour:
+    other, before = slots.shifted(2 * side - 1), slots.shifted(side - 1)
+    gap = np.where(before.linked, before.scratch[layout.SIZE + 2], np.inf)
+    return Neighbour(gap, *other.sizes, other.marks.through)
+
+
+def faced(slots: Slots, side: int) -> Neighbour:
+    """The crack that gives a tip its factor. Only a model whose rates jump keeps that. The gap may be inf."""
+    if not (slots.model.complete or slots.model.is_scattered):
+        return _next_to(slots, side)
+    return Neighbour(*(slots.scratch[layout.FACED + 4 * side + i] for i in range(4)))
+
+
+def _face(slots: Slots, side: int, neighbour: Neighbour, only: Any = True) -> None:
+    for i, value in enumerate(neighbour if slots.model.jumps else ()):
+        slots.scratch.put(layout.FACED + 4 * side + i, value, only)
+
+
+def _feel_next(slots: Slots) -> None:
+    """The two tips of a gap share most of the work."""
+    physics, gap, ends = slots.physics, slots.scratch[layout.SIZE + 2], (slots, slots.next)
+    planes = physics.facing(2 * slots.sizes[1], gap, 2 * slots.next.sizes[1])
+    for own, other, side, plane in zip(ends, ends[::-1], (RIGHT_SIDE, LEFT_SIDE), planes, strict=True):
+        neighbour = Neighbour(gap, *other.sizes, other.marks.through)
+        _write(own, side, physics.felt(*own.sizes, own.marks.through, neighbour, plane), slots.linked)
+
+
+def _try(slots: Slots, side: int, neighbour: Neighbour, only: Any) -> None:
+    """Keeps each of this neighbour's factors that is the highest so far."""
+    with when_any(only):
+        held, found = felt_at(slots, side), slots.physics.felt(*slots.sizes, slots.marks.through, neighbour)
+        _face(slots, side, neighbour, only & (found.near > held.near))
+        _write(slots, side, Factors(*(np.where(only & (y > x), y, x) for x, y in zip(held, found, strict=True))), True)
+
+
+class _Search:
+    """One side's search for a stronger crack than the next, by the through cracks' factor.
+
+    Further along, a crack with a higher ratio of length to gap is sure to be stronger. So the best so far is only held,
+    and its factor is worked out at the end. Few others come so near it that theirs must be too.
+    """
+
+    def __init__(self, slots: Slots, side: int) -> None:
+        self._slots, self._side, next_one = slots, side, _next_to(slots, side)
+        factor = np.maximum(felt_at(slots, side).near, 1.0)
+        # A speck would feel this factor from a crack of this half length at a gap of 1.
+        self._size = Variable(0.5 * ((factor + np.sqrt(factor * factor - 1)) ** 2 - 1))
+        self._gap, self._screened = Variable(working(1.0)), Variable(working(1.0))
+        self._passed = Variable(np.maximum(next_one.gap, 0.0) + 2 * next_one.half_length)
+        _face(slots, side, next_one)
+
+    def look(self, distance: Any, longest: Real) -> Any:
+        """At the crack so many slots away. Gives the lanes in which one beyond it could still be stronger."""
+        slots, sign = self._slots, 2 * self._side - 1
+        other = slots.shifted(distance * sign)
+        gap, size = self._passed.get() + other.shifted(-self._side).scratch[layout.APART], other.sizes[1]
+        self._passed.set(gap + 2 * size)
+        held = self._size.get() * gap
+        stronger = size * self._gap.get() > held
+        _try(slots, self._side, Neighbour(gap, 0.0, size), ~stronger & (size * self._screened.get() > held))
+        screened = gap + 2 * _SCREENING * slots.sizes[1]
+        for variable, value in (self._size, size), (self._gap, gap), (self._screened, screened):
+            variable.set(value, only=stronger)
+        return longest * self._screened.get() > self._size.get() * self._passed.get()
+
+    def finish(self) -> None:
+        """Works out the factor of the one that is held."""
+        found = self._screened.get() > self._gap.get()
+        _try(self._slots, self._side, Neighbour(self._gap.get(), 0.0, self._size.get()), found)
+
+
+def _feel_strongest_in_line(view: View) -> None:
+    longest = largest_size(view, layout.SIZE + 1)
+    for slots in each(view):
+        searches = [_Search(slots, side) for side in SIDES]
+        with repeat(view.planned(layout.WIDEST)) as (leave_if, turn):
+            left, right = (search.look(turn + 2, longest()) for search in searches)
+            leave_if((left | right).none())
+        for search in searches:
+            search.finish()
+
+
+def _may_be_stronger(slots: Slots, side: int, neighbour: Neighbour) -> Any:
+    """By a speck's factor, which is under 1 + (c/g)²/2."""
+    held, (gap, depth, size, _) = felt_at(slots, side), neighbour
+    most = 0.5 * (size / gap) ** 2
+    if "through" in slots.model.marks:
+        return most > np.minimum(held.near, np.minimum(held.far, held.deepest if slots.model.three_d else np.inf)) - 1
+    if not slots.model.three_d:
+        return most > held.near - 1
+    least = np.minimum((held.near - 1) / _MOST_IN_3D, np.minimum(held.deepest, held.far) - 1)
+    return (gap <= 0) | (most * depth > least * (depth + gap))
+
+
+def _feel_strongest(slots: Slots, deepest: Callable[[], Real], longest: Callable[[], Real]) -> None:
+    def beyond(side: int, gap: Real) -> Any:
+        return (gap > 0) & ~_may_be_stronger(slots, side, Neighbour(gap, deepest(), longest()))
+
+    for pair in pairs(slots, beyond):
+        for side, (seen, neighbour, _, _) in enumerate(pair.sides):
+            _try(slots, side, neighbour, seen & ((neighbour.gap <= 0) | _may_be_stronger(slots, side, neighbour)))
+
+
+def _feel_nearest(slots: Slots) -> None:
+    nearest = [[Variable(working(x)) for x in (np.inf, 1.0, 1.0, 0.0)] for _ in SIDES]
+    for pair in pairs(slots, lambda *_: False):
+        for held, (seen, neighbour, _, _) in zip(nearest, pair.sides, strict=True):
+            nearer = seen & (neighbour.gap < held[0].get())
+            for variable, value in zip(held, neighbour, strict=True):
+                variable.set(value, only=nearer)
+    for side, held in enumerate(nearest):
+        _try(slots, side, Neighbour(*(variable.get() for variable in held)), held[0].get() < np.inf)
+
+
+def feel(view: View) -> None:
+    """From SIZE."""
+    model = view.model
+    if not (model.is_scattered or (model.complete and any(_used(model)[1:]))):
+        for slots in each(view, view.width):
+            _feel_next(slots)
+        if model.complete:
+            _feel_strongest_in_line(view)
+        return
+    deepest, longest = (largest_size(view, layout.SIZE + i) for i in (0, 1))
+    for slots in each(view):
+        for side in SIDES:
+            _write(slots, side, Factors(1.0, 1.0, 1.0), True)
+            _face(slots, side, Neighbour(np.inf, 1.0, 1.0))
+        if model.complete:
+            _feel_strongest(slots, deepest, longest)
+        else:
+            _feel_nearest(slots)

@@ -1,0 +1,128 @@
+"""From the cracks in TRIAL to each one's `Setting`, and the factors by which its neighbours raise its K."""
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.cracks import Crack, Marks, Setting
+from crackgrow_kernels.formulas.interaction import GAP_LIMITS
+from crackgrow_kernels.physics import raised
+from crackgrow_kernels.simd.flow import Variable, count_to, lanes_at_a_time, repeat
+from crackgrow_kernels.simd.lanes import widen, working
+from crackgrow_kernels.stepping.rows import layout, neighbours
+from crackgrow_kernels.stepping.rows.pairs import SIDES, largest_size, pairs, shifted
+from crackgrow_kernels.stepping.rows.slots import Slots, each, planned_blocks
+from crackgrow_kernels.stepping.view import View
+
+
+def factors(slots: Slots) -> list[Real]:
+    """M at the deepest point and the two tips."""
+    return raised(*(neighbours.felt_at(slots, side) for side in SIDES))
+
+
+def setting_of(slots: Slots, crack: Crack) -> Setting:
+    """As last written."""
+    model, scratch = slots.model, slots.scratch
+    found = Setting(slots.marks, crack.centre, slots.alone, scratch[layout.SUMS], scratch[layout.SUMS + 1])
+    if model.combines:
+        marks = slots.view.used(Marks(working(scratch[layout.FLAW + 3]), scratch[layout.FLAW + 4]))
+        found = found._replace(flaw=(scratch.crack(layout.FLAW), marks))
+    return found._replace(loose=scratch[layout.LOOSE]) if model.is_scattered else found
+
+
+def _size_up(view: View) -> None:
+    for slots in each(view):
+        crack = slots.scratch.crack(layout.TRIAL)
+        slots.scratch.write(layout.SIZE, (crack.depth, crack.half_length))
+        if view.model.many:
+            gap = slots.scratch[layout.SIZE + 2] = working(slots.next.scratch[layout.TRIAL + layout.LEFT] - crack.right)
+        if view.model.many and view.model.complete:
+            slots.scratch[layout.APART] = np.where(slots.scratch[layout.AFTER] > 0, np.maximum(gap, 0.0), np.inf)
+
+
+def _sum_rows(view: View) -> None:
+    """One slot at a time, so that a row's sums do not depend on where it lies."""
+    rows = [layout.SUMS, layout.SUMS + 1][: 1 + view.model.has_net_section]
+    for slots in each(view):
+        slots.scratch.write(layout.SUMS, slots.physics.shares(*slots.sizes, slots.marks.through))
+    start, blocks = planned_blocks(view)
+    first, count = Slots.at(view, view.planned(start)), blocks * layout.BLOCK
+    with lanes_at_a_time(1):
+        totals = [Variable(working(0.0)) for _ in rows]
+        for place in count_to(count):
+            own = first.shifted(place).scratch
+            for row, total in zip(rows, totals, strict=True):
+                total.set(own[row] + np.where(own[layout.BEFORE] > 0, total.get(), 0.0))
+                own[row] = total.get()
+        for place in count_to(count):
+            own = first.shifted(count + place * -1 + -1).scratch
+            for row, total in zip(rows, totals, strict=True):
+                total.set(own[row], only=own[layout.AFTER] == 0)
+                own[row] = total.get()
+
+
+def _flaw(slots: Slots) -> list[Real]:
+    return [slots.scratch[layout.FLAW + i] for i in range(5)]
+
+
+def _combine(view: View) -> None:
+    """Each crack takes in the flaws of those that are close to it, until none changes."""
+    rule, (deepest, longest) = GAP_LIMITS[view.model.combination], (largest_size(view, layout.SIZE + i) for i in (0, 1))
+    for slots in each(view):
+        slots.scratch.write(layout.FLAW, (*slots.scratch.crack(layout.TRIAL), *slots.marks[:2]))
+    with repeat(view.planned(layout.WIDEST)) as (leave_if, _), lanes_at_a_time(layout.STRIP):
+        changes = Variable(0.0)
+        for slots in each(view):
+            own, held = slots.scratch.crack(layout.TRIAL), [Variable(x) for x in _flaw(slots)]
+            for pair in pairs(slots, lambda _, gap: gap > rule(*slots.sizes, deepest(), longest())):  # noqa: B023
+                for seen, (gap, depth, size, _), shift, _ in pair.sides:
+                    theirs = [*shifted(Crack(*_flaw(pair.other)[:3]), shift), *_flaw(pair.other)[3:]]
+                    for i, (variable, value) in enumerate(zip(held, theirs, strict=True)):
+                        outer = np.minimum if i == layout.LEFT else np.maximum
+                        variable.set(outer(variable.get(), value), only=seen & (gap <= rule(*slots.sizes, depth, size)))
+            found = [variable.get() for variable in held]
+            if view.model.is_ring:
+                # A flaw that closes the ring would go round for ever. Any that is longer than the ring counts as that.
+                found[1:3] = (
+                    np.maximum(found[1], own.right - 2 * slots.p.edge),
+                    np.minimum(found[2], own.left + 2 * slots.p.edge),
+                )
+            for new, old in zip(found, _flaw(slots), strict=True):
+                changes.set(1.0, only=abs(new - old) > 1e-9)
+            slots.scratch.write(layout.FLAW, found)
+        leave_if((changes.get() > 0).none())
+
+
+def _find_loose(slots: Slots) -> None:
+    rule, least = GAP_LIMITS[slots.model.coalescence], Variable(working(np.inf))
+    for pair in pairs(slots, lambda *_: False):
+        for seen, (gap, depth, size, _), _, linked in pair.sides:
+            clearance = (gap - rule(*slots.sizes, depth, size)) / np.minimum(slots.sizes[1], size)
+            least.set(np.minimum(least.get(), clearance), only=seen & ~linked)
+    slots.scratch[layout.LOOSE] = least.get()
+
+
+def survey_rows(view: View) -> None:
+    """For the planned blocks. In a wide model, every slot of their rows must have its TRIAL."""
+    model = view.model
+    whole = view.with_size(view.planned(layout.WHOLE)) if model.is_wide else view
+    _size_up(whole)
+    with lanes_at_a_time(layout.STRIP):
+        if model.feels_edges or model.has_net_section:
+            _sum_rows(whole)
+        if model.combines:
+            _combine(whole)
+        for slots in each(view) if model.is_scattered else ():
+            _find_loose(slots)
+        if model.interaction:
+            neighbours.feel(view)
+
+
+def note(view: View) -> None:
+    """Writes NOTED, for the history."""
+    for slots in each(view):
+        crack = slots.scratch.crack(layout.TRIAL)
+        setting = setting_of(slots, crack)
+        flaw, marks = setting.flaw or (Crack(np.nan, np.nan, np.nan), Marks())
+        slots.scratch.write(
+            layout.NOTED, map(widen, (*factors(slots), setting.filled, setting.lost, *flaw, *marks[:2]))
+        )
