@@ -33,6 +33,7 @@ def is_plain(model: Model) -> bool:
     """A surface crack under a power law, with no threshold to magnify an error in K and at most a simple fit of Mk."""
     smooth = model.law in POWER_LAWS and "threshold" not in model.given and model.loading != "weibull"
     smooth = smooth and model.solution == "closed" and not model.feels_residual and not model.table_sizes.along
+    smooth = smooth and not model.is_scattered
     return smooth and model.geometry == "surface" and model.weld in ("none", "dijkstra") and not model.toughness_stops
 
 

@@ -16,7 +16,7 @@ from crackgrow_kernels.stepping.job import CRACK_ROWS, LINK
 from crackgrow_kernels.stepping.scalar import inlined
 
 # The order is made again when a pair that is not linked has come this near, in half lengths, or twice as near as now.
-_NEAR = 0.2
+_NEAR, _TOUCHING = 0.2, 1e-9
 _BELOW, _ABOVE = CRACK_ROWS.index("below"), CRACK_ROWS.index("above")
 _NONE = -1
 
@@ -87,8 +87,10 @@ def _regroup(cracks: Any, counts: Any, rules: Any, order: Any, loosest: Any, nea
         for first in range(count):
             for second in range(count):
                 size = 0.5 * min(own[2, first] - own[1, first], own[2, second] - own[1, second])
-                if nearest[1, first] != second:
-                    loosest[sample] = min(loosest[sample], _clearance(own, first, second, rules[sample])[0] / size)
+                clearance = _clearance(own, first, second, rules[sample])[0] / size
+                # A pair that overlaps ends the leg as soon as the linked ones have merged.
+                if nearest[1, first] != second and clearance > _TOUCHING:
+                    loosest[sample] = min(loosest[sample], clearance)
 
 
 @cache
@@ -107,4 +109,4 @@ def regroup(
     order, loosest = np.tile(np.arange(widest), (samples, 1)), np.full(samples, np.inf)
     arguments = cracks, counts, rules, order, loosest, np.empty((2, widest), np.int64), np.empty((2, widest))
     _compiled(tuple(map(numba.typeof, arguments)))(*arguments)
-    return order, np.clip(0.5 * loosest, 0.0, _NEAR)
+    return order, np.minimum(0.5 * loosest, _NEAR)

@@ -125,30 +125,31 @@ def _feel_strongest_in_line(view: View) -> None:
 def _may_be_stronger(slots: Slots, side: int, neighbour: Neighbour) -> Any:
     """By a speck's factor, which is under 1 + (c/g)²/2."""
     held, (gap, depth, size, _) = felt_at(slots, side), neighbour
+    gap = np.maximum(gap, 1e-9 * size)
     most = 0.5 * (size / gap) ** 2
     if "through" in slots.model.marks:
         return most > np.minimum(held.near, np.minimum(held.far, held.deepest if slots.model.three_d else np.inf)) - 1
     if not slots.model.three_d:
         return most > held.near - 1
     least = np.minimum((held.near - 1) / _MOST_IN_3D, np.minimum(held.deepest, held.far) - 1)
-    return (gap <= 0) | (most * depth > least * (depth + gap))
+    return most * depth > least * (depth + gap)
 
 
 def _feel_strongest(slots: Slots, deepest: Callable[[], Real], longest: Callable[[], Real]) -> None:
     def beyond(side: int, gap: Real) -> Any:
-        return (gap > 0) & ~_may_be_stronger(slots, side, Neighbour(gap, deepest(), longest()))
+        return ~_may_be_stronger(slots, side, Neighbour(gap, deepest(), longest()))
 
     for pair in pairs(slots, beyond):
-        for side, (seen, neighbour, _, _) in enumerate(pair.sides):
-            _try(slots, side, neighbour, seen & ((neighbour.gap <= 0) | _may_be_stronger(slots, side, neighbour)))
+        for side, facing in enumerate(pair.sides):
+            _try(slots, side, facing.neighbour, facing.felt & _may_be_stronger(slots, side, facing.neighbour))
 
 
 def _feel_nearest(slots: Slots) -> None:
     nearest = [[Variable(working(x)) for x in (np.inf, 1.0, 1.0, 0.0)] for _ in SIDES]
     for pair in pairs(slots, lambda *_: False):
-        for held, (seen, neighbour, _, _) in zip(nearest, pair.sides, strict=True):
-            nearer = seen & (neighbour.gap < held[0].get())
-            for variable, value in zip(held, neighbour, strict=True):
+        for held, facing in zip(nearest, pair.sides, strict=True):
+            nearer = facing.felt & (facing.neighbour.gap < held[0].get())
+            for variable, value in zip(held, facing.neighbour, strict=True):
                 variable.set(value, only=nearer)
     for side, held in enumerate(nearest):
         _try(slots, side, Neighbour(*(variable.get() for variable in held)), held[0].get() < np.inf)

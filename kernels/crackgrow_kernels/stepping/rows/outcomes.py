@@ -26,6 +26,7 @@ from crackgrow_kernels.stepping.rows.bench import (
     lesser,
     most_in_line,
     row,
+    write,
 )
 from crackgrow_kernels.stepping.rows.events import judge_new_crack, place_in_step, take_as_found
 from crackgrow_kernels.stepping.rows.omissions import RARELY, look_for_hidden
@@ -203,6 +204,9 @@ def after_survey(bench: Any, sample: Any) -> None:
                 sample.stop = stop if sample.stop == NONE else sample.stop
             elif events:
                 judge_new_crack(bench, sample, slot, sample.cycles + leads[slot])
+        elif sample.cycles == 0 and sample.whole:
+            # The rates of cracks that overlap must leave no trace.
+            write(bench, bench.present + at.SPAN_RATIO, slot, 0.0)
         leads[slot] = -1.0
     sample.renewed_first, sample.renewed_last = 0, NONE
     if bench.history_rows and sample.whole and sample.soonest > 0:

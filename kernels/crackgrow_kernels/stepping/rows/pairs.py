@@ -26,6 +26,11 @@ class Facing(NamedTuple):
     # Whether this is the gap that the two slots look after.
     linked: Any
 
+    @property
+    def felt(self) -> Any:
+        """A crack that overlaps and is not linked is about to be, and must not fling the tip away meanwhile."""
+        return self.seen & (self.linked | (self.neighbour.gap > 0))
+
 
 class Pair(NamedTuple):
     """The other crack's slots, and how the left and the right tip see it."""

@@ -151,6 +151,8 @@ def try_present(view: View) -> None:
     """Copies the cracks as they are to TRIAL."""
     for slots in each(view):
         slots.scratch.write(layout.TRIAL, slots.present.crack(layout.STATE))
+        # A prediction for some blocks moves one tip of the block after.
+        slots.scratch[layout.ADVANCE_BY + layout.LEFT] = 0.0
 
 
 def moving_points(slots: Slots) -> list[tuple[Slots, int]]:
