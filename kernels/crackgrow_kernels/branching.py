@@ -66,6 +66,21 @@ def choose(condition: Real, usual: Callable[[], tuple[Real, ...]], other: Callab
     return tuple(variable.get() for variable in chosen)
 
 
+@contextmanager
+def roughly(like: Real) -> Iterator[None]:
+    """For a small correction: a single-precision kernel may estimate quotients and roots, of positive numbers only."""
+    if not _on_lanes(like):
+        yield
+        return
+    from crackgrow_kernels.simd.emit import Target
+
+    Target.rough = True
+    try:
+        yield
+    finally:
+        Target.rough = False
+
+
 def fold(combine: Any, like: Real, count: int, term: Callable[[Any], Real]) -> Real:
     """Combines 0 with `term(i)` for each i under `count`, by `np.add` or `np.maximum`. A term is shaped as `like`."""
     if not _on_lanes(like):

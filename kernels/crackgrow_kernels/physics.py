@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels import fronts
-from crackgrow_kernels.branching import Real, bisect, kink
+from crackgrow_kernels.branching import Real, bisect, kink, roughly
 from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Point, Setting
 from crackgrow_kernels.formulas import interaction_3d, retardation
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips, outer_tip
@@ -73,7 +73,8 @@ class Physics:
         plane = self.facing(2 * c, gap, 2 * other.half_length)[0] if plane is None else plane
         found = Factors(plane, 1.0, 1.0)
         if model.three_d:
-            found = interaction_3d.factors(a, c, gap, other.depth, other.half_length, plane)
+            with roughly(a):
+                found = interaction_3d.factors(a, c, gap, other.depth, other.half_length, plane)
         if "through" in model.marks:
             found = found._replace(near=np.where(through + other.through > 0, plane, found.near))
             if model.complete:

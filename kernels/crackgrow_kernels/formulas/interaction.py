@@ -48,6 +48,16 @@ def facing_tips(
     return (1 - (1 - right_open) * shared) / np.sqrt(right_open), (1 - (1 - left_open) * shared) / np.sqrt(left_open)
 
 
+def distant_tip(own: Real, gap: Real, other: Real) -> tuple[Real, Real]:
+    """The first of `facing_tips` by one of Landen's steps, which is quicker; and whether that is good to 1e-6."""
+    both, other_open = (own + gap) * (other + gap), gap * (own + gap)
+    root, whole = np.sqrt(other_open + gap * other), np.sqrt(both)
+    k = own * other / (whole + root) ** 2
+    square = k * k
+    shared = 0.5 + k * (1 / 4 + square * (1 / 32 + square * (1 / 64 + square * (41 / 4096 + square * 0.0085))))
+    return (gap + other * (1 - shared)) / np.sqrt(gap * (gap + other)), k < 0.5
+
+
 def outer_tip(own: Real, gap: Real, other: Real, ratio: Callable[[Real], Real] = elliptic_ratio) -> Real:
     """M at the tip of a through crack that faces away from its neighbour."""
     own_open, other_open = gap / (own + gap), gap / (other + gap)

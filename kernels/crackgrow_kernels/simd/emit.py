@@ -15,6 +15,9 @@ class Target:
     # The lanes in the vectors being written, and the precision that the kernel works in.
     width: int = 0
     real: Any = DOUBLE
+    # Whether quotients and roots may be estimated: see `branching.roughly`.
+    rough: bool = False
+    has_avx512: bool = False
 
 
 def vector(element: Any = DOUBLE) -> Any:
@@ -48,3 +51,15 @@ def intrinsic(name: str, *arguments: Any) -> Any:
         Target.builder.module, ir.FunctionType(kind, [kind] * len(arguments)), name
     )
     return Target.builder.call(function, arguments)
+
+
+def estimate(name: str, x: Any) -> Any:
+    """ "rcp14" or "rsqrt14" of a vector, which are good to 6e-5; or None where they may not be used."""
+    if not (Target.rough and Target.has_avx512 and x.type.element == SINGLE and Target.width in (16, 32)):
+        return None
+    b, register, mask = Target.builder, ir.VectorType(SINGLE, 16), ir.IntType(16)
+    kind = ir.FunctionType(register, [register, register, mask])
+    function = cgutils.get_or_insert_function(b.module, kind, f"llvm.x86.avx512.{name}.ps.512")
+    halves = [ir.VectorType(INT32, 16)(list(range(i, i + 16))) for i in range(0, Target.width, 16)]
+    parts = [b.call(function, [b.shuffle_vector(x, x, half), register(None), mask(-1)]) for half in halves]
+    return b.shuffle_vector(parts[0], parts[-1], vector(INT32)(list(range(Target.width))))

@@ -16,7 +16,7 @@ import numpy as np
 from llvmlite import ir
 
 from crackgrow_kernels.simd import elementary
-from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target, constant, converted, intrinsic
+from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target, constant, converted, estimate, intrinsic
 
 
 class _Traced:
@@ -147,7 +147,14 @@ def _divide(x: Any, y: Any) -> Any:
         return 0.0
     if y.inverse:
         return _multiply(x, y.inverse())
+    if inverse := estimate("rcp14", y.value):
+        return _multiply(x, Lanes(inverse))
     return Lanes(Target.builder.fdiv(*_alike(x, y)), log2=_derived_log(lambda p, q: p - q, x, y))
+
+
+def _sqrt(x: Any) -> Any:
+    inverse = estimate("rsqrt14", x.value)
+    return _multiply(x, Lanes(inverse)) if inverse else Lanes(intrinsic("sqrt", x.value))
 
 
 def _log2(x: Any) -> Any:
@@ -237,7 +244,7 @@ _UFUNCS: dict[np.ufunc, Callable[..., Any]] = {
     # A NaN in the first argument comes through.
     np.minimum: lambda x, y: where(_comparison("<")(y, x), y, x),
     np.maximum: lambda x, y: where(_comparison(">")(y, x), y, x),
-    np.sqrt: lambda x: Lanes(intrinsic("sqrt", x.value)),
+    np.sqrt: _sqrt,
     np.floor: lambda x: Lanes(intrinsic("floor", x.value)),
     np.exp2: _exp2,
     np.log2: _log2,

@@ -18,6 +18,7 @@ def _write(model: Model, width: int, builder: Any, routine: Any, *arguments: Any
     from crackgrow_kernels.stepping.view import View
 
     Target.builder, Target.width, Target.real = builder, width, SINGLE if model.single_precision else DOUBLE
+    Target.has_avx512 = caching.has_avx512()
     view = View(model, width, *arguments)
     for code, body in (rows if model.in_rows else lanes).routines(view).items():
         with builder.if_then(builder.icmp_signed("==", routine, INT64(code))):

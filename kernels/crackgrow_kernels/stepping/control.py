@@ -25,8 +25,9 @@ _SINGLE_PRECISION_RTOL = 1e-4
 ARREST_RTOL = 1e-5
 # Merges are taken in this many rtol of the life ahead, for a plain model and for any other, and never more than this.
 _REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
-# Likewise where a merge can at once bring another crack to fracture.
-_SHORT_REACH = 0.3
+# Likewise where a merge hastens tips far from it, and where it can at once bring another crack to fracture.
+_COMPLETE_REACH, _SHORT_REACH = 3.5, 0.3
+_FELT_SLOTS = 12
 
 
 def is_plain(model: Model) -> bool:
@@ -35,6 +36,11 @@ def is_plain(model: Model) -> bool:
     smooth = smooth and model.solution == "closed" and not model.feels_residual and not model.table_sizes.along
     smooth = smooth and not model.is_scattered
     return smooth and model.geometry == "surface" and model.weld in ("none", "dijkstra") and not model.toughness_stops
+
+
+def felt_slots(model: Model) -> int:
+    """How many cracks to each side of a merge have their rates changed enough by it to be given them afresh."""
+    return _FELT_SLOTS if model.complete and model.interaction else int(model.three_d)
 
 
 def single_precision_serves(model: Model, rtol: Real) -> bool:
@@ -51,6 +57,7 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
         # Many small jumps, which are not followed one by one, add up.
         error = (0.6 if plain and model.weld == "none" else 0.15 if model.jump_keys else 0.25) * rtol
         reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH
+        reach = min(reach, _COMPLETE_REACH) if model.complete else reach
         return {
             "step_error": error,
             "first_step": (1.6 if plain else 0.7) * np.sqrt(error),

@@ -37,7 +37,7 @@ BENCH = _record(
     # The addresses of the vector routines and of their arguments.
     "routines plan work levels tables "
     # The model: its method, precision and stops. `jumps` says whether it writes RETRY and HOPE.
-    "method single points stop_codes stops ranges jumps meet_at_tips wide watched "
+    "method single points stop_codes stops ranges jumps meet_at_tips wide watched felt_slots "
     # The length of a row, and the first row of the present area and of the other.
     "stride present spare "
     # The addresses of the job's arrays and of the outcome's, or 0 for one that is not wanted; and their sizes.

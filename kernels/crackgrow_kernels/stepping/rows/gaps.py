@@ -21,7 +21,7 @@ from crackgrow_kernels.stepping.rows.slots import Area, Slots
 # A step leaves at least this part of a gap, so that the rates stay finite.
 _LEAST_LEFT = 0.05
 # M steepens as a gap closes, so the rest of it goes by a higher power than the last step showed.
-_DRIFT = 0.1
+_DRIFT, _DRIFT_3D = 0.1, 0.2
 # Under this power M has yet to take hold, and the time left is less sure: only this part of the horizon applies.
 _ASYMPTOTIC_POWER, _EARLY_REACH = 1.6, 0.3
 # A tip is sure to close its gap if that is this many √rtol of its half length, or if M is already this high.
@@ -73,6 +73,17 @@ def touching(slots: Slots, first: Crack, second: Crack) -> Any:
     return slots.physics.clearance(first, second) <= _RESOLUTION * (abs(first.left) + abs(second.right))
 
 
+def steepness(slots: Slots, tip: int) -> Real:
+    """About how fast the logarithm of a tip's rate rises as that of its gap falls, from M and the law's exponent."""
+    factor = slots.scratch[layout.FROM_NEXT + tip] if slots.model.complete else factor_at(slots, tip)
+    return (slots.p.m if "m" in slots.p else 3.0) * 0.42 * (factor - 1) / (factor - 0.7)
+
+
+def _highest_power(slots: Slots) -> Real:
+    """A merge elsewhere makes rates jump, which must not be taken for the gap's own doing."""
+    return np.minimum(1 + 1.2 * np.maximum(steepness(slots, layout.RIGHT), steepness(slots.next, layout.LEFT)), 4.0)
+
+
 def time_to_merge(slots: Slots, own: Area, following: Area, life: Real = None) -> Real:
     """An estimate of the cycles until a crack and the next merge: 0 if they already should, and inf if never.
 
@@ -83,9 +94,11 @@ def time_to_merge(slots: Slots, own: Area, following: Area, life: Real = None) -
     early: Any = False
     if model.singular_gaps and model.stepper == "adaptive":
         gap, rate = width(own, following), own[layout.RATE + layout.GAP]
-        power = within(slots.scratch[layout.POWER], 1.0, 4.0)
-        due = np.where(rate > 0, 2 * gap * gap / (rate * (power + _DRIFT * (power - 1))), np.inf)
-        early = (power < _ASYMPTOTIC_POWER) & (due > _EARLY_REACH * slots.p.reach * working(life))
+        power = within(slots.scratch[layout.POWER], 1.0, _highest_power(slots) if model.complete else 4.0)
+        drift = _DRIFT_3D if model.three_d else _DRIFT
+        due = np.where(rate > 0, 2 * gap * gap / (rate * (power + drift * (power - 1))), np.inf)
+        if not model.three_d:
+            early = (power < _ASYMPTOTIC_POWER) & (due > _EARLY_REACH * slots.p.reach * working(life))
     elif model.stepper == "adaptive":
         due = _time_to_limit(slots, own, following)
     due = np.where(touching(slots, first, second), 0.0, due)

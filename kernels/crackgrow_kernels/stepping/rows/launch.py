@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.model import OMISSIONS, Model
-from crackgrow_kernels.stepping.control import is_plain
+from crackgrow_kernels.stepping.control import felt_slots, is_plain
 from crackgrow_kernels.stepping.job import STOPS, stays_double
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.bench import BENCH, CONTROLS, METHODS, SAMPLE
@@ -69,6 +69,7 @@ class Workspace:
             "life_ahead": _LIFE_AHEAD_OF_SUDDEN if model.toughness_stops or "length" in model.stops else _LIFE_AHEAD,
             "first_error": _FIRST_ERROR if is_plain(model) else 1.0,
             "meet_at_tips": model.coalescence == "touch",
+            "felt_slots": felt_slots(model),
             "wide": model.is_wide,
             "watched": sum(1 << OMISSIONS.index(name) for name in model.omissions),
             "stride": stride,
@@ -80,7 +81,7 @@ class Workspace:
 
     def arguments(self, routines: int, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
         """The driver's, up to the job."""
-        self.work[at.LEAD] = -1.0
+        self.work[at.LEAD] = at.NOT_NEW
         self._bench["routines"], self._bench["wary"] = routines, parameters["wary"]
         controls = np.broadcast_arrays(*(np.atleast_1d(parameters.get(name, np.inf)) for name in CONTROLS))
         return self._bench, self._samples, self._order, np.stack(controls, axis=1, dtype=np.float64), self.room

@@ -50,7 +50,10 @@ def _rows(counter: Iterator[int], size: int = 1) -> int:
 _scratch = count()
 SPAN = _rows(_scratch)  # the cycles of the step to try
 LIFE = _rows(_scratch)  # what errors are weighed against; cycle by cycle, the level to apply
-LEAD = _rows(_scratch)  # for a survey: the cycles until the slot's crack comes into being, or -1 if it is not new
+LEAD = _rows(_scratch)  # for a survey: the cycles until the slot's crack comes into being, or one of these
+NOT_NEW, NEAR_NEW = -1.0, -0.5
+NEAR_LEAD = _rows(_scratch)  # in a slot that is near to new ones: the lead of the one that it feels most
+PULL = _rows(_scratch)  # a new crack's length; in a slot near it, that over the slots between
 ERROR = _rows(_scratch)  # the fourth root of the error over what is allowed, which goes as the step
 RETRY = _rows(_scratch)  # the part of a failed step that would end just past a jump
 HOPE = _rows(_scratch)  # positive if the crack would still grow were its ΔK a little lower
@@ -64,6 +67,7 @@ FLAW = _rows(_scratch, 5)  # see `Setting.flaw`: a crack and its first two marks
 NOTED = _rows(_scratch, len(NOTED_COLUMNS))
 # These are in the kernel's working precision.
 FIRST_WORKING_SCRATCH = FELT = _rows(_scratch, 6)  # the `Factors` from the left side, then from the right
+FROM_NEXT = _rows(_scratch, 3)  # in the complete model: M at each tip if the next crack gives it, and otherwise 1
 FACED = _rows(_scratch, 8)  # the `Neighbour` on each side
 SUMS = _rows(_scratch, 2)  # see `Setting.filled`
 LOOSE = _rows(_scratch)  # see `Setting.loose`

@@ -128,12 +128,18 @@ def merge_and_move(bench: Any, sample: Any) -> None:
     sample.whole = sample.soonest == 0
     horizon = 0.0 if sample.whole else sample.horizon
     start, unmoved, soonest, last_due = bench.filled, first, np.inf, np.inf
+    first_new, last_new = end + start, start
     for slot in range(first, end - 1):
         if _is_due(due, slot, first, end, horizon):
             _join(bench, sample, slot, due[slot])
             plan_move(bench, sample.area, unmoved, slot + 1 - unmoved)
             if not sample.whole:
-                plan_survey(bench, sample, bench.filled - 1, due[slot])
+                length = (
+                    row(bench, sample.area + at.STATE + at.RIGHT)[slot]
+                    - row(bench, sample.area + at.STATE + at.LEFT)[slot]
+                )
+                row(bench, at.LEAD)[bench.filled - 1], row(bench, at.PULL)[bench.filled - 1] = due[slot], length
+                first_new, last_new = min(first_new, bench.filled - 1), bench.filled - 1
             unmoved, last_due = slot + 2, np.inf
         else:
             # The survey times the gaps on both sides of a new crack again.
@@ -141,5 +147,8 @@ def merge_and_move(bench: Any, sample: Any) -> None:
     if unmoved < end:
         plan_move(bench, sample.area, unmoved, end - unmoved)
     sample.first, sample.count, sample.soonest = start, bench.filled - start, lesser(last_due, soonest)
-    for slot in range(start, bench.filled if sample.whole else start):
-        plan_survey(bench, sample, slot, 0.0)
+    leads, near = row(bench, at.LEAD), bench.felt_slots
+    for slot in range(start, bench.filled) if sample.whole else range(first_new, last_new + 1):
+        if sample.whole or leads[slot] >= 0:
+            around = max(slot - near, start), min(slot + near + 1, bench.filled)
+            plan_survey(bench, sample, slot, max(leads[slot], 0.0), around[0], around[1])

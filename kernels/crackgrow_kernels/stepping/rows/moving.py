@@ -29,17 +29,28 @@ def plan_move(bench: Any, area: int, first: int, slots: int) -> None:
 
 
 @inlined
-def plan_survey(bench: Any, sample: Any, slot: int, lead: float) -> None:
-    """Marks a slot of the spare area as new. Its survey reads three slots to each side."""
-    row(bench, at.LEAD)[slot], row(bench, at.LIFE)[slot] = lead, sample.life
+def _plan_blocks(bench: Any, sample: Any, first: int, last: int) -> None:
+    """A slot's survey reads three slots to each side."""
     if sample.renewed_last < sample.renewed_first:
-        sample.renewed_first = slot
-    sample.renewed_last = slot
+        sample.renewed_first = first
+    sample.renewed_last = last
     blocks = integers(bench.plan + 8 * at.TO_SURVEY)
-    for block in range(max(slot - 3, 0) // at.BLOCK * at.BLOCK, slot + 4, at.BLOCK):
+    for block in range(max(first - 3, 0) // at.BLOCK * at.BLOCK, last + 4, at.BLOCK):
         if bench.block_count == 0 or blocks[bench.block_count - 1] < block:
             blocks[bench.block_count] = block
             bench.block_count += 1
+
+
+@inlined
+def plan_survey(bench: Any, sample: Any, slot: int, lead: float, first: int, end: int) -> None:
+    """Marks a slot of the spare area as new, and those around it, from `first` to `end`, as near to it."""
+    leads, pulls = row(bench, at.LEAD), row(bench, at.PULL)
+    leads[slot], row(bench, at.LIFE)[slot] = lead, sample.life
+    for near in range(first, end if end - first > 1 else first):
+        pull = pulls[slot] / abs(near - slot)
+        if leads[near] == at.NOT_NEW or (leads[near] == at.NEAR_NEW and pull > pulls[near]):
+            leads[near], row(bench, at.NEAR_LEAD)[near], pulls[near] = at.NEAR_NEW, lead, pull
+    _plan_blocks(bench, sample, first, end - 1)
 
 
 @inlined

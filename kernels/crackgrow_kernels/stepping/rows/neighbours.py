@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real
+from crackgrow_kernels.branching import Real, choose
 from crackgrow_kernels.cracks import Neighbour
+from crackgrow_kernels.formulas.interaction import distant_tip
 from crackgrow_kernels.formulas.interaction_3d import Factors
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.simd.flow import Variable, repeat, when_any
@@ -16,9 +17,9 @@ from crackgrow_kernels.stepping.rows.pairs import LEFT_SIDE, RIGHT_SIDE, SIDES, 
 from crackgrow_kernels.stepping.rows.slots import Slots, each
 from crackgrow_kernels.stepping.view import View
 
-# A crack of length N at a gap g raises K at a tip no more than it would at a speck's, and no less than it would at a
-# speck's from further away by this part of the tip's own crack's length.
-_SCREENING = 0.26
+# A crack raises K at a tip as it would at a speck's from further away. The tip's own crack, of length L, screens it by
+# at most the first of these times L, and by at least the second times L/(1 + the third times L/g).
+_MOST_SCREENING, _LEAST_SCREENING, _FADING = 0.251, 0.249, 0.71
 # The near factor in three dimensions is at most this many times a speck's, times a/(a + g).
 _MOST_IN_3D = 2.8
 
@@ -64,15 +65,26 @@ def _feel_next(slots: Slots) -> None:
     planes = physics.facing(2 * slots.sizes[1], gap, 2 * slots.next.sizes[1])
     for own, other, side, plane in zip(ends, ends[::-1], (RIGHT_SIDE, LEFT_SIDE), planes, strict=True):
         neighbour = Neighbour(gap, *other.sizes, other.marks.through)
-        _write(own, side, physics.felt(*own.sizes, own.marks.through, neighbour, plane), slots.linked)
+        felt = physics.felt(*own.sizes, own.marks.through, neighbour, plane)
+        _write(own, side, felt, slots.linked)
+        if slots.model.complete:
+            own.scratch[layout.FROM_NEXT + layout.LEFT + side] = felt.near
 
 
-def _try(slots: Slots, side: int, neighbour: Neighbour, only: Any) -> None:
+def _try(slots: Slots, side: int, neighbour: Neighbour, only: Any, is_next: Any = False, plane: Real = None) -> None:
     """Keeps each of this neighbour's factors that is the highest so far."""
-    with when_any(only):
-        held, found = felt_at(slots, side), slots.physics.felt(*slots.sizes, slots.marks.through, neighbour)
-        _face(slots, side, neighbour, only & (found.near > held.near))
-        _write(slots, side, Factors(*(np.where(only & (y > x), y, x) for x, y in zip(held, found, strict=True))), True)
+    held, found = felt_at(slots, side), slots.physics.felt(*slots.sizes, slots.marks.through, neighbour, plane)
+    _face(slots, side, neighbour, strongest := only & (found.near > held.near))
+    slots.scratch.put(layout.FROM_NEXT + layout.LEFT + side, np.where(is_next, found.near, 1.0), strongest)
+    _write(slots, side, Factors(*(np.where(only & (y > x), y, x) for x, y in zip(held, found, strict=True))), True)
+
+
+def _try_distant(slots: Slots, side: int, gap: Real, size: Real, only: Any) -> None:
+    lengths, plane = (2 * slots.sizes[1], gap, 2 * size), None
+    if slots.model.single_precision:
+        quick, is_good = distant_tip(*lengths)
+        (plane,) = choose(is_good | ~only, lambda: (quick,), lambda: slots.physics.facing(*lengths)[:1])
+    _try(slots, side, Neighbour(gap, 0.0, size), only, plane=plane)
 
 
 class _Search:
@@ -84,23 +96,26 @@ class _Search:
 
     def __init__(self, slots: Slots, side: int) -> None:
         self._slots, self._side, next_one = slots, side, _next_to(slots, side)
-        factor = np.maximum(felt_at(slots, side).near, 1.0)
+        factor, own = np.maximum(felt_at(slots, side).near, 1.0), 2 * slots.sizes[1]
         # A speck would feel this factor from a crack of this half length at a gap of 1.
         self._size = Variable(0.5 * ((factor + np.sqrt(factor * factor - 1)) ** 2 - 1))
         self._gap, self._screened = Variable(working(1.0)), Variable(working(1.0))
-        self._passed = Variable(np.maximum(next_one.gap, 0.0) + 2 * next_one.half_length)
+        passed = np.maximum(next_one.gap, 0.0) + 2 * next_one.half_length
+        # Gaps are held with the least screening added. `_doubt` is how much more there can be.
+        self._least = _LEAST_SCREENING * own / (1 + _FADING * own / passed)
+        self._passed, self._doubt = Variable(passed + self._least), _MOST_SCREENING * own - self._least
         _face(slots, side, next_one)
 
     def look(self, distance: Any, longest: Real) -> Any:
         """At the crack so many slots away. Gives the lanes in which one beyond it could still be stronger."""
-        slots, sign = self._slots, 2 * self._side - 1
-        other = slots.shifted(distance * sign)
+        other = self._slots.shifted(distance * (2 * self._side - 1))
         gap, size = self._passed.get() + other.shifted(-self._side).scratch[layout.APART], other.sizes[1]
         self._passed.set(gap + 2 * size)
-        held = self._size.get() * gap
-        stronger = size * self._gap.get() > held
-        _try(slots, self._side, Neighbour(gap, 0.0, size), ~stronger & (size * self._screened.get() > held))
-        screened = gap + 2 * _SCREENING * slots.sizes[1]
+        screened = gap + self._doubt
+        stronger = size * self._gap.get() > self._size.get() * screened
+        unsure = ~stronger & (size * self._screened.get() > self._size.get() * gap)
+        with when_any(unsure):
+            _try_distant(self._slots, self._side, gap - self._least, size, unsure)
         for variable, value in (self._size, size), (self._gap, gap), (self._screened, screened):
             variable.set(value, only=stronger)
         return longest * self._screened.get() > self._size.get() * self._passed.get()
@@ -108,7 +123,7 @@ class _Search:
     def finish(self) -> None:
         """Works out the factor of the one that is held."""
         found = self._screened.get() > self._gap.get()
-        _try(self._slots, self._side, Neighbour(self._gap.get(), 0.0, self._size.get()), found)
+        _try_distant(self._slots, self._side, self._gap.get() - self._least, self._size.get(), found)
 
 
 def _feel_strongest_in_line(view: View) -> None:
@@ -141,7 +156,8 @@ def _feel_strongest(slots: Slots, deepest: Callable[[], Real], longest: Callable
 
     for pair in pairs(slots, beyond):
         for side, facing in enumerate(pair.sides):
-            _try(slots, side, facing.neighbour, facing.felt & _may_be_stronger(slots, side, facing.neighbour))
+            with when_any(may := facing.felt & _may_be_stronger(slots, side, facing.neighbour)):
+                _try(slots, side, facing.neighbour, may, facing.linked)
 
 
 def _feel_nearest(slots: Slots) -> None:
@@ -169,6 +185,7 @@ def feel(view: View) -> None:
         for side in SIDES:
             _write(slots, side, Factors(1.0, 1.0, 1.0), True)
             _face(slots, side, Neighbour(np.inf, 1.0, 1.0))
+            slots.scratch[layout.FROM_NEXT + layout.LEFT + side] = 1.0
         if model.complete:
             _feel_strongest(slots, deepest, longest)
         else:

@@ -207,7 +207,7 @@ def after_survey(bench: Any, sample: Any) -> None:
         elif sample.cycles == 0 and sample.whole:
             # The rates of cracks that overlap must leave no trace.
             write(bench, bench.present + at.SPAN_RATIO, slot, 0.0)
-        leads[slot] = -1.0
+        leads[slot] = at.NOT_NEW
     sample.renewed_first, sample.renewed_last = 0, NONE
     if bench.history_rows and sample.whole and sample.soonest > 0:
         record_row(bench, sample, sample.shown, sample.cycles, sample.soonest > 0)

@@ -9,6 +9,8 @@ _SAFETY, _LEAST_TREND, _LEAST_CHANGE, _MOST_CHANGE = 0.84, 0.7, 0.1, 2.0
 # A step covers at most this part of the time to a merge.
 _APPROACH = 0.75
 _LONGEST_HORIZON = 1e300
+# A trend is trusted for so many of the longest steps that its error allows.
+_TRUSTED = 2.5
 # The horizon is no more than this share of the time to a stop, unless that is under so many rtol of the life.
 _STOP_SHARE, _LEAST_REACH = 0.1, 0.02
 
@@ -34,6 +36,8 @@ def look_ahead(bench: Any, sample: Any) -> None:
         return
     sample.life = sample.cycles + bench.life_ahead * to_stop
     clear = greater(_STOP_SHARE * to_stop, _LEAST_REACH * sample.rtol * sample.cycles)
+    # The points around a merge are carried to it on their trends, which no error estimate checks.
+    clear = lesser(clear, _TRUSTED * sample.last_fit) if sample.last_fit else clear
     # A merge can bring on another at its own moment.
     ahead = greater(lesser(sample.reach * sample.life, clear), (sample.merges_end - sample.cycles) * 1.000001)
     sample.horizon = lesser(lesser(ahead, sample.deadline - sample.cycles), lesser(to_limit, _LONGEST_HORIZON))

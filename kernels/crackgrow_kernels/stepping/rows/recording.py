@@ -145,7 +145,7 @@ def load(bench: Any, sample: Any, index: int) -> None:
                 singles(address_of(bench, area + at.PARAMETERS + i))[slot] = value
             else:
                 row(bench, area + at.PARAMETERS + i)[slot] = value
-        plan_survey(bench, sample, slot, 0.0)
+        plan_survey(bench, sample, slot, 0.0, slot, slot + 1)
     bench.filled += count
 
 

@@ -5,13 +5,15 @@ that moment and given their rates there. They then wait for the rest of the row,
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.stepping.control import felt_slots
 from crackgrow_kernels.stepping.rows import gaps, layout, rates
-from crackgrow_kernels.stepping.rows.adams import Trend
+from crackgrow_kernels.stepping.rows.adams import Step, Trend
 from crackgrow_kernels.stepping.rows.advance import predict
 from crackgrow_kernels.stepping.rows.appraisal import appraise
 from crackgrow_kernels.stepping.rows.slots import Slots, each, moving_points, own_points, try_present
@@ -57,8 +59,7 @@ def _hastening(slots: Slots, own: Slots, variable: int) -> Real:
     if variable == layout.DEPTH or not slots.model.interaction:
         return guess
     closing = slots.scratch[layout.FOUND + layout.RIGHT] + slots.next.scratch[layout.FOUND + layout.LEFT]
-    factor, gap = rates.factor_at(own, variable), slots.scratch[layout.SIZE + 2]
-    return guess + np.where(slots.linked, exponent * 0.42 * (factor - 1) / (factor - 0.7) * closing / gap, 0.0)
+    return guess + np.where(slots.linked, gaps.steepness(own, variable) * closing / slots.scratch[layout.SIZE + 2], 0.0)
 
 
 def _renew(slots: Slots) -> None:
@@ -81,6 +82,42 @@ def _renew(slots: Slots) -> None:
         slots.scratch[layout.POWER] = np.divide(*gaps.power_of(gap, trends[1], left, span))
 
 
+def _refresh(slots: Slots) -> None:
+    """A merge changes the factors of points that do not face it. Their trends keep their shape, at the new rate."""
+    model, leads, changes = slots.model, _leads(slots), []
+    for (own, variable), lead in zip(moving_points(slots), leads, strict=True):
+        kept, found, trend = own.present, own.scratch[layout.FOUND + variable], Trend.held(own.present, variable)
+        before = trend.rate if variable else Step.of(kept, variable, _spans(own)[0]).predicted_rate(trend)
+        applies = (own.scratch[layout.LEAD] == layout.NEAR_NEW) & (lead < 0) & (before > 0) & (found > 0)
+        if model.jumps:
+            excess = own.scratch[layout.FOUND_EXCESS + variable]
+            applies = applies & (excess * kept[layout.EXCESS + variable] > 0)
+            if model.jump_keys:
+                applies = applies & (own.scratch[layout.FOUND_KEY + variable] == kept[layout.KEY + variable])
+            kept.put(layout.EXCESS + variable, excess, applies)
+        scale = np.where(applies, found / before, 1.0)
+        Trend(*(part * scale for part in trend)).keep(kept, variable, applies)
+        changes.append((trend.rate, trend.rate * scale, applies))
+
+    def hold_back(own: Slots, variable: int, scale: Real, only: Any) -> None:
+        """The new rate is not due until the merge. So long a wait makes up for having it sooner."""
+        lead = working(np.where(slots.scratch[layout.LEAD] == layout.NEAR_NEW, slots.scratch[layout.NEAR_LEAD], 0.0))
+        wait = own.present[layout.WAIT + variable]
+        own.present.put(
+            layout.WAIT + variable, wait + np.maximum(lead - wait, 0.0) * (1 - 1 / scale), only & (scale > 1)
+        )
+
+    (before, after, applies), right, left = changes
+    hold_back(slots, layout.DEPTH, after / before, applies)
+    scale, applies = (right[1] + left[1]) / (right[0] + left[0]), slots.linked & (right[2] | left[2])
+    for own, tip in moving_points(slots)[1:]:
+        hold_back(own, tip, scale, applies)
+    if model.singular_gaps:
+        Trend(*(part * scale for part in Trend.held(slots.present, layout.GAP))).keep(
+            slots.present, layout.GAP, applies
+        )
+
+
 def _settle(slots: Slots) -> None:
     appraise(slots, slots.scratch.crack(layout.TRIAL), _found(slots))
     if slots.model.many:
@@ -95,6 +132,6 @@ def survey(view: View, evaluate: Callable[[View], None]) -> None:
         try_present(view.with_size(view.planned(layout.WHOLE)))
     predict(view, _spans)
     evaluate(view)
-    for part in (_begin, _renew, _settle):
+    for part in (_begin, *[_refresh] * bool(felt_slots(view.model)), _renew, _settle):
         for slots in each(view):
             part(slots)
