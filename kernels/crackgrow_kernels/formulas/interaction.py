@@ -49,7 +49,7 @@ def facing_tips(
 
 
 def distant_tip(own: Real, gap: Real, other: Real) -> tuple[Real, Real]:
-    """The first of `facing_tips` by one of Landen's steps, which is quicker; and whether that is good to 1e-6."""
+    """The first of `facing_tips` by one of Landen's steps, which is quicker; and whether that is good to 3e-6."""
     both, other_open = (own + gap) * (other + gap), gap * (own + gap)
     root, whole = np.sqrt(other_open + gap * other), np.sqrt(both)
     k = own * other / (whole + root) ** 2

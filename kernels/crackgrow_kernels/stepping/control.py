@@ -27,7 +27,7 @@ ARREST_RTOL = 1e-5
 _REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
 # Likewise where a merge hastens tips far from it, and where it can at once bring another crack to fracture.
 _COMPLETE_REACH, _SHORT_REACH = 3.5, 0.3
-_FELT_SLOTS = 12
+_FELT_SLOTS = 8
 
 
 def is_plain(model: Model) -> bool:

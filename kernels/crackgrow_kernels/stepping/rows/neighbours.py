@@ -1,16 +1,17 @@
 """Finds the crack that each tip feels, and writes what it does to FELT."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real, choose
+from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Neighbour
 from crackgrow_kernels.formulas.interaction import distant_tip
 from crackgrow_kernels.formulas.interaction_3d import Factors
 from crackgrow_kernels.model import Model
-from crackgrow_kernels.simd.flow import Variable, repeat, when_any
+from crackgrow_kernels.simd.flow import Variable, count_to, repeat, when_any
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.rows.pairs import LEFT_SIDE, RIGHT_SIDE, SIDES, largest_size, pairs
@@ -20,6 +21,8 @@ from crackgrow_kernels.stepping.view import View
 # A crack raises K at a tip as it would at a speck's from further away. The tip's own crack, of length L, screens it by
 # at most the first of these times L, and by at least the second times L/(1 + the third times L/g).
 _MOST_SCREENING, _LEAST_SCREENING, _FADING = 0.251, 0.249, 0.71
+# The search looks at so many cracks after the next, and then glances at so many at a time.
+_LOOKED, _GLANCED = 4, 4
 # The near factor in three dimensions is at most this many times a speck's, times a/(a + g).
 _MOST_IN_3D = 2.8
 
@@ -79,12 +82,28 @@ def _try(slots: Slots, side: int, neighbour: Neighbour, only: Any, is_next: Any 
     _write(slots, side, Factors(*(np.where(only & (y > x), y, x) for x, y in zip(held, found, strict=True))), True)
 
 
-def _try_distant(slots: Slots, side: int, gap: Real, size: Real, only: Any) -> None:
-    lengths, plane = (2 * slots.sizes[1], gap, 2 * size), None
+class _Distant(NamedTuple):
+    """A crack beyond the next, and the slots that are to try it."""
+
+    side: int
+    gap: Real
+    size: Real
+    only: Any
+
+
+def _try_distant(slots: Slots, *cracks: _Distant) -> None:
+    lengths = [(2 * slots.sizes[1], crack.gap, 2 * crack.size) for crack in cracks]
+    planes = [None] * len(cracks)
     if slots.model.single_precision:
-        quick, is_good = distant_tip(*lengths)
-        (plane,) = choose(is_good | ~only, lambda: (quick,), lambda: slots.physics.facing(*lengths)[:1])
-    _try(slots, side, Neighbour(gap, 0.0, size), only, plane=plane)
+        quick = [distant_tip(*each) for each in lengths]
+        doubts = [crack.only & ~is_good for crack, (_, is_good) in zip(cracks, quick, strict=True)]
+        held = [Variable(plane) for plane, _ in quick]
+        with when_any(reduce(np.bitwise_or, doubts)):
+            for variable, own, doubt in zip(held, lengths, doubts, strict=True):
+                variable.set(slots.physics.facing(*own)[0], only=doubt)
+        planes = [variable.get() for variable in held]
+    for crack, plane in zip(cracks, planes, strict=True):
+        _try(slots, crack.side, Neighbour(crack.gap, 0.0, crack.size), crack.only, plane=plane)
 
 
 class _Search:
@@ -106,35 +125,56 @@ class _Search:
         self._passed, self._doubt = Variable(passed + self._least), _MOST_SCREENING * own - self._least
         _face(slots, side, next_one)
 
-    def look(self, distance: Any, longest: Real) -> Any:
-        """At the crack so many slots away. Gives the lanes in which one beyond it could still be stronger."""
+    def _next(self, distance: Any) -> tuple[Real, Real]:
+        """The gap to the crack so many slots away, and its half length."""
         other = self._slots.shifted(distance * (2 * self._side - 1))
         gap, size = self._passed.get() + other.shifted(-self._side).scratch[layout.APART], other.sizes[1]
         self._passed.set(gap + 2 * size)
+        return gap, size
+
+    def goes_on(self, longest: Real) -> Any:
+        """The lanes in which a crack beyond those passed could still be stronger."""
+        return longest * self._screened.get() > self._size.get() * self._passed.get()
+
+    def look(self, distance: Any) -> None:
+        """At the crack so many slots away."""
+        gap, size = self._next(distance)
         screened = gap + self._doubt
         stronger = size * self._gap.get() > self._size.get() * screened
         unsure = ~stronger & (size * self._screened.get() > self._size.get() * gap)
         with when_any(unsure):
-            _try_distant(self._slots, self._side, gap - self._least, size, unsure)
+            _try_distant(self._slots, _Distant(self._side, gap - self._least, size, unsure))
         for variable, value in (self._size, size), (self._gap, gap), (self._screened, screened):
             variable.set(value, only=stronger)
-        return longest * self._screened.get() > self._size.get() * self._passed.get()
 
-    def finish(self) -> None:
-        """Works out the factor of the one that is held."""
+    def glance(self, first: Any) -> None:
+        """At several cracks from that distance on, which is quicker where none of them matters."""
+        passed, held, screened = self._passed.get(), self._size.get(), self._screened.get()
+        ahead = [self._next(first + i) for i in range(_GLANCED)]
+        with when_any(reduce(np.bitwise_or, (size * screened > held * gap for gap, size in ahead))):
+            self._passed.set(passed)
+            for i in count_to(_GLANCED):
+                self.look(first + i)
+
+    @property
+    def held(self) -> _Distant:
+        """The best so far."""
         found = self._screened.get() > self._gap.get()
-        _try_distant(self._slots, self._side, self._gap.get() - self._least, self._size.get(), found)
+        return _Distant(self._side, self._gap.get() - self._least, self._size.get(), found)
 
 
 def _feel_strongest_in_line(view: View) -> None:
     longest = largest_size(view, layout.SIZE + 1)
     for slots in each(view):
         searches = [_Search(slots, side) for side in SIDES]
-        with repeat(view.planned(layout.WIDEST)) as (leave_if, turn):
-            left, right = (search.look(turn + 2, longest()) for search in searches)
-            leave_if((left | right).none())
+        for distance in count_to(_LOOKED):
+            for search in searches:
+                search.look(distance + 2)
         for search in searches:
-            search.finish()
+            with repeat(view.planned(layout.WIDEST)) as (leave_if, turn):
+                leave_if(search.goes_on(longest()).none())
+                search.glance(turn * _GLANCED + (2 + _LOOKED))
+        _try_distant(slots, *(search.held for search in searches))
 
 
 def _may_be_stronger(slots: Slots, side: int, neighbour: Neighbour) -> Any:
