@@ -17,6 +17,7 @@ __all__ = [
     "count_cycles",
     "fit",
     "interaction_factor",
+    "interaction_factor_3d",
     "load",
     "plot",
     "run",
@@ -29,7 +30,12 @@ if TYPE_CHECKING:
     from crackgrow.case.toml_file import load
     from crackgrow.growth.counting import count_cycles
     from crackgrow.growth.fitting import fit
-    from crackgrow.growth.public_formulas import interaction_factor, stress_intensity, weld_toe_factor
+    from crackgrow.growth.public_formulas import (
+        interaction_factor,
+        interaction_factor_3d,
+        stress_intensity,
+        weld_toe_factor,
+    )
     from crackgrow.report import plots as plot
     from crackgrow.results.hdf5.contents import open_result
     from crackgrow.results.result import Result
@@ -44,6 +50,7 @@ else:
         "count_cycles": "growth.counting:count_cycles",
         "fit": "growth.fitting:fit",
         "interaction_factor": "growth.public_formulas:interaction_factor",
+        "interaction_factor_3d": "growth.public_formulas:interaction_factor_3d",
         "load": "case.toml_file:load",
         "open": "results.hdf5.contents:open_result",
         "plot": "report.plots:",
