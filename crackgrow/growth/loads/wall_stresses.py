@@ -73,7 +73,7 @@ def _linearised(terms: Terms, ramps: Ramps, wall: Any) -> Terms:
         force, moment = force[0], moment[0]
     for n, term in _powers(terms):
         force, moment = force + term / (n + 1), moment + term / (n + 2)
-    bending = 6 * force - 12 * moment
+    bending = 3 * force - 6 * moment
     return terms | {"pm": force, "pb": bending, "through": force + np.abs(bending)}
 
 
