@@ -71,6 +71,13 @@ class Setting(NamedTuple):
     loose: Real = np.inf
 
 
+class Piece(NamedTuple):
+    """K is made of pieces that meet at joints. This depth and this a/c choose them, in place of the crack's own."""
+
+    depth: Real
+    ratio: Real
+
+
 class Point(NamedTuple):
     """A point of a front."""
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crackgrow_kernels.branching import Real, fold, kink
-from crackgrow_kernels.cracks import Point, Setting
+from crackgrow_kernels.cracks import Piece, Point, Setting
 from crackgrow_kernels.formulas import (
     bowness_lee,
     holes,
@@ -68,7 +68,7 @@ GEOMETRIES: dict[str, Geometry] = {
 }
 
 
-def _toe_factors(physics: "Physics", a: Real, c: Real, piece_depth: Real) -> list[tuple[Real, Real]]:
+def _toe_factors(physics: "Physics", a: Real, c: Real, piece: Piece) -> list[tuple[Real, Real]]:
     """Mk for membrane and for bending stress, at the deepest point and at a tip."""
     p, weld = physics.p, physics.model.weld
     if weld == "none":
@@ -79,7 +79,7 @@ def _toe_factors(physics: "Physics", a: Real, c: Real, piece_depth: Real) -> lis
     if weld == "maddox":
         deepest = weld_toe.maddox(a / p.thickness, p.length_ratio)
     else:
-        deepest = weld_toe.dijkstra(a / p.thickness, p.together(weld_toe.Toe), piece_depth / p.thickness)
+        deepest = weld_toe.dijkstra(a / p.thickness, p.together(weld_toe.Toe), piece.depth / p.thickness)
     return [deepest, (p.tip_mk_membrane, p.tip_mk_bending)]
 
 
@@ -91,19 +91,25 @@ def _pipe_table(p: Any, column: Column, name: str) -> Callable[[Real, int], Real
     return lambda index, item: between(column.at(index + plane, item), column.at(index + following, item), fraction)
 
 
-def _weights(physics: "Physics", a: Real, c: Real, width: Real) -> tuple[Any, Real, Real]:
+def _weights(physics: "Physics", a: Real, c: Real, width: Real, piece: Piece) -> tuple[Any, Real, Real]:
     """Each point's weight function; a/t; and what turns a Y into K."""
     kind, p = physics.model.geometry, physics.p
     if kind == "edge":
-        return (weight_functions.edge(a / p.width),), a / p.width, np.sqrt(np.pi * a)
-    u = a / p.thickness
-    r, held = a / c, weight_functions.held_depth(u)
+        return (weight_functions.edge(a / p.width, piece.depth / p.width),), a / p.width, np.sqrt(np.pi * a)
+    u, piece_u = a / p.thickness, piece.depth / p.thickness
+    r, held = a / c, weight_functions.held_depth(u, piece_u)
     if kind in PIPES:
-        return pipes.surface_crack(kind, r, held, _pipe_table(p, physics.tables.pipe, "pipe")), u, np.sqrt(np.pi * a)
+        return (
+            pipes.surface_crack(kind, r, held, (piece.ratio, piece_u), _pipe_table(p, physics.tables.pipe, "pipe")),
+            u,
+            np.sqrt(np.pi * a),
+        )
     return weight_functions.plate(r, held), u, np.sqrt(np.pi * a / newman_raju.width_cosine(c, u, width))
 
 
-def _wall_factor(physics: "Physics", stress: str, point: weight_functions.Weights, a: Real, u: Real) -> UnitK:
+def _wall_factor(
+    physics: "Physics", stress: str, point: weight_functions.Weights, a: Real, u: Real, piece: Piece
+) -> UnitK:
     """Y under one stress through the wall, with the part that is due to bending apart."""
     p = physics.p
     powers = [n for n in range(MOST_POWERS) if f"{stress}_z{n}" in p]
@@ -114,21 +120,24 @@ def _wall_factor(physics: "Physics", stress: str, point: weight_functions.Weight
         direct = direct + p.term(stress, "ramp") * u * point.ramp(np.minimum(p.term(stress, "ramp_at") / u, 1.0))
     if f"{stress}_table" in p:
         (depths, bends), inverse = physics.tables.residual if stress == "residual" else physics.tables.profile, 1 / a
-        ramps = fold(
-            np.add, a, depths.size, lambda i: bends.at(i) * point.ramp(np.minimum(depths.at(i) * inverse, 1.0))
-        )
+
+        def ramp(i: Any) -> Real:
+            depth = depths.at(i, 1)
+            return bends.at(i, 1) * point.ramp(np.where(depth < piece.depth, np.minimum(depth * inverse, 1.0), 1.0))
+
+        ramps = fold(np.add, a, depths.size - 1, ramp) + bends.at(0) * point.y1
         direct = direct + p.term(stress, "table") * a * ramps
     return UnitK(direct, p.term(stress, "bending") * (point.y0 - 2 * u * point.y1))
 
 
-def _part_through(physics: "Physics", a: Real, c: Real, width: Real, piece_depth: Real) -> list[Point]:
-    model, p, toes = physics.model, physics.p, _toe_factors(physics, a, c, piece_depth)
+def _part_through(physics: "Physics", a: Real, c: Real, width: Real, piece: Piece) -> list[Point]:
+    model, p, toes = physics.model, physics.p, _toe_factors(physics, a, c, piece)
     is_weighed = model.solution == "weights" and model.geometry != "embedded"
     if is_weighed or "residual_table" in p or "residual_z1" in p:
-        weights, u, scale = _weights(physics, a, c, width)
-        residuals = [scale * _wall_factor(physics, "residual", point, a, u).membrane for point in weights]
+        weights, u, scale = _weights(physics, a, c, width, piece)
+        residuals = [scale * _wall_factor(physics, "residual", point, a, u, piece).membrane for point in weights]
     if is_weighed:
-        loads = [[_wall_factor(physics, stress, point, a, u) for stress in CHANNELS] for point in weights]
+        loads = [[_wall_factor(physics, stress, point, a, u, piece) for stress in CHANNELS] for point in weights]
         return [
             Point(UnitK(*(scale * y.under(*toe) for y in load)), False, scale * point.y0, residual)
             for point, load, toe, residual in zip(weights, loads, toes, residuals, strict=False)
@@ -203,12 +212,12 @@ def along_weld(physics: "Physics", c: Real, centre: Real) -> Real:
     return np.maximum(_highest(tables.along, tables.peaks, start, np.minimum(end, first + turn)), beyond)
 
 
-def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece_depth: Real = None) -> list[Point]:
-    """The model's `points`. `piece_depth` chooses the piece of Dijkstra's fit."""
+def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece | None = None) -> list[Point]:
+    """The model's `points`."""
     model, marks = physics.model, setting.marks
     # In the published model, the plate's width acts only on a crack that is alone.
     width = np.inf if model.feels_edges else np.where(setting.alone, physics.p.width, np.inf)
-    points = _part_through(physics, a, c, width, a if piece_depth is None else piece_depth)
+    points = _part_through(physics, a, c, width, piece or Piece(a, a / c))
     if "through" in model.marks:
         ends = Point(UnitK(0.0, 0.0)), _through(physics, c, width)
         points = [_unless(marks.through > 0, *pair) for pair in zip(points, ends, strict=True)]

@@ -73,8 +73,10 @@ class Model:
 
     @property
     def in_rows(self) -> bool:
-        """Whether the model needs the row stepper, whose short steps suit merges and jumps, or can take the lanes."""
-        return self.many or self.jumps
+        """Whether the model needs the row stepper, whose short steps suit merges, jumps and rough tables."""
+        return (
+            self.many or self.jumps or (self.is_weighed and "rough_table" in self.given and self.stepper == "adaptive")
+        )
 
     @property
     def singular_gaps(self) -> bool:
@@ -124,6 +126,12 @@ class Model:
         return "residual_z0" in self.given
 
     @property
+    def is_weighed(self) -> bool:
+        """Whether any K is by weight functions."""
+        of_load = self.solution == "weights" and self.geometry != "embedded"
+        return of_load or "residual_z1" in self.given or "residual_table" in self.given
+
+    @property
     def has_secondary(self) -> bool:
         """Whether the assessment diagram has a secondary K."""
         return "fad" in self.stops and (self.has_residual or "secondary_stress" in self.given)
@@ -159,7 +167,6 @@ class Model:
     def ranges(self) -> tuple[str, ...]:
         """The ranges of validity that a crack can leave as it grows."""
         kind, given, closed = self.geometry, self.given, self.solution == "closed"
-        weighed = (not closed and kind != "embedded") or "residual_z1" in given or "residual_table" in given
         watched = {
             "aspect_ratio": kind in ELLIPTICAL,
             "width_ratio": kind in ELLIPTICAL and "width" in given,
@@ -167,7 +174,7 @@ class Model:
             or (closed and kind == "surface")
             or (kind in AT_HOLES and "bending" in given),
             "long_crack_tips": closed and kind == "surface",
-            "fitted_depth": weighed,
+            "fitted_depth": self.is_weighed,
             "pipe_size": kind in PIPES,
             "through_pipe": kind in PIPES and "through" in self.marks,
             "weld_range": self.weld == "bowness-lee",

@@ -11,7 +11,7 @@ import numpy as np
 
 from crackgrow_kernels import fronts
 from crackgrow_kernels.branching import Real, bisect, kink, roughly
-from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Point, Setting
+from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Piece, Point, Setting
 from crackgrow_kernels.formulas import interaction_3d, retardation
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips, outer_tip
 from crackgrow_kernels.formulas.interaction_3d import Factors
@@ -59,9 +59,9 @@ class Physics:
             return OneLevel(self.largest_level)
         return self.table_of_levels
 
-    def front(self, a: Real, c: Real, setting: Setting, piece_depth: Real = None) -> list[Point]:
+    def front(self, a: Real, c: Real, setting: Setting, piece: Piece | None = None) -> list[Point]:
         """See `fronts.front`."""
-        return fronts.front(self, a, c, setting, piece_depth)
+        return fronts.front(self, a, c, setting, piece)
 
     def facing(self, left: Real, gap: Real, right: Real) -> tuple[Real, Real]:
         """The through cracks' M at two facing tips, from the two full lengths and the gap."""

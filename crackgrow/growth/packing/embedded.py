@@ -10,7 +10,15 @@ from crackgrow.growth.loads import wall_stresses
 from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.packing.packed import Packed
 
-_OF_SURFACE_CRACKS = ("regroup_at", "largest_offset", "table_end", "steep_table", "may_reverse")
+_OF_SURFACE_CRACKS = (
+    "regroup_at",
+    "largest_offset",
+    "table_end",
+    "steep_table",
+    "rough_table",
+    "knot_sharpness",
+    "may_reverse",
+)
 
 
 def embedded(packed: Packed, samples: NDArray[np.intp], cracks: Floats, centres: Floats, fraction: Any) -> Packed:

@@ -160,7 +160,10 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     load = integrated = spectra.spectrum(case, values, retarded, counts_compression(case, values, own_law))
     walls = _walls(case, values, load)
     feels_residual = "residual" in walls and (law.feels_ratio or own_law or retarded or choices.surface_closure)
-    if values.samples and not (retarded or own_law or feels_residual) and _has_equivalent_range(case, values, load):
+    least, most = load.ratios
+    may_reverse = case.load.profile and (np.ndim(least) or least < 0 or most > 1)
+    needs_levels = retarded or own_law or feels_residual or may_reverse
+    if values.samples and not needs_levels and _has_equivalent_range(case, values, load):
         integrated = equivalent(load, law.kind, values["law.m"], values.get("law.n", 1.0))
     given = shapes(case.geometry, case.cracks, values)
     many, marks = _is_row(case, values, given), _marks(case, values, given)
@@ -181,7 +184,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         parameters |= {"regroup_at": 0.0, "largest_offset": values.get("model.largest_offset", np.inf)}
     if feels_residual and (span := of_case.ratio_span(law)):
         parameters["least_ratio"], parameters["most_ratio"] = span
-    if case.load.profile and integrated is load:
+    if may_reverse:
         parameters["may_reverse"] = 1.0
     model = Model(
         given=tuple(sorted(parameters)),

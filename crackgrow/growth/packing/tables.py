@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow import resources, units
 from crackgrow.case.values import Values
 from crackgrow.growth.loads.level_table import Floats
-from crackgrow.growth.loads.wall_stresses import Ramps, ramps_of
+from crackgrow.growth.loads.wall_stresses import Ramps, ramps_of, wall_of
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT
 from crackgrow_kernels.formulas import pipes, weight_functions
@@ -20,6 +20,11 @@ _FILES = {"pipe-axial": "k_axial_surface.csv", "pipe-circumferential": "k_circ_s
 _THINNEST_FITTED = 20.0
 # Single precision serves a table unless its changes of slope, over its depth, are this many times its stresses.
 _STEEPEST = 300.0
+# Parts of a crack's depth, spread as the weight function at its deepest point is.
+_LEAST_FELT = 0.25
+_FELT_AT = 1 - np.linspace(1 / 16, 15 / 16, 8) ** 2
+# Steps end at the knots of tables that have no more than these, and none sharper. Others take short steps throughout.
+_MOST_JOINTS, _SHARPEST = 16, 2.0
 _EMPTY = np.zeros(0)
 
 
@@ -88,12 +93,28 @@ def wall_ramps(case: GrowthCase) -> list[Ramps]:
     return [ramps_of(*given), ramps_of(*((residual.depths, residual.stresses) if residual else (None, None)))]
 
 
+def _sharpness(depths: Floats, stresses: Floats, bends: Floats) -> float:
+    """The greatest of the knots' changes of slope, times its depth, over about the stress that opens a crack there."""
+    felt = np.interp(depths[1:, None] * _FELT_AT, depths, stresses).mean(axis=1)
+    return float(
+        np.max(np.abs(bends * depths)[1:] / np.maximum(np.abs(felt), _LEAST_FELT * np.abs(stresses).max() or 1.0))
+    )
+
+
 def _of_walls(case: GrowthCase, ramps: list[Ramps]) -> dict[str, Any]:
-    found = {"table_end": min(ends)} if (ends := [depths[-1] for depths, _ in ramps if len(depths)]) else {}
-    if (profile := case.load.profile) and profile.ranges is not None:
-        depths, bends = ramps[0]
-        if np.abs(bends).sum() * depths[-1] > _STEEPEST * np.abs(profile.ranges).max():
-            found["steep_table"] = 1.0
+    profile, residual = case.load.profile, case.load.residual_profile
+    stresses = profile and profile.ranges, residual and residual.stresses
+    given = [(depths, own, bends) for (depths, bends), own in zip(ramps, stresses, strict=True) if len(depths)]
+    if not given:
+        return {}
+    found = {
+        "table_end": min(depths[-1] for depths, _, _ in given),
+        "knot_sharpness": max(_sharpness(*x) for x in given),
+    }
+    if found["knot_sharpness"] > _SHARPEST or sum(len(depths) for depths, _, _ in given) > _MOST_JOINTS:
+        found["rough_table"] = 1.0
+    if any(np.abs(bends).sum() * depths[-1] > _STEEPEST * np.abs(own).max() for depths, own, bends in given):
+        found["steep_table"] = 1.0
     return found
 
 
@@ -115,12 +136,16 @@ def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[s
             np.zeros(1) if law.ratios is None else law.ratios,
             np.log(law.delta_k * units.factor(law.k_unit, K_UNIT)).ravel(),
         ]
+    parameters, wall = _of_walls(case, ramps), wall_of(case, values)
+    if not np.ndim(wall):
+        # No crack reaches a knot at the far face.
+        ramps = [(depths[depths < wall], bends[depths < wall]) for depths, bends in ramps]
     curves: list[Any] = [
         (_EMPTY, _EMPTY) if geometry.sizes is None else (geometry.sizes, geometry.factors),
         *ramps,
         *_along(case),
     ]
-    planes, parameters = _of_pipe(case, values)
+    planes, of_pipe = _of_pipe(case, values)
     sizes = TableSizes(*map(len, (*rates[:2], *(knots for knots, _ in curves), *planes)))
     joined = np.concatenate([*rates, *(column for curve in curves for column in curve), *planes, [0.0]])
-    return sizes, joined, parameters | _of_walls(case, ramps)
+    return sizes, joined, parameters | of_pipe

@@ -25,20 +25,27 @@ THIN_ANGLES = tuple(i / 20 for i in range(11))
 LONGEST_AXIAL, WIDEST_THROUGH, WIDEST_SURFACE = 4.6, 0.55, 0.8
 
 
-def _cell(x: Real, nodes: list[float]) -> tuple[Real, Real]:
-    """The interval that holds x, and how far along it x is. The ends are held."""
+def _cell(x: Real, nodes: list[float], piece: Real) -> tuple[Real, Real]:
+    """The interval that holds `piece`, and how far along it x is. Beyond the nodes, the end holds."""
+    x = np.where(piece < nodes[0], nodes[0], np.where(piece > nodes[-1], nodes[-1], x))
     cell, start, scale = 0.0, nodes[0], 1 / (nodes[1] - nodes[0])
     for i, (low, high) in list(enumerate(pairwise(nodes)))[1:]:
-        cell, start, scale = (np.where(x > low, *pair) for pair in ((i, cell), (low, start), (1 / (high - low), scale)))
-    fraction = (x - start) * scale
-    return kink(cell), np.where(kink(fraction > 1), 1.0, np.where(kink(fraction < 0), 0.0, fraction))
+        cell, start, scale = (
+            np.where(piece > low, *pair) for pair in ((i, cell), (low, start), (1 / (high - low), scale))
+        )
+    return cell, (x - start) * scale
 
 
-def surface_crack(kind: str, r: Real, u: Real, table: Callable[[Real, int], Real]) -> tuple[Deepest, Tip]:
-    """The plate's fit times tabulated ratios, which are linear in p and u². `table` reads an item of a node."""
+def surface_crack(
+    kind: str, r: Real, u: Real, piece: tuple[Real, Real], table: Callable[[Real, int], Real]
+) -> tuple[Deepest, Tip]:
+    """The plate's fit times tabulated ratios, which are linear in p and u².
+
+    `table` reads an item of a node. The a/c and the a/t in `piece` choose the nodes.
+    """
     ratios, depths = NODES[kind]
-    row, down = _cell(roundness(r), list(map(roundness, ratios)))
-    column, across = _cell(u * u, [depth**2 for depth in depths])
+    row, down = _cell(roundness(r), list(map(roundness, ratios)), roundness(piece[0]))
+    column, across = _cell(u * u, [depth**2 for depth in depths], piece[1] ** 2)
     corner = (row * len(depths) + column) * NODE_SIZE
 
     def ratio(item: int) -> Real:
@@ -65,7 +72,8 @@ def circumferential_through(angle: Real, thinness: Real) -> tuple[Real, Real]:
 
 def thin_circumferential_through(angle: Real, thinness: Real, table: Callable[[Real, int], Real]) -> list[Real]:
     """The same times a tabulated ratio, for pipes that are thinner than that formula reaches."""
-    cell, fraction = _cell(angle, list(THIN_ANGLES))
+    cell, fraction = _cell(angle, list(THIN_ANGLES), angle)
+    kink(cell + np.floor(fraction))
     fitted = circumferential_through(angle, thinness)
     return [y * between(table(2 * cell, i), table(2 * cell, i + 2), fraction) for i, y in enumerate(fitted)]
 

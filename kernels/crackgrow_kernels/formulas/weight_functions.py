@@ -11,7 +11,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real, kink
 
 # The fit below is never extrapolated in a/t: for long cracks its denominator reaches 0 near 0.9.
-DEEPEST_FITTED = 0.8
+DEEPEST_FITTED, _SHORT_OF_POLE = 0.8, 0.86
 _LEAST_TIP_RATIO = 1 / 32
 # Y0 and Y1 of a plate, fitted to the solutions of API 579 and of Chapuliot. By the power of a/t: terms in p^0 to p^3.
 _A = {
@@ -43,6 +43,14 @@ def _beta(n: int, power: float) -> float:
     return prod(i / (i + power + 1) for i in range(1, n + 1)) / (power + 1)
 
 
+def _twice_integrated(terms: dict[float, Real], scale: float, x: Real) -> Real:
+    """From 0 to x, by Horner's rule in √x. The terms are by their powers of x, from -0.5 up."""
+    root, total = np.sqrt(x), 0.0
+    for power in (half / 2 for half in range(round(2 * max(terms)), -2, -1)):
+        total = total * root + terms.get(power, 0.0) * (scale / ((power + 1) * (power + 2)))
+    return total * (root * x)
+
+
 class Deepest(NamedTuple):
     """The deepest point of a surface crack. `moment` is Y under a pipe's global bending."""
 
@@ -61,8 +69,7 @@ class Deepest(NamedTuple):
 
     def ramp(self, start: Real) -> Real:
         """Y for the stress x/a - `start`, from there on. It is at most 1."""
-        w = 1 - start
-        return sum(sqrt(2) / pi / ((k + 1) * (k + 2)) * term * w ** (k + 2) for k, term in self._terms().items())
+        return _twice_integrated(self._terms(), sqrt(2) / pi, 1 - start)
 
 
 class EdgeFront(Deepest):
@@ -91,7 +98,7 @@ class Tip(NamedTuple):
 
     def ramp(self, start: Real) -> Real:
         """As `Deepest.ramp`."""
-        before = sum(2 / pi / ((k + 1) * (k + 2)) * term * start ** (k + 2) for k, term in self._terms().items())
+        before = _twice_integrated(self._terms(), 2 / pi, start)
         return np.where(start < 1, self.y1 - start * self.y0 + before, 0.0)
 
 
@@ -107,9 +114,9 @@ def _fitted(table: dict[int, tuple[float, ...]], p: Real, u: Real) -> Real:
     return sum((((c3 * p + c2) * p + c1) * p + c0) * u**j for j, (c0, c1, c2, c3) in table.items())
 
 
-def held_depth(u: Real) -> Real:
-    """a/t, up to the end of the fit."""
-    return np.where(kink(u > DEEPEST_FITTED), DEEPEST_FITTED, u)
+def held_depth(u: Real, piece: Real = None) -> Real:
+    """a/t, up to the end of the fit. A `piece` under that lets a step's trial states run a little past it."""
+    return np.where((u if piece is None else piece) > DEEPEST_FITTED, DEEPEST_FITTED, np.minimum(u, _SHORT_OF_POLE))
 
 
 def plate(r: Real, u: Real) -> tuple[Deepest, Tip]:
@@ -121,8 +128,8 @@ def plate(r: Real, u: Real) -> tuple[Deepest, Tip]:
     return Deepest(deepest, deepest * _fitted(_B, p, u)), Tip(tip, tip * _fitted(_D, p_tip, u))
 
 
-def edge(u: Real) -> EdgeFront:
+def edge(u: Real, piece: Real = None) -> EdgeFront:
     """An edge crack in a strip that is free to rotate. Beyond the fit, K rises as the ligament to the power -1.5."""
-    held = held_depth(u)
+    held = held_depth(u, piece)
     y0 = ((1 - held) / np.maximum(1 - u, 1e-6)) ** 1.5 / _fitted(_A, 0.0, held)
     return EdgeFront(y0, y0 * _fitted(_B, 0.0, held))

@@ -11,7 +11,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.formulas.laws import POWER_LAWS
-from crackgrow_kernels.model import IN_ROWS, Model
+from crackgrow_kernels.model import IN_ROWS, PIPES, Model
 
 # No step is longer, in relative growth: beyond it the error estimate cannot be trusted.
 LONGEST_STEP, LONGEST_ROW_STEP = 0.7, 0.15
@@ -30,12 +30,16 @@ _COMPLETE_REACH, _SHORT_REACH = 3.5, 0.3
 _FELT_SLOTS = 8
 
 
+def _is_smooth(model: Model) -> bool:
+    """A power law, with no threshold to magnify an error in K, and at most a simple fit of Mk."""
+    law = model.law in POWER_LAWS and "threshold" not in model.given and not model.feels_residual
+    load = model.loading != "weibull" and not model.table_sizes.along
+    return law and load and model.weld in ("none", "dijkstra") and not model.toughness_stops
+
+
 def is_plain(model: Model) -> bool:
-    """A surface crack under a power law, with no threshold to magnify an error in K and at most a simple fit of Mk."""
-    smooth = model.law in POWER_LAWS and "threshold" not in model.given and model.loading != "weibull"
-    smooth = smooth and model.solution == "closed" and not model.feels_residual and not model.table_sizes.along
-    smooth = smooth and not model.is_scattered
-    return smooth and model.geometry == "surface" and model.weld in ("none", "dijkstra") and not model.toughness_stops
+    """Surface cracks in one line, by Newman and Raju's K."""
+    return _is_smooth(model) and model.geometry == "surface" and model.solution == "closed" and not model.is_scattered
 
 
 def felt_slots(model: Model) -> int:
@@ -54,8 +58,9 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     """The error allowed in one step and the length of the first; for rows, also the longest and the horizon."""
     plain = is_plain(model)
     if model.in_rows:
-        # Many small jumps, which are not followed one by one, add up.
-        error = (0.6 if plain and model.weld == "none" else 0.15 if model.jump_keys else 0.25) * rtol
+        # Many small jumps or bends, which are not followed one by one, add up.
+        is_rough = model.jump_keys or "rough_table" in model.given
+        error = (0.6 if plain and model.weld == "none" else 0.15 if is_rough else 0.25) * rtol
         reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH
         reach = min(reach, _COMPLETE_REACH) if model.complete else reach
         return {
@@ -64,10 +69,13 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
             "reach": np.minimum(reach * rtol, _LONGEST_REACH),
             "longest": LONGEST_ROW_STEP,
         }
+    # Most models are too various to have had shares set for them, and take a fifth of the plain one's.
+    share = 0.07
+    if plain or (_is_smooth(model) and model.is_weighed):
+        share = 0.14 if model.geometry in PIPES else 0.35
     # Above 1e-4, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.
-    # Other models than the plain are too various to have had shares set for them, and take a fifth.
     return {
-        "step_error": (0.35 if plain else 0.07) * np.minimum(rtol, np.sqrt(rtol * 1e-4)),
+        "step_error": share * np.minimum(rtol, np.sqrt(rtol * 1e-4)),
         "first_step": np.minimum(3.6 * np.power(rtol, 0.2), LONGEST_STEP),
     }
 

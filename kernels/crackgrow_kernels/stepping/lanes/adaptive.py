@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.limits import NEARLY_CRITICAL
 from crackgrow_kernels.simd.lanes import working
-from crackgrow_kernels.stepping.lanes import events, layout
+from crackgrow_kernels.stepping.lanes import events, joints, layout
 from crackgrow_kernels.stepping.lanes.judging import judge
 from crackgrow_kernels.stepping.lanes.locating import cut_at_event
 from crackgrow_kernels.stepping.lanes.step import PAIR, show, start_margins, summed
@@ -16,6 +16,8 @@ from crackgrow_kernels.stepping.lanes.workspace import Routine, Workspace, stage
 
 # A step aims this far past the size that will end it, and is never aimed shorter than the second.
 _OVERSHOOT, _LEAST_AIMED = 1.15, 1e-3
+# The fitted K has a pole not far beyond its range.
+_WEIGHED_OVERSHOOT = 1.12
 # K is singular a little beyond the plate's edge, and an error estimate taken too near that is blind. A step covers
 # at most this part of the way, and this much more.
 _EDGE_SHARE, _EDGE_MARGIN = 0.5, 0.04
@@ -27,11 +29,12 @@ _SHORTEST = 1e-15
 def _length(work: Workspace) -> Real:
     """The step to try. It aims just past the next size that ends a step, not far beyond it."""
     length = np.where(work[layout.STEP] > 0, work[layout.STEP], work.p.first_step)
+    length = np.minimum(length, joints.longest_step(work))
     for point, names in enumerate((("depth", "joint"), ("edge", "length"))):
         if ahead := start_margins(work, *names):
             margin = np.maximum(working(reduce(np.maximum, ahead)), -1.0)
             distance = -2 * margin / (2 + margin)  # near enough to -ln(1 + margin)
-            reach = _OVERSHOOT * distance
+            reach = (_WEIGHED_OVERSHOOT if work.model.is_weighed else _OVERSHOOT) * distance
             if "edge" in names and "edge" in work.p:
                 reach = np.minimum(reach, _EDGE_SHARE * distance + _EDGE_MARGIN)
             length = np.minimum(length, _LEAST_AIMED + reach / work[stage_row(0, layout.SLOPE + point)])

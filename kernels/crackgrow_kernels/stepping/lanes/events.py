@@ -2,41 +2,18 @@
 
 from typing import Any
 
-import numpy as np
-
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
-from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.model import Model
-from crackgrow_kernels.stepping.lanes import layout
+from crackgrow_kernels.stepping.lanes import joints, layout
 from crackgrow_kernels.stepping.lanes.workspace import Workspace
 from crackgrow_kernels.stepping.view import in_double_precision
-
-# A step may carry a piece of Dijkstra's fit this many rtol past its joint. The pieces differ there by under 1 %.
-_JOINT_SLACK = 3.0
-_KNOT_SLACK = 1e-9
 
 
 def event_names(model: Model) -> tuple[str, ...]:
     """Everything that ends a step early, in the order of the MARGIN rows."""
-    jointed = (model.weld == "dijkstra" or model.geometry == "table") and model.stepper == "adaptive"
-    return *model.stops, *model.ranges, *["joint"] * jointed
-
-
-def _next_joint(work: Workspace, depth: Real) -> Real:
-    """The depth at which a step that starts at `depth` must end.
-
-    Dijkstra's fit changes piece there, or a table of factors has a knot, where K may peak or dip.
-    """
-    p = work.p
-    joint: Real = np.inf
-    if work.model.geometry == "table":
-        return next_knot(depth, work.physics.tables.factors.knots) * (1 + _KNOT_SLACK)
-    for fraction in reversed(DIJKSTRA_JOINTS):
-        joint = np.where(depth / p.thickness < fraction, fraction, joint)
-    return joint * p.thickness * (1 + _JOINT_SLACK * p.rtol)
+    return *model.stops, *model.ranges, *joints.kinds(model)
 
 
 def measure(work: Workspace, row: int = layout.SHOWN, now: Level | None = None) -> None:
@@ -44,8 +21,7 @@ def measure(work: Workspace, row: int = layout.SHOWN, now: Level | None = None) 
     with in_double_precision():
         crack, names = work.crack(row), event_names(work.model)
         found = margins(work.physics, crack, work.setting, work[row + 3], now)
-        if "joint" in names:
-            found["joint"] = crack.depth / _next_joint(work, work[layout.STATE]) - 1
+        found |= joints.margins(work, crack)
         work.write(layout.MARGIN, [found[name] for name in names])
 
 

@@ -36,6 +36,8 @@ STILL_CYCLES = _rows()  # cycles since anything grew
 PROGRESS = _rows()  # growth since the driver last saw the lane
 ZONE = _rows(2)  # how far an overload's plastic zone reaches ahead of each point
 MOVED = _rows()
+JOINT = _rows()  # see `joints`
+NODES = _rows(2)
 RECORDED = _rows(2)  # depth and length in the last history row
 # The last step, for looking inside it.
 START = _rows(3)
@@ -52,6 +54,8 @@ START_MARGIN = _rows(MOST_MARGINS)
 FIRST_WORKING = STEP = _rows()  # the next step's length in growth; 0 before the first
 LAST_FIT = _rows()  # the length that the last step could just have had; 0 if that is unknown
 TRIED = _rows()
+PIECE = _rows(2)
+SINCE_KNOT = _rows()
 LOG_START = _rows(2)  # log2 of the depth and of the half length
 TRIAL = _rows(2)
 # At each stage: the slopes of ln a and ln c in growth, the cycles per unit of growth, and the formulas' branches.

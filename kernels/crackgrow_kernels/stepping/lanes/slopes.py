@@ -13,7 +13,7 @@ from crackgrow_kernels.simd.flow import Variable
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.simd.memory import Index
 from crackgrow_kernels.stepping.averaging import rate_of
-from crackgrow_kernels.stepping.lanes import layout
+from crackgrow_kernels.stepping.lanes import joints, layout
 from crackgrow_kernels.stepping.lanes.workspace import Workspace, stage_row
 
 _DEPTH_WEIGHT, _LENGTH_WEIGHT = 0.85, 0.35
@@ -24,7 +24,7 @@ def evaluate(work: Workspace, stage: Any) -> None:
     physics, branches = work.physics, Variable(working(0.0))
     a, c = (np.exp2(x) for x in work.read(layout.TRIAL, 2))
     with noting_kinks(branches):
-        front = physics.front(a, c, work.setting, work[layout.STATE])
+        front = physics.front(a, c, work.setting, joints.piece(work))
         rates = [rate_of(work.view, physics, point, a).mean for point in front]
     # Both are times a·c, which leaves one division.
     depth, length = rates[0] * c, rates[-1] * a

@@ -4,7 +4,7 @@ import numpy as np
 
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.job import FASTEST_SINGLE, SLOWEST_SINGLE
-from crackgrow_kernels.stepping.lanes import events, layout
+from crackgrow_kernels.stepping.lanes import events, joints, layout
 from crackgrow_kernels.stepping.lanes.workspace import Routine, Workspace, stage_row
 
 
@@ -13,6 +13,8 @@ def survey(work: Workspace, evaluate: Routine, measure: Routine) -> None:
     for part in work.strips():
         crack = part.crack(layout.STATE)
         logs = [np.log2(working(size)) for size in (crack.depth, crack.half_length)]
+        if joints.kinds(work.model):
+            joints.find(part)
         part.write(layout.LOG_START, logs)
         part.write(layout.TRIAL, logs)
         part.write(layout.SHOWN, (*crack, part[layout.CYCLES]))

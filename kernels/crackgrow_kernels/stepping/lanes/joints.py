@@ -1,0 +1,82 @@
+"""K jumps or bends at known depths and shapes, which a high-order error estimate would miss. A step ends at each.
+
+It keeps to the piece of K that it began on, so that its stages are smooth even beyond the joint.
+"""
+
+import numpy as np
+
+from crackgrow_kernels.branching import Real
+from crackgrow_kernels.cracks import Crack, Piece
+from crackgrow_kernels.formulas.pipes import NODES
+from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED
+from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
+from crackgrow_kernels.interpolation import next_knot
+from crackgrow_kernels.model import PIPES, Model
+from crackgrow_kernels.stepping.lanes import layout
+from crackgrow_kernels.stepping.lanes.workspace import Workspace
+from crackgrow_kernels.stepping.view import in_double_precision
+
+# A step may carry a piece this many rtol past its joint. The pieces differ there by under 1 %.
+_SLACK = 3.0
+_KNOT_SLACK = 1e-9
+# A piece is chosen this far inside its ends, clear of rounding.
+_INSIDE = 1e-6
+# As a front passes a knot of a stress table, K leaves its course as the power 1.5. The pair's estimate sees a twelfth
+# of the error, which is about this times the knot's sharpness and the step to the power 2.5. A later step may be so
+# many times the distance from the knot.
+_KNOT_ERROR, _RECOVERY = 6e-4, 3.0
+
+
+def kinds(model: Model) -> tuple[str, ...]:
+    """The names of the model's events at joints: in depth, and in a/c."""
+    has_joints = model.weld == "dijkstra" or model.geometry == "table" or model.is_weighed
+    return ("joint", "node")[: (has_joints + (model.geometry in PIPES)) * (model.stepper == "adaptive")]
+
+
+def _around(x: Real, joints: list[Real]) -> tuple[Real, Real]:
+    """The last joint up to x, or 0; and the first beyond it, or inf."""
+    low, high = 0.0, np.inf
+    for at in joints:
+        low, high = np.where((at <= x) & (at > low), at, low), np.where((x < at) & (at < high), at, high)
+    return low, high
+
+
+def find(work: Workspace) -> None:
+    """Writes the joints around the crack as it is, and the piece between them."""
+    with in_double_precision():
+        model, tables, p, crack = work.model, work.physics.tables, work.p, work.crack(layout.STATE)
+        if model.geometry == "table":
+            work[layout.JOINT] = next_knot(crack.depth, tables.factors.knots) * (1 + _KNOT_SLACK)
+            return
+        fractions = DIJKSTRA_JOINTS * (model.weld == "dijkstra")
+        fractions += NODES[model.geometry][1][1:] if model.geometry in PIPES else (DEEPEST_FITTED,) * model.is_weighed
+        wall, slack = p.width if model.geometry == "edge" else p.thickness, 1 + _SLACK * p.rtol
+        knots = [curve.knots.at(i) for curve in (tables.profile, tables.residual) for i in range(1, curve.knots.size)]
+        low, high = _around(crack.depth, [*(fraction * wall for fraction in fractions), *knots])
+        work[layout.JOINT] = high * slack
+        work[layout.PIECE] = np.minimum(np.maximum(crack.depth, low) * (1 + _INSIDE), high * (1 - _INSIDE))
+        if knots:
+            work[layout.SINCE_KNOT] = 1 - _around(crack.depth, knots)[0] / crack.depth
+        if model.geometry in PIPES:
+            low, high = _around(crack.depth / crack.half_length, [x for x in NODES[model.geometry][0] if x])
+            work.write(layout.NODES, (low / slack, high * slack))
+            work[layout.PIECE + 1] = np.minimum(high * 0.75, low * 1.5 + np.where(low > 0, 0.0, np.inf))
+
+
+def margins(work: Workspace, crack: Crack) -> dict[str, Real]:
+    """To the joints that `find` wrote."""
+    ratio, (low, high) = crack.depth / crack.half_length, work.read(layout.NODES, 2)
+    return {"joint": crack.depth / work[layout.JOINT] - 1, "node": np.maximum(low / ratio, ratio / high) - 1}
+
+
+def piece(work: Workspace) -> Piece | None:
+    """That of the step in hand."""
+    return Piece(*work.read(layout.PIECE, 2)) if kinds(work.model) else None
+
+
+def longest_step(work: Workspace) -> Real:
+    """Just after a knot of a stress table."""
+    if "knot_sharpness" not in work.p or not work.model.is_weighed:
+        return np.inf
+    at_knot = (work.p.step_error / (_KNOT_ERROR * work.p.knot_sharpness)) ** 0.4
+    return np.maximum(at_knot, _RECOVERY * work[layout.SINCE_KNOT])
