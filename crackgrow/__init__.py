@@ -19,6 +19,7 @@ __all__ = [
     "interaction_factor",
     "load",
     "plot",
+    "prepare",
     "run",
     "stress_intensity",
     "weld_toe_factor",
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from crackgrow.report import plots as plot
     from crackgrow.results.hdf5.contents import open_result
     from crackgrow.results.result import Result
+    from crackgrow.studies.prepared import prepare
     from crackgrow.studies.run_case import run
 
     open = open_result
@@ -47,6 +49,7 @@ else:
         "load": "case.toml_file:load",
         "open": "results.hdf5.contents:open_result",
         "plot": "report.plots:",
+        "prepare": "studies.prepared:prepare",
         "run": "studies.run_case:run",
         "stress_intensity": "growth.public_formulas:stress_intensity",
         "weld_toe_factor": "growth.public_formulas:weld_toe_factor",

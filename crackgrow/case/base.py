@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, Self, get_args
 
@@ -26,6 +28,9 @@ class NumberField(NamedTuple):
 
     quantity: Quantity
     value: Any
+
+
+_known_numbers: ContextVar[tuple["Case", dict[str, NumberField]] | None] = ContextVar("numbers", default=None)
 
 
 def _schema_for(given: Mapping[Any, Any]) -> type["Case"]:
@@ -128,7 +133,19 @@ class Case(Section):
 
     def numbers(self) -> dict[str, NumberField]:
         """Every field that may differ between samples, by dotted path."""
+        known = _known_numbers.get()
+        if known and known[0] is self:
+            return dict(known[1])
         return dict(_number_fields(self, ""))
+
+    @contextmanager
+    def unchanging(self) -> Iterator[None]:
+        """While a run lasts, its numbers are looked up only once."""
+        token = _known_numbers.set((self, self.numbers()))
+        try:
+            yield
+        finally:
+            _known_numbers.reset(token)
 
     def input_quantities(self) -> dict[str, Quantity]:
         """The paths that `inputs` may set."""
@@ -172,11 +189,11 @@ class Case(Section):
         yield from (warning for table in self.data_files or () for warning in table.warnings)
         yield from (f"{path}: has no effect, as {reason}" for path, reason in self.idle_keys(values))
         for path, quantity in self.input_quantities().items():
-            if quantity.usual and path in values and np.size(values[path]):
+            if quantity.usual and (value := values.get(path)) is not None:
                 low, high = quantity.usual
                 # A sample from the head is enough: a wrong unit moves all of them.
-                head = np.abs(np.ravel(np.atleast_1d(values[path])[:64]))
-                head = np.sort(head[np.isfinite(head) & (head > 0)])
+                head = [value] if type(value) is float else np.ravel(np.atleast_1d(value)[:64])[:512].tolist()
+                head = sorted(size for size in map(abs, head) if 0 < size < np.inf)
                 if len(head) and not low <= head[len(head) // 2] <= high:
                     typical = f"{head[len(head) // 2]:g} {quantity.unit}".strip()
                     yield f"{path}: {typical} is implausible (usually {low:g} to {high:g}); check its unit"

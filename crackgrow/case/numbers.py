@@ -41,10 +41,13 @@ class Quantity:
 
     def spans(self, low: float, high: float) -> bool:
         """Whether everything from `low` to `high` is admitted."""
-        ends = float(low), float(high)
-        return all(map(math.isfinite, ends)) and all(
-            holds(x, limit) for limit, holds in self._limits.values() for x in ends
-        )
+        return bool(self._open_ends[0] < low and high < self._open_ends[1])
+
+    @cached_property
+    def _open_ends(self) -> tuple[float, float]:
+        lows = self.above, None if self.at_least is None else math.nextafter(self.at_least, -math.inf), -math.inf
+        highs = self.below, None if self.at_most is None else math.nextafter(self.at_most, math.inf), math.inf
+        return max(x for x in lows if x is not None), min(x for x in highs if x is not None)
 
     def requirement(self) -> str:
         """The hard limits in words."""

@@ -29,6 +29,14 @@ class Analysis(NamedTuple):
     pictures: Callable[[], Iterable[Picture]] = tuple
     # The plain name and the symbol of each result and of each column of its tables, by key.
     names: Mapping[str, tuple[str, str]] = MappingProxyType({})
+    # The main result alone, where that is quicker than all of `evaluate`.
+    shortcut: Callable[[Any, Values, Options], Any] | None = None
+
+    def main_results(self, case: Case, values: Values, options: Options) -> Any:
+        """Of valid samples."""
+        if self.shortcut:
+            return self.shortcut(case, values, options)
+        return self.evaluate(case, values, options).columns[case.main_result]
 
 
 # Each is imported when it is first asked for, so that a run pays for its own analysis alone.

@@ -17,12 +17,18 @@ from crackgrow.case.values import Fault, Values
 
 def _limit_faults(quantities: Mapping[str, Quantity], values: Values) -> list[Fault]:
     faults = []
-    for path, quantity in quantities.items():
-        given = values.get(path)
+    for path, given in values.items():
         # The case has checked its own numbers. Two reductions clear a whole array; a NaN anywhere reaches both.
-        if isinstance(given, np.ndarray) and given.size and not quantity.spans(given.min(), given.max()):
-            faults.append(Fault(path, ~quantity.admits(given), quantity.requirement()))
-    return faults
+        if (
+            type(given) is not float
+            and (quantity := quantities.get(path))
+            and isinstance(given, np.ndarray)
+            and given.size
+        ):
+            ends = (given.item(),) * 2 if given.size == 1 else (given.min(), given.max())
+            if not quantity.spans(*ends):
+                faults.append(Fault(path, ~quantity.admits(given), quantity.requirement()))
+    return sorted(faults, key=lambda fault: list(quantities).index(fault.field))
 
 
 def screen(
@@ -36,7 +42,7 @@ def screen(
             *_limit_faults(quantities or case.input_quantities(), values),
             *case.faults(values),
         ]:
-            if np.any(broken):
+            if broken.any() if isinstance(broken, np.ndarray) else broken:
                 fresh = (np.any(broken, axis=1) if np.ndim(broken) == 2 else broken) & ~invalid
                 if fresh.any():
                     key = f"{field}: {cause}"

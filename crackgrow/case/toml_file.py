@@ -136,3 +136,17 @@ def load(path: str | os.PathLike[str]) -> Case:
         return Case.model_validate(given, context={"folder": path.parent})
     except ValidationError as error:
         raise InputError(explain(error, given)) from None
+
+
+def as_case(case: Any) -> Case:
+    """From a case, a dictionary or a file's path."""
+    if isinstance(case, Case):
+        return case
+    if isinstance(case, str | os.PathLike):
+        return load(case)
+    if not isinstance(case, Mapping):
+        raise InputError(f"case: expected a Case, a dictionary or a file's path, not {type(case).__name__}")
+    try:
+        return Case.model_validate(case)
+    except ValidationError as error:
+        raise InputError(explain(error, case)) from None

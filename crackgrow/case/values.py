@@ -1,12 +1,15 @@
 """A case's numbers for a run of samples, by dotted path."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.errors import InputError
+
+_Given = ParamSpec("_Given")
 
 
 class Values(dict[str, Any]):
@@ -18,6 +21,20 @@ class Values(dict[str, Any]):
     def __init__(self, numbers: Mapping[str, Any], samples: int) -> None:
         super().__init__(numbers)
         self.samples = samples
+        # Shared by values that have the same paths and the same floats: see `settles`.
+        self.settled: set[Any] | None = None
+        # What has been worked out from values that are settled, and so do not change.
+        self.known: dict[str, Any] = {}
+        self._tables: tuple[int, dict[str, set[str]]] = 0, {}
+
+    def keys_in(self, table: str) -> set[str]:
+        """The last parts of the paths that lie directly in a table."""
+        if self._tables[0] != len(self):
+            tables: dict[str, set[str]] = {}
+            for parent, _, key in (path.rpartition(".") for path in self):
+                tables.setdefault(parent, set()).add(key)
+            self._tables = len(self), tables
+        return self._tables[1].get(table, set())
 
     def take(self, rows: slice | NDArray[Any]) -> "Values":
         """The values of some samples, chosen by a slice, a mask or indices."""
@@ -31,6 +48,24 @@ class Fault(NamedTuple):
     field: str
     broken: Any
     cause: str
+
+
+def settles(rules: Callable[_Given, Iterator[Fault]]) -> Callable[_Given, Iterable[Fault]]:
+    """Marks rules that yield all their faults, broken or not. If none depends on an array, they are applied once."""
+
+    @wraps(rules)
+    def apply(*given: _Given.args, **options: _Given.kwargs) -> Iterable[Fault]:
+        settled = next(each for each in given if isinstance(each, Values)).settled
+        if settled is None:
+            return rules(*given, **options)
+        if rules in settled:
+            return ()
+        faults = list(rules(*given, **options))
+        if not any(np.ndim(fault.broken) or fault.broken for fault in faults):
+            settled.add(rules)
+        return faults
+
+    return apply
 
 
 class NotApplicable(InputError):
@@ -49,7 +84,7 @@ def check_keys(values: Values, table: str, owner: str, required: str, optional: 
 
     `required` and `optional` are keys with spaces between them.
     """
-    given = {path.removeprefix(f"{table}.") for path in values if path.rpartition(".")[0] == table}
+    given = values.keys_in(table)
     for key in required.split():
         if key not in given:
             raise InputError(f"{table}.{key}: is required by {owner}")

@@ -149,4 +149,4 @@ def _pictures() -> list[Picture]:
     ]
 
 
-ANALYSIS = Analysis(GrowthCase, evaluate, describe, _pictures)
+ANALYSIS = Analysis(GrowthCase, evaluate, describe, _pictures, shortcut=lives)

@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from crackgrow.case.base import Case
 from crackgrow.case.batch import Batch, Options
-from crackgrow.case.toml_file import explain, load
+from crackgrow.case.toml_file import as_case
 from crackgrow.errors import InputError, nearest
 from crackgrow.results import tallies
 from crackgrow.results.gathering import FileStore, MemoryStore, Store
@@ -72,7 +71,7 @@ def run(
         law: A growth rate as a function of ΔK and the stress ratio, for the reference backend.
         geometry: A geometry of your own, for the reference backend.
     """
-    case = _as_case(case)
+    case = as_case(case)
     options = _options(backend, law, geometry, notify)
     _check_count("threads", threads, MAX_THREADS)
     _check_count("chunk_size", chunk_size, 2**24)
@@ -81,28 +80,29 @@ def run(
     if resume and output is None:
         raise InputError("resume: name the output file of the run to finish")
     case, inputs, index = from_table(case, inputs, columns)
-    given = check_inputs(case, inputs)
-    plan = plan_for(case, {path: array.shape for path, array in given.items()})
-    if _asks_questions(case):
-        from crackgrow.studies.reliability import questions
+    with case.unchanging():
+        given = check_inputs(case, inputs)
+        plan = plan_for(case, {path: array.shape for path, array in given.items()})
+        if _asks_questions(case):
+            from crackgrow.studies.reliability import questions
 
-        questions.check(plan)
-    functions = [name for name in ("law", "geometry") if getattr(options, name)]
-    describe_run = partial(describe, plan, backend=backend, functions=functions)
-    workers = threads or (available_cores() if backend == "kernel" else 1)
-    if not (plan.study.rare_event or plan.study.sensitivity or plan.study.epistemic):
-        workers = min(workers, -(-plan.rows // (chunk_size or LANES)))
+            questions.check(plan)
+        functions = [name for name in ("law", "geometry") if getattr(options, name)]
+        describe_run = partial(describe, plan, backend=backend, functions=functions)
+        workers = threads or (available_cores() if backend == "kernel" else 1)
+        if not (plan.study.rare_event or plan.study.sensitivity or plan.study.epistemic):
+            workers = min(workers, -(-plan.rows // (chunk_size or LANES)))
 
-    def compute(store: Store) -> Record:
-        with _executors_for(plan, options, workers, scheduler if client is None else client) as executors:
-            engines = [Engine(executor, given, chunk_size) for executor in executors]
-            engine = ChoiceEngine(plan, engines) if isinstance(plan, ChoicePlan) else engines[0]
-            if functions and store.recovered:
-                _check_same_functions(engine, store)
-            return _compute(engine, store, progress, notify)
+        def compute(store: Store) -> Record:
+            with _executors_for(plan, options, workers, scheduler if client is None else client) as executors:
+                engines = [Engine(executor, given, chunk_size) for executor in executors]
+                engine = ChoiceEngine(plan, engines) if isinstance(plan, ChoicePlan) else engines[0]
+                if functions and store.recovered:
+                    _check_same_functions(engine, store)
+                return _compute(engine, store, progress, notify)
 
-    if output is None:
-        return Result(compute(MemoryStore(plan, describe_run, given)), case, None, options, index)
+        if output is None:
+            return Result(compute(MemoryStore(plan, describe_run, given)), case, None, options, index)
 
     from crackgrow.results.hdf5 import contents
     from crackgrow.results.hdf5.writer import ResultsWriter
@@ -133,19 +133,6 @@ def _executors_for(plan: Plan, options: Options, threads: int, cluster: Any) -> 
 def _asks_questions(case: Case) -> bool:
     """A run that asks none does not pay for importing them."""
     return case.study is not None or case.solve is not None or case.required is not None
-
-
-def _as_case(case: Any) -> Case:
-    if isinstance(case, Case):
-        return case
-    if isinstance(case, str | os.PathLike):
-        return load(case)
-    if not isinstance(case, Mapping):
-        raise InputError(f"case: expected a Case, a dictionary or a file's path, not {type(case).__name__}")
-    try:
-        return Case.model_validate(case)
-    except ValidationError as error:
-        raise InputError(explain(error, case)) from None
 
 
 def _options(backend: Any, law: Any, geometry: Any, notify: Any) -> Options:

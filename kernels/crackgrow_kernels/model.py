@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf
 from typing import Any
 
@@ -56,12 +56,19 @@ class Model:
     single_precision: bool = False
     table_sizes: TableSizes = _NO_TABLES
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.given, self.geometry, self.law, self.many, self.single_precision))
+
     @property
     def points(self) -> int:
         """The points of a crack that grow independently: its depth, and one tip or both."""
         return 3 if self.many else 2 if self.geometry in ELLIPTICAL else 1
 
-    @property
+    @cached_property
     def jumps(self) -> bool:
         """Whether the rate jumps where ΔK passes a threshold, rather than rising from 0."""
         return "threshold" in self.given and self.law != "hartman-schijve" and self.stepper == "adaptive"
@@ -71,7 +78,7 @@ class Model:
         """Whether the load has more than one level that can jump."""
         return self.jumps and self.loading in ("levels", "own-levels") and self.averaging != "rate-map"
 
-    @property
+    @cached_property
     def in_rows(self) -> bool:
         """Whether the model needs the row stepper, whose short steps suit merges, jumps and rough tables."""
         return (
@@ -82,6 +89,10 @@ class Model:
     def singular_gaps(self) -> bool:
         """Whether tips speed up without limit as a gap closes."""
         return self.many and self.interaction and self.coalescence == "touch"
+
+    def but(self, **changes: Any) -> "Model":
+        """With other choices."""
+        return _changed(self, **changes)
 
     @cached_property
     def alone(self) -> "Model":
@@ -99,7 +110,7 @@ class Model:
         """Whether the row runs round a pipe, so that its last crack faces its first."""
         return self.many and self.geometry == "pipe-circumferential"
 
-    @property
+    @cached_property
     def is_scattered(self) -> bool:
         """Whether cracks can meet that are not next to each other in the row."""
         return self.is_ring or (self.many and "offset" in self.marks)
@@ -120,12 +131,12 @@ class Model:
         sums = self.feels_edges or self.has_net_section
         return sums or self.combines or self.is_scattered or (self.complete and self.many and self.interaction)
 
-    @property
+    @cached_property
     def has_residual(self) -> bool:
         """Whether there is a residual stress."""
         return "residual_z0" in self.given
 
-    @property
+    @cached_property
     def is_weighed(self) -> bool:
         """Whether any K is by weight functions."""
         of_load = self.solution == "weights" and self.geometry != "embedded"
@@ -158,7 +169,7 @@ class Model:
         }
         return tuple(name for name, applies in watched.items() if applies)
 
-    @property
+    @cached_property
     def toughness_stops(self) -> tuple[str, ...]:
         """Those of the stops that depend on K, and so may come and go as a crack grows."""
         return tuple(name for name in self.stops if name in ("fracture", "fad"))
@@ -190,6 +201,13 @@ class Model:
         return tuple(name for name, applies in watched.items() if applies)
 
 
+@lru_cache(maxsize=512)
+def known(**choices: Any) -> Model:
+    """The one `Model` for these choices, which keeps what has been worked out from them."""
+    return Model(**choices)
+
+
+_changed = lru_cache(maxsize=512)(replace)
 _WHEN_ABSENT = {
     "width": inf,
     "membrane": 0.0,

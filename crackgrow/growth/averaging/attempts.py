@@ -1,7 +1,6 @@
 """The ways in which the kernel can average a load, from the quickest to the exact."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,7 +41,7 @@ def _summed(packed: Packed, table: LevelTable) -> Loading:
     if model.loading == "own-levels":
         parameters = parameters | {"own_levels": np.arange(len(packed.counts)) * float(count * (len(table.rows) > 1))}
         return Loading(
-            replace(model, given=(*model.given, "own_levels")),
+            model.but(given=(*model.given, "own_levels")),
             parameters,
             table.rows,
             packed.tables,
@@ -69,7 +68,7 @@ def _tabulated(packed: Packed, table: LevelTable, tolerance: float) -> Attempt |
     if found is None:
         return None
     plain = _summed(packed, table)
-    model = replace(model, given=(*model.given, *found.parameters), averaging=way)
+    model = model.but(given=(*model.given, *found.parameters), averaging=way)
     plan, share = (*plain.plan[:3], found.search_steps), 1.0 if found.exact else _BESIDE_TABLE
     return Attempt(Loading(model, given | found.parameters, plain.levels, shelf.joined(), plan, share), found.serves)
 

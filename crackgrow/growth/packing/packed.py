@@ -19,7 +19,7 @@ from crackgrow.growth.schema.cracks import Shapes, shapes
 from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded
 from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.fronts import CHANNELS
-from crackgrow_kernels.model import IN_ROWS, Model
+from crackgrow_kernels.model import IN_ROWS, Model, known
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
 
 # Polynomial logarithms and elliptic integrals limit the kernels to about this error in life.
@@ -73,7 +73,7 @@ class Packed:
     def changed(self, model: Model | None = None, without: tuple[str, ...] = (), **parameters: Any) -> "Packed":
         """With other parameters."""
         parameters = {name: value for name, value in self.parameters.items() if name not in without} | parameters
-        return replace(self, model=replace(model or self.model, given=tuple(sorted(parameters))), parameters=parameters)
+        return replace(self, model=(model or self.model).but(given=tuple(sorted(parameters))), parameters=parameters)
 
 
 def counts_compression(case: GrowthCase, values: Values, own_law: bool) -> bool:
@@ -168,6 +168,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     given = shapes(case.geometry, case.cracks, values)
     many, marks = _is_row(case, values, given), _marks(case, values, given)
     is_scattered = many and ("offset" in marks or case.geometry.kind == "pipe-circumferential")
+    rtol = values["solver.rtol"]
     table_sizes, shared, parameters = tables(case, values)
     parameters |= {
         **of_case.body_parameters(case, values),
@@ -176,7 +177,9 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         **integrated.parameters,
         **_wall_parameters(case, walls),
         **(of_case.retardation_parameters(values, load) if retarded else {}),
-        "rtol": np.minimum(np.maximum(values["solver.rtol"], TIGHTEST_RTOL), _LOOSEST_RTOL),
+        "rtol": min(max(rtol, TIGHTEST_RTOL), _LOOSEST_RTOL)
+        if type(rtol) is float
+        else np.clip(rtol, TIGHTEST_RTOL, _LOOSEST_RTOL),
         "alpha": values["solver.alpha"],
         "step_limit": values.get("solver.max_steps", MAX_STEPS[stepper]),
     }
@@ -186,7 +189,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         parameters["least_ratio"], parameters["most_ratio"] = span
     if may_reverse:
         parameters["may_reverse"] = 1.0
-    model = Model(
+    model = known(
         given=tuple(sorted(parameters)),
         geometry="surface" if case.geometry.kind == "embedded" else case.geometry.kind,
         solution=channels.solution_of(case),

@@ -25,7 +25,7 @@ _LEAST_FELT = 0.25
 _FELT_AT = 1 - np.linspace(1 / 16, 15 / 16, 8) ** 2
 # Steps end at the knots of tables that have no more than these, and none sharper. Others take short steps throughout.
 _MOST_JOINTS, _SHARPEST = 16, 2.0
-_EMPTY = np.zeros(0)
+_EMPTY, _PADDING, _NONE = np.zeros(0), np.zeros(1), TableSizes()
 
 
 @cache
@@ -128,6 +128,12 @@ def _along(case: GrowthCase) -> list[tuple[Floats, Floats]]:
 
 def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[str, Any]]:
     """Their sizes, their contents, and the parameters that go with them."""
+    load = case.load
+    if (
+        not (load.profile or load.residual_profile or load.along or case.geometry.side)
+        and case.law.kind != "table" != case.geometry.kind
+    ):
+        return _NONE, _PADDING, {}
     law, geometry, ramps = case.law, case.geometry, wall_ramps(case)
     rates = [_EMPTY] * 3
     if law.rates is not None and law.delta_k is not None:
@@ -147,5 +153,5 @@ def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[s
     ]
     planes, of_pipe = _of_pipe(case, values)
     sizes = TableSizes(*map(len, (*rates[:2], *(knots for knots, _ in curves), *planes)))
-    joined = np.concatenate([*rates, *(column for curve in curves for column in curve), *planes, [0.0]])
+    joined = np.concatenate([*rates, *(column for curve in curves for column in curve), *planes, _PADDING])
     return sizes, joined, parameters | of_pipe

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from crackgrow.case.arrays import Array
 from crackgrow.case.numbers import Length, Number, Quantity
 from crackgrow.case.section import Section
-from crackgrow.case.values import Fault, Values, check_keys
+from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow_kernels.model import IN_ROWS, PIPES
 
@@ -106,6 +106,7 @@ class Weld(Section):
     stress_relieved: bool = False
 
 
+@settles
 def body_faults(geometry: Geometry, weld: Weld | None, values: Values) -> Iterator[Fault]:
     """Rules that do not involve the cracks."""
     check_keys(values, "geometry", f"the {geometry.kind} geometry", *_GEOMETRY_KEYS[geometry.kind])

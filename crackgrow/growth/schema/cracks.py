@@ -75,7 +75,7 @@ class Shapes(NamedTuple):
 
 def per_sample(value: Any) -> Any:
     """A float or a (samples,) array as a column, to set against (samples, cracks)."""
-    return np.reshape(value, (-1, 1))
+    return np.asarray(value).reshape(-1, 1)
 
 
 def _listed(values: Values, key: str, cracks: int, absent: Any = None) -> Any:
@@ -171,6 +171,12 @@ def _with_errors(found: Shapes, kind: str) -> Shapes:
 
 def shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
     """From the case's list and the arrays among `values`."""
+    if values.settled is None or "shapes" not in values.known:
+        values.known["shapes"] = _shapes(geometry, cracks, values)
+    return values.known["shapes"]
+
+
+def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
     kind, columns = geometry.kind, _Columns(cracks, values)
     sizes = (
         ["depth", "half_length", "aspect_ratio"]

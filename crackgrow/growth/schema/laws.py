@@ -13,7 +13,7 @@ from crackgrow import resources, units
 from crackgrow.case.arrays import Array
 from crackgrow.case.numbers import Number, Positive, Quantity
 from crackgrow.case.section import Section
-from crackgrow.case.values import Fault, Values, check_keys
+from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError, nearest
 from crackgrow_kernels.formulas.laws import MOST_STAGES
 
@@ -177,6 +177,7 @@ class Law(Section):
         return [np.log(np.divide(c2, c1)) / np.subtract(m1, m2) for (c1, m1), (c2, m2) in pairwise(lines)]
 
 
+@settles
 def law_faults(law: Law, values: Values) -> Iterator[Fault]:
     """Each kind takes its own constants."""
     check_keys(values, "law", f"the {law.kind} law", *_KEYS[law.kind])

@@ -11,7 +11,7 @@ from crackgrow.case.attachments import given_at
 from crackgrow.case.numbers import Number, Positive, Quantity, Stress, StressRatio
 from crackgrow.case.section import Section
 from crackgrow.case.time_units import CyclesPer
-from crackgrow.case.values import Fault, Values, check_keys
+from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.load_kinds import KINDS, taken_by
 from crackgrow.growth.schema.stresses import Along, Profile, ResidualProfile, check_residual
@@ -191,6 +191,7 @@ def _check_stresses(load: Load, kind: str, values: Values) -> None:
         raise InputError("geometry.thickness: is required by a pin's force")
 
 
+@settles
 def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
     """Each geometry takes only the loads that it has a solution for."""
     taken = [KINDS[name] for name in dict.fromkeys([*taken_by(kind), load.usual_kind(kind)])]

@@ -1,6 +1,8 @@
 """Cuts rows into chunks. No result depends on the cuts, so they follow the measured speed."""
 
+import weakref
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 LANES = 16
 # Few enough to stay in cache, and enough to hide the fixed cost of a call.
@@ -8,6 +10,7 @@ LARGEST = 65_536
 _MOST_CRACKS = 2**19
 _MOST_CRACKS_WITH_HISTORIES = 2**10
 _SHORTEST_SECONDS = 0.004
+_MOST_PACES, _NO_PACE = 64, (0, 1.0)
 
 
 def largest_chunk(cracks: float) -> int:
@@ -18,6 +21,22 @@ def largest_chunk(cracks: float) -> int:
 def largest_chunk_of_histories(cracks: float) -> int:
     """The same where each crack leaves a row at every step."""
     return max(int(_MOST_CRACKS_WITH_HISTORIES / cracks), 1)
+
+
+_paces: dict[tuple[int, Any], tuple[weakref.ref[Any], tuple[int, float]]] = {}
+
+
+def note_pace(case: Any, form: Any, pace: tuple[int, float]) -> None:
+    """Keeps the samples and the seconds of a chunk, for the next run of this very case with inputs of this form."""
+    if len(_paces) >= _MOST_PACES:
+        _paces.clear()
+    _paces[id(case), form] = weakref.ref(case), pace
+
+
+def known_pace(case: Any, form: Any) -> tuple[int, float]:
+    """No samples, if there is none."""
+    owner, pace = _paces.get((id(case), form), (lambda: None, _NO_PACE))
+    return pace if owner() is case else _NO_PACE
 
 
 def gaps(finished: Sequence[tuple[int, int]], rows: int) -> list[tuple[int, int]]:
@@ -40,9 +59,16 @@ class Chunks:
         """Takes note of how long a chunk took."""
         self._rate = samples / max(seconds, 1e-6)
 
+    @property
+    def is_brief(self) -> bool:
+        """Whether all that is left should take less time than sharing it out would save."""
+        return self._left < self._rate * _SHORTEST_SECONDS
+
     def _size(self) -> int:
         # Lanes stand idle at the end of a chunk, so even slow samples come several to a lane.
         size = min(self._largest, max(self._rate * self._seconds, min(8 * LANES, self._rate * 10 * self._seconds)))
+        if self.is_brief:
+            return self._largest
         if self._workers > 1:
             size = min(size, max(self._left / (2 * self._workers), self._rate * _SHORTEST_SECONDS))
         return min(max(int(size) // LANES * LANES, LANES), self._largest)

@@ -80,7 +80,8 @@ class Cluster:
     def __init__(self, plan: Plan, options: Options, client: Any) -> None:
         import cloudpickle
 
-        self.plan, self._client, self._notify = plan, client, options.notify or warnings.warn
+        self.plan, self.options, self._client = plan, options, client
+        self._notify = options.notify or warnings.warn
         self._threads: int | None = None
         self._count_threads()
         with self._explained():
@@ -123,7 +124,7 @@ class Cluster:
         telling.start()
         telling.join(_SECONDS_TO_CANCEL)
 
-    def run(self, work: Work, tasks: Iterator[Any], done: Done) -> None:
+    def run(self, work: Work, tasks: Iterator[Any], done: Done, is_brief: bool = False) -> None:
         import cloudpickle
 
         run, serve, flying = uuid.uuid4().hex, _checked("_serve"), dict[Any, Any]()

@@ -11,7 +11,7 @@ from crackgrow.case.base import Case
 from crackgrow.case.batch import Batch, Options, Rows
 from crackgrow.case.screening import evaluate
 from crackgrow.case.values import Values
-from crackgrow.studies.execution.chunks import Chunks, largest_chunk, largest_chunk_of_histories
+from crackgrow.studies.execution.chunks import Chunks, known_pace, largest_chunk, largest_chunk_of_histories, note_pace
 from crackgrow.studies.execution.executors import Executor
 from crackgrow.studies.sampling.plan import Plan, Trials
 
@@ -63,8 +63,9 @@ class Engine:
     def __init__(self, executor: Executor, given: Mapping[str, Any], chunk_size: int | None) -> None:
         self.plan, self._executor, self._given, self._chunk_size = executor.plan, executor, given, chunk_size
         self.largest = largest_chunk(self.plan.cracks)
-        # The samples and seconds of the last chunk, so that a search does not start each round with a small one.
-        self._pace = 0, 1.0
+        # The samples and seconds of the last chunk, so that a search or a repeated run does not start with a small one.
+        self._form = tuple(given), self.plan.cracks, executor.options.backend
+        self._pace = known_pace(self.plan.case, self._form)
 
     @property
     def parts(self) -> list["Engine"]:
@@ -81,9 +82,12 @@ class Engine:
         def done(task: Task, outcome: Any, seconds: float) -> None:
             self._pace = task.stop - task.start, seconds
             chunks.observe(*self._pace)
+            if detail != "full":
+                note_pace(self.plan.case, self._form, self._pace)
             keep(task, outcome)
 
-        self._executor.run(work, (Task(start, stop, numbers(start, stop), detail) for start, stop in chunks), done)
+        tasks = (Task(start, stop, numbers(start, stop), detail) for start, stop in chunks)
+        self._executor.run(work, tasks, done, is_brief=chunks.is_brief)
 
     def stream(
         self, runs: Sequence[tuple[int, int]], detail: Detail, keep: Callable[[int, int, Batch, dict[str, Any]], None]

@@ -23,11 +23,12 @@ class Executor(Protocol):
     """Holds a bounded number of tasks at a time, and takes each from the iterator only when it is needed."""
 
     plan: Plan
+    options: Options
     workers: int
     # How long a task should take.
     seconds: float
 
-    def run(self, work: Work, tasks: Iterator[Any], done: Done) -> None: ...
+    def run(self, work: Work, tasks: Iterator[Any], done: Done, is_brief: bool = False) -> None: ...
 
 
 def timed(work: Work, job: tuple[Plan, Options], task: Any) -> tuple[Any, float]:
@@ -37,19 +38,23 @@ def timed(work: Work, job: tuple[Plan, Options], task: Any) -> tuple[Any, float]
 
 
 class Threads:
-    """The calling thread only waits, even beside one worker: inside a kernel it could not notice Ctrl-C."""
+    """The calling thread only waits, unless the work is brief: inside a kernel it could not notice Ctrl-C."""
 
     seconds = 0.25
 
     def __init__(self, plan: Plan, options: Options, workers: int) -> None:
-        self.plan, self._options, self.workers = plan, options, workers
+        self.plan, self.options, self.workers = plan, options, workers
         # Once glibc has freed a block this large it keeps smaller ones for reuse. Otherwise it returns every chunk's
         # arrays to the system, and faulting them in again costs a tenth of the kernel's time.
         np.empty(_KEPT_BYTES, np.uint8)
 
-    def run(self, work: Work, tasks: Iterator[Any], done: Done) -> None:
+    def run(self, work: Work, tasks: Iterator[Any], done: Done, is_brief: bool = False) -> None:
+        for task in tasks if is_brief else ():
+            done(task, *timed(work, (self.plan, self.options), task))
+        if is_brief:
+            return
         cancel = np.zeros(1, dtype=np.uint8)
-        job = self.plan, replace(self._options, cancel=cancel)
+        job = self.plan, replace(self.options, cancel=cancel)
         taking, giving = threading.Lock(), threading.Lock()
         ended = threading.Semaphore(0)
         failures: list[BaseException] = []

@@ -1,6 +1,6 @@
 """Checks the arrays that a caller gives for a population."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from crackgrow import units
 from crackgrow.case.advice import hint
 from crackgrow.case.attachments import DataFile
 from crackgrow.case.base import Case
+from crackgrow.case.numbers import Quantity
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.crack_field import MAX_CRACKS
@@ -21,6 +22,8 @@ COUNT = "cracks.count"
 
 
 def _as_floats(path: str, given: Any, unit: str) -> NDArray[np.float64]:
+    if type(given) is np.ndarray and given.dtype == np.float64:
+        return given
     if hasattr(given, "magnitude") and hasattr(given, "units"):
         try:
             factor = units.factor(f"{given.units:~C}", unit)
@@ -72,17 +75,18 @@ def from_table(case: Case, inputs: Any, columns: Any = None) -> tuple[Case, Any,
     return case, inputs, index
 
 
-def check_inputs(case: Case, inputs: Any) -> dict[str, NDArray[np.float64]]:
+def check_inputs(
+    case: Case, inputs: Any, quantities: Mapping[str, Quantity] | None = None
+) -> dict[str, NDArray[np.float64]]:
     """Float arrays of equal length by exact path. Arrays that are float already are not copied."""
     if inputs is None:
         return {}
     if not hasattr(inputs, "items"):
         raise InputError(f"inputs: expected a mapping of dotted paths to arrays, not {type(inputs).__name__}")
-    quantities = case.input_quantities()
-    by_lower = {path.lower(): path for path in quantities}
+    quantities = quantities or case.input_quantities()
     arrays: dict[str, NDArray[np.float64]] = {}
     for key, given in inputs.items():
-        path = key if key in quantities else by_lower.get(str(key).strip().lower())
+        path = key if key in quantities else {path.lower(): path for path in quantities}.get(str(key).strip().lower())
         if path is None:
             raise InputError(f"inputs: unknown path '{key}'; {hint(str(key), quantities)}")
         if path in arrays:

@@ -2,10 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import replace
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numba
@@ -54,6 +52,7 @@ class Loading(NamedTuple):
     share: float = 1.0
 
 
+@cache
 def _stepper(in_rows: bool) -> tuple[Any, Any]:
     if in_rows:
         from crackgrow_kernels.stepping.rows import driver as row_driver
@@ -78,66 +77,78 @@ def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Not
     return _compiled[key]
 
 
-@contextmanager
-def _workspace(*key: Any) -> Iterator[Any]:
+class _Bench:
+    """A workspace, and the parameters that it holds for all samples."""
+
+    def __init__(self, model: Model, varying: list[str], recorded: bool) -> None:
+        def is_single(name: str) -> bool:
+            return model.single_precision and not stays_double(name)
+
+        self.workspace, self.varying = _stepper(model.in_rows)[0].Workspace(model, varying, recorded), varying
+        self.is_single = np.array(list(map(is_single, varying)), np.bool_)
+        rows = {name: self.workspace.work[row, :64] for name, row in self.workspace.shared_rows.items()}
+        self.shared_rows = {name: row.view(np.float32) if is_single(name) else row for name, row in rows.items()}
+        self.held: dict[str, float] = {}
+
+
+def _borrow(key: tuple[Model, list[str], bool]) -> _Bench:
     """Laying one out costs far more than a life, so a few idle ones are kept. A thread has its own while it runs."""
     with _lending:
-        place = next((i for i, (own, _) in enumerate(_idle) if own == key), None)
-        workspace = None if place is None else _idle.pop(place)[1]
-    workspace = workspace or _stepper(key[0].in_rows)[0].Workspace(*key)
-    yield workspace
-    with _lending:
-        _idle[:] = [(key, workspace), *_idle[: _MOST_IDLE - 1]]
+        for place, (own, bench) in enumerate(_idle):
+            if own == key:
+                del _idle[place]
+                return bench
+    return _Bench(*key)
 
 
-@cache
-def _variant(model: Model, extra: tuple[str, ...], single: bool, long_rows: bool) -> Model:
-    given = (*model.given, *(name for name in extra if name not in _DRIVERS_OWN))
-    return replace(
-        model,
+@lru_cache(maxsize=512)
+def _variant(model: Model, single: bool, long_rows: bool) -> Model:
+    given = (*model.given, *(name for name in step_control(model, 1.0) if name not in _DRIVERS_OWN))
+    return model.but(
         given=(*given, *(f"1/{name}" for name in DIVISORS if name in given)),
         single_precision=single,
         long_rows=long_rows,
     )
 
 
+_shared_control = lru_cache(maxsize=512)(step_control)
+
+
 def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
-    control = step_control(loading.model, loading.parameters["rtol"] * loading.share)
+    rtol = loading.parameters["rtol"] * loading.share
+    parameters = {
+        **loading.parameters,
+        **(step_control if type(rtol) is np.ndarray else _shared_control)(loading.model, rtol),
+    }
     if loading.model.stepper == "fixed-ratio":
-        control["longest"] = loading.parameters["alpha"]
-    long_rows = job.cracks.shape[2] > USUAL_ROOM + 64
-    model, parameters = _variant(loading.model, tuple(control), single, long_rows), {**loading.parameters, **control}
+        parameters["longest"] = parameters["alpha"]
+    model = _variant(loading.model, single, job.cracks.shape[2] > USUAL_ROOM + 64)
     parameters |= {f"1/{name}": 1 / parameters[name] for name in DIVISORS if name in parameters}
-    varying = [name for name in model.given if isinstance(parameters[name], np.ndarray) and parameters[name].ndim]
-    with _workspace(model, varying, len(out.cracks) > 0) as workspace:
-        _drive(workspace, loading, parameters, varying, job, out, notify)
+    varying = [name for name in model.given if isinstance(own := parameters[name], np.ndarray) and own.ndim]
+    key = model, varying, len(out.cracks) > 0
+    # It is not given back after an error, which may have left it in any state.
+    bench = _borrow(key)
+    _drive(bench, loading, parameters, job, out, notify)
+    with _lending:
+        _idle[:] = [(key, bench), *_idle[: _MOST_IDLE - 1]]
 
 
-def _drive(
-    workspace: Any,
-    loading: Loading,
-    parameters: dict[str, Any],
-    varying: list[str],
-    job: Job,
-    out: Outcome,
-    notify: Notify,
-) -> None:
-    model, single = workspace.model, workspace.model.single_precision
+def _drive(bench: _Bench, loading: Loading, parameters: dict[str, Any], job: Job, out: Outcome, notify: Notify) -> None:
+    workspace, model = bench.workspace, bench.workspace.model
     workspace.plan[: len(loading.plan)] = loading.plan
-    for name, row in workspace.shared_rows.items():
-        target = workspace.work[row, :64]
-        (target.view(np.float32) if single and not stays_double(name) else target)[:] = parameters[name]
-    job = job._replace(
-        varying=np.array([parameters[name] for name in varying], np.float64).reshape(len(varying), len(job.counts)),
-        is_single=np.array([single and not stays_double(name) for name in varying], np.bool_),
-    )
+    for name, row in bench.shared_rows.items():
+        if bench.held.get(name) != parameters[name]:
+            row[:] = bench.held[name] = parameters[name]
+    varying = np.array([parameters[name] for name in bench.varying], np.float64).reshape(-1, len(job.counts))
+    job = Job(job.cracks, job.counts, varying, bench.is_single, *job[4:])
     told: list[bool] = []
     stepper, drive = _stepper(model.in_rows)
     routines = _once(model, lambda announce: compiling.compiled(model, stepper.width(model), announce), notify, told)
     arguments = *workspace.arguments(routines.address, parameters), job, out
 
     def compile_driver(announce: Callable[[], None]) -> Any:
-        return caching.compile_once(caching.keyed_copy(drive), tuple(map(numba.typeof, arguments)), announce)
+        signature = tuple(map(numba.typeof, arguments))
+        return caching.compile_once(caching.keyed_copy(drive), signature, announce)
 
     if not _once(drive, compile_driver, notify, told)(*arguments):
         raise InterruptedError("the run was cancelled")
@@ -172,6 +183,11 @@ def forget(out: Outcome, samples: NDArray[np.bool_]) -> None:
         out.history[: len(kept)], out.history_rows[0] = kept, len(kept)
 
 
+def _as_taken(array: NDArray[Any]) -> NDArray[Any]:
+    """The drivers are compiled for arrays that are contiguous and may be written."""
+    return array if array.flags.carray else array.copy()
+
+
 def _beyond_single(model: Model, parameters: Mapping[str, Any], out: Outcome) -> Any:
     # Without a threshold, an arrest may be a rate that has underflowed.
     beyond = (out.stops == ARREST) if "threshold" not in parameters else False
@@ -195,9 +211,9 @@ def launch(
     Those that single precision cannot hold, or that come near to arrest, are run again more exactly.
     """
     model, parameters = loading.model, loading.parameters
-    cracks, levels, tables = (np.require(x, np.float64, ["C", "W"]) for x in (cracks, loading.levels, loading.tables))
+    cracks, levels, tables = (_as_taken(x) for x in (cracks, loading.levels, loading.tables))
     cancel = np.zeros(1, np.uint8) if cancel is None else cancel
-    job = Job(cracks, np.require(counts, np.int64, ["C", "W"]), cancel, cancel, levels, tables, cancel, _NOT_HANDED)
+    job = Job(cracks, _as_taken(counts), cancel, cancel, levels, tables, cancel, _NOT_HANDED)
     single = single_precision_serves(model, parameters["rtol"])
     wary = model.jumps and bool(np.ndim(parameters["rtol"]) or parameters["rtol"] > ARREST_RTOL)
     _grow(loading._replace(parameters={**parameters, "wary": wary}), single, job, out, notify)

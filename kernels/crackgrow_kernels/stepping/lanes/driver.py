@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from crackgrow_kernels.stepping.job import EFFORT, FIRST_MARK, POSITION, RECORD_EVERY, Job, Outcome
 from crackgrow_kernels.stepping.lanes import layout as at
@@ -106,6 +106,7 @@ def drive(address: int, interpolates: bool, plan: Any, work: Any, singles: Any, 
             loaded += 1
         if not busy:
             return True
+        plan[at.STRIPS] = (63 - leading_zeros(busy)) // at.STRIP + 1
         call(address, at.SURVEY, 0, plan, work, job.levels, job.tables)
         call(address, at.ADVANCE, 0, plan, work, job.levels, job.tables)
         for look in range((_LOOKS if interpolates else 1) if len(out.history) else 0):

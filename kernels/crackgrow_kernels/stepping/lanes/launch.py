@@ -7,7 +7,6 @@ import numpy as np
 
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching
-from crackgrow_kernels.stepping.job import PLAN_HEAD
 from crackgrow_kernels.stepping.lanes import layout as at
 from crackgrow_kernels.stepping.scalar import aligned_rows
 
@@ -31,7 +30,7 @@ class Workspace:
         names = [*varying, *(name for name in model.given if name not in varying)]
         rows = dict(zip(names, range(at.PARAMETERS, len(self.work)), strict=True))
         self.shared_rows = {name: rows[name] for name in names[len(varying) :]}
-        self.plan = np.array([0] * PLAN_HEAD + [rows[name] for name in model.given], np.int64)
+        self.plan = np.array([0] * at.PARAMETER_PLAN + [rows[name] for name in model.given], np.int64)
         self.work[at.MARKS] = 1.0
         self._singles = self.work.view(np.float32)
 

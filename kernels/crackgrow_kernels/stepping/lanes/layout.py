@@ -5,9 +5,15 @@ Whole numbers are held as floats. A row of singles fills the first half of its r
 
 from itertools import count
 
+from crackgrow_kernels.stepping.job import PLAN_HEAD
+
 STAGES = 7
 MOST_RANGES = 16
 MOST_MARGINS = 24
+
+# Bookkeeping takes this many lanes at a time. The plan goes on with how many such strips are in use, and then each
+# parameter's row.
+STRIP, STRIPS, PARAMETER_PLAN = 16, PLAN_HEAD, PLAN_HEAD + 1
 
 # What a lane waits for.
 IDLE, STALE, READY, DONE = range(4)

@@ -12,11 +12,10 @@ from crackgrow_kernels.simd.emit import DOUBLE
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.lanes import Lanes, raw, where, working
 from crackgrow_kernels.simd.memory import Index, load, offset, store
-from crackgrow_kernels.stepping.job import PLAN_HEAD, STOPS
+from crackgrow_kernels.stepping.job import STOPS
 from crackgrow_kernels.stepping.lanes import layout
 from crackgrow_kernels.stepping.view import View
 
-_STRIP = 16
 Routine = Callable[[View], None]
 
 
@@ -65,7 +64,7 @@ class Workspace:
     def physics(self) -> Physics:
         """The formulas on these lanes. The plan holds each parameter's row."""
         return self.view.physics(
-            lambda place, kind: load(self._address(self.view.planned(PLAN_HEAD + place), kind), kind)
+            lambda place, kind: load(self._address(self.view.planned(layout.PARAMETER_PLAN + place), kind), kind)
         )
 
     @property
@@ -90,9 +89,9 @@ class Workspace:
 
     def strips(self) -> Iterator["Workspace"]:
         """A loop over the lanes, a few at a time, for bookkeeping. Its rare branches are then taken less often too."""
-        with lanes_at_a_time(_STRIP):
-            for strip in count_to(self.view.width // _STRIP):
-                yield Workspace(self.view, strip * _STRIP)
+        with lanes_at_a_time(layout.STRIP):
+            for strip in count_to(self.view.planned(layout.STRIPS)):
+                yield Workspace(self.view, strip * layout.STRIP)
 
     def call(self, routine: Routine) -> None:
         """Runs a shared routine that takes the first of its lanes."""

@@ -1,0 +1,93 @@
+"""A case as a function from inputs to lives, for optimisers and samplers that call it thousands of times."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.case import registry, screening
+from crackgrow.case.base import Case
+from crackgrow.case.batch import Options
+from crackgrow.case.toml_file import as_case
+from crackgrow.case.values import Values
+from crackgrow.errors import InputError
+from crackgrow.studies.execution.chunks import largest_chunk
+from crackgrow.studies.sampling.given_inputs import check_inputs, from_table
+from crackgrow.studies.sampling.plan import Plan
+
+_MOST_FORMS = 64
+_OPTIONS = Options()
+
+
+class _Form(NamedTuple):
+    """The work that depends only on the paths and the shapes of the inputs."""
+
+    fixed: dict[str, float]
+    samples: int
+    largest_chunk: int
+    settled: set[Any]
+
+
+def _key(inputs: dict[Any, Any]) -> tuple[Any, ...]:
+    return tuple([(path, type(x) is np.ndarray and (x.dtype, x.shape)) for path, x in inputs.items()])
+
+
+class Prepared:
+    """Call it with `inputs`, as `run` takes them, for an array of the case's main result: NaN for a bad sample.
+
+    It gives what `run` would, on the calling thread, without flags or warnings. Threads may share it, and it pickles.
+    """
+
+    def __init__(self, case: Case) -> None:
+        if case.choices:
+            raise InputError(f"{', '.join(case.choices.axes)}: prepare takes one choice, not a sweep over several")
+        # Its own, since a case's lists can be changed.
+        self.case = case.model_copy(deep=True)
+        self._quantities, self._analysis = case.input_quantities(), registry.named(case.analysis)
+        self._forms: dict[tuple[Any, ...], _Form] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Prepared, (self.case,)
+
+    def _form(self, given: Mapping[str, NDArray[np.float64]]) -> _Form:
+        plan = Plan(self.case, {path: array.shape for path, array in given.items()})
+        if varying := [*plan.axes, *plan.random, *["crack_field"] * plan.has_field]:
+            raise InputError(f"{', '.join(varying)}: varies in the case; fix it there, or give it among the inputs")
+        return _Form(plan.fixed, plan.samples if given else 1, largest_chunk(plan.cracks), set())
+
+    def _checked(self, inputs: Any) -> tuple[Any, _Form]:
+        """Float arrays with the paths and shapes of an earlier call need no second look."""
+        if type(inputs) is not dict or not (form := self._forms.get(_key(inputs))):
+            inputs = check_inputs(self.case, from_table(self.case, inputs)[1], self._quantities)
+            if len(self._forms) >= _MOST_FORMS:
+                self._forms.clear()
+            form = self._forms.get(_key(inputs)) or self._forms.setdefault(_key(inputs), self._form(inputs))
+        return inputs, form
+
+    def _results(self, values: Values, settled: set[Any]) -> NDArray[np.float64]:
+        values.settled = settled
+        invalid, causes = screening.screen(self.case, values, self._quantities)
+        if not causes:
+            return self._analysis.main_results(self.case, values, _OPTIONS)
+        found = np.full(values.samples, np.nan)
+        found[~invalid] = self._analysis.main_results(self.case, values.take(~invalid), _OPTIONS)
+        return found
+
+    def __call__(self, inputs: Any = None) -> NDArray[np.float64]:
+        """One value for each sample."""
+        given, (fixed, samples, most, settled) = self._checked(inputs)
+        values = Values(fixed | given, samples)
+        if samples <= most:
+            return self._results(values, settled)
+        parts = (values.take(slice(start, start + most)) for start in range(0, samples, most))
+        return np.concatenate([self._results(part, settled) for part in parts])
+
+
+def prepare(case: Case | Mapping[str, Any] | str | os.PathLike[str]) -> Prepared:
+    """A function from `inputs` to an array of lives, with the fixed work done once.
+
+    Whatever is random or swept in the case must be among the inputs. Use `run` on a few samples to see the warnings.
+    """
+    return Prepared(as_case(case))
