@@ -20,6 +20,7 @@ __all__ = [
     "interaction_factor_3d",
     "load",
     "plot",
+    "prepare",
     "run",
     "stress_intensity",
     "weld_toe_factor",
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from crackgrow.report import plots as plot
     from crackgrow.results.hdf5.contents import open_result
     from crackgrow.results.result import Result
+    from crackgrow.studies.prepared import prepare
     from crackgrow.studies.run_case import run
 
     open = open_result
@@ -54,6 +56,7 @@ else:
         "load": "case.toml_file:load",
         "open": "results.hdf5.contents:open_result",
         "plot": "report.plots:",
+        "prepare": "studies.prepared:prepare",
         "run": "studies.run_case:run",
         "stress_intensity": "growth.public_formulas:stress_intensity",
         "weld_toe_factor": "growth.public_formulas:weld_toe_factor",

@@ -19,7 +19,7 @@ from crackgrow.growth.schema.cracks import Shapes, shapes
 from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded
 from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.fronts import CHANNELS
-from crackgrow_kernels.model import IN_ROWS, Model
+from crackgrow_kernels.model import IN_ROWS, Model, known
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
 
 # Polynomial logarithms and elliptic integrals limit the kernels to about this error in life.
@@ -73,7 +73,7 @@ class Packed:
     def changed(self, model: Model | None = None, without: tuple[str, ...] = (), **parameters: Any) -> "Packed":
         """With other parameters."""
         parameters = {name: value for name, value in self.parameters.items() if name not in without} | parameters
-        return replace(self, model=replace(model or self.model, given=tuple(sorted(parameters))), parameters=parameters)
+        return replace(self, model=(model or self.model).but(given=tuple(sorted(parameters))), parameters=parameters)
 
 
 def counts_compression(case: GrowthCase, values: Values, own_law: bool) -> bool:
@@ -160,11 +160,15 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     load = integrated = spectra.spectrum(case, values, retarded, counts_compression(case, values, own_law))
     walls = _walls(case, values, load)
     feels_residual = "residual" in walls and (law.feels_ratio or own_law or retarded or choices.surface_closure)
-    if values.samples and not (retarded or own_law or feels_residual) and _has_equivalent_range(case, values, load):
+    least, most = load.ratios
+    may_reverse = case.load.profile and (np.ndim(least) or least < 0 or most > 1)
+    needs_levels = retarded or own_law or feels_residual or may_reverse
+    if values.samples and not needs_levels and _has_equivalent_range(case, values, load):
         integrated = equivalent(load, law.kind, values["law.m"], values.get("law.n", 1.0))
     given = shapes(case.geometry, case.cracks, values)
     many, marks = _is_row(case, values, given), _marks(case, values, given)
     is_scattered = many and ("offset" in marks or case.geometry.kind == "pipe-circumferential")
+    rtol = values["solver.rtol"]
     table_sizes, shared, parameters = tables(case, values)
     parameters |= {
         **of_case.body_parameters(case, values),
@@ -173,7 +177,9 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         **integrated.parameters,
         **_wall_parameters(case, walls),
         **(of_case.retardation_parameters(values, load) if retarded else {}),
-        "rtol": np.minimum(np.maximum(values["solver.rtol"], TIGHTEST_RTOL), _LOOSEST_RTOL),
+        "rtol": min(max(rtol, TIGHTEST_RTOL), _LOOSEST_RTOL)
+        if type(rtol) is float
+        else np.clip(rtol, TIGHTEST_RTOL, _LOOSEST_RTOL),
         "alpha": values["solver.alpha"],
         "step_limit": values.get("solver.max_steps", MAX_STEPS[stepper]),
     }
@@ -181,9 +187,9 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         parameters |= {"regroup_at": 0.0, "largest_offset": values.get("model.largest_offset", np.inf)}
     if feels_residual and (span := of_case.ratio_span(law)):
         parameters["least_ratio"], parameters["most_ratio"] = span
-    if case.load.profile and integrated is load:
+    if may_reverse:
         parameters["may_reverse"] = 1.0
-    model = Model(
+    model = known(
         given=tuple(sorted(parameters)),
         geometry="surface" if case.geometry.kind == "embedded" else case.geometry.kind,
         solution=channels.solution_of(case),
