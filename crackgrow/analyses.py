@@ -97,3 +97,24 @@ def _biaxial_checks() -> "Group":
     from crackgrow.procedures.biaxial.checks import recompute
 
     return recompute()
+
+
+@checks("rows")
+def _rows_checks() -> "Group":
+    from crackgrow.growth.checks.rows import recompute
+
+    return recompute()
+
+
+@checks("hydrogen")
+def _hydrogen_checks() -> "Group":
+    from crackgrow.growth.checks.hydrogen import recompute
+
+    return recompute()
+
+
+@checks("stress-intensity")
+def _stress_intensity_checks() -> "Group":
+    from crackgrow.growth.checks.stress_intensity import recompute
+
+    return recompute()

@@ -17,7 +17,9 @@ def validate(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[GROUP]...", help="Any of plates, t-joints, asme, ramberg-osgood, notch, biaxial. All by default."
+            metavar="[GROUP]...",
+            help="Any of plates, t-joints, asme, ramberg-osgood, notch, biaxial, rows, hydrogen, stress-intensity. "
+            "All by default.",
         ),
     ] = None,
     as_json: Json = False,

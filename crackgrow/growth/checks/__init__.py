@@ -1,1 +1,1 @@
-"""The published crack-growth tests, recomputed."""
+"""Crack growth and K, against tests and against outside calculations."""

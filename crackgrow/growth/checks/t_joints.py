@@ -24,12 +24,17 @@ def specimen_case(row: dict[str, str], **tables: Any) -> Case:
     return Case.model_validate(given | tables)
 
 
+def specimen_name(row: dict[str, str]) -> str:
+    """The paper gives none."""
+    return f"{row['thickness_mm']} mm, {row['bending_range_MPa']} MPa"
+
+
 def recompute() -> Group:
     """Growth lives against an independent integration. The paper's are shown, but cannot serve as a check."""
     checks, to_paper, to_test = [], [], []
     rows: list[dict[str, str | float]] = []
     for row in data_rows("crack_t_joints.csv"):
-        name, start = f"{row['thickness_mm']} mm, {row['bending_range_MPa']} MPa", float(row["initiation_cycles"])
+        name, start = specimen_name(row), float(row["initiation_cycles"])
         life = results_of(specimen_case(row))["cycles"]
         paper, tested, converged = (
             float(row[f"{key}_cycles"]) for key in ("paper_total", "test_total", "converged_growth")
