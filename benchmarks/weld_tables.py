@@ -10,7 +10,7 @@ import weld_workloads as weld
 import crackgrow
 from crackgrow.case.batch import Options
 from crackgrow.case.values import Values
-from crackgrow.growth import backends
+from crackgrow.growth import on_kernels
 from crackgrow.growth.packing.packed import pack
 from crackgrow_kernels.stepping.job import EFFORT
 
@@ -41,7 +41,7 @@ def _efforts(job: jobs.Job) -> np.ndarray:
     case = crackgrow.Case(**job.tables)
     with np.errstate(all="ignore"):
         packed = pack(case, Values(case.fixed_values() | job.inputs, job.samples))
-        return backends.by_kernel(packed, Options()).summary[EFFORT]
+        return on_kernels.grow(packed, Options()).summary[EFFORT]
 
 
 def weld_samples() -> Table:

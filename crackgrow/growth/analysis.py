@@ -1,6 +1,8 @@
 """The crack-growth analysis: from a case and its samples to a batch of results."""
 
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,6 @@ from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.display.picture import Picture
 from crackgrow.errors import InputError
-from crackgrow.growth import backends
 from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity
 from crackgrow.growth.findings.meanings import FEW_PASSES, SHAPE_RANGES, meanings
 from crackgrow.growth.legs import course
@@ -53,12 +54,16 @@ def _packed(case: GrowthCase, values: Values, functions: Functions) -> Packed:
     return packed
 
 
+@cache
+def _backend(name: str) -> Any:
+    """Each is imported only if it is used."""
+    return import_module(f"crackgrow.growth.{'on_kernels' if name == 'kernel' else 'reference.samples'}").grow
+
+
 def _grow(packed: Packed, options: Options, functions: Functions, detail: str) -> Grown:
     def backend(leg: Packed, detail: Any) -> Outcome:
         own = options if detail == options.detail else replace(options, detail=detail)
-        return (
-            backends.by_kernel(leg, own) if options.backend == "kernel" else backends.by_reference(leg, own, functions)
-        )
+        return _backend(options.backend)(leg, own, functions)
 
     return course.grow(packed, backend, detail, regroups=options.backend == "kernel")
 
@@ -67,8 +72,9 @@ def _settle(packed: Packed, grown: Grown) -> Batch:
     """Gives each stop its life: inf where nothing grows, the limit itself at a cycle limit, NaN with no answer."""
     codes, summary = _CODES.take(grown.out.stops), grown.out.summary[:EFFORT]
     cycles = summary[0]
-    codes[packed.counts == 0] = STOP["no_crack"]
-    if codes.any():
+    if np.count_nonzero(packed.counts) < len(codes):
+        codes[packed.counts == 0] = STOP["no_crack"]
+    if np.count_nonzero(codes):
         cycles[(codes == STOP["arrest"]) | (codes == STOP["no_crack"])] = np.inf
         summary[:, codes == STOP["step_limit"]] = np.nan
         if "cycle_limit" in packed.parameters:

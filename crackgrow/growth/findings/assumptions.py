@@ -1,5 +1,6 @@
 """The samples whose lives an assumption may have made too long."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -26,15 +27,22 @@ _TOE_REACH = 0.15
 def _off_centre(packed: Packed, out: job.Outcome) -> Any:
     """Whether a crack that ends alone is far enough from the middle to be changed by it."""
     p, position = packed.parameters, np.abs(out.summary[job.POSITION])
-    near = np.flatnonzero(position > 1e-3 * p["edge"])
+    # The change is by less than 1.5·(position/edge)·(c/its distance from the edge)².
+    found = 1.5 * position * out.summary[2] ** 2 > 2 * job.NOTICEABLE * p["edge"] * (p["edge"] - position) ** 2
+    if not len(near := np.flatnonzero(found)):
+        return False
     width, (depth, half_length) = of_samples(p["width"], near), out.summary[1:3, near]
     u = depth / of_samples(p["thickness"], near)
     factor = width_factors.off_centre(half_length * np.sqrt(u), width / 2 - position[near], width / 2 + position[near])[
         0
     ]
-    found = np.zeros(len(position), bool)
     found[near] = factor * np.sqrt(newman_raju.width_cosine(half_length, u, width)) > 1 + 2 * job.NOTICEABLE
     return found
+
+
+@cache
+def _laguerre() -> tuple[Floats, Floats]:
+    return np.polynomial.laguerre.laggauss(4)
 
 
 def _beyond_cap(packed: Packed, functions: Functions) -> Floats:
@@ -57,7 +65,7 @@ def _beyond_cap(packed: Packed, functions: Functions) -> Floats:
     largest = physics.cycle(point, level, crack.depth)
     start = top * np.minimum(physics.law.threshold(physics.p, largest) / np.abs(largest.delta_k), 1.0) ** shape
     # Gauss and Laguerre's rule, from the threshold on; and its one point, from the cap on.
-    whole = sum(weight * rate(start + z) for z, weight in zip(*np.polynomial.laguerre.laggauss(4), strict=True))
+    whole = sum(weight * rate(start + z) for z, weight in zip(*_laguerre(), strict=True))
     return np.where(whole > 0, np.exp(start - top) * (rate(top + 1.5) - rate(top)) / whole, np.inf)
 
 

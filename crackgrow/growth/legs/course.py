@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.growth.backends import empty_outcome
 from crackgrow.growth.legs import grown as change
 from crackgrow.growth.legs.buried import AT_ONCE, NEVER, Backend, grow_buried, surfaced
 from crackgrow.growth.legs.grown import Grown
 from crackgrow.growth.loads.level_table import Floats, of_samples
+from crackgrow.growth.packing.outcomes import empty_outcome
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.stepping import job

@@ -1,5 +1,6 @@
 """The numbers of the law, the weld and the body, in mm and MPa. Each is a float or has a value a sample."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from crackgrow_kernels.model import ELLIPTICAL, PIPES
 
 # Under this R, Elber's effective range falls as compression is added to a cycle, which is not physical.
 _ELBER_TURNING_RATIO = -0.125
+_OF_LAW = {key: f"law.{key}" for key in ("m", "n", "p", "q", "threshold", "delta_k0", "cth_positive", "cth_negative")}
+_OF_LAW["critical_k"] = "law.toughness"
 
 
 def _present(values: Values, **paths: str) -> dict[str, Any]:
@@ -25,14 +28,13 @@ def _present(values: Values, **paths: str) -> dict[str, Any]:
 
 def law_parameters(law: Law, values: Values) -> dict[str, Any]:
     """The law's constants. The unit of C depends on the exponent, so it is converted sample by sample."""
-    rate_factor, log_k_factor = units.factor(law.rate_unit, RATE_UNIT), np.log(units.factor(law.k_unit, K_UNIT))
+    rate_factor, log_k_factor = units.factor(law.rate_unit, RATE_UNIT), math.log(units.factor(law.k_unit, K_UNIT))
 
     def converted(coefficient: str, exponent: str) -> Any:
-        given = values[f"law.{coefficient}"] * rate_factor
+        given = values[f"law.{coefficient}"] * rate_factor if rate_factor != 1 else values[f"law.{coefficient}"]
         return given * np.exp(-log_k_factor * values[f"law.{exponent}"]) if log_k_factor else given
 
-    shared = ("m", "n", "p", "q", "threshold", "delta_k0", "cth_positive", "cth_negative")
-    found = _present(values, critical_k="law.toughness", **{key: f"law.{key}" for key in shared})
+    found = _present(values, **_OF_LAW)
     if law.kind == "hartman-schijve":
         found["C"] = converted("D", "p")
     elif "law.C" in values:
@@ -71,7 +73,7 @@ def weld_parameters(weld: Weld | None, values: Values) -> dict[str, Any]:
 def body_parameters(case: GrowthCase, values: Values) -> dict[str, Any]:
     """Its sizes, and where growth stops."""
     geometry = case.geometry
-    found = _present(values, **{key: f"geometry.{key}" for key in ("thickness", "width", "hole_radius")})
+    found = _present(values, thickness="geometry.thickness", width="geometry.width", hole_radius="geometry.hole_radius")
     found |= _present(values, stop_length="stop.length", cycle_limit="stop.cycles")
     if (edge := geometry.edge(values)) is not None:
         found["edge"] = edge if geometry.kind in ELLIPTICAL else edge * THROUGH_EDGE

@@ -208,7 +208,7 @@ def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
 
 def _by_crack(key: str, broken: Any, cause: str, values: Values) -> Iterator[Fault]:
     """Names the crack, where the case's own list holds it."""
-    if not broken.any():
+    if not np.count_nonzero(broken):
         return
     if any(f"cracks.{name}" in values for name in CRACK_QUANTITIES):
         yield Fault(f"cracks.{key}", broken, cause)

@@ -50,6 +50,8 @@ class Loading(NamedTuple):
     plan: tuple[int, int, int, int]
     # The part of rtol that is left for the stepper.
     share: float = 1.0
+    # Whether a sample that comes near to arrest is to be run again.
+    wary: bool = False
 
 
 @cache
@@ -120,6 +122,7 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
         **loading.parameters,
         **(step_control if type(rtol) is np.ndarray else _shared_control)(loading.model, rtol),
     }
+    parameters["wary"] = loading.wary
     if loading.model.stepper == "fixed-ratio":
         parameters["longest"] = parameters["alpha"]
     model = _variant(loading.model, single, job.cracks.shape[2] > USUAL_ROOM + 64)
@@ -148,7 +151,8 @@ def _drive(bench: _Bench, loading: Loading, parameters: dict[str, Any], job: Job
 
     def compile_driver(announce: Callable[[], None]) -> Any:
         signature = tuple(map(numba.typeof, arguments))
-        return caching.compile_once(caching.keyed_copy(drive), signature, announce)
+        # Every call has these types, and working them out again would cost as much as a life.
+        return caching.compile_once(caching.keyed_copy(drive), signature, announce).get_overload(signature)
 
     if not _once(drive, compile_driver, notify, told)(*arguments):
         raise InterruptedError("the run was cancelled")
@@ -157,8 +161,7 @@ def _drive(bench: _Bench, loading: Loading, parameters: dict[str, Any], job: Job
 def _grow(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
     """A row that has become one crack goes on in the lanes, whose long steps are several times cheaper."""
     model = loading.model
-    lone = model.alone
-    if lone.in_rows or not model.many or model.feels_edges or model.stepper != "adaptive":
+    if not model.many or (lone := model.alone).in_rows or model.feels_edges or model.stepper != "adaptive":
         return _run(loading, single, job, out, notify)
     job = job._replace(handed=np.empty((len(_NOT_HANDED), len(job.counts), 1)))
     _run(loading, single, job, out, notify)
@@ -188,12 +191,16 @@ def _as_taken(array: NDArray[Any]) -> NDArray[Any]:
     return array if array.flags.carray else array.copy()
 
 
+@lru_cache(maxsize=512)
+def _coefficients(model: Model) -> list[str]:
+    return [name for name in model.given if name == "C" or "C_" in name]
+
+
 def _beyond_single(model: Model, parameters: Mapping[str, Any], out: Outcome) -> Any:
     # Without a threshold, an arrest may be a rate that has underflowed.
     beyond = (out.stops == ARREST) if "threshold" not in parameters else False
-    for name in model.given:
-        if name == "C" or "C_" in name:
-            beyond = beyond | (parameters[name] < _LEAST_COEFFICIENT) | (parameters[name] > _MOST_COEFFICIENT)
+    for name in _coefficients(model):
+        beyond = beyond | (parameters[name] < _LEAST_COEFFICIENT) | (parameters[name] > _MOST_COEFFICIENT)
     return beyond
 
 
@@ -216,15 +223,15 @@ def launch(
     job = Job(cracks, _as_taken(counts), cancel, cancel, levels, tables, cancel, _NOT_HANDED)
     single = single_precision_serves(model, parameters["rtol"])
     wary = model.jumps and bool(np.ndim(parameters["rtol"]) or parameters["rtol"] > ARREST_RTOL)
-    _grow(loading._replace(parameters={**parameters, "wary": wary}), single, job, out, notify)
+    _grow(loading._replace(wary=True) if wary else loading, single, job, out, notify)
     if not (single or wary):
         return
     redo = out.stops == REDO
     if single:
         redo |= _beyond_single(model, parameters, out)
-    if (redo := redo & (counts > 0)).any():
+    if np.count_nonzero(redo) and (redo := redo & (counts > 0)).any():
         forget(out, redo)
-        careful = {"wary": False, "rtol": np.minimum(parameters["rtol"], ARREST_RTOL)}
+        careful = {"rtol": np.minimum(parameters["rtol"], ARREST_RTOL)}
         _grow(
             loading._replace(parameters={**parameters, **careful}),
             False,
