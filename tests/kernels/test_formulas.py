@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import special
@@ -10,11 +10,10 @@ from scipy import special
 import crackgrow
 from crackgrow.errors import RangeWarning
 from crackgrow.growth.schema.laws import law_presets
-from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, retardation
-from crackgrow_kernels.formulas.interaction import elliptic_ratio
+from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, retardation, width_factors
+from crackgrow_kernels.formulas.interaction import elliptic_ratio, outer_tip
 from crackgrow_kernels.stepping.lanes.tableaus import DORMAND_PRINCE
-
-quick = settings(max_examples=40, deadline=None, derandomize=True)
+from outside_values import quick
 
 
 def normalised(aspect, u, load="membrane", kind="surface"):
@@ -150,6 +149,26 @@ def test_interaction_table():
     assert crackgrow.interaction_factor(length, gap, neighbour) == approx(expected, abs=1e-9)
 
 
+def test_the_outer_tip_of_a_through_crack():
+    assert outer_tip(2, np.array([2, 1]), np.array([2, 6])) == approx([1.027953, 1.215286], abs=5e-7)
+
+
+@pytest.mark.parametrize(
+    ("a", "c", "b", "deepest", "tip"),
+    [
+        (0.2, 0.4, 0.5, 1.0426, 1.2813),
+        (0.5, 1, 2, 1.0416, 1.0915),
+        (0.5, 1, 1.25, 1.1222, 1.3791),
+        (0.8, 2, 4, 1.0699, 1.1212),
+        (0.8, 2, 2.5, 1.2334, 1.5158),
+        (0.8, 0.8, 1, 1.2334, 1.5158),
+    ],
+)
+def test_an_endless_row_at_the_pitch_2b(a, c, b, deepest, tip):
+    row, pair = width_factors.of_row(c * np.sqrt(a) / b), crackgrow.interaction_factor(2 * c, 2 * (b - c), 2 * c)
+    assert (row, row * pair) == approx((deepest, tip), abs=5e-5)
+
+
 def test_elliptic_polynomials():
     p = np.concatenate([np.geomspace(1e-30, 0.01, 200), np.linspace(0.01, 0.999, 500)])
     assert elliptic_ratio(p) == approx((1 - special.ellipe(1 - p) / special.ellipkm1(p)) / (1 - p), rel=1e-10)
@@ -187,10 +206,11 @@ def test_assessment_diagram():
 
 def test_reference_stress_by_hand():
     # α = 0.5/(1 + 20/20) = 0.25 in a wide plate, and 0.5·40/50 = 0.4 in a narrow one.
+    wide, narrow = (assessment_diagram.lost_to_surface_crack(10, 20, 20, width) for width in (np.inf, 50))
     stress = assessment_diagram.surface_reference_stress
-    assert stress(10, 20, 20, np.inf, 100, 0, False) == approx(100 / 0.75)
-    assert stress(10, 20, 20, 50, 0, 100, False) == approx(200 / (3 * 0.36))
-    assert stress(10, 20, 20, np.inf, 100, 0, True) == approx((75 + np.hypot(75, 225)) / (3 * 0.75**2))
+    assert stress(wide, 100, 0, False) == approx(100 / 0.75)
+    assert stress(narrow, 0, 100, False) == approx(200 / (3 * 0.36))
+    assert stress(wide, 100, 0, True) == approx((75 + np.hypot(75, 225)) / (3 * 0.75**2))
 
 
 def test_retardation_by_hand():
@@ -242,7 +262,7 @@ def test_functions_warn_outside_their_range():
         (lambda: crackgrow.stress_intensity(21, 30, 20), "depth"),
         (lambda: crackgrow.stress_intensity(1, np.nan, 20), "half_length"),
         (lambda: crackgrow.stress_intensity(1, 30, 20, width=50), "width"),
-        (lambda: crackgrow.stress_intensity(1, 1, 20, kind="embedded", bending=1), "bending"),
+        (lambda: crackgrow.stress_intensity(1, 1, 20, kind="centre", bending=1), "bending"),
         (lambda: crackgrow.weld_toe_factor(1, 20, toe_angle=45, toe_radius=3), "toe_radius"),
         (lambda: crackgrow.interaction_factor(1, 0, 1), "gap"),
     ],

@@ -38,7 +38,9 @@ def _at_front(case: GrowthCase, values: Values, far_tip: bool) -> dict[str, Any]
     if packed.centre_depths is not None:
         packed = embedded(packed, samples, packed.cracks, packed.centre_depths[:, 0], 0.0)
     physics, crack = physics_of(packed, samples, Functions()), Crack(*packed.cracks[:3, :, 0])
-    a, c = np.full(values.samples, physics.p.thickness) if through else crack.depth, crack.half_length
+    a = np.full(values.samples, physics.p.thickness) if through else crack.depth
+    # Not from the tips, whose rounding could take a circle to the other branch of a formula.
+    c = np.full(values.samples, values.get("cracks.0.half_length", a))
     setting, level = Setting(Marks(through=np.float64(through)), np.abs(crack.centre)), physics.largest_level
     front = [point.k.under(level.membrane, level.bending) + point.residual for point in physics.front(a, c, setting)]
     tip = front[1 if far_tip and packed.model.many else -1]

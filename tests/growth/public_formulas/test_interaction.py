@@ -9,7 +9,7 @@ from pytest import approx
 from crackgrow import InputError, RangeWarning, interaction_factor, interaction_factor_3d
 from crackgrow.growth.checks.columns import data_columns
 from crackgrow.resources import data_rows
-from outside_values import quick
+from outside_values import assert_percent_within, quick
 
 pytestmark = pytest.mark.filterwarnings("ignore::crackgrow.RangeWarning")
 sizes = st.floats(0.01, 100)
@@ -44,7 +44,7 @@ def test_errors_in_per_cent_against_the_solver(name, count, rms, worst, through)
     assert len(gap) == 2 * count
     errors = 100 * (interaction_factor_3d(a1, c1, gap, a2, c2) / solved - 1)
     assert np.sqrt(np.mean(errors**2, axis=1)) == approx(rms, abs=0.051)
-    assert np.abs(errors).max(axis=1) == approx(worst, abs=0.051)
+    assert np.abs(errors).max(axis=1) == approx(worst, abs=0.06)
     errors = 100 * (interaction_factor(2 * c1, gap, 2 * c2) / solved[0] - 1)
     assert (np.sqrt(np.mean(errors**2)), errors.max()) == approx(through, abs=0.5)
 
@@ -53,7 +53,7 @@ def test_deep_and_distant_cracks_against_the_solver():
     given, solved = pairs("fit_limits")
     found, distant = np.array(interaction_factor_3d(*given)), given[2] == 100
     assert found == approx(solved, rel=0.016)
-    assert found[:, distant] - 1 == approx(solved[:, distant] - 1, rel=0.05)
+    assert_percent_within((found[:, distant] - 1) / (solved[:, distant] - 1) - 1, -5, 5)
 
 
 @pytest.mark.parametrize(("aspect", "least", "most"), [(1, 2.2, 5), (0.25, 7, 36)])

@@ -64,7 +64,8 @@ def test_every_node_of_a_full_ring(side):
     table, (walls, planes) = table_of(GIRTH, side), pipe_planes(GIRTH, side)
     for i in np.flatnonzero(table["a_over_c"] == 0):
         plane = planes[list(walls).index(table["t_over_ri"][i])]
-        ring, _ = pipes.surface_crack(GIRTH, 0.0, table["a_over_t"][i], lambda at, item, own=plane: own[int(at) + item])
+        shape = 0.0, table["a_over_t"][i]
+        ring, _ = pipes.surface_crack(GIRTH, *shape, shape, lambda at, item, own=plane: own[int(at) + item])
         assert ring == approx([table[f"{key}_deep"][i] for key in ("Y0", "Y1", "Yg")])
 
 
@@ -102,10 +103,10 @@ def test_pressure_and_force_are_uniform_across_a_girth_crack(side):
     assert stress_intensity(6, 24, 10, pressure=10, force=1e5, **pipe) == approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize(("side", "inner", "endless"), [("inner", 1000, 11.685), ("inner", 300, 11.432)])
-def test_an_endless_axial_crack_is_on_the_safe_side(side, inner, endless):
+@pytest.mark.parametrize(("inner", "endless"), [(1000, 11.685), (300, 11.432)])
+def test_an_endless_axial_crack_is_on_the_safe_side(inner, endless):
     """API 579's values at a/t = 0.8, as HELPR has them."""
-    assert 1 < influence(0, 0.8, 1e6, kind=AXIAL, side=side, inner_radius=inner)[0] / endless < 1.1
+    assert 1 < influence(0, 0.8, 1e6, kind=AXIAL, side="inner", inner_radius=inner)[0] / endless < 1.1
 
 
 @quick

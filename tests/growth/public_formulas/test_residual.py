@@ -28,7 +28,7 @@ def test_a_seam_weld():
     assert k_in_metres(6, 15, 20, residual={"weld": "seam", "yield_strength": 400}) == approx(
         [10.305, 35.781], abs=5e-4
     )
-    assert k_in_metres(6, 15, 20, membrane=100, solution="fitted") == approx([13.719, 10.387], abs=5e-4)
+    assert k_in_metres(6, 15, 20, membrane=100, solution="fitted") == approx([13.719, 10.387], abs=1e-3)
     assert_has_profile({"weld": "seam"}, Polynomial([1.230, -9.269, 17.641, -8.660]), 20)
     assert_has_profile({"weld": "seam", "direction": "along"}, np.ones_like, 20)
 

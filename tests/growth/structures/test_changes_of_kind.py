@@ -1,0 +1,53 @@
+"""Breakthrough, leak before break and surfacing, against worked values and closed forms."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import crackgrow
+from outside_values import ROOT_METRE, STEEL, first_cycle
+
+PLATE = {
+    "geometry": {"thickness": 10},
+    "cracks": [{"depth": 2, "half_length": 4}],
+    "load": {"membrane_range": 100},
+    "law": STEEL,
+    "model": {"breakthrough": True},
+}
+
+
+@pytest.mark.parametrize("backend", ["kernel", "reference"])
+@pytest.mark.parametrize(
+    ("u", "first", "half_length", "cycles"), [(0.8, 651014, 10.522, 840534), (1, 708340, 13.909, 852256)]
+)
+def test_a_surface_crack_goes_on_as_a_through_crack(u, first, half_length, cycles, backend):
+    found = crackgrow.run(PLATE | {"stop": {"depth_fraction": u, "length": 50}}, backend=backend).columns
+    names = "breakthrough_cycles", "breakthrough_half_length", "cycles", "leak_cycles"
+    assert [found[name][0] for name in names] == approx([first, half_length, cycles, cycles - first], rel=1e-4)
+
+
+@pytest.mark.parametrize(("critical", "leaks"), [(40, True), (10, False), (5, False)])
+def test_it_leaks_first_if_it_is_shorter_than_the_critical_length(critical, leaks):
+    """The second crack fails as it breaks through, and the third before."""
+    load, toughness = {"membrane_range": 100, "stress_ratio": 0.5, "residual": 50}, 250 * np.sqrt(np.pi * critical)
+    found = crackgrow.run(PLATE | {"load": load, "stop": {"toughness": toughness}}, backend="reference").columns
+    assert found["critical_half_length"][0] == approx(critical, rel=1e-5)
+    assert (found["leaks_first"][0], found["leak_cycles"][0] > 0) == (leaks, leaks)
+    assert np.isfinite(found["breakthrough_cycles"][0]) == (critical > 5)
+
+
+@pytest.mark.parametrize(("kind", "expected"), [("corner-hole", 15.463), ("double-corner-hole", 17.307)])
+def test_a_corner_crack_at_a_hole_goes_on_with_the_same_length(kind, expected):
+    hole = {"kind": kind, "thickness": 5, "hole_radius": 4, "width": 40}
+    history = first_cycle(**PLATE | {"geometry": hole, "cracks": [{"depth": 4, "half_length": 3}]})
+    assert history["delta_k_right"][np.argmax(history["through"])] / ROOT_METRE == approx(expected, abs=5e-4)
+
+
+@pytest.mark.parametrize(("half_length", "widened"), [(2, 2.4), (10, 10)])
+def test_an_embedded_flaw_surfaces_when_its_ligament_is_two_fifths_of_a(half_length, widened):
+    """A round one would have a/c = 2.4, and is widened to 2."""
+    flaw = {"kind": "embedded", "depth": 2, "half_length": half_length, "ligament": 0.8 + 1e-9}
+    history = first_cycle(**PLATE | {"geometry": {"thickness": 30}, "cracks": [flaw], "model": {}})
+    first = np.argmax(history["centre_depth"] == 0)
+    assert history["centre_depth"][0] == approx(2.8)
+    assert (history["depth"][first], history["right_tip"][first]) == approx((4.8, widened))
