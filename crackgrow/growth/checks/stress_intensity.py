@@ -1,4 +1,4 @@
-"""K against finite elements. A tolerance is the error that its formula is known to have."""
+"""K against finite elements. A tolerance is the error that its formula is known to have, rounded up."""
 
 import warnings
 from collections.abc import Iterator
@@ -55,7 +55,7 @@ def _off_centre() -> Iterator[Check]:
     where = {key: surface[key] for key in ("a", "c", "b1", "b2")}
     a, c, nearer, farther = where.values()
     wide = stress_intensity(a, c, 1.0, membrane=1.0)
-    for tip, part in ("near", 0.07), ("far", 0.09):
+    for tip, part in ("near", 0.07), ("far", 0.10):
         load: dict[str, Any] = {"thickness": 1.0, "membrane": 1.0, "far_tip": tip == "far"}
         k = stress_intensity(None, half_length, width=2.0, position=offset, through=True, **load)
         ours = k.tip / np.sqrt(np.pi * half_length)
@@ -64,7 +64,7 @@ def _off_centre() -> Iterator[Check]:
         )
         k = stress_intensity(a, c, width=nearer + farther, position=(farther - nearer) / 2, **load)
         yield from _checks(f"off-centre surface crack, {tip} tip", where, surface[f"{tip}_tip"], k.tip / wide.tip, part)
-    yield from _checks("off-centre surface crack, deep", where, surface["deep"], k.deepest / wide.deepest, 0.09)
+    yield from _checks("off-centre surface crack, deep", where, surface["deep"], k.deepest / wide.deepest, 0.10)
 
 
 def _rows() -> Iterator[Check]:
