@@ -23,6 +23,11 @@ _MOST_SECTIONS = 1000
 # A long array carries no unit in the schema.
 _ARRAY_UNITS = {
     "geometry.sizes": "mm",
+    "load.profile.depths": "mm",
+    "load.profile.ranges": "MPa",
+    "load.residual_profile.depths": "mm",
+    "load.residual_profile.stresses": "MPa",
+    "load.along.positions": "mm",
     "curve.amplitude": "MPa",
     "material.tensile_curve.stress": "MPa",
     "load.nodal_forces.position": "mm",

@@ -40,7 +40,7 @@ RETARDED = {"retardation": {"model": "wheeler", "exponent": 1}, "material": {"yi
         (case(weld={"toe_angle": 45, "toe_radius": 2.6}), "weld.toe_radius: is over 0.125"),
         (case(geometry={"kind": "corner", "thickness": 20}, cracks=THREE), "only surface cracks interact"),
         (
-            case(geometry={"kind": "embedded", "thickness": 20}, load={"bending_range": 1}),
+            through(load={"bending_range": 1}),
             "load.bending_range: does not",
         ),
         (through(weld={"toe_angle": 45}), "weld: Mk is for surface cracks"),

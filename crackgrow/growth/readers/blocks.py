@@ -5,13 +5,27 @@ import re
 import numpy as np
 
 from crackgrow.growth.readers import spectrum_layouts
-from crackgrow.tables.headings import Column, key
+from crackgrow.growth.readers.load_columns import PLATE, Loads, kind_of, stated_kind, warn_of_pin
+from crackgrow.growth.schema.load_kinds import KINDS
+from crackgrow.tables.headings import Column, key, units_mentioned
 from crackgrow.tables.roles import REVERSALS, SCALED_CYCLES, STRESS_RATIO, check_agreement, count_unit
 from crackgrow.tables.source import Source, numbers_rows
 from crackgrow.tables.table import Floats, Numbers, Table
 
-_STRESS = "(membrane|nominal|axial)?(stress|sigma|s){0,2}"
-_FORCE = "(load|force)?[pf]?"
+# For each kind of load: what may stand beside a word such as "max", and its symbol.
+_NAMES = {
+    "membrane": ("(membrane|nominal|axial|bypass)?(stress|sigma|s){0,2}", "(stress|sigma|s)"),
+    "force": ("(pin|bearing|axial)?(load|force)?[pf]?", "[pf]"),
+    "pressure": ("(internal)?(pressure)?p?", "(pressure|p)"),
+    "moment": ("(bending)?moment", "(moment|m)"),
+}
+_HINTS = {
+    "membrane": "^(delta|d|max|min)?s(max|min|a|m)?$",
+    "force": "load|pin|bearing|^(delta|d|max|min)?[pf](max|min|a|m)?$",
+    "pressure": "^(delta|d|max|min)?p(max|min|a|m)?$",
+}
+_RANGES = {kind.range_key: name for name, kind in KINDS.items()}
+_LEVELS = ("max", "min", "amplitude", "mean")
 _COUNTS = {
     "cycle_number": "cycle(no|nr|num|number|index|id)",
     "cycles": (
@@ -21,30 +35,64 @@ _COUNTS = {
     "half_cycles": REVERSALS,
     "cumulative_cycles": ".*(cumul|exceed).*|cum(cycles|count|n)",
 }
-_LIKE_A_RANGE = "membrane|range|stress|ampl"
+_LIKE_A_RANGE = "membrane|range|stress|ampl|pressure"
 
 
-def _vocabulary(direct: str) -> dict[str, str]:
-    """A compact specimen's spectrum is one of forces, and any other's one of stresses."""
-    of, symbol = (_FORCE, "[pf]") if direct == "force_range" else (_STRESS, "(stress|sigma|s)")
+def _vocabulary(loads: Loads) -> dict[str, str]:
+    """Levels such as "max" may be of any kind that the case takes. So may "range", where it does not say."""
+    names = [_NAMES[kind] for kind in loads.kinds if kind in _NAMES]
+    of, symbol = (f"({'|'.join(each)})" for each in zip(*names, strict=True))
     ranges = {
-        "membrane_range": "(delta|d)(stress|sigma|s)m|membrane(stress)?|rangemembrane",
+        "membrane_range": "(delta|d)(stress|sigma|s)m|membrane(stress)?(range)?|rangemembrane",
         "bending_range": "bending(stress)?(range)?|(delta|d)(sigma|s)b|rangebending",
-        "force_range": "forcerange|(delta|d)[pf]",
+        "force_range": "(pin|bearing|axial)?forcerange|(delta|d)" + ("f" if "pressure" in loads.kinds else "[pf]"),
+        "pressure_range": "(internal)?pressurerange|(delta|d)pressure",
+        "moment_range": "(bending)?momentrange|(delta|d)(moment|m)",
+        "profile_scale": "profile(scale|factor)" + "|scale|factor" * (loads.profile == "profile"),
+        "range": f"{of}?range|{of}?(delta|d){symbol}",
     }
-    ranges[direct] += f"|{of}range|{of}(delta|d){symbol}"
     levels = {
-        "max": f"{of}(max(imum)?|peak){of}",
-        "min": f"{of}(min(imum)?|valley|trough){of}",
-        "amplitude": f"{of}(amp(l|litude)?|alt(ernating)?){of}|{of}{symbol}a",
-        "mean": f"{of}mean{of}|{of}{symbol}m",
+        "max": f"{of}?(max(imum)?|peak){of}?",
+        "min": f"{of}?(min(imum)?|valley|trough){of}?",
+        "amplitude": f"{of}?(amp(l|litude)?|alt(ernating)?){of}?|{of}?{symbol}a",
+        "mean": f"{of}?mean{of}?|{of}?{symbol}m",
     }
     return ranges | {"stress_ratio": STRESS_RATIO} | levels | _COUNTS
 
 
-def _refuse_lookalikes(table: Table, direct: str) -> None:
-    if direct == "membrane_range":
-        table.refuse_lookalikes("bending_range", "bend", "max less min, of the bending stress")
+def _kind(table: Table, column: Column, loads: Loads) -> str:
+    unit = column.unit or table.first_unit(column)
+    if column.role and "/" in column.role:
+        unit = unit or next(iter(units_mentioned([column.heading])), None)
+    kind = kind_of(column, unit, loads)
+    if unit or stated_kind(column, unit):
+        return kind
+    # Without a unit, a symbol or the word "load" may still say.
+    fitting = (name for name in loads.kinds if name in _HINTS and re.search(_HINTS[name], key(column.heading)))
+    return next(fitting, kind)
+
+
+def _open(source: Source, loads: Loads, numbered: bool = False) -> tuple[Table, str]:
+    """The table, and the range key of the load that its levels are of."""
+    vocabulary = _vocabulary(loads)
+    corners = spectrum_layouts.corners(vocabulary)
+    table = source.open(vocabulary | corners, numbered)
+    for column in table.all_with("range"):
+        table.assign(column, KINDS[_kind(table, column, loads)].range_key)
+    kinds = list(dict.fromkeys(_kind(table, column, loads) for column in table.all_with(*_LEVELS, *corners)))
+    if len(kinds) > 1:
+        raise table.header_error(
+            f"it has levels of {' and of '.join(KINDS[kind].words for kind in kinds)}; where several loads act, "
+            "give the range of each, and one stress_ratio for them all"
+        )
+    ranged = [kind for kind in loads.kinds if kind != "bending" and table.all_with(KINDS[kind].range_key)]
+    return table, KINDS[[*kinds, *ranged, *loads.kinds][0]].range_key
+
+
+def _refuse_lookalikes(table: Table, direct: str, loads: Loads) -> None:
+    for kind, stem in {"moment": "moment", "bending": "bend", "pressure": "pressure", "force": "force"}.items():
+        if kind in loads.kinds and KINDS[kind].range_key != direct:
+            table.refuse_lookalikes(KINDS[kind].range_key, stem, f"max less min, of the {KINDS[kind].words}")
     if not table.all_with(direct, "amplitude", "max"):
         for column in table.unknown_columns():
             if re.search(_LIKE_A_RANGE, key(column.heading)):
@@ -116,12 +164,17 @@ def _extremes(size: Floats | None, read: dict[str, Floats]) -> tuple[Floats, Flo
     return None
 
 
+def _others(read: dict[str, Floats], direct: str) -> list[str]:
+    """The ranges of further loads."""
+    return [role for role in _RANGES if role in read and role != direct]
+
+
 def _from_extremes(
     table: Table, numbers: Numbers, read: dict[str, Floats], direct: str, peak: Floats, valley: Floats
 ) -> dict[str, Floats]:
     size = peak - valley
-    if "bending_range" in read:
-        raise table.header_error("with bending_range, give membrane_range and stress_ratio, not max, min or mean")
+    for other in _others(read, direct):
+        raise table.header_error(f"with {other}, give {direct} and stress_ratio, not max, min or mean")
     table.check(size < 0, numbers, "the maximum is below the minimum")
     has_ratio = (size > 0) & (peak != 0)
     ratio = np.divide(valley, peak, out=np.zeros_like(peak), where=has_ratio)
@@ -139,7 +192,7 @@ def _from_extremes(
 def _from_ratio(table: Table, numbers: Numbers, read: dict[str, Floats], direct: str) -> dict[str, Floats]:
     """R is above 1 where both ends of a cycle are compressive."""
     ratio = read["stress_ratio"]
-    refused = ratio >= 1 if "bending_range" in read else ratio == 1
+    refused = ratio >= 1 if _others(read, direct) else ratio == 1
     table.check(refused, numbers, "stress_ratio must be below 1")
     if not np.any(ratio > 1):
         return {}
@@ -147,8 +200,10 @@ def _from_ratio(table: Table, numbers: Numbers, read: dict[str, Floats], direct:
     return {"peak_stress": np.where(ratio > 1, read[direct] / (1 - ratio), np.nan)}
 
 
-def _blocks(table: Table, numbers: Numbers, read: dict[str, Floats], direct: str) -> list[dict[str, float]]:
-    for role in (direct, "bending_range", "amplitude", "cycles"):
+def _blocks(
+    table: Table, numbers: Numbers, read: dict[str, Floats], direct: str, loads: Loads
+) -> list[dict[str, float]]:
+    for role in (*_RANGES, "amplitude", "cycles"):
         if role in read:
             table.check(read[role] < 0, numbers, f"{role} must be at least 0")
     if "amplitude" in read:
@@ -157,13 +212,18 @@ def _blocks(table: Table, numbers: Numbers, read: dict[str, Floats], direct: str
         check_agreement(table, numbers, given, size, "the range is not twice the amplitude", 0.02 * size)
     if extremes := _extremes(read.get(direct), read):
         read |= _from_extremes(table, numbers, read, direct, *extremes)
-    elif read.keys() & {"max", "min", "mean"} or not read.keys() & {direct, "bending_range"}:
+    elif read.keys() & {"max", "min", "mean"} or not read.keys() & _RANGES.keys():
         raise table.missing("the range (or max and min, or amplitude and mean)")
     elif "stress_ratio" in read:
         read |= _from_ratio(table, numbers, read, direct)
-    kept = [role for role in (direct, "bending_range", "stress_ratio", "cycles") if role in read]
+    is_pressed = np.atleast_1d(read.get("peak_stress", np.nan)) <= 0
+    if direct != "membrane_range" and loads.geometry != "compact":
+        table.check(is_pressed, numbers, "a cycle that is never above 0 can be given only as a membrane stress")
+    if "force_range" in read:
+        warn_of_pin(table, (table.all_with("force_range", *_LEVELS) or table.columns)[0], loads)
+    kept = [role for role in (*_RANGES, "stress_ratio", "cycles") if role in read]
     blocks = [dict(zip(kept, row, strict=True)) for row in np.column_stack([read[role] for role in kept]).tolist()]
-    for at in np.flatnonzero(read.get("peak_stress", np.nan) <= 0):
+    for at in np.flatnonzero(is_pressed):
         del blocks[at]["stress_ratio"]
         # A compact specimen has no weld, so a force that never pulls does nothing to it.
         blocks[at] |= (
@@ -172,26 +232,17 @@ def _blocks(table: Table, numbers: Numbers, read: dict[str, Floats], direct: str
     return blocks
 
 
-def read_blocks(source: Source, compact: bool = False, in_order: bool = False) -> list[dict[str, float]]:
-    """The blocks of a spectrum, with the keys of `[[load.blocks]]`. `in_order` says that their order will matter."""
-    direct, unit = ("force_range", "N") if compact else ("membrane_range", "MPa")
-    vocabulary = _vocabulary(direct)
-    corners = spectrum_layouts.corners(vocabulary, direct)
-    table = source.open(vocabulary | corners)
-    if found := spectrum_layouts.counted_rows(table, unit):
-        return _blocks(table, *found, direct)
-    if not table.all_with(*_COUNTS):
-        if found := spectrum_layouts.matrix(table := source.open(vocabulary | corners, numbered=True), direct, unit):
-            if in_order:
-                table.warnings.append("a matrix has no order, which retardation needs; its cells are taken row by row")
-            return _blocks(table, *found, direct)
-        table = source.open(vocabulary | corners)
-    _refuse_lookalikes(table, direct)
-    units = dict.fromkeys([direct, "max", "min", "amplitude", "mean"], unit) | {"stress_ratio": ""}
-    units |= {} if compact else {"bending_range": unit}
-    if not table.all_with(*units) and (other := table.all_with("membrane_range", "bending_range", "force_range")):
-        raise table.header_error(f"{other[0].label} cannot load this geometry, which takes {direct}")
-    wanted = {column: units[role] for role in units if (column := table.find(role))}
+def _in_columns(table: Table, direct: str, loads: Loads) -> spectrum_layouts.Found:
+    _refuse_lookalikes(table, direct, loads)
+    # A bending stress that the geometry cannot take is read, so that the case refuses it.
+    kinds = [*loads.kinds, *["bending"] * (loads.geometry != "compact")]
+    units = {KINDS[kind].range_key: KINDS[kind].unit for kind in kinds}
+    if direct in units:
+        units |= dict.fromkeys(_LEVELS, units[direct])
+    if not table.all_with(*units) and (other := table.all_with(*_RANGES, *_LEVELS)):
+        takes = KINDS[loads.kinds[0]].range_key
+        raise table.header_error(f"{other[0].label} cannot load this geometry, which takes {takes}")
+    wanted = {column: unit for role, unit in (units | {"stress_ratio": ""}).items() if (column := table.find(role))}
     count = _count_column(table)
     if not wanted:
         raise table.missing("the range (or max and min, or amplitude and mean)")
@@ -199,4 +250,21 @@ def read_blocks(source: Source, compact: bool = False, in_order: bool = False) -
     numbers = table.numbers(wanted)
     read = {str(column.role): values for column, values in zip(wanted, numbers.columns, strict=True)}
     read.setdefault("cycles", read["half_cycles"] / 2 if "half_cycles" in read else np.ones(len(numbers.lines)))
-    return _blocks(table, numbers, read, direct)
+    return numbers, read
+
+
+def read_blocks(source: Source, loads: Loads = PLATE, in_order: bool = False) -> list[dict[str, float]]:
+    """The blocks of a spectrum, with the keys of `[[load.blocks]]`. `in_order` says that their order will matter."""
+    table, direct = _open(source, loads)
+    found = spectrum_layouts.counted_rows(table, KINDS[_RANGES[direct]].unit)
+    if not found and not table.all_with(*_COUNTS):
+        table, direct = _open(source, loads, numbered=True)
+        if not (found := spectrum_layouts.matrix(table, direct, KINDS[_RANGES[direct]].unit)):
+            table, direct = _open(source, loads)
+        elif in_order:
+            table.warnings.append("a matrix has no order, which retardation needs; its cells are taken row by row")
+    blocks = _blocks(table, *(found or _in_columns(table, direct, loads)), direct, loads)
+    if "pressure" in loads.kinds:
+        kinds = (KINDS[kind].words for role, kind in _RANGES.items() if role in blocks[0])
+        table.notes.append(f"is read as ranges of {' and '.join(kinds)}")
+    return blocks

@@ -1,15 +1,15 @@
 """Reads a list of cracks."""
 
-import re
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from crackgrow.tables.headings import key
+from crackgrow.growth.readers.angles import Ring, read_round
+from crackgrow.growth.readers.flaw_kinds import check_sides, flaw_kinds
 from crackgrow.tables.roles import check_agreement, read_roles
 from crackgrow.tables.source import Source, numbers_rows
 from crackgrow.tables.table import Floats, Numbers, Table
+from crackgrow_kernels.model import IN_ROWS
 
 _FLAW = "(initial|measured)?(crack|flaw|defect|indication)?"
 _CRACKS = {
@@ -25,47 +25,37 @@ _CRACKS = {
     "end": f"{_FLAW}x?(end|stop|to)(position|x)?|positionend",
     "name": f"{_FLAW}(id|name|label|no|nr|number|ref|reference)|crack|flaw|defect|indication",
     "kind": f"{_FLAW}(type|kind)",
+    "side": "side|surface|face|idod",
     "offset": "(plane|lateral|transverse)?offset",
     "ligament": "(surface)?ligament(p|height)?",
     "sizing_error": "sizing(error|tolerance|accuracy|uncertainty)",
+    "initiation_cycles": "initiation(cycles|life)",
+    "stress_factor": "stressfactor",
 }
+# In a pipe, these say which way a distance runs.
+_AXIAL, _ROUND = "(axial|longitudinal)(position|location)", "circumferential(position|location)"
 _SIZES = {"depth": "mm", "height": "mm", "half_length": "mm", "full_length": "mm", "aspect_ratio": "", "a/2c": ""}
-# Columns that are used as soon as a crack has a key of that name, and what follows from leaving each out.
-_FURTHER = {
-    "name": "",
-    "kind": "every flaw is grown as the geometry's kind of crack",
-    "offset": "the cracks are taken to lie in one plane, where they interact and merge",
+# The columns in which a cell may be blank, their units, and what a flaw then takes.
+_OPTIONAL = {
+    "offset": ("mm", "lies in the plane of offset 0"),
+    "ligament": ("mm", ""),
+    "sizing_error": ("mm", "is taken as sized exactly, so the life may be too long"),
+    "initiation_cycles": ("cycle", ""),
+    "stress_factor": ("", ""),
+}
+# What follows where a column is not used.
+_CONSEQUENCES = {
+    "kind": "it does not say whether a flaw is a surface or an embedded one",
+    "side": "every flaw is grown from the cracked surface",
     "ligament": "the geometry alone says how far below the surface a flaw lies",
-    "sizing_error": "the sizes are taken as exact, so the life may be too long; add the error to them",
-}
-_KINDS = {
-    "embedded": "embedded|buried|subsurface",
-    "surface": "surface",
-    "corner": "corner",
-    "through": "through",
 }
 
 
-def _kinds(table: Table) -> list[str | None]:
-    """Each row's kind of flaw. None stands for a word, such as "slag", that does not say."""
-    column = table.find("kind")
-    words = map(key, table.texts(column, trial=True) if column else ())
-    return [next((kind for kind, stem in _KINDS.items() if re.search(stem, word)), None) for word in words]
-
-
-def _check_kinds(table: Table, numbers: Numbers, kinds: list[str | None], geometry: str) -> None:
-    """A flaw may be grown as a kind that is more severe than its own, but never as a milder one."""
-    order = list(_KINDS)
-    own = order.index(geometry if geometry in _KINDS else "through")
-    for kind, line in zip(kinds, numbers.lines, strict=False):
-        if kind and order.index(kind) > own:
-            column = table.require("kind").label
-            raise table.error(f"{column} calls this flaw {kind}, which the {geometry} geometry would understate", line)
-    if geometry == "surface" and (count := kinds.count("embedded")):
-        table.warnings.append(
-            f"{count} embedded flaw(s) are grown as surface cracks, as deep as they are listed; "
-            "one close to a surface needs its ligament added to that depth"
-        )
+def _vocabulary(geometry: str) -> dict[str, str]:
+    if geometry == "pipe-circumferential":
+        turned = {"position": f"{_CRACKS['position']}|{_ROUND}", "offset": f"(axial)?({_CRACKS['offset']})"}
+        return _CRACKS | Ring.WORDS | turned
+    return _CRACKS | ({"position": f"{_CRACKS['position']}|{_AXIAL}"} if geometry == "pipe-axial" else {})
 
 
 def _unify(table: Table, numbers: Numbers, read: dict[str, Floats], role: str, implied: Floats, cause: str) -> None:
@@ -107,7 +97,7 @@ def _shape(table: Table, numbers: Numbers, read: dict[str, Floats], is_embedded:
         read["position"] = read.pop("start") + half
 
 
-def _wanted(table: Table) -> dict[str, str]:
+def _wanted(table: Table, is_ring: bool) -> dict[str, str]:
     """The roles to read, with their units."""
     has_ends = bool(table.find("start") and table.find("end"))
     has_length = has_ends or bool(table.all_with("half_length", "full_length", "aspect_ratio", "a/2c"))
@@ -117,60 +107,74 @@ def _wanted(table: Table) -> dict[str, str]:
         table.refuse_lookalikes("full_length", "length", "2c, from tip to tip; 'half_length' is c")
     if not table.all_with("height"):
         table.refuse_lookalikes("depth", "depth", "a, the size through the wall of a surface crack")
-    if not table.all_with(*_SIZES):
+    if not table.all_with(*(("depth", "height") if is_ring else _SIZES)):
         raise table.missing("depth (a), or height (2a of an embedded flaw)")
     wanted = _SIZES | {"position": "mm"}
     if has_ends or (
         table.find("start") and has_length and table.all_with("depth", "height") and not table.find("position")
     ):
         return wanted | {"start": "mm"} | ({"end": "mm"} if has_ends else {})
-    stem = "posit|locat|distance|cent(re|er)|coord|start"
-    table.refuse_lookalikes("position", stem, "of the crack's centre, from the middle of the plate")
+    stem = "posit|locat|distance|cent(re|er)|coord|start" + "|angle|orient" * is_ring
+    if not table.all_with(*Ring.WORDS):
+        table.refuse_lookalikes("position", stem, "of the crack's centre, from the middle of the plate")
     return wanted
 
 
-def _labels(table: Table, kinds: list[str | None], numbers: Numbers, keys: Collection[str]) -> dict[str, Any]:
-    """The columns of text that a crack has keys for."""
-    found: dict[str, Any] = {}
-    names = table.all_with("name")
-    if names and "name" in keys:
-        found["name"] = table.texts(next((each for each in names if not numbers_rows(table, each)), names[0]))
-    if "kind" in keys and any(kinds):
-        column = table.require("kind")
-        table.texts(column)
-        table.check(np.array([kind is None for kind in kinds]), numbers, f"{column.label} must say surface or embedded")
-        found["kind"] = kinds
-    return found
+def _sizes(table: Table, ring: Ring | None) -> tuple[dict[str, Floats], Numbers]:
+    """And the places, all as lengths."""
+    wanted, turned = _wanted(table, bool(ring)), {}
+    if ring:
+        rows = read_roles(table, {"depth": "mm", "height": "mm"})[1]
+        along = (role for role in ("position", "start", "end", "half_length", "full_length") if role in wanted)
+        turned = read_round(table, rows, ring, along)
+    read, numbers = read_roles(table, {role: unit for role, unit in wanted.items() if role not in turned})
+    read |= turned
+    for role in read.keys() & _SIZES.keys():
+        table.check(read[role] <= 0, numbers, f"{role} must be above 0")
+    if ring and "end" in read:
+        cause = "the end is before the start; give a flaw that passes the datum by its position and its length"
+        table.check(read["end"] < read["start"], numbers, cause)
+    return read, numbers
+
+
+def _optional(table: Table, numbers: Numbers, roles: list[str]) -> dict[str, Floats]:
+    """NaN stands for a blank cell."""
+    wanted = {role: _OPTIONAL[role][0] for role in roles if table.find(role)}
+    read = read_roles(table, wanted, gaps="blank")[0] if wanted else {}
+    for role, values in read.items():
+        if role == "stress_factor":
+            table.check(values <= 0, numbers, f"{role} must be above 0")
+        elif role != "offset":
+            table.check(values < 0, numbers, f"{role} must be at least 0")
+        if (count := np.count_nonzero(np.isnan(values))) and (taken := _OPTIONAL[role][1]):
+            table.warnings.append(f"{table.require(role).label} is blank for {count} flaw(s), each of which {taken}")
+    return read
 
 
 def read_cracks(
-    source: Source, geometry: str = "surface", keys: Collection[str] = (), is_placed: bool = False
+    source: Source, geometry: str = "surface", is_placed: bool = False, side: str | None = None, radius: Any = None
 ) -> list[dict[str, Any]]:
     """The cracks of an inspection list, with the keys of `[[cracks]]`.
 
-    `keys` are those that a crack may have. `is_placed` says that the geometry gives an embedded flaw's centre.
+    `is_placed` says that the geometry gives an embedded flaw's centre. `side` and `radius` are a pipe's cracked one.
     """
-    table = source.open(_CRACKS)
-    table.consequences = _FURTHER
-    further = {role: "mm" for role in ("offset", "ligament", "sizing_error") if role in keys}
-    if geometry == "embedded" and not is_placed and "ligament" not in keys and (ligament := table.find("ligament")):
-        raise table.header_error(
-            f"{ligament.label} is not used, so the flaw would lie at mid-wall; "
-            "give geometry.centre_depth, which is the ligament plus half the height"
-        )
-    read, numbers = read_roles(table, _wanted(table))
-    for role in read.keys() & _SIZES.keys():
-        table.check(read[role] <= 0, numbers, f"{role} must be above 0")
-    kinds = _kinds(table)
-    labels = _labels(table, kinds, numbers, keys)
-    if "kind" not in labels:
-        _check_kinds(table, numbers, kinds, geometry)
-    is_embedded = np.array(kinds) == "embedded" if "kind" in labels else geometry == "embedded"
+    table, in_row = source.open(_vocabulary(geometry)), geometry in IN_ROWS
+    table.consequences = _CONSEQUENCES
+    read, numbers = _sizes(table, Ring(radius) if geometry == "pipe-circumferential" else None)
+    applies = {"offset": in_row, "ligament": in_row or (geometry == "embedded" and not is_placed)}
+    optional = _optional(table, numbers, [role for role in _OPTIONAL if applies.get(role, True)])
+    check_sides(table, numbers, side)
+    kinds = flaw_kinds(table, numbers, geometry, optional.get("ligament"))
+    is_embedded = (np.array(kinds) == "embedded") | (geometry == "embedded")
     if np.any(is_embedded) and "height" not in read and (depth := table.find("depth")):
-        table.notes.append(f"{depth.label} is read as a, half the height of an embedded flaw")
+        reading = f"{depth.label} is read as a, half the height of an embedded flaw"
+        if in_row and not depth.said:
+            table.guess(reading)
+        else:
+            table.notes.append(reading)
     _shape(table, numbers, read, is_embedded)
-    if any(map(table.find, further)):
-        read |= read_roles(table, further, gaps="blank")[0]
-    columns = {role: values.tolist() for role, values in read.items()} | labels
+    columns = {role: values.tolist() for role, values in (read | optional).items()} | {"kind": kinds}
+    if names := table.all_with("name"):
+        columns["name"] = table.texts(next((each for each in names if not numbers_rows(table, each)), names[0]))
     rows = (zip(columns, row, strict=True) for row in zip(*columns.values(), strict=True))
     return [{role: value for role, value in row if value == value and value != ""} for row in rows]

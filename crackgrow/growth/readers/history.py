@@ -11,17 +11,20 @@ from crackgrow.tables.roles import TIME
 from crackgrow.tables.source import Source, numbers_rows
 from crackgrow.tables.table import Floats, Table, listed
 
-_OF = "(stress|sigma|s|load)?"
+_OF = "(stress|sigma|s|load|force|pressure|moment)?"
 _HISTORY = {
     "history": "history",
     "stress": "(membrane|nominal|axial)?(stress|sigma)(history)?|s",
-    "load": "load|value|signal|force|strain",
+    "load": "load|value|signal|force|strain|(pin|bearing)(load|force)",
+    "pressure": "(internal)?pressure",
+    "moment": "(bending)?moment",
     "time": f"{TIME}|index|i|n|no|step|point|sample|id",
     "range": f"{_OF}range|delta(stress|sigma|s)",
     "max": f"{_OF}(max(imum)?|peaks?){_OF}",
     "min": f"{_OF}(min(imum)?|valleys?|troughs?){_OF}",
     "cycles": "(no|number)?(of)?(cycles|counts?|occurrences|repeats)",
 }
+_LOADS = ("stress", "load", "pressure", "moment")
 _DIMENSIONS = ("MPa", "N", "N*mm", "")
 _WRAPPED = "if the lines continue one wrapped sequence, set `wrapped = true`"
 # Normalised values stay within this.
@@ -50,7 +53,7 @@ def _is_counter(values: Floats) -> bool:
 
 def _refuse_spectrum(table: Table) -> None:
     """Any one column of counted cycles, read as a history, would give far too long a life."""
-    if table.all_with("stress", "load") and any(not numbers_rows(table, each) for each in table.all_with("time")):
+    if table.all_with(*_LOADS) and any(not numbers_rows(table, each) for each in table.all_with("time")):
         return
     counts = [column for column in table.all_with("cycles") if not _is_counter(table.peek(column))]
     ends = table.all_with("max", "min") if table.all_with("max") and table.all_with("min") else []
@@ -65,10 +68,11 @@ def _has_channels(table: Table) -> bool:
     return bool(table.all_with("time")) or sum(bool(column.unit) for column in table.columns) > 1
 
 
-def _history_column(table: Table) -> Column:
+def _history_column(table: Table, is_pipe: bool) -> Column:
+    """Any of several channels may load a pipe."""
     _refuse_spectrum(table)
-    for role in ("stress", "load"):
-        if len(named := table.all_with(role)) == 1:
+    for roles in (_LOADS,) if is_pipe else (("stress",), ("load",)):
+        if len(named := table.all_with(*roles)) == 1:
             return named[0]
         if named:
             break
@@ -146,10 +150,10 @@ def _check_order(table: Table) -> None:
             table.warnings.append(f"{clock.label} does not always rise; the points are taken in the order of the rows")
 
 
-def read_history(source: Source, bare: str = "MPa", wrapped: bool | None = None) -> Channel:
+def read_history(source: Source, bare: str = "MPa", wrapped: bool | None = None, is_pipe: bool = False) -> Channel:
     """One channel, or with `wrapped` every number in turn. `bare` is the unit that the load will be in."""
     table = source.open(_HISTORY)
-    chosen = [column for column in table.all_with("history", "stress", "load") if column.said]
+    chosen = [column for column in table.all_with("history", *_LOADS) if column.said]
     if len(chosen) > 1:
         raise table.header_error(f"a history is one column, not {listed(chosen)}")
     if wrapped is None and _looks_wrapped(table):
@@ -159,7 +163,7 @@ def read_history(source: Source, bare: str = "MPa", wrapped: bool | None = None)
         wrapped = True
     if wrapped and (table.all_with("time") or any(column.place for column in chosen)):
         raise table.header_error("`wrapped` reads every column, so there can be no time and no choice of column")
-    column = _whole_line(table) if wrapped else chosen[0] if chosen else _history_column(table)
+    column = _whole_line(table) if wrapped else chosen[0] if chosen else _history_column(table, is_pipe)
     unit = _stated_unit(table, column, bare)
     column = column._replace(unit=unit, role="history")
     values = _unwrapped(table, column, unit or bare) if wrapped else table.numbers({column: unit or bare}).columns[0]

@@ -3,7 +3,7 @@
 A scale is the load for one unit of the column, as the column is written. The two units never multiply. Three
 things follow from what a scale cannot mean:
 
-- Without a scale, a column that is a load already is converted.
+- Without a scale, a column that is a load already is converted, and is the kind of load that it says.
 - A bare number cannot be the stress for one ksi of stress, so on such a column it is a plain factor.
 - A modulus cannot be the stress for one microstrain, nor a limit load that for one per cent. A scale that large is
   for the whole: a strain of 1, or 100 %.
@@ -22,14 +22,16 @@ from crackgrow.case.numbers import Quantity
 from crackgrow.case.variation import Random, Sweep, parse_variation
 from crackgrow.errors import InputError
 from crackgrow.growth.readers.history import Channel
+from crackgrow.growth.readers.load_columns import PLATE, Loads, kind_of, stated_kind, warn_of_pin
+from crackgrow.growth.schema.load_kinds import KINDS
 from crackgrow.tables import multipliers
 from crackgrow.tables.headings import key
-from crackgrow.tables.table import Floats
 
 # In MPa. No metal bears more than the first, and a history that peaks below the second hardly grows a crack.
 _IMPOSSIBLE_STRESS, _NEGLIGIBLE_STRESS = 3000.0, 10.0
 # From a soft plastic's to diamond's.
 _MODULI = 1e3, 1.3e6
+_KINDS_BY_SCALE = {kind.scale_key: name for name, kind in KINDS.items()}
 
 
 class _Scale(NamedTuple):
@@ -82,7 +84,7 @@ def _scale(name: str, given: Any, bare: str, unit: str) -> _Scale:
 
 
 def _on_a_load(channel: Channel, name: str, scale: _Scale, bare: str, unit: str) -> float:
-    """What the column is multiplied by before its scale, where it is a stress or a force already."""
+    """What the column is multiplied by before its scale, where it is that kind of load already."""
     size = multipliers.factor(unit, bare)
     where = f"{channel.column.label} is in {unit}, which is converted without a {name}"
     if math.isclose(size, 1) or scale.is_per_unit:
@@ -100,9 +102,9 @@ def _on_a_load(channel: Channel, name: str, scale: _Scale, bare: str, unit: str)
     raise channel.table.error(f'{where}; leave {name} out, or write it as so many {unit}: "1 {unit}" changes nothing')
 
 
-def _is_for_the_whole(channel: Channel, scale: float, size: float, bare: str) -> bool | None:
+def _is_for_the_whole(channel: Channel, scale: float, size: float, name: str) -> bool | None:
     """Whether a scale is for a strain of 1 or for 100 %, and not for one unit. None where it may be either."""
-    if bare != "MPa":
+    if _KINDS_BY_SCALE[name] not in ("membrane", "bending"):
         return None
     if size < 1e-3 or re.search("strain|ε|eps", key(channel.column.heading)):
         return scale >= _MODULI[0] and scale / size > _MODULI[1]
@@ -117,7 +119,7 @@ def _on_a_fraction(channel: Channel, name: str, scale: _Scale, bare: str, unit: 
     size = multipliers.factor(unit, "")
     if size == 1 or scale.is_per_unit:
         return 1.0
-    readings = {_is_for_the_whole(channel, each, size, bare) for each in scale.typical}
+    readings = {_is_for_the_whole(channel, each, size, name) for each in scale.typical}
     whole = f"{1 / size:,.0f} {unit}"
     if readings in ({True}, {False}):
         meant = f"{whole}, not for 1 {unit}" if True in readings else f"1 {unit}"
@@ -130,31 +132,45 @@ def _on_a_fraction(channel: Channel, name: str, scale: _Scale, bare: str, unit: 
     )
 
 
-def _unscaled(channel: Channel, bare: str, unit: str) -> Floats:
-    for wanted in (bare, ""):
-        if multipliers.converts(unit, wanted):
-            return channel.values * multipliers.factor(unit, wanted)
-    name, load = ("scale", "stress") if bare == "MPa" else ("force_scale", "force")
-    raise channel.table.header_error(
-        f"{channel.column.label} is in '{unit}', which is no known {load}; give `{name}`, the {load} for one unit of it"
-    )
+def _unscaled(channel: Channel, unit: str | None, loads: Loads) -> dict[str, Any]:
+    column, table, usual = channel.column, channel.table, loads.kinds[0]
+    kind = kind_of(column, unit, loads)
+    advice = f"give `{KINDS[usual].scale_key}`, the {KINDS[usual].words} for one unit of it"
+    if not unit and (key(column.heading) == "strain" or kind not in loads.kinds or kind in ("force", "moment")):
+        kind = kind if kind in loads.kinds else usual
+        taken = KINDS[kind].unit or f"the {KINDS[kind].words}"
+        if loads.geometry != "compact" or key(column.heading) in ("strain", "stress"):
+            table.warnings.append(f"{column.label} has no unit and no scale, and is taken as {taken}")
+    fitting = [each for each in (KINDS[kind].unit, "") if not unit or multipliers.converts(unit, each)]
+    if kind not in loads.kinds or not fitting:
+        raise table.header_error(f"{column.label} is in '{unit}', which is no known {KINDS[usual].words}; {advice}")
+    if kind == "force":
+        warn_of_pin(table, column, loads)
+    values = channel.values * multipliers.factor(unit, fitting[0]) if unit else channel.values
+    return {"values": values} | ({} if kind == usual else {KINDS[kind].scale_key: 1.0})
 
 
-def scaled(channel: Channel, scales: Mapping[str, Any], bare: str) -> dict[str, Any]:
+def _size(channel: Channel, name: str, scale: _Scale, unit: str) -> float:
+    """A pressure has the unit of a stress, and yet is no stress."""
+    kind, stated = _KINDS_BY_SCALE[name], stated_kind(channel.column, unit)
+    bare, is_other = KINDS[kind].unit, stated and (stated == "pressure") != (kind == "pressure")
+    if multipliers.converts(unit, bare) and not (is_other and bare):
+        return _on_a_load(channel, name, scale, bare, unit)
+    return _on_a_fraction(channel, name, scale, bare, unit) if multipliers.converts(unit, "") else 1.0
+
+
+def scaled(channel: Channel, scales: Mapping[str, Any], loads: Loads = PLATE) -> dict[str, Any]:
     """The `values` of a history, and its scales as bare numbers for one unit of those values."""
     unit = "%" if (channel.unit or "").startswith("%") else channel.unit
-    if not unit:
-        if not scales and key(channel.column.heading) in ("strain", "force" if bare == "MPa" else "stress"):
-            channel.table.warnings.append(f"{channel.column.label} has no unit and no scale, and is taken as {bare}")
-        return {"values": channel.values, **scales}
     if not scales:
-        return {"values": _unscaled(channel, bare, unit)}
-    read = {name: _scale(name, given, bare, unit) for name, given in scales.items()}
-    acting = {name: scale for name, scale in read.items() if any(scale.typical)}
-    sizes = {1.0}
-    for wanted, rule in ((bare, _on_a_load), ("", _on_a_fraction)):
-        if acting and multipliers.converts(unit, wanted):
-            sizes = {rule(channel, name, scale, bare, unit) for name, scale in acting.items()}
-    if len(sizes) > 1:
-        raise channel.table.error(f'write {" and ".join(acting)} alike, each for one {unit}, as in "2 {bare}/{unit}"')
-    return {"values": channel.values * sizes.pop(), **{name: scale.value for name, scale in read.items()}}
+        return _unscaled(channel, unit, loads)
+    if "pressure" in loads.kinds and "pressure_scale" not in scales and stated_kind(channel.column, unit) == "pressure":
+        channel.table.warnings.append(f"{channel.column.label} does not act as a pressure without a pressure_scale")
+    if not unit:
+        return {"values": channel.values, **scales}
+    read = {name: _scale(name, given, KINDS[_KINDS_BY_SCALE[name]].unit, unit) for name, given in scales.items()}
+    sizes = {name: _size(channel, name, scale, unit) for name, scale in read.items() if any(scale.typical)}
+    if len(set(sizes.values())) > 1:
+        bare = KINDS[_KINDS_BY_SCALE[next(iter(sizes))]].unit
+        raise channel.table.error(f'write {" and ".join(sizes)} alike, each for one {unit}, as in "2 {bare}/{unit}"')
+    return {"values": channel.values * max(sizes.values(), default=1.0)} | {name: x.value for name, x in read.items()}

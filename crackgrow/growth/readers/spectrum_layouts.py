@@ -12,9 +12,10 @@ Found = tuple[Numbers, dict[str, Floats]]
 _AXES = ("range/mean", "mean/range", "amplitude/mean", "mean/amplitude", "max/min", "min/max")
 
 
-def corners(vocabulary: Vocabulary, direct: str) -> dict[str, str]:
+def corners(vocabulary: Vocabulary) -> dict[str, str]:
     """What the corner of a matrix may say: what its rows are, then what its columns are."""
-    patterns = {**vocabulary, "range": vocabulary[direct]}
+    ranges = (pattern for role, pattern in vocabulary.items() if role.endswith("range") and role != "bending_range")
+    patterns = {**vocabulary, "range": "|".join(ranges)}
     named = {axes: "(vs|by)?".join(f"({patterns[axis]})" for axis in axes.split("/")) for axes in _AXES}
     return named | {"from/to": "fromto|tofrom"}
 

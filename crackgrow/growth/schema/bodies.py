@@ -9,7 +9,7 @@ from pydantic import model_validator
 from crackgrow.case.arrays import Array
 from crackgrow.case.numbers import Length, Number, Quantity
 from crackgrow.case.section import Section
-from crackgrow.case.values import Fault, Values, check_keys, settles
+from crackgrow.case.values import Fault, NotApplicable, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow_kernels.model import IN_ROWS, PIPES
 
@@ -68,8 +68,8 @@ class Geometry(Section):
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
-        if (self.kind in PIPES) != (self.side is not None):
-            raise ValueError('side = "inner" or "outer" goes with a pipe, and says which surface is cracked')
+        if self.kind in PIPES and self.side is None:
+            raise ValueError('a pipe needs side = "inner" or "outer", which says which surface is cracked')
         if self.kind != "table":
             if self.sizes is not None or self.factors is not None:
                 raise ValueError('a table of factors needs kind = "table"')
@@ -110,6 +110,8 @@ class Weld(Section):
 def body_faults(geometry: Geometry, weld: Weld | None, values: Values) -> Iterator[Fault]:
     """Rules that do not involve the cracks."""
     check_keys(values, "geometry", f"the {geometry.kind} geometry", *_GEOMETRY_KEYS[geometry.kind])
+    if geometry.side and geometry.kind not in PIPES:
+        raise NotApplicable("geometry.side", f"is for a pipe, not for the {geometry.kind} geometry")
     if "geometry.centre_depth" in values:
         too_deep = values["geometry.centre_depth"] >= values["geometry.thickness"]
         yield Fault("geometry.centre_depth", too_deep, "must be less than the thickness")

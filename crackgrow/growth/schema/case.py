@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, model_validator
 
-from crackgrow.case.base import Case
+from crackgrow.case.base import Case, NumberField
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
-from crackgrow.case.variation import Distribution
+from crackgrow.case.variation import Distribution, Sweep
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
@@ -21,11 +21,18 @@ from crackgrow.growth.schema.idle_keys import idle_keys
 from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_faults
 from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
+from crackgrow.growth.schema.stress_sizes import stress_cautions
+from crackgrow.growth.schema.stresses import with_residual_profile
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 # Under this, Elber's 0.5 + 0.4R is not positive.
 ELBER_LEAST_RATIO = -1.25
 _PLATEAU_YIELD_LIMIT = 946.0
+_WELD_WITH_PROFILE = (
+    "weld: Mk cannot go with load.profile, which would count the toe's concentration of stress twice. If the profile "
+    "holds that concentration, leave out [weld], and give an as-welded joint its load.residual. If it does not, leave "
+    "out the profile, and give its membrane_range and bending_range"
+)
 
 
 class Material(Section):
@@ -76,19 +83,19 @@ class GrowthCase(Case):
     stop: Stop = Stop()
     solver: Solver = Solver()
 
-    @field_validator("cracks")
+    @model_validator(mode="before")
     @classmethod
-    def _scatter_sizes(cls, cracks: list[Crack], info: ValidationInfo) -> list[Crack]:
+    def _sort_residual(cls, given: Any) -> Any:
+        return with_residual_profile(given)
+
+    def numbers(self) -> dict[str, NumberField]:
         """As scatter, a sizing error is the standard deviation of a normal one."""
-        if getattr(info.data.get("model"), "sizing", None) != "scatter":
-            return cracks
-
-        def scattered(crack: Crack) -> Crack:
-            if not isinstance(error := crack.sizing_error, float) or not error:
-                return crack
-            return crack.model_copy(update={"sizing_error": Distribution(distribution="normal", mean=0.0, std=error)})
-
-        return list(map(scattered, cracks))
+        found = super().numbers()
+        for i, crack in enumerate(self.cracks if self.model.sizing == "scatter" else ()):
+            if crack.sizing_error and isinstance(crack.sizing_error, float | Sweep):
+                path, error = f"cracks.{i}.sizing_error", crack.sizing_error
+                found[path] = found[path]._replace(value=Distribution(distribution="normal", mean=0.0, std=error))
+        return found
 
     def input_quantities(self) -> dict[str, Quantity]:
         """The case's own numbers, and arrays for all cracks at once."""
@@ -117,7 +124,7 @@ class GrowthCase(Case):
                     path, values[path] <= ELBER_LEAST_RATIO, f"must be above {ELBER_LEAST_RATIO} in Elber's law"
                 )
         if self.weld and self.load.profile:
-            raise InputError("weld: a profile holds the toe's concentration of stress, so Mk would count it twice")
+            raise InputError(_WELD_WITH_PROFILE)
         check_choices(self, values)
         self._check_retardation(values)
         self._check_stops(values)
@@ -146,7 +153,8 @@ class GrowthCase(Case):
             "stop.toughness",
             "law.toughness",
         }:
-            raise InputError("stop.length: a through crack in an infinite plate needs this, or a toughness")
+            body = "pipe" if kind == "pipe-axial" else "plate"
+            raise InputError(f"stop.length: a through crack in an infinite {body} needs this, or a toughness")
 
     def _assessment_faults(self, values: Values) -> Iterator[Fault]:
         if self.stop.reference_stress == "api579" and not (self.stop.fad and self.geometry.kind == "pipe-axial"):
@@ -178,6 +186,7 @@ class GrowthCase(Case):
             yield caution + '. A bare K is in MPa√mm; for MPa√m write, say, "6 MPa*m^0.5"' * is_k
         yield from law_cautions(self.law, values)
         yield from sequence_cautions(self.load, self.geometry.kind, values)
+        yield from stress_cautions(self, values)
 
     def notes(self, values: Values) -> Iterator[str]:
         yield from super().notes(values)

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from crackgrow.case.numbers import Number, Positive, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values
+from crackgrow.case.variation import Sweep
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.bodies import Geometry
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
@@ -20,14 +21,14 @@ _SIZES = {
     "position": Quantity("mm"),
 }
 # What else a crack may have, and what one that lacks it takes.
-_EXTRAS = {
+EXTRAS = {
     "initiation_cycles": (Quantity("cycle", at_least=0), 0.0),
     "stress_factor": (Quantity(above=0, usual=(0.1, 10)), 1.0),
     "offset": (Quantity("mm"), 0.0),
     "ligament": (Quantity("mm", at_least=0), 0.0),
     "sizing_error": (Quantity("mm"), 0.0),
 }
-CRACK_QUANTITIES = _SIZES | {key: quantity for key, (quantity, _) in _EXTRAS.items()}
+CRACK_QUANTITIES = _SIZES | {key: quantity for key, (quantity, _) in EXTRAS.items()}
 # A negative sizing error leaves at least this part of a size.
 _LEAST_PART = 0.1
 
@@ -54,7 +55,8 @@ class Crack(Section):
     def _check(self) -> Self:
         if self.half_length is not None and self.aspect_ratio is not None:
             raise ValueError("give half_length or aspect_ratio, not both")
-        if isinstance(self.sizing_error, float) and self.sizing_error < 0:
+        errors = self.sizing_error.values if isinstance(self.sizing_error, Sweep) else [self.sizing_error]
+        if any(isinstance(error, float) and error < 0 for error in errors):
             raise ValueError("sizing_error must be at least 0: it is added to the sizes")
         return self
 
@@ -197,7 +199,7 @@ def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
         columns.half_lengths(depth) if kind in ELLIPTICAL else depth,
         columns.of("position", 0.0 if columns.size == 1 else None),
         np.arange(columns.size) < per_sample(values["cracks.count"]) if "cracks.count" in values else True,
-        {key: columns.of(key, absent) for key, (_, absent) in _EXTRAS.items() if key in columns.keys},
+        {key: columns.of(key, absent) for key, (_, absent) in EXTRAS.items() if key in columns.keys},
         _embedded(geometry, cracks, columns, values),
     )
     if found.embedded is not None:

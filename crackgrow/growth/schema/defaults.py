@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from crackgrow.growth.schema.cracks import EXTRAS
 from crackgrow.growth.schema.load_kinds import KINDS
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS, PIPES
 
@@ -23,6 +24,13 @@ def is_retarded(case: "GrowthCase", own_law: bool = False) -> bool:
     return case.retardation.model == "wheeler" or case.law.feels_ratio or own_law
 
 
+def _of_cracks(case: "GrowthCase") -> dict[str, Any]:
+    """For each key that some cracks have and others may lack."""
+    absent = {key: value for key, (_, value) in EXTRAS.items()} | {"kind": "surface"}
+    keys = [key for key in absent if len(case.cracks) > 1 and any(getattr(x, key) is not None for x in case.cracks)]
+    return {f"cracks.{i}.{key}": absent[key] for key in keys for i in range(len(case.cracks))}
+
+
 def defaults(case: "GrowthCase") -> dict[str, Any]:
     """By dotted path, whether or not the case gives the key. Text stands for a value that is no number."""
     kind, load, weld, history = case.geometry.kind, case.load, case.weld, case.load.history
@@ -39,6 +47,11 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
         "load.secondary_stress": (0.0, case.stop.fad),
         f"load.history.{KINDS[load.usual_kind(kind)].scale_key}": (1.0, is_unscaled),
         "load.residual_profile.yield_strength": (f"the plate's + {WELD_OVERMATCH:g} MPa", residual and residual.weld),
+        "load.residual_profile.scale": (1.0, residual),
+        "load.residual": ("none", not residual and kind != "compact"),
+        "model.largest_offset": ("none: all cracks lie in one plane", len(case.cracks) > 1 or case.crack_field),
+        "crack_field.initiation_cycles": (0.0, case.crack_field),
+        "crack_field.stress_factor": (1.0, case.crack_field),
         "model.solution": ("fitted" if load.profile else "newman-raju", kind == "surface"),
         "law.threshold": ("none", case.law.kind != "nasgro"),
         "law.intrinsic_size": (INTRINSIC_SIZE, case.law.kind == "nasgro"),
@@ -47,4 +60,4 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
         "stop.toughness": ("none", True),
         "solver.max_steps": (MAX_STEPS["cycle-by-cycle" if is_retarded(case) else case.solver.method], True),
     }
-    return {path: value for path, (value, is_taken) in applies.items() if is_taken}
+    return {path: value for path, (value, is_taken) in applies.items() if is_taken} | _of_cracks(case)

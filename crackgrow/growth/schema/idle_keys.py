@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crackgrow.case.values import Values
+from crackgrow.case.variation import Sweep
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ def _has_one_crack(case: "GrowthCase", values: Values) -> bool:
 def _of_rows(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     has_offsets = any(path.startswith("crack") and path.endswith(".offset") for path in values)
     if has_offsets and "model.largest_offset" not in values:
-        yield "cracks.offset", "model.largest_offset is not given: all lie in one plane, where they interact and merge"
+        reason = "model.largest_offset is not given: all lie in one plane, where they interact and merge"
+        yield "crack_field.offset" if case.crack_field else "cracks.offset", reason
+    elif case.crack_field and isinstance(case.crack_field.offset, float | Sweep):
+        yield "crack_field.offset", "it is the same for every crack; give it a distribution"
     if "model.largest_offset" in values and not has_offsets:
         yield "model.largest_offset", "no crack has an offset"
     if "combination" in case.model.changed():
@@ -40,12 +44,16 @@ def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     if _has_one_crack(case, values):
         for key in case.model.changed() & {"coalescence", "interaction", "combination", "largest_offset"}:
             yield f"model.{key}", "there is only one crack"
+        if case.cracks[0].offset:
+            yield "cracks.0.offset", "there is only one crack"
     else:
         yield from _of_rows(case, values)
     if case.model.sizing == "scatter" and all(crack.sizing_error is None for crack in case.cracks):
         yield "model.sizing", "no crack has a sizing_error"
     if case.model.row == "complete" and kind not in IN_ROWS:
         yield "model.row", f"the {kind} geometry takes one crack, in a fixed place"
+    if case.weld and case.weld.stress_relieved and case.load.has_residual(values):
+        yield "weld.stress_relieved", "load.residual says what stress is left"
     if case.solver.method != "fixed-ratio" and "alpha" in case.solver.changed():
         yield "solver.alpha", "it is the step of the fixed-ratio method"
     if case.solver.method == "fixed-ratio" and "rtol" in case.solver.changed():

@@ -1,13 +1,14 @@
-"""How large a sequence of loads comes out once it is scaled, which is where a wrong unit or scale shows."""
+"""How large a load comes out once it is scaled, which is where a wrong unit or scale shows."""
 
 from collections.abc import Iterator
-from typing import Any
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crackgrow.case.values import Values
 from crackgrow.growth.schema.load_kinds import KINDS
-from crackgrow.growth.schema.loads import Load
+from crackgrow.growth.schema.loads import Load, is_by_scale
 
 # For the largest range of a sequence, by its kind. A normalised one that lacks its scale reaches 2.
 _USUAL = {
@@ -17,6 +18,40 @@ _USUAL = {
     "moment": (1e3, 1e13),
     "profile": (0, 20),
 }
+
+
+class Largest(NamedTuple):
+    """Of one kind of load. In a sequence the two may belong to different cycles."""
+
+    range: Any
+    peak: Any
+
+
+def _of_blocks(load: Load, key: str, values: Values) -> Largest:
+    ranges, peaks = [], []
+    for block in (f"load.blocks.{i}" for i in range(len(load.blocks or ()))):
+        size, occurs = values.get(f"{block}.{key}", 0.0), values[f"{block}.cycles"] > 0
+        ratio = values.get(f"{block}.stress_ratio", values.get("load.stress_ratio", 0.0))
+        peak = values.get(f"{block}.peak_stress" * (key == "membrane_range"), size / (1 - ratio))
+        ranges.append(size * occurs)
+        peaks.append(np.where(occurs, peak, -np.inf))
+    return Largest(reduce(np.maximum, ranges), reduce(np.maximum, peaks))
+
+
+def largest_cycles(load: Load, geometry: str, values: Values) -> dict[str, Largest]:
+    """By kind. Those of a Weibull load are exceeded once in its `cycles`; without these, the range is its scale."""
+    if load.blocks:
+        found = {name: _of_blocks(load, KINDS[name].range_key, values) for name in load.kinds(geometry, values)}
+    else:
+        if load.history:
+            unit = Largest(np.ptp(load.history.values), np.max(load.history.values))
+        else:
+            top = np.log(values.get("load.weibull.cycles", np.e)) if is_by_scale(values) else 1.0
+            size = top ** (1 / values.get("load.weibull.shape", 1.0))
+            unit = Largest(size, size / (1 - values.get("load.stress_ratio", 0.0)))
+        found = {name: Largest(unit.range * x, unit.peak * x) for name, x in load.sizes(geometry, values).items()}
+    scale = values.get("load.scale", 1.0)
+    return {name: Largest(each.range * scale, each.peak * scale) for name, each in found.items()}
 
 
 def history_notes(load: Load, geometry: str, values: Values) -> Iterator[str]:

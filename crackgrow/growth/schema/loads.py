@@ -1,13 +1,12 @@
 """The `[load]` table: constant amplitude, blocks, a Weibull distribution or a history."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from crackgrow.case.arrays import Array
-from crackgrow.case.attachments import given_at
 from crackgrow.case.numbers import Number, Positive, Quantity, Stress, StressRatio
 from crackgrow.case.section import Section
 from crackgrow.case.time_units import CyclesPer
@@ -25,7 +24,6 @@ SequenceStress = Annotated[Number, Quantity("MPa", at_least=0)]
 SequenceForce = Annotated[Number, Quantity("N", at_least=0)]
 SequenceMoment = Annotated[Number, Quantity("N*mm", at_least=0)]
 Factor = Annotated[Number, Quantity(at_least=0)]
-_PROFILE_KEYS = ("depths", "stresses", "ranges", "coefficients", "weld", "file")
 
 
 class Block(Section):
@@ -105,18 +103,6 @@ class Load(Section):
     history: History | None = None
     cycles_per: CyclesPer | None = None
 
-    @model_validator(mode="before")
-    @classmethod
-    def _sort_residual(cls, given: Any) -> Any:
-        """`residual` may hold a profile, which is kept under a key of its own so that the number can be an input."""
-        residual = given_at(given, "residual")
-        if not isinstance(residual, Mapping) or all(given_at(residual, key) is None for key in _PROFILE_KEYS):
-            return given
-        if given_at(given, "residual_profile") is not None:
-            raise ValueError("give a profile as residual or as residual_profile, not both")
-        rest = {key: value for key, value in given.items() if not str(key).strip().lower().startswith("residual")}
-        return rest | {"residual_profile": residual}
-
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if sum(part is not None for part in (self.blocks, self.weibull, self.history)) > 1:
@@ -169,22 +155,27 @@ class Retardation(Section):
     constraint: Positive = 2.0
 
 
-def _check_stresses(load: Load, kind: str, values: Values) -> None:
-    """Those that differ from place to place."""
+def _check_profiles(load: Load, kind: str, values: Values) -> None:
+    """Stresses that differ from place to place."""
     for key in ("profile", "residual_profile"):
         if getattr(load, key) and "profile" not in taken_by(kind):
-            raise InputError(f"load.{key}: there is no weight function for the {kind} geometry")
+            raise InputError(f"load.{key}: there is no weight function for the {kind} geometry, so it takes no profile")
         if getattr(load, key) and kind == "edge" and "geometry.width" not in values:
             raise InputError(f"geometry.width: is required by load.{key}, which runs across it")
     if load.along and kind not in IN_ROWS:
         raise InputError(f"load.along: is for surface cracks, not for the {kind} geometry")
     if load.residual_profile:
-        check_residual(load.residual_profile, values)
+        check_residual(load.residual_profile, kind, values)
+
+
+def _check_kinds(load: Load, kind: str, values: Values) -> None:
     kinds = load.kinds(kind, values)
     if "profile" in kinds and not (load.profile and load.profile.kind == "profile"):
-        raise InputError("load: profile_scale needs a profile that is a load of its own")
+        cause = f"; this one stands for the {KINDS[load.profile.kind].words}" if load.profile else ""
+        raise InputError(f"load: profile_scale needs a profile that is a load of its own{cause}")
     if load.profile and load.profile.kind not in kinds:
-        key = getattr(KINDS[load.profile.kind], "scale_key" if not load.blocks and load.has_passes else "range_key")
+        is_scaled = load.history or is_by_scale(values)
+        key = getattr(KINDS[load.profile.kind], "scale_key" if is_scaled else "range_key")
         advice = ", or say which load causes it, as in profile.membrane = 100" * (load.profile.kind == "profile")
         raise InputError(f"load.profile: nothing scales it; give {key}{advice}")
     if "force" in kinds and "hole" in kind and "geometry.thickness" not in values:
@@ -194,6 +185,7 @@ def _check_stresses(load: Load, kind: str, values: Values) -> None:
 @settles
 def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
     """Each geometry takes only the loads that it has a solution for."""
+    _check_profiles(load, kind, values)
     taken = [KINDS[name] for name in dict.fromkeys([*taken_by(kind), load.usual_kind(kind)])]
     ranges, scales = (" ".join(each[i] for each in taken) for i in (0, 1))
     owner, common = f"the {kind} geometry", "scale secondary_stress" + " residual" * (kind != "compact")
@@ -225,7 +217,7 @@ def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterat
             raise InputError(f"load: give {choice}")
         if load.weibull and "load.weibull.cycles" not in values:
             raise InputError("load.weibull.cycles: is required, unless the distribution is given by its scale")
-    _check_stresses(load, kind, values)
+    _check_kinds(load, kind, values)
 
 
 def is_by_scale(values: Values) -> bool:

@@ -1,19 +1,26 @@
 """Stresses that differ from place to place: through the wall, and along the weld."""
 
+import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from crackgrow.case.arrays import Array
+from crackgrow.case.attachments import given_at
 from crackgrow.case.numbers import Number, Quantity, Strength
 from crackgrow.case.section import Section
 from crackgrow.case.values import Values, check_keys
 from crackgrow.errors import InputError
+from crackgrow.tables.headings import key
+from crackgrow.tables.source import is_table
 
 MOST_KNOTS, _MOST_COEFFICIENTS = 2000, 9
 Coefficients = Annotated[list[Annotated[Number, Quantity("MPa")]], Field(min_length=1, max_length=_MOST_COEFFICIENTS)]
-_CAUSES = ("membrane", "pressure", "force", "moment")
+CAUSES = ("membrane", "pressure", "force", "moment")
+# The crack in a pipe that lies along each kind of weld, and so is opened by the stress transverse to it.
+_ALONG_WELD = {"girth": "pipe-circumferential", "seam": "pipe-axial"}
 
 
 def _check_table(places: Any, numbers: Any, names: tuple[str, str]) -> None:
@@ -53,14 +60,14 @@ class Profile(Section):
             raise ValueError("give depths and ranges, or a file, or coefficients")
         if self.coefficients is None:
             _check_through_wall(self.depths, self.ranges, "ranges")
-        if sum(getattr(self, cause) is not None for cause in _CAUSES) > 1:
-            raise ValueError(f"give only one of {', '.join(_CAUSES)}")
+        if sum(getattr(self, cause) is not None for cause in CAUSES) > 1:
+            raise ValueError(f"give only one of {', '.join(CAUSES)}")
         return self
 
     @property
     def kind(self) -> str:
         """The kind of load that it belongs to."""
-        return next((cause for cause in _CAUSES if getattr(self, cause) is not None), "profile")
+        return next((cause for cause in CAUSES if getattr(self, cause) is not None), "profile")
 
 
 class ResidualProfile(Section):
@@ -104,8 +111,38 @@ class Along(Section):
         return self
 
 
-def check_residual(profile: ResidualProfile, values: Values) -> None:
-    """A weld's profile needs its strength."""
+def _is_profile(residual: Any) -> bool:
+    """As against a number, a distribution or a sweep."""
+    if isinstance(residual, str):
+        return bool(re.search(r"(?i)\.(csv|tsv|txt|dat|rpt|xlsx)\b", residual))
+    if isinstance(residual, Mapping):
+        return any(re.match("depth|stress|range|coef|weld|file|direction|heat|yield", key(str(x))) for x in residual)
+    return is_table(residual)
+
+
+def with_residual_profile(case: Any) -> Any:
+    """`load.residual` may hold a profile, which is moved to a key of its own so that the number can be an input."""
+    load = given_at(case, "load")
+    if not isinstance(case, Mapping) or not isinstance(load, Mapping) or not _is_profile(given_at(load, "residual")):
+        return case
+    if given_at(load, "residual_profile") is not None:
+        raise InputError("load: give a profile as residual or as residual_profile, not both")
+    rest = {name: value for name, value in load.items() if key(str(name)) not in ("residual", "residualprofile")}
+    moved = rest | {"residual_profile": given_at(load, "residual")}
+    return {name: moved if value is load else value for name, value in case.items()}
+
+
+def check_residual(profile: ResidualProfile, geometry: str, values: Values) -> None:
+    """A weld's profile needs its strength, and must be that of the stress which opens the crack."""
+    if profile.weld and geometry == "edge":
+        raise InputError("load.residual_profile.weld: runs through a wall, and an edge crack runs across the width")
+    if profile.weld in _ALONG_WELD and geometry.startswith("pipe"):
+        opening = "transverse" if geometry == _ALONG_WELD[profile.weld] else "along"
+        if profile.direction != opening:
+            raise InputError(
+                f"load.residual_profile.direction: a {geometry} crack is opened by the stress "
+                f'{opening.replace("transverse", "transverse to")} a {profile.weld} weld; give direction = "{opening}"'
+            )
     table, is_girth = "load.residual_profile", (profile.weld, profile.direction) == ("girth", "transverse")
     owner = f"the {profile.weld} weld's {profile.direction} profile" if profile.weld else "a given profile"
     check_keys(values, table, owner, "heat_input" * is_girth, "scale" + " yield_strength" * bool(profile.weld))

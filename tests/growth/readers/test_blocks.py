@@ -3,6 +3,7 @@ import pytest
 
 from crackgrow.errors import InputError
 from crackgrow.growth.readers.blocks import read_blocks
+from crackgrow.growth.readers.load_columns import Loads
 from reading import read
 
 KSI = 6.894757293
@@ -43,8 +44,8 @@ def test_blocks_hold_only_what_is_given():
 
 
 def test_a_compact_specimen_takes_forces():
-    assert read(read_blocks, "ΔP (kN),cycles\n5,3\n", compact=True).found == [{"force_range": 5000, "cycles": 3}]
-    found = read(read_blocks, "Pmax (kN),Min load (kN),n\n5,1,3\n-1,-2,4\n", compact=True).found
+    assert read(read_blocks, "ΔP (kN),cycles\n5,3\n", Loads("compact")).found == [{"force_range": 5000, "cycles": 3}]
+    found = read(read_blocks, "Pmax (kN),Min load (kN),n\n5,1,3\n-1,-2,4\n", Loads("compact")).found
     assert found == [{"force_range": 4000, "stress_ratio": 0.2, "cycles": 3}, {"force_range": 0, "cycles": 4}]
 
 
@@ -136,3 +137,56 @@ def test_groups_of_rows_under_lines_that_count_them():
 def test_refusals(content, message):
     with pytest.raises(InputError, match=message):
         read(read_blocks, content)
+
+
+AXIAL, GIRTH, HOLE = Loads("pipe-axial"), Loads("pipe-circumferential"), Loads("hole")
+
+
+@pytest.mark.parametrize(
+    ("content", "loads", "expected"),
+    [
+        ("Max pressure (bar),Min pressure (bar),n\n100,20,5\n", AXIAL, {"pressure_range": 8, "stress_ratio": 0.2}),
+        ("Pmax,Pmin,n\n10,2,5\n", GIRTH, {"pressure_range": 8, "stress_ratio": 0.2}),
+        ("ΔP (bar),n\n80,5\n", GIRTH, {"pressure_range": 8}),
+        ("ΔP (kN),n\n80,5\n", GIRTH, {"force_range": 8e4}),
+        ("Range (MPa),n\n8,5\n", AXIAL, {"pressure_range": 8}),
+        ("Stress range (MPa),n\n80,5\n", AXIAL, {"membrane_range": 80}),
+        ("Smax,Smin,n\n80,0,5\n", AXIAL, {"membrane_range": 80, "stress_ratio": 0}),
+        ("Amplitude (kN·m),n\n3,5\n", GIRTH, {"moment_range": 6e6}),
+        ("range/mean (bar),60\n80,5\n", AXIAL, {"pressure_range": 8, "stress_ratio": 0.2}),
+        (
+            "Pressure range (bar),Axial force range (kN),Bending moment range (kNm),R,n\n80,2,3,0.1,5\n",
+            GIRTH,
+            {"pressure_range": 8, "force_range": 2000, "moment_range": 3e6, "stress_ratio": 0.1},
+        ),
+        ("Bypass stress range,Pin load range (kN),n\n40,2,5\n", HOLE, {"membrane_range": 40, "force_range": 2000}),
+        ("Max pin load,Min pin load,n\n500,0,5\n", HOLE, {"force_range": 500, "stress_ratio": 0}),
+        ("Factor,n\n0.5,5\n", Loads(profile="profile"), {"profile_scale": 0.5}),
+        ("max (%),min (%),n\n100,50,5\n", Loads(profile="profile"), {"profile_scale": 0.5, "stress_ratio": 0.5}),
+        ("Range (bar),n\n80,5\n", Loads(profile="pressure"), {"pressure_range": 8}),
+    ],
+)
+def test_other_kinds_of_load(content, loads, expected):
+    assert read(read_blocks, content, loads)[:2] == ([pytest.approx(expected | {"cycles": 5})], "")
+
+
+def test_what_a_pipe_or_a_hole_takes_a_column_for_is_said():
+    assert "ranges of pressure" in read(read_blocks, "range,n\n8,5\n", AXIAL).notes
+    assert "force of a pin" in read(read_blocks, "Load range (kN),n\n8,5\n", HOLE).warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "loads", "message"),
+    [
+        ("Max pressure,Min pressure,Max moment,Min moment,n\n9,1,9,1,5\n", GIRTH, "give the range of each"),
+        ("Max pressure,Min pressure,Moment range,n\n9,1,9,5\n", GIRTH, "with moment_range, give pressure_range"),
+        ("Pressure range,Moment (kN·m),n\n9,9,5\n", GIRTH, "may be 'moment_range'"),
+        ("Pressure (bar),n\n9,5\n", AXIAL, "may be 'pressure_range' .* 'amplitude'"),
+        ("Max (kN·m),Min (kN·m),n\n-1,-9,5\n", GIRTH, "line 2: a cycle that is never above 0"),
+        ("Range (bar),n\n80,5\n", Loads(), "cannot load this geometry"),
+        ("Max (kN),Min (kN),n\n80,0,5\n", AXIAL, "cannot load this geometry"),
+    ],
+)
+def test_refusals_of_other_kinds(content, loads, message):
+    with pytest.raises(InputError, match=message):
+        read(read_blocks, content, loads)

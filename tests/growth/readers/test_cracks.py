@@ -1,9 +1,16 @@
+import math
+import re
+from pathlib import Path
+
 import pytest
 
+import crackgrow
 from crackgrow.errors import InputError
 from crackgrow.growth.readers.cracks import read_cracks
+from growth_cases import case
 from reading import read
 
+GIRTH = "pipe-circumferential"
 INDICATIONS = (
     "No,ID,Type,x,Offset,Ligament,Height,2c,Sizing error (cm)\n"
     "1,A1,Surface-breaking,10,12,,2,12,0.1\n2,A3,embedded,90,0,13,5,40,0.1\n"
@@ -35,25 +42,86 @@ def test_an_embedded_flaws_depth_is_a_and_says_so():
     assert found == [{"depth": 4, "half_length": 15}] and "half the height" in notes
 
 
-def test_columns_that_a_crack_has_no_key_for_are_named_with_what_follows():
-    found, warnings, _ = read(read_cracks, INDICATIONS)
-    assert [crack["depth"] for crack in found] == [2, 5]
-    for part in ("'ID' is not used", "'Type' is not used", "one plane", "'Ligament'", "may be too long", "1 embedded"):
-        assert part in warnings
-    assert "'No'" not in warnings
-
-
-def test_they_are_used_once_it_has_the_keys():
-    keys = ("name", "kind", "offset", "ligament", "sizing_error")
-    (first, second), warnings, _ = read(read_cracks, INDICATIONS, keys=keys)
+def test_an_inspectors_list_as_it_comes():
+    (first, second), warnings, _ = read(read_cracks, INDICATIONS)
     shared = {"depth": 2, "half_length": 6, "position": 10, "sizing_error": 1}
     assert first == shared | {"name": "A1", "kind": "surface", "offset": 12}
     assert (second["kind"], second["depth"], second["ligament"]) == ("embedded", 2.5, 13)
     assert not warnings
 
 
+@pytest.mark.parametrize(
+    ("content", "geometry", "kinds", "warning"),
+    [
+        (
+            "Type,Ligament,Height,2c\nsurface,,2,8\nslag,5,2,8\n",
+            "surface",
+            ["surface", "embedded"],
+            "taken as embedded",
+        ),
+        ("Ligament,Height,2c\n,2,8\n5,2,8\n", "pipe-axial", ["surface", "embedded"], "taken as embedded"),
+        ("Type,Ligament,Height,2c\nNon-surface-breaking,5,2,8\n", "surface", ["embedded"], ""),
+        ("Type,a,c\npart-through surface,2,8\n", "surface", ["surface"], ""),
+        ("Type,a,c\nlack of fusion,2,8\n", "surface", [None], "'Type' is not used"),
+        ("Type,Ligament,Depth,2c\nburied,5,2,8\n", "surface", ["embedded"], "half the height"),
+        ("Type,a,c\nCorner,1,2\n", "corner-hole", [None], ""),
+        ("Type,a,c\nsurface,1,2\n", "corner", [None], "more severe"),
+        ("Type,a\nThru,1\n", "hole", [None], ""),
+        ("Type,Ligament,Height,2c\nembedded,5,2,8\n", "embedded", [None], ""),
+        ("Offset,a,c\n4,1,2\n", "corner", [None], "'Offset' is not used"),
+        ("a,c,Sizing error\n1,2,0.5\n1,2,\n", "surface", [None] * 2, "blank for 1 flaw.*too long"),
+        ("a,c,Offset\n1,2,n/a\n1,2,3\n", "surface", [None] * 2, "blank for 1 flaw.*offset 0"),
+        ("Side,a,c\nID,1,2\nOD,1,2\n", "surface", [None] * 2, "both surfaces"),
+    ],
+)
+def test_kinds_and_blanks(content, geometry, kinds, warning):
+    found, warnings, _ = read(read_cracks, content, geometry)
+    assert [crack.get("kind") for crack in found] == kinds
+    assert re.search(warning, warnings) if warning else not warnings
+
+
 def test_a_ligament_is_only_warned_of_once_the_case_places_the_flaw():
-    assert "'Ligament'" in read(read_cracks, "Ligament,Height,2c\n2,3,20\n", "embedded", is_placed=True).warnings
+    found, warnings, _ = read(read_cracks, "Ligament,Height,2c\n2,3,20\n", "embedded", is_placed=True)
+    assert "'Ligament'" in warnings and "ligament" not in found[0]
+
+
+def test_late_starts_and_stress_factors():
+    (found,) = read(read_cracks, "a,c,Initiation cycles (10^3),Stress factor\n1,2,50,1.2\n").found
+    assert (found["initiation_cycles"], found["stress_factor"]) == (5e4, 1.2)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Position (deg)", "105"),
+        ("Circumferential position (°)", "105"),
+        ("Position", "105°"),
+        ("Angular position", "105"),
+        ("Clock position", "3:30"),
+        ("Position (o'clock)", "03:30"),
+        ("Position", "3:30:00"),
+        ("O'clock", "3:30 h"),
+        ("Position (mm)", "109.956"),
+    ],
+)
+def test_places_round_a_pipe(heading, cell):
+    pipe = {"kind": "pipe-circumferential", "side": "outer", "inner_radius": "5 cm", "thickness": 10}
+    Path("list.csv").write_text(f"{heading},Height,2c\n{cell},2,8\n", encoding="utf-8")
+    made = crackgrow.Case(**case(geometry=pipe, cracks=None, cracks_file="list.csv"))
+    assert made.cracks[0].position == pytest.approx(60 * math.radians(105), rel=1e-5)
+    assert not made.data_files[0].warnings
+
+
+def test_a_flaws_ends_may_be_angles_and_a_bare_place_is_pointed_out():
+    found = read(read_cracks, "Start (deg),End (deg),a\n80,100,2\n", GIRTH, radius=180 / math.pi).found
+    assert found == [pytest.approx({"depth": 2, "half_length": 10, "position": 90})]
+    assert "not as degrees" in read(read_cracks, "Position,a,c\n90,1,2\n", GIRTH, radius=200).warnings
+
+
+def test_a_flaw_on_a_pipes_other_surface_is_refused():
+    content = "Type,a,c\nID surface,1,2\nOD surface,1,2\n"
+    with pytest.raises(InputError, match=r"line 3: .* outer surface"):
+        read(read_cracks, content, "pipe-axial", side="inner")
 
 
 @pytest.mark.parametrize(
@@ -67,7 +135,19 @@ def test_a_ligament_is_only_warned_of_once_the_case_places_the_flaw():
         ("a,2c,Distance from datum\n1,5,10\n", "surface", "may be 'position' .of the crack's centre"),
         ("Type,a,c\nsurface,1,3\nthrough-wall,1,3\n", "surface", "line 3: .* would understate"),
         ("Type,Height,2c\nsurface,3,20\n", "embedded", "line 2: .* would understate"),
-        ("Ligament,Height,2c\n2,3,20\n", "embedded", "give geometry.centre_depth"),
+        ("Type,a,c\ncorner,1,3\n", "pipe-axial", "line 2: .* would understate"),
+        ("Type,a,c\nthrough,1,3\n", "corner-hole", "line 2: .* would understate"),
+        ("Type,Ligament,a,c\nsurface,4,1,3\n", "surface", "line 2: a surface flaw has no metal over it"),
+        ("Type,Ligament,2a,c\nsurface,,1,3\nembedded,,1,3\n", "surface", "line 3: an embedded flaw needs its ligament"),
+        ("Type,2a,c\nembedded,1,3\n", "surface", "line 2: an embedded flaw needs its ligament"),
+        ("Type,a,c\nsurface,1,3\nnear-surface,1,3\n", "surface", "line 3: .* must say surface or embedded"),
+        ("a,c,Sizing error\n1,3,-1\n", "surface", "line 2: sizing_error must be at least 0"),
+        ("a,c,Position (deg)\n1,3,90\n", "pipe-axial", "wrong dimension"),
+        ("a,c,Position (deg)\n1,3,90\n", GIRTH, "needs one inner_radius"),
+        ("a,c,Clock\n1,3,3.30\n", GIRTH, "line 2: .* such as 3 or 10:30"),
+        ("a,c,Clock\n1,3,13\n", GIRTH, "line 2: .* such as 3 or 10:30"),
+        ("a,c,Angle\n1,3,60\n", GIRTH, "may be 'position'"),
+        ("a,Start (mm),End (mm)\n1,600,20\n", GIRTH, "line 2: the end is before the start"),
     ],
 )
 def test_refusals(content, geometry, message):

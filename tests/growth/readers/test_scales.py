@@ -7,10 +7,13 @@ import pytest
 
 import crackgrow
 from crackgrow.case.numbers import Quantity
+from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.growth.readers.history import read_history
+from crackgrow.growth.readers.load_columns import Loads
 from crackgrow.growth.readers.scales import scaled
-from growth_cases import through
+from crackgrow.growth.schema.load_sizes import largest_cycles
+from growth_cases import case, through
 from reading import read
 
 KSI = 6.894757293
@@ -18,8 +21,8 @@ KSI = 6.894757293
 
 def peak(heading, value, bare="MPa", **scales):
     """The load at a history's one value, by each scale; and the warnings."""
-    frame = pd.DataFrame({heading: [0, value]})
-    found, warnings, _ = read(lambda source: scaled(read_history(source, bare), scales, bare), frame)
+    frame, loads = pd.DataFrame({heading: [0, value]}), Loads("compact" if bare == "N" else "surface")
+    found, warnings, _ = read(lambda source: scaled(read_history(source, bare), scales, loads), frame)
     return [found["values"][1] * Quantity(bare).to_bare(found[name]) for name in scales] or [
         found["values"][1]
     ], warnings
@@ -116,5 +119,76 @@ def test_a_swept_scale_and_the_peak_in_the_result(heading, value, scale):
 
 def test_a_random_modulus_is_still_a_modulus():
     scale = {"distribution": "normal", "mean": "200 GPa", "cov": 0.02}
-    case = crackgrow.Case(**through(load={"history": {"file": pd.Series([0, 500], name="ε (µε)"), "scale": scale}}))
-    assert case.load.history.values[1] * case.load.history.scale.mean == pytest.approx(100)
+    made = crackgrow.Case(**through(load={"history": {"file": pd.Series([0, 500], name="ε (µε)"), "scale": scale}}))
+    assert made.load.history.values[1] * made.load.history.scale.mean == pytest.approx(100)
+
+
+PIPE = {"kind": "pipe-circumferential", "side": "inner", "inner_radius": 100, "thickness": 10}
+HOLE = {"geometry": {"kind": "hole", "hole_radius": 4, "thickness": 5}, "cracks": [{"depth": 1}], "stop": {"length": 9}}
+
+
+def peaks(heading, scales, **tables):
+    """By kind, of a column whose one value is 50; and the warnings."""
+    load = tables.pop("load", {}) | {"history": {"file": pd.DataFrame({heading: [0, 50]}), **scales}}
+    made = crackgrow.Case(**case(**({"geometry": PIPE} | tables), load=load))
+    found = largest_cycles(made.load, made.geometry.kind, Values(made.fixed_values(), 1))
+    return {name: each.peak for name, each in found.items()}, " ".join(made.data_files[0].warnings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "scales", "expected"),
+    [
+        ("Pressure (bar)", {}, {"pressure": 5}),
+        ("PT-101 (MPa)", {}, {"pressure": 50}),
+        ("Stress (MPa)", {}, {"membrane": 50}),
+        ("Axial force (kN)", {}, {"force": 5e4}),
+        ("Moment (kN·m)", {}, {"moment": 5e7}),
+        ("Pressure (bar)", {"pressure_scale": "2 bar"}, {"pressure": 10}),
+        ("Pressure (bar)", {"pressure_scale": "1 bar", "moment_scale": "2 kN*m"}, {"pressure": 5, "moment": 1e8}),
+        ("Pressure (bar)", {"pressure_scale": "1 bar", "bending_scale": 0.8}, {"pressure": 5, "bending": 40}),
+        ("Stress (ksi)", {"pressure_scale": 0.1}, {"pressure": 5}),
+        ("Level (m)", {"pressure_scale": "0.1 bar/m"}, {"pressure": 0.5}),
+        ("Load (%)", {"pressure_scale": "1 bar/%"}, {"pressure": 5}),
+        ("Moment (kN·m)", {"moment_scale": "3 kN*m"}, {"moment": 1.5e8}),
+    ],
+)
+def test_a_pipes_history(heading, scales, expected):
+    assert peaks(heading, scales) == (pytest.approx(expected), "")
+
+
+@pytest.mark.parametrize(
+    ("heading", "scales", "tables"),
+    [
+        ("Pressure (bar)", {"pressure_scale": 0.1}, {}),
+        ("Load (%)", {"pressure_scale": "80 bar"}, {}),
+        ("Pressure (bar)", {"pressure_scale": 1, "force_scale": "2 kN"}, {}),
+        ("Pressure (bar)", {}, {"geometry": {"thickness": 20}}),
+    ],
+)
+def test_a_doubtful_pressure_is_refused(heading, scales, tables):
+    with pytest.raises(ValueError, match="scale"):
+        peaks(heading, scales, **tables)
+
+
+def test_a_pressure_that_is_scaled_to_a_stress_is_not_converted_too():
+    assert peaks("Pressure (bar)", {"scale": 2}, geometry={"thickness": 20}) == ({"membrane": 100}, "")
+    assert "does not act as a pressure" in peaks("Pressure (bar)", {"scale": 2})[1]
+
+
+def test_a_force_at_a_hole_is_a_pins():
+    assert peaks("Pin load (kN)", {}, **HOLE) == ({"force": 5e4}, "")
+    assert "force of a pin" in peaks("Load (kN)", {}, **HOLE)[1]
+    assert peaks("Load (kN)", {"scale": "2 MPa/kN"}, **HOLE) == ({"membrane": 100}, "")
+
+
+def test_a_history_scales_a_profile():
+    profile = {"depths": [0, 10], "ranges": [100, 0]}
+    assert peaks("Load (%)", {}, load={"profile": profile})[0] == {"profile": 0.5}
+    assert peaks("Load (kN)", {"profile_scale": "0.01/kN"}, load={"profile": profile})[0] == {"profile": 0.5}
+    assert peaks("Load (kN)", {}, load={"profile": profile | {"force": 100}})[0] == {"force": 5e4}
+
+
+def test_a_pipe_with_two_channels_needs_a_word():
+    frame = pd.DataFrame({"time": [0, 1], "Pressure (bar)": [0, 50], "Stress (MPa)": [0, 9]})
+    with pytest.raises(InputError, match="give `column`"):
+        crackgrow.run(case(geometry=PIPE, load={"history": frame}))
