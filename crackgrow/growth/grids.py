@@ -8,9 +8,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow_kernels.interpolation import cubic_weights
+
+Floats = NDArray[np.float64]
 
 
 class Tabulated(NamedTuple):
@@ -67,7 +69,7 @@ class Columns(NamedTuple):
     fraction: Any
     serves: Any
 
-    def read(self, row: int) -> Floats:
+    def read(self, row: int) -> Any:
         """One row, at each sample."""
         return sum(weight * self.values[self.cell + i, row] for i, weight in enumerate(cubic_weights(self.fraction)))
 

@@ -15,7 +15,7 @@ _HISTORY_ROWS_A_CRACK = 400
 
 def _fill(packed: Packed, options: Options, out: Outcome) -> None:
     """Each sample takes the first way of averaging its load that is good enough for it."""
-    counts, rougher = packed.counts, np.nan
+    counts, rougher = packed.counts, np.array(np.nan)
     for loading, serves, rough in attempts(packed) if np.count_nonzero(counts) else ():
         served = counts if serves is True else counts * serves
         if np.count_nonzero(served):

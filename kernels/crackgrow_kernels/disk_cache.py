@@ -71,6 +71,15 @@ class _SealedFile:
             scratch.unlink()
 
 
+def known(**options: bool) -> dict[str, bool]:
+    """Those of Numba's undocumented options that it still has."""
+    with suppress(Exception):
+        from numba.core.cpu import CPUTargetOptions
+
+        return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+    return {}
+
+
 def compiled(function: Any, signature: Any, announce: Callable[[], None], *, allocates: bool, **options: Any) -> Any:
     """The function for this one signature, from disk if it is there; otherwise `announce` is called first.
 

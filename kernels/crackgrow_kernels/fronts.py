@@ -75,7 +75,7 @@ def _toe_factors(physics: "Physics", a: Real, c: Real, piece: Piece) -> list[tup
         return [(1.0, 1.0)] * 2
     if weld == "bowness-lee":
         mk = bowness_lee.factors(a / p.thickness, a / c, p.together(bowness_lee.Attachment))
-        return [mk[:2], mk[2:]]
+        return [(mk[0], mk[1]), (mk[2], mk[3])]
     if weld == "maddox":
         deepest = weld_toe.maddox(a / p.thickness, p.length_ratio)
     else:

@@ -45,7 +45,7 @@ def test_the_cache_serves_a_read_only_package_and_is_never_stale(kernels, tmp_pa
     assert first["compiled"]
     assert run_apart(tmp_path, [case()], **home) == first | {"compiled": False}
 
-    (damaged,) = (tmp_path / "home").rglob("routines*.nbc")
+    (damaged,) = (tmp_path / "home").rglob("*_entry_*.nbc")
     damaged.write_bytes(damaged.read_bytes()[:100])
     assert run_apart(tmp_path, [case()], **home) == first
 

@@ -27,15 +27,14 @@ _TOE_REACH = 0.15
 def _off_centre(packed: Packed, out: job.Outcome) -> Any:
     """Whether a crack that ends alone is far enough from the middle to be changed by it."""
     p, position = packed.parameters, np.abs(out.summary[job.POSITION])
-    # The change is by less than 1.5·(position/edge)·(c/its distance from the edge)².
-    found = 1.5 * position * out.summary[2] ** 2 > 2 * job.NOTICEABLE * p["edge"] * (p["edge"] - position) ** 2
+    # The change is by less than 12·(position/edge)·(c/its distance from the edge)², which clears most samples.
+    found = 12 * position * out.summary[2] ** 2 > 2 * job.NOTICEABLE * p["edge"] * (p["edge"] - position) ** 2
     if not len(near := np.flatnonzero(found)):
         return False
     width, (depth, half_length) = of_samples(p["width"], near), out.summary[1:3, near]
     u = depth / of_samples(p["thickness"], near)
-    factor = width_factors.off_centre(half_length * np.sqrt(u), width / 2 - position[near], width / 2 + position[near])[
-        0
-    ]
+    distances = width / 2 - position[near], width / 2 + position[near]
+    factor, _ = width_factors.off_centre(half_length * np.sqrt(u), *distances)
     found[near] = factor * np.sqrt(newman_raju.width_cosine(half_length, u, width)) > 1 + 2 * job.NOTICEABLE
     return found
 

@@ -26,7 +26,7 @@ def outside(value: Any, span: tuple[float, float]) -> Any:
 
 def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any]:
     """By the name of a range, whether each sample is outside it from its first cycle."""
-    found, kind, thickness = {}, case.geometry.kind, values.get("geometry.thickness")
+    found, kind, thickness = {}, case.geometry.kind, values.get("geometry.thickness", np.nan)
     if "weld.toe_angle" in values:
         found["toe_angle"] = outside(values["weld.toe_angle"], TOE_ANGLES)
     if packed.model.weld == "bowness-lee":

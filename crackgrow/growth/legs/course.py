@@ -209,7 +209,7 @@ class _Course:
         if self.grown.buried:
             self._finish_buried()
             flaws = self.grown.buried
-            stands = flaws.ends_life | (flaws.remains & ~present.any(axis=1)[flaws.samples])
+            stands = flaws.ends_life | (flaws.remains & ~present[flaws.samples].any(axis=1))
             chosen = np.flatnonzero(stands)[np.lexsort((flaws.out.summary[1, stands], flaws.ends_life[stands]))]
             out.summary[1:3, flaws.samples[chosen]] = flaws.out.summary[1:3, chosen]
         self.grown.out = out._replace(history=np.concatenate(self._histories))

@@ -37,10 +37,11 @@ def pipe_planes(kind: str, side: str) -> tuple[Floats, Floats]:
     planes = np.full((len(walls), len(ratios), len(depths), 2, 3), np.nan)
     for row in rows:
         wall, r, u = (float(row[key]) for key in ("t_over_ri", "a_over_c", "a_over_t"))
-        for i, (name, plate) in enumerate(zip(("deep", "tip"), weight_functions.plate(r, u), strict=True)):
+        deepest, tip = weight_functions.plate(r, u)
+        for i, (name, plate) in enumerate((("deep", deepest.y0), ("tip", tip.y0))):
             if row[f"Y0_{name}"]:
                 y0, y1, moment = (float(row.get(f"{key}_{name}", 0)) for key in ("Y0", "Y1", "Yg"))
-                planes[walls.index(wall), ratios.index(r), depths.index(u), i] = y0 / plate.y0, y1 / y0, moment / y0
+                planes[walls.index(wall), ratios.index(r), depths.index(u), i] = y0 / plate, y1 / y0, moment / y0
     # A full ring has no tips.
     planes[:, 0] = np.where(np.isnan(planes[:, 0]), planes[:, 1], planes[:, 0])
     return np.array(walls), planes.reshape(len(walls), -1)
@@ -103,7 +104,7 @@ def _sharpness(depths: Floats, stresses: Floats, bends: Floats) -> float:
 
 def _of_walls(case: GrowthCase, ramps: list[Ramps]) -> dict[str, Any]:
     profile, residual = case.load.profile, case.load.residual_profile
-    stresses = profile and profile.ranges, residual and residual.stresses
+    stresses: tuple[Any, Any] = profile and profile.ranges, residual and residual.stresses
     given = [(depths, own, bends) for (depths, bends), own in zip(ramps, stresses, strict=True) if len(depths)]
     if not given:
         return {}

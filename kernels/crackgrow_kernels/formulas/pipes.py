@@ -28,11 +28,10 @@ LONGEST_AXIAL, WIDEST_THROUGH, WIDEST_SURFACE = 4.6, 0.55, 0.8
 def _cell(x: Real, nodes: list[float], piece: Real) -> tuple[Real, Real]:
     """The interval that holds `piece`, and how far along it x is. Beyond the nodes, the end holds."""
     x = np.where(piece < nodes[0], nodes[0], np.where(piece > nodes[-1], nodes[-1], x))
-    cell, start, scale = 0.0, nodes[0], 1 / (nodes[1] - nodes[0])
+    found: tuple[Real, ...] = 0.0, nodes[0], 1 / (nodes[1] - nodes[0])
     for i, (low, high) in list(enumerate(pairwise(nodes)))[1:]:
-        cell, start, scale = (
-            np.where(piece > low, *pair) for pair in ((i, cell), (low, start), (1 / (high - low), scale))
-        )
+        found = tuple(np.where(piece > low, *pair) for pair in zip((i, low, 1 / (high - low)), found, strict=True))
+    cell, start, scale = found
     return cell, (x - start) * scale
 
 
@@ -53,7 +52,8 @@ def surface_crack(
         low, high = (between(table(corner, start), table(corner, start + NODE_SIZE), across) for start in starts)
         return between(low, high, down)
 
-    deepest, tip = (point.y0 * ratio(3 * i) for i, point in enumerate(weight_functions.plate(r, u)))
+    plate = weight_functions.plate(r, u)
+    deepest, tip = plate[0].y0 * ratio(0), plate[1].y0 * ratio(3)
     return Deepest(deepest, deepest * ratio(1), deepest * ratio(2)), Tip(tip, tip * ratio(4), tip * ratio(5))
 
 

@@ -110,7 +110,7 @@ def roundness(r: Real) -> Real:
     return r / (r + 0.4)
 
 
-def _fitted(table: dict[int, tuple[float, ...]], p: Real, u: Real) -> Real:
+def _fitted(table: dict[int, tuple[float, float, float, float]], p: Real, u: Real) -> Real:
     return sum((((c3 * p + c2) * p + c1) * p + c0) * u**j for j, (c0, c1, c2, c3) in table.items())
 
 

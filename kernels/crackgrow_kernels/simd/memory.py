@@ -12,7 +12,7 @@ class Index:
     """A whole number that is known only at run time, and is the same in every lane."""
 
     def __init__(self, value: Any) -> None:
-        self.value = value.value if isinstance(value, Index) else INT64(value) if isinstance(value, int) else value
+        self.value: Any = value.value if isinstance(value, Index) else INT64(value) if isinstance(value, int) else value
 
     def __add__(self, other: Any) -> "Index":
         return Index(Target.builder.add(self.value, Index(other).value))

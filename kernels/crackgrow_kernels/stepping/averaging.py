@@ -203,7 +203,8 @@ def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     row = within(np.floor(down), 0.0, count - 2)
 
     def column(first: Real) -> Real:
-        return between(*(look_up(view.tables, _safe(first + row), i) for i in (0, 1)), down - row)
+        low, high = (look_up(view.tables, _safe(first + row), i) for i in (0, 1))
+        return between(low, high, down - row)
 
     if "critical_k" in p:
         margin = np.maximum(1 - peak * cycle.delta_k / p.critical_k, _TINY)

@@ -1,11 +1,13 @@
 """Compiles one model's vector routines into a C function that a driver calls."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from numba import types
+from numba import cfunc, types
 from numba.extending import intrinsic
 
+from crackgrow_kernels.disk_cache import known
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching
 
@@ -57,6 +59,13 @@ def compiled(model: Model, width: int, announce: Callable[[], None]) -> Routines
     doubles = types.CPointer(types.float64)
     signature = types.void(types.int64, types.int64, types.CPointer(types.int64), doubles, doubles, doubles)
     entry = caching.keyed_copy(_entry, f"{model!r} {width}", _WRITTEN=_written_for(model, width))
-    function = caching.compile_once(entry, signature, announce, no_cpython_wrapper=True, no_cfunc_wrapper=False)
-    result = function.overloads[signature.args]
-    return Routines(result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name), function)
+    options = known(no_cpython_wrapper=True, no_cfunc_wrapper=False)
+    function = caching.compile_once(entry, signature, announce, **options)
+    with suppress(AttributeError):
+        result = function.overloads[signature.args]
+        if address := result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name):
+            return Routines(address, function)
+    # Numba's public way, which keeps nothing on disk.
+    announce()
+    public = cfunc(signature, error_model="numpy")(entry)
+    return Routines(public.address, public)

@@ -28,7 +28,7 @@ _SHORTEST = 1e-15
 
 def _length(work: Workspace) -> Real:
     """The step to try. It aims just past the next size that ends a step, not far beyond it."""
-    length = np.where(work[layout.STEP] > 0, work[layout.STEP], work.p.first_step)
+    length: Real = np.where(work[layout.STEP] > 0, work[layout.STEP], work.p.first_step)
     length = np.minimum(length, joints.longest_step(work))
     for point, names in enumerate((("depth", "joint"), ("edge", "length"))):
         if ahead := start_margins(work, *names):

@@ -35,7 +35,8 @@ def kinds(model: Model) -> tuple[str, ...]:
 
 def _around(x: Real, joints: list[Real]) -> tuple[Real, Real]:
     """The last joint up to x, or 0; and the first beyond it, or inf."""
-    low, high = 0.0, np.inf
+    low: Real = 0.0
+    high: Real = np.inf
     for at in joints:
         low, high = np.where((at <= x) & (at > low), at, low), np.where((x < at) & (at < high), at, high)
     return low, high

@@ -72,7 +72,8 @@ def pairs(slots: Slots, beyond: Callable[[int, Real], Any]) -> Iterator[Pair]:
         # Right and left take turns.
         step = (turn // 2 + 1) * (Index(1) + (turn & 1) * -2)
         other, distance = slots.shifted(step), step.in_lanes()
-        present = np.where(distance > 0, counts[RIGHT_SIDE], counts[LEFT_SIDE]) >= abs(distance)
+        is_right: Any = distance > 0
+        present = np.where(is_right, counts[RIGHT_SIDE], counts[LEFT_SIDE]) >= abs(distance)
         sides = _sides(slots, other, distance, present)
         if not slots.model.is_scattered:
             present = present & ~(
