@@ -6,6 +6,7 @@ import crackgrow
 
 MM = {"rate_unit": "mm/cycle", "k_unit": "MPa*mm^0.5"}
 PARIS = {"C": 3e-13, "m": 3, **MM}
+SCREENS = ("hidden_neighbour", "row_width", "close_flaws", "off_centre")
 ONE = [{"depth": 1, "half_length": 2}]
 THREE = [
     {"depth": 2, "half_length": 3, "position": -9},
@@ -29,13 +30,18 @@ def life(given, rtol=None, **options):
     return float(crackgrow.run(given | solver, **options).cycles[0])
 
 
+def dated_flags(result):
+    """All but the rough screens for what the published model leaves out, which have tests of their own."""
+    return {name: first for name, first in result.flags.items() if name not in SCREENS}
+
+
 def both(given, rtol=1e-4):
     """The kernel's result and a tighter reference result, after checking that they agree."""
     kernel = crackgrow.run(given | {"solver": given.get("solver", {}) | {"rtol": rtol}})
     reference = crackgrow.run(given | {"solver": given.get("solver", {}) | {"rtol": rtol / 30}}, backend="reference")
     assert kernel.stop_reason[0] == reference.stop_reason[0]
     np.testing.assert_allclose(kernel.cycles, reference.cycles, rtol=rtol)
-    for name, first in reference.flags.items():
+    for name, first in dated_flags(reference).items():
         np.testing.assert_allclose(kernel.flags[name], first, rtol=20 * rtol, err_msg=name)
     return kernel, reference
 

@@ -9,7 +9,7 @@ from pytest import approx
 import crackgrow
 from crackgrow.growth.checks import plates, t_joints
 from crackgrow.resources import data_rows
-from growth_cases import PARIS, THREE, both, case, life, random_population, through
+from growth_cases import PARIS, THREE, both, case, dated_flags, life, random_population, through
 
 quick = settings(max_examples=15, deadline=None, derandomize=True)
 
@@ -33,6 +33,7 @@ def test_t_joints(backend):
         assert found == approx(float(row["converged_growth_cycles"]), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weld", [False, True])
 @pytest.mark.parametrize("cracks", range(1, 7))
 def test_random_cases_are_within_rtol_of_the_reference(cracks, weld):
@@ -42,10 +43,11 @@ def test_random_cases_are_within_rtol_of_the_reference(cracks, weld):
         found = crackgrow.run(given | {"solver": {"rtol": rtol}}, inputs)
         assert found.cycles == approx(exact.cycles, rel=rtol)
     assert list(found.stop_reason) == list(exact.stop_reason)
-    for name, first in exact.flags.items():
+    for name, first in dated_flags(exact).items():
         assert found.flags[name] == approx(first, rel=1e-4, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_long_row_is_within_rtol_of_the_reference():
     given, inputs = random_population(2, 60, seed=7)
     exact = crackgrow.run(given | {"solver": {"rtol": 1e-5}}, inputs, backend="reference")

@@ -50,7 +50,7 @@ def test_fracture_is_at_the_spectrums_peak(law):
 @pytest.mark.parametrize("law", [PARIS, PARIS | {"threshold": 150}])
 def test_blocks_may_differ_between_samples(law):
     ranges, counts = [150.0, 250.0, 80.0], [5.0, 50.0, 500.0]
-    given = case(law=law, load={"blocks": BLOCKS})
+    given = case(law=law, load={"blocks": BLOCKS}, solver={"rtol": 1e-7})
     found = crackgrow.run(given, {"load.blocks.0.membrane_range": ranges, "load.blocks.2.cycles": counts})
     for i in range(3):
         blocks = [BLOCKS[0] | {"membrane_range": ranges[i]}, BLOCKS[1], BLOCKS[2] | {"cycles": counts[i]}]

@@ -22,10 +22,10 @@ print(json.dumps({"lives": lives, "compiled": bool(notes)}))
 """
 
 
-def run_apart(folder, cases, **environment):
+def run_apart(folder, cases, first="", **environment):
     settings = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"} | environment
     done = subprocess.run(
-        [sys.executable, "-c", SCRIPT, json.dumps(cases)], cwd=folder, env=settings, capture_output=True
+        [sys.executable, "-c", first + SCRIPT, json.dumps(cases)], cwd=folder, env=settings, capture_output=True
     )
     assert done.returncode == 0, done.stderr.decode()
     return json.loads(done.stdout)
@@ -37,6 +37,7 @@ def kernels(tmp_path):
     return shutil.copytree(Path(crackgrow_kernels.__file__).parent, tmp_path / "crackgrow_kernels", ignore=ignore)
 
 
+@pytest.mark.slow
 def test_the_cache_serves_a_read_only_package_and_is_never_stale(kernels, tmp_path):
     # A file in the folder's place blocks it even for root, whom permissions do not.
     (kernels / "stepping" / "__pycache__").touch()
@@ -56,6 +57,26 @@ def test_the_cache_serves_a_read_only_package_and_is_never_stale(kernels, tmp_pa
     assert run_apart(tmp_path, [case()], **home)["lives"][0] == approx(first["lives"][0] / 2, rel=1e-6)
 
 
+@pytest.mark.slow
+def test_the_kernels_run_without_the_options_and_names_that_numba_does_not_document(tmp_path):
+    moved = """
+from numba.core import cpu, funcdesc
+del cpu.CPUTargetOptions
+real = funcdesc.FunctionDescriptor.llvm_cfunc_wrapper_name
+def hidden(self):
+    if "crackgrow" in sys._getframe(1).f_globals["__name__"]:
+        raise AttributeError
+    return real.fget(self)
+funcdesc.FunctionDescriptor.llvm_cfunc_wrapper_name = property(hidden)
+"""
+    cases = [case(), case(cracks=THREE)]
+    found = run_apart(
+        tmp_path, cases, "import sys, numba; numba.njit(lambda: 0)()" + moved, NUMBA_CACHE_DIR=str(tmp_path)
+    )
+    assert found["lives"] == [life(given) for given in cases]
+
+
+@pytest.mark.slow
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 processors")
 @pytest.mark.parametrize(
     ("processor", "features"), [("haswell", "+avx,+avx2,+fma"), ("x86-64", "")], ids=["avx2", "sse2"]

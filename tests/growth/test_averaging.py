@@ -1,0 +1,73 @@
+"""Each way of averaging a spectrum, against a quadrature of the plain sum over its levels."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import crackgrow
+from crackgrow.case.values import Values
+from crackgrow.growth.averaging.attempts import attempts
+from crackgrow.growth.packing.packed import pack
+from growth_cases import MM, PARIS, through
+
+RTOL, END = 1e-3, 30.0
+KNEE = {"kind": "piecewise", "stages": [{"C": 4.8e-18, "m": 5.1}, {"C": 5.86e-13, "m": 2.88}], "threshold": 63, **MM}
+SCHIJVE = {"kind": "hartman-schijve", "D": 2e-9, "p": 2, "threshold": 60, "toughness": 4000, **MM}
+
+
+def paris(delta_k, m=3.0, threshold=63.0):
+    return np.where(delta_k > threshold, 3e-13 * delta_k**m, 0)
+
+
+def knee(delta_k):
+    return np.where(delta_k > 63, np.minimum(4.8e-18 * delta_k**5.1, 5.86e-13 * delta_k**2.88), 0)
+
+
+def schijve(delta_k):
+    return 2e-9 * np.maximum(delta_k - 60, 0) ** 2 / (1 - delta_k / 4000)
+
+
+def spectrum(levels):
+    ranges = np.sort(np.random.default_rng(levels).uniform(2, 150, levels))
+    counts = np.round(1e3 * np.exp(-ranges / 30)) + 1
+    blocks = [{"membrane_range": size, "cycles": count} for size, count in zip(ranges, counts, strict=True)]
+    return {"blocks": blocks}, ranges, counts / counts.sum()
+
+
+def integrated(rate, ranges, shares):
+    """The life of a centre crack in an infinite plate, by the midpoint rule in ln c."""
+    edges = np.linspace(0, np.log(END), 4001)
+    sizes = np.exp(edges[1:] - edges[1] / 2)
+    return (edges[1] * sizes / (rate(np.sqrt(np.pi * sizes)[:, None] * ranges) @ shares)).sum()
+
+
+def first_way(given, inputs):
+    case = crackgrow.Case(**given)
+    with np.errstate(all="ignore"):
+        return next(attempts(pack(case, Values(case.fixed_values() | inputs, 3)))).loading.model.averaging
+
+
+@pytest.mark.parametrize("levels", [5, 1500])
+@pytest.mark.parametrize(
+    ("law", "rate", "way"), [(KNEE, knee, "running-sums"), (SCHIJVE, schijve, "rate-map")], ids=["knee", "schijve"]
+)
+def test_a_tabulated_spectrum_gives_the_life_of_its_levels(law, rate, way, levels):
+    load, ranges, shares = spectrum(levels)
+    given, scales = through(law=law, load=load, solver={"rtol": RTOL}), np.array([0.5, 1.0, 1.7])
+    assert first_way(given, {"load.scale": scales}) == way
+    expected = [integrated(rate, scale * ranges, shares) for scale in scales]
+    assert crackgrow.run(given, {"load.scale": scales}).cycles == approx(expected, rel=RTOL)
+
+
+def test_each_sample_may_have_its_own_exponent_and_threshold():
+    load, ranges, shares = spectrum(300)
+    given = through(law=PARIS | {"threshold": 63}, load=load, solver={"rtol": RTOL})
+    inputs = {"law.m": np.array([2.3, 3.0, 3.77]), "law.threshold": np.array([150.0, 20.0, 90.0])}
+    assert first_way(given, inputs) == "running-sums"
+    expected = [
+        integrated(lambda delta_k, own=own: paris(delta_k, *own), ranges, shares)
+        for own in zip(*inputs.values(), strict=True)
+    ]
+    lives = crackgrow.run(given, inputs).cycles
+    assert lives == approx(expected, rel=RTOL)
+    np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
