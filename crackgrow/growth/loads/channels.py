@@ -6,8 +6,8 @@ import numpy as np
 
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.case import GrowthCase
-from crackgrow.growth.schema.load_kinds import KINDS
 from crackgrow_kernels.model import PIPES
 
 NAMES = ("membrane", "bending")

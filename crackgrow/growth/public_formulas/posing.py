@@ -13,13 +13,13 @@ from crackgrow.case.section import Section
 from crackgrow.case.toml_file import explain
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError, nearest
+from crackgrow.growth.load_kinds import KINDS, taken_by
 from crackgrow.growth.public_formulas.arguments import common_shape, number, refuse
 from crackgrow.growth.schema.bodies import Geometry
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.choices import ModelChoices
 from crackgrow.growth.schema.cracks import Crack
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
-from crackgrow.growth.schema.load_kinds import KINDS, taken_by
 from crackgrow.growth.schema.loads import Load
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS, PIPES
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.readers import spectrum_layouts
 from crackgrow.growth.readers.load_columns import PLATE, Loads, kind_of, stated_kind, warn_of_pin
-from crackgrow.growth.schema.load_kinds import KINDS
 from crackgrow.tables.headings import Column, key, units_mentioned
 from crackgrow.tables.roles import REVERSALS, SCALED_CYCLES, STRESS_RATIO, check_agreement, count_unit
 from crackgrow.tables.source import Source, numbers_rows

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from crackgrow.growth.schema.load_kinds import KINDS, taken_by
+from crackgrow.growth.load_kinds import KINDS, taken_by
 from crackgrow.tables import multipliers
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.table import Table

@@ -21,9 +21,9 @@ from crackgrow import units
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.variation import Random, Sweep, parse_variation
 from crackgrow.errors import InputError
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.readers.history import Channel
 from crackgrow.growth.readers.load_columns import PLATE, Loads, kind_of, stated_kind, warn_of_pin
-from crackgrow.growth.schema.load_kinds import KINDS
 from crackgrow.tables import multipliers
 from crackgrow.tables.headings import key
 

@@ -6,7 +6,7 @@ from typing import Any
 from crackgrow.case.attachments import Attachment, given_at
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import InputError
-from crackgrow.growth.schema.load_kinds import KINDS
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.stresses import CAUSES
 from crackgrow.tables.source import Source
 

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.cracks import EXTRAS
-from crackgrow.growth.schema.load_kinds import KINDS
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS, PIPES
 
 if TYPE_CHECKING:

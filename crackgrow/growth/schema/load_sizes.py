@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crackgrow.case.values import Values
-from crackgrow.growth.schema.load_kinds import KINDS
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.loads import Load, is_by_scale
 
 # For the largest range of a sequence, by its kind. A normalised one that lacks its scale reaches 2.

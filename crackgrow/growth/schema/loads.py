@@ -12,7 +12,7 @@ from crackgrow.case.section import Section
 from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
-from crackgrow.growth.schema.load_kinds import KINDS, taken_by
+from crackgrow.growth.load_kinds import KINDS, taken_by
 from crackgrow.growth.schema.stresses import Along, Profile, ResidualProfile, check_residual
 from crackgrow_kernels.model import IN_ROWS
 

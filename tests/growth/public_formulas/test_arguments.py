@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from crackgrow import InputError, RangeWarning, stress_intensity
-from crackgrow.growth.schema.load_kinds import KINDS
+from crackgrow.growth.load_kinds import KINDS
 from outside_values import first_cycle, first_delta_k
 
 PIPE = {"kind": "pipe-axial", "side": "inner", "inner_radius": 100}
