@@ -19,6 +19,11 @@ class DetectionCurve(NamedTuple):
     # "depth", or the full "length".
     size: str
 
+    @property
+    def sees_buried(self) -> bool:
+        """The named methods find only cracks that break the surface."""
+        return self not in _METHODS.values()
+
 
 # The values are those that public sources quote from DNV-RP-C210; that the first three refer to depth is unsourced.
 _METHODS = {

@@ -142,11 +142,11 @@ def test_an_interrupted_sweep_resumes(monkeypatch):
         ),
         (
             {
-                "geometry": {"kind": {"values": ["surface", "embedded"]}, "thickness": 9},
+                "geometry": {"kind": {"values": ["surface", "corner"]}, "thickness": 9},
                 "weld": None,
-                "load": {"bending_range": 9},
+                "load": {"profile": {"coefficients": [90]}},
             },
-            "load.bending_range: does not apply to the embedded geometry",
+            "load.profile: there is no weight function for the corner geometry",
         ),
     ],
 )

@@ -1,5 +1,6 @@
 """A crack-growth case."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -21,13 +22,14 @@ from crackgrow.growth.schema.idle_keys import idle_keys
 from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_faults
 from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
-from crackgrow.growth.schema.stress_sizes import stress_cautions
+from crackgrow.growth.schema.stress_sizes import profile_notes, stress_cautions
 from crackgrow.growth.schema.stresses import with_residual_profile
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 # Under this, Elber's 0.5 + 0.4R is not positive.
 ELBER_LEAST_RATIO = -1.25
 _PLATEAU_YIELD_LIMIT = 946.0
+_STAGES = ("breakthrough_cycles", "leak_cycles")
 _WELD_WITH_PROFILE = (
     "weld: Mk cannot go with load.profile, which would count the toe's concentration of stress twice. If the profile "
     "holds that concentration, leave out [weld], and give an as-welded joint its load.residual. If it does not, leave "
@@ -128,6 +130,7 @@ class GrowthCase(Case):
         check_choices(self, values)
         self._check_retardation(values)
         self._check_stops(values)
+        self._check_result()
         yield from self._assessment_faults(values)
 
     def _check_retardation(self, values: Values) -> None:
@@ -155,6 +158,15 @@ class GrowthCase(Case):
         }:
             body = "pipe" if kind == "pipe-axial" else "plate"
             raise InputError(f"stop.length: a through crack in an infinite {body} needs this, or a toughness")
+
+    def _check_result(self) -> None:
+        """A part that breaks first never breaks through, and would count as a survivor."""
+        study = self.study
+        if study and study.result in _STAGES and (study.service_cycles or self.solve or self.required):
+            raise InputError(
+                f"study.result: {study.result} is no life, so it has no failure probability and cannot be solved for; "
+                "without model.breakthrough the life ends at breakthrough or at fracture, whichever is first"
+            )
 
     def _assessment_faults(self, values: Values) -> Iterator[Fault]:
         if self.stop.reference_stress == "api579" and not (self.stop.fad and self.geometry.kind == "pipe-axial"):
@@ -187,10 +199,14 @@ class GrowthCase(Case):
         yield from law_cautions(self.law, values)
         yield from sequence_cautions(self.load, self.geometry.kind, values)
         yield from stress_cautions(self, values)
+        for name, count in Counter(crack.name for crack in self.cracks if crack.name).most_common(1):
+            if count > 1:
+                yield f"cracks.name: {count} flaws are called '{name}', so tell them apart by their numbers"
 
     def notes(self, values: Values) -> Iterator[str]:
         yield from super().notes(values)
         yield from history_notes(self.load, self.geometry.kind, values)
+        yield from profile_notes(self, values)
 
     def idle_keys(self, values: Values) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys(values)

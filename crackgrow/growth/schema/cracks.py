@@ -31,6 +31,7 @@ EXTRAS = {
 CRACK_QUANTITIES = _SIZES | {key: quantity for key, (quantity, _) in EXTRAS.items()}
 # A negative sizing error leaves at least this part of a size.
 _LEAST_PART = 0.1
+_IS_COVERED = 'must be 0 for a surface crack; a buried flaw needs kind = "embedded"'
 
 
 class Crack(Section):
@@ -166,7 +167,7 @@ def _with_errors(found: Shapes, kind: str) -> Shapes:
     to_depth = error if kind in ELLIPTICAL else to_length
     to_depth = to_depth if found.embedded is None else np.where(found.embedded, 0.5 * error, error)
     depth, half_length = (
-        np.maximum(x + dx, _LEAST_PART * x) for x, dx in zip(found, (to_depth, to_length), strict=False)
+        np.maximum(x + dx, _LEAST_PART * x) for x, dx in ((found.depth, to_depth), (found.half_length, to_length))
     )
     return found._replace(depth=depth, half_length=half_length)
 
@@ -222,6 +223,7 @@ def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator
     """Cracks must lie inside the body."""
 
     def fault(key: str, broken: Any, cause: str) -> Iterator[Fault]:
+        cause += "; the sizing error counts" * ("sizing_error" in cracks.extras and cause is not _IS_COVERED)
         return _by_crack(key, broken if cracks.exists is True else broken & cracks.exists, cause, values)
 
     kind, thickness = geometry.kind, per_sample(values.get("geometry.thickness", np.inf))
@@ -235,7 +237,7 @@ def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator
     if kind in IN_ROWS and "ligament" in cracks.extras:
         embedded = False if cracks.embedded is None else cracks.embedded
         covered = (cracks.extras["ligament"] > 0) & np.logical_not(embedded)
-        yield from fault("ligament", covered, 'must be 0 for a surface crack; a buried flaw needs kind = "embedded"')
+        yield from fault("ligament", covered, _IS_COVERED)
         if cracks.embedded is not None:
             beyond = embedded & (cracks.centre_depth + cracks.depth >= thickness)
             yield from fault("ligament", beyond, "and the flaw's height together must be less than the thickness")

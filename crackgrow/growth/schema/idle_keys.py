@@ -22,6 +22,7 @@ def _has_one_crack(case: "GrowthCase", values: Values) -> bool:
 
 def _of_rows(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     has_offsets = any(path.startswith("crack") and path.endswith(".offset") for path in values)
+    has_offsets |= any(each and each.offset is not None for each in (*case.cracks, case.crack_field))
     if has_offsets and "model.largest_offset" not in values:
         reason = "model.largest_offset is not given: all lie in one plane, where they interact and merge"
         yield "crack_field.offset" if case.crack_field else "cracks.offset", reason
@@ -44,7 +45,7 @@ def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     if _has_one_crack(case, values):
         for key in case.model.changed() & {"coalescence", "interaction", "combination", "largest_offset"}:
             yield f"model.{key}", "there is only one crack"
-        if case.cracks[0].offset:
+        if case.cracks[0].offset or "cracks.offset" in values:
             yield "cracks.0.offset", "there is only one crack"
     else:
         yield from _of_rows(case, values)

@@ -18,6 +18,7 @@ _USUAL = {
     "moment": (1e3, 1e13),
     "profile": (0, 20),
 }
+_USUAL_LIFE = 1e8
 
 
 class Largest(NamedTuple):
@@ -65,6 +66,12 @@ def history_notes(load: Load, geometry: str, values: Values) -> Iterator[str]:
         yield f"load.history: the peak {KINDS[name].words} is {peak}, and the lowest {trough}{first}"
 
 
+def _in_a_life(load: Load, geometry: str, values: Values) -> dict[str, Largest]:
+    """Of a Weibull load, before `load.scale`."""
+    own = {"load.weibull.cycles": _USUAL_LIFE} | values | {"load.scale": 1.0}
+    return largest_cycles(load, geometry, Values(own, values.samples))
+
+
 def sequence_cautions(load: Load, geometry: str, values: Values) -> Iterator[str]:
     """Any sequence has small ranges, so it is judged by its largest."""
     sizes: dict[str, Any] = {}
@@ -76,8 +83,10 @@ def sequence_cautions(load: Load, geometry: str, values: Values) -> Iterator[str
         for name in load.kinds(geometry, values):
             cells = [values.get(f"{path}.{i}.{KINDS[name].range_key}", 0.0) for i in blocks]
             sizes[name] = max(cell if type(cell) is float else np.max(cell) for cell in cells)
+    elif is_by_scale(values):
+        path, sizes = "load.weibull", {name: x.range for name, x in _in_a_life(load, geometry, values).items()}
     if "bending" in sizes:
-        sizes["membrane"] = (np.add if load.history else np.maximum)(sizes.get("membrane", 0.0), sizes.pop("bending"))
+        sizes["membrane"] = (np.maximum if load.blocks else np.add)(sizes.get("membrane", 0.0), sizes.pop("bending"))
     for name, size in sizes.items():
         largest, (low, high) = np.max(size * values.get("load.scale", 1.0)), _USUAL[name]
         if largest > high or 0 < largest <= low:

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crackgrow.case.values import Values
+from crackgrow.growth.load_kinds import KINDS
+from crackgrow.growth.schema.cracks import Shapes, per_sample, shapes
 from crackgrow.growth.schema.load_sizes import largest_cycles
+from crackgrow_kernels.model import PIPES
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -25,6 +28,49 @@ def _of_wall(path: str, table: Any, stresses: Any, wall: Any, is_scaled: bool) -
         yield f"{path}: its largest stress, {largest:g} MPa, is implausible; check its unit"
 
 
+def _of_short_tables(case: "GrowthCase", wall: Any, cracks: Shapes | None) -> Iterator[str]:
+    """A surface crack that outgrows a table is flagged. These read the table beyond any crack."""
+    readers = {
+        "an embedded flaw": cracks is not None and cracks.embedded is not None,
+        "a through crack": case.model.breakthrough,
+    }
+    for key, is_primary in ("profile", True), ("residual_profile", False):
+        table, own = getattr(case.load, key), readers | {"the reference stress": is_primary and case.stop.fad}
+        reader = next((name for name, reads in own.items() if reads), None)
+        if reader and table and table.depths is not None and _SLACK * table.depths[-1] < np.max(wall):
+            yield (
+                f"load.{key}.depths: end at {table.depths[-1]:g} mm, short of the wall's {np.max(wall):g}; "
+                f"{reader} takes the last stress for the rest"
+            )
+
+
+def _of_far_face(case: "GrowthCase", cracks: Shapes, wall: Any) -> Iterator[str]:
+    """A flaw always surfaces on the cracked face, which is safe only if that is the worse of the two."""
+    surfaces = case.geometry.kind != "embedded" or case.model.breakthrough
+    may_be_worse = case.load.profile or case.load.residual_profile or case.geometry.side == "outer"
+    if cracks.embedded is None or not (surfaces and may_be_worse):
+        return
+    if np.any(cracks.embedded & (2 * cracks.centre_depth > _SLACK * per_sample(wall))):
+        yield (
+            "cracks.ligament: an embedded flaw is nearer to the far face, yet surfaces on the cracked one, where the "
+            "stress may be lower and the life far too long; give it a case of its own, measured from that face"
+        )
+
+
+def _of_places(case: "GrowthCase", values: Values, cracks: Shapes) -> Iterator[str]:
+    """Where the cracks' centres are."""
+    places, is_ring = np.asarray(cracks.position, float), case.geometry.kind == "pipe-circumferential"
+    turn = 2 * per_sample(case.geometry.edge(values)) if is_ring else np.inf
+    if np.any(np.abs(places) > turn):
+        yield "cracks.position: is more than once round the pipe; it is a distance along the cracked surface, in mm"
+    if case.load.along:
+        first, last = case.load.along.positions[[0, -1]]
+        beyond = (places - first) % turn if is_ring else np.abs(places - (first + last) / 2) + (last - first) / 2
+        if np.any((beyond > _SLACK * (last - first)) & cracks.exists):
+            end = "the last factor" if is_ring else "the factor at the nearer end"
+            yield f"load.along.positions: run from {first:g} to {last:g} mm, and a crack outside them takes {end}"
+
+
 def _of_weld(case: "GrowthCase", values: Values) -> Iterator[str]:
     assert case.load.along is not None
     positions, largest = case.load.along.positions, case.load.along.factors.max()
@@ -39,17 +85,38 @@ def _of_weld(case: "GrowthCase", values: Values) -> Iterator[str]:
         yield "load.along.positions: run beyond the plate's edge; they are measured from its middle"
 
 
+def profile_notes(case: "GrowthCase", values: Values) -> Iterator[str]:
+    """What a profile is taken to hold."""
+    if not (profile := case.load.profile):
+        return
+    if others := [KINDS[name].words for name in case.load.kinds(case.geometry.kind, values) if name != profile.kind]:
+        yield f"load.profile: acts in addition to the {' and the '.join(others)}"
+    if profile.kind == "pressure":
+        faces = "is added to it" if case.geometry.side == "inner" else "is not added"
+        yield f"load.profile: is the stress in the uncracked wall, and pressure on a surface crack's faces {faces}"
+
+
 def stress_cautions(case: "GrowthCase", values: Values) -> Iterator[str]:
-    """Of the profiles, the stress along the weld, and the hydrogen law's pressure."""
+    """Of the profiles, the stress along the weld and the cracks' places in them, and the hydrogen law's pressure."""
     load, kind = case.load, case.geometry.kind
     wall = values.get("geometry.width" if kind == "edge" else "geometry.thickness", np.inf)
     if profile := load.profile:
         is_scaled = profile.kind != "profile" or load.has_passes or "load.scale" in values
         yield from _of_wall("load.profile", profile, profile.ranges, wall, is_scaled)
+        if profile.ranges is not None and profile.ranges.max() <= 0:
+            yield "load.profile.ranges: none is above 0, so the profile opens no crack; tension is positive"
     if residual := load.residual_profile:
         yield from _of_wall("load.residual_profile", residual, residual.stresses, wall, residual.scale is not None)
     if load.along:
         yield from _of_weld(case, values)
+    if load.along or load.profile or load.residual_profile or kind in PIPES:
+        cracks = shapes(case.geometry, case.cracks, values) if case.cracks or "cracks.depth" in values else None
+        yield from _of_short_tables(case, wall, cracks)
+        if cracks is not None:
+            yield from _of_far_face(case, cracks, wall)
+            yield from _of_places(case, values, cracks)
+    if "load.secondary_stress" in values and load.has_residual(values):
+        yield "load.secondary_stress: is added to load.residual, which acts in the diagram too; give a stress only once"
     if "law.pressure" in values and (cycles := largest_cycles(load, kind, values).get("pressure")):
         peak, given = np.broadcast_arrays(cycles.peak, values["law.pressure"])
         if np.median(peak) > _SLACK * np.median(given):

@@ -1,6 +1,6 @@
 """The answers that a study asks for beyond its statistics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -114,12 +114,28 @@ def _at_point(engine: Engine, record: Record, point: int, warnings: list[str]) -
     return found
 
 
+def _notes_on_cracks(plan: Plan) -> Iterator[str]:
+    """How the questions that look at cracks take those that are buried, late or through."""
+    case, study = dict(plan.case), plan.study
+    looks = study.inspection or study.observations
+    if not (looks or study.sizes or study.residual_strength):
+        return
+    if case["geometry"].kind == "embedded" or any(crack.kind == "embedded" for crack in case["cracks"]):
+        seen = " The named methods do not find it until it surfaces; a detection curve of your own does." * bool(looks)
+        yield f"The depth of an embedded flaw is half its height.{seen}"
+    if looks and case["model"].breakthrough:
+        yield "A leak is neither a failure nor a detection: a through crack is sought as one as deep as the wall."
+    if study.inspection and plan.late_starts():
+        yield "A repair also removes, or with renewal delays, the cracks that have yet to appear."
+
+
 def _notes(plan: Plan) -> list[str]:
     study, notes = plan.study, []
     if study.inspection:
         notes.append(REPAIR_MODELS[study.inspection.repair or "perfect"])
     if study.observations:
         notes.append(updating.NOTE)
+    notes += _notes_on_cracks(plan)
     others = {"the solution": plan.case.solve, "the sizes": study.sizes, "the epistemic band": study.epistemic}
     if (study.inspection or study.observations) and (names := [name for name, asked in others.items() if asked]):
         notes.append(f"Inspections and observations play no part in {' or '.join(names)}.")

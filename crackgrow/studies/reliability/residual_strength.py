@@ -3,17 +3,19 @@
 The cracks of each moment are put back into the case, and the factor on its load is found at which they fail at once.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.case.batch import STOP, STOP_REASONS, UNANSWERED, Batch
+from crackgrow.case.batch import STOP_REASONS, UNANSWERED, Batch
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.reliability import crossings
+from crackgrow.studies.reliability.crack_states import States, as_initial
 from crackgrow.studies.reliability.peak_load import peak_load
 from crackgrow.studies.reliability.trials import INSTANT, Floats, grown, warn_of_flags
 from crackgrow.studies.sampling.plan import Plan
@@ -24,6 +26,8 @@ _STEPS = 30
 _FACTORS = np.linspace(np.log(1e-3), np.log(1e4), 9)
 # Where the cracks broke, they must bear about the load itself.
 _AGREEMENT = 0.02
+# The part of its cycles by which the curve stops short of a breakthrough.
+_JUST_BEFORE = 2e-3
 
 
 def check(plan: Plan) -> None:
@@ -32,67 +36,67 @@ def check(plan: Plan) -> None:
         raise InputError("study.residual_strength: follows one life, so it needs listed cracks and no population")
     if not any(path in plan.fixed or path in plan.axes for path in ("stop.toughness", "law.toughness")):
         raise InputError("study.residual_strength: needs stop.toughness, and stop.fad to allow for plastic collapse")
+    if _breaks_through(plan) and dict(plan.case)["geometry"].kind == "embedded":
+        raise InputError(
+            'study.residual_strength: with model.breakthrough, list the flaw with kind = "embedded" and its ligament '
+            "in the surface geometry"
+        )
 
 
-def _unbounded(plan: Plan, values: Values) -> Values:
-    """Without the limits on size and cycles that the case chose."""
-    free = {path: value for path, value in values.items() if path not in ("stop.length", "stop.cycles")}
-    if "stop.depth_fraction" in plan.case.defaults():
-        free["stop.depth_fraction"] = 1.0
-    return Values(free, values.samples)
+def _breaks_through(plan: Plan) -> bool:
+    return dict(plan.case)["model"].breakthrough
 
 
-def _times(history: dict[str, NDArray[Any]]) -> Floats:
-    """Even steps in cycles, and in the logarithm of the greatest depth."""
-    finite = np.isfinite(history["cycles"])
-    order = np.argsort(history["cycles"][finite], kind="stable")
-    cycles, sizes = history["cycles"][finite][order], np.log(np.maximum.accumulate(history["depth"][finite][order]))
+def _unlimited(values: Values) -> Values:
+    """Without the limits on length and cycles that the case chose."""
+    return Values({path: x for path, x in values.items() if path not in ("stop.length", "stop.cycles")}, values.samples)
+
+
+def _to_the_wall(plan: Plan, values: Values) -> Values:
+    has_depth = "stop.depth_fraction" in plan.case.defaults()
+    return Values(values | ({"stop.depth_fraction": 1.0} if has_depth else {}), values.samples)
+
+
+def _times(history: dict[str, NDArray[Any]], end: float) -> Floats:
+    """Even steps in cycles, and in the logarithm of the greatest depth, from the first crack to before `end`."""
+    if not (kept := np.flatnonzero(history["cycles"] < end)).size:
+        return np.zeros(0)
+    kept = kept[np.argsort(history["cycles"][kept], kind="stable")]
+    cycles, sizes = history["cycles"][kept], np.log(np.maximum.accumulate(history["depth"][kept]))
     by_size = np.interp(np.linspace(sizes[0], sizes[-1], _STEPS, endpoint=False)[1:], sizes, cycles)
-    return np.unique([*np.linspace(0, cycles[-1], _STEPS), *by_size])
+    last = cycles[-1] if np.isinf(end) else max(end * (1 - _JUST_BEFORE), cycles[0])
+    return np.unique(np.minimum([*np.linspace(cycles[0], last, _STEPS), *by_size], last))
 
 
-def _as_initial(plan: Plan, values: Values, states: Batch, merges: dict[str, NDArray[Any]]) -> Values:
-    """Each state's cracks in place of the case's. Cracks that have merged each take the shape of what they became."""
-    cracks, listed = states.tables["cracks"], len(dict(plan.case)["cracks"])
-    heirs = dict(zip([*merges["left"].tolist(), *merges["right"].tolist()], 2 * merges["merged"].tolist(), strict=True))
-    columns = cracks.columns | {"aspect_ratio": cracks.columns["depth"] / cracks.columns["half_length"]}
-    rows = np.full((len(states.stop_codes), listed), -1)
-    for state, (start, stop) in enumerate(zip(cracks.offsets[:-1], cracks.offsets[1:], strict=True)):
-        present = dict(zip(columns["id"][start:stop].tolist(), range(start, stop), strict=True))
-        for crack in range(listed):
-            heir = crack
-            while heir not in present and heir in heirs:
-                heir = heirs[heir]
-            rows[state, crack] = present.get(heir, -1)
-    placed = {path: value for path, value in values.items() if not path.endswith(".initiation_cycles")}
-    for crack, own in enumerate(rows.T):
-        for key in ("depth", "half_length", "aspect_ratio", *["position"] * (listed > 1)):
-            if (path := f"cracks.{crack}.{key}") in placed:
-                placed[path] = np.where(own < 0, placed[path], columns[key][own])
-    return Values(placed, len(rows))
+def _at_once(engine: Engine, states: States, rows: NDArray[np.intp], factors: Floats) -> Iterator[tuple[Any, Batch]]:
+    """Judges these states under these factors on the load. Gives the places in `rows` of each batch."""
+    for number in np.unique(states.case_of[rows]):
+        places = np.flatnonzero(states.case_of[rows] == number)
+        values = states.values.take(rows[places])
+        values["load.scale"] = values.get("load.scale", 1.0) * factors[places]
+        yield places, grown(engine, values, 0.0, states.cases[number])
 
 
-def _factors(engine: Engine, states: Values, flags: dict[str, Any]) -> tuple[Floats, list[str | None]]:
+def _factors(engine: Engine, states: States, flags: dict[str, Any]) -> tuple[Floats, list[str | None]]:
     """The greatest factor on the load that each state bears, and what a greater one does. NaN if there is none."""
     factors: list[float] = []
-    codes: list[int] = []
-    left: list[dict[str, float]] = []
+    codes: dict[int, int] = {}
+    left: dict[int, dict[str, float]] = {}
     meanings: dict[str, str] = {}
 
-    def bears(rows: NDArray[np.intp], places: Floats) -> Floats:
-        values = states.take(rows)
-        values["load.scale"] = values.get("load.scale", 1.0) * np.exp(places)
-        batch = grown(engine, values, 0.0)
-        factors.extend(np.exp(places))
-        codes.extend(batch.stop_codes)
-        left.extend({name: at[row] for name, at in batch.flags.items()} for row in range(len(rows)))
-        meanings.update(batch.flag_meanings)
-        lives = batch.columns["cycles"]
+    def bears(rows: NDArray[np.intp], logs: Floats) -> Floats:
+        lives = np.empty(len(rows))
+        for places, batch in _at_once(engine, states, rows, np.exp(logs)):
+            lives[places] = batch.columns["cycles"]
+            meanings.update(batch.flag_meanings)
+            for row, trial in enumerate((len(factors) + places).tolist()):
+                codes[trial], left[trial] = batch.stop_codes[row], {name: at[row] for name, at in batch.flags.items()}
+        factors.extend(np.exp(logs))
         return np.select([lives == 0, lives > 0], [-np.inf, np.inf], np.nan)
 
-    found = np.full(states.samples, np.nan)
-    reasons: list[str | None] = [None] * states.samples
-    for state, listed in enumerate(crossings.find(bears, _FACTORS, np.zeros(states.samples))):
+    found = np.full(states.values.samples, np.nan)
+    reasons: list[str | None] = [None] * states.values.samples
+    for state, listed in enumerate(crossings.find(bears, _FACTORS, np.zeros(states.values.samples))):
         # The first, should a part that breaks under one load bear a greater.
         if listed and STOP_REASONS[codes[listed[0].below]] in _BREAKS:
             found[state], reasons[state] = factors[listed[0].above], STOP_REASONS[codes[listed[0].below]]
@@ -105,46 +109,66 @@ def _largest(states: Batch) -> dict[str, Floats]:
     return {key: states.columns[f"final_{key}"] for key in ("depth", "half_length")}
 
 
-def _critical(engine: Engine, free: Values, flags: dict[str, Any]) -> dict[str, Any]:
-    batch = engine.evaluate(free)
+def _ends_at_a_jump(life: Batch) -> bool:
+    """Whether it ends as cracks merge, or as one appears, surfaces or breaks through."""
+    events = (life.tables[name].columns["cycles"] for name in ("coalescences", "changes") if name in life.tables)
+    return any(np.any(cycles >= life.columns["cycles"][0] * (1 - 1e-9)) for cycles in events)
+
+
+def _critical(engine: Engine, values: Values, flags: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
+    free = _unlimited(values if _breaks_through(engine.plan) else _to_the_wall(engine.plan, values))
+    batch = engine.evaluate(free, "full")
     reason = STOP_REASONS[batch.stop_codes[0]]
     # A crack that breaks before it grows is past its critical size, and not at it.
     is_found = reason in _BREAKS and batch.columns["cycles"][0] > 0
     for name, cycles in batch.flags.items() if is_found else ():
         count_flag(flags, name, batch.flag_meanings.get(name, name), cycles)
+    if not is_found:
+        why = "the cracks break before they grow" if reason in _BREAKS else f"growth ends with '{reason}' first"
+        warnings.append(f"critical size: none is reached, as {why}; [solve] with cycles = 0 finds it for a given shape")
+    elif _ends_at_a_jump(batch):
+        warnings.append(
+            "critical size: the crack breaks as it merges, appears, surfaces or goes through the wall, so it is past "
+            "its critical size, and a smaller one may break too"
+        )
     found = _largest(batch) | {"cycles": batch.columns["cycles"]}
     return {key: column[0] if is_found else None for key, column in found.items()} | {"stop_reason": reason}
 
 
+def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
+    """A through crack cannot be put back into its case, so this ends before the first."""
+    plan, life = engine.plan, engine.evaluate(values, "full")
+    reason, end = STOP_REASONS[life.stop_codes[0]], life.columns.get("breakthrough_cycles", [np.inf])[0]
+    if np.isfinite(end):
+        warnings.append(
+            "residual strength: the curve ends at breakthrough, after which the strength is lower; "
+            "critical_half_length says which through crack bears the load"
+        )
+    if reason in UNANSWERED or not len(times := _times(life.tables["history"].columns, end)):
+        return {key: np.zeros(0) for key in ("cycles", "depth", "half_length", "factor")} | {"stop_reason": []}
+    copies, broke = np.zeros(len(times), np.intp), reason in _BREAKS and np.isinf(end)
+    # A crack is there only after the cycle of its start.
+    limited = Values(values.take(copies) | {"stop.cycles": np.maximum(times * (1 + 1e-12), INSTANT)}, len(times))
+    # The last is the life's own end, which a cycle limit would only come near.
+    limited["stop.cycles"][-1] *= 2 if broke else 1
+    moments, free = engine.evaluate(limited, "cracks"), _unlimited(_to_the_wall(plan, values)).take(copies)
+    states = as_initial(plan.case, free, moments.tables["cracks"], life.tables["coalescences"].columns)
+    factors, reasons = _factors(engine, states, flags)
+    if broke and times[-1] > 0 and factors[-1] > 1 + _AGREEMENT:
+        warnings.append(
+            "residual strength: the final cracks, taken as initial ones, bear more than the load that broke them, "
+            "so the curve is too high; do not rely on it"
+        )
+    if np.isnan(factors).any():
+        warnings.append("residual strength: is unknown for some sizes, at which no load is just borne")
+    return {"cycles": times, **_largest(moments), "factor": factors, "stop_reason": reasons}
+
+
 def residual_strength(engine: Engine, point: int, warnings: list[str]) -> dict[str, Any]:
     """Along the life of one grid point."""
-    plan, values, flags = engine.plan, engine.values(point, point + 1), {}  # type: ignore[var-annotated]
-    life, free = engine.evaluate(values, "full"), _unbounded(engine.plan, values)
-    peak, unit = peak_load(plan, values) or (None, "")
-    found: dict[str, Any] = {"peak_load": peak, "unit": unit, "critical_size": _critical(engine, free, flags)}
-    curve: dict[str, Any] = {key: [] for key in ("cycles", "depth", "half_length", "factor", "strength", "stop_reason")}
-    if life.stop_codes[0] not in [STOP[name] for name in UNANSWERED]:
-        times = _times(life.tables["history"].columns)
-        copies = np.zeros(len(times), np.intp)
-        limited = Values(values.take(copies) | {"stop.cycles": np.maximum(times, INSTANT)}, len(times))
-        # The last is the life's own end, which a cycle limit would only come near.
-        limited["stop.cycles"][-1] *= 2 if STOP_REASONS[life.stop_codes[0]] in _BREAKS else 1
-        states = engine.evaluate(limited, "cracks")
-        placed = _as_initial(plan, free.take(copies), states, life.tables["coalescences"].columns)
-        factors, reasons = _factors(engine, placed, flags)
-        curve = {"cycles": times, **_largest(states), "factor": factors, "strength": factors * (peak or np.nan)}
-        curve["stop_reason"] = reasons
-        broke = STOP_REASONS[life.stop_codes[0]] in _BREAKS and times[-1] > 0
-        if broke and factors[-1] > 1 + _AGREEMENT:
-            warnings.append(
-                "residual strength: the final cracks, taken as initial ones, bear more than the load that broke them, "
-                "so the curve is too high; do not rely on it"
-            )
-        if np.isnan(factors).any():
-            warnings.append("residual strength: is unknown for some sizes, at which no load is just borne")
-    if found["critical_size"]["depth"] is None:
-        reason = found["critical_size"]["stop_reason"]
-        why = "the cracks break before they grow" if reason in _BREAKS else f"growth ends with '{reason}' first"
-        warnings.append(f"critical size: none is reached, as {why}; [solve] with cycles = 0 finds it for a given shape")
+    values, flags = engine.values(point, point + 1), {}  # type: ignore[var-annotated]
+    peak, unit = peak_load(engine.plan, values) or (None, "")
+    critical, curve = _critical(engine, values, flags, warnings), _curve(engine, values, flags, warnings)
+    curve |= {"strength": curve["factor"] * (peak or np.nan), "stop_reason": curve.pop("stop_reason")}
     warn_of_flags("residual strength", flags, warnings)
-    return found | {"curve": curve, "flags": flags}
+    return {"peak_load": peak, "unit": unit, "critical_size": critical, "curve": curve, "flags": flags}

@@ -20,6 +20,7 @@ from crackgrow.studies.reliability import crossings
 from crackgrow.studies.reliability.crossings import Crossing, Floats, Indices
 from crackgrow.studies.reliability.trials import Outcomes, check_held, fewest_samples, outcomes, warn_of_flags
 from crackgrow.studies.reliability.unknown import unknown_of
+from crackgrow.studies.sampling.given_inputs import cautions
 from crackgrow.studies.sampling.plan import Plan, Trials
 
 _NODES = 13
@@ -30,6 +31,7 @@ _MOST_POINTS, _POINTS_AT_ONCE = 100_000, 2048
 _TIGHT, _ROUGH = 1e-8, 2e-3
 # A life that passes the target by more than this, however near the input is to failing it, has jumped.
 _JUMP = 0.01
+_SAMPLES_FOR_CAUTIONS = 64
 
 _WARNINGS = {
     "always met": "the target is met at every value of {path} that was tried and has an answer, {searched}",
@@ -55,6 +57,8 @@ def check(plan: Plan) -> None:
     cycles, probability = (_at_points(plan, f"solve.{key}", points, 0) for key in ("cycles", "failure_probability"))
     if not cycles.all() and (cycles.any() or not plan.grows_cracks):
         raise InputError("solve.cycles: 0 asks when a crack fails at once; it needs a crack, and cannot be in a sweep")
+    if not cycles.all() and (late := plan.late_starts()):
+        raise InputError(f"solve.cycles: 0 judges the cracks that are there at the start; leave out {late[0]}")
     if plan.samples > 1 and not probability.any():
         raise InputError("solve.failure_probability: is required, as the case is a population")
     if probability.any():
@@ -213,6 +217,21 @@ class _Search:
         return found if self._plan.axes else found | {"curve": self._curve(tried)}
 
 
+def _new_cautions(engine: Engine, found: list[dict[str, Any]]) -> Iterator[str]:
+    """Those that the least or the greatest solution raises, about keys that the case as written raises none about."""
+    plan, size = engine.plan, min(engine.plan.samples, _SAMPLES_FOR_CAUTIONS)
+    solved = sorted((each["value"], point) for point, each in enumerate(found) if each["value"] is not None)
+    said: set[str] = set()
+    for value, point in solved[:1] + solved[1:][-1:]:
+        own = engine.values(point * plan.samples, point * plan.samples + size)
+        said |= {caution.partition(":")[0] for caution in cautions(plan.case, own)}
+        trial = Trials(np.array([point]), {found[point]["for"]: np.array([value])}, {})
+        for caution in cautions(plan.case, engine.trials(trial, 0, size)):
+            if (key := caution.partition(":")[0]) not in said:
+                said.add(key)
+                yield f"at the solution: {caution}"
+
+
 def solutions(engine: Engine, result: str, warnings: list[str]) -> list[dict[str, Any]]:
     """One for each grid point."""
     plan, found = engine.plan, []
@@ -227,4 +246,5 @@ def solutions(engine: Engine, result: str, warnings: list[str]) -> list[dict[str
             where = f", at {len(having):,} of {len(found):,} points" * bool(plan.axes)
             warnings.append(f"solve{where}: {text.format(path=having[0]['for'], searched=searched)}")
     warn_of_flags("at the solution", {name: flag for each in found for name, flag in each["flags"].items()}, warnings)
+    warnings += _new_cautions(engine, found)
     return found

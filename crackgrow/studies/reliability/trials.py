@@ -12,7 +12,7 @@ from crackgrow.case.batch import STOP, Batch
 from crackgrow.case.values import Values
 from crackgrow.studies.execution.dispatch import Engine, join
 from crackgrow.studies.execution.machine import check_memory
-from crackgrow.studies.sampling.plan import Plan, Trials
+from crackgrow.studies.sampling.plan import Trials
 
 Floats = NDArray[np.float64]
 
@@ -36,17 +36,20 @@ def lives_of(batch: Batch, result: str = "cycles") -> Floats:
     return np.where(batch.stop_codes == STOP["cycle_limit"], np.inf, batch.columns[result])
 
 
-def grown(engine: Engine, values: Values, limit: Any) -> Batch:
-    """The samples' results, with `limit` in place of the case's cycle limit. A limit of 0 assesses them as they are."""
+def grown(engine: Engine, values: Values, limit: Any, case: Case | None = None) -> Batch:
+    """The samples' results, with `limit` in place of the case's cycle limit. A limit of 0 assesses them as they are.
+
+    `case` stands in for the plan's.
+    """
     if not engine.plan.grows_cracks:
         return engine.evaluate(values)
     values = Values(values | {"stop.cycles": np.maximum(limit, INSTANT)}, values.samples)
-    return engine.evaluate(values, case=None if np.any(limit) else _under_peak_load(engine.plan))
+    return engine.evaluate(values, case=case if np.any(limit) else _under_peak_load(case or engine.plan.case))
 
 
-def _under_peak_load(plan: Plan) -> Case | None:
+def _under_peak_load(case: Case) -> Case:
     """Retardation takes the cycles in order, and would assess a crack under the first and not under the largest."""
-    return plan.case.model_copy(update={"retardation": None}) if getattr(plan.case, "retardation", None) else None
+    return case.model_copy(update={"retardation": None}) if getattr(case, "retardation", None) else case
 
 
 class Outcomes(NamedTuple):

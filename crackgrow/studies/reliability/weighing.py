@@ -23,6 +23,7 @@ def likelihood(seen: Observation, cracks: Largest) -> Floats:
     """Of an observation, given each sample's cracks and scaled to be at most 1."""
     chance = np.where(cracks.failed, 0.0, 1.0)
     if seen.has_curve:
+        cracks = cracks.seen_by(seen.detection_curve())
         missed = chance_of_missing(cracks, seen.detection_curve())
         chance *= missed if seen.found is False else 1 - missed
     for key, size in seen.measured().items():

@@ -109,6 +109,11 @@ class Plan:
     def _is_set(self, path: str) -> bool:
         return any(path in group for group in (self.fixed, self.axes, self.random, self.given))
 
+    def late_starts(self) -> list[str]:
+        """The paths that may make a crack appear after the first cycle."""
+        paths = (*filter(self.fixed.get, self.fixed), *self.axes, *self.random, *self.crack_sizes, *self.given)
+        return [path for path in paths if path.endswith(".initiation_cycles")]
+
     def _find_variations(self) -> None:
         for path, (quantity, value) in self.case.numbers().items():
             if is_overridden(path, self.given):
