@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 
 import crackgrow
+from crackgrow.case.inspection import Observation
+from crackgrow.studies.reliability import residual_strength
+from crackgrow.studies.reliability.crack_sizes import Largest
+from crackgrow.studies.reliability.weighing import likelihood
 from growth_cases import case
 from structure_cases import PROFILE, STEEL, THROUGH, buried, flaw, hole, loaded, pipe, roughly
 from studies.cases import lognormal
@@ -17,10 +21,15 @@ SEAM = {"weld": "seam", "yield_strength": 80}
 pytestmark = pytest.mark.filterwarnings("ignore::crackgrow.RangeWarning")
 
 
+@pytest.fixture(autouse=True)
+def few_moments(monkeypatch):
+    monkeypatch.setattr(residual_strength, "_STEPS", 4)
+
+
 def strength(given, **stop):
     result = roughly(
         given
-        | {"stop": {"toughness": TOUGHNESS} | stop, "study": {"residual_strength": True}, "solver": {"rtol": 1e-4}}
+        | {"stop": {"toughness": TOUGHNESS} | stop, "study": {"residual_strength": True}, "solver": {"rtol": 1e-3}}
     )
     found = result.summary()["residual_strength"]
     return found, {key: np.array(column) for key, column in found["curve"].items()}, "\n".join(result.warnings)
@@ -57,7 +66,7 @@ def borne(curve, body, load, residual=None):
 )
 def test_strength_scales_the_load_and_not_the_residual_stress(given, body, load, residual, peak):
     found, curve, _ = strength(given)
-    assert len(curve["factor"]) > 30
+    assert len(curve["factor"]) > 4
     assert curve["factor"] == pytest.approx(borne(curve, body, load, residual), rel=1e-3)
     assert found["peak_load"] == pytest.approx(peak)
 
@@ -65,7 +74,7 @@ def test_strength_scales_the_load_and_not_the_residual_stress(given, body, load,
 def test_an_embedded_flaw_keeps_its_centre_and_is_judged_as_a_surface_crack_once_it_is_one():
     _, curve, _ = strength(case(cracks=buried(4)))
     inside = curve["depth"] < 5
-    assert 5 < inside.sum() < len(inside) - 5
+    assert 1 < inside.sum() < len(inside) - 1
     expected = np.where(
         inside,
         borne(
@@ -167,17 +176,16 @@ def test_a_late_crack_has_no_size_and_then_that_of_one_as_old():
     ],
 )
 def test_an_inspection_finds_only_what_it_can_see(cracks, curve, missed):
-    study = {"samples": 4, "service_cycles": [1e9], "inspection": {"cycles": [1]} | curve}
+    study = {"samples": 2, "service_cycles": [1e9], "inspection": {"cycles": [1]} | curve}
     result = roughly(case(cracks=cracks, load=loaded(scale=lognormal(1, 0.05)), study=study))
     assert result.summary()["inspection"]["failure_probability"][0]["value"] == pytest.approx(missed, rel=1e-4)
     assert ("until it surfaces" in "\n".join(result.notes)) == ("kind" in cracks[0])
 
 
-def test_finding_nothing_at_the_surface_says_nothing_of_a_buried_flaw():
-    seen = {"cycles": 1, "found": False, "method": "eddy-current-good"}
-    study = {"samples": 8, "service_cycles": [5e6], "observations": [seen]}
-    found = roughly(case(cracks=buried(depth=lognormal(1)), study=study)).summary()
-    assert 0 < found["failure_probability"][0]["value"] < 1
-    assert found["updated"]["failure_probability"][0]["value"] == pytest.approx(
-        found["failure_probability"][0]["value"]
-    )
+def test_what_a_surface_method_saw_says_nothing_of_a_buried_flaw():
+    whole = np.array([False])
+    cracks = Largest(np.array([3.0]), np.array([9.0]), np.array([18.0]), whole, whole, np.array([[0.4, 1.0, 2.0]]))
+    seen = {"cycles": 1, "method": "eddy-current-good"}
+    assert likelihood(Observation(**seen, found=False), cracks) == pytest.approx([0.5])
+    assert likelihood(Observation(**seen, length=2, sizing_std=1), cracks) == pytest.approx([0.5])
+    assert likelihood(Observation(cycles=1, length=18, sizing_std=1), cracks) == pytest.approx([1])

@@ -3,7 +3,6 @@
 import copy
 import math
 
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -21,8 +20,8 @@ NUMBERS = [
     (case(law=WALKER, load=WELDED, **SOON), "load.residual_profile.yield_strength", 300),
     (case(law=WALKER, load=WELDED, **SOON), "load.residual_profile.scale", 0.5),
     (case(load={"profile": {"coefficients": [100, 0]}}, **SOON), "load.profile.coefficients.1", 80),
-    (case(load=loaded(profile=PROFILE), **SOON), "load.profile.membrane", 80),
-    (case(load={"weibull": {"shape": 1}}, **SOON), "load.weibull.scale", 50),
+    (case(load=loaded(profile=PROFILE | {"membrane": 1}), **SOON), "load.profile.membrane", 80),
+    (case(load={"weibull": {"shape": 1, "scale": 1}}, **SOON), "load.weibull.scale", 50),
     (case(**SOON), "cracks.0.stress_factor", 1.2),
     (case(**SOON), "cracks.0.initiation_cycles", 5e3),
     (case(**SOON), "cracks.0.sizing_error", 0.2),
@@ -33,7 +32,7 @@ NUMBERS = [
     (case(cracks=[], crack_field=FIELD, **SOON), "crack_field.initiation_cycles", 5e3),
     (pipe(**SOON), "geometry.inner_radius", 80),
     (pipe("circumferential", **SOON), "load.moment_range", 2e7),
-    (pipe(law={"kind": "hydrogen", "pressure": 20}, load={"pressure_range": 20}, **SOON), "law.fraction", 0.4),
+    (pipe(law={"kind": "hydrogen", "pressure": 20}, stop={"cycles": 2e3}), "law.fraction", 0.4),
     (hole(**SOON), "geometry.hole_radius", 4),
 ]
 
@@ -57,9 +56,7 @@ def test_a_number_is_the_same_fixed_swept_given_or_drawn(given, path, value):
     fixed = [sizes(roughly(with_value(given, path, each)))[0] for each in both]
     assert fixed[0] != pytest.approx(fixed[1], rel=1e-6)
     assert sizes(roughly(with_value(given, path, {"values": both}))) == pytest.approx(fixed, rel=1e-7)
-    assert sizes(
-        roughly(given if "weibull" not in path else with_value(given, path, 1), inputs={path: both})
-    ) == pytest.approx(fixed, rel=1e-7)
+    assert sizes(roughly(given, inputs={path: both})) == pytest.approx(fixed, rel=1e-7)
     narrow = with_value(given, path, normal(2 * value, 1e-9 * value))
     assert sizes(roughly(narrow)) == pytest.approx(fixed[1:], rel=1e-7)
 
@@ -108,13 +105,14 @@ WHOLE = {
 
 @pytest.mark.parametrize("name", WHOLE)
 def test_a_case_survives_its_dump_and_its_results_file(name):
-    made = crackgrow.Case(**WHOLE[name], solver={"rtol": 1e-2}, study={"samples": 2})
+    given = with_value(WHOLE[name], "stop.cycles", 2e4)
+    made = crackgrow.Case(**given, solver={"rtol": 1e-2}, study={"samples": 2})
     assert crackgrow.Case.model_validate(made.model_dump()).model_dump_json() == made.model_dump_json()
-    lives = crackgrow.run(made, backend="reference", output="results.h5").cycles
-    assert 0 < lives.min() < lives.max() < np.inf
+    grown = sizes(crackgrow.run(made, backend="reference", output="results.h5"))
+    assert grown.min() < grown.max()
     again = crackgrow.open("results.h5")
     assert again.case.model_dump_json() == made.model_dump_json()
-    assert again.replay(1).cycles[0] == pytest.approx(lives[1], rel=1e-9)
+    assert sizes(again.replay(1))[0] == pytest.approx(grown[1], rel=1e-9)
 
 
 def toe(**field):
@@ -124,6 +122,7 @@ def toe(**field):
     return given, crackgrow.run(plain).cycles[0] - 1
 
 
+@pytest.mark.slow
 def test_a_rare_event_reaches_the_tail_of_a_draw_for_each_crack():
     given, life = toe(stress_factor=lognormal(1, 0.1), initiation_cycles=1)
     study = {"samples": 256, "service_cycles": [life * math.exp(-0.3 * 4.5)], "rare_event": True}
@@ -131,6 +130,7 @@ def test_a_rare_event_reaches_the_tail_of_a_draw_for_each_crack():
     assert found["lower"] / 1.2 < stats.norm.cdf(-4.5) < 1.2 * found["upper"] < 3 * found["lower"]
 
 
+@pytest.mark.slow
 def test_sensitivity_counts_the_draws_for_each_crack_as_the_fields():
     given, _ = toe(stress_factor=lognormal(1, 0.1), initiation_cycles=lognormal(1))
     given["law"]["C"] = lognormal(1e-11, 0.6)

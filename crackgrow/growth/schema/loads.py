@@ -13,7 +13,7 @@ from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS, taken_by
-from crackgrow.growth.schema.stresses import Along, Profile, ResidualProfile, check_residual
+from crackgrow.growth.schema.stresses import CAUSES, Along, Profile, ResidualProfile, check_residual
 from crackgrow_kernels.model import IN_ROWS
 
 MOST_BLOCKS = 10_000
@@ -162,6 +162,8 @@ def _check_profiles(load: Load, kind: str, values: Values) -> None:
             raise InputError(f"load.{key}: there is no weight function for the {kind} geometry, so it takes no profile")
         if getattr(load, key) and kind == "edge" and "geometry.width" not in values:
             raise InputError(f"geometry.width: is required by load.{key}, which runs across it")
+    for cause in (x for x in CAUSES if load.profile and x != load.profile.kind and f"load.profile.{x}" in values):
+        raise InputError(f"load.profile.{cause}: says what the profile stands for, so the case itself must give it too")
     if load.along and kind not in IN_ROWS:
         raise InputError(f"load.along: is for surface cracks, not for the {kind} geometry")
     if load.residual_profile:

@@ -29,7 +29,7 @@ LEAKING = case(model=THROUGH)
         (case(cracks=flaw(sizing_error=-1)), "sizing_error must be at least 0"),
         (case(cracks=flaw(initiation_cycles=-1)), "cracks.0.initiation_cycles: must be"),
         (case(cracks=flaw(stress_factor=0)), "cracks.0.stress_factor: must be"),
-        (hole(cracks=buried()), "cracks.0.kind: the corner-hole geometry takes no embedded crack"),
+        (hole(cracks=flaw(kind="embedded")), "cracks.0.kind: the corner-hole geometry takes no embedded crack"),
         (case(load={"pressure_range": 5}), "load.pressure_range: does not apply to the surface geometry"),
         (pipe(load={"force_range": 5e4}), "load.force_range: does not apply to the pipe-axial geometry"),
         (hole(load={"force_range": 5e3}), "load.force_range: does not apply to the corner-hole geometry"),
@@ -42,7 +42,7 @@ LEAKING = case(model=THROUGH)
         (hole(model=THROUGH, load={"bending_range": 50}), "model.breakthrough: there is no solution for bending"),
         (case(load={"profile": PROFILE | {"depths": [1, 20]}}), "depths must begin at 0"),
         (case(load={"profile": PROFILE | {"depths": [0, 5, 20]}}), "must be lists of equal length"),
-        (case(load={"profile": PROFILE | {"membrane": 50}}), "load.profile: nothing scales it"),
+        (case(load={"profile": PROFILE | {"membrane": 50}, "bending_range": 9}), "load.profile: nothing scales it"),
         (case(load={"profile": PROFILE}, weld={"toe_angle": 45}), "weld: Mk cannot go with load.profile"),
         (case(load={"profile": PROFILE}, model={"solution": "newman-raju"}), "model.solution: a profile needs"),
         (hole(load={"profile": PROFILE}), "load.profile: there is no weight function"),
@@ -167,3 +167,8 @@ def test_a_bad_sample_is_invalid_and_spares_the_rest(given, path, good, bad):
     result = at_first(given, inputs={path: [*bad, np.nan, np.inf, good]})
     assert result.stop_reason.tolist() == ["invalid"] * (len(bad) + 2) + ["cycle_limit"]
     assert sum(result.summary()["invalid_causes"].values()) == len(bad) + 2
+
+
+def test_inputs_cannot_change_what_a_profile_stands_for():
+    with pytest.raises(crackgrow.InputError, match=r"load\.profile\.membrane: says what the profile stands for"):
+        at_first(case(load=loaded(profile=PROFILE)), inputs={"load.profile.membrane": [80]})
