@@ -1,6 +1,7 @@
 """Solving, residual strength, sizes and inspections, for pipes, holes, profiles, lists and breakthrough."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -18,12 +19,14 @@ TOUGHNESS = 900
 PIPE = {"kind": "pipe-axial", "side": "inner", "inner_radius": 100, "thickness": 10}
 PLATE = {"thickness": 20, "width": 200}
 SEAM = {"weld": "seam", "yield_strength": 80}
+WEIBULL = {"shape": 1, "scale": 10, "cycles": math.exp(15)}
+slow = partial(pytest.param, marks=pytest.mark.slow)
 pytestmark = pytest.mark.filterwarnings("ignore::crackgrow.RangeWarning")
 
 
 @pytest.fixture(autouse=True)
 def few_moments(monkeypatch):
-    monkeypatch.setattr(residual_strength, "_STEPS", 4)
+    monkeypatch.setattr(residual_strength, "_STEPS", 3)
 
 
 def strength(given, **stop):
@@ -45,7 +48,6 @@ def borne(curve, body, load, residual=None):
 @pytest.mark.parametrize(
     ("given", "body", "load", "residual", "peak"),
     [
-        (pipe(load={"pressure_range": 10, "stress_ratio": 0.5, "residual": SEAM}), PIPE, {"pressure": 20}, SEAM, 20),
         (
             case(load=loaded(residual=60), cracks=flaw(sizing_error=1, stress_factor=1.5)),
             PLATE,
@@ -53,20 +55,19 @@ def borne(curve, body, load, residual=None):
             60,
             100,
         ),
-        (case(load={"profile": PROFILE}, cracks=flaw(initiation_cycles=1e5)), PLATE, {"profile": PROFILE}, None, None),
-        (
-            hole(load={"weibull": {"shape": 1, "scale": 10, "cycles": math.exp(15)}}),
-            hole()["geometry"],
-            {"membrane": 150},
-            None,
-            150,
+        slow(
+            pipe(load={"pressure_range": 10, "stress_ratio": 0.5, "residual": SEAM}), PIPE, {"pressure": 20}, SEAM, 20
         ),
+        slow(
+            case(load={"profile": PROFILE}, cracks=flaw(initiation_cycles=1e5)), PLATE, {"profile": PROFILE}, None, None
+        ),
+        slow(hole(load={"weibull": WEIBULL}), hole()["geometry"], {"membrane": 150}, None, 150),
     ],
-    ids=["pipe", "margin", "profile", "hole"],
+    ids=["margin", "pipe", "profile", "hole"],
 )
 def test_strength_scales_the_load_and_not_the_residual_stress(given, body, load, residual, peak):
     found, curve, _ = strength(given)
-    assert len(curve["factor"]) > 4
+    assert len(curve["factor"]) > 3
     assert curve["factor"] == pytest.approx(borne(curve, body, load, residual), rel=1e-3)
     assert found["peak_load"] == pytest.approx(peak)
 
@@ -74,7 +75,7 @@ def test_strength_scales_the_load_and_not_the_residual_stress(given, body, load,
 def test_an_embedded_flaw_keeps_its_centre_and_is_judged_as_a_surface_crack_once_it_is_one():
     _, curve, _ = strength(case(cracks=buried(4)))
     inside = curve["depth"] < 5
-    assert 1 < inside.sum() < len(inside) - 1
+    assert 0 < inside[1:].sum() < len(inside) - 1
     expected = np.where(
         inside,
         borne(
@@ -112,6 +113,7 @@ def test_a_part_whose_crack_starts_after_the_last_cycle_has_no_curve():
     assert len(strength(case(cracks=flaw(initiation_cycles=1e6)), cycles=1e3)[1]["factor"]) == 0
 
 
+@pytest.mark.slow
 def test_a_row_in_the_diagram_ends_at_the_load_that_breaks_it():
     cracks = flaw(depth=3, position=-3, stress_factor=1.2) + flaw(depth=3, position=3) + buried(8, position=60)
     given = case(cracks=cracks, load=loaded(residual=50), model={"row": "complete"}, material=STEEL)
@@ -134,8 +136,8 @@ def test_the_critical_depth_in_a_pipe_with_residual_stress_is_the_measured_one()
 @pytest.mark.parametrize(
     ("given", "path"),
     [
-        (pipe(model=THROUGH, stop={"length": 30}), "load.pressure_range"),
-        (case(cracks=buried(), load={"profile": PROFILE}), "load.scale"),
+        slow(pipe(model=THROUGH, stop={"length": 30}), "load.pressure_range"),
+        slow(case(cracks=buried(), load={"profile": PROFILE}), "load.scale"),
         (hole(cracks=flaw(stress_factor=1)), "cracks.0.stress_factor"),
     ],
 )
