@@ -18,6 +18,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import accuracy
+import feature_tables
 import jobs
 import numpy as np
 import rivals
@@ -192,6 +193,7 @@ TABLES: dict[str, Callable[[], Table]] = {
     for table in (headline, avx2, others, features, retardation, cracks, samples, threads, start, large)
 } | {"accuracy": accuracy.table}
 TABLES |= {name: getattr(weld_tables, name) for name in ("welds", "weld_samples", "random_law", "signal")}
+TABLES |= {name: getattr(feature_tables, name) for name in ("rows", "structures", "small_calls")}
 
 
 def main() -> None:
