@@ -49,13 +49,15 @@ def facing_tips(
 
 
 def distant_tip(own: Real, gap: Real, other: Real) -> tuple[Real, Real]:
-    """The first of `facing_tips` by one of Landen's steps, which is quicker; and whether that is good to 3e-6."""
-    both, other_open = (own + gap) * (other + gap), gap * (own + gap)
-    root, whole = np.sqrt(other_open + gap * other), np.sqrt(both)
-    k = own * other / (whole + root) ** 2
+    """The first of `facing_tips` by one of Landen's steps, which is quicker; and whether that is good to 3e-6.
+
+    It is written as an excess over 1, so that rough roots and quotients serve.
+    """
+    root, whole = np.sqrt(gap * (own + gap + other)), np.sqrt((own + gap) * (other + gap))
+    k, opened = own * other / (whole + root) ** 2, np.sqrt(gap * (gap + other))
     square = k * k
-    shared = 0.5 + k * (1 / 4 + square * (1 / 32 + square * (1 / 64 + square * (41 / 4096 + square * 0.0085))))
-    return (gap + other * (1 - shared)) / np.sqrt(gap * (gap + other)), k < 0.5
+    screened = k * (1 / 4 + square * (1 / 32 + square * (1 / 64 + square * (41 / 4096 + square * 0.0085))))
+    return 1 + other / opened * (other / (4 * (gap + opened) + 2 * other) - screened), k < 0.5
 
 
 def outer_tip(own: Real, gap: Real, other: Real, ratio: Callable[[Real], Real] = elliptic_ratio) -> Real:

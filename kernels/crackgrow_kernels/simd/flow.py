@@ -77,6 +77,17 @@ def greatest(x: Any) -> Any:
     return x
 
 
+def along(x: Any, lanes: int) -> Any:
+    """In each lane, the value so many lanes further on, or at the end if there are too few."""
+    places = [min(max(lane + lanes, 0), Target.width - 1) for lane in range(Target.width)]
+    return Lanes(Target.builder.shuffle_vector(x.value, x.value, vector(INT32)(places)))
+
+
+def lane_numbers() -> Any:
+    """0, 1, 2 and so on."""
+    return Lanes(vector(Target.real)([float(lane) for lane in range(Target.width)]))
+
+
 def subroutine(body: Callable[..., None], kinds: list[Any]) -> Callable[..., None]:
     """Writes `body` once as a function of its own, and returns a function that writes a call to it."""
     caller = Target.builder

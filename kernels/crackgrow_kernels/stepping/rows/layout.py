@@ -72,6 +72,11 @@ FACED = _rows(_scratch, 8)  # the `Neighbour` on each side
 SUMS = _rows(_scratch, 2)  # see `Setting.filled`
 LOOSE = _rows(_scratch)  # see `Setting.loose`
 APART = _rows(_scratch)  # the gap to the right, or inf at the end of a row
+# A crack's length plus its gap to the left; 1 over its half length; its length plus its gap to the right. A search that
+# runs off the middle one reads the others, and so nothing negative.
+PITCH, SMALLNESS, _ = (_rows(_scratch) for _ in range(3))
+LONGEST = _rows(_scratch, 2)  # at least the greatest c from the slot to the left end of its row, and to the right end
+RANKED = _rows(_scratch, 6)  # for each side: the gap and c, or 0, of the crack that seems strongest; the runner-up
 FOUND = _rows(_scratch, 3)  # the rates at TRIAL
 CALM = _rows(_scratch)  # the speed that they would give without neighbours
 SIZE = _rows(_scratch, 3)  # a, c and the gap at TRIAL

@@ -10,7 +10,7 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.simd.flow import when_any
 from crackgrow_kernels.stepping.averaging import Jump, rate_of
-from crackgrow_kernels.stepping.rows import layout, neighbours, surroundings, thresholds
+from crackgrow_kernels.stepping.rows import felt, layout, surroundings, thresholds
 from crackgrow_kernels.stepping.rows.slots import Slots, each, own_points
 from crackgrow_kernels.stepping.view import View
 
@@ -41,7 +41,7 @@ def _hastening(slots: Slots, tip: int) -> Real:
     """d ln M over the tip's own advance, which lengthens its crack and narrows its gap."""
     if not slots.model.interaction:
         return 0.0
-    (a, c), other, through = slots.sizes, neighbours.faced(slots, tip - layout.LEFT), slots.marks.through
+    (a, c), other, through = slots.sizes, felt.faced(slots, tip - layout.LEFT), slots.marks.through
     nudge = 5 * _NUDGE * np.minimum(other.gap, 2 * c)
     before = slots.physics.felt(a, c, through, other).near
     after = slots.physics.felt(a, c + 0.5 * nudge, through, other._replace(gap=other.gap - nudge)).near

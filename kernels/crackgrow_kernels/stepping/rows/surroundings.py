@@ -8,7 +8,7 @@ from crackgrow_kernels.formulas.interaction import GAP_LIMITS
 from crackgrow_kernels.physics import raised
 from crackgrow_kernels.simd.flow import Variable, count_to, lanes_at_a_time, repeat
 from crackgrow_kernels.simd.lanes import widen, working
-from crackgrow_kernels.stepping.rows import layout, neighbours
+from crackgrow_kernels.stepping.rows import felt, layout, neighbours
 from crackgrow_kernels.stepping.rows.pairs import SIDES, largest_size, pairs, shifted
 from crackgrow_kernels.stepping.rows.slots import Slots, each, planned_blocks
 from crackgrow_kernels.stepping.view import View
@@ -16,7 +16,7 @@ from crackgrow_kernels.stepping.view import View
 
 def factors(slots: Slots) -> list[Real]:
     """M at the deepest point and the two tips."""
-    return raised(*(neighbours.felt_at(slots, side) for side in SIDES))
+    return raised(*(felt.felt_at(slots, side) for side in SIDES))
 
 
 def setting_of(slots: Slots, crack: Crack) -> Setting:
@@ -36,7 +36,13 @@ def _size_up(view: View) -> None:
         if view.model.many:
             gap = slots.scratch[layout.SIZE + 2] = working(slots.next.scratch[layout.TRIAL + layout.LEFT] - crack.right)
         if view.model.many and view.model.complete:
-            slots.scratch[layout.APART] = np.where(slots.scratch[layout.AFTER] > 0, np.maximum(gap, 0.0), np.inf)
+            before = working(crack.left - slots.shifted(-1).scratch[layout.TRIAL + layout.RIGHT])
+            size = working(crack.half_length)
+            slots.scratch[layout.SMALLNESS] = 1 / abs(size)
+            for side, own in zip(SIDES, (before, gap), strict=True):
+                own = np.where(slots.scratch[layout.BEFORE + side] > 0, np.maximum(own, 0.0), np.inf)
+                slots.scratch[layout.PITCH + 2 * side] = own + 2 * abs(size)
+            slots.scratch[layout.APART] = own
 
 
 def _sum_rows(view: View) -> None:
