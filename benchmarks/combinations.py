@@ -1,20 +1,24 @@
 """A seeded sweep over geometry, law, load and weld: errors against the reference, and costs against plain Paris.
 
-    python benchmarks/combinations.py [--seed N] [--part I/N] [--only TEXT]
+    python benchmarks/combinations.py [--seed N] [--part I/N] [--only TEXT] [errors] [costs]
 
 Every law meets every load on a lone surface crack and on a row, with a weld drawn at random, and every other geometry
 meets four such pairs. The first samples of each are run on the reference backend, however long that takes, and all are
-compared with the kernel at a hundredth of the tolerance. It takes about an hour, much of it compiling.
+compared with the kernel at a hundredth of the tolerance. The errors take about an hour, much of it compiling, and may
+be split into parts that run side by side. The costs then take a few minutes, and need an idle machine.
 """
 
 import argparse
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 import jobs
 import numpy as np
 from weld_workloads import signal
+
+from crackgrow_kernels.model import ELLIPTICAL
 
 MM = {"rate_unit": "mm/cycle", "k_unit": "MPa*mm^0.5"}
 RTOL, SAMPLES, ROW, DEAR = 1e-3, 512, 4, 30
@@ -36,6 +40,8 @@ LAWS: dict[str, tuple[dict[str, Any], dict[str, tuple[float, float]]]] = {
     "nasgro, random n": ({"preset": "nasgro-7050-t7451"}, {"law.n": (2.1, 0.03)}),
     "hartman-schijve": ({"preset": "hartman-schijve-7050-t7451"}, {"law.threshold": (40, 0.3)}),
     "table": (_TABLE | {"threshold": 70}, {}),
+    "asme-ferritic": ({"kind": "asme-ferritic"}, {}),
+    "hydrogen": ({"kind": "hydrogen", "pressure": 10}, {"law.pressure": (10, 0.2)}),
 }
 WELDS = {
     "no weld": None,
@@ -54,7 +60,13 @@ GEOMETRIES: dict[str, dict[str, Any]] = {
     "hole": {"hole_radius": 4},
     "double-hole": {"hole_radius": 4},
     "table": {"sizes": [0, 2, 5, 9, 30], "factors": [1.6, 1.1, 0.7, 1, 1.6]},
+    "corner-hole": {"hole_radius": 8, "thickness": 10, "width": 120},
+    "double-corner-hole": {"hole_radius": 8, "thickness": 10},
+    "pipe-axial": {"side": "inner", "inner_radius": 200, "thickness": 20},
+    "pipe-circumferential": {"side": "outer", "inner_radius": 200, "thickness": 20},
 }
+# The load of those that take no membrane stress, and how much of it gives about 1 MPa.
+_LOADED_BY = {"compact": ("force", 12.0), "pipe-axial": ("pressure", 0.1), "pipe-circumferential": ("force", 26e3)}
 
 
 class Combination(NamedTuple):
@@ -68,7 +80,8 @@ class Combination(NamedTuple):
 
 def _load(name: str, geometry: str) -> dict[str, Any]:
     bends = geometry in ("surface", "row", "corner", "edge")
-    direct, unit = ("force_range", 12.0) if geometry == "compact" else ("membrane_range", 1.0)
+    kind, unit = _LOADED_BY.get(geometry, ("membrane", 1.0))
+    direct = f"{kind}_range"
 
     def ranges(size: float, bent: float = 0.4) -> dict[str, float]:
         return {direct: size * (1 - bent), "bending_range": size * bent} if bends else {direct: size * unit}
@@ -78,7 +91,7 @@ def _load(name: str, geometry: str) -> dict[str, Any]:
     if name == "weibull":
         return ranges(180) | {"stress_ratio": 0.1, "weibull": {"shape": 0.9, "cycles": 1e7}}
     if name == "signal":
-        return {"history": {"values": signal() - 90, "force_scale" if geometry == "compact" else "scale": unit}}
+        return {"history": {"values": signal() - 90, "scale" if kind == "membrane" else f"{kind}_scale": unit}}
     rng, count = np.random.default_rng(1), {"3 blocks": 3, "64 blocks": 64, "mixed blocks": 12}[name]
     return {
         "blocks": [
@@ -98,7 +111,7 @@ def job_for(combination: Combination, seed: int, samples: int = SAMPLES) -> jobs
     right = np.cumsum(2 * half_length + np.exp(rng.uniform(np.log(0.3), np.log(12), shape)), axis=1)
     sizes = {"depth": depth, "half_length": half_length, "position": right - half_length - right[:, -1:] / 2}
     keys = {"row": sizes, "centre": ["half_length"]}.get(geometry, ["depth"])
-    keys = ["depth", "half_length"] if geometry in ("surface", "corner", "embedded") else keys
+    keys = ["depth", "half_length"] if geometry in ELLIPTICAL else keys
     inputs = {f"cracks.{key}": sizes[key] for key in keys}
     for path, (median, spread) in (spreads | {"load.scale": (1.0, 0.25)}).items():
         inputs[path] = median * np.exp(spread * rng.standard_normal(samples))
@@ -126,38 +139,39 @@ def combinations(seed: int) -> Iterator[Combination]:
             yield Combination(geometry, *pairs[place])
 
 
-def measure(combination: Combination, seed: int, referred: int) -> tuple[float, float, float]:
-    """The worst errors, in rtols, against the reference and the tighter kernel; and the cost over the Paris twin's."""
+def errors(combination: Combination, seed: int, referred: int) -> str:
+    """The worst, in rtols, against the reference and against the tighter kernel."""
+    job = job_for(combination, seed)
+    lives, few = job.runner()(), job.first(referred).changed(solver={"rtol": RTOL / 10})
+    tighter = jobs.worst_error(lives, job.changed(solver={"rtol": RTOL / 100}).runner()()) / RTOL
+    reference = jobs.worst_error(lives[:referred], few.runner(backend="reference")()) / RTOL
+    return f"reference {reference:5.2f}  tighter {tighter:5.2f}" + " WRONG" * (not (reference <= 1 and tighter <= 1))
+
+
+def cost(combination: Combination, seed: int) -> str:
+    """Over that of the same cracks under Paris's law at constant amplitude."""
     job, twin = job_for(combination, seed), job_for(combination._replace(law="paris", load="constant"), seed)
-    lives = job.runner()()
-    tighter = job.changed(solver={"rtol": RTOL / 100}).runner()()
-    few = job.first(referred).changed(solver={"rtol": RTOL / 10})
-    against_reference = jobs.worst_error(lives[:referred], few.runner(backend="reference")()) if referred else np.nan
     # The fixed cost of a call would hide the twin's.
     many = twin._replace(inputs={path: np.concatenate([array] * 16) for path, array in twin.inputs.items()})
-    seconds = jobs.timings({"own": job.runner(), "twin": many.runner()}, 3)
-    return (
-        against_reference / RTOL,
-        jobs.worst_error(lives, tighter) / RTOL,
-        16 * seconds["own"].min() / seconds["twin"].min(),
-    )
+    seconds = jobs.timings({"own": job.runner(), "twin": many.runner()}, 2)
+    ratio = 16 * seconds["own"].min() / seconds["twin"].min()
+    return f"cost {ratio:7.1f}" + " DEAR" * bool(ratio > DEAR)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("measures", nargs="*", metavar="errors|costs", default=["errors", "costs"])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--referred", type=int, default=2, help="samples to run on the reference backend")
     parser.add_argument("--part", default="0/1", help="every Nth combination, from the Ith")
     parser.add_argument("--only", default="", help="those whose name holds this text")
     asked = parser.parse_args()
     first, stride = map(int, asked.part.split("/"))
+    measures = {"errors": partial(errors, referred=asked.referred), "costs": cost}
     for place, combination in list(enumerate(combinations(asked.seed)))[first::stride]:
         if asked.only in (name := " | ".join(combination)):
-            reference, tighter, cost = measure(combination, asked.seed + place, asked.referred)
-            remarks = " WRONG" * (reference > 1 or not tighter <= 1) + " DEAR" * (cost > DEAR)
-            print(
-                f"{name:64} reference {reference:5.2f}  tighter {tighter:5.2f}  cost {cost:7.1f}{remarks}", flush=True
-            )
+            found = (measures[measure](combination, asked.seed + place) for measure in asked.measures)
+            print(f"{name:64}", *found, sep="  ", flush=True)
 
 
 if __name__ == "__main__":

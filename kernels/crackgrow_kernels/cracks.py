@@ -76,6 +76,8 @@ class Piece(NamedTuple):
 
     depth: Real
     ratio: Real
+    # Of a pipe's table, by item, if they have been read already.
+    corners: dict[int, Real] | None = None
 
 
 class Point(NamedTuple):

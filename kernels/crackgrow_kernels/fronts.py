@@ -2,7 +2,7 @@
 
 A load has two channels, which are named for what they carry in a plate: membrane and bending. In a model whose solution
 is "weights", each stands for any stress through the wall, whose terms are the parameters that begin with "first_" or
-"second_". The residual stress's begin with "residual_". See `crackgrow.growth.wall_stresses`.
+"second_". The residual stress's begin with "residual_". See `crackgrow.growth.loads.wall_stresses`.
 """
 
 from collections.abc import Callable
@@ -91,6 +91,12 @@ def _pipe_table(p: Any, column: Column, name: str) -> Callable[[Real, int], Real
     return lambda index, item: between(column.at(index + plane, item), column.at(index + following, item), fraction)
 
 
+def pipe_corners(physics: "Physics", piece: Piece) -> list[Real]:
+    """See `pipes.corners`."""
+    table = _pipe_table(physics.p, physics.tables.pipe, "pipe")
+    return pipes.corners(physics.model.geometry, (piece.ratio, piece.depth / physics.p.thickness), table)
+
+
 def _weights(physics: "Physics", a: Real, c: Real, width: Real, piece: Piece) -> tuple[Any, Real, Real]:
     """Each point's weight function; a/t; and what turns a Y into K."""
     kind, p = physics.model.geometry, physics.p
@@ -99,11 +105,9 @@ def _weights(physics: "Physics", a: Real, c: Real, width: Real, piece: Piece) ->
     u, piece_u = a / p.thickness, piece.depth / p.thickness
     r, held = a / c, weight_functions.held_depth(u, piece_u)
     if kind in PIPES:
-        return (
-            pipes.surface_crack(kind, r, held, (piece.ratio, piece_u), _pipe_table(p, physics.tables.pipe, "pipe")),
-            u,
-            np.sqrt(np.pi * a),
-        )
+        read = piece.corners
+        table = (lambda _, item: read.get(item, 0.0)) if read else _pipe_table(p, physics.tables.pipe, "pipe")
+        return pipes.surface_crack(kind, r, held, (piece.ratio, piece_u), table), u, np.sqrt(np.pi * a)
     return weight_functions.plate(r, held), u, np.sqrt(np.pi * a / newman_raju.width_cosine(c, u, width))
 
 

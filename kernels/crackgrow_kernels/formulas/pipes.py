@@ -35,6 +35,28 @@ def _cell(x: Real, nodes: list[float], piece: Real) -> tuple[Real, Real]:
     return cell, (x - start) * scale
 
 
+def _place(kind: str, r: Real, u: Real, piece: tuple[Real, Real]) -> tuple[Real, Real, Real]:
+    """Where the first of the four nodes around `piece` starts, and how far down and across them the crack is."""
+    ratios, depths = NODES[kind]
+    row, down = _cell(roundness(r), list(map(roundness, ratios)), roundness(piece[0]))
+    column, across = _cell(u * u, [depth**2 for depth in depths], piece[1] ** 2)
+    return (row * len(depths) + column) * NODE_SIZE, down, across
+
+
+def corner_items(kind: str) -> list[int]:
+    """Those of the four nodes, counted from the start of the first. An axial crack feels no moment."""
+    items = [item for item in range(NODE_SIZE) if item % 3 < 2 or kind != "pipe-axial"]
+    return [
+        (row * len(NODES[kind][1]) + column) * NODE_SIZE + item for row in (0, 1) for column in (0, 1) for item in items
+    ]
+
+
+def corners(kind: str, piece: tuple[Real, Real], table: Callable[[Real, int], Real]) -> list[Real]:
+    """The `corner_items`, for a stepper that reads them once for all the stages of a step."""
+    first = _place(kind, *piece, piece)[0]
+    return [table(first, item) for item in corner_items(kind)]
+
+
 def surface_crack(
     kind: str, r: Real, u: Real, piece: tuple[Real, Real], table: Callable[[Real, int], Real]
 ) -> tuple[Deepest, Tip]:
@@ -42,13 +64,10 @@ def surface_crack(
 
     `table` reads an item of a node. The a/c and the a/t in `piece` choose the nodes.
     """
-    ratios, depths = NODES[kind]
-    row, down = _cell(roundness(r), list(map(roundness, ratios)), roundness(piece[0]))
-    column, across = _cell(u * u, [depth**2 for depth in depths], piece[1] ** 2)
-    corner = (row * len(depths) + column) * NODE_SIZE
+    corner, down, across = _place(kind, r, u, piece)
 
     def ratio(item: int) -> Real:
-        starts = item, item + len(depths) * NODE_SIZE
+        starts = item, item + len(NODES[kind][1]) * NODE_SIZE
         low, high = (between(table(corner, start), table(corner, start + NODE_SIZE), across) for start in starts)
         return between(low, high, down)
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Piece
-from crackgrow_kernels.formulas.pipes import NODES
+from crackgrow_kernels.formulas.pipes import NODES, corner_items
 from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED
 from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
+from crackgrow_kernels.fronts import pipe_corners
 from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.model import PIPES, Model
 from crackgrow_kernels.stepping.lanes import layout
@@ -62,6 +63,8 @@ def find(work: Workspace) -> None:
             low, high = _around(crack.depth / crack.half_length, [x for x in NODES[model.geometry][0] if x])
             work.write(layout.NODES, (low / slack, high * slack))
             work[layout.PIECE + 1] = np.minimum(high * 0.75, low * 1.5 + np.where(low > 0, 0.0, np.inf))
+    if model.geometry in PIPES:
+        work.write(layout.CORNERS, pipe_corners(work.physics, Piece(*work.read(layout.PIECE, 2))))
 
 
 def margins(work: Workspace, crack: Crack) -> dict[str, Real]:
@@ -72,7 +75,10 @@ def margins(work: Workspace, crack: Crack) -> dict[str, Real]:
 
 def piece(work: Workspace) -> Piece | None:
     """That of the step in hand."""
-    return Piece(*work.read(layout.PIECE, 2)) if kinds(work.model) else None
+    if not kinds(work.model):
+        return None
+    items = corner_items(work.model.geometry) if work.model.geometry in PIPES else []
+    return Piece(work[layout.PIECE], work[layout.PIECE + 1], {x: work[layout.CORNERS + i] for i, x in enumerate(items)})
 
 
 def longest_step(work: Workspace) -> Real:

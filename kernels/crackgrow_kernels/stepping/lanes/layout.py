@@ -61,6 +61,7 @@ FIRST_WORKING = STEP = _rows()  # the next step's length in growth; 0 before the
 LAST_FIT = _rows()  # the length that the last step could just have had; 0 if that is unknown
 TRIED = _rows()
 PIECE = _rows(2)
+CORNERS = _rows(24)
 SINCE_KNOT = _rows()
 LOG_START = _rows(2)  # log2 of the depth and of the half length
 TRIAL = _rows(2)
