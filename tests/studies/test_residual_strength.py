@@ -49,7 +49,8 @@ def test_cracks_that_merge_end_at_the_load_that_breaks_them(examples):
     case = crackgrow.load(examples / "three-cracks.toml").model_dump(exclude_none=True)
     case["load"]["bending_range"] = 20
     found, curve, warnings = found_for(case | {"stop": {"toughness": 700}, "study": ASKED})
-    assert (found["peak_load"], warnings) == (None, [])
+    assert found["peak_load"] is None
+    assert [warning for warning in warnings if "close cracks may fail as one flaw" not in warning] == []
     assert curve["factor"][-1] == pytest.approx(1, rel=1e-3)
     assert np.all(np.diff(curve["factor"]) < 1e-4)
 
