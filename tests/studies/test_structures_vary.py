@@ -32,7 +32,11 @@ NUMBERS = [
     (case(cracks=[], crack_field=FIELD, **SOON), "crack_field.initiation_cycles", 5e3),
     (pipe(**SOON), "geometry.inner_radius", 80),
     (pipe("circumferential", **SOON), "load.moment_range", 2e7),
-    (pipe(law={"kind": "hydrogen", "pressure": 20}, stop={"cycles": 2e3}), "law.fraction", 0.4),
+    (
+        pipe(law={"kind": "hydrogen", "pressure": 30}, load={"pressure_range": 30}, stop={"cycles": 200}),
+        "law.fraction",
+        0.4,
+    ),
     (hole(**SOON), "geometry.hole_radius", 4),
 ]
 
