@@ -33,7 +33,7 @@ NUMBERS = [
     (pipe(**SOON), "geometry.inner_radius", 80),
     (pipe("circumferential", **SOON), "load.moment_range", 2e7),
     (
-        pipe(law={"kind": "hydrogen", "pressure": 30}, load={"pressure_range": 30}, stop={"cycles": 200}),
+        pipe(law={"kind": "hydrogen", "pressure": 20}, load={"pressure_range": 20}, stop={"cycles": 1e3}),
         "law.fraction",
         0.4,
     ),
