@@ -21,6 +21,14 @@ if TYPE_CHECKING:
 # The columns of a run with more rows are not read for the sake of one sample.
 _MOST_ROWS_READ = 2**21
 _ASKED_BY = {"solution": "[solve]", "updated": "[[study.observations]]"}
+# Of results whose analysis does not name them, and whose key would not do.
+_PLAIN_NAMES = {
+    "cycles": "life",
+    "breakthrough_cycles": "life to breakthrough",
+    "breakthrough_half_length": "half length at breakthrough",
+    "leak_cycles": "life after breakthrough",
+    "governing_crack": "governing flaw",
+}
 _summaries: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()
 
 
@@ -59,7 +67,7 @@ def units_of(result: Result, system: str = "mm") -> Units:
 def name_of(result: Result, key: str) -> str:
     """The plain name of a result or of a table's column, to stand inside a sentence."""
     names = registry.named(result.case.analysis).names
-    return names[key][0] if key in names else "life" if key == "cycles" else key.replace("_", " ")
+    return names[key][0] if key in names else _PLAIN_NAMES.get(key, key.replace("_", " "))
 
 
 def one_sample(result: Result, sample: int | None, table: str | None = None) -> Sample:

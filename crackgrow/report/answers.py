@@ -12,17 +12,19 @@ from crackgrow.display.samples import name_of
 from crackgrow.display.text import counted, figure, printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table, table
-from crackgrow.report.flaws import flaw_facts
+from crackgrow.report.flaws import FlawCounts, can_leak, flaw_facts
+from crackgrow.report.listings import listings
 from crackgrow.report.populations import Populations
 from crackgrow.report.questions import Questions
 from crackgrow.report.updates import Updates
 from crackgrow.report.verdict import Verdicts, verdict_of
+from crackgrow.results.raw_run import BREAKTHROUGH, GOVERNING
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 
 STOP_MEANINGS = {
     "depth": "a crack reached the limiting depth",
-    "edge": "a crack reached the edge of the plate",
+    "edge": "a crack reached the edge of the plate, or ran right round the pipe",
     "length": "a crack reached the limiting length",
     "fracture": "K reached the toughness",
     "fad": "the crack left the failure assessment diagram",
@@ -41,7 +43,6 @@ _HEADLINES = {
     "pipe-j": ("opening",),
     "notch": ("allowable_local_amplitude.goodman", "allowable_nominal_amplitude"),
 }
-_TITLES = {"cracks": "Final cracks", "front": "Along the front", "flaws": "Each flaw"}
 
 
 class Answers(NamedTuple):
@@ -65,8 +66,10 @@ def answers(result: Result, summary: Mapping[str, Any], units: Units) -> Answers
         tables = [*questions.tables(), _sweep_table(result, summary, units)]
     else:
         populations = Populations(summary, units, partial(name_of, result))
-        plain, size = list(populations.headline()), [populations.size()]
-        tables = [Verdicts(summary, units).table(), *populations.tables(), *updates.tables(), *questions.tables()]
+        flaws = FlawCounts(summary, units, can_leak(result.case))
+        plain, size = [*populations.headline(), *flaws.headline()], [populations.size()]
+        tables = [Verdicts(summary, units).table(), *populations.tables(), *flaws.tables()]
+        tables += [*updates.tables(), *questions.tables()]
     first = summary.get("points", [summary])[0]
     # These are not the answer that was asked for, and must not be taken for it.
     limits = [f"with {first['solution']['for']} as in the case"] if "solution" in first else []
@@ -91,6 +94,18 @@ def _capital(name: str) -> str:
 def _bound(name: str, reason: str) -> str:
     """A life that was cut short by the cycle limit is only a lower bound."""
     return "more than " * (reason == "cycle_limit" and (is_life(name) or name == "passes"))
+
+
+def _cell(result: Result, name: str, row: int, units: Units) -> str:
+    """One result at one point of a sweep."""
+    value, reason = result.columns[name][row], result.stop_reason[row]
+    if name == GOVERNING:
+        return result.governing_flaw[row] or "-"
+    if name == "leaks_first" and not np.isnan(value):
+        return "yes" if value else "-" if reason in RUN_OUTS else "no"
+    if name.startswith("breakthrough") and np.isinf(result.columns[BREAKTHROUGH][row]):
+        return "-"
+    return _bound(name, reason) * (name != BREAKTHROUGH) + units.number(value, result.units[name])
 
 
 def _single_headline(result: Result, summary: Mapping[str, Any], units: Units) -> Iterator[Fact]:
@@ -130,27 +145,7 @@ def _single_tables(result: Result, summary: Mapping[str, Any], units: Units) -> 
             for name, column in result.columns.items()
         )
         yield table("Every step", ["quantity", "symbol", "value", "unit"], rows, "llrl")
-    tables = result.tables()
-    for name in sorted(tables, key=lambda name: name == "cracks"):
-        if name != "history" and not name.endswith("_curve"):
-            yield _listed(result, name, tables[name], units)
-
-
-def _listed(result: Result, name: str, columns: Mapping[str, Any], units: Units) -> Table:
-    note, total, unit_of = "", len(next(iter(columns.values()))), result.units
-    if name == "flaws":
-        columns = {**columns, "governs": np.where(columns["governs"], "yes", "")}
-    if name == "cracks" and total > 1:
-        order = np.argsort(-columns["depth"], kind="stable")
-        columns, note = {key: column[order] for key, column in columns.items()}, "The deepest is first."
-    if name == "coalescences":
-        note = "Each row gives the crack that two became. The case's cracks are numbered from 0."
-    bare = [unit_of.get(f"{name}.{key}", "") for key in columns]
-    names = (key if (key, name) == ("cycles", "coalescences") else name_of(result, key) for key in columns)
-    header = list(map(units.label, names, bare))
-    align = "".join("l" if column.dtype.kind in "UO" else "r" for column in columns.values())
-    rows = (list(map(units.number, row, bare)) for row in zip(*columns.values(), strict=True))
-    return table(_TITLES.get(name, name.replace("_", " ").capitalize()), header, rows, align, note, total)
+    yield from listings(result, units)
 
 
 def _sweep_headline(result: Result, units: Units) -> Iterator[Fact]:
@@ -162,7 +157,9 @@ def _sweep_headline(result: Result, units: Units) -> Iterator[Fact]:
             at = ", ".join(
                 f"{path} = {units.quantity(result.inputs[path][row], unit_of[path])}" for path in result.axes
             )
-            text = _bound(name, result.stop_reason[row]) + units.quantity(values[row], unit_of[name])
+            text = _bound(name, result.stop_reason[row]) * (name != BREAKTHROUGH) + units.quantity(
+                values[row], unit_of[name]
+            )
             yield Fact(f"{label} {noun}", text, f"at {at}")
 
 
@@ -176,11 +173,12 @@ def _sweep_table(result: Result, summary: Mapping[str, Any], units: Units) -> Ta
     growth = summary["analysis"] == "crack-growth"
     wanted = result.columns if growth else (main, *_HEADLINES.get(summary["analysis"], ()))
     names = [name for name in dict.fromkeys(wanted) if name in result.columns]
+    names = [name for name in names if name != "leaks_first" or can_leak(result.case)]
     verdict = ["required life"] * ("verdict" in summary)
     rows = (
         [
             *(units.number(value, unit_of[path]) for path, value in point["at"].items()),
-            *(_bound(n, point["stop_reason"]) + units.number(result.columns[n][row], unit_of[n]) for n in names),
+            *(_cell(result, name, row, units) for name in names),
             *[point["verdict"]["outcome"] for _ in verdict],
             ", ".join([point["stop_reason"], *(f"outside {flag}" for flag in point["flags"])]),
         ]

@@ -13,6 +13,8 @@ from crackgrow.results.json_summary import statistics_of
 from crackgrow.results.probabilities import holders_of, probabilities_of, worst_case_of
 
 _MOMENTS = ("median", "mean", "std", "min", "max")
+# These are counted in tables of their own.
+_NO_QUANTITIES = ("governing_crack", "leaks_first")
 _TITLES = {
     "with inspections": "Failure probability with inspections",
     "updated": "Updated failure probability",
@@ -101,6 +103,20 @@ class Populations(Points):
             "Shares of the variance of the logarithm." * (self._points[0].get("sensitivity", {}).get("scale") == "log"),
         )
 
+    def _gaps(self, names: list[str]) -> Iterator[str]:
+        """Why a result of breakthrough has statistics that are unknown, or are not of all the samples."""
+        point = self._points[0]
+        if "breakthrough" not in point:
+            return
+        if lacking := statistics_of(point, "breakthrough_cycles")["run_outs"]:
+            yield (
+                f"Nothing breaks through in {counted(lacking, 'sample')}, where the life to breakthrough counts as "
+                "infinite, the life after it as 0, and the half length then is left out."
+            )
+        for name in names:
+            if infinite := statistics_of(point, name).get("infinite"):
+                yield f"The {self._name_of(name)} is infinite in {counted(infinite, 'sample')}."
+
     def _statistics(self) -> Iterator[Table]:
         units, unit_of = self._units, self._summary["units"]
         first = statistics_of(self._points[0], self._main)
@@ -130,10 +146,11 @@ class Populations(Points):
             if first.get("mean_lower") is not None:
                 low, high = (units.number(first[f"mean_{end}"], self._unit) for end in ("lower", "upper"))
                 note = f"The {self._band} of the mean {self._noun} is {low} to {high}."
+            names = [name for name in unit_of if name not in _NO_QUANTITIES or name == self._main]
             rows = (
-                [units.label(self._name_of(name), unit), *moments(self._points[0], name)]
-                for name, unit in unit_of.items()
+                [units.label(self._name_of(name), unit_of[name]), *moments(self._points[0], name)] for name in names
             )
+            note = " ".join([note, *self._gaps(names)]).strip()
             yield table("Statistics", ["result", *_MOMENTS], rows, "l", note)
         if header := [f"{100 * each['probability']:g} %" for each in first["quantiles"]]:
             yield self._table(f"Quantiles of {subject}", header, partial(quantiles, "value"))

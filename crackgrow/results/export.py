@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from crackgrow.case.batch import STOP_REASONS
+from crackgrow.display.text import csv_text
 from crackgrow.display.unit_systems import time_name
 from crackgrow.results.files import replacing
-from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record
+from crackgrow.results.flaws import governing_names
+from crackgrow.results.raw_run import CODES, FLAG, GOVERNING, INPUT, Record
 from crackgrow.results.statistics import is_life
 
 _CSV_CELLS = 2**20
+_NAMED = "governing_flaw"
 
 
 def _variables(record: Record) -> dict[str, tuple[str, str]]:
@@ -40,6 +43,8 @@ def frame(record: Record, start: int, stop: int) -> Any:
             columns = {name.replace(".", f".{crack}.", 1): column for crack, column in enumerate(values.T)}
         else:
             columns = {name: values}
+        if key == GOVERNING:
+            columns[_NAMED] = pd.Categorical(governing_names(record, slice(start, stop)))
         table |= columns
         units |= dict.fromkeys(columns, unit)
         for word, rate in list(record.description.cycles_per.items())[:1] if is_life(key) else ():
@@ -59,6 +64,9 @@ def dataset(record: Record) -> Any:
         values = np.array(STOP_REASONS)[values] if key == CODES else values
         shaped = values.reshape(record.shape + values.shape[1:])
         variables[name] = ([*dimensions, "crack"][: shaped.ndim], shaped, {"units": unit or "1"})
+        if key == GOVERNING:
+            named = governing_names(record, slice(0, record.rows)).reshape(record.shape)
+            variables[_NAMED] = (dimensions, named, {"units": "1"})
     axes = zip(dimensions, record.axes.values(), strict=False)
     about = record.description
     return xr.Dataset(
@@ -75,5 +83,7 @@ def write_csv(record: Record, path: Path, force: bool) -> None:
         for start in range(0, record.rows, step):
             table = frame(record, start, min(start + step, record.rows))
             units = table.attrs["units"]
+            if _NAMED in table:
+                table[_NAMED] = table[_NAMED].map(csv_text)
             header = [f"{name} [{units[name]}]" if units.get(name) and not is_life(name) else name for name in table]
             table.to_csv(file, header=header if start == 0 else False, index=False, lineterminator="\n")

@@ -6,7 +6,7 @@ from operator import getitem
 from typing import Any
 
 from crackgrow.case.batch import STOP_REASONS
-from crackgrow.results import verdicts
+from crackgrow.results import flaws, verdicts
 from crackgrow.results.raw_run import CODES, FLAG, Record
 from crackgrow.results.tallies import strict
 from crackgrow.results.times import with_times
@@ -35,12 +35,15 @@ def _samples(record: Record, rows: slice) -> Iterator[dict[str, Any]]:
     flags = {name: record.arrays[FLAG + name][rows].tolist() for name in meanings}
     required = record.description.required
     outcomes = verdicts.of_lives(record, rows).tolist() if required else []
+    governing = flaws.governing_names(record, rows).tolist() if record.description.flaw_names else []
     for row, code in enumerate(record.arrays[CODES][rows].tolist()):
         raised = {name: flag[row] for name, flag in flags.items() if flag[row] == flag[row]}
         found: dict[str, Any] = _nested({name: column[row] for name, column in columns.items()}) | {
             "stop_reason": STOP_REASONS[code],
             "flags": {name: {"cycles": cycles, "meaning": meanings[name]} for name, cycles in raised.items()},
         }
+        if governing:
+            found["governing_flaw"] = governing[row] or None
         if required:
             left = verdicts.ranges_left(required, found["flags"])
             found["verdict"] = {

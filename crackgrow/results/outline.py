@@ -8,7 +8,7 @@ from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.results.json_summary import statistics_of, summarise
 from crackgrow.results.probabilities import probabilities_of, worst_case_of
-from crackgrow.results.raw_run import Record
+from crackgrow.results.raw_run import GOVERNING, Record
 from crackgrow.results.statistics import is_life
 
 Line = tuple[str, str]
@@ -57,6 +57,9 @@ def outline(record: Record, facts: Mapping[str, Any]) -> list[Line]:
     if record.rows == 1 and not record.axes:
         for name, unit in about.units.items():
             value = record.arrays[name][:][0]
+            if name == GOVERNING:
+                lines.append(("governing_flaw", summary["governing_flaw"] or "none"))
+                continue
             time = f"({units.when(value)})" * units.is_timed
             lines.append((name, f"{figure(value)} {time if is_life(name) else unit}".strip()))
         reason = summary["stop_reason"]

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from crackgrow.case.batch import Batch, Rows
 from crackgrow.errors import InputError, nearest
+from crackgrow.growth.findings.names import listed_names
 from crackgrow.results.statistics import is_life
 from crackgrow.studies.sampling.plan import Axis, Plan
 from crackgrow.version import __version__
 
 CODES, FLAG, INPUT = "stop_reason", "flags/", "inputs/"
+GOVERNING, BREAKTHROUGH = "governing_crack", "breakthrough_cycles"
 
 
 @dataclass
@@ -39,10 +41,13 @@ class Description:
     cycles_per: dict[str, float] = field(default_factory=dict)
     # The case's `[required]`, and the relative error of a life as "tolerance".
     required: dict[str, float] = field(default_factory=dict)
+    # Of a list, by the numbers that the column "governing_crack" holds.
+    flaw_names: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
         """For JSON. A run that uses nothing new stays readable by release 0.1.0."""
-        return {key: value for key, value in asdict(self).items() if value or key not in ("cycles_per", "required")}
+        newer = ("cycles_per", "required", "flaw_names")
+        return {key: value for key, value in asdict(self).items() if value or key not in newer}
 
 
 def _required(plan: Plan) -> dict[str, float]:
@@ -63,6 +68,8 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
         if study.result:
             raise InputError(f"study.result: unknown result '{result}'; {nearest(result, batch.columns)}")
         result = next(iter(batch.columns))
+    if result == GOVERNING:
+        raise InputError(f"study.result: '{result}' is no quantity; how often each flaw governs is always given")
     for path, asked in (
         ("required", case.required),
         ("solve", case.solve),
@@ -70,6 +77,11 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
     ):
         if asked and not is_life(result):
             raise InputError(f"{path}: the result '{result}' is not a life in cycles")
+        if asked and result == BREAKTHROUGH:
+            raise InputError(
+                f"{path}: the result '{result}' overlooks a failure before breakthrough; "
+                "leave out model.breakthrough and study.result, and the life ends at whichever comes first"
+            )
     return Description(
         analysis=case.analysis,
         title=case.title,
@@ -86,6 +98,7 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
         given={path: list(shape) for path, shape in plan.given.items()},
         cycles_per=case.cycles_per,
         required=_required(plan),
+        flaw_names=listed_names(case) if GOVERNING in batch.columns else [],
     )
 
 

@@ -19,7 +19,8 @@ from crackgrow.case.time_units import singular
 from crackgrow.display.text import printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
-from crackgrow.results import export, json_summary, table_export, tallies, verdicts
+from crackgrow.growth.pictures.flaws import crack_names
+from crackgrow.results import export, flaws, json_summary, table_export, tallies, verdicts
 from crackgrow.results.outline import outline
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, describe, remarks_of
 from crackgrow.results.statistics import is_life
@@ -208,6 +209,15 @@ class Result:
         codes = self._record.arrays[CODES][:]
         return np.array(STOP_REASONS[: int(codes.max()) + 1])[codes]
 
+    @cached_property
+    def governing_flaw(self) -> NDArray[np.str_]:
+        """Of a list of flaws, the name of the one that ended each sample's life; "" where none failed."""
+        if not self._record.description.flaw_names:
+            raise AttributeError(
+                "this result has no governing_flaw, as its cracks have no names and are not from a file"
+            )
+        return flaws.governing_names(self._record, slice(0, len(self)))
+
     @property
     def warnings(self) -> list[str]:
         """Implausible inputs, invalid samples, ranges of validity that were left, and answers that cannot be given."""
@@ -361,7 +371,8 @@ class Result:
                 raise InputError(f"sample: this result has {len(self):,} samples; say which, from 0")
             row = self._row(sample or 0)
             one, row = (self, row) if row in self.kept_samples else (self.replay(row), 0)
-            columns = table_export.of_sample(name, one.table(name, row), one.units)
+            names = crack_names(self.case, one.tables(row)) if "flaws" in one.tables(row) else {}
+            columns = table_export.of_sample(name, one.table(name, row), one.units, names)
         table_export.write(columns, Path(path), shown, force)
 
     def report(self, path: str | os.PathLike[str], *, units: str = "mm", force: bool = False, **sign_off: Any) -> None:

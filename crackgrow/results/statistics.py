@@ -157,6 +157,11 @@ class Population:
                 quantile["worst_case"] = value
         return described
 
+    @property
+    def infinite(self) -> int:
+        """How many values are."""
+        return self._survey[0].answered - self._survey[0].finite
+
     def _levels(self) -> NDArray[np.float64]:
         moments = self._survey[0]
         if self._lives and moments.least_positive < math.inf:

@@ -17,11 +17,13 @@ Columns = dict[str, tuple[Any, str]]
 CURVES = ("sizes", "residual_strength")
 
 
-def of_sample(name: str, table: Mapping[str, Any], units: Mapping[str, str]) -> Columns:
-    """A history also gets each crack's half length, beside its depth."""
+def of_sample(name: str, table: Mapping[str, Any], units: Mapping[str, str], names: Mapping[int, str]) -> Columns:
+    """A history also gets each crack's half length, beside its depth. `names` are those of a list's cracks."""
     columns: Columns = {}
     for key, column in table.items():
         columns[key] = column, units.get(f"{name}.{key}", "")
+        if names and key in ("id", "crack"):
+            columns["name"] = [names.get(number, "") for number in column.tolist()], ""
         if key == "depth" and "left_tip" in table:
             columns["half_length"] = (table["right_tip"] - table["left_tip"]) / 2, units[f"{name}.left_tip"]
     return columns

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
-from crackgrow.results import verdicts
+from crackgrow.results import flaws, verdicts
 from crackgrow.results.probabilities import DIGITS, probabilities_of, worst_case_of
-from crackgrow.results.raw_run import CODES, FLAG, Record
+from crackgrow.results.raw_run import CODES, FLAG, GOVERNING, Record
 from crackgrow.results.statistics import BLOCK, Population, is_life
 from crackgrow.studies.sampling.plan import Plan
 
@@ -102,17 +102,19 @@ def _point(record: Record, plan: Plan, point: int) -> tuple[dict[str, Any], dict
     study, first = plan.study, point * plan.samples
     statistics, facts, replicate = {}, {}, plan.locate(first)[0].replicate
     curves: dict[str, Any] = {}
-    for name in record.description.units:
+    for name in (name for name in record.description.units if name != GOVERNING):
         lives = is_life(name) or name == "passes"
-        population = Population(record.arrays[name], record.arrays[CODES], first, plan.samples, lives, replicate)
+        population = Population(*flaws.with_stops(record, name), first, plan.samples, lives, replicate)
         statistics[name] = population.describe(study.quantiles)
+        if not lives and population.infinite:
+            statistics[name]["infinite"] = population.infinite
         if name == record.description.result:
             found, curves = population.distribution(study.service_cycles, study.confidence)
             probabilities = found.pop("probabilities")
             statistics[name] |= found
             facts = {"life": statistics[name], "failure_probability": probabilities} if is_life(name) else {}
     counts = _counts(record, first, first + plan.samples) if plan.axes else {}
-    return counts | facts | {"statistics": statistics}, curves
+    return counts | facts | flaws.counts(record, first, first + plan.samples) | {"statistics": statistics}, curves
 
 
 def _censoring_warnings(record: Record, points: list[dict[str, Any]]) -> list[str]:

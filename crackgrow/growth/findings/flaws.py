@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import STOP_REASONS, Batch, Rows
+from crackgrow.growth.findings.chains import envelopes
 from crackgrow.growth.findings.histories import numbered, rows_of
+from crackgrow.growth.findings.names import listed_names
 from crackgrow.growth.legs.grown import Grown
 from crackgrow.growth.loads.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
@@ -26,25 +28,31 @@ def is_list(case: GrowthCase, packed: Packed) -> bool:
 
 
 def _last_cracks(packed: Packed, grown: Grown, functions: Functions) -> Any:
-    """Each sample's final crack that is nearest to the stop at which it ended, as CRACK_COLUMNS."""
-    cracks, stops = grown.out.cracks, grown.out.stops
+    """Each sample's final crack, or envelope of close ones, that is nearest to its stop, as CRACK_COLUMNS."""
+    cracks, stops, model = grown.out.cracks.copy(), grown.out.stops, packed.model
     owners, places = np.nonzero(cracks[..., 0] >= 0)
-    own, physics = cracks[owners, places].T, physics_of(packed, owners, functions, peaks_only=True)
-    crack, marks = Crack(*own[1:4]), Marks(*own[4:])
-    setting = Setting(marks, crack.centre, np.bincount(owners)[owners] == 1)
-    if packed.model.feels_edges:
-        filled = physics.shares(crack.depth, crack.half_length, marks.through)[0]
+    own, physics = cracks[owners, places].T[1:], physics_of(packed, owners, functions, peaks_only=True)
+    setting = Setting(alone=np.bincount(owners)[owners] == 1)
+    if model.feels_edges:
+        filled = physics.shares(own[0], Crack(*own[:3]).half_length, Marks(*own[3:]).through)[0]
         setting = setting._replace(filled=np.bincount(owners, filled)[owners])
+    judged = [(own, model.stops)]
+    if model.combines and len(owners):
+        judged.append((envelopes(packed, owners, own), model.toughness_stops))
     nearness = np.full(cracks.shape[:2], -np.inf)
-    for name, margin in margins(physics, crack, setting, 0.0).items():
-        if name in packed.model.stops:
-            ended = stops[owners] == job.STOPS.index(name)
-            nearness[owners[ended], places[ended]] = np.broadcast_to(margin, ended.shape)[ended]
+    for state, names in judged:
+        crack = Crack(*state[:3])
+        found = margins(physics, crack, setting._replace(marks=Marks(*state[3:]), centre=crack.centre), 0.0)
+        for name in names:
+            margin = np.broadcast_to(found[name], owners.shape)
+            nearer = (stops[owners] == job.STOPS.index(name)) & (margin > nearness[owners, places])
+            nearness[owners[nearer], places[nearer]] = margin[nearer]
+            cracks[owners[nearer], places[nearer], 1:] = state.T[nearer]
     return cracks[np.arange(len(cracks)), nearness.argmax(axis=1)]
 
 
 def governing(packed: Packed, grown: Grown, functions: Functions) -> NDArray[np.bool_]:
-    """(samples, cracks), in the packed order: the flaws that went into the crack that failed."""
+    """(samples, cracks), in the packed order: the flaws that went into the crack, or the chain, that failed."""
     cracks, out = packed.cracks, grown.out
     identity, _, left, right, _, _, below, above = _last_cracks(packed, grown, functions).T[..., None]
     inside = (cracks[1] + cracks[2]) / 2 - left
@@ -64,8 +72,9 @@ def governing(packed: Packed, grown: Grown, functions: Functions) -> NDArray[np.
 
 
 def first_of(packed: Packed, governs: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """The number of the deepest of them at the start, or NaN."""
-    places = np.where(governs, packed.cracks[0], 0.0).argmax(axis=1)
+    """The number of the one that reached deepest at the start, or NaN."""
+    reach = packed.cracks[0] + (0.0 if packed.centre_depths is None else packed.centre_depths)
+    places = np.where(governs, reach, 0.0).argmax(axis=1)
     return np.where(governs.any(axis=1), numbered(packed, np.arange(len(places)), places), np.nan)
 
 
@@ -79,7 +88,7 @@ def own_lives(case: GrowthCase, packed: Packed, governs: NDArray[np.bool_], run:
     batch, numbers = run(replace(apart, starts=starts, centre_depths=centres)), numbered(packed, owners, places)
     columns = {
         "crack": numbers,
-        "name": np.array([crack.name or f"crack {i}" for i, crack in enumerate(case.cracks)])[numbers],
+        "name": np.array(listed_names(case))[numbers],
         "cycles": batch.columns["cycles"],
         "stop_reason": np.array(STOP_REASONS)[batch.stop_codes],
         "governs": governs[owners, places].astype(np.int64),

@@ -12,7 +12,7 @@ from crackgrow.growth.loads.level_table import Floats, of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions
 from crackgrow.growth.schema.laws import K_UNIT
-from crackgrow_kernels.stepping.job import CRACK_COLUMNS
+from crackgrow_kernels.stepping.job import CRACK_COLUMNS, CRACK_ROWS
 
 _LENGTHS = ("depth", "half_length", "position", "left_tip", "right_tip", "centre_depth", "offset")
 _UNITS = {"cycles": "cycle"} | dict.fromkeys(_LENGTHS, "mm") | dict.fromkeys(DELTA_K, K_UNIT)
@@ -92,6 +92,21 @@ def changes(packed: Packed, grown: Grown) -> Rows:
     )
 
 
+def _marks(packed: Packed, grown: Grown, owners: NDArray[Any], identities: Any) -> Columns:
+    """The stress factor and the offset of these cracks, where the model has them."""
+    if not {"stress", "offset"} & set(packed.model.marks):
+        return {}
+    out, size = grown.out, packed.cracks.shape[2]
+    marks = np.tile(packed.cracks[[CRACK_ROWS.index(name) for name in ("stress", "below", "above")]], 2)
+    for merge in range(int(out.summary[3].max(initial=0, where=out.summary[3] > 0))):
+        rows = np.flatnonzero(out.summary[3] > merge)
+        first, second = out.merges[rows, merge, 1:3].T.astype(np.intp)
+        marks[:, rows, size + merge] = np.maximum(marks[:, rows, first], marks[:, rows, second])
+    stress, below, above = marks[:, owners, identities.astype(np.intp)]
+    found = {"stress": ("stress_factor", stress), "offset": ("offset", (above - below) / 2)}
+    return dict(found[name] for name in packed.model.marks if name in found)
+
+
 def history(packed: Packed, grown: Grown, functions: Functions) -> Rows:
     """Sorted by crack, then by cycles."""
     columns = described(packed, grown.out.history, functions)
@@ -107,10 +122,12 @@ def history(packed: Packed, grown: Grown, functions: Functions) -> Rows:
         buried["cycles"] = buried["cycles"] + flaws.starts[own]
         columns = {name: np.r_[buried.get(name, np.zeros_like(own)), column] for name, column in columns.items()}
     owners = columns.pop("sample")
+    columns |= _marks(packed, grown, owners, columns["crack"])
     columns["crack"], turns = (
         numbered(packed, owners, columns["crack"]),
         _turns(packed, owners, columns["left_tip"], columns["right_tip"]),
     )
     columns |= {tip: columns[tip] + turns for tip in ("left_tip", "right_tip")}
-    order = np.lexsort((columns["cycles"], columns["crack"], owners))
+    has_surfaced = columns.get("centre_depth", owners * 0) == 0
+    order = np.lexsort((columns["cycles"], has_surfaced, columns["crack"], owners))
     return rows_of(len(packed.counts), owners[order], {name: column[order] for name, column in columns.items()})

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.growth.findings.names import listed_names
+
 Tables = Mapping[str, Mapping[str, Any]]
 _MOST_NAMED = 3
 
 
 def crack_names(case: Any, tables: Tables) -> dict[int, str]:
     """By number. A crack that merges made is named for the listed ones in it."""
-    given = {number: getattr(crack, "name", None) for number, crack in enumerate(case.cracks)}
+    given = dict(enumerate(listed_names(case)))
     merges = [tables["coalescences"][key].tolist() for key in ("left", "right", "merged")]
     numbers = {*given, *np.unique(tables["history"]["crack"]).tolist()} - set(merges[2])
     # The first few names in each crack, and how many it holds.
@@ -25,13 +27,17 @@ def crack_names(case: Any, tables: Tables) -> dict[int, str]:
     }
 
 
-def last_point(tables: Tables) -> int | None:
-    """The row of the history, of those at the end of the life, that is nearest to leaving the diagram, if any."""
+def last_points(tables: Tables) -> list[int]:
+    """Of the history's rows that end a final crack, that nearest to leaving the diagram. Close cracks share a point."""
     history, curve = tables["history"], tables.get("assessment_curve")
-    if curve is None or "kr" not in history or not np.isfinite(history["kr"]).any():
-        return None
-    cycles = np.where(np.isfinite(history["cycles"] + history["kr"]), history["cycles"], -1)
-    rows = np.flatnonzero(cycles == cycles.max())
+    if curve is None or "kr" not in history:
+        return []
+    rows = np.flatnonzero(np.isfinite(history["cycles"] + history["kr"]))
+    cracks = history["crack"][rows]
+    rows = rows[(np.diff(cracks, append=-1) != 0) & np.isin(cracks, tables["cracks"]["id"])]
+    if not len(rows):
+        return []
     kr, lr = history["kr"][rows], history["lr"][rows]
     margins = np.maximum(kr - np.interp(lr, curve["lr"], curve["kr"]), lr / curve["lr"].max() - 1)
-    return int(rows[np.argmax(margins)])
+    worst = np.argmax(margins)
+    return rows[np.isclose(kr, kr[worst], rtol=1e-6) & np.isclose(lr, lr[worst], rtol=1e-6)].tolist()

@@ -25,7 +25,7 @@ from crackgrow.display.style import (
 from crackgrow.display.text import figure, printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.growth.pictures.flaws import crack_names, last_point
+from crackgrow.growth.pictures.flaws import crack_names, last_points
 from crackgrow_kernels.model import ELLIPTICAL
 
 if TYPE_CHECKING:
@@ -161,7 +161,7 @@ def delta_k(result: Result, ax: Axes | None = None, *, sample: int | None = None
 def assessment_diagram(result: Result, ax: Axes | None = None, *, sample: int | None = None) -> Axes:
     """Each crack's path on the failure assessment diagram, Kr against Lr."""
     found = one_sample(result, sample, "history")
-    if (row := last_point(found.tables)) is None:
+    if not (rows := last_points(found.tables)):
         raise InputError("this picture needs Kr and Lr, which a run with stop.fad gives")
     curve, history, (cracks, _, choice) = found.tables["assessment_curve"], found.tables["history"], _chosen(found)
     ax = start(ax, "load ratio Lr", "fracture ratio Kr")
@@ -178,6 +178,7 @@ def assessment_diagram(result: Result, ax: Axes | None = None, *, sample: int | 
             [np.interp(required.cycles, crack["cycles"], crack[key]) for key in ("lr", "kr")] for crack in alive
         ]:
             ax.plot(*np.transpose(then), "s", color=COLOURS[2], markersize=5, label="at the required life")
+    row = rows[0]
     label = f"end: Kr = {figure(history['kr'][row], 3)}, Lr = {figure(history['lr'][row], 3)}"
     ax.plot(history["lr"][row], history["kr"][row], "D", color=COLOURS[1], label=label)
     ax.set(xlim=(0, ax.get_xlim()[1]), ylim=(0, 1.05 * ax.get_ylim()[1]))

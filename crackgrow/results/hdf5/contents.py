@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError
@@ -84,7 +85,7 @@ def _attributes(about: Description, name: str) -> dict[str, Any]:
 
 
 def _storable(array: NDArray[Any]) -> NDArray[Any]:
-    return array.astype("O") if array.dtype.kind == "U" else array
+    return array.astype(h5py.string_dtype()) if array.dtype.kind == "U" else array
 
 
 def _restored(dataset: Any) -> NDArray[Any]:
@@ -120,6 +121,8 @@ def complete(record: Record, found: Findings, packed: tuple[str, list[NDArray[An
     file.attrs.update(case=packed[0], crackgrow_version=about.version, seed=about.seed, analysis=about.analysis)
     for index, array in enumerate(packed[1]):
         add_dataset(file.require_group("case_data"), str(index), array, [f"row_{index}"])
+    if about.flaw_names:
+        add_dataset(file, "flaw_names", _storable(np.array(about.flaw_names)), ["flaw"])
     for name, rows in record.tables.items():
         group = file.require_group("tables").create_group(name)
         add_dataset(group, "samples", record.kept, ["kept"])
