@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from crackgrow.growth.loads.channels import solution_of
+from crackgrow.growth.schema.defaults import is_retarded
 from crackgrow.growth.schema.laws import law_presets
-from crackgrow_kernels.model import ELLIPTICAL
+from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS, PIPES
 
 _LAWS = {
     "paris": "the Paris law",
@@ -15,34 +17,146 @@ _LAWS = {
     "hartman-schijve": "the Hartman-Schijve law",
     "table": "a table of rates",
     "custom": "a Python function",
+    "asme-ferritic": "the law for ferritic steel in air that follows ASME XI",
+    "hydrogen": "the law for ferritic steel in hydrogen that follows Code Cases 2938 and 220, in HELPR's form",
 }
 _WELDS = {"dijkstra": "Dijkstra's fit", "bs7910-2d": "the 2-D fit in BS 7910", "bowness-lee": "Bowness and Lee's fit"}
+_PIPE_TABLES = {
+    "pipe-axial": "the table for axial cracks that HELPR takes from API 579-1",
+    "pipe-circumferential": "the table for circumferential cracks in ffseval",
+}
+_THROUGH = {
+    "corner": "that of an edge crack",
+    "corner-hole": "that of a through crack at the hole",
+    "double-corner-hole": "that of two through cracks at the hole",
+    "pipe-axial": "by the fit for bulging that follows Code Case N-513",
+    "pipe-circumferential": "by Zahoor's formulas, or from a table in a thin pipe",
+}
+_PLATE_FIT = "crackgrow's own fit to published tables for a plate"
 
 
-def describe(case: Any, backend: str) -> Iterator[str]:
-    """What was done for this case."""
-    kind = case.geometry.kind
-    if kind in ELLIPTICAL:
-        yield f"K of the {kind} crack is by Newman and Raju; the crack stays elliptical as it grows."
-    else:
+def given_paths(case: Any) -> set[str]:
+    """Of the numbers that the case has, fixed or not."""
+    return {path for path, field in case.numbers().items() if field.value is not None}
+
+
+def has_key(given: set[str], key: str) -> bool:
+    """Whether any table has it."""
+    return any(path.endswith(f".{key}") for path in given)
+
+
+def is_row(case: Any) -> bool:
+    """Whether there may be several cracks."""
+    return case.geometry.kind in IN_ROWS and (len(case.cracks) > 1 or case.crack_field is not None)
+
+
+def _is_buried(case: Any) -> bool:
+    return case.geometry.kind == "embedded" or any(crack.kind == "embedded" for crack in case.cracks)
+
+
+def _of_k(case: Any, given: set[str]) -> Iterator[str]:
+    kind, side = case.geometry.kind, case.geometry.side
+    # An embedded crack that may break through is a surface crack on the way.
+    kind = "surface" if kind == "embedded" and case.model.breakthrough else kind
+    if _is_buried(case):
+        yield "K of an embedded flaw is by Newman and Raju, as in a flat plate."
+    if kind in PIPES:
+        yield f"K of a crack in the pipe's {side} surface is by weight functions, fixed by {_PIPE_TABLES[kind]}."
+        if side == "inner" and (has_key(given, "pressure_range") or has_key(given, "pressure_scale")):
+            yield "The pressure acts on the crack's faces too."
+    elif solution_of(case) == "weights" and kind != "embedded":
+        yield f"K of the {kind} crack is by weight functions, fixed by {_PLATE_FIT}."
+    elif kind in AT_HOLES:
+        cracks = "two equal corner cracks" if kind.startswith("double") else "the corner crack"
+        yield f"K of {cracks} at the hole follows Newman and Raju, at the bore and at the face."
+    elif kind in ("surface", "corner"):
+        yield f"K of the {kind} crack is by Newman and Raju."
+    elif kind != "embedded":
         yield "K is from the case's table of factors." if kind == "table" else f"K is that of the {kind} through crack."
+        if "hole" in kind and (has_key(given, "force_range") or has_key(given, "force_scale")):
+            yield "The force is that of a pin in the hole, and the membrane stress is what passes it by."
+    if kind in ELLIPTICAL:
+        yield "A part-through crack stays elliptical as it grows."
     if case.weld:
         yield f"The weld toe raises K by Mk, from {_WELDS.get(case.weld.model, case.weld.model)}."
-    if kind == "surface" and (len(case.cracks) > 1 or case.crack_field):
-        felt = "raise K at each other's nearer tips" if case.model.interaction else "do not interact"
-        yield f"Neighbours {felt}, and merge by the {case.model.coalescence} rule, after Kim, Lee and Hong (1996)."
+    if case.model.surface_closure:
+        yield "Closure slows the growth where the front meets a free surface."
+    if case.model.breakthrough:
+        after = _THROUGH.get(kind, "that of a through crack in a plate")
+        yield f"At the stop in depth a crack breaks through, and its K is then {after}."
+
+
+def _of_stress(case: Any, given: set[str]) -> Iterator[str]:
+    load, residual = case.load, case.load.residual_profile
+    if load.profile:
+        role = "a load of its own" if load.profile.kind == "profile" else f"scaled by the {load.profile.kind} load"
+        yield f"The stress through the uncracked wall is the case's profile, which is {role}."
+    if load.along:
+        yield "Each crack takes the highest factor of load.along over its length."
+    if has_key(given, "stress_factor"):
+        yield "A crack's stress factor multiplies its applied stress, and a merged crack takes the larger."
+    if residual and residual.weld:
+        yield f"The residual stress is HELPR's as-welded profile for a {residual.weld} weld, after API 579-1."
+    if residual and solution_of(case) == "closed" and case.geometry.kind != "embedded":
+        yield f"K of the residual stress is by weight functions, fixed by {_PLATE_FIT}."
+    if residual or "load.residual" in given:
+        yield "The residual K does not cycle: it shifts R at each point, and adds to the peak K in any check of fracture."
+
+
+def _of_row(case: Any, given: set[str]) -> Iterator[str]:
+    model, is_complete = case.model, case.model.row == "complete"
+    if is_row(case):
+        felt = "raise K at each other's nearer tips, by the factor for through cracks" if model.interaction else None
+        if model.interaction == "3d":
+            felt = "raise K at each other's tips and deepest points, by a fit to three-dimensional elastic solutions"
+        yield f"Neighbours {felt or 'do not interact'}."
+        yield f"They merge by the {model.coalescence} rule, after Kim, Lee and Hong (1996)."
+        if model.interaction:
+            yield f"A crack feels the {'strongest of all the cracks' if is_complete else 'nearest crack'} on each side."
+        if is_complete and given & {"stop.toughness", "law.toughness"} and model.combination != "touch":
+            yield f"Cracks that are close by the {model.combination} rule are also judged for failure as one flaw."
+        if case.geometry.kind == "pipe-circumferential":
+            yield "The row is a ring, in which the last crack faces the first."
+        if "model.largest_offset" in given and has_key(given, "offset"):
+            yield "Cracks whose planes are farther apart than model.largest_offset neither interact nor merge."
+    if case.geometry.kind == "surface" and "geometry.width" in given:
+        if is_complete:
+            yield (
+                "Each crack has a width factor for its place in the plate"
+                + ", and the row another" * is_row(case)
+                + "."
+            )
+        elif is_row(case):
+            yield "The plate's width raises K only while there is one crack, which is taken as centred."
+    if has_key(given, "initiation_cycles"):
+        yield "A crack appears at its initiation_cycles, unless another has grown over its middle."
+
+
+def _of_growth(case: Any) -> Iterator[str]:
     yield f"The growth rate is by {_LAWS.get(case.law.kind, case.law.kind)}."
     if case.law.preset:
         yield f"The preset {case.law.preset} follows: {law_presets()[case.law.preset]['origin']}."
     if case.load.history:
         yield "The load history repeats, and its cycles are counted by rainflow."
-    if case.retardation:
+    if retarded := is_retarded(case, case.law.kind == "custom"):
         yield f"Cycles are applied in order, with {case.retardation.model.capitalize()} retardation where it acts."
     elif case.load.has_passes or case.load.weibull:
         yield "The spectrum's mean rate is integrated, so the order of its cycles plays no part."
     if case.solver.method == "fixed-ratio":
         yield "Growth is integrated by the published fixed-ratio scheme."
-    elif not case.retardation:
+    elif not retarded:
         yield "Growth is integrated with error control; solver.rtol is the relative error in life that is accepted."
+
+
+def describe(case: Any, backend: str) -> Iterator[str]:
+    """What was done for this case."""
+    given = given_paths(case)
+    for part in (_of_k, _of_stress, _of_row):
+        yield from part(case, given)
+    yield from _of_growth(case)
+    if case.stop.fad:
+        yield "Fracture and collapse are judged on the Option 1 failure assessment diagram, following BS 7910."
+        if is_row(case) and ("geometry.width" in given or case.geometry.kind == "pipe-circumferential"):
+            yield "Lr is at least that of the net section that the whole row leaves."
     if backend == "reference":
         yield "The run used the reference backend. Any Python law or geometry given to it replaces the one named here."

@@ -5,6 +5,9 @@ from typing import Any
 
 from crackgrow.case.base import Case
 from crackgrow.case.choices import attributed
+from crackgrow.growth.method import given_paths, has_key, is_row
+from crackgrow.growth.schema.defaults import is_retarded
+from crackgrow_kernels.model import AT_HOLES, PIPES
 
 NO_COMPLIANCE = (
     "No compliance with any standard or code is claimed. The formulas follow published papers and public "
@@ -12,10 +15,56 @@ NO_COMPLIANCE = (
 )
 
 
+def _of_structure(case: Any, given: set[str]) -> Iterator[str]:
+    kind = case.geometry.kind
+    if kind in PIPES:
+        yield "The pipe is long and straight, and the table for its K comes from one public transcription."
+    if has_key(given, "moment_range") or has_key(given, "moment_scale"):
+        yield "Every crack is taken to lie where the moment's stress is highest."
+    if "hole" in kind:
+        yield "The hole is central and round, with no cold working, interference fit or countersink."
+    if "hole" in kind and "geometry.width" in given:
+        yield "The width factor of a crack at a hole was not checked against an independent solution."
+    if case.model.breakthrough and kind in ("corner", *AT_HOLES):
+        yield "No source was found for going on as a through crack of the same length: it is crackgrow's assumption."
+    if case.load.profile or case.load.residual_profile:
+        yield "Where a stress falls steeply from the surface, the small K that it gives at the deepest point may be low."
+    if case.load.residual_profile or "load.residual" in given:
+        yield "The residual stress neither relaxes nor redistributes as a crack grows, and takes no part in Lr."
+    elif case.weld and case.weld.stress_relieved:
+        yield "The weld is taken to be free of residual stress."
+    elif case.weld:
+        yield "Residual stress from welding acts on growth only through the stress ratio and the law that were chosen."
+    if case.load.residual_profile and case.load.residual_profile.weld:
+        yield "The weld's profile of residual stress is an envelope from one source, and is not a measurement."
+    if case.law.kind == "hydrogen":
+        yield "The hydrogen law is a design curve. The toughness, if any, must be that in the gas."
+
+
+def _of_row(case: Any, given: set[str]) -> Iterator[str]:
+    model = case.model
+    if model.row == "complete" and case.geometry.kind == "surface" and "geometry.width" in given:
+        yield "The width factors for a crack off centre and for a row are crackgrow's own, and checked in tension only."
+    if not is_row(case):
+        return
+    if model.row == "published":
+        yield "The published model of a row judges each crack for failure by itself, however close its neighbours are."
+    if model.interaction == "3d":
+        yield "The three-dimensional interaction is that of a half-space in tension, with no back face."
+    elif model.interaction:
+        yield "The factor for through cracks overstates the interaction of surface cracks."
+    if model.interaction and case.geometry.kind in PIPES:
+        yield "Cracks in the pipe interact as they would in a flat plate."
+    if "model.largest_offset" in given and has_key(given, "offset"):
+        yield "The largest offset is the user's own and follows no code. Cracks within it are taken to lie in one plane."
+
+
 def _of_growth(case: Any) -> Iterator[str]:
-    given = {path for path, field in case.numbers().items() if field.value is not None}
+    given = given_paths(case)
     yield "Growth is by linear-elastic fracture mechanics, in the plane of each crack, under opening loads alone."
-    if not any(path.endswith(".initiation_cycles") for path in given):
+    if has_key(given, "initiation_cycles"):
+        yield "Every crack is sharp. The times at which they start are inputs, and are not predicted."
+    else:
         yield "Every crack is sharp and is there from the first cycle. No other crack starts."
     if not case.stop.fad:
         has_toughness = given & {"stop.toughness", "law.toughness"}
@@ -26,11 +75,12 @@ def _of_growth(case: Any) -> Iterator[str]:
         yield "The plate is infinitely wide."
     if "load.secondary_stress" in given:
         yield "The secondary stress acts on the assessment diagram, and not on the rate of growth."
-    if case.weld and not getattr(case.load, "residual", None):
-        yield "Residual stress from welding acts on growth only through the stress ratio and the law that were chosen."
-    if (case.load.has_passes or case.load.weibull) and not case.retardation:
+    yield from _of_structure(case, given)
+    yield from _of_row(case, given)
+    retarded = is_retarded(case, case.law.kind == "custom")
+    if (case.load.has_passes or case.load.weibull) and not retarded:
         yield "Large cycles neither slow nor hasten the growth under those that follow."
-    if case.retardation:
+    if retarded:
         yield "Retardation lengthens the life, and holds only for the order of cycles that was given."
     if any(path in given for path in ("law.threshold", "law.delta_k0", "law.delta_k1")):
         yield "Cycles under the threshold grow nothing, though short cracks can grow under a long crack's threshold."

@@ -17,6 +17,7 @@ from crackgrow.display.samples import first_point
 from crackgrow.display.style import LITERAL, SIZE, SQUARE, WIDE
 from crackgrow.display.text import printable
 from crackgrow.errors import InputError, nearest
+from crackgrow.growth.pictures.wall import has_wall_picture
 from crackgrow.report import plots
 from crackgrow.report.plots._questions import has_solution_picture
 from crackgrow.report.writing import write_whole
@@ -41,6 +42,11 @@ def _is_assessed(result: Result) -> bool:
     return "history.kr" in result.units and "assessment_curve.kr" in result.units
 
 
+def _is_ring(result: Result) -> bool:
+    case: Any = result.case
+    return case.analysis == "crack-growth" and case.geometry.kind == "pipe-circumferential"
+
+
 _STUDY_PICTURES = [
     Picture(plots.solution, "The input that just meets the target", has_solution_picture),
     Picture(plots.sweep, "The result along the sweep", lambda r: r.axes),
@@ -58,11 +64,15 @@ _STUDY_PICTURES = [
     Picture(plots.strength_by_time, "Residual strength over the life", _has("residual_strength")),
     Picture(plots.assessment_diagram, "The path on the failure assessment diagram", _is_assessed),
 ]
+_STRUCTURE_PICTURES = [
+    Picture(plots.ring, "Crack fronts round the pipe, true to scale", _is_ring),
+    Picture(plots.wall_stress, "The stress through the uncracked wall", lambda r: has_wall_picture(r.case)),
+]
 
 
 def available(result: Result) -> dict[str, Picture]:
     """By name, the most telling first."""
-    pictures = [*_STUDY_PICTURES, *registry.named(result.case.analysis).pictures()]
+    pictures = [*_STUDY_PICTURES, *registry.named(result.case.analysis).pictures(), *_STRUCTURE_PICTURES]
     return {each.draw.__name__.replace("_", "-"): each for each in pictures if each.suits(result)}
 
 
@@ -98,7 +108,7 @@ def result_figure(result: Result, kind: str | None, *, units: str, title: str = 
             raise InputError(f"--{option}: does not apply to the picture '{name}'")
     if picture.takes("sample") and "geometry.kind" in result.axes:
         result = result.replay(options.pop("sample", result.kept_samples[0] if len(result.kept_samples) else 0))
-    figure, ax = _blank(WIDE if picture.draw is plots.beach_marks else SIZE)
+    figure, ax = _blank({plots.beach_marks: WIDE, plots.ring: SQUARE}.get(picture.draw, SIZE))
     picture.draw(result, ax, **options, **({"units": units} if picture.takes("units") else {}))
     if picture.draw is plots.beach_marks:
         # The section fills the width, and its labels and scale take a fixed height.

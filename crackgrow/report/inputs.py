@@ -109,9 +109,10 @@ def _listed(case: Case, path: str, sections: Any, defaults: Mapping[str, Any], t
 
     cells = ([str(i), *(cell(row[key]) if key in row else "" for key in columns)] for i, row in enumerate(rows))
     header = ["number", *(units.label(key, unit) for key, unit in columns.items())]
-    return table(
-        path, header, cells, "l" * len(header), total=len(sections) if len(sections) > _MOST_SECTIONS else None
-    )
+    is_buried = path == "cracks" and any(crack.kind == "embedded" for crack in sections)
+    note = "An embedded flaw's depth is half its height." * is_buried
+    total = len(sections) if len(sections) > _MOST_SECTIONS else None
+    return table(path, header, cells, "l" * len(header), note, total)
 
 
 def _data_files(case: Case) -> list[Table]:

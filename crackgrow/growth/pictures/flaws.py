@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow.growth.findings.names import listed_names
 
 Tables = Mapping[str, Mapping[str, Any]]
-_MOST_NAMED = 3
+_MOST_NAMED, _LONGEST_LABEL = 3, 30
 
 
 def crack_names(case: Any, tables: Tables) -> dict[int, str]:
@@ -25,6 +25,17 @@ def crack_names(case: Any, tables: Tables) -> dict[int, str]:
         number: " + ".join(names) if count <= _MOST_NAMED else f"{names[0]} + {count - 1:,} more"
         for number, (names, count) in parts.items()
     }
+
+
+def governing_cracks(tables: Tables) -> list[int]:
+    """The numbers of the listed flaws that ended the life."""
+    flaws = tables.get("flaws")
+    return flaws["crack"][flaws["governs"] > 0].tolist() if flaws else []
+
+
+def shortened(name: str) -> str:
+    """To fit in a picture."""
+    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
 def last_points(tables: Tables) -> list[int]:

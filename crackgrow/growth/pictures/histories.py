@@ -22,17 +22,19 @@ from crackgrow.display.style import (
     remark,
     start,
 )
-from crackgrow.display.text import figure, printable
+from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.growth.pictures.flaws import crack_names, last_points
-from crackgrow_kernels.model import ELLIPTICAL
+from crackgrow.growth.pictures.flaws import crack_names, governing_cracks, last_points, shortened
+from crackgrow.growth.pictures.section import first, stages
+from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL
 
 if TYPE_CHECKING:
     from crackgrow.results.result import Result
 
 Curve = Callable[[Mapping[str, Any]], Any]
-_MOST_CRACKS, _MOST_LABELLED, _LONGEST_LABEL = 40, 8, 30
+_MOST_CRACKS, _MOST_LABELLED = 40, 8
+_CHANGE_MARKERS = {"starts late": "s", "surfaces": "^", "breaks through": "D"}
 
 
 def _kind(found: Sample) -> str:
@@ -43,13 +45,18 @@ def _half_length(crack: Mapping[str, Any]) -> Any:
     return (crack["right_tip"] - crack["left_tip"]) / 2
 
 
+def _part_through(curve: Curve) -> Curve:
+    """A crack that has broken through has no deepest point, and no shape."""
+    return lambda crack: np.where(crack.get("through", 0) > 0, np.nan, curve(crack))
+
+
 def _chosen(found: Sample) -> tuple[list[dict[str, Any]], Any, str]:
     """The cracks to draw and the cycles of their merges. Of too many, the deepest and its largest forebears."""
     cracks, joins = by_crack(found.tables["history"]), found.tables["coalescences"]
     if len(cracks) <= _MOST_CRACKS:
         return cracks, joins["cycles"], ""
     final = found.tables["cracks"]
-    family = {final["id"][np.argmax(final["depth"])]}
+    family = {final["id"][np.lexsort((final["half_length"], final["depth"]))[-1]]}
     for left, right, merged in zip(*(joins[key][::-1] for key in ("left", "right", "merged")), strict=True):
         if merged in family:
             family |= {left, right}
@@ -61,8 +68,7 @@ def _chosen(found: Sample) -> tuple[list[dict[str, Any]], Any, str]:
 
 def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: Curve) -> None:
     """Names the curves of the largest few among several cracks, each at its middle. The governing one is bold."""
-    names, flaws = crack_names(found.case, found.tables), found.tables.get("flaws")
-    governing = flaws["crack"][flaws["governs"] > 0].tolist() if flaws else []
+    names, governing = crack_names(found.case, found.tables), governing_cracks(found.tables)
     # Numbers alone say too little to be worth the clutter, unless the cracks are few.
     is_named = any(getattr(crack, "name", None) for crack in found.case.cracks)
     if not is_named and not 1 < len(names) <= _MOST_LABELLED:
@@ -71,13 +77,15 @@ def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: C
     taken: list[Any] = []
     for crack in ranked[:_MOST_LABELLED]:
         number, cycles = int(crack["crack"][0]), crack["cycles"]
-        name = printable(names[number])
-        name = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
+        factor = first(crack, "stress_factor", 1.0)
+        name = shortened(names[number]) + f" ×{figure(factor, 3)}" * (factor != 1)
         style: Any = {"fontsize": 7.5, "color": INK, "fontweight": "bold" if number in governing else "normal"}
         style["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
         # The first place along the curve that no other label has taken.
         for share in (0.6, 0.85, 0.35, 1.0, 0.15):
             at = [np.interp(cycles[0] + share * np.ptp(cycles), cycles, curve(crack)) for curve in (x, y)]
+            if np.isnan(at).any():
+                continue
             spot = ax.transLimits.transform(at)
             width = 0.012 * len(name)
             if spot[0] > width and all(abs(spot[1] - v) > 0.04 or not -w < spot[0] - u < width for u, v, w in taken):
@@ -87,6 +95,25 @@ def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: C
         else:
             if not taken:
                 ax.annotate(name, tuple(at), (2, 2), textcoords="offset points", **style, **LITERAL)
+
+
+def _mark_changes(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: Curve) -> None:
+    """Each is marked where its crack's curve gets to. A flaw's curve is thick while it is embedded."""
+    made, points, buried = set(found.tables["coalescences"]["merged"].tolist()), {}, []
+    for crack in cracks:
+        if crack["cycles"][0] > 0 and crack["crack"][0] not in made:
+            points.setdefault("starts late", []).append((x(crack)[0], y(crack)[0]))
+        own = stages(crack)
+        for stage in own[:-1]:
+            change = "surfaces" if first(stage, "centre_depth") else "breaks through"
+            points.setdefault(change, []).append((x(stage)[-1], y(stage)[-1]))
+        if first(crack, "centre_depth"):
+            buried += [np.column_stack([x(own[0]), y(own[0])]), np.full(2, np.nan)]
+    if buried:
+        ax.plot(*np.vstack(buried).T, color=COLOURS[0], linewidth=4.5, alpha=0.3, label="while embedded")
+    for change, at in points.items():
+        style: Any = {"color": INK, "markerfacecolor": "white", "markersize": 4.5, "label": change}
+        ax.plot(*np.transpose(at), _CHANGE_MARKERS[change], clip_on=False, **style)
 
 
 def _draw(
@@ -112,7 +139,8 @@ def _draw(
     ax.set_xlim(0, 1.02 * end or 1)
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
     first_curve = next(iter(curves.values()))
-    _label(ax, found, cracks, lambda crack: pace * crack["cycles"], lambda crack: scale * first_curve(crack))
+    for annotate in (_mark_changes, _label):
+        annotate(ax, found, cracks, lambda crack: pace * crack["cycles"], lambda crack: scale * first_curve(crack))
     number_ticks(ax.xaxis)
     number_ticks(ax.yaxis)
     legend(ax, loc="best")
@@ -126,6 +154,8 @@ def crack_size(result: Result, ax: Axes | None = None, *, sample: int | None = N
     curves: dict[str, Curve] = {"depth a": lambda crack: crack["depth"], "half length c": _half_length}
     if _kind(found) not in ELLIPTICAL:
         curves = {"size a": curves["depth a"]}
+    elif _kind(found) in AT_HOLES:
+        curves = {"a, along the bore": curves["depth a"], "c, along the face": _half_length}
     return _draw(ax, found, shown, shown.label("crack size", "mm"), curves, shown.convert(1.0, "mm"))
 
 
@@ -134,26 +164,28 @@ def aspect_ratio(result: Result, ax: Axes | None = None, *, sample: int | None =
     found = one_sample(result, sample, "history")
     if _kind(found) not in ELLIPTICAL:
         raise InputError(f"a {_kind(found)} crack has no aspect ratio")
-    return _draw(
-        ax, found, units_of(result), "aspect ratio", {"a/c": lambda crack: crack["depth"] / _half_length(crack)}
-    )
+    curve = _part_through(lambda crack: crack["depth"] / _half_length(crack))
+    return _draw(ax, found, units_of(result), "aspect ratio", {"a/c": curve})
 
 
 def delta_k(result: Result, ax: Axes | None = None, *, sample: int | None = None, units: str = "mm") -> Axes:
     """ΔK at each crack's deepest point and tips against cycles; under a spectrum, that of its largest range."""
     shown, found, unit = units_of(result, units), one_sample(result, sample, "history"), "MPa*mm^0.5"
-    curves: dict[str, Curve] = {"deepest point": lambda crack: crack["delta_k_depth"]}
+    curves: dict[str, Curve] = {"deepest point": _part_through(lambda crack: crack["delta_k_depth"])}
+    history = found.tables["history"]
     if _kind(found) not in ELLIPTICAL:
         curves = {"crack tip": curves["deepest point"]}
-    elif found.tables["history"]["crack"].max() == 0:
+    elif _kind(found) in AT_HOLES:
+        curves = {"on the bore": curves["deepest point"], "on the face": lambda crack: crack["delta_k_right"]}
+    elif np.allclose(history["delta_k_left"], history["delta_k_right"]):
         curves["tips"] = lambda crack: crack["delta_k_right"]
     else:
         curves |= {"left tip": lambda crack: crack["delta_k_left"], "right tip": lambda crack: crack["delta_k_right"]}
     ax = _draw(ax, found, shown, shown.label("ΔK", unit), curves, shown.convert(1.0, unit))
     # K is unbounded where two tips meet, and would flatten all else.
     if len(found.tables["coalescences"]["cycles"]):
-        deepest = shown.convert(np.nanmax(found.tables["history"]["delta_k_depth"]), unit)
-        tips = shown.convert(np.nanquantile(found.tables["history"]["delta_k_right"], 0.9), unit)
+        deepest = shown.convert(np.nanmax(history["delta_k_depth"]), unit)
+        tips = shown.convert(np.nanquantile(history["delta_k_right"], 0.9), unit)
         ax.set_ylim(0, min(ax.get_ylim()[1], 2.5 * max(deepest, tips)) or 1)
     return ax
 

@@ -3,8 +3,9 @@
 Each function draws on the axes `ax`, or on a new pyplot figure, and returns the axes. `units` is "mm" or "inch".
 """
 
-from crackgrow.growth.pictures.fronts import beach_marks
+from crackgrow.growth.pictures.fronts import beach_marks, ring
 from crackgrow.growth.pictures.histories import aspect_ratio, assessment_diagram, crack_size, delta_k
+from crackgrow.growth.pictures.wall import wall_stress
 from crackgrow.procedures.biaxial.picture import plane_damage
 from crackgrow.procedures.nb3200.picture import design_curve
 from crackgrow.procedures.notch.picture import haigh
@@ -39,6 +40,7 @@ __all__ = [
     "master_curve",
     "plane_damage",
     "predicted_life",
+    "ring",
     "sensitivity",
     "size_bands",
     "solution",
@@ -48,4 +50,5 @@ __all__ = [
     "sweep",
     "sweep_map",
     "updated_inputs",
+    "wall_stress",
 ]

@@ -1,0 +1,139 @@
+"""Where a sample's wall and cracks lie, in mm. x runs along the cracked surface, and y into the wall."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackgrow.display.samples import Sample, by_crack
+from crackgrow.errors import InputError
+from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS
+
+Floats = NDArray[np.float64]
+Crack = dict[str, Any]
+_ARC = np.linspace(0, np.pi, 81)
+_SIDE = np.linspace(0, 1, 41)
+# A section longer than so many thicknesses would be a mere line, so only part of it is shown.
+_LONGEST = 10
+
+
+def stages(crack: Crack) -> list[Crack]:
+    """A crack's history, cut where it surfaces and where it breaks through."""
+    zeros = np.zeros(len(crack["cycles"]))
+    kinds = (crack.get("through", zeros) > 0) + 2 * (crack.get("centre_depth", zeros) > 0)
+    cuts = np.flatnonzero(np.diff(kinds)) + 1
+    pieces = zip(*(np.split(column, cuts) for column in crack.values()), strict=True)
+    return [dict(zip(crack, piece, strict=True)) for piece in pieces]
+
+
+def first(crack: Crack, key: str, absent: float = 0.0) -> float:
+    """The first value of a column that a history may lack."""
+    return float(crack[key][0]) if key in crack and not np.isnan(crack[key][0]) else absent
+
+
+def _embedded_centre(sample: Sample, thickness: float) -> float:
+    numbers = sample.numbers
+    if "cracks.0.ligament" in numbers and "cracks.0.depth" in numbers:
+        return numbers["cracks.0.ligament"] + numbers["cracks.0.depth"]
+    return numbers.get("geometry.centre_depth", thickness / 2)
+
+
+class Section:
+    """`cracks` has an entry for each stage of each crack, with "is_listed", "is_final" and "merges" beside its rows."""
+
+    def __init__(self, sample: Sample) -> None:
+        numbers, history, geometry = sample.numbers, sample.tables["history"], sample.case.geometry
+        self.kind, self.width = geometry.kind, numbers.get("geometry.width", np.inf)
+        self.hole = numbers.get("geometry.hole_radius", 0.0)
+        self.has_thickness = "geometry.thickness" in numbers
+        is_spanned = self.kind == "double-edge" and self.width < np.inf
+        reach = self.width if is_spanned else history["depth"].max() + self.hole
+        self.thickness = float(numbers.get("geometry.thickness", reach / 4))
+        one_sided = self.kind in ("corner", "edge", "compact", "table", "double-edge") and not is_spanned
+        self.edges = (0.0, self.width) if one_sided else (-self.width / 2, self.width / 2)
+        # The way round the cracked surface, where the cracks run round a pipe.
+        self.turn = 2 * float(geometry.edge(numbers)) if self.kind == "pipe-circumferential" else 0.0
+        if self.kind == "embedded" and "centre_depth" not in history:
+            centres = np.full(len(history["crack"]), _embedded_centre(sample, self.thickness))
+            history = history | {"centre_depth": centres}
+        joins = sample.tables["coalescences"]
+        parents, made = {*joins["left"].tolist(), *joins["right"].tolist()}, set(joins["merged"].tolist())
+        self.cracks: list[Crack] = []
+        for crack in by_crack(history):
+            number, own = crack["crack"][0], stages(self._unwrapped(crack))
+            for stage in own:
+                is_last = stage is own[-1]
+                stage["is_listed"] = stage is own[0] and number not in made
+                stage["merges"], stage["is_final"] = is_last and number in parents, is_last and number not in parents
+            self.cracks += own
+
+    def _unwrapped(self, crack: Crack) -> Crack:
+        if not self.turn:
+            return crack
+        middle = (crack["left_tip"] + crack["right_tip"]) / 2
+        return moved(crack, np.unwrap(middle, period=self.turn) - middle)
+
+    def _spans(self, size: float, left: float, right: float) -> list[tuple[float, float]]:
+        """Of a through crack."""
+        (low, high), hole = self.edges, self.hole
+        if self.kind in (*IN_ROWS, "embedded", "centre"):
+            return [(left, right) if self.kind != "centre" else (-size, size)]
+        if self.kind == "double-edge":
+            return [(low, low + size), *[(high - size, high)] * bool(high < np.inf)]
+        return [*[(-hole - size, -hole)] * self.kind.startswith("double"), (hole, hole + size)]
+
+    def at(self, crack: Crack, cycles: float) -> list[Floats]:
+        """The closed outline of each area that a crack has opened, between the rows of its history."""
+        depth, left, right = (np.interp(cycles, crack["cycles"], crack[k]) for k in ("depth", "left_tip", "right_tip"))
+        middle, half = (left + right) / 2, (right - left) / 2
+        if self.kind not in ELLIPTICAL or first(crack, "through"):
+            # Its faces have points enough to be bent round a pipe.
+            across, down = np.r_[_SIDE, _SIDE[::-1], 0], self.thickness * np.r_[0 * _SIDE, 1 + 0 * _SIDE, 0]
+            spans = self._spans(half if self.kind in ELLIPTICAL else depth, left, right)
+            return [np.column_stack([a + (b - a) * across, down]) for a, b in spans]
+        if centre := first(crack, "centre_depth"):
+            return [np.column_stack([middle + half * np.cos(2 * _ARC), centre + depth * np.sin(2 * _ARC)])]
+        if self.kind in ("corner", *AT_HOLES):
+            corner = np.vstack([np.column_stack([half * np.cos(_ARC / 2), depth * np.sin(_ARC / 2)]), [0, 0]])
+            sides = (-1, 1) if self.kind.startswith("double") else (1,)
+            return [(corner + np.array([self.hole, 0])) * [side, 1] for side in sides]
+        front = np.column_stack([middle + half * np.cos(_ARC), depth * np.sin(_ARC)])
+        return [np.vstack([front, np.column_stack([left + 2 * half * _SIDE, 0 * _SIDE])]) if self.turn else front]
+
+    def depth_shown(self) -> float:
+        """The whole wall, unless the cracks would be lost in it."""
+        deepest = max(crack["depth"][-1] + first(crack, "centre_depth") for crack in self.cracks)
+        is_small = self.kind in ELLIPTICAL and self.kind != "embedded" and deepest < self.thickness / 4
+        return 2 * float(deepest) if is_small else self.thickness
+
+    def window(self, span: tuple[float, float] | None) -> tuple[float, float]:
+        """The part to draw. Round a pipe, each crack is first moved by whole turns to lie near it."""
+        if span is not None and (len(span) != 2 or not -np.inf < span[0] < span[1] < np.inf):
+            raise InputError("span: give the two ends of the part to draw, in mm, from left to right")
+        worst = max(self.cracks, key=lambda c: (c["depth"][-1], c["right_tip"][-1] - c["left_tip"][-1]))
+        if self.turn:
+            about = sum(span) / 2 if span else middle_of(worst)
+            turns = (np.round((about - middle_of(crack)) / self.turn) for crack in self.cracks)
+            self.cracks = [moved(crack, self.turn * n) for crack, n in zip(self.cracks, turns, strict=True)]
+        if span is not None:
+            return span
+        last = [np.vstack(self.at(crack, np.inf))[:, 0] for crack in self.cracks]
+        low, high = min(x.min() for x in last), max(x.max() for x in last)
+        if self.hole:
+            low = min(low, -self.hole)
+        if sum(crack["is_listed"] for crack in self.cracks) > 1 and high - low > _LONGEST * self.thickness:
+            reach = _LONGEST * self.thickness / 2
+            middle = np.clip(middle_of(worst), low + reach, high - reach)
+            return middle - reach, middle + reach
+        margin = max(0.05 * (high - low), (2.2 * self.depth_shown() - (high - low)) / 2)
+        return max(low - margin, self.edges[0]), min(high + margin, self.edges[1])
+
+
+def middle_of(crack: Crack, row: int = -1) -> float:
+    """Its position, by default at the end."""
+    return float(crack["left_tip"][row] + crack["right_tip"][row]) / 2
+
+
+def moved(crack: Crack, by: Any) -> Crack:
+    """Along the surface."""
+    return crack | {tip: crack[tip] + by for tip in ("left_tip", "right_tip")}
