@@ -23,14 +23,14 @@ _LAWS = {
 _WELDS = {"dijkstra": "Dijkstra's fit", "bs7910-2d": "the 2-D fit in BS 7910", "bowness-lee": "Bowness and Lee's fit"}
 _PIPE_TABLES = {
     "pipe-axial": "the table for axial cracks that HELPR takes from API 579-1",
-    "pipe-circumferential": "the table for circumferential cracks in ffseval",
+    "pipe-circumferential": "the table for circumferential cracks that ffseval takes from Chapuliot",
 }
 _THROUGH = {
     "corner": "that of an edge crack",
     "corner-hole": "that of a through crack at the hole",
     "double-corner-hole": "that of two through cracks at the hole",
     "pipe-axial": "by the fit for bulging that follows Code Case N-513",
-    "pipe-circumferential": "by Zahoor's formulas, or from a table in a thin pipe",
+    "pipe-circumferential": "by Zahoor's formulas, with a tabulated correction in a thin pipe",
 }
 _PLATE_FIT = "crackgrow's own fit to published tables for a plate"
 
@@ -43,6 +43,11 @@ def given_paths(case: Any) -> set[str]:
 def has_key(given: set[str], key: str) -> bool:
     """Whether any table has it."""
     return any(path.endswith(f".{key}") for path in given)
+
+
+def has_load(case: Any, given: set[str], kind: str) -> bool:
+    """Whether the load holds this kind."""
+    return kind in case.load.kinds(case.geometry.kind, dict.fromkeys(given, 1.0))
 
 
 def is_row(case: Any) -> bool:
@@ -62,7 +67,7 @@ def _of_k(case: Any, given: set[str]) -> Iterator[str]:
         yield "K of an embedded flaw is by Newman and Raju, as in a flat plate."
     if kind in PIPES:
         yield f"K of a crack in the pipe's {side} surface is by weight functions, fixed by {_PIPE_TABLES[kind]}."
-        if side == "inner" and (has_key(given, "pressure_range") or has_key(given, "pressure_scale")):
+        if side == "inner" and has_load(case, given, "pressure"):
             yield "The pressure acts on the crack's faces too."
     elif solution_of(case) == "weights" and kind != "embedded":
         yield f"K of the {kind} crack is by weight functions, fixed by {_PLATE_FIT}."
@@ -73,7 +78,7 @@ def _of_k(case: Any, given: set[str]) -> Iterator[str]:
         yield f"K of the {kind} crack is by Newman and Raju."
     elif kind != "embedded":
         yield "K is from the case's table of factors." if kind == "table" else f"K is that of the {kind} through crack."
-        if "hole" in kind and (has_key(given, "force_range") or has_key(given, "force_scale")):
+        if "hole" in kind and has_load(case, given, "force"):
             yield "The force is that of a pin in the hole, and the membrane stress is what passes it by."
     if kind in ELLIPTICAL:
         yield "A part-through crack stays elliptical as it grows."
@@ -100,7 +105,7 @@ def _of_stress(case: Any, given: set[str]) -> Iterator[str]:
     if residual and solution_of(case) == "closed" and case.geometry.kind != "embedded":
         yield f"K of the residual stress is by weight functions, fixed by {_PLATE_FIT}."
     if residual or "load.residual" in given:
-        yield "The residual K does not cycle: it shifts R at each point, and adds to the peak K in any check of fracture."
+        yield "The residual K does not cycle: it shifts R at each point, and adds to the peak K."
 
 
 def _of_row(case: Any, given: set[str]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from crackgrow.case.base import Case
 from crackgrow.case.choices import attributed
-from crackgrow.growth.method import given_paths, has_key, is_row
+from crackgrow.growth.method import given_paths, has_key, has_load, is_row
 from crackgrow.growth.schema.defaults import is_retarded
 from crackgrow_kernels.model import AT_HOLES, PIPES
 
@@ -19,7 +19,7 @@ def _of_structure(case: Any, given: set[str]) -> Iterator[str]:
     kind = case.geometry.kind
     if kind in PIPES:
         yield "The pipe is long and straight, and the table for its K comes from one public transcription."
-    if has_key(given, "moment_range") or has_key(given, "moment_scale"):
+    if has_load(case, given, "moment"):
         yield "Every crack is taken to lie where the moment's stress is highest."
     if "hole" in kind:
         yield "The hole is central and round, with no cold working, interference fit or countersink."
@@ -28,7 +28,7 @@ def _of_structure(case: Any, given: set[str]) -> Iterator[str]:
     if case.model.breakthrough and kind in ("corner", *AT_HOLES):
         yield "No source was found for going on as a through crack of the same length: it is crackgrow's assumption."
     if case.load.profile or case.load.residual_profile:
-        yield "Where a stress falls steeply from the surface, the small K that it gives at the deepest point may be low."
+        yield "Where a stress falls steeply from the surface, its small K at the deepest point may be too low."
     if case.load.residual_profile or "load.residual" in given:
         yield "The residual stress neither relaxes nor redistributes as a crack grows, and takes no part in Lr."
     elif case.weld and case.weld.stress_relieved:
@@ -56,7 +56,7 @@ def _of_row(case: Any, given: set[str]) -> Iterator[str]:
     if model.interaction and case.geometry.kind in PIPES:
         yield "Cracks in the pipe interact as they would in a flat plate."
     if "model.largest_offset" in given and has_key(given, "offset"):
-        yield "The largest offset is the user's own and follows no code. Cracks within it are taken to lie in one plane."
+        yield "The largest offset is the user's own and follows no code. Cracks within it count as in one plane."
 
 
 def _of_growth(case: Any) -> Iterator[str]:

@@ -18,7 +18,7 @@ from crackgrow.report import figures
 from crackgrow.report.answers import answers
 from crackgrow.report.caveats import caveats
 from crackgrow.report.inputs import input_tables
-from crackgrow.report.methods import method
+from crackgrow.report.methods import as_run, method
 from crackgrow.report.writing import check_writable, write_whole
 from crackgrow.results.result import Result
 from crackgrow.version import __version__
@@ -64,6 +64,7 @@ def _signed(result: Result, given: Mapping[str, Any]) -> dict[str, str]:
 def page(result: Result, units: str = "mm", sign_off: Mapping[str, Any] | None = None) -> str:
     """The verdict and the answer; then warnings, pictures, tables, inputs, the method, caveats and signatures."""
     summary, shown, signed = summary_of(result), units_of(result, units), _signed(result, sign_off or {})
+    case = as_run(result)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string(files("crackgrow.report").joinpath("page.html").read_text(encoding="utf-8"))
     return template.render(
@@ -72,8 +73,8 @@ def page(result: Result, units: str = "mm", sign_off: Mapping[str, Any] | None =
         warnings=[printable(warning) for warning in summary["warnings"]],
         images=list(_images(result, units)),
         inputs=input_tables(result, shown),
-        method=[printable(line) for line in method(result.case, summary)],
-        caveats=[printable(line) for line in caveats(result.case, summary)],
+        method=[printable(line) for line in method(case, summary)],
+        caveats=[printable(line) for line in caveats(case, summary)],
         signed=signed,
         version=__version__,
     )

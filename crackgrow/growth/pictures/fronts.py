@@ -124,9 +124,9 @@ class _Marks:
             ("s", GREEN, [c["cycles"][0] for c in cracks if c["is_listed"]]),
             ("|", INK, [c["cycles"][-1] for c in cracks if not (c["merges"] or c["is_final"])]),
         ):
-            at = self._pace * np.unique([each for each in cycles if each > 0])
-            size = 7 if marker == "|" else 4
-            bar.ax.plot(at, np.full(len(at), 1.4), marker, color=colour, markersize=size, **above)
+            if len(at := self._pace * np.unique([each for each in cycles if each > 0])):
+                size = 7 if marker == "|" else 4
+                bar.ax.plot(at, np.full(len(at), 1.4), marker, color=colour, markersize=size, **above)
         if self._outside < times[-1]:
             bar.ax.plot([self._outside, times[-1]], [1, 1], color=ALERT, linewidth=2, solid_capstyle="butt", **above)
 

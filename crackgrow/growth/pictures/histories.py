@@ -99,7 +99,8 @@ def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: C
 
 def _mark_changes(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: Curve) -> None:
     """Each is marked where its crack's curve gets to. A flaw's curve is thick while it is embedded."""
-    made, points, buried = set(found.tables["coalescences"]["merged"].tolist()), {}, []
+    made, buried = set(found.tables["coalescences"]["merged"].tolist()), []
+    points: dict[str, list[Any]] = {}
     for crack in cracks:
         if crack["cycles"][0] > 0 and crack["crack"][0] not in made:
             points.setdefault("starts late", []).append((x(crack)[0], y(crack)[0]))
@@ -131,8 +132,8 @@ def _draw(
         ax.vlines(merges, 0, 1, transform=ax.get_xaxis_transform(), color=GREY, linewidth=0.5, linestyle=":")
         on_top: Any = {"transform": ax.get_xaxis_transform(), "clip_on": False}
         ax.plot(merges, np.ones(len(merges)), "v", color=INK, markersize=4, label="cracks merge", **on_top)
-    for name, first in found.flags.items():
-        ax.axvspan(pace * first, end, color=ALERT, alpha=0.09, linewidth=0, label=f"out of range: {name}")
+    for name, since in found.flags.items():
+        ax.axvspan(pace * since, end, color=ALERT, alpha=0.09, linewidth=0, label=f"out of range: {name}")
     if required := found.case.required:
         mark_times(ax, pace * required.cycles, "required life", "--")
         end = max(end, pace * required.cycles)

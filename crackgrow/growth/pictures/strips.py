@@ -30,9 +30,10 @@ def _names(ax: Axes, found: Sample, cracks: list[Crack], scale: float) -> None:
             taken.append((x, reach))
 
 
-def _bars(ax: Axes, cracks: list[Crack], heights: list[float], row: int, scale: float, **style: Any) -> None:
-    ends = ([scale * crack[tip][row] for crack in cracks] for tip in ("left_tip", "right_tip"))
-    ax.hlines(heights, *ends, **style)
+def _bars(ax: Axes, cracks: list[Crack], heights: list[float], scale: float) -> None:
+    """Each is as long as its crack was at the start."""
+    lefts, rights = ([scale * crack[tip][0] for crack in cracks] for tip in ("left_tip", "right_tip"))
+    ax.hlines(heights, lefts, rights, color=INK, linewidth=2)
 
 
 def _plan(ax: Axes, found: Sample, cracks: list[Crack], scale: float) -> None:
@@ -46,7 +47,7 @@ def _plan(ax: Axes, found: Sample, cracks: list[Crack], scale: float) -> None:
     for crack in (crack for crack in cracks if crack["is_final"]):
         tips = scale * crack["left_tip"][-1], scale * crack["right_tip"][-1]
         ax.fill_between(tips, *planes[crack["crack"][0]], color=ORANGE, alpha=0.4, linewidth=2.5)
-    _bars(ax, listed, [scale * first(crack, "offset") for crack in listed], 0, scale, color=INK, linewidth=2)
+    _bars(ax, listed, [scale * first(crack, "offset") for crack in listed], scale)
 
 
 def _stress(ax: Axes, found: Sample, section: Section, cracks: list[Crack], scale: float) -> None:
@@ -57,7 +58,7 @@ def _stress(ax: Axes, found: Sample, section: Section, cracks: list[Crack], scal
         at = along.positions[0] + (x - along.positions[0]) % section.turn if section.turn else x
         ax.plot(scale * x, np.interp(at, along.positions, along.factors), color=BLUE, linewidth=1.3)
     own = [crack for crack in cracks if crack["is_listed"] and "stress_factor" in crack]
-    _bars(ax, own, [first(crack, "stress_factor", 1.0) for crack in own], 0, scale, color=INK, linewidth=2)
+    _bars(ax, own, [first(crack, "stress_factor", 1.0) for crack in own], scale)
 
 
 def _wanted(found: Sample, shown: Units) -> Iterator[tuple[str, str]]:
