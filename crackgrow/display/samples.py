@@ -85,6 +85,9 @@ def one_sample(result: Result, sample: int | None, table: str | None = None) -> 
     if reason in ("invalid", "no_crack") or (table is not None and not len(next(iter(tables[table].values())))):
         raise InputError(f"{name or 'the run'} ended as '{reason}', which leaves nothing to draw")
     varying = {key: array[row] for key, array in (*result.inputs.items(), *result.columns.items()) if array.ndim == 1}
+    for key, array in result.inputs.items():
+        if array.ndim == 2 and array.shape[1] == 1:
+            varying[key.replace("cracks.", "cracks.0.", 1)] = array[row, 0]
     flags = {key: float(array[row]) for key, array in result.flags.items() if not np.isnan(array[row])}
     return Sample(result.case.fixed_values() | varying, tables, flags, reason, name, result.case)
 

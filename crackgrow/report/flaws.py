@@ -74,7 +74,7 @@ def _breakthrough(result: Result, units: Units) -> Iterator[Fact]:
 def flaw_facts(result: Result, units: Units) -> Iterator[Fact]:
     """Of a single life. Each is given only where the run holds it."""
     tables = result.tables()
-    if "flaws" in tables:
+    if "governing_crack" in result.columns:
         yield from _governing(result, tables["flaws"])
     if rows := last_points(tables):
         history, names, row = tables["history"], crack_names(result.case, tables), rows[0]

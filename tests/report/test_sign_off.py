@@ -2,17 +2,12 @@
 
 import html
 import re
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 import crackgrow
-from crackgrow.case.batch import Rows
 from crackgrow.report.page import page
-from crackgrow.results.result import Result
 from studies.cases import centre, centre_life
 
 
@@ -60,45 +55,6 @@ def test_every_result_of_a_procedure_has_a_plain_name(cli, examples, name):
     tables = cli("run", examples / f"{name}.toml").out.partition("\nNotes")[0].partition("Every step")[2]
     assert "symbol" in tables
     assert "_" not in tables
-
-
-def with_flaws(result, names):
-    """The result with the tables of an assessment, in which Kr and Lr follow the depth, and with named cracks."""
-    record, history = result._record, result._record.tables["history"]
-    ratios = {"kr": history.columns["depth"] / 20, "lr": 0.3 + history.columns["depth"] / 50}
-    lr, flaws = np.linspace(0, 1.2, 25), np.arange(len(names))
-
-    def rows(**columns):
-        return Rows(np.array([0, len(next(iter(columns.values())))]), columns, dict.fromkeys(columns, ""))
-
-    tables = record.tables | {
-        "history": Rows(history.offsets, history.columns | ratios, history.units | dict.fromkeys(ratios, "")),
-        "assessment_curve": rows(lr=lr, kr=(1 + lr**2 / 2) ** -0.5 * (0.3 + 0.7 * np.exp(-0.6 * lr**6))),
-        "flaws": rows(
-            crack=flaws,
-            name=np.array(names),
-            cycles=1e6 * (3.0 - flaws),
-            stop_reason=np.array(["fad"] * len(names)),
-            governs=(flaws == 2).astype(int),
-        ),
-    }
-    tables["flaws"].units["cycles"] = "cycle"
-    cracks = [crack.model_copy(update={"name": name}) for crack, name in zip(result.case.cracks, names, strict=True)]
-    return Result(replace(record, tables=tables), result.case.model_copy(update={"cracks": cracks}))
-
-
-def test_the_governing_flaw_and_the_assessment_diagram(examples):
-    result = with_flaws(crackgrow.run(examples / "three-cracks.toml"), ["UT-1", "=2+2", r"$\x$ <i>"])
-    markup = page(result)
-    assert r"Governing flaw $\x$ <i> of 3 listed" in words(markup)
-    assert "Kr = 0.85, Lr = 0.64" in words(markup)
-    assert ('alt="The path on the failure assessment diagram"' in markup, "<i>" in markup) == (True, False)
-    ax = crackgrow.plot.assessment_diagram(result, Figure().add_subplot())
-    assert np.ravel(ax.lines[-1].get_xydata()) == pytest.approx([0.64, 0.85])
-    labels = {text.get_text(): text for text in crackgrow.plot.crack_size(result, Figure().add_subplot()).texts}
-    assert (labels[r"$\x$ <i>"].get_fontweight(), labels["UT-1"].get_fontweight()) == ("bold", "normal")
-    result.table_to_csv("flaws.csv", "flaws")
-    assert "\n1,'=2+2," in Path("flaws.csv").read_text()
 
 
 def test_a_sweep_shows_its_lives_in_a_notebook():

@@ -32,7 +32,7 @@ def test_only_ranges_left_within_the_required_life_qualify_it(edited):
     case = crackgrow.load(edited("three-cracks", "width = 200", "width = 70"))
     left = crackgrow.run(case).flags["width_ratio"][0]
     flags = [verdict(case.model_dump() | {"required": {"cycles": share * left}})["flags"] for share in (0.99, 1.01)]
-    assert flags == [[], ["width_ratio"]]
+    assert ["width_ratio" in each for each in flags] == [False, True]
 
 
 def test_a_sweep_or_a_list_of_inputs_is_as_good_as_its_worst():

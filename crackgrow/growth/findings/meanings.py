@@ -33,8 +33,8 @@ _MEANINGS = {
     "row_width": f"the plate's width raises K while there are several cracks{_COMPLETE}",
     "close_flaws": f"close cracks may fail as one flaw before they merge{_COMPLETE}",
     "off_centre": f"a crack's nearness to one edge raises its K{_COMPLETE}",
-    "weibull_cap": "larger ranges than the one that load.weibull quotes would shorten the life; give the distribution "
-    "by its scale, which has no cap, with cycles near the life",
+    "weibull_cap": "larger ranges than the one that load.weibull quotes would shorten the life; its cycles should be "
+    "near the life, and only a distribution that is given by its scale has no cap",
     "small_crack_arrest": "a crack arrests under the intrinsic crack size, where small cracks grow below the threshold",
     "embedded_neighbour": "an embedded flaw is close to another flaw, and does not feel it; list the two as one",
     "embedded_at_toe": "an embedded flaw lies under the weld toe's concentration of stress, which it does not feel",

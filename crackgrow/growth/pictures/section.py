@@ -33,8 +33,9 @@ def first(crack: Crack, key: str, absent: float = 0.0) -> float:
 
 def _embedded_centre(sample: Sample, thickness: float) -> float:
     numbers = sample.numbers
-    if "cracks.0.ligament" in numbers and "cracks.0.depth" in numbers:
-        return numbers["cracks.0.ligament"] + numbers["cracks.0.depth"]
+    ligament, depth = (numbers.get(f"cracks.{key}", numbers.get(f"cracks.0.{key}")) for key in ("ligament", "depth"))
+    if ligament is not None and depth is not None:
+        return ligament + depth
     return numbers.get("geometry.centre_depth", thickness / 2)
 
 
@@ -122,8 +123,10 @@ class Section:
         if self.hole:
             low = min(low, -self.hole)
         if sum(crack["is_listed"] for crack in self.cracks) > 1 and high - low > _LONGEST * self.thickness:
-            reach = _LONGEST * self.thickness / 2
-            middle = np.clip(middle_of(worst), low + reach, high - reach)
+            # A through crack is shown whole.
+            whole = 0.52 * (worst["right_tip"][-1] - worst["left_tip"][-1]) * first(worst, "through")
+            reach = max(_LONGEST * self.thickness / 2, whole)
+            middle = middle_of(worst) if whole else np.clip(middle_of(worst), low + reach, high - reach)
             return middle - reach, middle + reach
         margin = max(0.05 * (high - low), (2.2 * self.depth_shown() - (high - low)) / 2)
         return max(low - margin, self.edges[0]), min(high + margin, self.edges[1])
