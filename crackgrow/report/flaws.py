@@ -39,7 +39,8 @@ def _some(names: list[str]) -> str:
 def _governing(result: Result, flaws: Mapping[str, Any]) -> Iterator[Fact]:
     if len(flaws["crack"]) > 1 and flaws["governs"].any():
         is_other = (flaws["governs"] > 0) & (flaws["crack"] != result.columns["governing_crack"][0])
-        others = f"; it fails as one with {_some(flaws['name'][is_other].tolist())}" if is_other.any() else ""
+        how = "as one with" if result.cycles[0] else "at once, with"
+        others = f"; it fails {how} {_some(flaws['name'][is_other].tolist())}" if is_other.any() else ""
         yield Fact("Governing flaw", result.governing_flaw[0], f"of {len(flaws['crack']):,} listed{others}")
 
 

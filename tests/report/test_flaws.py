@@ -59,6 +59,11 @@ def test_a_chain_governs_though_a_lone_flaw_is_worse_than_any_of_its_links(vesse
     assert (result.governing_flaw[0], flaws["governs"].tolist()) == ("link 0", [0, 0, 1, 1, 1, 1, 1])
 
 
+def test_an_embedded_flaw_does_not_hide_a_worse_crack_that_also_fails_at_once(vessel):
+    result = crackgrow.run(vessel | {"stop": vessel["stop"] | {"toughness": 330}})
+    assert (result.cycles[0], result.governing_flaw[0]) == (0, "UT-3")
+
+
 @pytest.mark.filterwarnings("ignore:Glyph")
 def test_names_stay_text(renamed):
     crackgrow.run(renamed, output="out.h5")

@@ -27,8 +27,8 @@ def is_list(case: GrowthCase, packed: Packed) -> bool:
     return (from_file or any(crack.name for crack in case.cracks)) and len(case.cracks) == packed.cracks.shape[2]
 
 
-def _last_cracks(packed: Packed, grown: Grown, functions: Functions) -> Any:
-    """Each sample's final crack, or envelope of close ones, that is nearest to its stop, as CRACK_COLUMNS."""
+def _last_cracks(packed: Packed, grown: Grown, functions: Functions) -> tuple[Any, Any]:
+    """Each sample's final crack, or envelope of close ones, that is nearest to its stop; and its margin."""
     cracks, stops, model = grown.out.cracks.copy(), grown.out.stops, packed.model
     owners, places = np.nonzero(cracks[..., 0] >= 0)
     own, physics = cracks[owners, places].T[1:], physics_of(packed, owners, functions, peaks_only=True)
@@ -48,13 +48,14 @@ def _last_cracks(packed: Packed, grown: Grown, functions: Functions) -> Any:
             nearer = (stops[owners] == job.STOPS.index(name)) & (margin > nearness[owners, places])
             nearness[owners[nearer], places[nearer]] = margin[nearer]
             cracks[owners[nearer], places[nearer], 1:] = state.T[nearer]
-    return cracks[np.arange(len(cracks)), nearness.argmax(axis=1)]
+    return cracks[np.arange(len(cracks)), nearness.argmax(axis=1)], nearness.max(axis=1)
 
 
 def governing(packed: Packed, grown: Grown, functions: Functions) -> NDArray[np.bool_]:
     """(samples, cracks), in the packed order: the flaws that went into the crack, or the chain, that failed."""
     cracks, out = packed.cracks, grown.out
-    identity, _, left, right, _, _, below, above = _last_cracks(packed, grown, functions).T[..., None]
+    last, margin = _last_cracks(packed, grown, functions)
+    identity, _, left, right, _, _, below, above = last.T[..., None]
     inside = (cracks[1] + cracks[2]) / 2 - left
     if packed.model.is_ring:
         inside %= 2 * np.reshape(packed.parameters["edge"], (-1, 1))
@@ -65,8 +66,10 @@ def governing(packed: Packed, grown: Grown, functions: Functions) -> NDArray[np.
         found &= packed.starts <= out.summary[0][:, None]
     if flaws := grown.buried:
         found[flaws.samples, flaws.identities] &= ~flaws.remains
-        found[flaws.samples[flaws.ends_life]] = False
-        found[flaws.samples[flaws.ends_life], flaws.identities[flaws.ends_life]] = True
+        # A surface crack that fails at the same moment comes first.
+        ends = flaws.ends_life & (margin < 0)[flaws.samples]
+        found[flaws.samples[ends]] = False
+        found[flaws.samples[ends], flaws.identities[ends]] = True
     has_failed = ~np.isin(out.stops, (job.ARREST, job.CYCLE_LIMIT, job.STEP_LIMIT))
     return found & has_failed[:, None] & (np.arange(found.shape[1]) < packed.counts[:, None])
 
