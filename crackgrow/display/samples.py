@@ -21,6 +21,14 @@ if TYPE_CHECKING:
 # The columns of a run with more rows are not read for the sake of one sample.
 _MOST_ROWS_READ = 2**21
 _ASKED_BY = {"solution": "[solve]", "updated": "[[study.observations]]"}
+# Of results whose analysis does not name them, and whose key would not do.
+_PLAIN_NAMES = {
+    "cycles": "life",
+    "breakthrough_cycles": "life to breakthrough",
+    "breakthrough_half_length": "half length at breakthrough",
+    "leak_cycles": "life after breakthrough",
+    "governing_crack": "governing flaw",
+}
 _summaries: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()
 
 
@@ -59,7 +67,7 @@ def units_of(result: Result, system: str = "mm") -> Units:
 def name_of(result: Result, key: str) -> str:
     """The plain name of a result or of a table's column, to stand inside a sentence."""
     names = registry.named(result.case.analysis).names
-    return names[key][0] if key in names else "life" if key == "cycles" else key.replace("_", " ")
+    return names[key][0] if key in names else _PLAIN_NAMES.get(key, key.replace("_", " "))
 
 
 def one_sample(result: Result, sample: int | None, table: str | None = None) -> Sample:
@@ -77,6 +85,9 @@ def one_sample(result: Result, sample: int | None, table: str | None = None) -> 
     if reason in ("invalid", "no_crack") or (table is not None and not len(next(iter(tables[table].values())))):
         raise InputError(f"{name or 'the run'} ended as '{reason}', which leaves nothing to draw")
     varying = {key: array[row] for key, array in (*result.inputs.items(), *result.columns.items()) if array.ndim == 1}
+    for key, array in result.inputs.items():
+        if array.ndim == 2 and array.shape[1] == 1:
+            varying[key.replace("cracks.", "cracks.0.", 1)] = array[row, 0]
     flags = {key: float(array[row]) for key, array in result.flags.items() if not np.isnan(array[row])}
     return Sample(result.case.fixed_values() | varying, tables, flags, reason, name, result.case)
 
