@@ -135,7 +135,10 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     batch.tables, batch.units = tables, {name: _UNITS.get(name, "") for name in batch.columns}
     if functions.geometry:
         batch.flags = {name: flag for name, flag in batch.flags.items() if name not in SHAPE_RANGES}
-    batch.flags |= {name: np.full(values.samples, np.where(broken, 0.0, np.nan)) for name, broken in raised.items()}
+    for name, when in raised.items():
+        batch.flags[name] = np.full(
+            values.samples, np.where(when, 0.0, np.nan) if np.asarray(when).dtype == bool else when
+        )
     batch.flag_meanings = meanings(case.geometry.kind, batch.flags)
     batch.warnings, batch.notes = (list(said(case, values, packed)) for said in (validity.warnings, validity.notes))
     if np.any(batch.columns["cycles"] == 0):

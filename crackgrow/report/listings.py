@@ -33,7 +33,7 @@ def _flaws(columns: Columns, units: Units) -> tuple[Columns, str]:
     lives = zip(columns["cycles"], columns["stop_reason"], strict=True)
     columns["cycles"] = ["more than " * (why == "cycle_limit") + units.number(life, "cycle") for life, why in lives]
     columns["governs"] = np.where(columns["governs"], "yes", "")
-    return columns, "The shortest is first. Each is grown without the others, which may shorten its life."
+    return columns, "The shortest is first. Each is grown alone; with the others, it may fail sooner."
 
 
 def _cracks(columns: Columns) -> tuple[Columns, str]:

@@ -29,7 +29,8 @@ def _answers(point: Mapping[str, Any], units: Units) -> Iterator[Line]:
         value = "" if found["value"] is None else f"{units.quantity(found['value'], found['unit'])}, "
         yield f"solution for {found['for']}", value + found["status"]
     if (found := point.get("residual_strength")) and found["critical_size"]["depth"] is not None:
-        yield "critical size", units.quantity(found["critical_size"]["depth"], "mm")
+        depth, half_length = (units.quantity(found["critical_size"][key], "mm") for key in ("depth", "half_length"))
+        yield "critical size", depth + f" deep, half length {half_length}" * (half_length != depth)
     if (found := point.get("updated", {}).get("next_inspection")) and found["cycles"] is not None:
         yield "next inspection", units.when(found["cycles"]) if found["needed"] else "none in service"
 

@@ -197,6 +197,8 @@ class Model:
             "compressive_residual": self.has_residual and (self.feels_residual or bool(self.toughness_stops)),
             "residual_ratio": "least_ratio" in given,
             "reversed_k": "may_reverse" in given,
+            # Last, so that the others keep their places when a row's last crack is handed on.
+            "interaction_shape": self.three_d and self.many,
         }
         return tuple(name for name, applies in watched.items() if applies)
 

@@ -8,6 +8,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point, Setting
 from crackgrow_kernels.formulas import pipes
+from crackgrow_kernels.formulas.interaction_3d import FITTED_RATIOS
 from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED
 from crackgrow_kernels.levels import Level, Levels
 from crackgrow_kernels.model import AT_HOLES, PIPES, Model, Parameters
@@ -66,6 +67,8 @@ def _of_part_through(model: Model, a: Real, c: Real, p: Parameters, tables: Any,
 def of_shape(model: Model, a: Real, c: Real, p: Parameters, tables: Any, setting: Setting) -> dict[str, Real]:
     """The margins that depend on a crack's size and shape alone."""
     found = _of_part_through(model, a, c, p, tables, setting.centre)
+    if "interaction_shape" in model.ranges:
+        found["interaction_shape"] = np.where(setting.alone, -1.0, _outside(a / c, *FITTED_RATIOS))
     if "table_end" in p:
         found["stress_table"] = a / p.table_end - 1
     if "through" not in model.marks:

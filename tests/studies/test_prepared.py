@@ -79,6 +79,12 @@ def test_what_varies_in_the_case_must_be_given():
         lives({"load.membrane_rang": [100]})
 
 
+def test_correlated_inputs_may_be_given(examples):
+    inputs = {"law.C": np.array([1e-11, 2e-11]), "law.m": np.array([3.0, 3.0])}
+    first, second = crackgrow.prepare(examples / "correlated.toml")(inputs)
+    assert first == pytest.approx(2 * second, rel=1e-4)
+
+
 def test_a_procedure_gives_its_main_result(examples):
     given = crackgrow.load(examples / "asme-structural-stress.toml")
     assert_array_equal(crackgrow.prepare(given)(), crackgrow.run(given).cycles)

@@ -15,13 +15,17 @@ from crackgrow.growth.schema.defaults import INTRINSIC_SIZE
 from crackgrow.growth.schema.loads import is_by_scale
 from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.formulas import newman_raju, width_factors
-from crackgrow_kernels.model import OMISSIONS
+from crackgrow_kernels.model import IN_ROWS, OMISSIONS
 from crackgrow_kernels.stepping import job
 
 # A Weibull load's cap matters if the ranges over it would add this part to the rate, or this part to the peak load.
 _MORE_GROWTH, _HIGHER_PEAK = 0.01, 0.05
 # A weld toe raises the stress down to about this part of the thickness.
 _TOE_REACH = 0.15
+# A flaw is nearer to the far face from this part of the thickness on, clear of rounding.
+_PAST_MIDDLE = 0.5 + 1e-9
+# The weight function is too low at the deepest point once the mean stress over a crack is this part of the surface's.
+_STEEP = 0.1
 
 
 def _off_centre(packed: Packed, out: job.Outcome) -> Any:
@@ -68,17 +72,38 @@ def _beyond_cap(packed: Packed, functions: Functions) -> Floats:
     return np.where(whole > 0, np.exp(start - top) * (rate(top + 1.5) - rate(top)) / whole, np.inf)
 
 
-def _cap_matters(packed: Packed, values: Values, out: job.Outcome, functions: Functions) -> Any:
-    """A crack that the largest range does not grow would be grown by a larger."""
-    load, is_capped = packed.load.parameters, not is_by_scale(values) or "critical_k" in packed.parameters
-    cycles, quoted = (
-        np.where(out.stops == job.ARREST, np.inf, out.summary[0]),
-        values.get("load.weibull.cycles", np.inf),
-    )
-    found = (np.log(cycles) / np.log(quoted)) ** (1 / load["weibull_shape"]) > 1 + _HIGHER_PEAK
-    found &= bool(packed.model.toughness_stops)
-    if is_capped:
-        found |= np.isinf(cycles) | (_beyond_cap(packed, functions) > _MORE_GROWTH)
+def _cap_matters_from(packed: Packed, values: Values, out: job.Outcome, functions: Functions) -> Floats:
+    """The cycles, or NaN. A crack that the largest range does not grow would be grown by a larger."""
+    load, found = packed.load.parameters, np.full(len(packed.counts), np.nan)
+    cycles = np.where(out.stops == job.ARREST, np.inf, out.summary[0])
+    if packed.model.toughness_stops:
+        quoted = values.get("load.weibull.cycles", np.inf)
+        higher_from = quoted ** ((1 + _HIGHER_PEAK) ** load["weibull_shape"])
+        found = np.where(cycles > higher_from, higher_from, found)
+    if not is_by_scale(values) or "critical_k" in packed.parameters:
+        found[np.isinf(cycles) | (_beyond_cap(packed, functions) > _MORE_GROWTH)] = 0.0
+    return np.where(packed.counts > 0, found, np.nan)
+
+
+def _is_steep(depths: Floats, stresses: Floats, depth: Floats) -> Any:
+    """Whether a table's stress has mostly died away in a small part of this depth."""
+    sizes = np.abs(stresses)
+    areas = np.r_[0, np.cumsum(np.diff(depths) * (sizes[1:] + sizes[:-1]) / 2)]
+    before = np.searchsorted(depths, depth, side="right") - 1
+    area = areas[before] + (depth - depths[before]) * (sizes[before] + np.interp(depth, depths, sizes)) / 2
+    return area < _STEEP * sizes[0] * depth
+
+
+def _of_embedded(case: GrowthCase, packed: Packed, out: job.Outcome, flaws: Buried) -> dict[str, Any]:
+    """The flags of a list's embedded flaws."""
+    assert packed.centre_depths is not None
+    centres, wall, found = packed.centre_depths, np.reshape(packed.parameters["thickness"], (-1, 1)), {}
+    if packed.model.many:
+        found["embedded_neighbour"] = _has_neighbour(packed, out, flaws)
+    if case.weld:
+        found["embedded_at_toe"] = ((centres - packed.cracks[0] < _TOE_REACH * wall) & (centres > 0)).any(axis=1)
+    if case.load.profile or case.load.residual_profile or case.geometry.side == "outer":
+        found["embedded_far_face"] = (centres > _PAST_MIDDLE * wall).any(axis=1)
     return found
 
 
@@ -99,20 +124,16 @@ def _has_neighbour(packed: Packed, out: job.Outcome, flaws: Buried) -> Any:
 
 
 def doubts(case: GrowthCase, values: Values, packed: Packed, grown: Grown, functions: Functions) -> dict[str, Any]:
-    """By the name of a flag, whether each sample raises it."""
+    """By the name of a flag, whether each sample raises it, or the cycles from which it does."""
     model, p, out = packed.model, packed.parameters, grown.out
     found = {name: out.omitted & 1 << OMISSIONS.index(name) > 0 for name in model.omissions}
     if case.model.row == "published" and model.geometry == "surface" and "width" in p and not functions.geometry:
         found["off_centre"] = _off_centre(packed, out)
     if case.load.weibull:
-        found["weibull_cap"] = _cap_matters(packed, values, out, functions) & (packed.counts > 0)
+        found["weibull_cap"] = _cap_matters_from(packed, values, out, functions)
     if p.keys() & {"threshold", "delta_k0"}:
         is_small = (out.summary[1] < p.get("intrinsic_size", INTRINSIC_SIZE)) & (packed.counts > 0)
         found["small_crack_arrest"] = (out.stops == job.ARREST) & is_small
-    if grown.buried and packed.centre_depths is not None:
-        if model.many:
-            found["embedded_neighbour"] = _has_neighbour(packed, out, grown.buried)
-        if case.weld:
-            shallow = packed.centre_depths - packed.cracks[0] < _TOE_REACH * np.reshape(p["thickness"], (-1, 1))
-            found["embedded_at_toe"] = (shallow & (packed.centre_depths > 0)).any(axis=1)
-    return found
+    if (profile := case.load.profile) and profile.depths is not None and model.geometry in IN_ROWS:
+        found["steep_profile"] = _is_steep(profile.depths, profile.ranges, out.summary[1])
+    return found | (_of_embedded(case, packed, out, grown.buried) if grown.buried else {})

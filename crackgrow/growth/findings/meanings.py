@@ -38,6 +38,10 @@ _MEANINGS = {
     "small_crack_arrest": "a crack arrests under the intrinsic crack size, where small cracks grow below the threshold",
     "embedded_neighbour": "an embedded flaw is close to another flaw, and does not feel it; list the two as one",
     "embedded_at_toe": "an embedded flaw lies under the weld toe's concentration of stress, which it does not feel",
+    "embedded_far_face": "an embedded flaw is nearer to the far face, yet surfaces on the cracked one, where the "
+    "stress may be lower and the life far too long; give it a case of its own, measured from that face",
+    "steep_profile": "the stress dies away within a small part of the crack's depth, so K at its bottom is too low",
+    "interaction_shape": "a/c is outside 0.1 to 3 while there are several cracks, the range of the 3d interaction",
 }
 _CORNER = "a/c is outside 0.2 to 2, the range of Newman and Raju's corner crack"
 _AT_A_HOLE = {

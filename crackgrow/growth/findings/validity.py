@@ -120,6 +120,13 @@ def notes(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
         yield "The fixed-ratio scheme is first order: at alpha = 0.01 its lives are about 1 % too long"
     if np.any(packed.load.ratios[1] > 1) and not model.feels_residual:
         yield "Wholly compressive cycles count in full, since residual stress holds the crack open"
+    if model.three_d and model.many and model.surface_closure:
+        yield "With both surface_closure and the 3d interaction, 11 of 17 tested pairs of cracks have too long a life"
+    if kind in AT_HOLES:
+        yield "K of a corner crack at a hole is about 10 % too low near a/c = 0.5"
+    if kind in PIPES and case.model.breakthrough:
+        low = 12 if kind == "pipe-axial" else 29
+        yield f"K of a through crack in a pipe is the mean over the wall, and up to {low} % under that at its worse end"
     if kind in PIPES and case.stop.fad:
         yield f"The pipe's reference stress follows {'API 579' if model.reference_stress == 'api579' else 'BS 7910'}"
     if any(crack.sizing_error is not None for crack in case.cracks):

@@ -44,19 +44,6 @@ def _of_short_tables(case: "GrowthCase", wall: Any, cracks: Shapes | None) -> It
             )
 
 
-def _of_far_face(case: "GrowthCase", cracks: Shapes, wall: Any) -> Iterator[str]:
-    """A flaw always surfaces on the cracked face, which is safe only if that is the worse of the two."""
-    surfaces = case.geometry.kind != "embedded" or case.model.breakthrough
-    may_be_worse = case.load.profile or case.load.residual_profile or case.geometry.side == "outer"
-    if cracks.embedded is None or not (surfaces and may_be_worse):
-        return
-    if np.any(cracks.embedded & (2 * cracks.centre_depth > _SLACK * per_sample(wall))):
-        yield (
-            "cracks.ligament: an embedded flaw is nearer to the far face, yet surfaces on the cracked one, where the "
-            "stress may be lower and the life far too long; give it a case of its own, measured from that face"
-        )
-
-
 def _of_places(case: "GrowthCase", values: Values, cracks: Shapes) -> Iterator[str]:
     """Where the cracks' centres are."""
     places, is_ring = np.asarray(cracks.position, float), case.geometry.kind == "pipe-circumferential"
@@ -113,7 +100,6 @@ def stress_cautions(case: "GrowthCase", values: Values) -> Iterator[str]:
         cracks = shapes(case.geometry, case.cracks, values) if case.cracks or "cracks.depth" in values else None
         yield from _of_short_tables(case, wall, cracks)
         if cracks is not None:
-            yield from _of_far_face(case, cracks, wall)
             yield from _of_places(case, values, cracks)
     if "load.secondary_stress" in values and load.has_residual(values):
         yield "load.secondary_stress: is added to load.residual, which acts in the diagram too; give a stress only once"

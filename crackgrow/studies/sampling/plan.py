@@ -177,7 +177,11 @@ class Plan:
     def _correlation(self) -> tuple[list[str], NDArray[Any]]:
         by_lower = {path.lower(): path for path in self.random}
         pairs: dict[frozenset[str], float] = {}
+        given = {path.lower() for path in self.given}
         for correlation in self.study.correlations:
+            # The caller's own arrays are correlated as they come.
+            if all(name.strip().lower() in given for name in correlation.between):
+                continue
             for name in correlation.between:
                 if name.strip().lower() not in by_lower:
                     hint = nearest(name, self.random) if self.random else "the case has none"

@@ -9,6 +9,9 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 
+# The range of a/c in the fit.
+FITTED_RATIOS = (0.1, 3.0)
+
 
 class Factors(NamedTuple):
     """What multiplies K at the tip that faces the neighbour, at the deepest point, and at the other tip."""

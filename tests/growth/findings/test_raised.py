@@ -1,7 +1,10 @@
 """Each flag, warning and note is given where it applies, and not in the nearest case where it does not."""
 
+import math
+
 import pytest
 
+import crackgrow
 from growth_cases import PARIS, THREE, case, through
 from structure_cases import (
     DIAGRAM,
@@ -19,6 +22,7 @@ from structure_cases import (
 )
 
 FITTED, DEEP, TOE = {"solution": "fitted"}, {"depth_fraction": 0.95}, {"toe_angle": 45}
+THREE_D = {"interaction": "3d"}
 LOW_R, HYDROGEN = PARIS | {"valid_ratios": [-1, 0.5]}, {"kind": "hydrogen", "pressure": 10}
 BLOCKS = {"blocks": [{"membrane_range": 100, "cycles": 9}, {"membrane_range": 150, "cycles": 1}]}
 RETARDED = {"load": BLOCKS, "retardation": {"model": "wheeler", "exponent": 1}, "material": STEEL}
@@ -66,6 +70,15 @@ FLAGS = [
     ("through_pipe", lambda x: leaking("axial", x), 155, 140),
     ("through_pipe", lambda x: leaking("circumferential", x), 180, 165),
     ("through_pipe", lambda x: leaking("circumferential", 30, x), 1100, 900),
+    ("embedded_far_face", lambda x: case(load={"profile": PROFILE}, cracks=buried(x)), 15, 5),
+    ("embedded_far_face", lambda x: pipe(side=x, cracks=buried(6)), "outer", "inner"),
+    ("steep_profile", lambda x: case(load={"profile": {"depths": [0, x, 20], "ranges": [500, 0, 0]}}), 0.19, 0.21),
+    (
+        "interaction_shape",
+        lambda x: case(cracks=flaw(half_length=x, position=0) + flaw(position=30), model=THREE_D),
+        10.5,
+        9.5,
+    ),
     ("embedded_at_toe", lambda x: case(cracks=buried(x), weld=TOE), 2.9, 3.1),
     ("embedded_neighbour", lambda x: case(cracks=buried(position=0) + flaw(position=x)), 5.5, 6.5),
     (
@@ -92,6 +105,23 @@ def test_a_weibull_cap_is_flagged_where_it_lengthens_the_life():
     assert "weibull_cap" in roughly(posed(1e3)).summary()["flags"]
     assert "weibull_cap" not in roughly(posed(1e8)).summary()["flags"]
     assert "weibull_cap" not in roughly(posed(1e3, scale=14.5)).summary()["flags"]
+
+
+def test_a_weibull_peak_is_flagged_from_when_a_higher_one_is_due():
+    load = {"weibull": {"shape": 1, "scale": 14.5, "cycles": 1e4}}
+    (cycles,) = roughly(through(load=load, stop={"length": 30, "toughness": 9000})).flags["weibull_cap"]
+    # The range that is exceeded once in n cycles is the scale times ln n.
+    assert cycles == pytest.approx(math.exp(1.05 * math.log(1e4)))
+
+
+@pytest.mark.parametrize("backend", ["kernel", "reference"])
+def test_a_long_crack_is_outside_the_3d_interaction_only_while_it_has_a_neighbour(backend):
+    def flags(*more):
+        cracks = flaw(depth=0.5, half_length=3, position=-3.01) + flaw(depth=0.5, half_length=3, position=3.01)
+        return crackgrow.run(case(cracks=[*cracks, *more], model=THREE_D), backend=backend).summary()["flags"]
+
+    assert "interaction_shape" not in flags()
+    assert "interaction_shape" in flags(*flaw(position=40))
 
 
 @pytest.mark.parametrize(
@@ -122,6 +152,9 @@ def test_a_warning(said, given, other):
         ("Retardation starts afresh", case(model=THROUGH, **RETARDED), case(**RETARDED)),
         ("Retardation starts afresh", case(cracks=flaw(initiation_cycles=0.5), **RETARDED), case(model=THROUGH)),
         ("compressive cycles count in full", case(load=PRESSED, weld=TOE), case(load=PRESSED)),
+        ("11 of 17", case(cracks=THREE, model=THREE_D | {"surface_closure": True}), case(cracks=THREE, model=THREE_D)),
+        ("10 % too low", hole(), case()),
+        ("the mean over the wall", leaking("axial", 30), pipe()),
         ("follows BS 7910", pipe(**DIAGRAM), pipe()),
         (
             "follows API 579",

@@ -83,12 +83,6 @@ def test_what_cannot_be_is_refused(given, said):
             case(load={"profile": PROFILE | {"ranges": [100, -50]}}),
         ),
         (
-            "nearer to the far face",
-            case(load={"profile": PROFILE}, cracks=buried(15)),
-            case(load={"profile": PROFILE}, cracks=buried(5)),
-        ),
-        ("nearer to the far face", pipe(side="outer", cracks=buried(6)), pipe(cracks=buried(6))),
-        (
             "takes the factor at the nearer end",
             case(load=loaded(along=ALONG), cracks=flaw(position=-50)),
             case(load=loaded(along=ALONG), cracks=flaw(position=-19)),

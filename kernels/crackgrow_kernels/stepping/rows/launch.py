@@ -28,7 +28,7 @@ def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int,
     """The rows that move with a crack and that no step writes, and whether each is single."""
     single = model.single_precision
     labels = [(at.LINKED, single)] * model.many + [(at.ALONE, single)] * (
-        model.many and ("width" in model.given or model.is_ring)
+        model.many and ("width" in model.given or model.is_ring or model.three_d)
     )
     labels += [(row, False) for row in (at.IDENTITY, at.RECORDED, at.RECORDED + 1)] * recorded
     marks = zip(("stress", "through", "offset", "offset"), range(at.MARKS, at.MARKS + 4), strict=True)
