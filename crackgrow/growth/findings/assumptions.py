@@ -134,6 +134,6 @@ def doubts(case: GrowthCase, values: Values, packed: Packed, grown: Grown, funct
     if p.keys() & {"threshold", "delta_k0"}:
         is_small = (out.summary[1] < p.get("intrinsic_size", INTRINSIC_SIZE)) & (packed.counts > 0)
         found["small_crack_arrest"] = (out.stops == job.ARREST) & is_small
-    if (profile := case.load.profile) and profile.depths is not None and model.geometry in IN_ROWS:
-        found["steep_profile"] = _is_steep(profile.depths, profile.ranges, out.summary[1])
+    if (profile := case.load.profile) and profile.ranges is not None and model.geometry in IN_ROWS:
+        found["steep_profile"] = _is_steep(np.asarray(profile.depths), profile.ranges, out.summary[1])
     return found | (_of_embedded(case, packed, out, grown.buried) if grown.buried else {})
