@@ -55,7 +55,7 @@ def _embedded(ax: Axes) -> None:
 
 
 def _row_section(ax: Axes) -> None:
-    s = Sketch(ax, "The section along the row", (-10.3, 12.5), (-4.2, 1.6))
+    s = Sketch(ax, "The section along the row", (-10.3, 13), (-4.2, 1.6))
     s.block(-10, 10, -3, 0)
     s.centre_line((0, 1.4), (0, -3.3))
     s.label((0, -2.5), "the middle: position = 0", "right", GREY)
@@ -69,7 +69,7 @@ def _row_section(ax: Axes) -> None:
 
 
 def _row_plan(ax: Axes) -> None:
-    s = Sketch(ax, "The cracked face, seen from above", (-10.3, 12.5), (-3, 3.5))
+    s = Sketch(ax, "The cracked face, seen from above", (-10.3, 13), (-3, 3.5))
     s.block(-10, 10, -2.1, 2.1)
     s.centre_line((0, 2.1), (0, -2.1))
     s.centre_line((-10, 0), (10.3, 0))
@@ -115,7 +115,7 @@ def _wall_stress(ax: Axes, title: str, stresses: tuple[float, ...]) -> None:
         if stress:
             s.arrow((4.6, y), (4.6 + stress, y))
     if title == "profile":
-        s.size((0.4, 0), (0.4, -2.2), "", "on", "-|>")
+        s.size((0.4, 0), (0.4, -2.2), style="-|>")
         s.label((0.4, -1.9), "depths", "right")
         s.label((5.2, -2), "ranges", "right", BLUE)
 
@@ -157,7 +157,7 @@ def _compact(ax: Axes) -> None:
         s.hole((0, sign * 1.6), 0.6)
         s.arrow((0, sign * 1.6), (0, sign * 3.9))
     s.label((0, 3.9), "force_range", "above", BLUE)
-    s.across((0, 0.2), (2.6, 0), 0.65, "", "on")
+    s.across((0, 0.2), (2.6, 0), 0.65)
     s.label((1.7, 0.65), "depth (a)", "above")
     s.across((0, -3), (5, -3), -3.4, "width", "below")
 
@@ -200,7 +200,7 @@ def _corner_hole(ax: Axes, kind: str) -> None:
         s.face([(sign * 1.3, 0), *arc((sign * 1.3, 0), sign * 1.9, 1.6, 270, 360)])
     s.across((1.3, 0), (3.2, 0), 0.5, "half_length (c)", "above")
     s.upright((3.2, 0), (1.3, -1.6), 3.6, "depth (a)", "right")
-    s.size((-1.3, -2.4), (0, -2.4), "", "on")
+    s.size((-1.3, -2.4), (0, -2.4))
     s.label((-1.3, -2.4), "hole_radius", "left")
 
 
@@ -224,7 +224,7 @@ def _pipe_axial(ax: Axes) -> None:
 
 
 def _pipe_ring(ax: Axes) -> None:
-    s = Sketch(ax, 'kind = "pipe-circumferential", cut across', (-6.3, 6.3), (-4.6, 6))
+    s = Sketch(ax, 'kind = "pipe-circumferential", cut across', (-6.3, 7.3), (-4.6, 6))
     inner, outer = 2.9, 4.3
     s.metal(arc((0, 0), outer, outer))
     s.hole((0, 0), inner)
@@ -252,26 +252,25 @@ def _pipe_ring(ax: Axes) -> None:
     round_size(outer + 0.4, 40, 20, both=True)
     s.label(polar(outer + 0.7, 68), "position", "right")
     s.label(polar(outer + 0.45, 30), "half_length\n(c)", "right")
-    s.size(polar(outer, 40), polar(outer - 0.8, 40), "", "on")
+    s.size(polar(outer, 40), polar(outer - 0.8, 40))
     s.pointer((1.3, 1.1), polar(outer - 0.8, 40), "depth (a)", "below")
-    s.pointer((4.4, -2.6), polar(outer - 0.2, 26), 'side =\n"outer"', "below")
+    s.label(polar(outer + 0.2, 10), 'side = "outer"', "right")
     s.pointer((-0.2, -1.5), polar(inner, 250), 'side = "inner"', "above")
     s.size((0, 0), (-inner, 0), "inner_radius", "above")
-    s.size((-inner, 0), (-outer, 0), "", "on")
+    s.size((-inner, 0), (-outer, 0))
     s.label((-outer, 0), "thickness", "left")
 
 
 def _pipe_loads(ax: Axes) -> None:
-    s = Sketch(ax, "Its loads, seen from the side", (-6.3, 6.3), (-5, 5.6))
+    s = Sketch(ax, "Its loads, seen from the side", (-5.1, 7.6), (-5, 5.6))
     s.block(-3.6, 3.6, -1.8, 1.8)
     s.slit((0, 1.8), (0, 0.6))
     for sign in (-1, 1):
-        s.arrow((sign * 3.6, 0), (sign * 6.2, 0))
-        s.turn(arc((sign * 3.4, 0), sign * 1.3, 2.5, 75, -75)[::-1][::-1])
+        s.arrow((sign * 3.6, 0), (sign * 5, 0))
+        s.turn(arc((sign * 3.4, 0), sign * 0.8, 2.5, 80, -80))
         s.arrow((sign * 2.3, -0.7), (sign * 3.5, -0.7))
-    s.label((4.2, 2.5), "moment_range", "above", BLUE)
-    s.label((-4.9, 2.9), "", "above")
-    s.pointer((-4.4, -3.2), (-5.5, -0.1), "force_range", "below")
+    s.label((3.6, 2.5), "moment_range", "above", BLUE)
+    s.label((5, 0), "force_range", "right", BLUE)
     s.label((0, -0.7), "pressure_range", "on", BLUE)
 
 
@@ -284,7 +283,7 @@ SKETCHES: dict[str, tuple[tuple[float, float], int, list[Callable[[Axes], None]]
     "surface": ((6, 2.6), 1, [_surface]),
     "corner": ((6, 2.6), 1, [_corner]),
     "embedded": ((6, 3.2), 1, [_embedded]),
-    "row": ((7.5, 4.6), 1, [_row_section, _row_plan]),
+    "row": ((7.5, 5), 1, [_row_section, _row_plan]),
     "weld": ((7.5, 3.3), 1, [_weld]),
     "stresses": (
         (7.5, 1.9),
@@ -325,4 +324,4 @@ if __name__ == "__main__":
     for name in SKETCHES:
         drawn = io.BytesIO()
         draw(name).savefig(drawn, format="png", dpi=120, bbox_inches="tight")
-        save_small(drawn, FOLDER / f"{name}.png", colours=64)
+        save_small(drawn, FOLDER / f"{name}.png")
