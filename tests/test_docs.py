@@ -1,20 +1,18 @@
-"""Every snippet in the manual runs, and every link leads somewhere."""
+"""Every snippet in the manual runs, and every link leads somewhere. The tutorials have tests of their own."""
 
 import re
-import shlex
 import shutil
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 import crackgrow
+import tutorials
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def blocks(page, language):
@@ -22,33 +20,28 @@ def blocks(page, language):
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def folder(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "agg")
     return tmp_path
-
-
-def succeeds(*arguments):
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_python(page, folder):
-    succeeds("-c", "\n".join(blocks(page, "python")))
+    exec("\n".join(blocks(page, "python")), {})
+    pyplot.close("all")
 
 
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if "\ncrackgrow " in "\n".join(["", *blocks(page, "sh")])],
-    ids=lambda page: page.name,
-)
-def test_commands(page, folder):
-    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
-        # A cluster's commands wait for other machines.
-        if line.startswith("crackgrow ") and "--scheduler" not in line:
-            succeeds("-m", *shlex.split(line, comments=True))
+def our_commands(page):
+    # A cluster's commands wait for other machines.
+    lines = tutorials.commands("".join(blocks(page, "sh")))
+    return [words[1:] for words in lines if words[0] == "crackgrow" and "--scheduler" not in words]
+
+
+@pytest.mark.parametrize("page", list(filter(our_commands, PAGES)), ids=lambda page: page.name)
+def test_commands(page, folder, cli):
+    for arguments in our_commands(page):
+        ran = cli(*arguments)
+        assert ran.status == 0, ran.err
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "toml")], ids=lambda page: page.name)
@@ -62,7 +55,7 @@ def test_cases(page, folder):
         assert crackgrow.Case.model_validate(whole).analysis == given.get("analysis", "crack-growth")
 
 
-@pages
+@pytest.mark.parametrize("page", [*PAGES, *tutorials.PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_links(page):
     for target in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text(encoding="utf-8")):
         name, _, anchor = target.partition("#")
@@ -71,3 +64,9 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], target
+
+
+def test_the_api_reference_has_every_public_name():
+    page = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    listed = re.findall(r"(?:^:::|heading:) crackgrow\.(\w+)$", page, re.M)
+    assert {*crackgrow.__all__, "open"} - set(listed) == {"__version__"}

@@ -85,13 +85,17 @@ class Sketch:
         self.arrow(start, end, style, INK, 0.7)
         self.label(((start[0] + end[0]) / 2, (start[1] + end[1]) / 2), text, side)
 
-    def across(self, start: Point, end: Point, y: float, text: str = "", side: str = "on", style: str = "<|-|>") -> None:
+    def across(
+        self, start: Point, end: Point, y: float, text: str = "", side: str = "on", style: str = "<|-|>"
+    ) -> None:
         """The level distance between two points, drawn at the height y."""
         for point in start, end:
             self.line(point, (point[0], y))
         self.size((start[0], y), (end[0], y), text, side, style)
 
-    def upright(self, start: Point, end: Point, x: float, text: str = "", side: str = "on", style: str = "<|-|>") -> None:
+    def upright(
+        self, start: Point, end: Point, x: float, text: str = "", side: str = "on", style: str = "<|-|>"
+    ) -> None:
         """The upright distance between two points, drawn at x."""
         for point in start, end:
             self.line(point, (x, point[1]))

@@ -67,7 +67,11 @@ def _number_fields(section: BaseModel, prefix: str) -> Iterator[tuple[str, Numbe
 
 
 class Case(Section):
-    """A validated case. `Case(...)` and `Case.model_validate(...)` give the schema that `analysis` names."""
+    """A validated case. `Case(...)` and `Case.model_validate(...)` give the schema that `analysis` names.
+
+    The keywords are the tables of a case file, as dictionaries: `Case(geometry={"thickness": 20}, cracks=[...], ...)`.
+    Bad input raises pydantic's `ValidationError`. `run` also takes such a dictionary as it is.
+    """
 
     # The result that a study summarises and ranks by default.
     main_result: ClassVar[str] = "cycles"

@@ -127,7 +127,11 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
 
 
 def load(path: str | os.PathLike[str]) -> Case:
-    """The case in a TOML file. Paths inside it are relative to the file."""
+    """Reads and checks the case in a TOML file, ready for `run`. Paths inside it are relative to the file.
+
+    Raises:
+        InputError: The file is not a valid case. The message names the key and the cause.
+    """
     path = Path(path)
     given = _parse(without_fence(decode(read_bytes(path, MAX_BYTES), path)), path)
     if not given:

@@ -21,6 +21,9 @@ def count_cycles(history: ArrayLike, repeated: bool = True) -> Cycles:
 
     A `repeated` history runs from its last point on to its first, so every cycle closes. Otherwise what is left
     open counts as half cycles. A constant or empty history has no cycles.
+
+    Returns:
+        The arrays `peak`, `valley` and `count`, with an item for each cycle. `count` is 1, or 0.5 for a half cycle.
     """
     from crackgrow_kernels.formulas import rainflow
 

@@ -72,6 +72,9 @@ class Result:
 
     Arrays are flat, with one value a sample. In a sweep they hold each grid point's population in turn, and
     `array.reshape(result.shape)` lays them on the grid.
+
+    Print it for the main answers. `cycles` has the lives, `warnings` says what to doubt, `summary()` has every
+    statistic, and `report(path)` writes the page.
     """
 
     def __init__(

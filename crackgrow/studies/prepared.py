@@ -89,5 +89,10 @@ def prepare(case: Case | Mapping[str, Any] | str | os.PathLike[str]) -> Prepared
     """A function from `inputs` to an array of lives, with the fixed work done once.
 
     Whatever is random or swept in the case must be among the inputs. Use `run` on a few samples to see the warnings.
+    The function takes `inputs` as `run` does, and gives NaN for a bad sample. Threads may share it, and it pickles.
+
+    Examples:
+        >>> lives = crackgrow.prepare("examples/three-cracks.toml")
+        >>> cycles = lives({"load.membrane_range": np.array([60.0, 80.0, 100.0])})
     """
     return Prepared(as_case(case))

@@ -55,6 +55,7 @@ def run(
     No result depends on `threads`, `chunk_size` or the cluster.
 
     Args:
+        case: A `Case`, a dictionary shaped like a case file, or the path of one.
         inputs: Dotted paths to arrays with one row a sample, in bare-number units. They replace the case's values.
             Or a pandas frame or a table's file, headed by those paths.
         threads: All available cores by default; one for the reference backend.
@@ -70,6 +71,12 @@ def run(
         notify: Called with a message before slow work, such as compiling.
         law: A growth rate as a function of ΔK and the stress ratio, for the reference backend.
         geometry: A geometry of your own, for the reference backend.
+
+    Returns:
+        The lives and all else that the case asks for. Read its `warnings` before you use its numbers.
+
+    Raises:
+        InputError: The case or an argument cannot be used. One bad sample among many is only marked as invalid.
     """
     case = as_case(case)
     options = _options(backend, law, geometry, notify)

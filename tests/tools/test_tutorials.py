@@ -64,4 +64,14 @@ def test_a_stale_figure_is_caught():
 def test_a_table_replaces_its_namesakes_or_is_added():
     case = 'title = "t"\n[[cracks]]\ndepth = 1\n[[cracks]]\ndepth = 2\n[load]\nscale = 1\n'
     changed = tutorials.with_tables(case, "[[cracks]]\ndepth = 3\n\n[stop]\nfad = true\n")
-    assert tomllib.loads(changed) == {"title": "t", "cracks": [{"depth": 3}], "load": {"scale": 1}, "stop": {"fad": True}}
+    assert tomllib.loads(changed) == {
+        "title": "t",
+        "cracks": [{"depth": 3}],
+        "load": {"scale": 1},
+        "stop": {"fad": True},
+    }
+
+
+def test_every_picture_belongs_to_one_tutorial():
+    shown = [name for page in tutorials.PAGES for name in tutorials.pictures(page)]
+    assert sorted(shown) == sorted(path.name for path in (tutorials.PAGES[0].parent / "images").iterdir())

@@ -177,12 +177,17 @@ def fit(
 ) -> Fit:
     """The Paris constants of each specimen, and their scatter.
 
+    `geometry` is the specimens' kind, such as "centre", "compact" or "surface". Their sizes and load are named as in a
+    case, in mm, MPa and N or as text with a unit. The result's `to_toml()` gives the law to paste into a case.
+
     `data` is a file, a pandas frame, arrays, or a dictionary of arrays by specimen name. The arrays are (cycles, size)
     in mm, where the size is the half length of a centre crack and the length of any other through crack; or
     (cycles, depth, half_length) for the "surface" geometry, with None for a size that was not measured. With a
     `geometry` of None the data are measured rates, and the arrays are (delta_k, rate) in the law's units.
 
     Giving `m` fixes it, and only C is fitted. `columns` says which column of a file or a frame is which.
+    `specimens` chooses some by name. Readings outside `min_size` to `max_size`, or measured rates outside
+    `min_delta_k` to `max_delta_k`, are left out. C is given in `rate_unit` and `k_unit`.
     """
     scales = Scales(_scale("rate_unit", rate_unit, "mm/cycle"), _scale("k_unit", k_unit, "MPa*mm^0.5"))
     sizes = {"width": width, "thickness": thickness, "hole_radius": hole_radius, "aspect_ratio": aspect_ratio}

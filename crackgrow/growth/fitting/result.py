@@ -38,6 +38,15 @@ class Fit:
     """The Paris constants of a set of specimens: median C and mean m, and the scatter of ln C and m.
 
     The scatter is NaN for fewer than three specimens.
+
+    Attributes:
+        C: The geometric mean over the specimens, in `rate_unit` and `k_unit`.
+        m: The mean exponent.
+        sigma_ln_C: The standard deviation of ln C.
+        std_m: That of m.
+        correlation: Between ln C and m.
+        specimens: Each one's own fit.
+        warnings: Doubts about the data or the fit.
     """
 
     C: float

@@ -54,7 +54,21 @@ def weld_toe_factor(
     half_length: ArrayLike | None = None,
     at_tip: bool = False,
 ) -> WeldToeFactor:
-    """Mk at a depth. `half_length` and `at_tip` belong to "bowness-lee"; the others give a tip's Mk at 0.15 mm."""
+    """Mk, the factor by which a weld toe raises the K of a crack at it. Sizes are in mm, and may be arrays.
+
+    Args:
+        depth: The crack's depth. For a tip's Mk by a model other than "bowness-lee", give 0.15.
+        thickness: That of the cracked plate.
+        model: "dijkstra", "bs7910-2d" or "bowness-lee".
+        toe_angle: Between the plate and the weld's face, in degrees. "dijkstra" needs it.
+        toe_radius: For "dijkstra".
+        attachment_length: From toe to toe. The other two models need it.
+        half_length: The crack's. "bowness-lee" needs it.
+        at_tip: For "bowness-lee", gives Mk at a tip in place of the deepest point.
+
+    Returns:
+        The factors `membrane` and `bending`, one for each kind of stress.
+    """
     models = ("dijkstra", "bs7910-2d", "bowness-lee")
     refuse(model not in models, f"model: '{model}' is not known; {nearest(model, models)}")
     refuse(at_tip and model != "bowness-lee", f"at_tip: the {model} model has no tip formula; give a depth of 0.15")
@@ -91,7 +105,13 @@ def interaction_factor_3d(
     neighbour_depth: ArrayLike,
     neighbour_half_length: ArrayLike,
 ) -> InteractionFactors:
-    """What a coplanar surface crack does to this one, across a gap along the surface of a half-space in tension."""
+    """What a coplanar surface crack does to this one, across a gap along the surface of a half-space in tension.
+
+    Sizes are in mm, and may be arrays. `gap` lies between the two facing tips.
+
+    Returns:
+        The factors on K at the facing tip, the deepest point and the other tip, as `near`, `deepest` and `far`.
+    """
     given = {name: number(name, size) for name, size in locals().items()}
     shape = common_shape(given)
     a1, c1, g, a2, c2 = (np.broadcast_to(array, shape) for array in given.values())

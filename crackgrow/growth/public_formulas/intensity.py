@@ -78,7 +78,11 @@ def stress_intensity(
     `force`, in N, loads the compact specimen, a pin in a hole or a pipe along its axis. `profile` and `residual` are
     as in `[load]`. A crack at a `position` off the middle has its `tip` toward the nearer edge, unless `far_tip`.
     `through` takes a surface crack in a plate or a pipe through the wall; it then has no `depth`.
-    A value beyond a formula's range gives a `RangeWarning`.
+    A value beyond a formula's range gives a `RangeWarning`. Sizes are in mm, stresses in MPa and `moment` in N·mm,
+    and any of them may be an array.
+
+    Returns:
+        K in MPa√mm, as `deepest` and `tip`. For a through crack the two are the same.
     """
     case, values, shape = pose(locals())
     refuse(far_tip and position is None, "far_tip: needs a position")
