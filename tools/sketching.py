@@ -11,7 +11,6 @@ from crackgrow.display.style import BLUE, GREY, INK, ORANGE
 
 Point = tuple[float, float]
 METAL, FAR_METAL = "#e4e7eb", "#f5f7fa"
-_TEXT: dict[str, Any] = {"fontsize": 9, "color": INK}
 # Where a label lies from its place, in points, and how it is aligned there.
 _SIDES = {
     "above": ((0, 3), "center", "bottom"),
@@ -59,7 +58,8 @@ class Sketch:
 
     def line(self, *points: Point, **style: Any) -> None:
         """Thin and grey by default, as a dimension's extension is."""
-        self.ax.plot(*zip(*points, strict=True), **{"color": GREY, "linewidth": 0.6} | style)
+        style = {"color": GREY, "linewidth": 0.6} | style
+        self.ax.plot(*zip(*points, strict=True), **style)
 
     def centre_line(self, start: Point, end: Point) -> None:
         """In dashes and dots."""
@@ -68,7 +68,7 @@ class Sketch:
     def label(self, place: Point, text: str, side: str = "on", colour: str = INK) -> None:
         """On one side of a place."""
         shift, across, up = _SIDES[side]
-        self.ax.annotate(text, place, shift, textcoords="offset points", ha=across, va=up, **_TEXT | {"color": colour})
+        self.ax.annotate(text, place, shift, textcoords="offset points", ha=across, va=up, fontsize=9, color=colour)
 
     def arrow(self, start: Point, end: Point, style: str = "-|>", colour: str = BLUE, width: float = 1.2) -> None:
         """A load, by default."""
