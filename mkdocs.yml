@@ -25,6 +25,7 @@ plugins:
             show_bases: false
             show_labels: false
             show_root_heading: true
+            show_signature_annotations: true
             show_source: false
             docstring_section_style: list
             docstring_options: { warn_missing_types: false }

@@ -58,7 +58,8 @@ class Sketch:
 
     def line(self, *points: Point, **style: Any) -> None:
         """Thin and grey by default, as a dimension's extension is."""
-        style = {"color": GREY, "linewidth": 0.6} | style
+        style.setdefault("color", GREY)
+        style.setdefault("linewidth", 0.6)
         self.ax.plot(*zip(*points, strict=True), **style)
 
     def centre_line(self, start: Point, end: Point) -> None:

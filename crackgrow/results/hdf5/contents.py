@@ -189,5 +189,8 @@ def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
-    """The result in a file that `run` wrote. The samples of a large file are read only when they are asked for."""
+    """`crackgrow.open(path)` gives the `Result` in a file that `run` wrote.
+
+    The samples of a large file are read only when they are asked for.
+    """
     return Result(*read_result(Path(path)))
