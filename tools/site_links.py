@@ -11,6 +11,7 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 ROOT = Path(__file__).parents[1]
 # The path of a relative link, without its anchor.
 _LINK = re.compile(r"(?<=\]\()(?![a-z]+:)[^)#\s]+(?=[)#])")
+_NUMBERED_ITEM = re.compile(r"^\d\. .*\n(?:(?:   .*)?\n)*", re.M)
 _LANGUAGES = {".toml": "toml", ".py": "python", ".c": "c"}
 
 
@@ -58,4 +59,6 @@ def on_files(files: Files, config: Any) -> Files:
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     """The pages that `on_files` made have their links already."""
+    # The paragraphs of a numbered item line up with its text in a plain file, and MkDocs needs four spaces.
+    markdown = _NUMBERED_ITEM.sub(lambda item: item[0].replace("\n   ", "\n    "), markdown)
     return markdown if page.file.generated_by else relinked(markdown, f"docs/{page.file.src_uri}")
