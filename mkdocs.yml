@@ -1,5 +1,6 @@
 site_name: crackgrow
 site_description: Fatigue growth of interacting, coalescing cracks
+extra_css: [site.css]
 hooks: [tools/site_links.py]
 
 theme:
