@@ -59,6 +59,6 @@ def on_files(files: Files, config: Any) -> Files:
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     """The pages that `on_files` made have their links already."""
-    # The paragraphs of a numbered item line up with its text in a plain file, and MkDocs needs four spaces.
-    markdown = _NUMBERED_ITEM.sub(lambda item: item[0].replace("\n   ", "\n    "), markdown)
+    # In a plain file a numbered item's paragraphs line up with its text. MkDocs needs four spaces, then a blank line.
+    markdown = _NUMBERED_ITEM.sub(lambda item: item[0].replace("\n   ", "\n    ") + "\n", markdown)
     return markdown if page.file.generated_by else relinked(markdown, f"docs/{page.file.src_uri}")
