@@ -139,13 +139,15 @@ def combinations(seed: int) -> Iterator[Combination]:
             yield Combination(geometry, *pairs[place])
 
 
-def errors(combination: Combination, seed: int, referred: int) -> str:
+def errors(combination: Combination, seed: int, referred: int, rtol: float) -> str:
     """The worst, in rtols, against the reference and against the tighter kernel."""
-    job = job_for(combination, seed)
-    lives, few = job.runner()(), job.first(referred).changed(solver={"rtol": RTOL / 10})
-    tighter = jobs.worst_error(lives, job.changed(solver={"rtol": RTOL / 100}).runner()()) / RTOL
-    reference = jobs.worst_error(lives[:referred], few.runner(backend="reference")()) / RTOL
-    return f"reference {reference:5.2f}  tighter {tighter:5.2f}" + " WRONG" * (not (reference <= 1 and tighter <= 1))
+    job = job_for(combination, seed).changed(solver={"rtol": rtol})
+    lives, few = job.runner()(), job.first(referred).changed(solver={"rtol": rtol / 10})
+    tighter = jobs.worst_error(lives, job.changed(solver={"rtol": rtol / 100}).runner()()) / rtol
+    reference = jobs.worst_error(lives[:referred], few.runner(backend="reference")()) / rtol if referred else np.nan
+    return f"reference {reference:5.2f}  tighter {tighter:5.2f}" + " WRONG" * bool(
+        (referred and not reference <= 1) or not tighter <= 1
+    )
 
 
 def cost(combination: Combination, seed: int) -> str:
@@ -163,11 +165,12 @@ def main() -> None:
     parser.add_argument("measures", nargs="*", metavar="errors|costs", default=["errors", "costs"])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--referred", type=int, default=2, help="samples to run on the reference backend")
+    parser.add_argument("--rtol", type=float, default=RTOL, help="for the errors")
     parser.add_argument("--part", default="0/1", help="every Nth combination, from the Ith")
     parser.add_argument("--only", default="", help="those whose name holds this text")
     asked = parser.parse_args()
     first, stride = map(int, asked.part.split("/"))
-    measures = {"errors": partial(errors, referred=asked.referred), "costs": cost}
+    measures = {"errors": partial(errors, referred=asked.referred, rtol=asked.rtol), "costs": cost}
     for place, combination in list(enumerate(combinations(asked.seed)))[first::stride]:
         if asked.only in (name := " | ".join(combination)):
             found = (measures[measure](combination, asked.seed + place) for measure in asked.measures)

@@ -11,11 +11,13 @@ from crackgrow_kernels.stepping.launch import forget, launch
 
 # A first guess; a run that needs more says how much and is repeated.
 _HISTORY_ROWS_A_CRACK = 400
+# Two rough lives may agree by accident, so the two before must agree within this many times as much.
+_CONVERGENCE = 10
 
 
 def _fill(packed: Packed, options: Options, out: Outcome) -> None:
     """Each sample takes the first way of averaging its load that is good enough for it."""
-    counts, rougher = packed.counts, np.array(np.nan)
+    counts, rougher, last_change = packed.counts, np.array(np.nan), np.array(np.nan)
     for loading, serves, rough in attempts(packed) if np.count_nonzero(counts) else ():
         served = counts if serves is True else counts * serves
         if np.count_nonzero(served):
@@ -23,7 +25,9 @@ def _fill(packed: Packed, options: Options, out: Outcome) -> None:
         if rough:
             lives = np.where(served == 0, np.nan, np.where(out.stops == ARREST, np.inf, out.summary[0]))
             tolerance = CONDENSED_SHARE * packed.parameters["rtol"]
-            serves, rougher = (lives == rougher) | (np.abs(rougher / lives - 1) <= tolerance), lives
+            change = np.where(lives == rougher, 0.0, np.abs(rougher / lives - 1))
+            serves = (change <= tolerance) & (last_change <= _CONVERGENCE * tolerance)
+            rougher, last_change = lives, change
             forget(out, (served > 0) & ~serves)
         if serves is True or not (counts := counts * np.logical_not(serves)).any():
             return

@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.interpolation import TableSizes
 
 PIPES = ("pipe-axial", "pipe-circumferential")
@@ -81,9 +82,10 @@ class Model:
     @cached_property
     def in_rows(self) -> bool:
         """Whether the model needs the row stepper, whose short steps suit merges, jumps and rough tables."""
-        return (
-            self.many or self.jumps or (self.is_weighed and "rough_table" in self.given and self.stepper == "adaptive")
-        )
+        # Under such a law the mean rate bends at every level, which a long step's error estimate does not see.
+        is_rough = self.loading in ("levels", "own-levels") and self.law not in (*POWER_LAWS, "piecewise")
+        is_rough |= self.is_weighed and "rough_table" in self.given
+        return self.many or self.jumps or (is_rough and self.stepper == "adaptive")
 
     @property
     def singular_gaps(self) -> bool:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from combinations import Combination, job_for
 from pytest import approx
 
 import crackgrow
@@ -71,3 +72,21 @@ def test_each_sample_may_have_its_own_exponent_and_threshold():
     lives = crackgrow.run(given, inputs).cycles
     assert lives == approx(expected, rel=RTOL)
     np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("law", "load", "weld", "samples", "rtol"),
+    [
+        # Tips that race on just short of the toughness.
+        ("hartman-schijve", "64 blocks", "bs7910-2d", 600, 1e-3),
+        # Levels whose rates rise from the threshold as a fourth root.
+        ("nasgro", "64 blocks", "bs7910-2d", 300, 1e-4),
+        # Condensed levels, of which only the largest act at first.
+        ("nasgro, random n", "signal", "no weld", 700, 1e-3),
+    ],
+)
+def test_a_hard_spectrum_is_within_rtol_of_a_far_tighter_run(law, load, weld, samples, rtol):
+    job = job_for(Combination("surface", law, load, weld), 45, samples)
+    found, exact = (job.changed(solver={"rtol": own}).runner()() for own in (rtol, rtol / 50))
+    assert found == approx(exact, rel=rtol)

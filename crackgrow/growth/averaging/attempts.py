@@ -19,16 +19,16 @@ from crackgrow_kernels.stepping.launch import Loading
 # The parts of rtol for a table's error, and for the stepper beside it.
 _TABLE_SHARE, _BESIDE_TABLE = 0.1, 0.9
 # Likewise for the difference between the lives from two sets of condensed levels.
-CONDENSED_SHARE, _BESIDE_CONDENSED = 0.4, 0.4
-# With no more levels than these, a sum costs less than a map, or than two condensed sets.
-_FEW_FOR_MAP, _FEW_TO_CONDENSE = 3, 400
+CONDENSED_SHARE, _BESIDE_CONDENSED = 0.15, 0.4
+# With no more levels than these, a sum costs less than a map, or than three condensed sets.
+_FEW_FOR_MAP, _FEW_TO_CONDENSE = 3, 1536
 _FEWEST_GROUPS = 12
 # A map is made from no more levels than this.
 _MOST_FOR_MAP = 50_000
 
 
 class Attempt(NamedTuple):
-    """`serves` says which samples it can be used for. A `rough` life stands only if the attempt before agrees."""
+    """`serves` says which samples it can be used for. A `rough` life stands only if the two attempts before agree."""
 
     loading: Loading
     serves: Any = True

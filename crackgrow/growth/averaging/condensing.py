@@ -1,7 +1,7 @@
 """Stands a few levels in for many, where no table applies.
 
 The levels are split into groups, and each group becomes a few levels with its weight, mean and covariance in log range,
-stress ratio and mix of bending. The error is found by comparing each life with that from a coarser set.
+stress ratio and mix of bending. The error is found by comparing each life with those from coarser sets.
 """
 
 import heapq
@@ -13,7 +13,7 @@ from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, SHARE, 
 # Levels are weighed by share × range to this power. A rate changes with R and with the mix about half as fast as with
 # the logarithm of the range, but a threshold cuts across the ranges.
 _EXPONENT, _IMPORTANCE = 3.0, np.array([1.0, 0.5, 0.5])
-# So many of the largest stay as they are, since they decide whether anything grows.
+# So many of those with the highest R for their range stay as they are, since they may pass a threshold first.
 _KEPT = 8
 
 
@@ -51,13 +51,13 @@ def _groups(points: Floats, weights: Floats, count: int) -> list[np.ndarray]:
 
 
 def condensed(table: LevelTable, groups: int, feels_ratio: bool) -> LevelTable:
-    """About so many groups, each of one to six levels."""
+    """About so many groups, each of one to six levels; and as many of the largest, which alone may act."""
     levels = table.acting
     points = _coordinates(levels)
     if not feels_ratio:
         points[:, 1] = np.arcsinh(2.0)
     kept = np.zeros(len(levels), dtype=bool)
-    kept[np.argsort(points[:, 0])[-_KEPT:]] = kept[frontier(points[:, 0], points[:, 1])[:_KEPT]] = True
+    kept[np.argsort(points[:, 0])[-groups:]] = kept[frontier(points[:, 0], points[:, 1])[:_KEPT]] = True
     points = points[~kept]
     weights = levels[~kept, SHARE] * np.exp(_EXPONENT * points[:, 0])
     found = [_stand_ins(points[members], weights[members]) for members in _groups(points, weights, groups)]

@@ -1,9 +1,8 @@
 """For any other law: a table of the mean rate, over the rate of the level that passes the threshold first.
 
 Down a column runs √(1 - x), where x is that level's threshold over its ΔK: the rows then crowd where levels open one by
-one. Across the columns,
-for a law with a toughness, runs -log2(1 - Kmax/Kc) at the load's peak. Neither depends on C, on the size of the
-threshold or on the toughness, so those may differ between samples.
+one. Across the columns, for a law with a toughness, runs -log2(1 - Kmax/Kc) at the load's peak. Neither depends on C,
+on the size of the threshold or on the toughness, so those may differ between samples.
 """
 
 from collections.abc import Callable

@@ -42,8 +42,9 @@ def _length(work: Workspace) -> Real:
         # K can rise and fall again within a step, by about the step's square. That must not hide a stop.
         length = np.minimum(length, np.sqrt(np.maximum(-reduce(np.maximum, near), work.p.rtol)))
     if "critical_k" in work.p:
-        # A tip that races on just short of the law's pole is stiff, and an unstable step would carry it over.
-        length = np.minimum(length, _STABLE * (1 - NEARLY_CRITICAL - working(start_margins(work, "fracture")[0])))
+        # A tip can race on just short of the law's pole, which shows only in the last of the way and must not be
+        # stepped over. It is stiff there, and a longer step would be unstable.
+        length = np.minimum(length, _STABLE * (1 - NEARLY_CRITICAL) - working(start_margins(work, "fracture")[0]))
     return length
 
 
