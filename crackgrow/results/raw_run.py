@@ -77,11 +77,6 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
     ):
         if asked and not is_life(result):
             raise InputError(f"{path}: the result '{result}' is not a life in cycles")
-        if asked and result == BREAKTHROUGH:
-            raise InputError(
-                f"{path}: the result '{result}' overlooks a failure before breakthrough; "
-                "leave out model.breakthrough and study.result, and the life ends at whichever comes first"
-            )
     return Description(
         analysis=case.analysis,
         title=case.title,

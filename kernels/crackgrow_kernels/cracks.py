@@ -76,8 +76,9 @@ class Piece(NamedTuple):
 
     depth: Real
     ratio: Real
-    # Of a pipe's table, by item, if they have been read already.
+    # What a stepper may work out once for a piece: the items of a pipe's table, and by table see `fronts.ramp_sums`.
     corners: dict[int, Real] | None = None
+    sums: dict[str, list[Real]] | None = None
 
 
 class Point(NamedTuple):

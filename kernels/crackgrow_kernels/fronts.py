@@ -111,6 +111,13 @@ def _weights(physics: "Physics", a: Real, c: Real, width: Real, piece: Piece) ->
     return weight_functions.plate(r, held), u, np.sqrt(np.pi * a / newman_raju.width_cosine(c, u, width))
 
 
+def ramp_sums(table: Curve, piece: Piece) -> list[Real]:
+    """Over the knots that the piece has passed: the change of slope times each of the `RAMP_POWERS` of the depth."""
+    knots = [(table.knots.at(i), table.values.at(i)) for i in range(1, table.knots.size)]
+    passed = [(depth, np.where(depth < piece.depth, bend, 0.0)) for depth, bend in knots]
+    return [sum(bend * depth**power for depth, bend in passed) for power in weight_functions.RAMP_POWERS]
+
+
 def _wall_factor(
     physics: "Physics", stress: str, point: weight_functions.Weights, a: Real, u: Real, piece: Piece
 ) -> UnitK:
@@ -123,14 +130,18 @@ def _wall_factor(
     if f"{stress}_ramp" in p:
         direct = direct + p.term(stress, "ramp") * u * point.ramp(np.minimum(p.term(stress, "ramp_at") / u, 1.0))
     if f"{stress}_table" in p:
-        (depths, bends), inverse = physics.tables.residual if stress == "residual" else physics.tables.profile, 1 / a
+        table, inverse = "residual" if stress == "residual" else "profile", 1 / a
+        depths, bends = getattr(physics.tables, table)
 
         def ramp(i: Any) -> Real:
             depth = depths.at(i, 1)
             return bends.at(i, 1) * point.ramp(np.where(depth < piece.depth, np.minimum(depth * inverse, 1.0), 1.0))
 
-        ramps = fold(np.add, a, depths.size - 1, ramp) + bends.at(0) * point.y1
-        direct = direct + p.term(stress, "table") * a * ramps
+        if piece.sums and isinstance(point, weight_functions.Tip):
+            ramps = point.ramps(piece.sums[table], inverse)
+        else:
+            ramps = fold(np.add, a, depths.size - 1, ramp)
+        direct = direct + p.term(stress, "table") * a * (ramps + bends.at(0) * point.y1)
     return UnitK(direct, p.term(stress, "bending") * (point.y0 - 2 * u * point.y1))
 
 

@@ -154,7 +154,7 @@ def test_a_cycle_limit_hides_only_a_breakthrough_that_has_not_come(pipe):
 
 
 def test_results_that_would_mislead_are_refused(pipe, vessel):
-    with pytest.raises(crackgrow.InputError, match="overlooks a failure before breakthrough"):
+    with pytest.raises(crackgrow.InputError, match="breakthrough_cycles is no life"):
         crackgrow.run(pipe | {"study": {"result": "breakthrough_cycles"}, "required": {"cycles": 1e4}})
     with pytest.raises(crackgrow.InputError, match="is no quantity"):
         crackgrow.run(vessel | {"study": {"result": "governing_crack"}})

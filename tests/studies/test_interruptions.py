@@ -17,12 +17,14 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals a
 STUDY = {"samples": 60_000, "service_cycles": 1.5e6, "histories": 2}
 # Runs the study, and at the moment named says so and waits for a line on standard input.
 SCRIPT = f"""
-import resource, sys
+import resource, signal, sys
 import crackgrow
 from crackgrow.results.hdf5.draft import Draft
 from studies.cases import population
 
 output, moment = sys.argv[1:]
+# A shell's background job starts with Ctrl-C ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def reach(name):
     if name == moment:

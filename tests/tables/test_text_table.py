@@ -12,12 +12,12 @@ from crackgrow.tables.source import Source
 
 
 def read_cracks(path):
-    return cracks.read_cracks(Source(path))
+    return [{key: x for key, x in crack.items() if key != "name"} for crack in cracks.read_cracks(Source(path))]
 
 
 def read_history(path, column=None):
     channel = history.read_history(Source(path, {"history": column} if column else None))
-    return scales.scaled(channel, {}, "MPa")["values"]
+    return scales.scaled(channel, {})["values"]
 
 
 READERS = [

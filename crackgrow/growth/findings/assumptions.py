@@ -68,8 +68,10 @@ def _beyond_cap(packed: Packed, functions: Functions) -> Floats:
     largest = physics.cycle(point, level, crack.depth)
     start = top * np.minimum(physics.law.threshold(physics.p, largest) / np.abs(largest.delta_k), 1.0) ** shape
     # Gauss and Laguerre's rule, from the threshold on; and its one point, from the cap on.
-    whole = sum(weight * rate(start + z) for z, weight in zip(*_laguerre(), strict=True))
-    return np.where(whole > 0, np.exp(start - top) * (rate(top + 1.5) - rate(top)) / whole, np.inf)
+    nodes, weights = _laguerre()
+    *inside, beyond, at_cap = rate(np.array(np.broadcast_arrays(*(start + z for z in nodes), top + 1.5, top)))
+    whole = sum(weight * each for weight, each in zip(weights, inside, strict=True))
+    return np.where(whole > 0, np.exp(start - top) * (beyond - at_cap) / whole, np.inf)
 
 
 def _cap_matters_from(packed: Packed, values: Values, out: job.Outcome, functions: Functions) -> Floats:

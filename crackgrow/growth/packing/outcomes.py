@@ -14,7 +14,9 @@ def empty_outcome(packed: Packed, detail: str, history_rows: int) -> Outcome:
     _, samples, cracks = packed.cracks.shape
     final = np.empty((samples * (detail != "none"), cracks, len(CRACK_COLUMNS)))
     left_range = np.empty((len(packed.model.ranges), samples))
-    final[:], left_range[:] = _NO_CRACK, np.nan
+    left_range.fill(np.nan)
+    if len(final):
+        final[:] = _NO_CRACK
     return Outcome(
         summary=np.zeros((SUMMARY_ROWS, samples)),
         stops=np.zeros(samples, np.uint8),

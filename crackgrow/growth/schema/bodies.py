@@ -69,7 +69,7 @@ class Geometry(Section):
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
         if self.kind in PIPES and self.side is None:
-            raise ValueError('a pipe needs side = "inner" or "outer", which says which surface is cracked')
+            raise ValueError('side is required for a pipe: "inner" or "outer", whichever surface is cracked')
         if self.kind != "table":
             if self.sizes is not None or self.factors is not None:
                 raise ValueError('a table of factors needs kind = "table"')

@@ -1,6 +1,7 @@
 """The `[[cracks]]` of a case, and the arrays that stand for them in a run of samples."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -88,6 +89,8 @@ def _listed(values: Values, key: str, cracks: int, absent: Any = None) -> Any:
         return None
     if all(type(column) is float for column in columns):
         return np.array([columns])
+    if cracks == 1:
+        return per_sample(columns[0])
     return np.stack(np.broadcast_arrays(*map(np.atleast_1d, columns)), axis=1)
 
 
@@ -103,15 +106,21 @@ def _half_lengths(cracks: list[Crack], values: Values, depth: Any) -> Any:
     return np.where(by_ratio, depth / ratios, lengths)
 
 
+@lru_cache(maxsize=16)
+def _crack_keys(paths: tuple[str, ...]) -> tuple[list[tuple[str, str]], frozenset[str]]:
+    """The keys that are given for all cracks at once, with their paths; and all the keys that any crack has."""
+    whole = [(key, f"cracks.{key}") for key in CRACK_QUANTITIES if f"cracks.{key}" in paths]
+    return whole, frozenset(path.rpartition(".")[2] for path in paths if path.startswith("cracks."))
+
+
 class _Columns:
     """Arrays given for all cracks at once replace the case's list, key by key."""
 
     def __init__(self, cracks: list[Crack], values: Values) -> None:
         self._cracks, self._values = cracks, values
-        whole = {key: values[f"cracks.{key}"] for key in CRACK_QUANTITIES if f"cracks.{key}" in values}
-        self.whole = {key: array if np.ndim(array) == 2 else per_sample(array) for key, array in whole.items()}
-        self.size = max((array.shape[1] for array in self.whole.values()), default=len(cracks))
-        self.keys = {path.rpartition(".")[2] for path in values if path.startswith("cracks.")}
+        whole, self.keys = _crack_keys(tuple(values))
+        self.whole = {key: x if getattr(x := values[path], "ndim", 0) == 2 else per_sample(x) for key, path in whole}
+        self.size = max([array.shape[1] for array in self.whole.values()], default=len(cracks))
 
     def fitted(self, key: str, found: Any) -> Any:
         """As wide as the widest."""

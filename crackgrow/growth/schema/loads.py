@@ -24,6 +24,11 @@ SequenceStress = Annotated[Number, Quantity("MPa", at_least=0)]
 SequenceForce = Annotated[Number, Quantity("N", at_least=0)]
 SequenceMoment = Annotated[Number, Quantity("N*mm", at_least=0)]
 Factor = Annotated[Number, Quantity(at_least=0)]
+# The paths of each kind of load's size.
+_RANGES = {name: f"load.{kind.range_key}" for name, kind in KINDS.items()}
+_HISTORY_SCALES, _WEIBULL_SCALES = (
+    {name: f"load.{table}.{kind.scale_key}" for name, kind in KINDS.items()} for table in ("history", "weibull")
+)
 
 
 class Block(Section):
@@ -119,11 +124,11 @@ class Load(Section):
 
     def sizes(self, geometry: str, values: Values) -> dict[str, Any]:
         """Unless it is in blocks: by kind, the range, the Weibull scale, or the size of a unit of the history."""
-        table = "load.history" if self.history else "load.weibull"
-        scales = {name: values[path] for name, kind in KINDS.items() if (path := f"{table}.{kind.scale_key}") in values}
+        paths = _HISTORY_SCALES if self.history else _WEIBULL_SCALES if self.weibull else {}
+        scales = {name: values[path] for name, path in paths.items() if path in values}
         if scales or self.history:
             return scales or {self.usual_kind(geometry): 1.0}
-        ranges = {name: values[path] for name, kind in KINDS.items() if (path := f"load.{kind.range_key}") in values}
+        ranges = {name: values[path] for name, path in _RANGES.items() if path in values}
         return ranges | ({"profile": 1.0} if self.profile and self.profile.kind == "profile" else {})
 
     def kinds(self, geometry: str, values: Values) -> list[str]:

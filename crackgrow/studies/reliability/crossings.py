@@ -53,7 +53,8 @@ class _Trials:
 
 
 def _padded(array: Floats) -> Floats:
-    return np.pad(array, [(0, 0), (1, 1)], constant_values=np.nan)
+    edge = np.full((len(array), 1), np.nan)
+    return np.hstack([edge, array, edge])
 
 
 def _interpolated(x: Floats, y: Floats) -> Floats:

@@ -5,7 +5,7 @@ the same samples, that life moves smoothly with the input. A sample without an a
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +29,7 @@ _LONGEST = 30.0
 _MOST_POINTS, _POINTS_AT_ONCE = 100_000, 2048
 # The tolerance in life of an analysis without a solver, and of the ends of a confidence interval.
 _TIGHT, _ROUGH = 1e-8, 2e-3
+_SCANNING = 1e-3
 # A life that passes the target by more than this, however near the input is to failing it, has jumped.
 _JUMP = 0.01
 _SAMPLES_FOR_CAUTIONS = 64
@@ -112,32 +113,50 @@ class _Search:
         return np.clip(ranks, 0, samples - 1).astype(np.intp)
 
     def _digest(self, found: Outcomes, asked: Iterator[tuple[int, float]]) -> Iterator[_Trial]:
-        left: dict[str, Any] = {name: (~np.isnan(cycles)).any(axis=1).tolist() for name, cycles in found.flags.items()}
+        if found.lives.shape[1] == 1:
+            first = {name: at[:, 0].tolist() for name, at in found.flags.items() if not np.isnan(at).all()}
+            results = zip(found.lives.tolist(), found.codes[:, 0].tolist(), asked, strict=False)
+            for row, (lives, code, (point, value)) in enumerate(results):
+                left = ((name, at[row]) for name, at in first.items() if not math.isnan(at[row]))
+                own = {name: {"cycles": at, "meaning": found.meanings[name]} for name, at in left}
+                yield _Trial(point, value, lives, 0, 0, code, own)
+            return
         for row, (lives, (point, value)) in enumerate(zip(found.lives, asked, strict=False)):
             flags: dict[str, Any] = {}
-            raised = {name: found.flags[name][row] for name in left if left[name][row]}
-            if len(lives) == 1:
-                flags = {name: {"cycles": at[0], "meaning": found.meanings[name]} for name, at in raised.items()}
-                yield _Trial(point, value, [float(lives[0])], 0, 0, int(found.codes[row, 0]), flags)
-                continue
             failed, unanswered, ranks = lives <= self._cycles[point], np.isnan(lives), self._ranks[point]
-            for name, cycles in raised.items():
-                count_flag(flags, name, found.meanings[name], cycles[failed])
+            for name, cycles in found.flags.items():
+                count_flag(flags, name, found.meanings[name], cycles[row, failed])
             counted = lives if unanswered.all() else np.where(unanswered, 0.0, lives)
             ranked = np.partition(counted, ranks)[ranks]
             yield _Trial(point, value, ranked.tolist(), int(failed.sum()), int(unanswered.sum()), 0, flags)
+
+    def _run(self, keys: list[tuple[int, float]], rtol: float | None = None) -> Iterator[_Trial]:
+        at, values = (np.array(part) for part in zip(*keys, strict=True))
+        trials, asked, limits = Trials(self._points[at], {self.unknown.path: values}, {}), iter(keys), self._cycles[at]
+        for found in outcomes(self._engine, trials, _LONGEST * limits, self._plan.samples, self._result, rtol):
+            yield from self._digest(found, asked)
+
+    def _scan(self, keys: list[tuple[int, float]]) -> Iterable[_Trial]:
+        """The first trials. In a sweep of single lives, those far from the target only show where to look."""
+        plan = self._plan
+        if not (plan.axes and plan.samples == 1 and plan.fixed.get("solver.rtol", _ROUGH) < _SCANNING):
+            return self._run(keys)
+        found = {(trial.point, trial.value): trial for trial in self._run(keys, _SCANNING)}
+        near = [
+            key
+            for key, trial in found.items()
+            if math.isclose(trial.lives[0], self._cycles[key[0]], rel_tol=2 * _SCANNING)
+        ]
+        return (found | dict(zip(near, self._run(near) if near else (), strict=True))).values()
 
     def _measure(self, functions: Indices, places: Floats) -> Floats:
         """The logarithm of life over the target."""
         points, which = np.divmod(functions, self._sought)
         keys = list(zip(points.tolist(), self.unknown.at(places).tolist(), strict=True))
         if fresh := [key for key in dict.fromkeys(keys) if key not in self._known]:
-            at, values = (np.array(part) for part in zip(*fresh, strict=True))
-            trials, asked = Trials(self._points[at], {self.unknown.path: values}, {}), iter(fresh)
-            for found in outcomes(self._engine, trials, _LONGEST * self._cycles[at], self._plan.samples, self._result):
-                for trial in self._digest(found, asked):
-                    self._known[trial.point, trial.value] = trial
-                    self._tried[trial.point].append(trial)
+            for trial in self._run(fresh) if self._known else self._scan(fresh):
+                self._known[trial.point, trial.value] = trial
+                self._tried[trial.point].append(trial)
         measured = [self._known[key] for key in keys]
         self._measured += measured
         lives = np.array([trial.lives[rank] for trial, rank in zip(measured, which.tolist(), strict=True)])

@@ -61,8 +61,13 @@ class Outcomes(NamedTuple):
     meanings: dict[str, str]
 
 
-def outcomes(engine: Engine, trials: Trials, limits: Floats, samples: int, result: str) -> Iterator[Outcomes]:
-    """The first `samples` of each trial, a few trials at a time, in order. Each is grown as far as its limit."""
+def outcomes(
+    engine: Engine, trials: Trials, limits: Floats, samples: int, result: str, rtol: float | None = None
+) -> Iterator[Outcomes]:
+    """The first `samples` of each trial, a few trials at a time, in order. Each is grown as far as its limit.
+
+    `rtol` stands in for the case's.
+    """
     size = block_size(engine)
     together = max(size // samples, 1)
     for first in range(0, len(trials.points), together):
@@ -70,6 +75,7 @@ def outcomes(engine: Engine, trials: Trials, limits: Floats, samples: int, resul
         for start in range(0, samples, size):
             stop = min(start + size, samples)
             values = engine.trials(trials.take(rows), start, stop)
+            values.update({"solver.rtol": rtol} if rtol else {})
             batches.append(grown(engine, values, np.repeat(limits[rows], stop - start)))
         batch = join(batches)
         yield Outcomes(

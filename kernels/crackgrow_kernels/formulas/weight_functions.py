@@ -3,6 +3,7 @@
 Yn is K/(S√(πa)) for a stress S(x/a)^n in the uncracked body. A point's Y0 and Y1 fix its weight function.
 """
 
+from collections.abc import Sequence
 from math import pi, prod, sqrt
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from crackgrow_kernels.branching import Real, kink
 # The fit below is never extrapolated in a/t: for long cracks its denominator reaches 0 near 0.9.
 DEEPEST_FITTED, _SHORT_OF_POLE = 0.8, 0.86
 _LEAST_TIP_RATIO = 1 / 32
+RAMP_POWERS = (0, 1, 1.5, 2, 2.5, 3)
 # Y0 and Y1 of a plate, fitted to the solutions of API 579 and of Chapuliot. By the power of a/t: terms in p^0 to p^3.
 _A = {
     0: (0.8846, -0.2429, -0.1911, 0.3857),
@@ -100,6 +102,13 @@ class Tip(NamedTuple):
         """As `Deepest.ramp`."""
         before = _twice_integrated(self._terms(), 2 / pi, start)
         return np.where(start < 1, self.y1 - start * self.y0 + before, 0.0)
+
+    def ramps(self, sums: Sequence[Real], inverse: Real) -> Real:
+        """Of many ramps that start before the depth 1/`inverse`, from their slopes times x to each of `RAMP_POWERS`."""
+        root, total = np.sqrt(inverse), 0.0
+        for (power, term), own in reversed(list(zip(self._terms().items(), sums[2:], strict=True))):
+            total = total * root + term * own * (2 / pi / ((power + 1) * (power + 2)))
+        return self.y1 * sums[0] + inverse * (total * root - self.y0 * sums[1])
 
 
 Weights = Deepest | Tip

@@ -7,7 +7,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from crackgrow_kernels.simd.emit import INT32, Target, vector
+from crackgrow_kernels.simd.emit import INT32, INT64, SINGLE, Target, vector
 from crackgrow_kernels.simd.lanes import Lanes, Mask, precision, raw, where
 from crackgrow_kernels.simd.memory import Index
 
@@ -75,6 +75,15 @@ def greatest(x: Any) -> Any:
         other = Lanes(Target.builder.shuffle_vector(x.value, x.value, partners))
         x = where(other > x, other, x)
     return x
+
+
+def in_order(x: Any, y: Any) -> tuple[Any, Any]:
+    """The less and the greater of two that are not negative; NaN is greatest. As integers they use idler circuits."""
+    b, kind = Target.builder, x.value.type
+    first, second = (b.bitcast(z.value, vector(INT32 if precision(x) == SINGLE else INT64)) for z in (x, y))
+    is_less = b.icmp_unsigned("<", first, second)
+    less, greater = (b.bitcast(b.select(is_less, *pair), kind) for pair in ((first, second), (second, first)))
+    return Lanes(less), Lanes(greater)
 
 
 def along(x: Any, lanes: int) -> Any:

@@ -51,7 +51,7 @@ def single_precision_serves(model: Model, rtol: Real) -> bool:
     """Decided by the case, never by a chunk's own numbers. A law that fades to its threshold magnifies rounding."""
     steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry in IN_ROWS and model.stepper == "adaptive"
     steady = steady and not model.feels_residual and "steep_table" not in model.given
-    return steady and np.ndim(rtol) == 0 and bool(rtol >= _SINGLE_PRECISION_RTOL)
+    return steady and not getattr(rtol, "ndim", 0) and bool(rtol >= _SINGLE_PRECISION_RTOL)
 
 
 def step_control(model: Model, rtol: Real) -> dict[str, Real]:

@@ -33,7 +33,7 @@ LEAKING = case(model=THROUGH)
         (case(load={"pressure_range": 5}), "load.pressure_range: does not apply to the surface geometry"),
         (pipe(load={"force_range": 5e4}), "load.force_range: does not apply to the pipe-axial geometry"),
         (hole(load={"force_range": 5e3}), "load.force_range: does not apply to the corner-hole geometry"),
-        (pipe(side=None), "geometry: a pipe needs side"),
+        (pipe(side=None), "geometry: side is required for a pipe"),
         (pipe("circumferential", cracks=flaw(half_length=400)), "must be less than half the way round the pipe"),
         (hole(radius=50), "geometry.hole_radius: must be less than half the width"),
         (hole(**DIAGRAM), "stop.fad: there is no reference stress"),

@@ -8,9 +8,9 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Piece
 from crackgrow_kernels.formulas.pipes import NODES, corner_items
-from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED
+from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED, RAMP_POWERS
 from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
-from crackgrow_kernels.fronts import pipe_corners
+from crackgrow_kernels.fronts import pipe_corners, ramp_sums
 from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.model import PIPES, Model
 from crackgrow_kernels.stepping.lanes import layout
@@ -43,6 +43,12 @@ def _around(x: Real, joints: list[Real]) -> tuple[Real, Real]:
     return low, high
 
 
+def _summed_tables(model: Model) -> dict[str, int]:
+    """The tables of stress that the tips feel, and the rows of their sums."""
+    rows = {"profile": layout.RAMP_SUMS, "residual": layout.RAMP_SUMS + len(RAMP_POWERS)}
+    return {name: row for name, row in rows.items() if getattr(model.table_sizes, name) and model.points > 1}
+
+
 def find(work: Workspace) -> None:
     """Writes the joints around the crack as it is, and the piece between them."""
     with in_double_precision():
@@ -63,8 +69,11 @@ def find(work: Workspace) -> None:
             low, high = _around(crack.depth / crack.half_length, [x for x in NODES[model.geometry][0] if x])
             work.write(layout.NODES, (low / slack, high * slack))
             work[layout.PIECE + 1] = np.minimum(high * 0.75, low * 1.5 + np.where(low > 0, 0.0, np.inf))
+    found = Piece(*work.read(layout.PIECE, 2))
     if model.geometry in PIPES:
-        work.write(layout.CORNERS, pipe_corners(work.physics, Piece(*work.read(layout.PIECE, 2))))
+        work.write(layout.CORNERS, pipe_corners(work.physics, found))
+    for name, row in _summed_tables(model).items():
+        work.write(row, ramp_sums(getattr(work.physics.tables, name), found))
 
 
 def margins(work: Workspace, crack: Crack) -> dict[str, Real]:
@@ -78,7 +87,12 @@ def piece(work: Workspace) -> Piece | None:
     if not kinds(work.model):
         return None
     items = corner_items(work.model.geometry) if work.model.geometry in PIPES else []
-    return Piece(work[layout.PIECE], work[layout.PIECE + 1], {x: work[layout.CORNERS + i] for i, x in enumerate(items)})
+    return Piece(
+        work[layout.PIECE],
+        work[layout.PIECE + 1],
+        corners={item: work[layout.CORNERS + i] for i, item in enumerate(items)},
+        sums={name: work.read(row, len(RAMP_POWERS)) for name, row in _summed_tables(work.model).items()},
+    )
 
 
 def longest_step(work: Workspace) -> Real:

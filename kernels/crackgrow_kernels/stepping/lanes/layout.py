@@ -62,6 +62,7 @@ LAST_FIT = _rows()  # the length that the last step could just have had; 0 if th
 TRIED = _rows()
 PIECE = _rows(2)
 CORNERS = _rows(24)
+RAMP_SUMS = _rows(12)
 SINCE_KNOT = _rows()
 LOG_START = _rows(2)  # log2 of the depth and of the half length
 TRIAL = _rows(2)

@@ -13,7 +13,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real, roughly
 from crackgrow_kernels.cracks import Neighbour
 from crackgrow_kernels.formulas.interaction import distant_tip
-from crackgrow_kernels.simd.flow import Variable, along, count_to, lane_numbers, repeat, when_any
+from crackgrow_kernels.simd.flow import Variable, along, count_to, in_order, lane_numbers, repeat, when_any
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.rows.felt import felt_at, keep_stronger
@@ -25,7 +25,7 @@ from crackgrow_kernels.stepping.view import View
 # L/(1 + the third times L/g).
 _MOST_SCREENING, _LEAST_SCREENING, _FADING = 0.251, 0.249, 0.71
 # The search looks at so many cracks at a time.
-_LOOKED = 4
+_LOOKED = int(__import__("os").environ.get("X1", 4))
 # Longer than any row.
 _FARTHEST = 1e20
 
@@ -103,8 +103,9 @@ class _Ranking:
         for i in range(_LOOKED):
             screened, smallness = self._walk.step(first + i)
             seems, best = screened * smallness, self._best.get()
-            self._second.set(np.minimum(self._second.get(), np.maximum(seems, best)))
-            self._best.set(np.minimum(best, seems))
+            less, greater = in_order(best, seems)
+            self._best.set(less)
+            self._second.set(in_order(self._second.get(), greater)[0])
             self._screened.set(screened, only=seems < best)
         return self._walk.may_find(first + _LOOKED, np.minimum(self._of_next, self._walk.doubt * self._best.get()))
 
@@ -143,7 +144,7 @@ def _note_longest(view: View) -> None:
             scratch, way = first.shifted(place * layout.STRIP).scratch, 2 * side - 1
             longest, others = scratch[layout.SIZE + 1], working(scratch[layout.BEFORE + side])
             for distance in 1, 2, 4, 8:
-                longest = np.maximum(longest, along(longest, way * distance))
+                longest = in_order(longest, along(longest, way * distance))[1]
             to_end = lane_numbers() + 1 if side == LEFT_SIDE else layout.STRIP - lane_numbers()
             longest = np.maximum(longest, np.where(others >= to_end, carried[side].get(), 0.0))
             carried[side].set(along(longest, -way * layout.STRIP))
