@@ -13,7 +13,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real, roughly
 from crackgrow_kernels.cracks import Neighbour
 from crackgrow_kernels.formulas.interaction import distant_tip
-from crackgrow_kernels.simd.flow import Variable, along, count_to, in_order, lane_numbers, repeat, when_any
+from crackgrow_kernels.simd.flow import Variable, along, count_to, greatest, in_order, lane_numbers, repeat, when_any
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.rows.felt import felt_at, keep_stronger
@@ -25,7 +25,9 @@ from crackgrow_kernels.stepping.view import View
 # L/(1 + the third times L/g).
 _MOST_SCREENING, _LEAST_SCREENING, _FADING = 0.251, 0.249, 0.71
 # The search looks at so many cracks at a time.
-_LOOKED = int(__import__("os").environ.get("X1", 4))
+_LOOKED = 5
+# Few tips feel their strongest crack from further than this. It only makes the search quick.
+_USUAL_REMOTENESS = 10.0
 # Longer than any row.
 _FARTHEST = 1e20
 
@@ -85,9 +87,11 @@ class _Walk:
         self._screened.set(screened + other[layout.PITCH + 2 * self._side])
         return screened, other[layout.SMALLNESS]
 
-    def may_find(self, distance: Any, remoteness: Real) -> Any:
+    def may_find(self, distance: Any, remoteness: Real, longest: Real) -> Any:
         """The lanes in which a crack that is yet to be passed could seem less remote than this."""
-        return self._screened.get() < self._at(distance)[layout.LONGEST + self._side] * remoteness
+        usual = np.minimum(remoteness, _USUAL_REMOTENESS)
+        farthest = usual * self._at(distance)[layout.REACH + self._side] + (remoteness - usual) * longest
+        return self._screened.get() < farthest
 
 
 class _Ranking:
@@ -98,7 +102,7 @@ class _Ranking:
         self._best, self._second = Variable(self._of_next), Variable(working(np.inf))
         self._screened = Variable(self._walk.screening + self._of_next)
 
-    def look(self, first: Any) -> Any:
+    def look(self, first: Any, longest: Real) -> Any:
         """At several cracks from that distance on. Gives the lanes in which one beyond them could matter."""
         for i in range(_LOOKED):
             screened, smallness = self._walk.step(first + i)
@@ -107,7 +111,8 @@ class _Ranking:
             self._best.set(less)
             self._second.set(in_order(self._second.get(), greater)[0])
             self._screened.set(screened, only=seems < best)
-        return self._walk.may_find(first + _LOOKED, np.minimum(self._of_next, self._walk.doubt * self._best.get()))
+        to_beat = np.minimum(self._of_next, self._walk.doubt * self._best.get())
+        return self._walk.may_find(first + _LOOKED, to_beat, longest)
 
     def write(self) -> None:
         """To RANKED."""
@@ -118,50 +123,60 @@ class _Ranking:
         )
 
 
-def _settle(slots: Slots) -> None:
+def _settle(slots: Slots, longest: Real) -> None:
     """Tries the best on each side, and any other that may be as strong."""
     ranked = [[slots.scratch[layout.RANKED + 3 * side + i] for i in range(3)] for side in SIDES]
     _try(slots, *(_Distant(side, gap, size, size > 0) for side, (gap, size, _) in enumerate(ranked)))
-    for side, least in enumerate([_remoteness(slots, side) for side in SIDES]):
-        with when_any(unsure := ranked[side][2] < least):
-            walk = _Walk(slots, side)
+    # A speck feels a factor M from a remoteness r where (M² - 1)·r·(r + 2) is 1.
+    factors, seconds = [felt_at(slots, side).near for side in SIDES], [own[2] for own in ranked]
+    doubts = [(m * m - 1) * (r * (r + 2)) < 1 for m, r in zip(factors, seconds, strict=True)]
+    with when_any(doubts[0] | doubts[1]):
+        for side, unsure in enumerate(doubts):
+            walk, least = _Walk(slots, side), _remoteness(slots, side)
             with repeat(slots.view.planned(layout.WIDEST)) as (leave_if, turn):
-                leave_if((unsure & walk.may_find(turn + 2, least)).none())
+                leave_if((unsure & walk.may_find(turn + 2, least, longest)).none())
                 screened, smallness = walk.step(turn + 2)
-                with when_any(may := unsure & (screened * smallness < least)):
-                    _try(slots, _Distant(side, screened - walk.screening, 1 / smallness, may))
+                with when_any(may := unsure & ((seems := screened * smallness) < least)):
+                    _try(slots, _Distant(side, screened - walk.screening, screened / seems, may))
 
 
-def _note_longest(view: View) -> None:
-    """Writes LONGEST. It may take in another row's cracks, which only makes a search go further."""
+def _note_reach(view: View) -> Real:
+    """Writes REACH, and gives the greatest c of all. Within a strip, each turn doubles the distance covered."""
     start, blocks = planned_blocks(view)
     first, strips = Slots.at(view, view.planned(start)), blocks * (layout.BLOCK // layout.STRIP)
-    carried = [Variable(working(0.0)) for _ in SIDES]
+    *carried, longest = (Variable(working(0.0)) for _ in range(3))
+
+    def joined(own: Real, found: Real, others: Real, distance: Real) -> Real:
+        return np.maximum(own, np.minimum(_FARTHEST * others + _FARTHEST * (0.5 - distance), found))
 
     for strip in count_to(strips):
         found = []
         for side, place in zip(SIDES, (strip, strips + strip * -1 + -1), strict=True):
             scratch, way = first.shifted(place * layout.STRIP).scratch, 2 * side - 1
-            longest, others = scratch[layout.SIZE + 1], working(scratch[layout.BEFORE + side])
+            size, others = scratch[layout.SIZE + 1], working(scratch[layout.BEFORE + side])
+            further = way / _USUAL_REMOTENESS * working(scratch[layout.TRIAL + layout.RIGHT - side])
+            reach = size - further
             for distance in 1, 2, 4, 8:
-                longest = in_order(longest, along(longest, way * distance))[1]
+                reach = joined(reach, along(reach, way * distance), others, distance)
             to_end = lane_numbers() + 1 if side == LEFT_SIDE else layout.STRIP - lane_numbers()
-            longest = np.maximum(longest, np.where(others >= to_end, carried[side].get(), 0.0))
-            carried[side].set(along(longest, -way * layout.STRIP))
-            found.append((scratch, longest))
-        for side, (scratch, longest) in enumerate(found):
-            scratch[layout.LONGEST + side] = longest
+            reach = joined(reach, carried[side].get(), others, to_end)
+            carried[side].set(along(reach, -way * layout.STRIP))
+            longest.set(np.maximum(longest.get(), size), only=others > 0)
+            found.append((scratch, reach + further))
+        for side, (scratch, reach) in enumerate(found):
+            scratch[layout.REACH + side] = reach
+    return greatest(longest.get())
 
 
 def search(view: View) -> None:
     """FELT must hold what the next cracks do."""
-    _note_longest(view.with_size(view.planned(layout.WHOLE)))
+    longest = _note_reach(view.with_size(view.planned(layout.WHOLE)))
     for slots in each(view):
         rankings = [_Ranking(slots, side) for side in SIDES]
         with repeat(view.planned(layout.WIDEST)) as (leave_if, turn):
-            left, right = (ranking.look(turn * _LOOKED + 2) for ranking in rankings)
+            left, right = (ranking.look(turn * _LOOKED + 2, longest) for ranking in rankings)
             leave_if((left | right).none())
         for ranking in rankings:
             ranking.write()
     for slots in each(view, view.width):
-        _settle(slots)
+        _settle(slots, along(longest, 0))
