@@ -24,13 +24,17 @@ def rows() -> Table:
         "Both": {"row": "complete", "interaction": "3d"},
     }
     found = []
-    for job in jobs.tension(20, 1_000), jobs.tension(200, 80):
+    for job in jobs.tension(20, 600), jobs.tension(200, 50):
         calls = {name: job.changed(model=model).runner() for name, model in models.items()}
         narrow = {"thickness": workloads.THICKNESS, "width": 30 * job.inputs["cracks.depth"].shape[1]}
         calls['`row = "complete"`, with a width'] = job.changed(geometry=narrow, model={"row": "complete"}).runner()
-        seconds = jobs.timings(calls, 25)
-        published = seconds.pop("published").min()
-        found.append({name: spent.min() / published for name, spent in seconds.items()})
+        both = {name: calls[name] for name in ("published", "Both")}
+        seconds = (
+            jobs.timings({name: call for name, call in calls.items() if name != "Both"}, 80),
+            jobs.timings(both, 8),
+        )
+        # The median of the rounds' own ratios, since the least times of two calls may come from unlike moments.
+        found.append({name: np.median(own[name] / own["published"]) for own in seconds for name in list(own)[1:]})
     for name in found[0]:
         yield [name, *(f"{each[name]:.2f}" for each in found)]
 

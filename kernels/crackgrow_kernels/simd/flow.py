@@ -92,6 +92,11 @@ def along(x: Any, lanes: int) -> Any:
     return Lanes(Target.builder.shuffle_vector(x.value, x.value, vector(INT32)(places)))
 
 
+def in_every_lane(x: Any) -> Any:
+    """The first lane of a vector of any width."""
+    return Lanes(Target.builder.shuffle_vector(x.value, x.value, vector(INT32)(None)))
+
+
 def lane_numbers() -> Any:
     """0, 1, 2 and so on."""
     return Lanes(vector(Target.real)([float(lane) for lane in range(Target.width)]))

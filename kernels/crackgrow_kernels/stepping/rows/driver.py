@@ -83,9 +83,10 @@ def _count_sides(bench: Any, samples: Any, order: Any, flying: int) -> None:
     before, after = row(bench, at.BEFORE), row(bench, at.AFTER)
     for place in range(flying):
         sample = samples[np.uint64(order[place])]
-        first, count = sample.first, sample.count
-        for crack in range(count):
-            before[first + crack], after[first + crack] = crack, count - 1 - crack
+        slot, passed, left = np.uint64(sample.first), 0.0, sample.count - 1.0
+        while left >= 0:
+            before[slot], after[slot] = passed, left
+            slot, passed, left = slot + np.uint64(1), passed + 1, left - 1
     for slot in range(bench.filled, bench.filled + at.BLOCK):
         before[slot] = after[slot] = 0.0
 

@@ -75,7 +75,8 @@ APART = _rows(_scratch)  # the gap to the right, or inf at the end of a row
 # A crack's length plus its gap to the left; 1 over its half length; its length plus its gap to the right. A search that
 # runs off the middle one reads the others, and so nothing negative.
 PITCH, SMALLNESS, _ = (_rows(_scratch) for _ in range(3))
-# To the left and to the right of a slot, its own included: the greatest of each crack's c less a part of its distance.
+# To the left and to the right of a slot, its own included: the greatest of each crack's c less its distance over a
+# usual remoteness: see `searching`.
 REACH = _rows(_scratch, 2)
 RANKED = _rows(_scratch, 6)  # for each side: the gap and c, or 0, of the crack that seems strongest; the runner-up
 FOUND = _rows(_scratch, 3)  # the rates at TRIAL

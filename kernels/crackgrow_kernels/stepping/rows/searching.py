@@ -13,7 +13,17 @@ import numpy as np
 from crackgrow_kernels.branching import Real, roughly
 from crackgrow_kernels.cracks import Neighbour
 from crackgrow_kernels.formulas.interaction import distant_tip
-from crackgrow_kernels.simd.flow import Variable, along, count_to, greatest, in_order, lane_numbers, repeat, when_any
+from crackgrow_kernels.simd.flow import (
+    Variable,
+    along,
+    count_to,
+    greatest,
+    in_every_lane,
+    in_order,
+    lane_numbers,
+    repeat,
+    when_any,
+)
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.rows.felt import felt_at, keep_stronger
@@ -116,11 +126,10 @@ class _Ranking:
 
     def write(self) -> None:
         """To RANKED."""
-        screened, best = self._screened.get(), self._best.get()
+        screened, best, second = self._screened.get(), self._best.get(), self._second.get()
         size = np.where(best < self._of_next, screened / best, 0.0)
-        self._slots.scratch.write(
-            layout.RANKED + 3 * self._side, (screened - self._walk.screening, size, self._second.get())
-        )
+        found = screened - self._walk.screening, size, np.where(second < self._of_next, second, np.inf)
+        self._slots.scratch.write(layout.RANKED + 3 * self._side, found)
 
 
 def _settle(slots: Slots, longest: Real) -> None:
@@ -140,8 +149,11 @@ def _settle(slots: Slots, longest: Real) -> None:
                     _try(slots, _Distant(side, screened - walk.screening, screened / seems, may))
 
 
-def _note_reach(view: View) -> Real:
-    """Writes REACH, and gives the greatest c of all. Within a strip, each turn doubles the distance covered."""
+def _lay_out(view: View) -> Real:
+    """Writes the rows that a `_Walk` reads, and gives the greatest c of all.
+
+    REACH is carried from strip to strip. Within a strip, each turn doubles the distance that it covers.
+    """
     start, blocks = planned_blocks(view)
     first, strips = Slots.at(view, view.planned(start)), blocks * (layout.BLOCK // layout.STRIP)
     *carried, longest = (Variable(working(0.0)) for _ in range(3))
@@ -152,7 +164,8 @@ def _note_reach(view: View) -> Real:
     for strip in count_to(strips):
         found = []
         for side, place in zip(SIDES, (strip, strips + strip * -1 + -1), strict=True):
-            scratch, way = first.shifted(place * layout.STRIP).scratch, 2 * side - 1
+            slots, way = first.shifted(place * layout.STRIP), 2 * side - 1
+            scratch, gap = slots.scratch, slots.shifted(side - 1).scratch[layout.SIZE + 2]
             size, others = scratch[layout.SIZE + 1], working(scratch[layout.BEFORE + side])
             further = way / _USUAL_REMOTENESS * working(scratch[layout.TRIAL + layout.RIGHT - side])
             reach = size - further
@@ -162,15 +175,19 @@ def _note_reach(view: View) -> Real:
             reach = joined(reach, carried[side].get(), others, to_end)
             carried[side].set(along(reach, -way * layout.STRIP))
             longest.set(np.maximum(longest.get(), size), only=others > 0)
-            found.append((scratch, reach + further))
-        for side, (scratch, reach) in enumerate(found):
-            scratch[layout.REACH + side] = reach
+            gap = np.where(others > 0, np.maximum(gap, 0.0), np.inf)
+            found += [
+                (scratch, layout.REACH + side, reach + further),
+                (scratch, layout.PITCH + 2 * side, gap + 2 * abs(size)),
+            ]
+        for area, row, value in *found, (scratch, layout.APART, gap), (scratch, layout.SMALLNESS, 1 / abs(size)):
+            area[row] = value
     return greatest(longest.get())
 
 
 def search(view: View) -> None:
     """FELT must hold what the next cracks do."""
-    longest = _note_reach(view.with_size(view.planned(layout.WHOLE)))
+    longest = _lay_out(view.with_size(view.planned(layout.WHOLE)))
     for slots in each(view):
         rankings = [_Ranking(slots, side) for side in SIDES]
         with repeat(view.planned(layout.WIDEST)) as (leave_if, turn):
@@ -179,4 +196,4 @@ def search(view: View) -> None:
         for ranking in rankings:
             ranking.write()
     for slots in each(view, view.width):
-        _settle(slots, along(longest, 0))
+        _settle(slots, in_every_lane(longest))

@@ -34,15 +34,7 @@ def _size_up(view: View) -> None:
         crack = slots.scratch.crack(layout.TRIAL)
         slots.scratch.write(layout.SIZE, (crack.depth, crack.half_length))
         if view.model.many:
-            gap = slots.scratch[layout.SIZE + 2] = working(slots.next.scratch[layout.TRIAL + layout.LEFT] - crack.right)
-        if view.model.many and view.model.complete:
-            before = working(crack.left - slots.shifted(-1).scratch[layout.TRIAL + layout.RIGHT])
-            size = working(crack.half_length)
-            slots.scratch[layout.SMALLNESS] = 1 / abs(size)
-            for side, own in zip(SIDES, (before, gap), strict=True):
-                own = np.where(slots.scratch[layout.BEFORE + side] > 0, np.maximum(own, 0.0), np.inf)
-                slots.scratch[layout.PITCH + 2 * side] = own + 2 * abs(size)
-            slots.scratch[layout.APART] = own
+            slots.scratch[layout.SIZE + 2] = working(slots.next.scratch[layout.TRIAL + layout.LEFT] - crack.right)
 
 
 def _sum_rows(view: View) -> None:
