@@ -1,10 +1,11 @@
-"""The tables of docs/performance.md that are about models of a row, structures and small calls."""
+"""The tables of docs/performance.md that are about models of a row, structures, solving and small calls."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import jobs
 import numpy as np
+import questions as of_questions
 import weld_workloads as weld
 import workloads
 
@@ -12,31 +13,35 @@ import crackgrow
 
 Table = Iterator[list[str]]
 _PROFILE = {"depths": [0, 0.4, 1, 2, 4, 8, 14, 20], "ranges": [260, 190, 150, 125, 105, 80, 45, 15]}
+_ZIGZAG = {"depths": [0, 1, 2, 4, 6, 9, 13, 20], "ranges": [100, 100, 170, 120, 160, 60, 100, 20]}
 _PIPE = {"side": "inner", "inner_radius": 200, "thickness": workloads.THICKNESS}
+
+
+def _ratio(job: jobs.Job, other: jobs.Job, rounds: int) -> str:
+    """The median of the rounds' own ratios, since the least times of two calls may come from unlike moments."""
+    own, theirs = jobs.timings({"own": job.runner(), "other": other.runner()}, rounds).values()
+    return f"{np.median(own / theirs):.2f}"
 
 
 def rows() -> Table:
     yield ["Over the published model", "20 cracks", "200 cracks"]
-    models = {
-        "published": {},
-        '`row = "complete"`': {"row": "complete"},
-        '`interaction = "3d"`': {"interaction": "3d"},
-        "Both": {"row": "complete", "interaction": "3d"},
-    }
-    found = []
-    for job in jobs.tension(20, 600), jobs.tension(200, 50):
-        calls = {name: job.changed(model=model).runner() for name, model in models.items()}
-        narrow = {"thickness": workloads.THICKNESS, "width": 30 * job.inputs["cracks.depth"].shape[1]}
-        calls['`row = "complete"`, with a width'] = job.changed(geometry=narrow, model={"row": "complete"}).runner()
-        both = {name: calls[name] for name in ("published", "Both")}
-        seconds = (
-            jobs.timings({name: call for name, call in calls.items() if name != "Both"}, 80),
-            jobs.timings(both, 8),
-        )
-        # The median of the rounds' own ratios, since the least times of two calls may come from unlike moments.
-        found.append({name: np.median(own[name] / own["published"]) for own in seconds for name in list(own)[1:]})
-    for name in found[0]:
-        yield [name, *(f"{each[name]:.2f}" for each in found)]
+    published, complete, three_d = (
+        (jobs.tension(20, 1_000), jobs.tension(200, 80)),
+        {"row": "complete"},
+        {"interaction": "3d"},
+    )
+    for name, model, rounds in (
+        ('`row = "complete"`', complete, 60),
+        ('`interaction = "3d"`', three_d, 60),
+        ("Both", complete | three_d, 5),
+    ):
+        yield [name, *(_ratio(job.changed(model=model), job, rounds) for job in published)]
+    plates = [{"thickness": workloads.THICKNESS, "width": width} for width in (600, 6_000)]
+    narrow = [job.changed(geometry=plate) for job, plate in zip(published, plates, strict=True)]
+    yield [
+        '`row = "complete"`, in a plate with a width',
+        *(_ratio(job.changed(model=complete), job, 15) for job in narrow),
+    ]
 
 
 def structures() -> Table:
@@ -54,10 +59,19 @@ def structures() -> Table:
         "Pipe, girth": jobs.scaled(
             centred, {"pressure_range": 10, "moment_range": 2e8}, geometry=_PIPE | {"kind": "pipe-circumferential"}
         ),
+        "Plate, eight points in a zigzag": jobs.scaled(plate, {"profile": _ZIGZAG}),
     }
-    seconds = jobs.timings({name: job.runner() for name, job in cases.items()}, 25)
+    seconds = jobs.timings({name: job.runner() for name, job in cases.items()}, 15)
     for name, spent in seconds.items():
         yield [name, jobs.each(spent.min(), plate.samples), f"{spent.min() / seconds['Plate'].min():.1f}"]
+
+
+def questions() -> Table:
+    yield ["`examples/offshore-weld.toml`", "Takes"]
+    cases = {"The tolerable depth at 50 lengths": of_questions.curve(), "2,000 lives": of_questions.population()}
+    seconds = jobs.timings({name: partial(crackgrow.run, case, threads=1) for name, case in cases.items()}, 60)
+    yield from ([name, f"{spent.min() * 1e3:.1f} ms"] for name, spent in seconds.items())
+    yield ["The median of their ratios", f"{np.median(np.divide(*seconds.values())):.2f}"]
 
 
 def _least(call: Callable[[], object], rounds: int) -> float:

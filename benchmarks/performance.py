@@ -193,7 +193,7 @@ TABLES: dict[str, Callable[[], Table]] = {
     for table in (headline, avx2, others, features, retardation, cracks, samples, threads, start, large)
 } | {"accuracy": accuracy.table}
 TABLES |= {name: getattr(weld_tables, name) for name in ("welds", "weld_samples", "random_law", "signal")}
-TABLES |= {name: getattr(feature_tables, name) for name in ("rows", "structures", "small_calls")}
+TABLES |= {name: getattr(feature_tables, name) for name in ("rows", "structures", "questions", "small_calls")}
 
 
 def main() -> None:

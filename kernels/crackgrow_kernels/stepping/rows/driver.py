@@ -87,8 +87,8 @@ def _count_sides(bench: Any, samples: Any, order: Any, flying: int) -> None:
         while left >= 0:
             before[slot], after[slot] = passed, left
             slot, passed, left = slot + np.uint64(1), passed + 1, left - 1
-    for slot in range(bench.filled, bench.filled + at.BLOCK):
-        before[slot] = after[slot] = 0.0
+    for empty in range(bench.filled, bench.filled + at.BLOCK):
+        before[np.uint64(empty)] = after[np.uint64(empty)] = 0.0
 
 
 @inlined
