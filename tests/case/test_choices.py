@@ -24,6 +24,7 @@ def presets(preset, **tables):
     return centre(**tables) | {"law": {"preset": preset}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "table", "key", "choices"),
     [
@@ -52,6 +53,7 @@ def test_any_choice_may_be_swept(example, name, table, key, choices):
     result.report("report.html")
 
 
+@pytest.mark.slow
 def test_each_weld_model_takes_its_own_keys_and_has_its_own_flags(example):
     case = example("choices")
     case["weld"] |= {"toe_angle": 80}

@@ -87,6 +87,7 @@ def test_a_very_short_life_keeps_its_relative_accuracy(start):
     assert life(through(start)) == approx(exact, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["touch", "asme-1980", "pd6493", "half-depth"])
 @pytest.mark.parametrize("interaction", [True, False])
 def test_coalescence_rules(rule, interaction):

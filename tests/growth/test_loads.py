@@ -32,6 +32,7 @@ def test_blocks_equal_their_equivalent_range():
         assert result.columns["passes"][0] == approx(expected / 130, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cracks", [ONE, THREE], ids=["one", "three"])
 @pytest.mark.parametrize(
     "law", [PARIS | {"threshold": 200}, {"preset": "nasgro-7075-t651"}], ids=["threshold", "nasgro"]

@@ -25,6 +25,7 @@ def rate(law, delta_k, ratio=0.0, size=1000.0):
     return 1e-6 * size / life(through(size, law=law, load=load, stop={"length": size * (1 + 1e-6)}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "tables",
     [
@@ -65,6 +66,7 @@ def test_a_constant_table_of_factors_scales_the_through_crack():
     assert result.flags["geometry_table"][0] == approx(life(through(stop={"length": 20})) / 8, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cracks", [[{"depth": 0.2, "half_length": 0.5}], THREE], ids=["one", "three"])
 @pytest.mark.parametrize("model", ["bs7910-2d", "bowness-lee"])
 def test_weld_models(model, cracks):
@@ -72,6 +74,7 @@ def test_weld_models(model, cracks):
     assert kernel.cycles[0] < life(case(cracks=cracks, load=BENT))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cracks", [ONE, THREE], ids=["one", "three"])
 @pytest.mark.parametrize(
     "law",

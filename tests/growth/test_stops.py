@@ -79,6 +79,7 @@ def test_arrest_in_mid_life():
     assert (2.2 - 0.2 * a) * 100 * np.sqrt(np.pi * a) == approx(300, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_stopped_depth_slides_along_the_threshold_while_the_tips_run():
     given = case(cracks=[{"depth": 5, "half_length": 20}], load={"bending_range": 150}, law=PARIS | {"threshold": 395})
     kernel, _ = both(given | {"geometry": {"thickness": 20, "width": 570}, "stop": {"depth_fraction": 0.74}})
@@ -88,6 +89,7 @@ def test_a_stopped_depth_slides_along_the_threshold_while_the_tips_run():
     assert history["delta_k_depth"].min() > 394.9
 
 
+@pytest.mark.slow
 def test_growth_that_fades_smoothly_is_an_arrest():
     falling = {"kind": "table", "sizes": [1, 10], "factors": [2, 0.2]}
     law = {"preset": "hartman-schijve-7050-t7451", "threshold": 300}
@@ -97,6 +99,7 @@ def test_growth_that_fades_smoothly_is_an_arrest():
     assert (2.2 - 0.2 * a) * 100 * np.sqrt(np.pi * a) == approx(300, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["kernel", "reference"])
 @pytest.mark.parametrize(
     ("sizes", "factors", "stop", "law", "reason"),
@@ -207,6 +210,7 @@ def test_assessment_diagram_of_a_centre_crack(plateau):
         assert k / 2000 == approx((0.3 + 0.7 * np.exp(-207 / 355 * lr**6)) / np.sqrt(1 + lr**2 / 2), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pinned", [False, True])
 def test_assessment_diagram_of_surface_cracks(pinned):
     load = {"membrane_range": 150, "bending_range": 60}

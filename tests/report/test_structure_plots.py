@@ -77,6 +77,7 @@ def test_an_embedded_crack_lies_under_its_ligament(ax):
     assert first == [pytest.approx((-2, 2, 5))]
 
 
+@pytest.mark.slow
 def test_a_ring_is_drawn_whole_and_across_its_far_side(ax, run):
     result, turn = run("girth-weld"), 2 * np.pi * 162
     first = fronts(plot.beach_marks(result, ax, span=(450, 570)))[0]

@@ -70,6 +70,7 @@ def test_degenerate_populations_have_a_summary(inputs):
     assert result.histogram()[0].sum() == failures
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["random", "latin-hypercube", "sobol"])
 def test_intervals_cover_at_their_rate_and_are_as_narrow_as_the_sampling_allows(method):
     truth = 1 - (2 * stats.norm.cdf(1.2) - 1) * stats.norm.cdf(1.2) ** 2

@@ -131,6 +131,7 @@ def test_ctrl_c_stops_the_workers(farm, edited):
     assert farm.run(edited("notch")).wait(timeout=120) == 0
 
 
+@pytest.mark.slow
 def test_a_sweep_of_choices_is_solved_as_on_threads(farm, examples):
     case = crackgrow.load(examples / "choices.toml").model_dump() | {"solve": {"for": "cracks.0.depth", "cycles": 1e6}}
     farm.scheduler()

@@ -70,6 +70,7 @@ def resume(output):
     return result, seen[0]
 
 
+@pytest.mark.slow
 def test_a_run_killed_again_and_again_resumes_to_the_same_results(tmp_path, undisturbed):
     for moment in "layout", "1000", "9000", "31000", "finish":
         with start(tmp_path / "out.h5", moment) as process:
@@ -107,6 +108,7 @@ def test_a_full_disk_loses_nothing(tmp_path, undisturbed, moment):
     assert_identical(result, undisturbed)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(tmp_path, undisturbed):
     distributed = pytest.importorskip("distributed")
     settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -126,6 +128,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(tmp_path, undistur
         assert_identical(crackgrow.run(case, scheduler=cluster.scheduler_address), crackgrow.run(case))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
 def test_a_file_system_without_locks_still_has_one_writer_and_resumes(tmp_path, undisturbed, monkeypatch, code):
     def flock(*_):

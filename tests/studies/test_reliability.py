@@ -26,6 +26,7 @@ def test_a_rare_failure_is_found_within_ten_percent_from_1e5_lives(probability):
     assert found["lives"] + case.study.samples <= 100_000
 
 
+@pytest.mark.slow
 def test_rare_event_intervals_cover_at_their_rate():
     study = {"samples": 16, "service_cycles": service_at(1e-6), "rare_event": {"lives": 10_000}, "confidence": 0.9}
     found = [rare(population(seed=seed, **study)) for seed in range(100)]

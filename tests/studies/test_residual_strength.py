@@ -45,6 +45,7 @@ def test_a_spectrum_is_borne_at_its_peak(load, peak, retarded):
     assert curve["strength"] == pytest.approx(1000 / np.sqrt(np.pi * curve["depth"]), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_cracks_that_merge_end_at_the_load_that_breaks_them(examples):
     case = crackgrow.load(examples / "three-cracks.toml").model_dump(exclude_none=True)
     case["load"]["bending_range"] = 20

@@ -45,6 +45,7 @@ def borne(curve, body, load, residual=None):
     return ((TOUGHNESS - fixed) / np.array(crackgrow.stress_intensity(*sizes, **body, **load))).min(axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "body", "load", "residual", "peak"),
     [
@@ -72,6 +73,7 @@ def test_strength_scales_the_load_and_not_the_residual_stress(given, body, load,
     assert found["peak_load"] == pytest.approx(peak)
 
 
+@pytest.mark.slow
 def test_an_embedded_flaw_keeps_its_centre_and_is_judged_as_a_surface_crack_once_it_is_one():
     _, curve, _ = strength(case(cracks=buried(4)))
     inside = curve["depth"] < 5
@@ -88,6 +90,7 @@ def test_an_embedded_flaw_keeps_its_centre_and_is_judged_as_a_surface_crack_once
     assert curve["factor"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_crack_weakens_the_part_only_once_it_has_appeared():
     cracks = flaw(position=0) + flaw(depth=8, half_length=20, position=5000, initiation_cycles=3e5)
     _, curve, _ = strength(case(geometry={"thickness": 20}, cracks=cracks, model={"interaction": False}), cycles=4e5)
@@ -95,6 +98,7 @@ def test_a_crack_weakens_the_part_only_once_it_has_appeared():
     assert curve["factor"] == pytest.approx(borne(curve, {"thickness": 20}, {"membrane": 100}), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_curve_ends_at_breakthrough_and_the_critical_crack_is_through():
     found, curve, said = strength(case(geometry={"thickness": 10}, model=THROUGH))
     assert "the curve ends at breakthrough" in said
@@ -126,6 +130,7 @@ def solved(given, **solve):
     return roughly(given | {"solve": solve, "solver": {"rtol": 1e-3}})
 
 
+@pytest.mark.slow
 def test_the_critical_depth_in_a_pipe_with_residual_stress_is_the_measured_one():
     given = pipe(cracks=flaw(half_length=30, sizing_error=0.5), load={"pressure_range": 10, "residual": 80})
     depth = solved(given | {"stop": {"toughness": TOUGHNESS}}, cycles=0, **{"for": "cracks.0.depth"}).solution.value
