@@ -90,3 +90,19 @@ def test_a_hard_spectrum_is_within_rtol_of_a_far_tighter_run(law, load, weld, sa
     job = job_for(Combination("surface", law, load, weld), 45, samples)
     found, exact = (job.changed(solver={"rtol": own}).runner()() for own in (rtol, rtol / 50))
     assert found == approx(exact, rel=rtol)
+
+
+@pytest.mark.slow
+def test_a_torn_ligament_does_not_fling_the_next_tip():
+    sizes = {
+        "depth": [0.5394783, 0.43060796, 2.59393865, 1.34911804],
+        "half_length": [0.85413854, 0.5256499, 4.68873041, 1.90723852],
+        "position": [-5.5719466, -3.78752041, 2.12740467, 10.58350681],
+    }
+    inputs = {f"cracks.{key}": [row] for key, row in sizes.items()} | {"law.toughness": [1078.83325787]}
+    job = job_for(Combination("row", "nasgro", "64 blocks", "bowness-lee"), 0)._replace(
+        inputs=inputs | {"load.scale": [1.2250327]}
+    )
+    exact = job.changed(solver={"rtol": 1e-7}).runner()()
+    for rtol in 3e-5, 1.1e-5, 1e-5:
+        assert job.changed(solver={"rtol": rtol}).runner()() == approx(exact, rel=rtol)

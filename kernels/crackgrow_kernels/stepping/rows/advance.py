@@ -33,14 +33,18 @@ def _advances(slots: Slots) -> list[Real]:
     return [own.scratch[layout.ADVANCE_BY + variable] for own, variable in moving_points(slots)]
 
 
-def predict(view: View, spans_of: Callable[[Slots], list[Real]]) -> None:
-    """Writes to TRIAL where each crack's `own_points` should be after their spans of cycles."""
+def predict(view: View, spans_of: Callable[[Slots], list[Real]], most_change: float | None = None) -> None:
+    """Writes to TRIAL where each crack's `own_points` should be after their spans of cycles.
+
+    No mean rate is taken to be over `most_change` times the present one.
+    """
     model = view.model
     for slots in each(view):
         spans, found = dict(zip(own_points(model), spans_of(slots), strict=True)), {}
         for variable in [*spans, *[layout.GAP] * model.singular_gaps]:
             step = Step.of(slots.present, variable, spans[min(variable, layout.RIGHT)])
-            mean = step.predicted_mean(Trend.held(slots.present, variable))
+            mean = step.predicted_mean(trend := Trend.held(slots.present, variable))
+            mean = np.minimum(mean, most_change * trend.rate) if most_change else mean
             found[variable] = np.where((step.span > 0) & (mean > 0), step.span * mean, 0.0)
         for variable, advance in found.items():
             slots.scratch[layout.ADVANCE_BY + variable] = advance

@@ -21,6 +21,8 @@ from crackgrow_kernels.stepping.view import View
 
 # Stands for the last step of a crack that has taken none and is at rest.
 _LONGEST_SPAN = 1e25
+# After a ligament has torn, the last steps were so short that their trends are mostly rounding over a lead.
+_MOST_CHANGE = 10.0
 
 
 def _leads(slots: Slots) -> list[Real]:
@@ -130,7 +132,7 @@ def survey(view: View, evaluate: Callable[[View], None]) -> None:
     """Renews, in place, the slots whose LEAD is not negative."""
     if view.model.is_wide:
         try_present(view.with_size(view.planned(layout.WHOLE)))
-    predict(view, _spans)
+    predict(view, _spans, _MOST_CHANGE)
     evaluate(view)
     for part in (_begin, *[_refresh] * bool(felt_slots(view.model)), _renew, _settle):
         for slots in each(view):
