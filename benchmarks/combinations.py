@@ -9,6 +9,7 @@ be split into parts that run side by side. The costs then take a few minutes, an
 """
 
 import argparse
+import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
@@ -22,6 +23,8 @@ from crackgrow_kernels.model import ELLIPTICAL
 
 MM = {"rate_unit": "mm/cycle", "k_unit": "MPa*mm^0.5"}
 RTOL, SAMPLES, ROW, DEAR = 1e-3, 512, 4, 30
+# If the first 32 tighter lives take more seconds than this, they stand for all.
+_PATIENCE = 1.0
 _TABLE = {
     "kind": "table",
     "rates": [1e-8, 1e-6, 1e-5, 1e-2],
@@ -142,10 +145,17 @@ def combinations(seed: int) -> Iterator[Combination]:
 def errors(combination: Combination, seed: int, referred: int, rtol: float) -> str:
     """The worst, in rtols, against the reference and against the tighter kernel."""
     job = job_for(combination, seed).changed(solver={"rtol": rtol})
-    lives, few = job.runner()(), job.first(referred).changed(solver={"rtol": rtol / 10})
-    tighter = jobs.worst_error(lives, job.changed(solver={"rtol": rtol / 100}).runner()()) / rtol
+    tight = job.changed(solver={"rtol": rtol / 100})
+    tight.first(1).runner()()
+    began = time.perf_counter()
+    for size in (32, SAMPLES):
+        exact = tight.first(size).runner()()
+        if time.perf_counter() - began > _PATIENCE:
+            break
+    lives, few = job.first(size).runner()(), job.first(referred).changed(solver={"rtol": rtol / 10})
+    tighter = jobs.worst_error(lives, exact) / rtol
     reference = jobs.worst_error(lives[:referred], few.runner(backend="reference")()) / rtol if referred else np.nan
-    return f"reference {reference:5.2f}  tighter {tighter:5.2f}" + " WRONG" * bool(
+    return f"reference {reference:5.2f}  tighter {tighter:5.2f} of {size:3}" + " WRONG" * bool(
         (referred and not reference <= 1) or not tighter <= 1
     )
 

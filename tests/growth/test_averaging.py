@@ -106,3 +106,25 @@ def test_a_torn_ligament_does_not_fling_the_next_tip():
     exact = job.changed(solver={"rtol": 1e-7}).runner()()
     for rtol in 3e-5, 1.1e-5, 1e-5:
         assert job.changed(solver={"rtol": rtol}).runner()() == approx(exact, rel=rtol)
+
+
+def test_a_stop_close_to_where_a_level_passes_the_threshold():
+    ranges, counts, ends = np.array([20.0, 140.0]), np.array([1000, 1]), np.linspace(9.9, 10.1, 201)
+    threshold = 20 * np.sqrt(np.pi * 10)
+    load = {"blocks": [{"membrane_range": size, "cycles": count} for size, count in zip(ranges, counts, strict=True)]}
+    given = through(law=PARIS | {"threshold": threshold}, load=load, solver={"rtol": 1e-5})
+    before, after = 3e-13 * np.pi**1.5 * np.cumsum((ranges**3 * counts / counts.sum())[::-1])
+    expected = 2 * (1 - np.minimum(ends, 10) ** -0.5) / before + 2 * (10**-0.5 - np.maximum(ends, 10) ** -0.5) / after
+    assert crackgrow.run(given, {"stop.length": ends}).cycles == approx(expected, rel=1e-5)
+
+
+@pytest.mark.slow
+def test_the_depth_passes_a_levels_threshold_just_beyond_its_stop():
+    sizes = {"cracks.depth": 1.71060494, "cracks.half_length": 4.7975664, "load.scale": 1.1567518}
+    inputs = {
+        path: np.full(40, x) for path, x in (sizes | {"law.m": 3.04649082, "law.threshold": 113.10114367}).items()
+    }
+    job = job_for(Combination("surface", "paris, threshold", "3 blocks"), 0)
+    job = job._replace(inputs=inputs | {"stop.depth_fraction": np.linspace(0.78, 0.81, 40)})
+    found, exact = (job.changed(solver={"rtol": rtol}).runner()() for rtol in (1e-4, 1e-8))
+    assert found == approx(exact, rel=1e-4)

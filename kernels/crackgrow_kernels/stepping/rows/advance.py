@@ -143,6 +143,8 @@ def _judge(slots: Slots) -> None:
     model, scratch, variables = slots.model, slots.scratch, own_points(slots.model)
     driven = [scratch[layout.DRIVEN + i] if model.jumps else slots.stepped[layout.RATE + i] for i in variables]
     margins = appraise(slots, slots.stepped.crack(layout.STATE), driven)
+    if model.jumps and model.stops:
+        thresholds.doubt_inside(slots, reduce(np.maximum, (margins[name] for name in model.stops)) >= 0)
     allowed = allowed_error(slots.p, [margins[name] for name in model.toughness_stops])
     # A sum, unlike a maximum, lets no NaN hide.
     errors = [error / allowed for error in _weighed_errors(slots)]

@@ -14,7 +14,7 @@ from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.averaging import Rate
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.rows.adams import Step, Trend
-from crackgrow_kernels.stepping.rows.slots import Slots
+from crackgrow_kernels.stepping.rows.slots import Slots, own_points
 
 # Stands for an excess that is not 0, which would mean sliding.
 HAIR = 1e-20
@@ -29,6 +29,8 @@ _SLIDING_ERROR = 0.5
 _BARELY = 0.015
 # A level's rate goes about as this power of K.
 _USUAL_EXPONENT = 4.0
+# A cubic strays by up to this part of the step times a jump in its slope.
+_SAG = 4 / 27
 
 
 def _history(slots: Slots, variable: int, excess: Real, key: Real) -> tuple[Real, Any, Any]:
@@ -116,3 +118,12 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
         np.where(sliding, _SLIDING_ERROR * abs(held - guess), np.where(crossed, abs(miss) + crossing_miss, miss)),
         new,
     )
+
+
+def doubt_inside(slots: Slots, stopping: Any) -> None:
+    """A stop is placed on a smooth curve through the step. Where a jump bent the path, that adds to the SLIP."""
+    scratch = slots.scratch
+    for variable in own_points(slots.model):
+        slip, bend = (scratch[row + variable] for row in (layout.SLIP, layout.JUMP))
+        bent = stopping & (scratch[layout.CUT + variable] < 1)
+        scratch.put(layout.SLIP + variable, abs(slip) + _SAG * bend * working(scratch[layout.SPAN]), bent)
