@@ -82,6 +82,8 @@ def test_each_sample_may_have_its_own_exponent_and_threshold():
         ("hartman-schijve", "64 blocks", "bs7910-2d", 600, 1e-3),
         # Levels whose rates rise from the threshold as a fourth root.
         ("nasgro", "64 blocks", "bs7910-2d", 300, 1e-4),
+        # Thousands of small jumps.
+        ("paris, threshold", "signal", "bowness-lee", 600, 1e-5),
         # Condensed levels, of which only the largest act at first.
         ("nasgro, random n", "signal", "no weld", 700, 1e-3),
     ],

@@ -61,6 +61,9 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
         # Many small jumps or bends, which are not followed one by one, add up.
         is_rough = model.jump_keys or "rough_table" in model.given
         error = (0.6 if plain and model.weld == "none" else 0.15 if is_rough else 0.25) * rtol
+        if model.jump_keys:
+            # What they add falls only as about the square of the step.
+            error = error * np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)
         reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH
         reach = min(reach, _COMPLETE_REACH) if model.complete else reach
         return {
