@@ -95,6 +95,13 @@ def test_a_hard_spectrum_is_within_rtol_of_a_far_tighter_run(law, load, weld, sa
 
 
 @pytest.mark.slow
+def test_rows_whose_ligaments_tear_under_a_rare_wave():
+    job = job_for(Combination("row", "nasgro", "weibull"), 97, 2000)
+    found, exact = (job.changed(solver={"rtol": rtol}).runner()() for rtol in (1e-3, 1e-5))
+    assert found == approx(exact, rel=1e-3)
+
+
+@pytest.mark.slow
 def test_a_torn_ligament_does_not_fling_the_next_tip():
     sizes = {
         "depth": [0.5394783, 0.43060796, 2.59393865, 1.34911804],

@@ -27,6 +27,8 @@ ARREST_RTOL = 1e-5
 _REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
 # Likewise where a merge hastens tips far from it, and where it can at once bring another crack to fracture.
 _COMPLETE_REACH, _SHORT_REACH = 3.5, 0.3
+# And where a rare peak of the load may tear the ligament at any moment before it closes.
+_TEARING_REACH = 0.6
 _FELT_SLOTS = 8
 
 
@@ -66,6 +68,8 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
             error = error * np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)
         reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH
         reach = min(reach, _COMPLETE_REACH) if model.complete else reach
+        if "critical_k" in model.given and model.loading != "constant":
+            reach = min(reach, _TEARING_REACH)
         return {
             "step_error": error,
             "first_step": (1.6 if plain else 0.7) * np.sqrt(error),
