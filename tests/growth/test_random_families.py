@@ -7,7 +7,7 @@ from pytest import approx
 import crackgrow
 from random_cases import FAMILIES, population
 
-RTOL, SAMPLES, REFERRED = 1e-3, 40, 3
+RTOL, SAMPLES, REFERRED = 1e-3, 40, 1
 
 
 @pytest.mark.slow
