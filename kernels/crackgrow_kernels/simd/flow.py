@@ -87,19 +87,14 @@ def in_order(x: Any, y: Any) -> tuple[Any, Any]:
 
 
 def along(x: Any, lanes: int) -> Any:
-    """In each lane, the value so many lanes further on, or at the end if there are too few."""
-    places = [min(max(lane + lanes, 0), Target.width - 1) for lane in range(Target.width)]
-    return Lanes(Target.builder.shuffle_vector(x.value, x.value, vector(INT32)(places)))
+    """In each lane, the value so many lanes further on, or 0 if there are too few."""
+    places = [place if 0 <= place < Target.width else Target.width for place in range(lanes, lanes + Target.width)]
+    return Lanes(Target.builder.shuffle_vector(x.value, x.value.type(None), vector(INT32)(places)))
 
 
-def in_every_lane(x: Any) -> Any:
-    """The first lane of a vector of any width."""
-    return Lanes(Target.builder.shuffle_vector(x.value, x.value, vector(INT32)(None)))
-
-
-def lane_numbers() -> Any:
-    """0, 1, 2 and so on."""
-    return Lanes(vector(Target.real)([float(lane) for lane in range(Target.width)]))
+def in_every_lane(x: Any, lane: int = 0) -> Any:
+    """One lane of a vector of any width."""
+    return Lanes(Target.builder.shuffle_vector(x.value, x.value, vector(INT32)([lane] * Target.width)))
 
 
 def subroutine(body: Callable[..., None], kinds: list[Any]) -> Callable[..., None]:

@@ -54,8 +54,8 @@ SAMPLE = _record(
     "index first count area "
     # `left` has a bit for each range that was left. Once it has a `stop`, `shown` is the row of its final state.
     "merges steps effort events uneventful left stop shown deadline_stop "
-    # The slots that await a survey, and whether that is of the whole row.
-    "renewed_first renewed_last whole "
+    # The slots that await a survey, whether that is of the whole row, and whether it leaves the row unready to step.
+    "renewed_first renewed_last whole waits "
     # A bit for each of the OMISSIONS that matters, and whether a hidden neighbour is still looked for.
     "omitted watching "
     # In load order: the present level.
@@ -85,6 +85,11 @@ def _pointer_to(kind: Any) -> Any:
 doubles, singles, integers, octets = map(_pointer_to, (types.float64, types.float32, types.int64, types.uint8))
 
 
+def _line_of(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(value.type, 8)(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 8)(None))
+
+
 def _over_line(name: str, passed_over: float, magnitudes: bool = False) -> Any:
     """A reduction of up to eight doubles without a branch, which rows of uneven lengths would mispredict."""
 
@@ -95,8 +100,7 @@ def _over_line(name: str, passed_over: float, magnitudes: bool = False) -> Any:
             values = builder.load(builder.inttoptr(arguments[0], line.as_pointer()), typ=line, align=8)
             if magnitudes:
                 values = builder.bitcast(builder.and_(builder.bitcast(values, places), places([2**63 - 1] * 8)), line)
-            counts = builder.insert_element(places(None), arguments[1], ir.IntType(32)(0))
-            counts = builder.shuffle_vector(counts, counts, ir.VectorType(ir.IntType(32), 8)(None))
+            counts = _line_of(builder, arguments[1])
             values = builder.select(
                 builder.icmp_signed("<", places(list(range(8))), counts), values, line([passed_over] * 8)
             )
@@ -118,18 +122,23 @@ def _over_line(name: str, passed_over: float, magnitudes: bool = False) -> Any:
 most_in_line, least_magnitude_in_line = _over_line(">", 0.0), _over_line("<", np.inf, magnitudes=True)
 
 
-@intrinsic
-def fill_line(context: Any, target: Any, value: Any) -> Any:
-    """Writes a double eight times."""
+def _filling(rise: float) -> Any:
+    """Writes eight doubles, from a value on."""
 
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        line = ir.VectorType(ir.DoubleType(), 8)
-        first = builder.insert_element(line(None), arguments[1], ir.IntType(32)(0))
-        spread = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 8)(None))
-        builder.store(spread, builder.inttoptr(arguments[0], line.as_pointer()), align=8)
-        return context.get_dummy_value()
+    @intrinsic
+    def fill(context: Any, target: Any, value: Any) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            line = _line_of(builder, arguments[1])
+            line = builder.fadd(line, line.type([rise * i for i in range(8)])) if rise else line
+            builder.store(line, builder.inttoptr(arguments[0], line.type.as_pointer()), align=8)
+            return context.get_dummy_value()
 
-    return types.none(types.int64, types.float64), lower
+        return types.none(types.int64, types.float64), lower
+
+    return fill
+
+
+fill_line, count_up_line, count_down_line = map(_filling, (0.0, 1.0, -1.0))
 
 
 @inlined

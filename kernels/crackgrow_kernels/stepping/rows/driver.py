@@ -14,6 +14,8 @@ from crackgrow_kernels.stepping.rows.bench import (
     NONE,
     address_of,
     blocks_over,
+    count_down_line,
+    count_up_line,
     fill_line,
     integers,
     row,
@@ -25,6 +27,9 @@ from crackgrow_kernels.stepping.rows.moving import begin_moves, make_moves, plan
 from crackgrow_kernels.stepping.rows.outcomes import after_step, after_survey, weigh_step
 from crackgrow_kernels.stepping.rows.recording import load, unload
 from crackgrow_kernels.stepping.scalar import called, inlined
+
+# While the samples that wait fill less than this part of the slots, the others step on, and theirs is thrown away.
+_MOST_WAITING = 0.2
 
 
 @inlined
@@ -51,10 +56,10 @@ def _move_whole(bench: Any, sample: Any) -> None:
 @called
 def _attend_to(bench: Any, sample: Any, stepped: bool) -> bool:
     """Acts on a sample's step and plans its move, with any merges that are due. False if it has ended."""
-    if stepped:
+    if stepped and not sample.waits:
         after_step(bench, sample)
     else:
-        sample.area = bench.present
+        sample.area, sample.waits = bench.present, False
     merges = sample.stop == NONE and any_is_due(bench, sample)
     if sample.stop == NONE and not merges and sample.deadline < np.inf:
         carry_to_deadline(bench, sample)
@@ -69,26 +74,31 @@ def _attend_to(bench: Any, sample: Any, stepped: bool) -> bool:
 
 
 @inlined
-def _is_ready(bench: Any, sample: Any) -> bool:
-    """Whether a sample that has been surveyed can take its next step where it lies."""
-    waits = sample.stop != NONE or sample.deadline < np.inf or any_is_due(bench, sample)
-    if not waits:
-        _plan_step(bench, sample, False)
-    return not waits
+def _take_in_surveys(bench: Any, samples: Any, order: Any, flying: int) -> int:
+    """Gives the slots of the samples that must stop or merge again before their next step."""
+    waiting = 0
+    for place in range(flying):
+        sample = samples[np.uint64(order[place])]
+        if sample.renewed_last != NONE:
+            after_survey(bench, sample)
+            sample.waits = sample.stop != NONE or sample.deadline < np.inf or any_is_due(bench, sample)
+            waiting += sample.count * sample.waits
+            _plan_step(bench, sample, False)
+    return waiting
 
 
 @inlined
 def _count_sides(bench: Any, samples: Any, order: Any, flying: int) -> None:
     """Writes BEFORE and AFTER, which are 0 in the empty slots that a routine may reach."""
-    before, after = row(bench, at.BEFORE), row(bench, at.AFTER)
+    before, after = address_of(bench, at.BEFORE), address_of(bench, at.AFTER)
     for place in range(flying):
         sample = samples[np.uint64(order[place])]
-        slot, passed, left = np.uint64(sample.first), 0.0, sample.count - 1.0
-        while left >= 0:
-            before[slot], after[slot] = passed, left
-            slot, passed, left = slot + np.uint64(1), passed + 1, left - 1
-    for empty in range(bench.filled, bench.filled + at.BLOCK):
-        before[np.uint64(empty)] = after[np.uint64(empty)] = 0.0
+        for passed in range(0, sample.count, 8):
+            count_up_line(before + 8 * (sample.first + passed), passed)
+            count_down_line(after + 8 * (sample.first + passed), sample.count - 1 - passed)
+    for empty in range(bench.filled, bench.filled + at.BLOCK, 8):
+        fill_line(before + 8 * empty, 0.0)
+        fill_line(after + 8 * empty, 0.0)
 
 
 @inlined
@@ -132,7 +142,11 @@ def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job:
     may_skip = bench.method == ADAPTIVE and not bench.history_rows
     while not job.cancel[0]:
         for place in range(flying if stepped else 0):
-            weigh_step(bench, samples[np.uint64(order[place])])
+            sample = samples[np.uint64(order[place])]
+            if sample.waits:
+                sample.uneventful = False
+            else:
+                weigh_step(bench, sample)
         begin_moves(bench)
         kept = 0
         for place in range(flying):
@@ -163,11 +177,7 @@ def drive(benches: Any, samples: Any, order: Any, controls: Any, room: int, job:
         if bench.block_count:
             integers(bench.plan)[at.WHOLE] = whole
             run_routine(bench, at.SURVEY, at.TO_SURVEY * at.LIST + bench.block_count)
-            for place in range(flying):
-                sample = samples[order[place]]
-                if sample.renewed_last != NONE:
-                    after_survey(bench, sample)
-                    stepped &= _is_ready(bench, sample)
+            stepped = _take_in_surveys(bench, samples, order, flying) < _MOST_WAITING * bench.filled
         if stepped:
             integers(bench.plan)[at.WHOLE] = whole
             run_routine(bench, at.ADVANCE, whole)

@@ -115,7 +115,7 @@ def load(bench: Any, sample: Any, index: int) -> None:
         sample.still_cycles
     ) = 0.0
     sample.stop, sample.deadline, sample.whole = NONE, np.inf, True
-    sample.renewed_first, sample.renewed_last = 0, NONE
+    sample.renewed_first, sample.renewed_last, sample.waits = 0, NONE, False
     own = doubles(bench.controls + index * bench.control_stride)
     sample.rtol, sample.reach, sample.first_step, sample.longest = own[0], own[1], own[2], own[3]
     sample.step_limit, sample.cycle_limit, sample.pass_cycles = own[4], own[5], own[6]

@@ -20,7 +20,6 @@ from crackgrow_kernels.simd.flow import (
     greatest,
     in_every_lane,
     in_order,
-    lane_numbers,
     repeat,
     when_any,
 )
@@ -38,6 +37,8 @@ _MOST_SCREENING, _LEAST_SCREENING, _FADING = 0.251, 0.249, 0.71
 _LOOKED = 5
 # Few tips feel their strongest crack from further than this. It only makes the search quick.
 _USUAL_REMOTENESS = 10.0
+# A little under its inverse, so that no rounding can end a search too soon.
+_DISCOUNT = 0.999 / _USUAL_REMOTENESS
 # Longer than any row.
 _FARTHEST = 1e20
 
@@ -158,29 +159,22 @@ def _lay_out(view: View) -> Real:
     first, strips = Slots.at(view, view.planned(start)), blocks * (layout.BLOCK // layout.STRIP)
     *carried, longest = (Variable(working(0.0)) for _ in range(3))
 
-    def joined(own: Real, found: Real, others: Real, distance: Real) -> Real:
-        return np.maximum(own, np.minimum(_FARTHEST * others + _FARTHEST * (0.5 - distance), found))
-
     for strip in count_to(strips):
         found = []
         for side, place in zip(SIDES, (strip, strips + strip * -1 + -1), strict=True):
             slots, way = first.shifted(place * layout.STRIP), 2 * side - 1
             scratch, gap = slots.scratch, slots.shifted(side - 1).scratch[layout.SIZE + 2]
-            size, others = scratch[layout.SIZE + 1], working(scratch[layout.BEFORE + side])
-            further = way / _USUAL_REMOTENESS * working(scratch[layout.TRIAL + layout.RIGHT - side])
-            reach = size - further
+            size, has_others = abs(scratch[layout.SIZE + 1]), scratch[layout.BEFORE + side] > 0
+            gap = np.where(has_others, np.maximum(gap, 0.0), np.inf)
+            reach, passed = size, (pitch := gap + 2 * size) * _DISCOUNT
             for distance in 1, 2, 4, 8:
-                reach = joined(reach, along(reach, way * distance), others, distance)
-            to_end = lane_numbers() + 1 if side == LEFT_SIDE else layout.STRIP - lane_numbers()
-            reach = joined(reach, carried[side].get(), others, to_end)
-            carried[side].set(along(reach, -way * layout.STRIP))
-            longest.set(np.maximum(longest.get(), size), only=others > 0)
-            gap = np.where(others > 0, np.maximum(gap, 0.0), np.inf)
-            found += [
-                (scratch, layout.REACH + side, reach + further),
-                (scratch, layout.PITCH + 2 * side, gap + 2 * abs(size)),
-            ]
-        for area, row, value in *found, (scratch, layout.APART, gap), (scratch, layout.SMALLNESS, 1 / abs(size)):
+                reach = np.maximum(reach, along(reach, way * distance) - passed)
+                passed = passed + along(passed, way * distance)
+            reach = np.maximum(reach, carried[side].get() - passed)
+            carried[side].set(in_every_lane(reach, layout.STRIP - 1 if side == LEFT_SIDE else 0))
+            longest.set(np.maximum(longest.get(), size), only=has_others)
+            found += [(scratch, layout.REACH + side, reach), (scratch, layout.PITCH + 2 * side, pitch)]
+        for area, row, value in *found, (scratch, layout.APART, gap), (scratch, layout.SMALLNESS, 1 / size):
             area[row] = value
     return greatest(longest.get())
 
