@@ -47,7 +47,7 @@ BENCH = _record(
     "move_count filled block_count "
     # Whether a sample that comes near to arrest is to be redone.
     "wary",
-    "life_ahead first_error",
+    "life_ahead first_error leniency",
 )
 SAMPLE = _record(
     # Its place in the job, its slots, and the area that holds its cracks' latest state.
@@ -61,7 +61,8 @@ SAMPLE = _record(
     # In load order: the present level.
     "level",
     # The step in hand began at `began` and was `span` long. `step` is the longest that the errors allow next.
-    "cycles began span error step last_fit last_speed "
+    # `strictness` multiplies each ERROR.
+    "cycles began span error step last_fit last_speed strictness "
     # The next step, the life that it is weighed against, and how many cycles ahead merges are taken in.
     "next_span life horizon "
     # Over the row: the least DUE, and the greatest SPEED, and 1 over the greatest URGENCY.

@@ -85,7 +85,7 @@ def _is_near_arrest(bench: Any, sample: Any) -> bool:
 def weigh_step(bench: Any, sample: Any) -> None:
     """Takes the step or refuses it, and looks ahead. With hardly a branch, several samples' turns can overlap."""
     error, speed, urgency, soonest, sample.events = _over_row(bench, sample)
-    sample.error = error * (bench.first_error if sample.cycles == 0 else 1.0)
+    sample.error = error * sample.strictness * (bench.first_error if sample.cycles == 0 else 1.0)
     sample.steps, sample.effort, sample.span = sample.steps + 1, sample.effort + sample.count, sample.next_span
     sample.began, sample.last_speed, stands = sample.cycles, sample.speed, sample.error <= 1
     reaches_limit = sample.span >= sample.cycle_limit - sample.cycles

@@ -20,9 +20,8 @@ def resize(sample: Any) -> None:
     """Sets the longest next step from the last one's error."""
     fit = sample.span / sample.error
     # Where the step that fits is falling, as it does toward a merge, expect it to go on falling.
-    fall = sample.span / sample.last_fit / sample.error
-    trend = greater(lesser(fall, 1.0), _LEAST_TREND) if sample.error <= 1 else 1.0
-    sample.step = lesser(greater(_SAFETY * fit * trend, _LEAST_CHANGE * sample.span), _MOST_CHANGE * sample.span)
+    trend = greater(lesser(fit / sample.last_fit, 1.0), _LEAST_TREND) if sample.error <= 1 else 1.0
+    sample.step = lesser(greater(_SAFETY * trend * fit, _LEAST_CHANGE * sample.span), _MOST_CHANGE * sample.span)
     sample.last_fit = fit if sample.error <= 1 else sample.last_fit
 
 

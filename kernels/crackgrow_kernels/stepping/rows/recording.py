@@ -110,6 +110,7 @@ def load(bench: Any, sample: Any, index: int) -> None:
     first, count, area = bench.filled, integers(bench.counts)[index], bench.present
     sample.index, sample.first, sample.count, sample.area = index, first, count, area
     sample.merges = sample.steps = sample.effort = sample.left = sample.level = sample.omitted = 0
+    sample.strictness = 1 / np.sqrt(np.sqrt(1 + bench.leniency / max(count, 2)))
     sample.watching = bench.watched & HIDDEN and count > 2
     sample.cycles = sample.life = sample.step = sample.last_fit = sample.merges_end = sample.level_done = (
         sample.still_cycles
