@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real
+from crackgrow_kernels.branching import Real, roughly
 from crackgrow_kernels.cracks import Crack, outward
 from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.simd.memory import within
+from crackgrow_kernels.stepping.control import is_plain
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.rows.adams import Trend, wait_of
 from crackgrow_kernels.stepping.rows.rates import factor_at
@@ -22,6 +23,8 @@ from crackgrow_kernels.stepping.rows.slots import Area, Slots
 _LEAST_LEFT = 0.05
 # M steepens as a gap closes, so the rest of it goes by a higher power than the last step showed.
 _DRIFT, _DRIFT_3D = 0.1, 0.2
+# The power that cracks show by growing alone, and the margin on what `steepness` adds to that.
+_POWER_OF_GROWTH, _POWER_MARGIN = 1.1, 1.15
 # Under this power M has yet to take hold, and the time left is less sure: only this part of the horizon applies.
 _ASYMPTOTIC_POWER, _EARLY_REACH = 1.6, 0.3
 # A tip is sure to close its gap if that is this many √rtol of its half length, or if M is already this high.
@@ -79,9 +82,21 @@ def steepness(slots: Slots, tip: int) -> Real:
     return (slots.p.m if "m" in slots.p else 3.0) * 0.42 * (factor - 1) / (factor - 0.7)
 
 
-def _highest_power(slots: Slots) -> Real:
-    """A merge elsewhere makes rates jump, which must not be taken for the gap's own doing."""
-    return np.minimum(1 + 1.2 * np.maximum(steepness(slots, layout.RIGHT), steepness(slots.next, layout.LEFT)), 4.0)
+def _highest_power(slots: Slots, own: Area, following: Area) -> Real:
+    """A merge elsewhere makes rates jump, which must not be taken for the gap's own doing.
+
+    Where the law's exponent is known, each tip counts by its part of the closing speed.
+    """
+    with roughly(right := own[layout.RATE + layout.RIGHT]):
+        steep, left = (
+            (steepness(slots, layout.RIGHT), steepness(slots.next, layout.LEFT)),
+            following[layout.RATE + layout.LEFT],
+        )
+        if is_plain(slots.model):
+            return np.minimum(
+                4.0, _POWER_OF_GROWTH + _POWER_MARGIN * (steep[0] * right + steep[1] * left) / (right + left)
+            )
+    return np.minimum(1 + _POWER_MARGIN * np.maximum(*steep), 4.0) if slots.model.complete else 4.0
 
 
 def time_to_merge(slots: Slots, own: Area, following: Area, life: Real = None) -> Real:
@@ -94,7 +109,7 @@ def time_to_merge(slots: Slots, own: Area, following: Area, life: Real = None) -
     early: Any = False
     if model.singular_gaps and model.stepper == "adaptive":
         gap, rate = width(own, following), own[layout.RATE + layout.GAP]
-        power = within(slots.scratch[layout.POWER], 1.0, _highest_power(slots) if model.complete else 4.0)
+        power = within(slots.scratch[layout.POWER], 1.0, _highest_power(slots, own, following))
         drift = _DRIFT_3D if model.three_d else _DRIFT
         due = np.where(rate > 0, 2 * gap * gap / (rate * (power + drift * (power - 1))), np.inf)
         if not model.three_d:

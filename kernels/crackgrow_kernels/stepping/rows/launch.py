@@ -26,6 +26,11 @@ def width(model: Model) -> int:
     return 32 if model.single_precision else 16
 
 
+def _is_lenient(model: Model) -> bool:
+    """Where cracks feel the edges, the last one stays on this stepper, and its errors go on adding up."""
+    return is_plain(model) and model.weld == "none" and not (model.three_d or model.feels_edges)
+
+
 def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int, bool]]:
     """The rows that move with a crack and that no step writes, and whether each is single."""
     single = model.single_precision
@@ -70,7 +75,7 @@ class Workspace:
             "jumps": model.jumps,
             "life_ahead": _LIFE_AHEAD_OF_SUDDEN if model.toughness_stops or "length" in model.stops else _LIFE_AHEAD,
             "first_error": _FIRST_ERROR if is_plain(model) else 1.0,
-            "leniency": _LENIENCY * (is_plain(model) and model.weld == "none" and not model.three_d),
+            "leniency": _LENIENCY * _is_lenient(model),
             "meet_at_tips": model.coalescence == "touch",
             "felt_slots": felt_slots(model),
             "wide": model.is_wide,
