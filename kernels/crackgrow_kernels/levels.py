@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 
 from crackgrow_kernels.branching import Real
 
-# In a map of the mean rate under a law with no threshold, x is this ΔK over itself plus the level's, in MPa√mm.
+# In a map of the mean rate under a law that does not fade to a threshold, x is this ΔK, in MPa√mm, over itself plus
+# the level's ΔK above any threshold.
 MAP_MIDDLE = 200.0
 
 

@@ -77,7 +77,7 @@ class Model:
     @property
     def jump_keys(self) -> bool:
         """Whether the load has more than one level that can jump."""
-        return self.jumps and self.loading in ("levels", "own-levels") and self.averaging != "rate-map"
+        return self.jumps and self.loading in ("levels", "own-levels")
 
     @cached_property
     def in_rows(self) -> bool:

@@ -20,8 +20,8 @@ from crackgrow_kernels.stepping.launch import Loading
 _TABLE_SHARE, _BESIDE_TABLE = 0.1, 0.9
 # Likewise for the difference between the lives from two sets of condensed levels.
 CONDENSED_SHARE, _BESIDE_CONDENSED = 0.15, 0.4
-# With no more levels than these, a sum costs less than a map, or than three condensed sets.
-_FEW_FOR_MAP, _FEW_TO_CONDENSE = 3, 1536
+# With no more levels than these, a sum costs less than three condensed sets.
+_FEW_TO_CONDENSE = 1536
 _FEWEST_GROUPS = 12
 # A map is made from no more levels than this.
 _MOST_FOR_MAP = 50_000
@@ -63,14 +63,15 @@ def _tabulated(packed: Packed, table: LevelTable, tolerance: float) -> Attempt |
         way, found = "incomplete-gamma", incomplete_gamma(model.law, given, tolerance, shelf)
     elif model.law in STAGED_LAWS:
         way, found = "running-sums", running_sums(model, given, table, tolerance, shelf)
-    elif _FEW_FOR_MAP < len(table) <= _MOST_FOR_MAP:
+    elif len(table) <= _MOST_FOR_MAP:
         way, found = "rate-map", rate_map(model, given, table, packed.tables, tolerance, shelf)
     if found is None:
         return None
     plain = _summed(packed, table)
-    model = model.but(given=(*model.given, *found.parameters), averaging=way)
+    own = found.parameters | {"first_leap": 2.0 ** (found.search_steps - 1)}
+    model = model.but(given=(*model.given, *(name for name in own if name not in given)), averaging=way)
     plan, share = (*plain.plan[:3], found.search_steps), 1.0 if found.exact else _BESIDE_TABLE
-    return Attempt(Loading(model, given | found.parameters, plain.levels, shelf.joined(), plan, share), found.serves)
+    return Attempt(Loading(model, given | own, plain.levels, shelf.joined(), plan, share), found.serves)
 
 
 def attempts(packed: Packed) -> Iterator[Attempt]:

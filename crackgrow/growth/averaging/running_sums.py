@@ -18,7 +18,7 @@ _LARGEST_EXPONENT, _LARGEST_LOGIT = 30, 120.0
 _MOST_ITEMS = 2**24
 
 
-class _Ranges(NamedTuple):
+class Ranges(NamedTuple):
     """The distinct ranges, rising, with a 0 before and an inf after; each level's place among them; and a guide."""
 
     felt: Floats
@@ -30,7 +30,7 @@ class _Ranges(NamedTuple):
     search_steps: int
 
 
-def _ranges(table: LevelTable, closed: bool) -> _Ranges:
+def _ranges(table: LevelTable, closed: bool) -> Ranges:
     levels = table.acting
     felt = levels[:, :RATIO].max(axis=1) * (surface_closure(levels[:, RATIO]) if closed else 1.0)
     sizes, places = np.unique(felt, return_inverse=True)
@@ -39,12 +39,30 @@ def _ranges(table: LevelTable, closed: bool) -> _Ranges:
     edges = np.linspace(max(logs[0], logs[-1] - 16) - 0.01, logs[-1] + 0.01, cells + 1)
     first = np.searchsorted(logs, np.r_[-np.inf, edges[1:-1]] - _GUIDE_SLACK)
     widest = int((np.searchsorted(logs, edges[1:] + _GUIDE_SLACK) - first).max())
-    return _Ranges(
+    return Ranges(
         felt, np.r_[0, sizes, np.inf], places, first * 1.0, edges[0], 1 / (edges[1] - edges[0]), widest.bit_length()
     )
 
 
-def _sums(table: LevelTable, ranges: _Ranges, law: str, m: float, n: float) -> tuple[Floats, Floats]:
+def ranges_of(table: LevelTable, prefix: str) -> Ranges:
+    """As they are felt by the points whose parameters begin with this prefix."""
+    return table.derived(("ranges", prefix), lambda: _ranges(table, closed=bool(prefix)))
+
+
+def searched(ranges: Ranges, prefix: str, shelf: Shelf) -> dict[str, Any]:
+    """The parameters by which the kernel searches them."""
+    found = {
+        "sizes": shelf.add(ranges.sizes),
+        "size_count": len(ranges.sizes) - 2.0,
+        "guide": shelf.add(ranges.guide),
+        "guide_from": ranges.guide_from,
+        "guide_scale": ranges.guide_scale,
+        "guide_end": len(ranges.guide) - 1.0,
+    }
+    return {prefix + name: value for name, value in found.items()}
+
+
+def _sums(table: LevelTable, ranges: Ranges, law: str, m: float, n: float) -> tuple[Floats, Floats]:
     """Below and above each cut."""
     levels = table.acting
     terms = np.bincount(ranges.places, levels[:, SHARE] * unit_rate(law, ranges.felt, levels[:, RATIO], m, n))
@@ -74,29 +92,20 @@ def running_sums(
     found: dict[str, Any] = {}
     serves, steps = True, 0
     for prefix in ("", "surface_")[: 1 + model.surface_closure]:
-        ranges = table.derived(("ranges", prefix), lambda closed=bool(prefix): _ranges(table, closed))  # type: ignore[misc]
+        ranges, own = ranges_of(table, prefix), dict[str, Any]()
         steps = max(steps, ranges.search_steps)
-        own = {
-            "sizes": shelf.add(ranges.sizes),
-            "size_count": len(ranges.sizes) - 2.0,
-            "guide": shelf.add(ranges.guide),
-        }
-        own |= {
-            "guide_from": ranges.guide_from,
-            "guide_scale": ranges.guide_scale,
-            "guide_end": len(ranges.guide) - 1.0,
-        }
+        found |= searched(ranges, prefix, shelf)
         for i, (coefficient, m) in enumerate(lines):
             stage, stage_serves = _stage(table, ranges, (model.law, prefix, n), m, spacing, tolerance, shelf)
             own |= {f"mean_C_{i}": coefficient * stage.pop("total")} | {f"sums_{i}{key}": x for key, x in stage.items()}
             found[f"exponent_{i}"], serves = m, serves & stage_serves
         found |= {prefix + name: value for name, value in own.items()}
-    return Tabulated(found | {"first_leap": 2.0 ** (steps - 1)}, serves, not varied, steps)
+    return Tabulated(found, serves, not varied, steps)
 
 
 def _stage(
     table: LevelTable,
-    ranges: _Ranges,
+    ranges: Ranges,
     kind: tuple[str, str, float],
     m: Any,
     spacing: float,

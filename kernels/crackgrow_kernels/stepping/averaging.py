@@ -30,7 +30,7 @@ class Jump(NamedTuple):
     # ΔK over the threshold, less 1; and what the level adds to the mean rate when it is above.
     excess: Real
     size: Real
-    # Tells this level from the others. For running sums it is the level's range, to which ΔK is proportional.
+    # Tells this level from the others. Where a table is read it is the level's range, to which ΔK is proportional.
     key: Real
     level: Level
 
@@ -121,26 +121,46 @@ def _prefix(physics: Physics, point: Point) -> str:
     return "surface_" if physics.model.surface_closure and point.at_surface else ""
 
 
-def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
-    p, prefix = physics.p, _prefix(physics, point)
-    level = Level(p.membrane, p.bending, 0.0, 1.0)
-    k = np.maximum(point.k.under(level.membrane, level.bending), _TINY)
-    count, sizes, guide, least, scale, cells = (
-        getattr(p, prefix + name) for name in ("size_count", "sizes", "guide", "guide_from", "guide_scale", "guide_end")
-    )
+class _Ranges:
+    """The load's distinct ranges, rising, as one point feels them. Their table has a 0 before them and an inf after."""
 
-    def size_at(index: Real) -> Real:
-        return look_up(view.tables, sizes + index)
+    def __init__(self, view: View, physics: Physics, point: Point) -> None:
+        self._view, self._p, self._prefix = view, physics.p, _prefix(physics, point)
+        self.level = Level(self._p.membrane, self._p.bending, 0.0, 1.0)
+        # ΔK under a unit range.
+        self.k, self.count = np.maximum(point.k.under(*self.level[:2]), _TINY), self._own("size_count")
 
-    def count_up_to(delta_k: Real) -> Real:
-        """How many of the rising ranges give no more than this ΔK. The guide starts a short search by halving."""
-        cell = np.floor(within((np.log2(delta_k) - np.log2(k) - least) * scale, 0.0, cells))
-        found, leap = Variable(look_up(view.tables, guide + cell)), Variable(p.first_leap)
-        for _ in count_to(view.planned(job.SEARCH_STEPS)):
-            trial = np.minimum(found.get() + leap.get(), count)
-            found.set(trial, only=size_at(trial) * k <= delta_k)
+    def _own(self, name: str) -> Real:
+        return getattr(self._p, self._prefix + name)
+
+    def _size_at(self, index: Real) -> Real:
+        return look_up(self._view.tables, self._own("sizes") + index)
+
+    def count_up_to(self, delta_k: Real) -> Real:
+        """How many give no more than this ΔK. The guide starts a short search by halving."""
+        place = (np.log2(delta_k) - np.log2(self.k) - self._own("guide_from")) * self._own("guide_scale")
+        cell = np.floor(within(place, 0.0, self._own("guide_end")))
+        found, leap = Variable(look_up(self._view.tables, self._own("guide") + cell)), Variable(self._p.first_leap)
+        for _ in count_to(self._view.planned(job.SEARCH_STEPS)):
+            trial = np.minimum(found.get() + leap.get(), self.count)
+            found.set(trial, only=self._size_at(trial) * self.k <= delta_k)
             leap.set(0.5 * leap.get())
         return found.get()
+
+    def at_threshold(self) -> tuple[Real, Any, Jump]:
+        """How many are under it, whether the nearest to it is one of those, and that one's jump without its size."""
+        onset = np.maximum(self._p.threshold, _TINY)
+        first = self.count_up_to(onset)
+        below, above = self._size_at(first), self._size_at(first + 1)
+        opening = (first > 0) & ((below + above) * self.k > 2 * onset)
+        size = np.where(opening, below, above)
+        excess = (size * self.k - onset) / onset
+        excess = np.where(opening, np.minimum(excess, 0.0), np.maximum(excess, _TINY))
+        return first, opening, Jump(excess, 0.0, size, self.level)
+
+
+def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    p, prefix, ranges = physics.p, _prefix(physics, point), _Ranges(view, physics, point)
 
     def share(stage: int, index: Real) -> Real:
         name = f"{prefix}sums_{stage}"
@@ -149,21 +169,14 @@ def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Ra
 
     def rate_from(first: Real) -> Real:
         cuts = [first, *(np.maximum(first, knee) for knee in at_knees), None]
-        return np.where(first < count, _staged(_stages(p, prefix + "mean_"), k, cuts, share), 0.0)
+        return np.where(first < ranges.count, _staged(_stages(p, prefix + "mean_"), ranges.k, cuts, share), 0.0)
 
-    at_knees = [count_up_to(knee) for knee in knees(p)]
+    at_knees = [ranges.count_up_to(knee) for knee in knees(p)]
     if "threshold" not in p:
-        return Rate(rate_from(working(0.0)), Jump(1.0, 0.0, 1.0, level))
-    onset = np.maximum(p.threshold, _TINY)
-    first = count_up_to(onset)
-    # The table of ranges has a 0 before them and an inf after.
-    below, above = size_at(first), size_at(first + 1)
-    opening = (first > 0) & ((below + above) * k > 2 * onset)
-    size, mean = np.where(opening, below, above), rate_from(first)
-    other = rate_from(np.where(opening, first - 1, np.minimum(first + 1, count)))
-    excess = (size * k - onset) / onset
-    excess = np.where(opening, np.minimum(excess, 0.0), np.maximum(excess, _TINY))
-    return Rate(mean, Jump(excess, abs(other - mean), size, level))
+        return Rate(rate_from(working(0.0)), Jump(1.0, 0.0, 1.0, ranges.level))
+    first, opening, jump = ranges.at_threshold()
+    mean, other = rate_from(first), rate_from(np.where(opening, first - 1, np.minimum(first + 1, ranges.count)))
+    return Rate(mean, jump._replace(size=abs(other - mean)))
 
 
 def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
@@ -183,39 +196,53 @@ def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -
     return Rate(np.where(kink(k <= onset), 0.0, mean), jump)
 
 
+def _read_map(view: View, own: Callable[[str], Real], node: int, down: Real, across: Real | None) -> Real:
+    """By straight lines between its rows, and the cubic through its columns."""
+    start, count, columns, scale = (own(f"{name}_{node}") for name in ("start", "count", "columns", "scale"))
+    row = within(np.floor(down * (count - 1)), 0.0, count - 2)
+    weights, first = [1.0], start + row * columns
+    if across is not None:
+        place = within(1 + across * scale, 1.0, columns - 3)
+        weights, first = cubic_weights(place - np.floor(place)), first + np.floor(place) - 1
+    low, high = (
+        sum(weight * look_up(view.tables, _safe(index), i) for i, weight in enumerate(weights))
+        for index in (first, first + columns)
+    )
+    return between(low, high, down * (count - 1) - row)
+
+
 def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     """The rate of the level that passes the threshold first, times a tabulated ratio.
 
     That ratio depends on how far above the threshold the level is and, if the law has a toughness, on how near to it
     the peak is.
     """
-    p, prefix = physics.p, _prefix(physics, point)
-    prefix = "map_" if physics.model.loading == "weibull" else prefix + "map_"
-    names = "size", "ratio", "peak", "start", "count", "columns", "column_scale"
-    size, ratio, peak, start, count, columns, column_scale = (getattr(p, prefix + name) for name in names)
-    level = Level(size * p.membrane, size * p.bending, ratio, 1.0)
+    p, prefix = physics.p, "" if physics.model.loading == "weibull" else _prefix(physics, point)
+
+    def own(name: str) -> Real:
+        return getattr(p, f"{prefix}map_{name}")
+
+    level = Level(own("size") * p.membrane, own("size") * p.bending, own("ratio"), 1.0)
     # A table of its own has the closure in its ranges already.
-    point = point._replace(at_surface=point.at_surface and prefix == "map_")
-    cycle = physics.cycle(point, level, depth)
+    unclosed = point._replace(at_surface=point.at_surface and not prefix)
+    cycle = physics.cycle(unclosed, level, depth)
     onset = physics.law.threshold(p, cycle)
-    x = MAP_MIDDLE / (MAP_MIDDLE + cycle.delta_k) if isinstance(onset, float) else onset / cycle.delta_k
-    down = np.sqrt(within(1 - x, 0.0, 1.0)) * (count - 1)
-    row = within(np.floor(down), 0.0, count - 2)
-
-    def column(first: Real) -> Real:
-        low, high = (look_up(view.tables, _safe(first + row), i) for i in (0, 1))
-        return between(low, high, down - row)
-
+    fades = not (isinstance(onset, float) or physics.model.jumps)
+    x = onset / cycle.delta_k if fades else MAP_MIDDLE / (MAP_MIDDLE + np.maximum(cycle.delta_k - onset, 0.0))
+    down, across = np.sqrt(within(1 - x, 0.0, 1.0)), None
     if "critical_k" in p:
-        margin = np.maximum(1 - peak * cycle.delta_k / p.critical_k, _TINY)
-        place = within(1 - np.log2(margin) * column_scale, 1.0, columns - 3)
-        cell = np.floor(place)
-        weights = cubic_weights(place - cell)
-        log_ratio = sum(weight * column(start + (cell + (i - 1)) * count) for i, weight in enumerate(weights))
-    else:
-        log_ratio = column(start)
-    jump = _jump_of(physics, point, depth, level._replace(share=getattr(p, prefix + "share")))
-    return Rate(physics.growth(cycle) * np.exp2(log_ratio), jump)
+        across = -np.log2(np.maximum(1 - own("peak") * cycle.delta_k / p.critical_k, _TINY))
+    weights = cubic_weights(own("fraction")) if f"{prefix}map_fraction" in p else [1.0]
+    ratio = np.exp2(sum(weight * _read_map(view, own, node, down, across) for node, weight in enumerate(weights)))
+    if not physics.model.jump_keys:
+        share = own("share") if physics.model.loading == "weibull" else 0.0
+        return Rate(physics.growth(cycle) * ratio, _jump_of(physics, unclosed, depth, level._replace(share=share)))
+    ranges, stairs = _Ranges(view, physics, point), getattr(p, f"{prefix}stairs")
+    first, opening, jump = ranges.at_threshold()
+    nearest = np.where(opening, first, np.minimum(first + 1, ranges.count))
+    mean = physics.law.rate(p, cycle) * ratio + look_up(view.tables, stairs + 2 * first)
+    size = look_up(view.tables, stairs + 2 * nearest, 1)
+    return Rate(np.where(first < ranges.count, mean, 0.0), jump._replace(size=size))
 
 
 _WAYS = {"sum": _summed, "running-sums": _running_sums, "incomplete-gamma": _incomplete_gamma, "rate-map": _rate_map}

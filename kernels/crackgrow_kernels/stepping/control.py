@@ -25,8 +25,9 @@ _SINGLE_PRECISION_RTOL = 1e-4
 ARREST_RTOL = 1e-5
 # Merges are taken in this many rtol of the life ahead, for a plain model and for any other, and never more than this.
 _REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
-# Likewise where a merge hastens tips far from it, and where it can at once bring another crack to fracture.
-_COMPLETE_REACH, _SHORT_REACH = 3.5, 0.3
+# Likewise where a merge hastens tips far from it, where the last of a gap is less sure, and where a merge can at once
+# bring another crack to fracture.
+_COMPLETE_REACH, _THREE_D_REACH, _SHORT_REACH = 3.5, 3.0, 0.3
 # And where a rare peak of the load may tear the ligament at any moment before it closes.
 _TEARING_REACH = 0.6
 _FELT_SLOTS = 8
@@ -67,7 +68,7 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
             # What they add falls only as about the square of the step.
             error = error * np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)
         reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH
-        reach = min(reach, _COMPLETE_REACH) if model.complete else reach
+        reach = min(reach, _THREE_D_REACH if model.three_d else _COMPLETE_REACH if model.complete else reach)
         if "critical_k" in model.given and model.loading != "constant":
             reach = min(reach, _TEARING_REACH)
         return {

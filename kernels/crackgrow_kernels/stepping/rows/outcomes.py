@@ -53,12 +53,12 @@ def _check_motion(bench: Any, sample: Any) -> None:
 def _over_row(bench: Any, sample: Any) -> tuple[float, float, float, float, int]:
     error, speed, urgency, soonest, events = 0.0, 0.0, 0.0, np.inf, 0
     slot, end, most_events = sample.first, sample.first + sample.count, 0.0
-    if sample.count == 2:
-        # The commonest row, for which whole lines are wasted.
-        error = greater(row(bench, at.ERROR)[slot], row(bench, at.ERROR)[slot + 1])
-        speed = greater(row(bench, at.SPEED)[slot], row(bench, at.SPEED)[slot + 1])
-        urgency = greater(row(bench, at.URGENCY)[slot], row(bench, at.URGENCY)[slot + 1])
-        most_events = row(bench, at.EVENTS)[slot] + row(bench, at.EVENTS)[slot + 1]
+    if sample.count <= 2:
+        # The commonest rows, for which whole lines are wasted.
+        error = greater(row(bench, at.ERROR)[slot], row(bench, at.ERROR)[end - 1])
+        speed = greater(row(bench, at.SPEED)[slot], row(bench, at.SPEED)[end - 1])
+        urgency = greater(row(bench, at.URGENCY)[slot], row(bench, at.URGENCY)[end - 1])
+        most_events = row(bench, at.EVENTS)[slot] + row(bench, at.EVENTS)[end - 1]
         soonest, slot = abs(row(bench, at.STEPPED + at.DUE)[slot]), end
     while slot < end:
         start, stride, count = bench.work + 8 * slot, 8 * bench.stride, end - slot

@@ -38,7 +38,7 @@ def _history(slots: Slots, variable: int, excess: Real, key: Real) -> tuple[Real
     before = slots.present[layout.EXCESS + variable]
     same = slots.present[layout.KEY + variable] == key if slots.model.jump_keys else before == before
     sliding = same & (before == 0)
-    if slots.model.averaging == "running-sums":
+    if slots.model.averaging in ("running-sums", "rate-map"):
         before = np.where(same, before, (before + 1) * key / slots.present[layout.KEY + variable] - 1)
     else:
         before = np.where(same, before, excess)
