@@ -21,7 +21,8 @@ class Tabulated(NamedTuple):
     parameters: dict[str, Any]
     # The samples for which the table's error has been checked to be small enough.
     serves: Any = True
-    exact: bool = False
+    # How many times the tolerance that error may be.
+    tolerances: int = 1
     search_steps: int = 0
 
 

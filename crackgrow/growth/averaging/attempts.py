@@ -16,9 +16,9 @@ from crackgrow.growth.loads.power_laws import STAGED_LAWS
 from crackgrow.growth.packing.packed import TIGHTEST_RTOL, Packed
 from crackgrow_kernels.stepping.launch import Loading
 
-# The parts of rtol for a table's error, and for the stepper beside it.
-_TABLE_SHARE, _BESIDE_TABLE = 0.1, 0.9
-# Likewise for the difference between the lives from two sets of condensed levels.
+# The part of rtol for a table's error. The stepper has the rest.
+_TABLE_SHARE = 0.1
+# The parts for the difference between the lives from two sets of condensed levels, and for the stepper beside it.
 CONDENSED_SHARE, _BESIDE_CONDENSED = 0.15, 0.4
 # With no more levels than these, a sum costs less than three condensed sets.
 _FEW_TO_CONDENSE = 1536
@@ -70,7 +70,7 @@ def _tabulated(packed: Packed, table: LevelTable, tolerance: float) -> Attempt |
     plain = _summed(packed, table)
     own = found.parameters | {"first_leap": 2.0 ** (found.search_steps - 1)}
     model = model.but(given=(*model.given, *(name for name in own if name not in given)), averaging=way)
-    plan, share = (*plain.plan[:3], found.search_steps), 1.0 if found.exact else _BESIDE_TABLE
+    plan, share = (*plain.plan[:3], found.search_steps), 1 - _TABLE_SHARE * found.tolerances
     return Attempt(Loading(model, given | own, plain.levels, shelf.joined(), plan, share), found.serves)
 
 

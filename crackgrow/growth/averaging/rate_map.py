@@ -26,6 +26,8 @@ _MAY_VARY = {"n", "p", "q", "fugacity", "weibull_shape"}
 _HELD = {"fugacity": 1.0}
 # In octaves, from the first that is tried.
 _SPACINGS = (1 / 4, 1 / 16, 1 / 64)
+# The cubic may err by so many times the tolerance of a map.
+_CUBIC_TOLERANCES = 2
 # With no more levels than these for each map that is read, a sum costs less.
 _FEW_LEVELS = 3
 
@@ -35,8 +37,7 @@ class _Maps:
 
     def __init__(self, source: Source, table: LevelTable, key: Any, varying: str | None, tolerance: float) -> None:
         self._source, self._table, self._varying = source, table, varying
-        # Half is for the cubic between maps.
-        self._key, self._tolerance = (key, varying, tolerance), tolerance / (2 if varying else 1)
+        self._key, self._tolerance = (key, varying, tolerance), tolerance
 
     def _kept(self, kind: str, value: Any, work_out: Callable[[], Any]) -> Any:
         return self._table.derived((kind, self._key, value), work_out)
@@ -60,7 +61,7 @@ class _Maps:
                 self._source, list(map(self._probed, octaves)), self._probed((cell + 0.5) * spacing)
             )
 
-        if not self._kept("error", (cell, spacing), error) <= self._tolerance:
+        if not self._kept("error", (cell, spacing), error) <= _CUBIC_TOLERANCES * self._tolerance:
             return None
         found = [own for octave in octaves if (own := self.made(octave))]
         return found if len(found) == len(octaves) else None
@@ -130,4 +131,4 @@ def rate_map(
             stairs = table.derived(("stairs", key), lambda: source.stairs(ranges.places))  # noqa: B023
             found |= searched(ranges, prefix, shelf) | {f"{prefix}stairs": shelf.add(stairs)}
             steps = max(steps, ranges.search_steps)
-    return Tabulated(found, serves, search_steps=steps) if np.any(serves) else None
+    return Tabulated(found, serves, 1 + _CUBIC_TOLERANCES * len(varying), steps) if np.any(serves) else None

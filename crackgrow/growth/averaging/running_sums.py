@@ -100,7 +100,7 @@ def running_sums(
             own |= {f"mean_C_{i}": coefficient * stage.pop("total")} | {f"sums_{i}{key}": x for key, x in stage.items()}
             found[f"exponent_{i}"], serves = m, serves & stage_serves
         found |= {prefix + name: value for name, value in own.items()}
-    return Tabulated(found, serves, not varied, steps)
+    return Tabulated(found, serves, min(varied, 1), steps)
 
 
 def _stage(

@@ -61,17 +61,15 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     """The error allowed in one step and the length of the first; for rows, also the longest and the horizon."""
     plain = is_plain(model)
     if model.in_rows:
-        # Many small jumps or bends, which are not followed one by one, add up.
-        is_rough = model.jump_keys or "rough_table" in model.given
-        error = (0.6 if plain and model.weld == "none" else 0.15 if is_rough else 0.25) * rtol
-        if model.jump_keys:
-            # What they add falls only as about the square of the step.
-            error = error * np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)
+        # Many small bends, which are not followed one by one, add up.
+        error = (0.6 if plain and model.weld == "none" else 0.15 if "rough_table" in model.given else 0.25) * rtol
+        # So do the errors of steps over many jumps, which fall only as about the square of the step.
+        doubt = {"jump_doubt": 3.0 / np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)} if model.jump_keys else {}
         reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH
         reach = min(reach, _THREE_D_REACH if model.three_d else _COMPLETE_REACH if model.complete else reach)
         if "critical_k" in model.given and model.loading != "constant":
             reach = min(reach, _TEARING_REACH)
-        return {
+        return doubt | {
             "step_error": error,
             "first_step": (1.6 if plain else 0.7) * np.sqrt(error),
             "reach": np.minimum(reach * rtol, _LONGEST_REACH),

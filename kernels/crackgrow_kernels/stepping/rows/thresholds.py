@@ -38,11 +38,21 @@ def _history(slots: Slots, variable: int, excess: Real, key: Real) -> tuple[Real
     before = slots.present[layout.EXCESS + variable]
     same = slots.present[layout.KEY + variable] == key if slots.model.jump_keys else before == before
     sliding = same & (before == 0)
-    if slots.model.averaging in ("running-sums", "rate-map"):
+    if slots.model.averaging != "sum":
         before = np.where(same, before, (before + 1) * key / slots.present[layout.KEY + variable] - 1)
     else:
         before = np.where(same, before, excess)
     return before, sliding, ~sliding & ((before > 0) ^ (excess > 0))
+
+
+def _doubt(slots: Slots, variable: int, key: Real, excess: Real, before: Real, met: Any) -> Real:
+    """A factor on the miss of a step that met the nearest jump, or may have passed another unseen."""
+    if not slots.model.jump_keys:
+        return 1.0
+    unseen = slots.present[layout.KEY + variable] != key
+    if slots.model.averaging != "sum":
+        unseen = unseen & (abs(excess - before) > abs(excess))
+    return np.where(unseen | met, slots.p.jump_doubt, 1.0)
 
 
 def note(slots: Slots, variable: int, rate: Rate) -> Any:
@@ -113,9 +123,10 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
     scratch[layout.SURE + variable] = np.where(on_threshold | (excess < _BARELY), low, new.rate)
     scratch[layout.CUT + variable] = np.where(crossed, cut, 1.0)
     scratch[layout.ROUGH + variable] = np.where(sliding | crossed, working(1.0), 0.0)
+    miss = np.where(sliding, _SLIDING_ERROR * abs(held - guess), np.where(crossed, abs(miss) + crossing_miss, miss))
     return (
         np.where(sliding, held, np.maximum(mean + np.where(crossed, extra, 0.0), 0.0)),
-        np.where(sliding, _SLIDING_ERROR * abs(held - guess), np.where(crossed, abs(miss) + crossing_miss, miss)),
+        miss * _doubt(slots, variable, key, excess, before, crossed | sliding),
         new,
     )
 
