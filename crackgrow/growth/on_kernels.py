@@ -1,18 +1,29 @@
 """Grows samples on the kernels. Importing this imports Numba."""
 
+from typing import Any
+
 import numpy as np
 
 from crackgrow.case.batch import Options
 from crackgrow.growth.averaging.attempts import CONDENSED_SHARE, attempts
 from crackgrow.growth.packing.outcomes import empty_outcome
 from crackgrow.growth.packing.packed import Packed
-from crackgrow_kernels.stepping.job import ARREST, Outcome
+from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, REGROUP, Outcome
 from crackgrow_kernels.stepping.launch import forget, launch
 
 # A first guess; a run that needs more says how much and is repeated.
 _HISTORY_ROWS_A_CRACK = 400
 # Two rough lives may agree by accident, so the two before must agree within this many times as much.
 _CONVERGENCE = 10
+_LEAST_GROWTH = 1.05
+
+
+def _is_brief(packed: Packed, out: Outcome) -> Any:
+    """Whether a sample fails after so little growth that a map's ripples have not averaged out."""
+    depth, left, right = np.where(np.arange(packed.cracks.shape[2]) < packed.counts[:, None], packed.cracks[:3], 0.0)
+    sizes = np.array([depth.max(axis=1), (right - left).max(axis=1) / 2])
+    fails = (out.summary[0] > 0) & ~np.isin(out.stops, (ARREST, CYCLE_LIMIT, REGROUP))
+    return fails & (out.summary[1:3] < _LEAST_GROWTH * sizes).all(axis=0)
 
 
 def _fill(packed: Packed, options: Options, out: Outcome) -> None:
@@ -22,6 +33,9 @@ def _fill(packed: Packed, options: Options, out: Outcome) -> None:
         served = counts if serves is True else counts * serves
         if np.count_nonzero(served):
             launch(loading, packed.cracks, served, out=out, cancel=options.cancel, notify=options.notify)
+        if loading.model.averaging == "rate-map" and loading.model.loading == "levels":
+            forget(out, brief := (served > 0) & _is_brief(packed, out))
+            serves, served = serves & ~brief, served * ~brief
         if rough:
             lives = np.where(served == 0, np.nan, np.where(out.stops == ARREST, np.inf, out.summary[0]))
             tolerance = CONDENSED_SHARE * packed.parameters["rtol"]

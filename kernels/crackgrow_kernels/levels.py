@@ -8,6 +8,8 @@ from crackgrow_kernels.branching import Real
 # In a map of the mean rate under a law that does not fade to a threshold, x is this ΔK, in MPa√mm, over itself plus
 # the level's ΔK above any threshold.
 MAP_MIDDLE = 200.0
+# Its rows come in this many equal bands, each with a spacing of its own.
+MAP_BANDS = 256
 
 
 class Level(NamedTuple):

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crackgrow.growth.averaging.thinning import thinned
 from crackgrow.growth.grids import halfway
 from crackgrow.growth.loads.level_table import RATIO, SHARE, Floats
 from crackgrow.growth.packing.sample_physics import ArrayLevels
@@ -22,13 +23,13 @@ from crackgrow_kernels.formulas.laws import LAWS, Cycle
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.fronts import GEOMETRIES
 from crackgrow_kernels.interpolation import Tables
-from crackgrow_kernels.levels import MAP_MIDDLE
+from crackgrow_kernels.levels import MAP_BANDS, MAP_MIDDLE
 from crackgrow_kernels.model import Model, Parameters
 from crackgrow_kernels.physics import Physics
 
 # No crack lives beyond the first column but by a ligament, for which they run to the floor of a law's margin.
 _FRACTURE_COLUMN, _LAST_COLUMN, _LAST_WITH_LIGAMENTS = 10.0, 11.0, 20.0
-_FEWEST_ROWS, _MOST_ITEMS, _MOST_CELLS = 256, 2**23, 2**18
+_MOST_ITEMS, _MOST_CELLS = 2**23, 2**18
 # Giving up is cheaper than working out more rates than this.
 _MOST_RATES = 2e8
 # Errors are averaged as a life averages them, over at least this much ln K.
@@ -40,14 +41,13 @@ _PROBED_COLUMNS = np.arange(0.0, _FRACTURE_COLUMN + 1)
 
 
 class Map(NamedTuple):
-    """`values` is (rows, columns), and `scale` is the columns in a unit of their coordinate."""
+    """`values` has the first row of each of the `MAP_BANDS` and the number of rows, and then each column in turn."""
 
     values: Floats
+    rows: float
+    columns: float
+    # The columns in a unit of their coordinate.
     scale: float
-
-    def place(self, start: float) -> tuple[float, ...]:
-        """What the kernel needs to read it."""
-        return start, *map(float, self.values.shape), self.scale
 
 
 @dataclass(frozen=True)
@@ -175,19 +175,37 @@ def _columns(source: Source, rows: Floats, tolerance: float) -> tuple[Floats, Fl
     return None
 
 
+def _windows(k: Floats, log_ratios: Floats) -> tuple[Floats, Any]:
+    """The cycles that a life spends at each k, in any unit; and the row at which a window from each row ends."""
+    log_k = np.log(k)
+    return np.gradient(log_k) * np.exp2(-log_ratios), np.searchsorted(log_k, log_k + _WINDOW)
+
+
+def _in_windows(terms: Floats, ends: Any) -> Floats:
+    """Summed from the fast end, so that no small sum is the difference of two large ones."""
+    totals = np.cumsum(np.insert(terms[::-1], 0, 0.0, axis=0), axis=0)[::-1]
+    return totals[:-1] - totals[ends]
+
+
 def _in_a_life(errors: Floats, k: Floats, log_ratios: Floats) -> tuple[Floats, Any]:
     """What a life from each row on would gain from the new rows, and the row at which its window ends.
 
-    Each ΔK is weighed by the cycles that it takes. A line's mean error is half that at its middle.
+    A line's mean error is half that at its middle.
     """
-    log_k = np.log(k)
-    weights = (np.gradient(log_k) * np.exp2(-log_ratios))[::-1]
-    ends = np.searchsorted(log_k, log_k + _WINDOW)
-    # Summed from the fast end, so that no small sum is the difference of two large ones.
-    error, total = (
-        np.cumsum(np.insert(x, 0, 0.0, axis=0), axis=0)[::-1] for x in (errors[::-1] * weights[:, None], weights)
-    )
-    return 0.5 * np.log(2) * np.abs(error[:-1] - error[ends]).max(axis=1) / (total[:-1] - total[ends]), ends
+    cycles, ends = _windows(k, log_ratios)
+    gained = np.abs(_in_windows(errors * cycles[:, None], ends)).max(axis=1)
+    return 0.5 * np.log(2) * gained / _in_windows(cycles, ends), ends
+
+
+def _banded(source: Source, values: Floats, tolerance: float) -> list[Floats]:
+    """Each band has its own first and last row. A Weibull load has no ripples."""
+    size = (len(values) - 1) // MAP_BANDS
+    bands = values[np.arange(MAP_BANDS)[:, None] * size + np.arange(size + 1)]
+    if source.model.loading == "weibull":
+        return list(bands)
+    cycles, ends = _windows(source.k_at((np.arange(len(values) - 1) + 0.5) / (len(values) - 1)), values[1:, 0])
+    lives = _in_windows(cycles, ends).reshape(MAP_BANDS, size).min(axis=1)
+    return thinned(bands, cycles.reshape(MAP_BANDS, size), lives, tolerance)
 
 
 def _refined(source: Source, columns: Floats, values: Floats, tolerance: float) -> Floats | None:
@@ -209,13 +227,20 @@ def _refined(source: Source, columns: Floats, values: Floats, tolerance: float) 
 
 
 def made(source: Source, tolerance: float) -> Map | None:
-    """None if no map is within the tolerance."""
-    if (across := _columns(source, np.linspace(0, 1, _FEWEST_ROWS + 1), tolerance)) is None:
+    """Within twice the tolerance: once for its rows, and once for thinning them. None if that cannot be had."""
+    if (across := _columns(source, np.linspace(0, 1, MAP_BANDS + 1), tolerance)) is None:
         return None
     columns, coarse = across
     if (values := _refined(source, columns, coarse, tolerance)) is None:
         return None
-    return Map(values, 1 / np.diff(columns)[0] if len(columns) > 1 else 1.0)
+    bands = _banded(source, values, tolerance)
+    firsts = np.cumsum([0.0, *map(len, bands)])
+    return Map(
+        np.r_[firsts, np.concatenate(bands).T.ravel()],
+        firsts[-1],
+        float(len(columns)),
+        1 / np.diff(columns)[0] if len(columns) > 1 else 1.0,
+    )
 
 
 def probed(source: Source) -> Floats:

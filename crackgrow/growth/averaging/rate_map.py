@@ -26,8 +26,9 @@ _MAY_VARY = {"n", "p", "q", "fugacity", "weibull_shape"}
 _HELD = {"fugacity": 1.0}
 # In octaves, from the first that is tried.
 _SPACINGS = (1 / 4, 1 / 16, 1 / 64)
-# The cubic may err by so many times the tolerance of a map.
+# The cubic may err by so many times the tolerance.
 _CUBIC_TOLERANCES = 2
+_PLACE = ("start", *Map._fields[1:])
 # With no more levels than these for each map that is read, a sum costs less.
 _FEW_LEVELS = 3
 
@@ -70,9 +71,7 @@ class _Maps:
 def _of_one(maps: _Maps, shelf: Shelf) -> tuple[dict[str, Any], Any]:
     if (found := maps.made()) is None:
         return {}, False
-    return dict(
-        zip(("start_0", "count_0", "columns_0", "scale_0"), found.place(shelf.add(found.values)), strict=True)
-    ), True
+    return {f"{name}_0": x for name, x in zip(_PLACE, (shelf.add(found.values), *found[1:]), strict=True)}, True
 
 
 def _of_many(maps: _Maps, values: Floats, shelf: Shelf) -> tuple[dict[str, Any], Any]:
@@ -85,9 +84,9 @@ def _of_many(maps: _Maps, values: Floats, shelf: Shelf) -> tuple[dict[str, Any],
             for node, own in enumerate(maps.around(cell, spacing) or ()):
                 if id(own) not in starts:
                     starts[id(own)] = shelf.add(own.values)
-                places[node][:, inside] = np.array(own.place(starts[id(own)]))[:, None]
+                places[node][:, inside] = np.array([starts[id(own)], *own[1:]])[:, None]
                 fraction[inside], serves[inside] = octaves[inside] / spacing - cell, True
-    names = (f"{name}_{node}" for node in range(4) for name in ("start", "count", "columns", "scale"))
+    names = (f"{name}_{node}" for node in range(4) for name in _PLACE)
     return dict(zip(names, places.reshape(16, -1), strict=True)) | {"fraction": fraction}, serves
 
 
@@ -131,4 +130,4 @@ def rate_map(
             stairs = table.derived(("stairs", key), lambda: source.stairs(ranges.places))  # noqa: B023
             found |= searched(ranges, prefix, shelf) | {f"{prefix}stairs": shelf.add(stairs)}
             steps = max(steps, ranges.search_steps)
-    return Tabulated(found, serves, 1 + _CUBIC_TOLERANCES * len(varying), steps) if np.any(serves) else None
+    return Tabulated(found, serves, 2 + _CUBIC_TOLERANCES * len(varying), steps) if np.any(serves) else None

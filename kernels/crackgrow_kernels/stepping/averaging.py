@@ -13,7 +13,7 @@ from crackgrow_kernels.branching import Real, kink
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
 from crackgrow_kernels.interpolation import between, cubic_weights
-from crackgrow_kernels.levels import MAP_MIDDLE, Level
+from crackgrow_kernels.levels import MAP_BANDS, MAP_MIDDLE, Level
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.flow import Variable, count_to
 from crackgrow_kernels.simd.lanes import working
@@ -198,17 +198,20 @@ def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -
 
 def _read_map(view: View, own: Callable[[str], Real], node: int, down: Real, across: Real | None) -> Real:
     """By straight lines between its rows, and the cubic through its columns."""
-    start, count, columns, scale = (own(f"{name}_{node}") for name in ("start", "count", "columns", "scale"))
-    row = within(np.floor(down * (count - 1)), 0.0, count - 2)
-    weights, first = [1.0], start + row * columns
+    start, rows, columns, scale = (own(f"{name}_{node}") for name in ("start", "rows", "columns", "scale"))
+    band = np.minimum(np.floor(down * MAP_BANDS), MAP_BANDS - 1.0)
+    first, following = (look_up(view.tables, start + band, i) for i in (0, 1))
+    place = first + (down * MAP_BANDS - band) * (following - first - 1)
+    row = within(np.floor(place), 0.0, np.minimum(following, rows) - 2)
+    weights, index = [1.0], start + (MAP_BANDS + 1) + row
     if across is not None:
-        place = within(1 + across * scale, 1.0, columns - 3)
-        weights, first = cubic_weights(place - np.floor(place)), first + np.floor(place) - 1
+        column = within(1 + across * scale, 1.0, columns - 3)
+        weights, index = cubic_weights(column - np.floor(column)), index + (np.floor(column) - 1) * rows
     low, high = (
-        sum(weight * look_up(view.tables, _safe(index), i) for i, weight in enumerate(weights))
-        for index in (first, first + columns)
+        sum(weight * look_up(view.tables, _safe(index + i * rows), further) for i, weight in enumerate(weights))
+        for further in (0, 1)
     )
-    return between(low, high, down * (count - 1) - row)
+    return between(low, high, place - row)
 
 
 def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
