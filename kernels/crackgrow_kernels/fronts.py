@@ -133,14 +133,16 @@ def _wall_factor(
         table, inverse = "residual" if stress == "residual" else "profile", 1 / a
         depths, bends = getattr(physics.tables, table)
 
-        def ramp(i: Any) -> Real:
-            depth = depths.at(i, 1)
-            return bends.at(i, 1) * point.ramp(np.where(depth < piece.depth, np.minimum(depth * inverse, 1.0), 1.0))
+        def each(ramp: Callable[[Real], Real]) -> Real:
+            def term(i: Any) -> Real:
+                depth = depths.at(i, 1)
+                return bends.at(i, 1) * ramp(np.where(depth < piece.depth, np.minimum(depth * inverse, 1.0), 1.0))
 
-        if piece.sums and isinstance(point, weight_functions.Tip):
-            ramps = point.ramps(piece.sums[table], inverse)
-        else:
-            ramps = fold(np.add, a, depths.size - 1, ramp)
+            return fold(np.add, a, depths.size - 1, term)
+
+        ramps = point.ramps(piece.sums[table], inverse) if piece.sums else each(point.ramp)
+        if piece.sums and isinstance(point, weight_functions.Deepest):
+            ramps = ramps + each(point.ramp_roots)
         direct = direct + p.term(stress, "table") * a * (ramps + bends.at(0) * point.y1)
     return UnitK(direct, p.term(stress, "bending") * (point.y0 - 2 * u * point.y1))
 

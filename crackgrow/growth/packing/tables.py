@@ -24,7 +24,7 @@ _STEEPEST = 300.0
 _LEAST_FELT = 0.25
 _FELT_AT = 1 - np.linspace(1 / 16, 15 / 16, 8) ** 2
 # Steps end at the knots of tables that have no more than these, and none sharper. Others take short steps throughout.
-_MOST_JOINTS, _SHARPEST = 16, 2.0
+_MOST_JOINTS, _SHARPEST = 16, 15.0
 _EMPTY, _PADDING, _NONE = np.zeros(0), np.zeros(1), TableSizes()
 
 
@@ -95,11 +95,13 @@ def wall_ramps(case: GrowthCase) -> list[Ramps]:
 
 
 def _sharpness(depths: Floats, stresses: Floats, bends: Floats) -> float:
-    """The greatest of the knots' changes of slope, times its depth, over about the stress that opens a crack there."""
+    """The greatest of the knots' changes of slope, times its depth, over about the stress that opens a crack there.
+
+    It counts twice where the stress changes sign, since K may then be a small difference.
+    """
     felt = np.interp(depths[1:, None] * _FELT_AT, depths, stresses).mean(axis=1)
-    return float(
-        np.max(np.abs(bends * depths)[1:] / np.maximum(np.abs(felt), _LEAST_FELT * np.abs(stresses).max() or 1.0))
-    )
+    scales = np.maximum(np.abs(felt), _LEAST_FELT * np.abs(stresses).max() or 1.0)
+    return float(np.max(np.abs(bends * depths)[1:] / scales) * (2 if np.min(stresses) < 0 < np.max(stresses) else 1))
 
 
 def _of_walls(case: GrowthCase, ramps: list[Ramps]) -> dict[str, Any]:

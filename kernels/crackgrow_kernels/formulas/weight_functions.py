@@ -73,6 +73,19 @@ class Deepest(NamedTuple):
         """Y for the stress x/a - `start`, from there on. It is at most 1."""
         return _twice_integrated(self._terms(), sqrt(2) / pi, 1 - start)
 
+    def ramp_roots(self, start: Real) -> Real:
+        """The part of `ramp` that is no polynomial."""
+        terms, x = self._terms(), 1 - start
+        low, high = (sqrt(2) / pi * terms[power] / ((power + 1) * (power + 2)) for power in (-0.5, 0.5))
+        return (high * x + low) * x * np.sqrt(x)
+
+    def ramps(self, sums: Sequence[Real], inverse: Real) -> Real:
+        """As `Tip.ramps`, without each one's `ramp_roots`."""
+        (s0, s1, _, s2, _, s3), terms = sums, self._terms()
+        squares = s0 + inverse * (inverse * s2 - 2 * s1)
+        cubes = s0 + inverse * (inverse * (3 * s2 - inverse * s3) - 3 * s1)
+        return sqrt(2) / pi * (terms[0.0] / 2 * squares + terms[1.0] / 6 * cubes)
+
 
 class EdgeFront(Deepest):
     """A straight front, for which this form is the better under steep stresses."""

@@ -4,6 +4,7 @@ The shares were set so that the worst life error over large random populations s
 `benchmarks/accuracy.py` measures that on fresh ones.
 """
 
+from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
@@ -31,6 +32,8 @@ _COMPLETE_REACH, _THREE_D_REACH, _SHORT_REACH = 3.5, 3.0, 0.3
 # And where a rare peak of the load may tear the ligament at any moment before it closes.
 _TEARING_REACH = 0.6
 _FELT_SLOTS = 8
+# A table of stress with sharper knots than this leaves the steps less of rtol; short steps need no less than this part.
+_MILD_KNOTS, _LEAST_ROW_SHARE = 1.5, 0.6
 
 
 def _is_smooth(model: Model) -> bool:
@@ -55,6 +58,12 @@ def single_precision_serves(model: Model, rtol: Real) -> bool:
     steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry in IN_ROWS and model.stepper == "adaptive"
     steady = steady and not model.feels_residual and "steep_table" not in model.given
     return steady and not getattr(rtol, "ndim", 0) and bool(rtol >= _SINGLE_PRECISION_RTOL)
+
+
+def share_at_knots(model: Model, parameters: Mapping[str, Any]) -> float:
+    """The part of rtol that the steps get. The sharper the knots, the less of a step's error its estimate sees."""
+    share = _MILD_KNOTS / max(parameters.get("knot_sharpness", 0.0), _MILD_KNOTS)
+    return 1.0 if "rough_table" in model.given else max(share, _LEAST_ROW_SHARE * model.in_rows)
 
 
 def step_control(model: Model, rtol: Real) -> dict[str, Real]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching, compiling
-from crackgrow_kernels.stepping.control import ARREST_RTOL, single_precision_serves, step_control
+from crackgrow_kernels.stepping.control import ARREST_RTOL, share_at_knots, single_precision_serves, step_control
 from crackgrow_kernels.stepping.job import ALONE, ARREST, CRACK_ROWS, DIVISORS, REDO, Job, Outcome, stays_double
 from crackgrow_kernels.stepping.rows.layout import USUAL_ROOM
 
@@ -117,7 +117,7 @@ _shared_control = lru_cache(maxsize=512)(step_control)
 
 
 def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
-    rtol = loading.parameters["rtol"] * loading.share
+    rtol = loading.parameters["rtol"] * loading.share * share_at_knots(loading.model, loading.parameters)
     parameters = {
         **loading.parameters,
         **(step_control if type(rtol) is np.ndarray else _shared_control)(loading.model, rtol),

@@ -13,8 +13,9 @@ from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
 from crackgrow_kernels.fronts import pipe_corners, ramp_sums
 from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.model import PIPES, Model
+from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.lanes import layout
-from crackgrow_kernels.stepping.lanes.workspace import Workspace
+from crackgrow_kernels.stepping.lanes.workspace import Workspace, stage_row
 from crackgrow_kernels.stepping.view import in_double_precision
 
 # A step may carry a piece this many rtol past its joint. The pieces differ there by under 1 %.
@@ -23,9 +24,9 @@ _KNOT_SLACK = 1e-9
 # A piece is chosen this far inside its ends, clear of rounding.
 _INSIDE = 1e-6
 # As a front passes a knot of a stress table, K leaves its course as the power 1.5. The pair's estimate sees a twelfth
-# of the error, which is about this times the knot's sharpness and the step to the power 2.5. A later step may be so
-# many times the distance from the knot.
-_KNOT_ERROR, _RECOVERY = 6e-4, 3.0
+# of the error, which is about this times the knot's sharpness and the step to the power 2.5. A later step may be longer
+# by so many times the geometric mean of the first and the distance from the knot.
+_KNOT_ERROR, _RECOVERY = 1.2e-3, 2.0
 
 
 def kinds(model: Model) -> tuple[str, ...]:
@@ -44,7 +45,7 @@ def _around(x: Real, joints: list[Real]) -> tuple[Real, Real]:
 
 
 def _summed_tables(model: Model) -> dict[str, int]:
-    """The tables of stress that the tips feel, and the rows of their sums."""
+    """The tables of stress that an elliptical crack feels, and the rows of their sums."""
     rows = {"profile": layout.RAMP_SUMS, "residual": layout.RAMP_SUMS + len(RAMP_POWERS)}
     return {name: row for name, row in rows.items() if getattr(model.table_sizes, name) and model.points > 1}
 
@@ -99,5 +100,8 @@ def longest_step(work: Workspace) -> Real:
     """Just after a knot of a stress table."""
     if "knot_sharpness" not in work.p or not work.model.is_weighed:
         return np.inf
-    at_knot = (work.p.step_error / (_KNOT_ERROR * work.p.knot_sharpness)) ** 0.4
-    return np.maximum(at_knot, _RECOVERY * work[layout.SINCE_KNOT])
+    p, pace = work.p, work[stage_row(0, layout.PACE)]
+    # A knot late in the life counts for little.
+    weight = np.maximum(working(work[layout.CYCLES]) / pace, 1.0)
+    at_knot = (weight * p.step_error / (_KNOT_ERROR * p.knot_sharpness)) ** 0.4
+    return at_knot + _RECOVERY * np.sqrt(at_knot * work[layout.SINCE_KNOT])
