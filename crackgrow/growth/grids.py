@@ -8,11 +8,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow_kernels.interpolation import cubic_weights
-
-Floats = NDArray[np.float64]
 
 
 class Tabulated(NamedTuple):

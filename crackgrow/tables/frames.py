@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.tables import headings
 from crackgrow.tables.cells import Notation, is_blank, tidy, unambiguous, written
 from crackgrow.tables.detection import Row
 from crackgrow.tables.headings import Column, Vocabulary
-from crackgrow.tables.table import Field, Floats, Numbers, Table
+from crackgrow.tables.table import Field, Numbers, Table
 
 _HEAD_ROWS = 1000
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.tables.headings import Column, key
-from crackgrow.tables.table import Floats, Numbers, Table
+from crackgrow.tables.table import Numbers, Table
 
 STRESS_RATIO = "(stress|load|r)?ratior?|r"
 TIME = "(elapsed|test|total)?time(stamp)?(t|ms|min|h|hr)?|t|date(time)?|seconds?|zeit|시간|時間"

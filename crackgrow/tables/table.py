@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.tables import headings, multipliers
 from crackgrow.tables.cells import Notation, written
 from crackgrow.tables.detection import Row
 from crackgrow.tables.headings import Column, Vocabulary
 
-Floats = NDArray[np.float64]
 _MOST_NAMED = 12
 
 

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from crackgrow import units
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.tables import headings
 from crackgrow.tables.cells import Notation, is_blank, written
 from crackgrow.tables.decoding import decode, read_bytes, without_fence
 from crackgrow.tables.detection import WHITESPACE, Row, find_layout, rows
 from crackgrow.tables.headings import Column, Vocabulary
-from crackgrow.tables.table import Field, Floats, Numbers, Table
+from crackgrow.tables.table import Field, Numbers, Table
 
 MAX_BYTES = 1 << 30
 MAX_LINE = 100_000

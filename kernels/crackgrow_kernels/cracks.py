@@ -46,6 +46,10 @@ class Marks(NamedTuple):
     below: Real = 0.0
     above: Real = 0.0
 
+    def apart(self, other: "Marks") -> Real:
+        """The distance between the nearest of two cracks' planes; not positive if they share one."""
+        return -np.minimum(self.above + other.below, other.above + self.below)
+
 
 class Neighbour(NamedTuple):
     """The crack that a tip faces."""

@@ -71,7 +71,7 @@ class _SealedFile:
             scratch.unlink()
 
 
-def known(**options: bool) -> dict[str, bool]:
+def known_options(**options: bool) -> dict[str, bool]:
     """Those of Numba's undocumented options that it still has."""
     with suppress(Exception):
         from numba.core.cpu import CPUTargetOptions

@@ -20,6 +20,10 @@ class Level(NamedTuple):
     ratio: Real
     share: Real
 
+    def times(self, part: Real) -> "Level":
+        """With both ranges scaled."""
+        return self._replace(membrane=part * self.membrane, bending=part * self.bending)
+
 
 Measure = Callable[[Level], list[Real]]
 

@@ -206,7 +206,7 @@ class Model:
 
 
 @lru_cache(maxsize=512)
-def known(**choices: Any) -> Model:
+def model_for(**choices: Any) -> Model:
     """The one `Model` for these choices, which keeps what has been worked out from them."""
     return Model(**choices)
 

@@ -91,7 +91,7 @@ class Physics:
         """Whether two cracks are near enough across the weld to interact and merge."""
         if "offset" not in self.model.marks:
             return True
-        return -np.minimum(first.above + second.below, second.above + first.below) <= self.p.largest_offset
+        return first.apart(second) <= self.p.largest_offset
 
     def shares(self, a: Real, c: Real, through: Real) -> tuple[Real, Real]:
         """What a crack adds to its row's `Setting.filled` and `Setting.lost`: parts of the width and the section."""
@@ -151,9 +151,7 @@ class Physics:
         top, largest = p.weibull_top, self.cycle(point, level, depth)
 
         def at(part: Real) -> Cycle:
-            return self.cycle(
-                point, level._replace(membrane=part * level.membrane, bending=part * level.bending), depth
-            )
+            return self.cycle(point, level.times(part), depth)
 
         def acts(cycle: Cycle) -> Any:
             return cycle.delta_k > self.law.threshold(p, cycle)

@@ -8,7 +8,8 @@ import heapq
 
 import numpy as np
 
-from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, SHARE, Floats, LevelTable, frontier
+from crackgrow.array_types import Floats
+from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, SHARE, LevelTable, frontier
 
 # Levels are weighed by share × range to this power. A rate changes with R and with the mix about half as fast as with
 # the logarithm of the range, but a threshold cuts across the ranges.

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.grids import Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.loads.power_laws import stages, unit_rate
 
 # In log2 z. Under the first, P is nothing; over the second, so is 1 - P.

@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.thinning import thinned
 from crackgrow.growth.grids import halfway
-from crackgrow.growth.loads.level_table import RATIO, SHARE, Floats
+from crackgrow.growth.loads.level_table import RATIO, SHARE
 from crackgrow.growth.packing.sample_physics import ArrayLevels
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import LAWS, Cycle

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.averaging import mapping
 from crackgrow.growth.averaging.mapping import Map, Source
 from crackgrow.growth.averaging.running_sums import ranges_of, searched
 from crackgrow.growth.grids import Shelf, Tabulated
-from crackgrow.growth.loads.level_table import RATIO, Floats, LevelTable
+from crackgrow.growth.loads.level_table import RATIO, LevelTable
 from crackgrow_kernels.model import Model
 
 # The constants that only scale a law's rate, threshold or toughness, and the values with which a map is made.

@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.grids import Shelf, Tabulated, columns_for, shelved, spacing_for
-from crackgrow.growth.loads.level_table import RATIO, SHARE, Floats, LevelTable
+from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
 from crackgrow.growth.loads.power_laws import stages, unit_rate
 from crackgrow_kernels.formulas.laws import surface_closure
 from crackgrow_kernels.model import Model

@@ -6,7 +6,7 @@ map outgrows the processor's cache. So each band of rows is halved for as long a
 
 import numpy as np
 
-from crackgrow.growth.loads.level_table import Floats
+from crackgrow.array_types import Floats
 
 # Rows that are dropped are a curve, and no ripple, if their mean is this part of their root mean square.
 _CURVED = 0.7

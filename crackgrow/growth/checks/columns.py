@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crackgrow.growth.loads.level_table import Floats
+from crackgrow.array_types import Floats
 from crackgrow.resources import data_rows
 
 

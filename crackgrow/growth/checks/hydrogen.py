@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.base import Case
 from crackgrow.case.batch import Options
 from crackgrow.case.screening import evaluate
 from crackgrow.case.values import Values
 from crackgrow.growth.checks.columns import data_columns
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.public_formulas import stress_intensity
 from crackgrow.validation.check import Check, Group
 from crackgrow_kernels.formulas.newman_raju import shape_factor

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.batch import Options
 from crackgrow.case.screening import evaluate
 from crackgrow.case.values import Values
 from crackgrow.growth.checks import plates, t_joints
 from crackgrow.growth.checks.columns import data_columns
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.resources import data_rows
 from crackgrow.validation.check import Check, Group
 from crackgrow.validation.single_run import results_of

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import RangeWarning
 from crackgrow.growth.checks.columns import data_columns
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.public_formulas import interaction_factor, stress_intensity
 from crackgrow.resources import data_rows
 from crackgrow.validation.check import Check, Group

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.legs.grown import Buried, Grown
-from crackgrow.growth.loads.level_table import Floats, of_samples
+from crackgrow.growth.loads.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
 from crackgrow.growth.schema.case import GrowthCase
@@ -59,10 +60,7 @@ def _beyond_cap(packed: Packed, functions: Functions) -> Floats:
     level = physics.largest_level._replace(membrane=p.get("membrane", 0.0), bending=p.get("bending", 0.0))
 
     def rate(z: Any) -> Any:
-        part = (z / top) ** (1 / shape)
-        cycle = physics.cycle(
-            point, level._replace(membrane=part * level.membrane, bending=part * level.bending), crack.depth
-        )
+        cycle = physics.cycle(point, level.times((z / top) ** (1 / shape)), crack.depth)
         return physics.growth(cycle._replace(relief=0.0))
 
     largest = physics.cycle(point, level, crack.depth)
@@ -111,7 +109,7 @@ def _of_embedded(case: GrowthCase, packed: Packed, out: job.Outcome, flaws: Buri
 
 def _has_neighbour(packed: Packed, out: job.Outcome, flaws: Buried) -> Any:
     """Whether another flaw lies within an embedded one's height of it, along the wall."""
-    depth, left, right, _, _, below, above = flaws.out.cracks[:, 0, 1:].T[..., None]
+    depth, left, right, *marks = flaws.out.cracks[:, 0, 1:].T[..., None]
     listed, final = packed.cracks[:, flaws.samples], np.moveaxis(out.cracks[flaws.samples], -1, 0)
     others = np.arange(listed.shape[2]) < packed.counts[flaws.samples, None]
     others[np.arange(len(others)), flaws.identities] = False
@@ -120,7 +118,7 @@ def _has_neighbour(packed: Packed, out: job.Outcome, flaws: Buried) -> Any:
         close = np.maximum(cracks[1] - right, left - cracks[2]) < np.maximum(2 * depth, cracks[0])
         if "offset" in packed.model.marks:
             largest = np.reshape(of_samples(packed.parameters["largest_offset"], flaws.samples), (-1, 1))
-            close &= -np.minimum(above + cracks[5], cracks[6] + below) <= largest
+            close &= Marks(*marks).apart(Marks(*cracks[job.FIRST_MARK : job.LINK])) <= largest
         found[flaws.samples[(close & present).any(axis=1)]] = True
     return found
 

@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.growth.loads.level_table import Floats, of_samples
+from crackgrow.array_types import Floats
+from crackgrow.growth.loads.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
+from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS
+from crackgrow_kernels.stepping.job import FIRST_MARK
 
 # A life may end just as two cracks come close enough, which is found only to the solver's tolerance.
 _NEARLY = 1e-3
@@ -15,7 +18,7 @@ _NEARLY = 1e-3
 
 def _close_pairs(packed: Packed, owners: NDArray[np.intp], state: Floats, turn: Floats) -> NDArray[np.intp]:
     """(2, pairs): a crack, and a close one that begins to its right. The cracks are in order of left tip."""
-    depth, left, right, _, _, below, above = state
+    (depth, left, right), marks = state[:FIRST_MARK], state[FIRST_MARK:]
     half, places, counts = (right - left) / 2, np.arange(len(owners)), np.bincount(owners)[owners]
     first, limit = np.searchsorted(owners, owners), GAP_LIMITS[packed.model.combination]
     farthest, pairs = limit(depth, half, depth.max(), half.max()) * (1 + _NEARLY), [np.zeros((2, 0), np.intp)]
@@ -27,7 +30,7 @@ def _close_pairs(packed: Packed, owners: NDArray[np.intp], state: Floats, turn: 
         places, other, gap = places[in_reach], other[in_reach], gap[in_reach]
         if not len(places):
             break
-        apart = -np.minimum(above[places] + below[other], above[other] + below[places])
+        apart = Marks(*marks[:, places]).apart(Marks(*marks[:, other]))
         close = gap <= limit(depth[places], half[places], depth[other], half[other]) * (1 + _NEARLY)
         close &= apart <= of_samples(packed.parameters.get("largest_offset", np.inf), owners[places])
         pairs.append(np.array([places[close], other[close]]))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crackgrow.growth.loads.level_table import Floats
+from crackgrow.array_types import Floats
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
 from crackgrow_kernels.branching import bisect

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.growth.fitting.result import Fitted, SpecimenFit
-from crackgrow.tables.table import Floats
 
 _EXPONENTS = np.geomspace(0.1, 20, 40)
 # Gauss-Legendre, over each interval between two readings.

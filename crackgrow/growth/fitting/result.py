@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crackgrow.tables.table import Floats
+from crackgrow.array_types import Floats
 
 _LEAST_FOR_SCATTER = 3
 _FEW = 10

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError, RangeWarning
 from crackgrow.growth.fitting.curves import NODES, WEIGHTS, Growth, Scales, check_readings, fit_curve, growth_of
 from crackgrow.growth.fitting.result import Fitted
 from crackgrow.growth.public_formulas import stress_intensity
 from crackgrow.growth.readers.crack_lengths import Specimen
-from crackgrow.tables.table import Floats
 
 SIZES, LOADS, OPTIONAL = ("thickness",), ("membrane_range", "bending_range"), ("width", "aspect_ratio")
 _MOST_ROUNDS = 50

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.growth.fitting.curves import Scales, check_readings, fit_curve, growth_of
 from crackgrow.growth.fitting.result import Fitted
 from crackgrow.growth.readers.crack_lengths import Specimen
-from crackgrow.tables.table import Floats
 from crackgrow_kernels.formulas import through_cracks
 
 

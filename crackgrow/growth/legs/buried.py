@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.legs.grown import Buried
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.packing.embedded import embedded
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.stepping.job import CYCLE_LIMIT, DEPTH, Outcome

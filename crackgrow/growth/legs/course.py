@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.legs import grown as change
 from crackgrow.growth.legs.buried import AT_ONCE, NEVER, Backend, grow_buried, surfaced
 from crackgrow.growth.legs.grown import Grown
-from crackgrow.growth.loads.level_table import Floats, of_samples
+from crackgrow.growth.loads.level_table import of_samples
 from crackgrow.growth.packing.outcomes import empty_outcome
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.cracks import Marks
@@ -17,7 +18,7 @@ from crackgrow_kernels.stepping import job
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK, LINK
 
 Rows = NDArray[np.intp]
-_THROUGH, _BELOW, _ABOVE = map(CRACK_ROWS.index, ("through", "below", "above"))
+_THROUGH = CRACK_ROWS.index("through")
 _MERGES = job.SUMMARY_COLUMNS.index("merges")
 # A sample that takes more legs than this for each crack has no answer.
 _MOST_LEGS = 100
@@ -68,7 +69,7 @@ class _Course:
         inside = (own[1] + own[2]) / 2 - others[1]
         if packed.model.is_ring:
             inside %= 2 * np.reshape(of_samples(p["edge"], samples[late]), (-1, 1))
-        apart = -np.minimum(own[_ABOVE] + others[_BELOW], others[_ABOVE] + own[_BELOW])
+        apart = Marks(*own[FIRST_MARK:LINK]).apart(Marks(*others[FIRST_MARK:LINK]))
         covers = (inside >= 0) & (inside <= others[2] - others[1]) & (self._identities[samples[late]] >= 0)
         covers &= apart <= np.reshape(of_samples(p.get("largest_offset", np.inf), samples[late]), (-1, 1))
         appears[late] = ~covers.any(axis=1)

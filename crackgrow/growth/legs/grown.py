@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.growth.loads.level_table import Floats
+from crackgrow.array_types import Floats
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.stepping.job import Outcome
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.grids import columns_for
-from crackgrow.growth.loads.level_table import RATIO, SHARE, Floats, LevelTable
+from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
 from crackgrow.growth.loads.power_laws import unit_rate
 from crackgrow.growth.loads.spectra import NO_LEVELS, Spectrum, scaled
 

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from crackgrow.array_types import Floats
+
 MEMBRANE, BENDING, RATIO, SHARE = range(4)
 _MOST_KEPT = 4096
 _Derived = TypeVar("_Derived")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow.growth.loads.level_table import Floats
+from crackgrow.array_types import Floats
 from crackgrow_kernels.formulas.laws import LAWS, MOST_STAGES, POWER_LAWS, Cycle
 from crackgrow_kernels.model import Model, Parameters
 

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from crackgrow import resources
+from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.defaults import WELD_OVERMATCH
 from crackgrow.growth.schema.stresses import ResidualProfile

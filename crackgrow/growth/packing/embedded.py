@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.loads import wall_stresses
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.packing.packed import Packed
 
 _OF_SURFACE_CRACKS = (

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.loads import channels, spectra, wall_stresses
 from crackgrow.growth.loads.equivalent_range import equivalent
-from crackgrow.growth.loads.level_table import SHARE, Floats, LevelTable, of_samples
+from crackgrow.growth.loads.level_table import SHARE, LevelTable, of_samples
 from crackgrow.growth.loads.spectra import Spectrum
 from crackgrow.growth.loads.wall_stresses import Ramps, Terms
 from crackgrow.growth.packing import parameters as of_case
@@ -19,7 +20,7 @@ from crackgrow.growth.schema.cracks import Shapes, shapes
 from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded
 from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.fronts import CHANNELS
-from crackgrow_kernels.model import IN_ROWS, Model, known
+from crackgrow_kernels.model import IN_ROWS, Model, model_for
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
 
 # Polynomial logarithms and elliptic integrals limit the kernels to about this error in life.
@@ -189,7 +190,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         parameters["least_ratio"], parameters["most_ratio"] = span
     if may_reverse:
         parameters["may_reverse"] = 1.0
-    model = known(
+    model = model_for(
         given=tuple(sorted(parameters)),
         geometry="surface" if case.geometry.kind == "embedded" else case.geometry.kind,
         solution=channels.solution_of(case),

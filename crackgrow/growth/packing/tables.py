@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from crackgrow import resources, units
+from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.loads.wall_stresses import Ramps, ramps_of, wall_of
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT

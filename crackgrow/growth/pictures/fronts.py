@@ -13,12 +13,13 @@ from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, ListedColor
 from matplotlib.patches import Annulus, Rectangle
 from matplotlib.ticker import MaxNLocator
 
+from crackgrow.array_types import Floats
 from crackgrow.display.samples import Sample, one_sample, units_of
 from crackgrow.display.style import ALERT, GREEN, GREY, INK, SQUARE, WIDE, legend, number_ticks, remark, short, start
 from crackgrow.display.text import counted, figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.growth.pictures.section import Crack, Floats, Section
+from crackgrow.growth.pictures.section import Crack, Section
 from crackgrow.growth.pictures.strips import draw_strips
 from crackgrow_kernels.model import IN_ROWS
 

@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.display.samples import Sample, by_crack
 from crackgrow.errors import InputError
 from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS
 
-Floats = NDArray[np.float64]
 Crack = dict[str, Any]
 _ARC = np.linspace(0, np.pi, 81)
 _SIDE = np.linspace(0, 1, 41)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from crackgrow.array_types import Floats
 from crackgrow.display.samples import Sample, one_sample
 from crackgrow.display.style import COLOURS, GREY, INK, legend, number_ticks, remark, start
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS, taken_by
 from crackgrow.growth.loads import wall_stresses
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.schema.load_sizes import largest_cycles
 from crackgrow_kernels.model import PIPES
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import InputError, RangeWarning
-from crackgrow.growth.loads.level_table import Floats
 
 _LENGTH = Quantity("mm", above=0)
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crackgrow.array_types import Floats
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import nearest
 from crackgrow.growth.findings.meanings import meanings
 from crackgrow.growth.findings.validity import TOE_ANGLES, outside
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.public_formulas.arguments import common_shape, number, refuse, warn
 from crackgrow.growth.schema.bodies import LARGEST_TOE_RADIUS
 from crackgrow_kernels import ranges

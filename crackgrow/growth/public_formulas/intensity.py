@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.findings.meanings import meanings
 from crackgrow.growth.findings.validity import outside_from_start
-from crackgrow.growth.loads.level_table import Floats
 from crackgrow.growth.packing.embedded import embedded
 from crackgrow.growth.packing.packed import pack
 from crackgrow.growth.packing.sample_physics import Functions, physics_of

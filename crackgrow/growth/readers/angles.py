@@ -8,9 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.tables import multipliers
 from crackgrow.tables.headings import Column, key
-from crackgrow.tables.table import Floats, Numbers, Table
+from crackgrow.tables.table import Numbers, Table
 
 _CLOCK_UNIT = "o?clock|h|hr|hours?|hh?mm?|hrmin"
 _CLOCK_TIME = re.compile(r"(?i)(0?\d|1[0-2])(?::([0-5]\d)(?::00)?)? ?(?:o'? ?clock|h)?")

@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.readers import spectrum_layouts
 from crackgrow.growth.readers.load_columns import PLATE, Loads, kind_of, stated_kind, warn_of_pin
 from crackgrow.tables.headings import Column, key, units_mentioned
 from crackgrow.tables.roles import REVERSALS, SCALED_CYCLES, STRESS_RATIO, check_agreement, count_unit
 from crackgrow.tables.source import Source, numbers_rows
-from crackgrow.tables.table import Floats, Numbers, Table
+from crackgrow.tables.table import Numbers, Table
 
 # For each kind of load: what may stand beside a word such as "max", and its symbol.
 _NAMES = {

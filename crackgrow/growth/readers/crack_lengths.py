@@ -7,10 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.roles import SCALED_CYCLES, SPECIMEN, STRESS_RATIO, TIME, count_unit, row_names
 from crackgrow.tables.source import Source, numbers_rows
-from crackgrow.tables.table import Floats, Numbers, Table, listed
+from crackgrow.tables.table import Numbers, Table, listed
 
 _SHARED = {
     "specimen": SPECIMEN,

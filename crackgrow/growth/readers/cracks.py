@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.readers.angles import Ring, read_round
 from crackgrow.growth.readers.flaw_kinds import check_sides, flaw_kinds
 from crackgrow.tables.roles import check_agreement, read_roles
 from crackgrow.tables.source import Source, numbers_rows
-from crackgrow.tables.table import Floats, Numbers, Table
+from crackgrow.tables.table import Numbers, Table
 from crackgrow_kernels.model import IN_ROWS
 
 _FLAW = "(initial|measured)?(crack|flaw|defect|indication)?"

@@ -1,8 +1,8 @@
 """Reads a table of geometry factors."""
 
+from crackgrow.array_types import Floats
 from crackgrow.tables.roles import sorted_by_first
 from crackgrow.tables.source import Source
-from crackgrow.tables.table import Floats
 
 _FACTORS = {
     "size": "(crack)?(size|depth|halflength|length)a?|a",

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.tables.headings import key
-from crackgrow.tables.table import Floats, Numbers, Table
+from crackgrow.tables.table import Numbers, Table
 from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 # From the mildest to the most severe.

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.tables import headings, multipliers
 from crackgrow.tables.detection import Row
 from crackgrow.tables.headings import Column
 from crackgrow.tables.roles import TIME
 from crackgrow.tables.source import Source, numbers_rows
-from crackgrow.tables.table import Floats, Table, listed
+from crackgrow.tables.table import Table, listed
 
 _OF = "(stress|sigma|s|load|force|pressure|moment)?"
 _HISTORY = {

@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.readers.angles import Ring, read_round
 from crackgrow.tables import multipliers
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.roles import sorted_by_first
 from crackgrow.tables.source import Source, numbers_rows
-from crackgrow.tables.table import Floats, Numbers, Table, listed
+from crackgrow.tables.table import Numbers, Table, listed
 
 _DISTANCE = "(true|path)?(distance|dist|length)(along(the)?(path|weld|toe))?[sx]?|path(position)?"
 _COMPONENT = "(s|sigma|stress){1,2}(11|22|33|xx?|yy?|zz?|rr?|tt|θθ?)"

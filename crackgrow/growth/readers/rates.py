@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.roles import SPECIMEN, STRESS_RATIO, row_names
 from crackgrow.tables.source import Source
-from crackgrow.tables.table import Floats, Table
+from crackgrow.tables.table import Table
 
 _RATES = {
     "rate": "(crack)?(growth)?rate(dadn)?|dadn",

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.tables import multipliers
 from crackgrow.tables.headings import Column, Vocabulary, key, units_mentioned
-from crackgrow.tables.table import Floats, Numbers, Table
+from crackgrow.tables.table import Numbers, Table
 
 Found = tuple[Numbers, dict[str, Floats]]
 _AXES = ("range/mean", "mean/range", "amplitude/mean", "mean/amplitude", "max/min", "min/max")

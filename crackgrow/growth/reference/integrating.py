@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import DOP853, Radau
 from scipy.optimize import brentq
 from scipy.special import elliprd, elliprf
 
+from crackgrow.array_types import Floats
 from crackgrow.growth.packing.sample_physics import ArrayLevels
 from crackgrow.growth.reference import rows
 from crackgrow_kernels.cracks import Crack, Marks, Point
@@ -22,8 +22,6 @@ from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.stepping.job import FIRST_MARK, LINK
-
-Floats = NDArray[np.float64]
 
 # SciPy's tolerance is per step; this much tighter, the life is well within rtol.
 _TOLERANCE_SHARE = 1e-3

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from crackgrow.growth.loads.level_table import Floats
+from crackgrow.array_types import Floats
 from crackgrow_kernels import fronts
 from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Setting
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS

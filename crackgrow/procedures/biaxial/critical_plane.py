@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow.procedures.common.limits import Floats
+from crackgrow.array_types import Floats
 
 # Whole degrees include 0, 45, 90 and 135, where symmetric cycles tie exactly.
 GRID = np.radians(np.arange(180.0))

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.procedures.biaxial.critical_plane import Path, Planes, SampledPath, WavePath, search
 from crackgrow.procedures.biaxial.schema import presets
-from crackgrow.procedures.common.limits import Floats, choose, flag, number, refuse, vectorised
+from crackgrow.procedures.common.limits import choose, flag, number, refuse, vectorised
 from crackgrow.procedures.common.roots import solve_power_sum
 
 # Pairs of a coefficient and an exponent of reversals.

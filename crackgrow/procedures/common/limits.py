@@ -13,14 +13,13 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crackgrow import units
+from crackgrow.array_types import Floats
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.values import Fault
 from crackgrow.errors import InputError, RangeWarning, nearest
 
-Floats = NDArray[np.float64]
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 

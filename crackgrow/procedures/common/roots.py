@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow.procedures.common.limits import Floats
+from crackgrow.array_types import Floats
 
 _MOST_STEPS = 60
 

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP, Batch, Options, Rows
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import Floats, flag, recording, refuse
+from crackgrow.procedures.common.limits import flag, recording, refuse
 
 _AnyCase = TypeVar("_AnyCase", bound=Case)
 _BLOCK = 2**15

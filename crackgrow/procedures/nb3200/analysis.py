@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.display.picture import Picture
-from crackgrow.procedures.common.limits import Floats, flag
+from crackgrow.procedures.common.limits import flag
 from crackgrow.procedures.common.worksheet import Worksheet, attempt, blaming, run
 from crackgrow.procedures.nb3200 import formulas as nb3200
 from crackgrow.procedures.nb3200.names import NAMES

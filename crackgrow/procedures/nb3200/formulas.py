@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import Floats, choose, flag, number, refuse, vectorised
+from crackgrow.procedures.common.limits import choose, flag, number, refuse, vectorised
 from crackgrow.procedures.nb3200.schema import sn_curve_problem
 from crackgrow.resources import data_rows
 

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import Floats, choose, flag, number, refuse, vectorised
+from crackgrow.procedures.common.limits import choose, flag, number, refuse, vectorised
 from crackgrow.procedures.notch.schema import KINDS
 from crackgrow.resources import data_rows
 

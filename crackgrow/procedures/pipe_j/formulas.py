@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crackgrow.procedures.common.limits import Floats, flag, number, refuse, vectorised
+from crackgrow.array_types import Floats
+from crackgrow.procedures.common.limits import flag, number, refuse, vectorised
 from crackgrow.procedures.pipe_j.schema import pipe_faults
 from crackgrow.procedures.ramberg_osgood.formulas import Fit
 from crackgrow.procedures.ramberg_osgood.tensile_curve import TensileTest

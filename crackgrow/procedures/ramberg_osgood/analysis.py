@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.display.picture import Picture
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import Floats, flag
+from crackgrow.procedures.common.limits import flag
 from crackgrow.procedures.common.roots import solve_power_sum
 from crackgrow.procedures.common.worksheet import Worksheet, attempt, run
 from crackgrow.procedures.ramberg_osgood import formulas as method

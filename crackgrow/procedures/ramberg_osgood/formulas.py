@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crackgrow.procedures.common.limits import Floats, choose, flag, number, refuse, vectorised
+from crackgrow.array_types import Floats
+from crackgrow.procedures.common.limits import choose, flag, number, refuse, vectorised
 from crackgrow.procedures.ramberg_osgood.tensile_curve import OFFSET, TensileTest
 
 # Smaller plastic strains are mostly the extensometer's noise, which a logarithm would magnify.

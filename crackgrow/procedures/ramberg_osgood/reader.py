@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow import units
+from crackgrow.array_types import Floats
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import InputError
 from crackgrow.tables import headings
@@ -14,7 +15,7 @@ from crackgrow.tables.cells import Notation, written
 from crackgrow.tables.headings import Column
 from crackgrow.tables.roles import TIME
 from crackgrow.tables.source import Source
-from crackgrow.tables.table import Floats, Table
+from crackgrow.tables.table import Table
 
 _NOMINAL = "(eng|engineering|nominal)?(tensile|axial)?"
 _ORIGINAL = "(specimen)?(properties)?(original|initial)?"

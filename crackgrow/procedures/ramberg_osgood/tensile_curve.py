@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import Floats, flag, number, vectorised
+from crackgrow.procedures.common.limits import flag, number, vectorised
 
 OFFSET = 0.002
 # Stretches in which to look for the elastic line, as fractions of the yield strength.

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import Floats, choose, flag, number, vectorised
+from crackgrow.procedures.common.limits import choose, flag, number, vectorised
 from crackgrow.procedures.common.roots import solve_power_sum
 from crackgrow.procedures.structural_stress.schema import MASTER_CURVES, front_problem
 from crackgrow.resources import data_rows

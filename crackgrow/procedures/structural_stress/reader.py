@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.tables.roles import sorted_by_first
 from crackgrow.tables.source import Source
-from crackgrow.tables.table import Floats, listed
+from crackgrow.tables.table import listed
 
 _NODES = {
     "position": "(position|distance|coordinate|location)[sxyz]?|[sxyz]",

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.display.samples import result_label, summary_of, units_of
 from crackgrow.display.style import ALERT, BLUE, INK, LITERAL, legend, number_ticks, remark, start
 from crackgrow.display.text import counted, figure
@@ -18,7 +19,6 @@ from crackgrow.results.json_summary import statistics_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 
-Floats = NDArray[np.float64]
 _MOST_CURVES, _MOST_MARKED = 8, 60
 
 

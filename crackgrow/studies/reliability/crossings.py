@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from crackgrow.array_types import Floats, Indices
 
 # A bracket this narrow holds a jump. The end of the range that has values needs less care.
 _NARROWEST, _NARROWEST_AT_AN_END = 1e-5, 1e-3

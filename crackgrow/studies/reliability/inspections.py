@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.batch import RUN_OUTS, STOP
 from crackgrow.case.inspection import MAX_INSPECTIONS, DetectionCurve
 from crackgrow.errors import InputError
@@ -21,8 +22,6 @@ from crackgrow.studies.reliability.repairs import REPAIR_MODELS, Followed, Misse
 from crackgrow.studies.reliability.trials import fewest_samples
 from crackgrow.studies.sampling import random_numbers
 from crackgrow.studies.sampling.plan import Plan
-
-Floats = NDArray[np.float64]
 
 # With more failures than this, a random share of them stands for the rest.
 _MOST_FAILURES = 20_000

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.inspection import DetectionCurve
 from crackgrow.case.values import Values
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.crack_sizes import Floats, chance_of_missing, largest_at
+from crackgrow.studies.reliability.crack_sizes import chance_of_missing, largest_at
 
 Schedule = Sequence[tuple[float, DetectionCurve]]
 

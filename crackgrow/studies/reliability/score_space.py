@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP
 from crackgrow.case.screening import screen
 from crackgrow.case.values import Values
@@ -14,8 +15,6 @@ from crackgrow.studies.execution.chunks import largest_chunk
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling import crack_fields, random_numbers
 from crackgrow.studies.sampling.random_numbers import Draws
-
-Floats = NDArray[np.float64]
 
 # Stretched this much, a score of 0.5 is as far out as any that is ever drawn.
 _FARTHEST = 16.0

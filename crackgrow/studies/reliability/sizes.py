@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.batch import Batch
 from crackgrow.results import intervals
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.crack_sizes import Floats, largest_at
+from crackgrow.studies.reliability.crack_sizes import largest_at
 from crackgrow.studies.reliability.trials import block_size, warn_of_flags
 
 _CURVE_POINTS = 26

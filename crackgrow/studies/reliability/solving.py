@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats, Indices
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.errors import InputError
 from crackgrow.results import intervals
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.reliability import crossings
-from crackgrow.studies.reliability.crossings import Crossing, Floats, Indices
+from crackgrow.studies.reliability.crossings import Crossing
 from crackgrow.studies.reliability.trials import Outcomes, check_held, fewest_samples, outcomes, warn_of_flags
 from crackgrow.studies.reliability.unknown import unknown_of
 from crackgrow.studies.sampling.given_inputs import cautions

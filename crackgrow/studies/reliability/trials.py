@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP, Batch
 from crackgrow.case.values import Values
 from crackgrow.studies.execution.dispatch import Engine, join
 from crackgrow.studies.execution.machine import check_memory
 from crackgrow.studies.sampling.plan import Trials
-
-Floats = NDArray[np.float64]
 
 # The cycle limit of a run that only asks whether a crack fails as it stands.
 INSTANT = 1e-9

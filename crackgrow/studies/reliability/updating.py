@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.time_units import YEAR
 from crackgrow.errors import InputError
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.reliability import annual, inspections
-from crackgrow.studies.reliability.crack_sizes import Floats
 from crackgrow.studies.reliability.repairs import Followed, values_of
 from crackgrow.studies.reliability.trials import check_held, fewest_samples, warn_of_flags
 from crackgrow.studies.reliability.weighing import Weighed, Weigher

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.inspection import Observation
 from crackgrow.case.values import Values
 from crackgrow.results import intervals
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.crack_sizes import Floats, Largest, chance_of_missing, largest_at
+from crackgrow.studies.reliability.crack_sizes import Largest, chance_of_missing, largest_at
 from crackgrow.studies.reliability.trials import block_size, lives_of
 
 # A sample less likely than this, as one over eleven deviations from a measurement is, is not grown further.

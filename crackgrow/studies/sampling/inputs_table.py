@@ -6,11 +6,12 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from crackgrow.array_types import Floats
 from crackgrow.case.advice import hint
 from crackgrow.case.numbers import Quantity
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.source import Source
-from crackgrow.tables.table import Floats, Table
+from crackgrow.tables.table import Table
 
 _LABEL = r"(sample|run|case|row)?(id|no|number|index|name)?|unnamed\d*|i"
 

@@ -202,7 +202,7 @@ def _read_map(view: View, own: Callable[[str], Real], node: int, down: Real, acr
     band = np.minimum(np.floor(down * MAP_BANDS), MAP_BANDS - 1.0)
     first, following = (look_up(view.tables, start + band, i) for i in (0, 1))
     place = first + (down * MAP_BANDS - band) * (following - first - 1)
-    row = within(np.floor(place), 0.0, np.minimum(following, rows) - 2)
+    row = within(np.floor(place), 0.0, within(following, 2.0, rows) - 2)
     weights, index = [1.0], start + (MAP_BANDS + 1) + row
     if across is not None:
         column = within(1 + across * scale, 1.0, columns - 3)

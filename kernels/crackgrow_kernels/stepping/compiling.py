@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from numba import cfunc, types
 from numba.extending import intrinsic
 
-from crackgrow_kernels.disk_cache import known
+from crackgrow_kernels.disk_cache import known_options
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching
 
@@ -59,7 +59,7 @@ def compiled(model: Model, width: int, announce: Callable[[], None]) -> Routines
     doubles = types.CPointer(types.float64)
     signature = types.void(types.int64, types.int64, types.CPointer(types.int64), doubles, doubles, doubles)
     entry = caching.keyed_copy(_entry, f"{model!r} {width}", _WRITTEN=_written_for(model, width))
-    options = known(no_cpython_wrapper=True, no_cfunc_wrapper=False)
+    options = known_options(no_cpython_wrapper=True, no_cfunc_wrapper=False)
     function = caching.compile_once(entry, signature, announce, **options)
     with suppress(AttributeError):
         result = function.overloads[signature.args]

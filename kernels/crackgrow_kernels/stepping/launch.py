@@ -91,6 +91,7 @@ class _Bench:
         rows = {name: self.workspace.work[row, :64] for name, row in self.workspace.shared_rows.items()}
         self.shared_rows = {name: row.view(np.float32) if is_single(name) else row for name, row in rows.items()}
         self.held: dict[str, float] = {}
+        self.table_sizes = 0, 0
 
 
 def _borrow(key: tuple[Model, list[str], bool]) -> _Bench:
@@ -139,6 +140,9 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
 def _drive(bench: _Bench, loading: Loading, parameters: dict[str, Any], job: Job, out: Outcome, notify: Notify) -> None:
     workspace, model = bench.workspace, bench.workspace.model
     workspace.plan[: len(loading.plan)] = loading.plan
+    if bench.table_sizes != (sizes := (job.levels.size, job.tables.size)):
+        # Idle lanes keep their last samples' places in the tables, and go on reading there.
+        workspace.work[workspace.varying_rows], bench.table_sizes = 0.0, sizes
     for name, row in bench.shared_rows.items():
         if bench.held.get(name) != parameters[name]:
             row[:] = bench.held[name] = parameters[name]

@@ -7,10 +7,10 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
-from crackgrow_kernels.disk_cache import known
+from crackgrow_kernels.disk_cache import known_options
 
 # Without reference counting, passing arrays between these functions costs nothing.
-_OPTIONS = {"error_model": "numpy", **known(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)}
+_OPTIONS = {"error_model": "numpy", **known_options(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)}
 inlined = njit(forceinline=True, **_OPTIONS)
 called = njit(**_OPTIONS)
 
