@@ -91,17 +91,16 @@ class _Bench:
         rows = {name: self.workspace.work[row, :64] for name, row in self.workspace.shared_rows.items()}
         self.shared_rows = {name: row.view(np.float32) if is_single(name) else row for name, row in rows.items()}
         self.held: dict[str, float] = {}
-        self.table_sizes = 0, 0
 
 
-def _borrow(key: tuple[Model, list[str], bool]) -> _Bench:
+def _borrow(key: tuple[Model, list[str], bool, int, int]) -> _Bench:
     """Laying one out costs far more than a life, so a few idle ones are kept. A thread has its own while it runs."""
     with _lending:
         for place, (own, bench) in enumerate(_idle):
             if own == key:
                 del _idle[place]
                 return bench
-    return _Bench(*key)
+    return _Bench(*key[:3])
 
 
 @lru_cache(maxsize=512)
@@ -129,7 +128,8 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
     model = _variant(loading.model, single, job.cracks.shape[2] > USUAL_ROOM + 64)
     parameters |= {f"1/{name}": 1 / parameters[name] for name in DIVISORS if name in parameters}
     varying = [name for name in model.given if isinstance(own := parameters[name], np.ndarray) and own.ndim]
-    key = model, varying, len(out.cracks) > 0
+    # Idle lanes go on reading where their last samples did, so a workspace serves tables of one size only.
+    key = model, varying, len(out.cracks) > 0, job.levels.size, job.tables.size
     # It is not given back after an error, which may have left it in any state.
     bench = _borrow(key)
     _drive(bench, loading, parameters, job, out, notify)
@@ -140,9 +140,6 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
 def _drive(bench: _Bench, loading: Loading, parameters: dict[str, Any], job: Job, out: Outcome, notify: Notify) -> None:
     workspace, model = bench.workspace, bench.workspace.model
     workspace.plan[: len(loading.plan)] = loading.plan
-    if bench.table_sizes != (sizes := (job.levels.size, job.tables.size)):
-        # Idle lanes keep their last samples' places in the tables, and go on reading there.
-        workspace.work[workspace.varying_rows], bench.table_sizes = 0.0, sizes
     for name, row in bench.shared_rows.items():
         if bench.held.get(name) != parameters[name]:
             row[:] = bench.held[name] = parameters[name]

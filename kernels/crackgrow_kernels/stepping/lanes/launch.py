@@ -29,7 +29,6 @@ class Workspace:
         self.work = aligned_rows(at.PARAMETERS + len(model.given), width(model))
         names = [*varying, *(name for name in model.given if name not in varying)]
         rows = dict(zip(names, range(at.PARAMETERS, len(self.work)), strict=True))
-        self.varying_rows = [rows[name] for name in varying]
         self.shared_rows = {name: rows[name] for name in names[len(varying) :]}
         self.plan = np.array([0] * at.PARAMETER_PLAN + [rows[name] for name in model.given], np.int64)
         self.work[at.MARKS] = 1.0

@@ -52,15 +52,13 @@ class Workspace:
         shared = [name for name in model.given if name not in varying]
         first_shared = at.FIRST_AREA + 2 * area
         self.work = aligned_rows(first_shared + len(shared), stride)
-        areas = at.FIRST_AREA, at.FIRST_AREA + area
-        self.varying_rows = [first + at.PARAMETERS + i for first in areas for i in range(len(varying))]
         self.shared_rows = dict(zip(shared, range(first_shared, len(self.work)), strict=True))
         self.plan = np.zeros(at.MOVES + 3 * stride, np.int64)
         for place, name in enumerate(model.given):
             where = (at.PARAMETERS + varying.index(name), -1) if name in varying else (self.shared_rows[name], 0)
             self.plan[at.PARAMETER_PLAN + 2 * place :][:2] = where
         self.plan[at.IN_ORDER : at.TO_SURVEY] = at.BLOCK * np.arange(at.TO_SURVEY - at.IN_ORDER)
-        for area_row in areas:
+        for area_row in (at.FIRST_AREA, at.FIRST_AREA + area):
             self.work[area_row + at.MARKS] = 1.0
         labels = _labels(model, varying, recorded)
         self.plan[at.LABEL_COUNT], self.plan[at.LABELS :][: 2 * len(labels)] = len(labels), np.ravel(labels)
