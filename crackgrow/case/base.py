@@ -51,19 +51,18 @@ def _quantities(schema: type[BaseModel]) -> dict[str, Quantity | None]:
     return {name: _quantity_in([*field.metadata, field.annotation]) for name, field in schema.model_fields.items()}
 
 
-def _number_fields(section: BaseModel, prefix: str) -> Iterator[tuple[str, NumberField]]:
+def _add_numbers(found: dict[str, NumberField], section: BaseModel, prefix: str) -> dict[str, NumberField]:
     for name, quantity in _quantities(type(section)).items():
         held = getattr(section, name)
-        if quantity and not quantity.varies:
+        if not (quantity.varies if quantity else held is not None):
             continue
-        items = (
-            ((f"{name}.{i}", item) for i, item in enumerate(held)) if type(held) in (list, tuple) else [(name, held)]
-        )
-        for key, item in items:
+        is_list = type(held) in (list, tuple)
+        for key, item in [(f"{name}.{i}", item) for i, item in enumerate(held)] if is_list else [(name, held)]:
             if quantity:
-                yield prefix + key, NumberField(quantity, item)
-            elif item is not None and isinstance(item, Section):
-                yield from _number_fields(item, f"{prefix}{key}.")
+                found[prefix + key] = NumberField(quantity, item)
+            elif isinstance(item, Section):
+                _add_numbers(found, item, f"{prefix}{key}.")
+    return found
 
 
 class Case(Section):
@@ -140,7 +139,7 @@ class Case(Section):
         known = _known_numbers.get()
         if known and known[0] is self:
             return dict(known[1])
-        return dict(_number_fields(self, ""))
+        return _add_numbers({}, self, "")
 
     @contextmanager
     def unchanging(self) -> Iterator[None]:
@@ -195,9 +194,11 @@ class Case(Section):
         for path, quantity in self.input_quantities().items():
             if quantity.usual and (value := values.get(path)) is not None:
                 low, high = quantity.usual
+                if type(value) is float and low <= abs(value) <= high:
+                    continue
                 # A sample from the head is enough: a wrong unit moves all of them.
-                head = [value] if type(value) is float else np.ravel(np.atleast_1d(value)[:64])[:512].tolist()
-                head = sorted(size for size in map(abs, head) if 0 < size < np.inf)
+                head = np.abs(np.atleast_1d(value)[:64]).ravel()[:512]
+                head = np.sort(head[(head > 0) & (head < np.inf)])
                 if len(head) and not low <= head[len(head) // 2] <= high:
                     typical = f"{head[len(head) // 2]:g} {quantity.unit}".strip()
                     yield f"{path}: {typical} is implausible (usually {low:g} to {high:g}); check its unit"

@@ -1,6 +1,7 @@
 """The base of every table in a case file."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
@@ -14,6 +15,11 @@ def _choices(annotation: Any) -> list[str]:
     return [choice for inner in get_args(annotation) for choice in _choices(inner)]
 
 
+@cache
+def _defaults(schema: type[BaseModel]) -> dict[str, Any]:
+    return {name: field.get_default(call_default_factory=True) for name, field in schema.model_fields.items()}
+
+
 class Section(BaseModel):
     """A table whose keys and named choices may be in any letter case, and which refuses unknown keys."""
 
@@ -21,8 +27,7 @@ class Section(BaseModel):
 
     def changed(self) -> set[str]:
         """The keys whose values are not their defaults."""
-        fields = type(self).model_fields
-        return {name for name, value in self if value != fields[name].get_default(call_default_factory=True)}
+        return {name for name, default in _defaults(type(self)).items() if getattr(self, name) != default}
 
     @model_validator(mode="before")
     @classmethod

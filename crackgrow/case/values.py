@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import wraps
-from typing import Any, NamedTuple, ParamSpec
+from typing import Any, NamedTuple, ParamSpec, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,13 @@ class Values(dict[str, Any]):
     def take(self, rows: slice | NDArray[Any]) -> "Values":
         """The values of some samples, chosen by a slice, a mask or indices."""
         count = len(range(self.samples)[rows]) if isinstance(rows, slice) else len(np.arange(self.samples)[rows])
-        return Values({path: value[rows] if np.ndim(value) else value for path, value in self.items()}, count)
+        return Values(
+            {
+                path: value if type(value) is float or not np.ndim(value) else value[rows]
+                for path, value in self.items()
+            },
+            count,
+        )
 
 
 class Fault(NamedTuple):
@@ -53,9 +59,11 @@ class Fault(NamedTuple):
 def settles(rules: Callable[_Given, Iterator[Fault]]) -> Callable[_Given, Iterable[Fault]]:
     """Marks rules that yield all their faults, broken or not. If none depends on an array, they are applied once."""
 
+    place = rules.__code__.co_varnames.index("values")
+
     @wraps(rules)
     def apply(*given: _Given.args, **options: _Given.kwargs) -> Iterable[Fault]:
-        settled = next(each for each in given if isinstance(each, Values)).settled
+        settled = cast(Values, given[place]).settled
         if settled is None:
             return rules(*given, **options)
         if rules in settled:

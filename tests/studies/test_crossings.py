@@ -15,7 +15,7 @@ def found(function):
     def measure(rows, x):
         tried.extend(x)
         rounds.append(len(x))
-        return function(x)
+        return function(x), np.ones(len(x), bool)
 
     (listed,) = crossings.find(measure, NODES, np.array([1e-6]))
     return [(tried[each.above], tried[each.below]) for each in listed], len(rounds)

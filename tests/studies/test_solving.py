@@ -166,7 +166,7 @@ def test_a_tolerable_flaw_curve_takes_few_lives_in_few_rounds():
     result, rounds, lives = counted(curve())
     assert set(result.solution.status) == {"solved"}
     assert np.all(np.diff(result.solution.value) < 0)
-    assert (rounds <= 7, lives <= 25 * POINTS) == (True, True)
+    assert (rounds <= 6, lives <= 25 * POINTS) == (True, True)
 
 
 @pytest.mark.parametrize(

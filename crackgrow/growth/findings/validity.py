@@ -80,7 +80,7 @@ def warnings(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
         "material.modulus",
     }:
         yield "material: is not used; plastic collapse is checked only with stop.fad = true"
-    if np.any(values["solver.rtol"] < _PROMISED_RTOL):
+    if np.count_nonzero(values["solver.rtol"] < _PROMISED_RTOL):
         yield f"solver.rtol: lives are good to about {_PROMISED_RTOL:g} at best"
     yield from _of_tension(case, packed)
 

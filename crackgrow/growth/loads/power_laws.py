@@ -9,6 +9,7 @@ from crackgrow_kernels.formulas.laws import LAWS, MOST_STAGES, POWER_LAWS, Cycle
 from crackgrow_kernels.model import Model, Parameters
 
 STAGED_LAWS = (*POWER_LAWS, "piecewise")
+_OF_STAGE = Model(("C", "m", "n"))
 
 
 def stages(parameters: dict[str, Any]) -> list[tuple[Any, Any]]:
@@ -20,5 +21,5 @@ def stages(parameters: dict[str, Any]) -> list[tuple[Any, Any]]:
 
 def unit_rate(law: str, size: Any, ratio: Any, m: Any, n: Any) -> Floats:
     """One stage's rate for C = 1."""
-    p = Parameters(Model(("C", "m", "n")), {"C": 1.0, "m": m, "n": n}.__getitem__)
+    p = Parameters(_OF_STAGE, {"C": 1.0, "m": m, "n": n}.__getitem__)
     return LAWS["paris" if law == "piecewise" else law].rate(p, Cycle(np.asarray(size), ratio, 1.0))

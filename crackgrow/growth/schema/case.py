@@ -30,6 +30,8 @@ from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 ELBER_LEAST_RATIO = -1.25
 _PLATEAU_YIELD_LIMIT = 946.0
 _STAGES = ("breakthrough_cycles", "leak_cycles")
+_OF_ALL_CRACKS = {f"cracks.{key}": quantity for key, quantity in CRACK_QUANTITIES.items()}
+_OF_ALL_CRACKS["cracks.count"] = Quantity(at_least=0, at_most=MAX_CRACKS)
 _WELD_WITH_PROFILE = (
     "weld: Mk cannot go with load.profile, which would count the toe's concentration of stress twice. If the profile "
     "holds that concentration, leave out [weld], and give an as-welded joint its load.residual. If it does not, leave "
@@ -101,8 +103,7 @@ class GrowthCase(Case):
 
     def input_quantities(self) -> dict[str, Quantity]:
         """The case's own numbers, and arrays for all cracks at once."""
-        whole = {f"cracks.{key}": quantity for key, quantity in CRACK_QUANTITIES.items()}
-        return super().input_quantities() | whole | {"cracks.count": Quantity(at_least=0, at_most=MAX_CRACKS)}
+        return super().input_quantities() | _OF_ALL_CRACKS
 
     def faults(self, values: Values) -> Iterator[Fault]:
         """A combination that is not supported is refused outright; numbers that do not fit together are faults."""

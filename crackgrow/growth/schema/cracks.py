@@ -1,6 +1,6 @@
 """The `[[cracks]]` of a case, and the arrays that stand for them in a run of samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -220,8 +220,6 @@ def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
 
 def _by_crack(key: str, broken: Any, cause: str, values: Values) -> Iterator[Fault]:
     """Names the crack, where the case's own list holds it."""
-    if not np.count_nonzero(broken):
-        return
     if any(f"cracks.{name}" in values for name in CRACK_QUANTITIES):
         yield Fault(f"cracks.{key}", broken, cause)
     else:
@@ -231,7 +229,9 @@ def _by_crack(key: str, broken: Any, cause: str, values: Values) -> Iterator[Fau
 def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator[Fault]:
     """Cracks must lie inside the body."""
 
-    def fault(key: str, broken: Any, cause: str) -> Iterator[Fault]:
+    def fault(key: str, broken: Any, cause: str) -> "Iterable[Fault]":
+        if not np.count_nonzero(broken):
+            return ()
         cause += "; the sizing error counts" * ("sizing_error" in cracks.extras and cause is not _IS_COVERED)
         return _by_crack(key, broken if cracks.exists is True else broken & cracks.exists, cause, values)
 

@@ -204,6 +204,6 @@ def law_cautions(law: Law, values: Values) -> Iterator[str]:
     if "law.C" in values and exponent is not None:
         with np.errstate(all="ignore"):
             rates = np.ravel(values["law.C"] * np.power(20 / units.factor(law.k_unit, "MPa*m^0.5"), exponent))
-        rates = rates[np.isfinite(rates)] * units.factor(law.rate_unit, RATE_UNIT)
-        if len(rates) and not 1e-7 <= (rate := np.median(rates)) <= 1:
+        rates = np.sort(rates[np.isfinite(rates)]) * units.factor(law.rate_unit, RATE_UNIT)
+        if len(rates) and not 1e-7 <= (rate := rates[len(rates) // 2]) <= 1:
             yield f"law.C: gives an implausible {rate:.2g} mm/cycle at ΔK = 20 MPa√m; check rate_unit and k_unit"

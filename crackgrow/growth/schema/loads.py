@@ -229,4 +229,4 @@ def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterat
 
 def is_by_scale(values: Values) -> bool:
     """Whether the load is a Weibull distribution that is given by its scale."""
-    return "load.weibull.shape" in values and any(f"load.weibull.{kind.scale_key}" in values for kind in KINDS.values())
+    return "load.weibull.shape" in values and not values.keys().isdisjoint(_WEIBULL_SCALES.values())

@@ -39,6 +39,11 @@ def known_pace(case: Any, form: Any) -> tuple[int, float]:
     return pace if owner() is case else _NO_PACE
 
 
+def later_pace(known: tuple[int, float], new: tuple[int, float]) -> tuple[int, float]:
+    """A small and brief chunk is mostly the fixed cost of a call, and says little of larger ones."""
+    return known if new[0] < known[0] and new[1] < _SHORTEST_SECONDS and new[0] * known[1] < known[0] * new[1] else new
+
+
 def gaps(finished: Sequence[tuple[int, int]], rows: int) -> list[tuple[int, int]]:
     """The runs of rows that are still to do."""
     edges = [0, *(edge for run in sorted(finished) for edge in run), rows]

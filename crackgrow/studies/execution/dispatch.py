@@ -11,7 +11,14 @@ from crackgrow.case.base import Case
 from crackgrow.case.batch import Batch, Options, Rows
 from crackgrow.case.screening import evaluate
 from crackgrow.case.values import Values
-from crackgrow.studies.execution.chunks import Chunks, known_pace, largest_chunk, largest_chunk_of_histories, note_pace
+from crackgrow.studies.execution.chunks import (
+    Chunks,
+    known_pace,
+    largest_chunk,
+    largest_chunk_of_histories,
+    later_pace,
+    note_pace,
+)
 from crackgrow.studies.execution.executors import Executor
 from crackgrow.studies.sampling.plan import Plan, Trials
 
@@ -48,6 +55,8 @@ def join_rows(pieces: Sequence[Rows]) -> Rows:
 def join(batches: Sequence[Batch]) -> Batch:
     """The results of consecutive samples as one."""
     first = batches[0]
+    if len(batches) == 1:
+        return first
     return replace(
         first,
         columns={name: np.concatenate([batch.columns[name] for batch in batches]) for name in first.columns},
@@ -80,7 +89,7 @@ class Engine:
         chunks.observe(*self._pace)
 
         def done(task: Task, outcome: Any, seconds: float) -> None:
-            self._pace = task.stop - task.start, seconds
+            self._pace = later_pace(self._pace, (task.stop - task.start, seconds))
             chunks.observe(*self._pace)
             if detail != "full":
                 note_pace(self.plan.case, self._form, self._pace)
@@ -126,7 +135,7 @@ class Engine:
         pieces: dict[int, Any] = {}
 
         def numbers(start: int, stop: int) -> dict[str, Any]:
-            return dict(values.take(slice(start, stop)))
+            return dict(values if stop - start == values.samples else values.take(slice(start, stop)))
 
         def keep(task: Task, batch: Batch) -> None:
             pieces[task.start] = reduce(batch)

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats, Indices
 
@@ -19,6 +18,9 @@ _DIP_ROUNDS = 5
 # Differences under so many tolerances are the solver's error.
 _NOISE = 4
 _QUARTERS = np.array([0.25, 0.5, 0.75])
+_PADDING = np.array([np.inf, np.nan, 0.0]).reshape(3, 1, 1)
+# Where trials are cheap, a guess from a trial that missed by so many tolerances has a second, this part further on.
+_FAR, _FLANK = 100, 0.25
 
 
 class Crossing(NamedTuple):
@@ -32,23 +34,16 @@ class _Trials:
     """A row for each function, sorted by x, and padded with an infinite x and no value."""
 
     def __init__(self, count: int) -> None:
-        self.x, self.y, self.number = np.empty((count, 0)), np.empty((count, 0)), np.empty((count, 0), np.intp)
-        self._measured = 0
+        self._table = np.empty((3, count, 0))
+        self.x, self.y, self.number = self._table
 
-    def add(self, rows: Indices, x: Floats, y: Floats) -> None:
+    def add(self, rows: Indices, x: Floats, y: Floats, numbers: Indices) -> None:
         """`rows` is sorted."""
-        columns = np.arange(len(rows)) - rows.searchsorted(rows)
-
-        def widened(old: NDArray[Any], new: NDArray[Any], padding: float) -> NDArray[Any]:
-            block = np.full((len(old), columns.max() + 1), padding, old.dtype)
-            block[rows, columns] = new
-            return np.hstack([old, block])
-
-        numbers = self._measured + np.arange(len(x))
-        joined = widened(self.x, x, np.inf), widened(self.y, y, np.nan), widened(self.number, numbers, 0)
-        order = np.argsort(joined[0], axis=1, kind="stable")
-        self.x, self.y, self.number = (np.take_along_axis(each, order, axis=1) for each in joined)
-        self._measured += len(x)
+        columns, (count, width) = np.arange(len(rows)) - rows.searchsorted(rows), self._table.shape[1:]
+        table = np.concatenate([self._table, _PADDING.repeat(count, 1).repeat(columns.max(initial=0) + 1, 2)], axis=2)
+        table[:, rows, width + columns] = x, y, numbers
+        self._table = table[:, np.arange(count)[:, None], np.argsort(table[0], axis=1, kind="stable")]
+        self.x, self.y, self.number = self._table
 
 
 def _padded(array: Floats) -> Floats:
@@ -68,7 +63,7 @@ def _interpolated(x: Floats, y: Floats) -> Floats:
     return np.where((left | usable[1]) & (curved > xa) & (curved < xb), curved, line)
 
 
-def _proposals(trials: _Trials, tolerance: Floats, done_rounds: int) -> tuple[Indices, Floats]:
+def _proposals(trials: _Trials, tolerance: Floats, done_rounds: int, flanks: bool) -> list[tuple[Indices, Floats]]:
     x, y, tolerance = _padded(trials.x), _padded(trials.y), tolerance[:, None]
     before, a, b, after = y[:, :-3], y[:, 1:-2], y[:, 2:-1], y[:, 3:]
     starts, widths = x[:, 1:-2], np.diff(trials.x, axis=1)
@@ -85,7 +80,13 @@ def _proposals(trials: _Trials, tolerance: Floats, done_rounds: int) -> tuple[In
     rows, places = np.nonzero(smooth)
     four = places + np.arange(4)[:, None]
     # Aimed at the middle of what is accepted, which is from zero to the tolerance.
-    found = [(rows, _interpolated(x[rows, four], y[rows, four] - tolerance[rows, 0] / 2))]
+    found = [(rows, guesses := _interpolated(x[rows, four], y[rows, four] - tolerance[rows, 0] / 2))]
+    if flanks and done_rounds:
+        nearer = places + 1 + (np.abs(b[rows, places]) < np.abs(a[rows, places]))
+        beside = guesses + _FLANK * (guesses - x[rows, nearer])
+        far = np.abs(y[rows, nearer]) > _FAR * tolerance[rows, 0]
+        far &= (x[rows, places + 1] < beside) & (beside < x[rows, places + 2])
+        found.append((rows[far], beside[far]))
     rows, places = np.nonzero(unsettled if done_rounds >= _SMOOTH_ROUNDS else unsettled & ~smooth)
     found.append((rows.repeat(3), (starts[rows, places, None] + widths[rows, places, None] * _QUARTERS).ravel()))
     if done_rounds < _DIP_ROUNDS:
@@ -95,9 +96,7 @@ def _proposals(trials: _Trials, tolerance: Floats, done_rounds: int) -> tuple[In
             dips &= ((side > 0) == (trials.y > 0)) & (np.abs(trials.y) + _NOISE * tolerance < np.abs(side))
         rows, places = np.nonzero((dips[:, :-1] | dips[:, 1:]) & real)
         found.append((rows, starts[rows, places] + widths[rows, places] / 2))
-    rows, proposed = (np.concatenate(part) for part in zip(*found, strict=True))
-    order = np.argsort(rows, kind="stable")
-    return rows[order], proposed[order]
+    return found
 
 
 def _distinct(y: Floats, places: list[int], noise: float) -> list[int]:
@@ -112,22 +111,31 @@ def _distinct(y: Floats, places: list[int], noise: float) -> list[int]:
     return places
 
 
-def find(measure: Callable[[Indices, Floats], Any], nodes: Floats, tolerance: Floats) -> list[list[Crossing]]:
+def find(
+    measure: Callable[[Indices, Floats], tuple[Floats, Any]], nodes: Floats, tolerance: Floats, is_cheap: bool = False
+) -> list[list[Crossing]]:
     """Each function's crossings, from left to right, among its values at `nodes` and wherever they lead.
 
-    `measure(functions, x)` gives each of those functions at its x. A crossing is settled when its trial above zero is
-    within that function's `tolerance` of zero, or else when it is as narrow as a jump. No value counts as not above.
+    `measure(functions, x)` gives each of those functions at its x, and whether that is sure. One that is not is asked
+    for again. A crossing is settled when its trial above zero is within that function's `tolerance` of zero, or else
+    when it is as narrow as a jump. No value counts as not above. If a trial `is_cheap`, more are spent to save rounds.
     """
-    trials, rounds = _Trials(len(tolerance)), 0
+    trials, rounds, measured = _Trials(len(tolerance)), 0, 0
     rows, x = np.repeat(np.arange(len(tolerance)), len(nodes)), np.tile(nodes, len(tolerance))
     while len(rows):
-        trials.add(rows, x, measure(rows, x))
+        y, sure = measure(rows, x)
+        trials.add(rows[sure], x[sure], y[sure], measured + np.flatnonzero(sure))
         with np.errstate(all="ignore"):
-            rows, x = _proposals(trials, tolerance, rounds)
-        rounds += 1
+            proposed = [(rows[~sure], x[~sure]), *_proposals(trials, tolerance, rounds, is_cheap)]
+        rounds, measured = rounds + 1, measured + len(rows)
+        rows, x = (np.concatenate(part) for part in zip(*proposed, strict=True))
+        order = np.argsort(rows, kind="stable")
+        rows, x = rows[order], x[order]
     above, found = trials.y > 0, []
     changes = (above[:, 1:] != above[:, :-1]) & np.isfinite(trials.x[:, 1:])
-    for y, number, changed, noise in zip(trials.y, trials.number.tolist(), changes, _NOISE * tolerance, strict=True):
+    for y, number, changed, noise in zip(
+        trials.y, trials.number.astype(np.intp).tolist(), changes, _NOISE * tolerance, strict=True
+    ):
         places = _distinct(y, np.flatnonzero(changed).tolist(), noise)
         found.append([Crossing(*number[i : i + 2][:: 1 if y[i] > 0 else -1]) for i in places])
     return found

@@ -5,7 +5,8 @@ the same samples, that life moves smoothly with the input. A sample without an a
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from crackgrow.studies.reliability import crossings
 from crackgrow.studies.reliability.crossings import Crossing
 from crackgrow.studies.reliability.trials import Outcomes, check_held, fewest_samples, outcomes, warn_of_flags
 from crackgrow.studies.reliability.unknown import unknown_of
-from crackgrow.studies.sampling.given_inputs import cautions
+from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS, cautions
 from crackgrow.studies.sampling.plan import Plan, Trials
 
 _NODES = 13
@@ -30,10 +31,9 @@ _LONGEST = 30.0
 _MOST_POINTS, _POINTS_AT_ONCE = 100_000, 2048
 # The tolerance in life of an analysis without a solver, and of the ends of a confidence interval.
 _TIGHT, _ROUGH = 1e-8, 2e-3
-_SCANNING = 1e-3
+_SCANNING = 5e-3
 # A life that passes the target by more than this, however near the input is to failing it, has jumped.
 _JUMP = 0.01
-_SAMPLES_FOR_CAUTIONS = 64
 
 _WARNINGS = {
     "always met": "the target is met at every value of {path} that was tried and has an answer, {searched}",
@@ -82,7 +82,16 @@ class _Trial(NamedTuple):
     failures: int
     unanswered: int
     stop_code: int
-    flags: dict[str, Any]
+    # Few trials' flags are ever shown.
+    flags: Callable[[], dict[str, Any]]
+
+
+def _flags_of_life(found: Outcomes, row: int) -> dict[str, Any]:
+    return {
+        name: {"cycles": at, "meaning": found.meanings[name]}
+        for name, cycles in found.flags.items()
+        if not math.isnan(at := cycles.item(row))
+    }
 
 
 class _Search:
@@ -97,10 +106,13 @@ class _Search:
         self._sought = self._ranks.shape[1]
         self._known: dict[tuple[int, float], _Trial] = {}
         self._measured: list[_Trial] = []
-        self._tried: list[list[_Trial]] = [[] for _ in points]
+        self._is_cheap = bool(plan.axes) and plan.samples == 1
         self._rtol = np.clip(_at_points(plan, "solver.rtol", points, _TIGHT), _TIGHT, _ROUGH)
         tolerance = np.column_stack([self._rtol, *[np.full(len(points), _ROUGH)] * (self._sought - 1)])
-        self._crossings = crossings.find(self._measure, self.unknown.nodes(_NODES), tolerance.ravel())
+        self._crossings = crossings.find(self._measure, self.unknown.nodes(_NODES), tolerance.ravel(), self._is_cheap)
+        self._tried: list[list[_Trial]] = [[] for _ in points]
+        for trial in self._known.values():
+            self._tried[trial.point].append(trial)
 
     def _ranks_sought(self) -> NDArray[np.intp]:
         """As many failures as a rank, counted from 0, are allowed."""
@@ -115,12 +127,9 @@ class _Search:
 
     def _digest(self, found: Outcomes, asked: Iterator[tuple[int, float]]) -> Iterator[_Trial]:
         if found.lives.shape[1] == 1:
-            first = {name: at[:, 0].tolist() for name, at in found.flags.items() if not np.isnan(at).all()}
             results = zip(found.lives.tolist(), found.codes[:, 0].tolist(), asked, strict=False)
             for row, (lives, code, (point, value)) in enumerate(results):
-                left = ((name, at[row]) for name, at in first.items() if not math.isnan(at[row]))
-                own = {name: {"cycles": at, "meaning": found.meanings[name]} for name, at in left}
-                yield _Trial(point, value, lives, 0, 0, code, own)
+                yield _Trial(point, value, lives, 0, 0, code, partial(_flags_of_life, found, row))
             return
         for row, (lives, (point, value)) in enumerate(zip(found.lives, asked, strict=False)):
             flags: dict[str, Any] = {}
@@ -129,7 +138,7 @@ class _Search:
                 count_flag(flags, name, found.meanings[name], cycles[row, failed])
             counted = lives if unanswered.all() else np.where(unanswered, 0.0, lives)
             ranked = np.partition(counted, ranks)[ranks]
-            yield _Trial(point, value, ranked.tolist(), int(failed.sum()), int(unanswered.sum()), 0, flags)
+            yield _Trial(point, value, ranked.tolist(), int(failed.sum()), int(unanswered.sum()), 0, flags.copy)
 
     def _run(self, keys: list[tuple[int, float]], rtol: float | None = None) -> Iterator[_Trial]:
         at, values = (np.array(part) for part in zip(*keys, strict=True))
@@ -137,32 +146,22 @@ class _Search:
         for found in outcomes(self._engine, trials, _LONGEST * limits, self._plan.samples, self._result, rtol):
             yield from self._digest(found, asked)
 
-    def _scan(self, keys: list[tuple[int, float]]) -> Iterable[_Trial]:
-        """The first trials. In a sweep of single lives, those far from the target only show where to look."""
-        plan = self._plan
-        if not (plan.axes and plan.samples == 1 and plan.fixed.get("solver.rtol", _ROUGH) < _SCANNING):
-            return self._run(keys)
-        found = {(trial.point, trial.value): trial for trial in self._run(keys, _SCANNING)}
-        near = [
-            key
-            for key, trial in found.items()
-            if math.isclose(trial.lives[0], self._cycles[key[0]], rel_tol=2 * _SCANNING)
-        ]
-        return (found | dict(zip(near, self._run(near) if near else (), strict=True))).values()
-
-    def _measure(self, functions: Indices, places: Floats) -> Floats:
-        """The logarithm of life over the target."""
-        points, which = np.divmod(functions, self._sought)
+    def _measure(self, functions: Indices, places: Floats) -> tuple[Floats, Any]:
+        """The logarithm of life over the target. In a sweep of single lives, the first only show where to look."""
+        plan, (points, which) = self._plan, np.divmod(functions, self._sought)
+        is_rough = not self._measured and self._is_cheap and plan.fixed.get("solver.rtol", _SCANNING) < _SCANNING
         keys = list(zip(points.tolist(), self.unknown.at(places).tolist(), strict=True))
         if fresh := [key for key in dict.fromkeys(keys) if key not in self._known]:
-            for trial in self._run(fresh) if self._known else self._scan(fresh):
-                self._known[trial.point, trial.value] = trial
-                self._tried[trial.point].append(trial)
+            self._known.update(zip(fresh, self._run(fresh, _SCANNING if is_rough else None), strict=True))
         measured = [self._known[key] for key in keys]
         self._measured += measured
         lives = np.array([trial.lives[rank] for trial, rank in zip(measured, which.tolist(), strict=True)])
         with np.errstate(all="ignore"):
-            return np.where(lives == 0, -np.inf, np.log(lives / self._cycles[points]))
+            found = np.where(lives == 0, -np.inf, np.log(lives / self._cycles[points]))
+        unsure = is_rough & (np.abs(found) < 2 * _SCANNING)
+        for place in np.flatnonzero(unsure):
+            self._known.pop(keys[place], None)
+        return found, ~unsure
 
     def _pairs(self, point: int, which: int = 0) -> list[tuple[_Trial, _Trial]]:
         """The trials that meet the target and miss it at each crossing. The end of the valid inputs is none."""
@@ -195,7 +194,7 @@ class _Search:
         point, cycles = met.point, self._cycles[met.point]
         # At a step, what ends the life is seen only on the side that fails.
         ending = missed if not cycles or self._jumps(met, missed) else met
-        flags = ending.flags | met.flags
+        flags = met.flags() if ending is met else ending.flags() | met.flags()
         if self._plan.samples == 1:
             life = met.lives[0] if cycles else None
             return {"life": life, "stop_reason": STOP_REASONS[ending.stop_code], "flags": flags}
@@ -226,9 +225,9 @@ class _Search:
             found |= {"status": "jump" if only["jump"] else "solved", "value": only["value"], "met": only["met"]}
             found |= self._details(*pairs[0])
         elif pairs:
-            found["flags"] = {name: flag for met, _ in pairs for name, flag in met.flags.items()}
+            found["flags"] = {name: flag for met, _ in pairs for name, flag in met.flags().items()}
         elif met := [trial for trial in tried if trial.lives[0] > found["cycles"]]:
-            found |= {"status": "always met", "flags": min(met, key=lambda trial: trial.lives[0]).flags}
+            found |= {"status": "always met", "flags": min(met, key=lambda trial: trial.lives[0]).flags()}
         else:
             found["status"] = "no answer" if all(math.isnan(trial.lives[0]) for trial in tried) else "never met"
         answered = [trial.value for trial in tried if not math.isnan(trial.lives[0])] or [unknown.low, unknown.high]
@@ -239,7 +238,7 @@ class _Search:
 
 def _new_cautions(engine: Engine, found: list[dict[str, Any]]) -> Iterator[str]:
     """Those that the least or the greatest solution raises, about keys that the case as written raises none about."""
-    plan, size = engine.plan, min(engine.plan.samples, _SAMPLES_FOR_CAUTIONS)
+    plan, size = engine.plan, min(engine.plan.samples, SAMPLES_FOR_CAUTIONS)
     solved = sorted((each["value"], point) for point, each in enumerate(found) if each["value"] is not None)
     said: set[str] = set()
     for value, point in solved[:1] + solved[1:][-1:]:

@@ -19,6 +19,7 @@ from crackgrow.studies.sampling.inputs_table import read_inputs
 from crackgrow.tables.source import Source, is_frame, is_table
 
 COUNT = "cracks.count"
+SAMPLES_FOR_CAUTIONS = 64
 
 
 def _as_floats(path: str, given: Any, unit: str) -> NDArray[np.float64]:

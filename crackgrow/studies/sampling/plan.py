@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.base import Case
 from crackgrow.case.study import MAX_HISTORIES, MAX_SAMPLES, Study
 from crackgrow.case.values import Values
@@ -24,6 +25,7 @@ from crackgrow.studies.sampling.random_numbers import Draws
 
 DEFAULT_SAMPLES = 10_000
 MAX_POPULATIONS = 100_000
+_NO_DRAWS, _NO_STUDY = Draws({}, lambda name, cracks: np.empty(0)), cache(Study)
 
 
 class Axis(NamedTuple):
@@ -38,9 +40,9 @@ class Trials(NamedTuple):
 
     points: NDArray[np.intp]
     # In place of a number of the case, or of a distribution's parameter.
-    numbers: dict[str, NDArray[np.float64]]
+    numbers: dict[str, Floats]
     # Random inputs that are held at a quantile.
-    probabilities: dict[str, NDArray[np.float64]]
+    probabilities: dict[str, Floats]
 
     def take(self, rows: slice) -> "Trials":
         """Some of them."""
@@ -62,7 +64,7 @@ class Plan:
         if case.choices:
             raise InputError(f"{', '.join(case.choices.axes)}: a sweep over named choices needs crackgrow.run")
         self.case = case
-        self.study = case.study or Study()
+        self.study = case.study or _NO_STUDY()
         self.given = dict(given)
         self.quantities = case.input_quantities()
         self.units = {path: quantity.unit for path, quantity in self.quantities.items()}
@@ -116,7 +118,7 @@ class Plan:
 
     def _find_variations(self) -> None:
         for path, (quantity, value) in self.case.numbers().items():
-            if is_overridden(path, self.given):
+            if value is None or type(value) is float or is_overridden(path, self.given):
                 continue
             if isinstance(value, Sweep):
                 values = np.array(value.values)
@@ -212,26 +214,28 @@ class Plan:
             return np.take(fetch(0, self.samples), np.arange(start, stop) % self.samples, axis=0)
         return np.concatenate([fetch(first, self.samples), fetch(0, first + count - self.samples)])
 
-    def given_rows(self, arrays: Mapping[str, Any], start: int, stop: int) -> dict[str, NDArray[np.float64]]:
+    def given_rows(self, arrays: Mapping[str, Any], start: int, stop: int) -> dict[str, Floats]:
         """These rows of the caller's arrays."""
         return {
             path: self._by_row(partial(lambda array, a, b: array[a:b], array), start, stop)
             for path, array in arrays.items()
         }
 
-    def swept(self, points: NDArray[Any]) -> dict[str, NDArray[np.float64]]:
+    def swept(self, points: NDArray[Any]) -> dict[str, Floats]:
         """Each axis's value at these grid points."""
         places = np.unravel_index(points, self.grid) if self.axes else ()
         return {path: axis.values[place] for (path, axis), place in zip(self.axes.items(), places, strict=True)}
 
     def _draws(self, start: int, stop: int) -> Draws:
+        if not self.is_random:
+            return _NO_DRAWS
         seed = self.study.seed
         uniforms = cache(partial(random_numbers.uniforms, self.study.sampling, seed, self.samples, self.names))
 
-        def per_sample(name: str, first: int, last: int) -> NDArray[np.float64]:
+        def per_sample(name: str, first: int, last: int) -> Floats:
             return uniforms(first, last)[name]
 
-        def for_cracks(name: str, cracks: int) -> NDArray[np.float64]:
+        def for_cracks(name: str, cracks: int) -> Floats:
             return self._by_row(partial(random_numbers.crack_uniforms, seed, name, cracks=cracks), start, stop)
 
         return Draws({name: self._by_row(partial(per_sample, name), start, stop) for name in self.names}, for_cracks)
@@ -249,7 +253,7 @@ class Plan:
         """The numbers of samples `start:stop` in each trial in turn. `given` has those rows of the caller's arrays."""
         draws, count, size = self._draws(start, stop), len(trials.points), stop - start
 
-        def tiled(array: NDArray[Any]) -> NDArray[Any]:
+        def tiled(array: Floats) -> Floats:
             return np.tile(array, (count, 1)[: array.ndim])
 
         def repeated(arrays: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numba
@@ -67,15 +67,17 @@ def _stepper(in_rows: bool) -> tuple[Any, Any]:
 
 
 def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Notify, told: list[bool]) -> Any:
+    if (found := _compiled.get(key)) is not None:
+        return found
+
     def announce() -> None:
         if notify and not told:
             notify("Compiling the kernel for this kind of case. It is kept for later runs.")
         told.append(True)
 
-    if key not in _compiled:
-        with _compiling:
-            if key not in _compiled:
-                _compiled[key] = compile_it(announce)
+    with _compiling:
+        if key not in _compiled:
+            _compiled[key] = compile_it(announce)
     return _compiled[key]
 
 
@@ -90,7 +92,7 @@ class _Bench:
         self.is_single = np.array(list(map(is_single, varying)), np.bool_)
         rows = {name: self.workspace.work[row, :64] for name, row in self.workspace.shared_rows.items()}
         self.shared_rows = {name: row.view(np.float32) if is_single(name) else row for name, row in rows.items()}
-        self.held: dict[str, float] = {}
+        self.held: list[float] = []
 
 
 def _borrow(key: tuple[Model, list[str], bool, int, int]) -> _Bench:
@@ -137,25 +139,26 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
         _idle[:] = [(key, bench), *_idle[: _MOST_IDLE - 1]]
 
 
+def _compiled_driver(drive: Any, arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
+    """Every call has these types, and working them out again would cost as much as a life."""
+    signature = tuple(map(numba.typeof, arguments))
+    return caching.compile_once(caching.keyed_copy(drive), signature, announce).get_overload(signature)
+
+
 def _drive(bench: _Bench, loading: Loading, parameters: dict[str, Any], job: Job, out: Outcome, notify: Notify) -> None:
     workspace, model = bench.workspace, bench.workspace.model
     workspace.plan[: len(loading.plan)] = loading.plan
-    for name, row in bench.shared_rows.items():
-        if bench.held.get(name) != parameters[name]:
-            row[:] = bench.held[name] = parameters[name]
+    if bench.held != (shared := [parameters[name] for name in bench.shared_rows]):
+        for row, value in zip(bench.shared_rows.values(), shared, strict=True):
+            row[:] = value
+        bench.held = shared
     varying = np.array([parameters[name] for name in bench.varying], np.float64).reshape(-1, len(job.counts))
     job = Job(job.cracks, job.counts, varying, bench.is_single, *job[4:])
     told: list[bool] = []
     stepper, drive = _stepper(model.in_rows)
     routines = _once(model, lambda announce: compiling.compiled(model, stepper.width(model), announce), notify, told)
     arguments = *workspace.arguments(routines.address, parameters), job, out
-
-    def compile_driver(announce: Callable[[], None]) -> Any:
-        signature = tuple(map(numba.typeof, arguments))
-        # Every call has these types, and working them out again would cost as much as a life.
-        return caching.compile_once(caching.keyed_copy(drive), signature, announce).get_overload(signature)
-
-    if not _once(drive, compile_driver, notify, told)(*arguments):
+    if not _once(drive, partial(_compiled_driver, drive, arguments), notify, told)(*arguments):
         raise InterruptedError("the run was cancelled")
 
 

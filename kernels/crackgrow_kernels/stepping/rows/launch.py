@@ -91,5 +91,8 @@ class Workspace:
         """The driver's, up to the job."""
         self.work[at.LEAD] = at.NOT_NEW
         self._bench["routines"], self._bench["wary"] = routines, parameters["wary"]
-        controls = np.broadcast_arrays(*(np.atleast_1d(parameters.get(name, np.inf)) for name in CONTROLS))
-        return self._bench, self._samples, self._order, np.stack(controls, axis=1, dtype=np.float64), self.room
+        given = [parameters.get(name, np.inf) for name in CONTROLS]
+        controls = np.empty((max(getattr(own, "size", 1) for own in given), len(CONTROLS)))
+        for place, own in enumerate(given):
+            controls[:, place] = own
+        return self._bench, self._samples, self._order, controls, self.room
