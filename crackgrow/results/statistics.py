@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP
 from crackgrow.results import intervals
 
@@ -36,7 +36,7 @@ class _Moments:
     # The shortest life at which a sample was stopped unbroken.
     horizon: float = math.inf
 
-    def add(self, finite: NDArray[np.float64]) -> None:
+    def add(self, finite: Floats) -> None:
         """Merges in sorted values by Chan's formula."""
         mean, total = float(finite.mean()), self.finite + len(finite)
         shift = mean - self.mean
@@ -55,28 +55,33 @@ class Population:
         self._column, self._codes, self._first, self._samples = column, codes, first, samples
         self._lives, self._replicate = lives, replicate
 
-    def _read(self, start: int, stop: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _unsorted(self, start: int, stop: int) -> tuple[Floats, Floats]:
         rows = slice(self._first + start, self._first + min(stop, self._samples))
-        values, censored = self._column[rows], _NONE
+        values = self._column[rows]
         if self._lives and (stopped := self._codes[rows] == STOP["cycle_limit"]).any():
-            values, censored = np.where(stopped, np.inf, values), np.sort(values[stopped])
+            return np.where(stopped, np.inf, values), values[stopped]
+        return values, _NONE
+
+    def _read(self, start: int, stop: int) -> tuple[Floats, Floats]:
+        values, censored = self._unsorted(start, stop)
         if values[0] != values[-1] or values.min() != values.max():
             values = np.sort(values)
-        return values[: values.searchsorted(np.nan)], censored
+        return values[: values.searchsorted(np.nan)], np.sort(censored)
 
     @cached_property
-    def _whole(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _whole(self) -> tuple[Floats, Floats]:
         return self._read(0, self._samples)
 
-    def _blocks(self, size: int | None = None) -> Iterator[tuple[NDArray[np.float64], NDArray[np.float64]]]:
+    def _blocks(self, size: int | None = None) -> Iterator[tuple[Floats, Floats]]:
         """Sorted values, without NaN and with inf for the censored; and the sorted lives at which those stopped."""
         size = size or BLOCK
         for start in range(0, self._samples, size):
             yield self._whole if self._samples <= size else self._read(start, start + size)
 
     @cached_property
-    def _survey(self) -> tuple[_Moments, NDArray[np.float64]]:
-        moments, sketch = _Moments(), []
+    def _survey(self) -> tuple[_Moments, Floats]:
+        # One buffer: many small arrays between the blocks would keep their memory from being used again.
+        moments, sketch = _Moments(), bytearray()
         for values, censored in self._blocks():
             moments.answered += len(values)
             finite = values[values.searchsorted(-np.inf, "right") : values.searchsorted(np.inf)]
@@ -85,8 +90,8 @@ class Population:
                     moments.add(finite)
             if len(censored):
                 moments.horizon = min(moments.horizon, float(censored[0]))
-            sketch.append(values[_STRIDE - 1 :: _STRIDE].copy())
-        return moments, np.sort(np.concatenate(sketch))
+            sketch += values[_STRIDE - 1 :: _STRIDE].astype(np.float64).tobytes()
+        return moments, np.sort(np.frombuffer(sketch))
 
     def _order_statistics(self, ranks: Sequence[int]) -> list[float]:
         """The sketch brackets each rank; one more pass collects the few values inside the bracket."""
@@ -99,17 +104,17 @@ class Population:
         places = np.array(ranks, dtype=int) // _STRIDE + 1
         lows = sketch[np.clip(places - math.ceil(self._samples / BLOCK), 0, len(sketch) - 2)]
         highs = sketch[np.minimum(places, len(sketch) - 1)]
-        passed = np.zeros(len(ranks), dtype=int)
-        between: list[list[NDArray[np.float64]]] = [[] for _ in ranks]
-        for values, _ in self._blocks():
-            starts, stops = values.searchsorted(lows, "right"), values.searchsorted(highs)
-            passed += starts
-            for pieces, start, stop in zip(between, starts, stops, strict=True):
-                pieces.append(values[start:stop].copy())
+        limits = list(zip(lows.tolist(), highs.tolist(), strict=True))
+        passed, between = dict.fromkeys(limits, 0), {each: bytearray() for each in limits}
+        for start in range(0, self._samples, BLOCK):
+            values = self._unsorted(start, start + BLOCK)[0].astype(np.float64, copy=False)
+            for low, high in between:
+                passed[low, high] += int(np.count_nonzero(before := values <= low))
+                between[low, high] += values[(values < high) > before].tobytes()
         found = []
-        for rank, low, high, before, pieces in zip(ranks, lows, highs, passed, between, strict=True):
-            bracket = np.concatenate([[low], np.sort(np.concatenate(pieces)), [high]])
-            found.append(float(bracket[np.clip(rank - before + 1, 0, len(bracket) - 1)]))
+        for rank, (low, high) in zip(ranks, limits, strict=True):
+            bracket = np.concatenate([[low], np.sort(np.frombuffer(between[low, high])), [high]])
+            found.append(float(bracket[np.clip(rank - passed[low, high] + 1, 0, len(bracket) - 1)]))
         return found
 
     def _quantiles(self, probabilities: Sequence[float], at_zero: int = 0) -> list[float | None]:
@@ -162,7 +167,7 @@ class Population:
         """How many values are."""
         return self._survey[0].answered - self._survey[0].finite
 
-    def _levels(self) -> NDArray[np.float64]:
+    def _levels(self) -> Floats:
         moments = self._survey[0]
         if self._lives and moments.least_positive < math.inf:
             return np.geomspace(moments.least_positive, moments.greatest, _CURVE_POINTS)
