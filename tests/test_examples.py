@@ -10,7 +10,7 @@ NAMES = sorted(path.stem for path in resources.folder("examples").glob("*.toml")
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_an_example_is_written_out_runs_meets_its_expectations_and_is_reported(cli, name):
+def test_an_example_is_written_out_runs_and_meets_its_expectations(cli, name):
     assert cli("example", name).status == 0
     ran = cli("run", f"{name}.toml", "--json", "-o", "out.h5")
     assert ran.status == 0, ran.err
@@ -21,6 +21,11 @@ def test_an_example_is_written_out_runs_meets_its_expectations_and_is_reported(c
     assert shown.out.splitlines()[0] == ran.json["title"]
     assert not re.search(r"\bNone\b|\bnan\b|\[mm\]|\[MPa\]", shown.out)
 
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_every_example_is_reported(cli, examples, name):
+    assert cli("run", examples / f"{name}.toml", "-o", "out.h5").status == 0
     assert cli("report", "out.h5", "-o", "report.html").status == 0
     page = Path("report.html").read_text(encoding="utf-8")
     assert "<img" in page

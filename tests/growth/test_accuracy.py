@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from jobs import tension
 from pytest import approx
 
 import crackgrow
@@ -12,9 +13,10 @@ from crackgrow.resources import data_rows
 from growth_cases import PARIS, THREE, both, case, dated_flags, life, random_population, through
 
 quick = settings(max_examples=15, deadline=None, derandomize=True)
+BACKENDS = ["kernel", pytest.param("reference", marks=pytest.mark.slow)]
 
 
-@pytest.mark.parametrize("backend", ["kernel", "reference"])
+@pytest.mark.parametrize("backend", BACKENDS)
 def test_plates(backend):
     for row in data_rows("crack_plates.csv"):
         found = crackgrow.run(plates.specimen_case(row), backend=backend).summary()
@@ -26,7 +28,7 @@ def test_plates(backend):
             assert found["coalescences"][0]["cycles"] == approx(float(row["converged_growth_to_coalescence"]), rel=2e-4)
 
 
-@pytest.mark.parametrize("backend", ["kernel", "reference"])
+@pytest.mark.parametrize("backend", BACKENDS)
 def test_t_joints(backend):
     for row in data_rows("crack_t_joints.csv"):
         found = crackgrow.run(t_joints.specimen_case(row), backend=backend).cycles[0]
@@ -180,3 +182,10 @@ def test_semicircles_that_start_on_the_joint_of_the_two_branches():
     given = case(geometry={"thickness": 20}, solver={"rtol": 1e-6})
     centred = crackgrow.run(given, inputs | {"cracks.0.position": 0 * depth}).cycles
     assert crackgrow.run(given, inputs).cycles == approx(centred, rel=1e-6)
+
+
+@pytest.mark.parametrize(("row", "sample"), [("published", 14_662), ("complete", 7_210)])
+def test_a_merge_beside_a_gap_does_not_hasten_its_closing(row, sample):
+    job = tension(20, 20_000).changed(model={"row": row})
+    job = job._replace(inputs={path: array[[sample] * 2] for path, array in job.inputs.items()})
+    assert job.runner()() == approx(job.changed(solver={"rtol": 1e-6}).runner()(), rel=0.5e-3)

@@ -1,5 +1,8 @@
 """Each way of averaging a spectrum, against a quadrature of the plain sum over its levels."""
 
+from functools import partial
+
+import jobs
 import numpy as np
 import pytest
 from combinations import Combination, job_for
@@ -8,6 +11,7 @@ from pytest import approx
 import crackgrow
 from crackgrow.case.values import Values
 from crackgrow.growth.averaging.attempts import attempts
+from crackgrow.growth.averaging.thinning import thinned
 from crackgrow.growth.packing.packed import pack
 from growth_cases import MM, PARIS, through
 
@@ -24,8 +28,8 @@ def knee(delta_k):
     return np.where(delta_k > 63, np.minimum(4.8e-18 * delta_k**5.1, 5.86e-13 * delta_k**2.88), 0)
 
 
-def schijve(delta_k):
-    return 2e-9 * np.maximum(delta_k - 60, 0) ** 2 / (1 - delta_k / 4000)
+def schijve(delta_k, p=2):
+    return 2e-9 * (np.maximum(delta_k - 60, 0) / np.sqrt(1 - delta_k / 4000)) ** p
 
 
 def spectrum(levels):
@@ -35,9 +39,9 @@ def spectrum(levels):
     return {"blocks": blocks}, ranges, counts / counts.sum()
 
 
-def integrated(rate, ranges, shares):
+def integrated(rate, ranges, shares, end=END):
     """The life of a centre crack in an infinite plate, by the midpoint rule in ln c."""
-    edges = np.linspace(0, np.log(END), 4001)
+    edges = np.linspace(0, np.log(end), 4001)
     sizes = np.exp(edges[1:] - edges[1] / 2)
     return (edges[1] * sizes / (rate(np.sqrt(np.pi * sizes)[:, None] * ranges) @ shares)).sum()
 
@@ -74,6 +78,63 @@ def test_each_sample_may_have_its_own_exponent_and_threshold():
     np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
 
 
+def test_each_sample_may_have_its_own_exponent_in_a_map():
+    load, ranges, shares = spectrum(40)
+    given, inputs = through(law=SCHIJVE, load=load, solver={"rtol": RTOL}), {"law.p": np.array([1.7, 2.0, 2.45])}
+    assert first_way(given, inputs) == "rate-map"
+    lives = crackgrow.run(given, inputs).cycles
+    assert lives == approx([integrated(partial(schijve, p=p), ranges, shares) for p in inputs["law.p"]], rel=RTOL)
+    np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
+
+
+@pytest.mark.parametrize("threshold", [70, pytest.param(None, marks=pytest.mark.slow)])
+def test_a_table_whose_lines_part_is_mapped(threshold):
+    load, ranges, shares = spectrum(40)
+    is_high = np.arange(len(ranges)) % 2 == 1
+    blocks = [block | {"stress_ratio": 0.5 * high} for block, high in zip(load["blocks"], is_high, strict=True)]
+    # Two straight lines: ΔK^3 at R = 0, and ΔK^4 at R = 0.5.
+    law = {"kind": "table", "rates": [1e-12, 1], "ratios": [0, 0.5], "delta_k": [[1, 2], [1e4, 2e3]], **MM}
+    given = through(law=law | {"threshold": threshold}, load={"blocks": blocks}, solver={"rtol": RTOL})
+    scales = {"load.scale": np.array([0.5, 1.0, 1.7])}
+
+    def rate(delta_k):
+        return 1e-12 * np.where(is_high, (delta_k / 2) ** 4, delta_k**3) * (delta_k > (threshold or 0))
+
+    assert first_way(given, scales) == "rate-map"
+    expected = [integrated(rate, scale * ranges, shares) for scale in scales["load.scale"]]
+    assert crackgrow.run(given, scales).cycles == approx(expected, rel=RTOL)
+
+
+def test_a_brief_life_is_not_left_to_a_map():
+    load, ranges, shares = spectrum(1500)
+    law, scales = SCHIJVE | {"p": 0.25}, np.linspace(0.26, 0.5, 5)
+    given = through(law=law, load=load, solver={"rtol": RTOL / 10}, stop={"length": 1.0001})
+    expected = [integrated(partial(schijve, p=0.25), scale * ranges, shares, 1.0001) for scale in scales]
+    assert crackgrow.run(given, {"load.scale": scales}).cycles == approx(expected, rel=RTOL / 10)
+
+
+def test_thinning_keeps_a_curve_and_the_cycles_across_ripples():
+    rows = np.linspace(0, 1, 257)
+    ripples, curve = 1e-3 * np.random.default_rng(0).standard_normal(257), rows**2
+    kept = thinned(np.array([ripples, curve])[..., None], np.ones((2, 256)), np.full(2, 1e4), 1e-4)
+    assert (len(kept[0]) <= 9, 65 <= len(kept[1]) < 257) == (True, True)
+    assert np.trapezoid(kept[0][:, 0]) / (len(kept[0]) - 1) == approx(np.trapezoid(ripples) / 256)
+
+
+@pytest.mark.slow
+def test_a_small_run_after_a_large_one_reads_its_own_levels_only():
+    job = jobs.spectrum(63, 60_000).changed(solver={"rtol": 1e-2}, stop={"depth_fraction": 0.16})
+    job.inputs["load.blocks.0.cycles"] = np.full(job.samples, 100.0)
+    lives = job.runner(chunk_size=job.samples)()
+    np.testing.assert_array_equal(job.first(2).runner()(), lives[:2])
+
+
+@pytest.mark.slow
+def test_many_large_jumps_do_not_add_up():
+    job = job_for(Combination("surface", "paris, threshold", "64 blocks"), 77, 3000)
+    assert job.runner()() == approx(job.changed(solver={"rtol": 1e-5}).runner()(), rel=1e-3)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "load", "weld", "samples", "rtol"),
@@ -84,7 +145,7 @@ def test_each_sample_may_have_its_own_exponent_and_threshold():
         ("nasgro", "64 blocks", "bs7910-2d", 300, 1e-4),
         # Thousands of small jumps.
         ("paris, threshold", "signal", "bowness-lee", 600, 1e-5),
-        # Condensed levels, of which only the largest act at first.
+        # The cubic through four maps.
         ("nasgro, random n", "signal", "no weld", 700, 1e-3),
     ],
 )
@@ -92,6 +153,15 @@ def test_a_hard_spectrum_is_within_rtol_of_a_far_tighter_run(law, load, weld, sa
     job = job_for(Combination("surface", law, load, weld), 45, samples)
     found, exact = (job.changed(solver={"rtol": own}).runner()() for own in (rtol, rtol / 50))
     assert found == approx(exact, rel=rtol)
+
+
+@pytest.mark.slow
+def test_condensed_levels_of_which_only_the_largest_act_at_first():
+    job = job_for(Combination("surface", "nasgro, random n", "signal"), 45, 700)
+    exact = job.changed(solver={"rtol": 1e-4}).runner()()
+    # With two constants among the inputs, no map applies.
+    job.inputs["law.q"] = np.full(job.samples, crackgrow.Case(**job.tables).law.q)
+    assert job.runner()() == approx(exact, rel=1e-3)
 
 
 @pytest.mark.slow

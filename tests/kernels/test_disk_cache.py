@@ -71,6 +71,7 @@ def test_a_private_name_that_has_moved_costs_only_time(compiles, monkeypatch, ow
     assert (compiles(), compiles()) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_damaged_rainflow_kernel_is_compiled_again(tmp_path):
     def ranges():
         script = "import crackgrow; c = crackgrow.count_cycles([0, 5, 2, 4]); print((c.peak - c.valley).tolist())"

@@ -45,13 +45,18 @@ def one_life(load=YEARS, **tables):
     ("case", "pictures"),
     [
         (population(), 7),
-        (population(SWEPT | INVALID), 7),
-        (population(YEARS | SWEPT), 8),
-        (one_life(), 7),
         (one_life(SWEPT), 5),
-        (one_life(solve={"for": SIZE, "cycles": 0}), 6),
-        (one_life(solve={"for": SIZE, "cycles": 1e15}), 7),
-        (one_life(SWEPT, solve={"for": SIZE, "cycles": 1e15}), 5),
+        *(
+            pytest.param(*own, marks=pytest.mark.slow)
+            for own in [
+                (population(SWEPT | INVALID), 7),
+                (population(YEARS | SWEPT), 8),
+                (one_life(), 7),
+                (one_life(solve={"for": SIZE, "cycles": 0}), 6),
+                (one_life(solve={"for": SIZE, "cycles": 1e15}), 7),
+                (one_life(SWEPT, solve={"for": SIZE, "cycles": 1e15}), 5),
+            ]
+        ),
     ],
 )
 def test_every_answer_survives_its_file_and_is_shown(case, pictures):

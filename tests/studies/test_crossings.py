@@ -52,3 +52,17 @@ def test_a_crossing_beside_the_end_of_the_values_is_found():
 def test_noise_at_a_crossing_makes_no_second_one():
     listed, _ = found(lambda x: 1e-4 * (x - 0.123) + 2e-6 * np.sin(1e5 * x))
     assert [above for above, _ in listed] == pytest.approx([0.123], abs=0.05)
+
+
+def test_a_value_that_is_not_sure_is_asked_for_again_and_settles_nothing():
+    tried = []
+
+    def measure(rows, x):
+        is_rough = not tried
+        tried.extend(x)
+        # Roughly, the node at 0 seems to be a crossing.
+        return x - 1e-3 + is_rough * (1e-3 + 5e-7), ~(is_rough & (np.abs(x) < 0.5))
+
+    ((crossing,),) = crossings.find(measure, NODES, np.array([1e-6]), is_cheap=True)
+    assert tried.count(0.0) == 2
+    assert 0 < tried[crossing.above] - 1e-3 <= 1e-6

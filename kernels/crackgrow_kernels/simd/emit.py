@@ -1,5 +1,7 @@
 """The LLVM function being written, and the raw vector instructions that go into it."""
 
+import math
+from functools import lru_cache
 from typing import Any
 
 from llvmlite import ir
@@ -25,9 +27,15 @@ def vector(element: Any = DOUBLE) -> Any:
     return ir.VectorType(element, Target.width)
 
 
+@lru_cache(maxsize=4096)
+def _constant(value: float, sign: float, element: Any, width: int) -> Any:
+    """Writing constants out as text is much of compiling, so each is kept. `sign` tells -0 from 0."""
+    return ir.VectorType(element, width)([element(value)] * width)
+
+
 def constant(value: float, element: Any = DOUBLE) -> Any:
     """The same constant in every lane."""
-    return vector(element)([value] * Target.width)
+    return _constant(value, math.copysign(1, value), element, Target.width)
 
 
 def converted(value: Any, element: Any) -> Any:

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.special import gamma, gammaincc
 
 import crackgrow
-from growth_cases import MM, PARIS, case, life, through
+from growth_cases import MM, PARIS, case, life, random_population, through
 from outside_values import METRES, ROOT_METRE, STEEL, quick
 
 WALKER = {"kind": "walker", "C": 3e-13, "m": 3, "n": 0.5, **MM}
@@ -133,3 +133,22 @@ def test_a_pin_in_a_hole():
     given = case(geometry=hole, cracks=[{"depth": 3}], load={"membrane_range": 100, "force_range": 4000}, law=STEEL)
     found = 1e-5 / life(given | {"stop": {"length": 3 + 1e-5}}, backend="reference")
     assert found == approx(1e-8 * (15.463 + 4.272) ** 3, rel=2e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("depths", "ranges"),
+    [
+        ([0, 2, 2.5, 6, 7, 20], [50, 50, 200, 200, 80, 80]),
+        ([0, 1, 2, 4, 6, 9, 13, 20], [100, 100, 170, 120, 160, 60, 100, 20]),
+        ([0, 1, 2, 4, 7, 11, 16, 20], [300, 180, 60, -40, -60, 30, 120, 160]),
+    ],
+    ids=["steps", "zigzag", "reversing"],
+)
+@pytest.mark.parametrize("rtol", [1e-3, 1e-4, 1e-6])
+def test_long_steps_through_a_sharp_profile_are_within_rtol(depths, ranges, rtol):
+    given, inputs = random_population(5000, 1, seed=14)
+    given["load"] = {"profile": {"depths": depths, "ranges": ranges}}
+    inputs = {path: array for path, array in inputs.items() if not path.endswith(("_range", "position"))}
+    found, exact = (crackgrow.run(given | {"solver": {"rtol": own}}, inputs).cycles for own in (rtol, 1e-8))
+    assert found == pytest.approx(exact, rel=rtol)
