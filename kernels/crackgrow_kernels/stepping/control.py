@@ -31,6 +31,9 @@ _REACH, _ROUGH_REACH, _LONGEST_REACH = 4.5, 2.0, 0.01
 _COMPLETE_REACH, _THREE_D_REACH, _SHORT_REACH = 3.5, 3.0, 0.3
 # And where a rare peak of the load may tear the ligament at any moment before it closes.
 _TEARING_REACH = 0.6
+# Merges use up most of rtol in a long row. A short one has few, and its steps may err by this over its cracks more.
+# That slack shrinks under the second number, as rtol does.
+_LENIENCY, _LENIENT_RTOL = 2.0, 1e-3
 _FELT_SLOTS = 8
 # A table of stress with sharper knots than this leaves the steps less of rtol; short steps need no less than this part.
 _MILD_KNOTS, _LEAST_ROW_SHARE = 1.5, 0.6
@@ -78,7 +81,10 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
         reach = min(reach, _THREE_D_REACH if model.three_d else _COMPLETE_REACH if model.complete else reach)
         if "critical_k" in model.given and model.loading != "constant":
             reach = min(reach, _TEARING_REACH)
+        # Where cracks feel the edges, the last one stays on this stepper, and its errors go on adding up.
+        is_lenient = plain and model.weld == "none" and not (model.three_d or model.feels_edges)
         return doubt | {
+            "leniency": is_lenient * _LENIENCY * np.minimum(rtol / _LENIENT_RTOL, 1.0),
             "step_error": error,
             "first_step": (1.6 if plain else 0.7) * np.sqrt(error),
             "reach": np.minimum(reach * rtol, _LONGEST_REACH),

@@ -18,7 +18,7 @@ from crackgrow_kernels.stepping.rows.layout import USUAL_ROOM
 
 Notify = Callable[[str], None] | None
 # Only the driver reads these.
-_DRIVERS_OWN = ("longest",)
+_DRIVERS_OWN = ("longest", "leniency")
 # Single precision holds a growth law's coefficient, with room for the products, between these.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-30, 1e5
 _MOST_IDLE = 8

@@ -26,6 +26,7 @@ CONTROLS = (
     "width",
     "first_level",
     "first_done",
+    "leniency",
 )
 
 
@@ -47,7 +48,7 @@ BENCH = _record(
     "move_count filled block_count "
     # Whether a sample that comes near to arrest is to be redone.
     "wary",
-    "life_ahead first_error leniency",
+    "life_ahead first_error",
 )
 SAMPLE = _record(
     # Its place in the job, its slots, and the area that holds its cracks' latest state.

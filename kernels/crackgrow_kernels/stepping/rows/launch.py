@@ -17,18 +17,11 @@ from crackgrow_kernels.stepping.scalar import aligned_rows
 _LIFE_AHEAD, _LIFE_AHEAD_OF_SUDDEN = 0.4, 0.02
 # Where rates are smooth, the first step is a trapezoid that is far better than its prediction from a guessed trend.
 _FIRST_ERROR = 0.65
-# Merges use up most of rtol in a long row. A short one has few, and its steps may err by this over its cracks more.
-_LENIENCY = 2.0
 
 
 def width(model: Model) -> int:
     """The lanes of the formulas' vectors. More than the hardware has: the parts hide each other's latency."""
     return 32 if model.single_precision else 16
-
-
-def _is_lenient(model: Model) -> bool:
-    """Where cracks feel the edges, the last one stays on this stepper, and its errors go on adding up."""
-    return is_plain(model) and model.weld == "none" and not (model.three_d or model.feels_edges)
 
 
 def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int, bool]]:
@@ -75,7 +68,6 @@ class Workspace:
             "jumps": model.jumps,
             "life_ahead": _LIFE_AHEAD_OF_SUDDEN if model.toughness_stops or "length" in model.stops else _LIFE_AHEAD,
             "first_error": _FIRST_ERROR if is_plain(model) else 1.0,
-            "leniency": _LENIENCY * _is_lenient(model),
             "meet_at_tips": model.coalescence == "touch",
             "felt_slots": felt_slots(model),
             "wide": model.is_wide,

@@ -110,7 +110,6 @@ def load(bench: Any, sample: Any, index: int) -> None:
     first, count, area = bench.filled, integers(bench.counts)[index], bench.present
     sample.index, sample.first, sample.count, sample.area = index, first, count, area
     sample.merges = sample.steps = sample.effort = sample.left = sample.level = sample.omitted = 0
-    sample.strictness = 1 / np.sqrt(np.sqrt(1 + bench.leniency / max(count, 2)))
     sample.watching = bench.watched & HIDDEN and count > 2
     sample.cycles = sample.life = sample.step = sample.last_fit = sample.merges_end = sample.level_done = (
         sample.still_cycles
@@ -121,6 +120,7 @@ def load(bench: Any, sample: Any, index: int) -> None:
     sample.rtol, sample.reach, sample.first_step, sample.longest = own[0], own[1], own[2], own[3]
     sample.step_limit, sample.cycle_limit, sample.pass_cycles = own[4], own[5], own[6]
     sample.thickness, sample.width, apart = own[7], own[8], bench.samples * bench.widest
+    sample.strictness = 1 / np.sqrt(np.sqrt(1 + own[11] / max(count, 2)))
     if bench.method == CYCLE_BY_CYCLE:
         sample.level, sample.level_done = int(own[9]), own[10]
     for crack in range(count):
