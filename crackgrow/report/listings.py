@@ -10,6 +10,7 @@ from crackgrow.display.unit_systems import Units
 from crackgrow.growth.pictures.flaws import crack_names
 from crackgrow.report.facts import Table, table
 from crackgrow.results.result import Result
+from crackgrow_kernels.model import ELLIPTICAL
 
 Columns = dict[str, Any]
 _TITLES = {"cracks": "Final cracks", "front": "Along the front", "flaws": "Each flaw by itself"}
@@ -36,7 +37,7 @@ def _flaws(columns: Columns, units: Units) -> tuple[Columns, str]:
     return columns, "The shortest is first. Each is grown alone; with the others, it may fail sooner."
 
 
-def _cracks(columns: Columns) -> tuple[Columns, str]:
+def _cracks(columns: Columns, geometry: str) -> tuple[Columns, str]:
     centres, total = columns.get("centre_depth", 0.0), len(columns["depth"])
     note = "The deepest is first." * (total > 1)
     if np.any(centres):
@@ -46,7 +47,12 @@ def _cracks(columns: Columns) -> tuple[Columns, str]:
         columns = {key: column for key, column in columns.items() if key != "through"} | {"kind": kinds}
     if "centre_depth" in columns:
         columns["centre_depth"] = np.where(centres > 0, centres.astype(object), "")
-    return _sorted(columns, -columns["depth"]), note.strip()
+    columns = _sorted(columns, -columns["depth"])
+    if geometry not in ELLIPTICAL:
+        # Such a crack has one size, and one place.
+        unused = ("depth" if geometry == "centre" else "half_length", "position")
+        columns = {key: column for key, column in columns.items() if key not in unused}
+    return columns, note.strip()
 
 
 def _listed(result: Result, name: str, columns: Columns, units: Units, names: Mapping[int, str]) -> Table:
@@ -55,7 +61,7 @@ def _listed(result: Result, name: str, columns: Columns, units: Units, names: Ma
     if name == "flaws":
         columns, note = _flaws(columns, units)
     elif name == "cracks":
-        columns, note = _cracks(columns)
+        columns, note = _cracks(columns, dict(result.case)["geometry"].kind)
     elif name == "coalescences":
         note = "Each row gives the crack that two became." + " The case's cracks are numbered from 0." * (not names)
     named = [key for key in columns if names and key in _NUMBERS_OF_CRACKS]

@@ -100,7 +100,7 @@ def _small(path):
     """An example with few samples, that needs no other file."""
     given = tomllib.loads(path.read_text(encoding="utf-8"))
     study = given.get("study", {})
-    if "samples" in study and "target_probability" not in study.get("inspection", {}):
+    if "samples" in study and "solve" not in given and "target_probability" not in study.get("inspection", {}):
         study["samples"] = min(study["samples"], _FEW_SAMPLES)
     case = crackgrow.Case.model_validate(given, context={"folder": EXAMPLES})
     return json.loads(case.model_dump_json(exclude_none=True)) if ".csv" in path.read_text() else given
@@ -115,5 +115,5 @@ def _recorded(case):
 if __name__ == "__main__":
     cases = {path.stem: _small(path) for path in sorted(EXAMPLES.glob("*.toml"))}
     (HERE / f"{crackgrow.__version__}.txt").write_text("\n".join(surface(cases.values())) + "\n", encoding="utf-8")
-    rows = (json.dumps({"name": name} | _recorded(case)) for name, case in cases.items())
+    rows = (json.dumps({"name": name} | _recorded(case), default=str) for name, case in cases.items())
     (HERE / f"{crackgrow.__version__}.jsonl").write_text("\n".join(rows) + "\n", encoding="utf-8")

@@ -8,8 +8,9 @@ import pytest
 import crackgrow
 from promises.surface import HERE, json_keys, surface
 
+# This version's own cases are its examples, which the quick tests run already.
 RUNS = [
-    pytest.param(run, id=f"{path.stem}-{run['name']}")
+    pytest.param(run, id=f"{path.stem}-{run['name']}", marks=[pytest.mark.slow] * (path.stem == crackgrow.__version__))
     for path in sorted(HERE.glob("*.jsonl"))
     for run in map(json.loads, path.read_text(encoding="utf-8").splitlines())
 ]

@@ -2,6 +2,7 @@ import crackgrow
 from crackgrow.display.unit_systems import Units
 from crackgrow.procedures.biaxial.formulas import Material
 from crackgrow.report.inputs import input_tables
+from crackgrow.report.listings import listings
 from growth_cases import MM, case, through
 
 
@@ -44,3 +45,8 @@ def test_the_biaxial_defaults_are_those_of_its_formulas(examples):
     defaults = case.model_copy(update={"material": type(case.material)()}).defaults()
     for name in ("poisson_ratio", "plastic_poisson_ratio"):
         assert defaults[f"material.{name}"] == getattr(Material, name)
+
+
+def test_a_through_crack_is_listed_with_its_one_size():
+    *_, final = listings(crackgrow.run(through()), Units())
+    assert (final.header, final.rows) == (["id", "half length [mm]"], [["0", "30"]])

@@ -85,7 +85,7 @@ def _factors(engine: Engine, states: States, flags: dict[str, Any]) -> tuple[Flo
     left: dict[int, dict[str, float]] = {}
     meanings: dict[str, str] = {}
 
-    def bears(rows: NDArray[np.intp], logs: Floats) -> Floats:
+    def bears(rows: NDArray[np.intp], logs: Floats) -> tuple[Floats, Any]:
         lives = np.empty(len(rows))
         for places, batch in _at_once(engine, states, rows, np.exp(logs)):
             lives[places] = batch.columns["cycles"]
@@ -93,7 +93,7 @@ def _factors(engine: Engine, states: States, flags: dict[str, Any]) -> tuple[Flo
             for row, trial in enumerate((len(factors) + places).tolist()):
                 codes[trial], left[trial] = batch.stop_codes[row], {name: at[row] for name, at in batch.flags.items()}
         factors.extend(np.exp(logs))
-        return np.select([lives == 0, lives > 0], [-np.inf, np.inf], np.nan)
+        return np.select([lives == 0, lives > 0], [-np.inf, np.inf], np.nan), np.ones(len(rows), bool)
 
     found = np.full(states.values.samples, np.nan)
     reasons: list[str | None] = [None] * states.values.samples
