@@ -9,7 +9,7 @@ LANES = 16
 LARGEST = 65_536
 _MOST_CRACKS = 2**19
 _MOST_CRACKS_WITH_HISTORIES = 2**10
-_SHORTEST_SECONDS = 0.004
+_SHORTEST_SECONDS, _UNNOTICED_SECONDS = 0.004, 0.05
 _MOST_PACES, _NO_PACE = 64, (0, 1.0)
 
 
@@ -66,8 +66,8 @@ class Chunks:
 
     @property
     def is_brief(self) -> bool:
-        """Whether all that is left should take less time than sharing it out would save."""
-        return self._left < self._rate * _SHORTEST_SECONDS
+        """Whether all that is left should take less time than sharing it out would save, or than Ctrl-C can wait."""
+        return self._left < self._rate * (_SHORTEST_SECONDS if self._workers > 1 else _UNNOTICED_SECONDS)
 
     def _size(self) -> int:
         # Lanes stand idle at the end of a chunk, so even slow samples come several to a lane.
