@@ -15,6 +15,7 @@ from crackgrow_kernels.stepping.launch import forget, launch
 _HISTORY_ROWS_A_CRACK = 400
 # Two rough lives may agree by accident, so the two before must agree within this many times as much.
 _CONVERGENCE = 10
+# A life is brief if neither size grows by this factor.
 _LEAST_GROWTH = 1.05
 
 

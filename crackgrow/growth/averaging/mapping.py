@@ -28,7 +28,7 @@ from crackgrow_kernels.levels import MAP_BANDS, MAP_MIDDLE
 from crackgrow_kernels.model import Model, Parameters
 from crackgrow_kernels.physics import Physics
 
-# No crack lives beyond the first column but by a ligament, for which they run to the floor of a law's margin.
+# A crack stops at the first of these. Only a ligament goes further, to the floor of a law's margin.
 _FRACTURE_COLUMN, _LAST_COLUMN, _LAST_WITH_LIGAMENTS = 10.0, 11.0, 20.0
 _MOST_ITEMS, _MOST_CELLS = 2**23, 2**18
 # Giving up is cheaper than working out more rates than this.

@@ -74,7 +74,7 @@ class Deepest(NamedTuple):
         return _twice_integrated(self._terms(), sqrt(2) / pi, 1 - start)
 
     def ramp_roots(self, start: Real) -> Real:
-        """The part of `ramp` that is no polynomial."""
+        """The part of a surface crack's `ramp` that is no polynomial."""
         terms, x = self._terms(), 1 - start
         low, high = (sqrt(2) / pi * terms[power] / ((power + 1) * (power + 2)) for power in (-0.5, 0.5))
         return (high * x + low) * x * np.sqrt(x)
