@@ -26,7 +26,9 @@ _INSIDE = 1e-6
 # As a front passes a knot of a stress table, K leaves its course as the power 1.5. The pair's estimate sees a twelfth
 # of the error, which is about this times the knot's sharpness and the step to the power 2.5. A later step may be longer
 # by so many times the geometric mean of the first and the distance from the knot.
-_KNOT_ERROR, _RECOVERY = 1.2e-3, 2.0
+_KNOT_ERROR, _RECOVERY = 2e-3, 2.0
+# A knot counts by the cycles of a unit of growth there, over so many times the cycles until then.
+_LIFE = 1.6
 
 
 def kinds(model: Model) -> tuple[str, ...]:
@@ -101,7 +103,6 @@ def longest_step(work: Workspace) -> Real:
     if "knot_sharpness" not in work.p or not work.model.is_weighed:
         return np.inf
     p, pace = work.p, work[stage_row(0, layout.PACE)]
-    # A knot late in the life counts for little.
-    weight = np.maximum(working(work[layout.CYCLES]) / pace, 1.0)
+    weight = np.maximum(_LIFE * working(work[layout.CYCLES]) / pace, 1.0)
     at_knot = (weight * p.step_error / (_KNOT_ERROR * p.knot_sharpness)) ** 0.4
     return at_knot + _RECOVERY * np.sqrt(at_knot * work[layout.SINCE_KNOT])
