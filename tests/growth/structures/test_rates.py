@@ -152,3 +152,14 @@ def test_long_steps_through_a_sharp_profile_are_within_rtol(depths, ranges, rtol
     inputs = {path: array for path, array in inputs.items() if not path.endswith(("_range", "position"))}
     found, exact = (crackgrow.run(given | {"solver": {"rtol": own}}, inputs).cycles for own in (rtol, 1e-8))
     assert found == pytest.approx(exact, rel=rtol)
+
+
+@pytest.mark.slow
+def test_a_shape_that_grazes_a_node_of_a_pipes_table():
+    profile = {"depths": [0, 0.63, 0.68, 0.94, 1.08, 2.69, 4.56, 20], "ranges": [139, 121, 112, 96, 77, 55, 152, 43]}
+    pipe = {"kind": "pipe-circumferential", "side": "inner", "thickness": 20, "inner_radius": 200}
+    given = case(geometry=pipe, load={"profile": profile}, cracks=[{"depth": 0.59, "half_length": 0.91}])
+    # For some of these, a/c falls just under 1/2 and rises again.
+    exponents = {"law.m": np.linspace(3, 4, 2000)}
+    found, exact = (crackgrow.run(given | {"solver": {"rtol": own}}, exponents).cycles for own in (1e-6, 1e-9))
+    assert found == pytest.approx(exact, rel=1e-6)

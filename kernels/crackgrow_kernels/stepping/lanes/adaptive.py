@@ -38,6 +38,9 @@ def _length(work: Workspace) -> Real:
             if "edge" in names and "edge" in work.p:
                 reach = np.minimum(reach, _EDGE_SHARE * distance + _EDGE_MARGIN)
             length = np.minimum(length, _LEAST_AIMED + reach / work[stage_row(0, layout.SLOPE + point)])
+    if "node" in joints.kinds(work.model):
+        # a/c can pass a node and turn back within a step. On a parabola, it is still past it at twice the distance.
+        length = np.minimum(length, _LEAST_AIMED + 2 * joints.to_node(work))
     if near := start_margins(work, *work.model.toughness_stops):
         # K can rise and fall again within a step, by about the step's square. That must not hide a stop.
         length = np.minimum(length, np.sqrt(np.maximum(-reduce(np.maximum, near), work.p.rtol)))

@@ -98,6 +98,14 @@ def piece(work: Workspace) -> Piece | None:
     )
 
 
+def to_node(work: Workspace) -> Real:
+    """The growth in which a/c would reach the next node of a pipe's table, at its present slope."""
+    crack, (low, high) = work.crack(layout.STATE), map(working, work.read(layout.NODES, 2))
+    ratio = working(crack.depth) / working(crack.half_length)
+    slope = work[stage_row(0, layout.SLOPE)] - work[stage_row(0, layout.SLOPE + 1)]
+    return np.where(slope != 0, abs(np.where(slope > 0, 1 - ratio / high, 1 - low / ratio) / slope), np.inf)
+
+
 def longest_step(work: Workspace) -> Real:
     """Just after a knot of a stress table."""
     if "knot_sharpness" not in work.p or not work.model.is_weighed:
