@@ -3,9 +3,11 @@
     python benchmarks/combinations.py [--seed N] [--part I/N] [--only TEXT] [errors] [costs]
 
 Every law meets every load on a lone surface crack and on a row, with a weld drawn at random, and every other geometry
-meets four such pairs. The first samples of each are run on the reference backend, however long that takes, and all are
-compared with the kernel at a hundredth of the tolerance. The errors take about an hour, much of it compiling, and may
-be split into parts that run side by side. The costs then take a few minutes, and need an idle machine.
+meets four such pairs. Each law that feels R meets every load once more, with a residual stress.
+
+The first samples of each are run on the reference backend, however long that takes, and all are compared with the
+kernel at a hundredth of the tolerance. The errors take over an hour, much of it compiling, and may be split into parts
+that run side by side. The costs then take a few minutes, and need an idle machine.
 """
 
 import argparse
@@ -68,6 +70,12 @@ GEOMETRIES: dict[str, dict[str, Any]] = {
     "pipe-axial": {"side": "inner", "inner_radius": 200, "thickness": 20},
     "pipe-circumferential": {"side": "outer", "inner_radius": 200, "thickness": 20},
 }
+RESIDUALS: dict[str, dict[str, Any]] = {
+    "no residual": {},
+    "uniform residual": {"residual": 100},
+    "residual profile": {"residual": {"depths": [0, 5, 12, 20, 60], "stresses": [300, 0, -60, 50, 50]}},
+}
+_FEELING_RATIO = ("walker, threshold", "elber", "nasgro", "hartman-schijve", "table", "asme-ferritic", "hydrogen")
 # The load of those that take no membrane stress, and how much of it gives about 1 MPa.
 _LOADED_BY = {"compact": ("force", 12.0), "pipe-axial": ("pressure", 0.1), "pipe-circumferential": ("force", 26e3)}
 
@@ -79,6 +87,7 @@ class Combination(NamedTuple):
     law: str
     load: str
     weld: str = "no weld"
+    residual: str = "no residual"
 
 
 def _load(name: str, geometry: str) -> dict[str, Any]:
@@ -118,13 +127,15 @@ def job_for(combination: Combination, seed: int, samples: int = SAMPLES) -> jobs
     inputs = {f"cracks.{key}": sizes[key] for key in keys}
     for path, (median, spread) in (spreads | {"load.scale": (1.0, 0.25)}).items():
         inputs[path] = median * np.exp(spread * rng.standard_normal(samples))
+    if combination.residual == "uniform residual":
+        inputs["load.residual"] = rng.normal(100, 60, samples)
     tables = {
         "geometry": {"kind": geometry} | GEOMETRIES[geometry]
         if geometry in GEOMETRIES
         else {"thickness": 20, "width": 400},
         "weld": WELDS[combination.weld],
         "cracks": [dict.fromkeys(list(keys)[:2], 3)],
-        "load": _load(combination.load, geometry),
+        "load": _load(combination.load, geometry) | RESIDUALS[combination.residual],
         "law": law,
         "stop": {"length": 25} if geometry in ("hole", "double-hole", "table") else {},
         "solver": {"rtol": RTOL},
@@ -140,6 +151,9 @@ def combinations(seed: int) -> Iterator[Combination]:
     for geometry in GEOMETRIES:
         for place in rng.choice(len(pairs), 4, replace=False):
             yield Combination(geometry, *pairs[place])
+    for pair in product(_FEELING_RATIO, LOADS):
+        geometry, residual = rng.choice(["surface", "row", "edge", "pipe-axial"]), rng.choice(list(RESIDUALS)[1:])
+        yield Combination(str(geometry), *pair, residual=str(residual))
 
 
 def errors(combination: Combination, seed: int, referred: int, rtol: float) -> str:
@@ -162,7 +176,8 @@ def errors(combination: Combination, seed: int, referred: int, rtol: float) -> s
 
 def cost(combination: Combination, seed: int) -> str:
     """Over that of the same cracks under Paris's law at constant amplitude."""
-    job, twin = job_for(combination, seed), job_for(combination._replace(law="paris", load="constant"), seed)
+    plain = combination._replace(law="paris", load="constant", residual="no residual")
+    job, twin = job_for(combination, seed), job_for(plain, seed)
     # The fixed cost of a call would hide the twin's.
     many = twin._replace(inputs={path: np.concatenate([array] * 16) for path, array in twin.inputs.items()})
     seconds = jobs.timings({"own": job.runner(), "twin": many.runner()}, 2)
@@ -184,7 +199,7 @@ def main() -> None:
     for place, combination in list(enumerate(combinations(asked.seed)))[first::stride]:
         if asked.only in (name := " | ".join(combination)):
             found = (measures[measure](combination, asked.seed + place) for measure in asked.measures)
-            print(f"{name:64}", *found, sep="  ", flush=True)
+            print(f"{name:84}", *found, sep="  ", flush=True)
 
 
 if __name__ == "__main__":

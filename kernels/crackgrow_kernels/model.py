@@ -51,7 +51,7 @@ class Model:
     pinned: bool = False
     reference_stress: str = "bs7910"
     # How the kernel finds a spectrum's mean rate: "sum" over its levels, or from a table built beforehand:
-    # "running-sums", "incomplete-gamma" or "rate-map".
+    # "running-sums", "shifted-sums", "incomplete-gamma" or "rate-map".
     averaging: str = "sum"
     # Whether K and the rates are worked out in single precision. Sizes and cycles are always double.
     single_precision: bool = False
@@ -70,9 +70,15 @@ class Model:
         return 3 if self.many else 2 if self.geometry in ELLIPTICAL else 1
 
     @cached_property
+    def shuts(self) -> bool:
+        """Whether the rate jumps where a residual stress shuts the crack, since the law does not fade as R falls."""
+        return self.feels_residual and self.law in ("paris", "piecewise", "table") and self.stepper == "adaptive"
+
+    @cached_property
     def jumps(self) -> bool:
-        """Whether the rate jumps where ΔK passes a threshold, rather than rising from 0."""
-        return "threshold" in self.given and self.law != "hartman-schijve" and self.stepper == "adaptive"
+        """Whether the rate jumps, there or where ΔK passes a threshold, rather than rising from 0."""
+        has_threshold = "threshold" in self.given and self.law != "hartman-schijve" and self.stepper == "adaptive"
+        return has_threshold or self.shuts
 
     @property
     def jump_keys(self) -> bool:
@@ -82,8 +88,9 @@ class Model:
     @cached_property
     def in_rows(self) -> bool:
         """Whether the model needs the row stepper, whose short steps suit merges, jumps and rough tables."""
-        # Under such a law the mean rate bends at every level, which a long step's error estimate does not see.
+        # These mean rates bend at every level, which a long step's error estimate does not see.
         is_rough = self.loading in ("levels", "own-levels") and self.law not in (*POWER_LAWS, "piecewise")
+        is_rough |= self.averaging == "shifted-sums"
         is_rough |= self.is_weighed and "rough_table" in self.given
         return self.many or self.jumps or (is_rough and self.stepper == "adaptive")
 

@@ -15,7 +15,7 @@ from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Piece, Point, Sett
 from crackgrow_kernels.formulas import interaction_3d, retardation
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips, outer_tip
 from crackgrow_kernels.formulas.interaction_3d import Factors
-from crackgrow_kernels.formulas.laws import LEAST_MARGIN, Cycle, Law, knees, surface_closure
+from crackgrow_kernels.formulas.laws import LEAST_MARGIN, Cycle, Law, knees, shifted, surface_closure
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Level, Levels, OneLevel
 from crackgrow_kernels.model import Model, Parameters
@@ -24,7 +24,6 @@ from crackgrow_kernels.model import Model, Parameters
 _LEAST_GAP = 1e-14
 # About as fast as the share of a spectrum's cycles that is beyond the toughness rises with K.
 _TEARING_EXPONENT = 12
-_HIGHEST_RATIO = 1 - 1e-12
 _BISECTIONS = 40
 
 
@@ -103,10 +102,7 @@ class Physics:
         """What the point feels under this level. A residual stress shifts R, and may hold the crack shut."""
         delta_k, ratio = point.k.under(level.membrane, level.bending), level.ratio
         if self.model.feels_residual:
-            peak = delta_k / (1 - ratio) + point.residual
-            opens = kink((peak > 0) & (delta_k > 0))
-            ratio = np.where(opens, np.minimum(1 - delta_k / peak, _HIGHEST_RATIO), 0.0)
-            delta_k = np.where(opens, delta_k, 0.0)
+            delta_k, ratio = shifted(delta_k, ratio, point.residual)
         if self.model.surface_closure and point.at_surface:
             delta_k = delta_k * surface_closure(ratio)
         return Cycle(delta_k, ratio, depth, self.tables, point.relief)

@@ -105,6 +105,30 @@ def test_a_table_whose_lines_part_is_mapped(threshold):
     assert crackgrow.run(given, scales).cycles == approx(expected, rel=RTOL)
 
 
+@pytest.mark.parametrize(
+    ("levels", "threshold", "exponents"),
+    [(300, 63, None), pytest.param(40, 0, [2.4, 3.0, 3.7], marks=pytest.mark.slow)],
+    ids=["threshold", "random m"],
+)
+def test_a_residual_stress_shifts_each_levels_ratio(levels, threshold, exponents):
+    load, ranges, shares = spectrum(levels)
+    law = PARIS | {"kind": "walker", "n": 0.6, "threshold": threshold or None}
+    given = through(law=law, load=load | {"residual": 1}, solver={"rtol": RTOL})
+    # The first shuts the small levels, and the last leaves the largest so nearly shut that it is off the table.
+    inputs = {"load.residual": np.array([-30, 200, -0.97 * ranges[-1]])}
+    inputs |= {"law.m": np.array(exponents)} if exponents else {}
+
+    def rate(residual, m, delta_k):
+        peak = np.maximum(delta_k * (1 + residual / ranges), 0)
+        return np.where(delta_k > threshold, 3e-13 * (peak**0.4 * delta_k**0.6) ** m, 0)
+
+    assert first_way(given, inputs) == "shifted-sums"
+    pairs = zip(inputs["load.residual"], exponents or [3] * 3, strict=True)
+    lives = crackgrow.run(given, inputs).cycles
+    assert lives == approx([integrated(partial(rate, *pair), ranges, shares) for pair in pairs], rel=RTOL)
+    np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
+
+
 def test_a_brief_life_is_not_left_to_a_map():
     load, ranges, shares = spectrum(1500)
     law, scales = SCHIJVE | {"p": 0.25}, np.linspace(0.26, 0.5, 5)
@@ -153,6 +177,13 @@ def test_a_hard_spectrum_is_within_rtol_of_a_far_tighter_run(law, load, weld, sa
     job = job_for(Combination("surface", law, load, weld), 45, samples)
     found, exact = (job.changed(solver={"rtol": own}).runner()() for own in (rtol, rtol / 50))
     assert found == approx(exact, rel=rtol)
+
+
+@pytest.mark.slow
+def test_a_long_history_in_a_residual_profile_is_within_rtol_of_the_sum_of_its_levels():
+    job = job_for(Combination("surface", "asme-ferritic", "signal", residual="residual profile"), 219, 200)
+    exact = job.first(2).changed(solver={"rtol": RTOL / 10}).runner(backend="reference")()
+    assert job.runner()()[:2] == approx(exact, rel=RTOL)
 
 
 @pytest.mark.slow

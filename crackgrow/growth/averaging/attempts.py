@@ -9,6 +9,7 @@ from crackgrow.growth.averaging.condensing import condensed
 from crackgrow.growth.averaging.incomplete_gamma import incomplete_gamma
 from crackgrow.growth.averaging.rate_map import rate_map
 from crackgrow.growth.averaging.running_sums import running_sums
+from crackgrow.growth.averaging.shifted_sums import shifted_sums
 from crackgrow.growth.grids import Shelf, Tabulated
 from crackgrow.growth.loads.extremes import extreme_levels
 from crackgrow.growth.loads.level_table import LevelTable
@@ -58,8 +59,8 @@ def _tabulated(packed: Packed, table: LevelTable, tolerance: float) -> Attempt |
     model, given, shelf = packed.model, packed.parameters, Shelf(packed.tables)
     found: Tabulated | None = None
     if model.feels_residual:
-        return None
-    if model.loading == "weibull" and model.law in STAGED_LAWS:
+        way, found = "shifted-sums", shifted_sums(model, given, table, tolerance, shelf)
+    elif model.loading == "weibull" and model.law in STAGED_LAWS:
         way, found = "incomplete-gamma", incomplete_gamma(model.law, given, tolerance, shelf)
     elif model.law in STAGED_LAWS:
         way, found = "running-sums", running_sums(model, given, table, tolerance, shelf)

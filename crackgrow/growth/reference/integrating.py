@@ -26,8 +26,8 @@ from crackgrow_kernels.stepping.job import FIRST_MARK, LINK
 # SciPy's tolerance is per step; this much tighter, the life is well within rtol.
 _TOLERANCE_SHARE = 1e-3
 _TIGHTEST_TOLERANCE = 3e-14
-# A point can slide along its threshold, growing just enough to stay on it. A ramp this wide, relative to the
-# tolerance, makes that an ordinary stiff problem.
+# A point can slide along its threshold, or along the edge of being shut, growing just enough to stay on it. A ramp
+# this wide, relative to the tolerance, makes that an ordinary stiff problem.
 _RAMP_WIDTHS = 10.0
 # Growth, as a sum of logarithms, between looks at the history and at the limits.
 _SPAN = 0.02
@@ -135,7 +135,10 @@ def _with_ramp(physics: Physics, width: float) -> Physics:
 
     def rate(p: Any, cycle: Cycle) -> Any:
         onset = law.threshold(p, cycle)
-        return law.rate(p, cycle) * np.where(onset > 0, np.clip((cycle.delta_k / onset - 1) / width, 0, 1), 1.0)
+        excess = np.where(onset > 0, cycle.delta_k / onset - 1, np.inf)
+        if physics.model.shuts:
+            excess = np.minimum(excess, 1 / (1 - cycle.ratio))
+        return law.rate(p, cycle) * np.clip(excess / width, 0, 1)
 
     return replace(physics, law=Law(rate, law.threshold))
 
@@ -157,7 +160,8 @@ def _first_event(
 def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
     """Integrates up to the next merge, stop, end of a range or knot of a table."""
     tolerance = max(physics.p.rtol * _TOLERANCE_SHARE, _TIGHTEST_TOLERANCE)
-    slides = "threshold" in physics.p and physics.p.threshold > 0 and physics.model.loading != "weibull"
+    jumps = physics.model.shuts or ("threshold" in physics.p and physics.p.threshold > 0)
+    slides = jumps and physics.model.loading != "weibull"
     ramped = _with_ramp(physics, max(_RAMP_WIDTHS * tolerance, 1e-9)) if slides else physics
     origin, marks, start = track.state[:3].copy(), track.state[3:], track.cycles
 

@@ -10,6 +10,7 @@ from crackgrow_kernels.interpolation import interpolate
 
 MOST_STAGES = 5
 LEAST_MARGIN = 1e-6
+_HIGHEST_RATIO = 1 - 1e-12
 # Laws in which ΔK and R enter only as a product raised to the power m.
 POWER_LAWS = ("paris", "walker", "elber", "asme-ferritic")
 
@@ -42,7 +43,9 @@ def walker(p: Any, cycle: Cycle) -> Real:
 
 def elber(p: Any, cycle: Cycle) -> Real:
     """C·[(0.5 + 0.4R)·ΔK]^m."""
-    return p.C * (np.maximum(0.5 + 0.4 * cycle.ratio, 0.0) * cycle.delta_k) ** p.m
+    effective = np.maximum(0.5 + 0.4 * cycle.ratio, 0.0) * cycle.delta_k
+    # On lanes a power of 0 is only tiny, which would hide an arrest.
+    return np.where(effective > 0, p.C * effective**p.m, 0.0)
 
 
 def _tensile_part(cycle: Cycle) -> tuple[Real, Real]:
@@ -164,6 +167,13 @@ LAWS = {
     "asme-ferritic": Law(asme_ferritic),
     "hydrogen": Law(hydrogen),
 }
+
+
+def shifted(delta_k: Real, ratio: Real, residual: Real) -> tuple[Real, Real]:
+    """ΔK and R with a residual stress's K added. Both are 0 if the crack stays shut."""
+    peak = delta_k / (1 - ratio) + residual
+    opens = kink((peak > 0) & (delta_k > 0))
+    return np.where(opens, delta_k, 0.0), np.where(opens, np.minimum(1 - delta_k / peak, _HIGHEST_RATIO), 0.0)
 
 
 def surface_closure(ratio: Real) -> Real:

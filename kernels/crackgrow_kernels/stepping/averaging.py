@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real, kink
+from crackgrow_kernels.branching import Real, choose, kink
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
 from crackgrow_kernels.interpolation import between, cubic_weights
@@ -22,13 +22,16 @@ from crackgrow_kernels.stepping import job
 from crackgrow_kernels.stepping.view import LaneLevels, View
 
 _TINY = 1e-30
+# The jump of a level that is shut is its rate when it is open by this much.
+_AJAR = 1e-9
 
 
 class Jump(NamedTuple):
-    """The level whose ΔK is nearest to the threshold."""
+    """The level whose ΔK is nearest to the threshold, or which is nearest to being shut."""
 
-    # ΔK over the threshold, less 1; and what the level adds to the mean rate when it is above.
+    # ΔK over the threshold, less 1, or the `openness` if that is less.
     excess: Real
+    # What the level adds to the mean rate when that is above 0.
     size: Real
     # Tells this level from the others. Where a table is read it is the level's range, to which ΔK is proportional.
     key: Real
@@ -42,10 +45,27 @@ class Rate(NamedTuple):
     jump: Jump
 
 
+def _peak(point: Point, level: Level) -> Real:
+    return point.k.under(level.membrane, level.bending) / (1 - level.ratio)
+
+
+def openness(point: Point, level: Level) -> Real:
+    """Kmax + Kres, over the larger of the two."""
+    peak = _peak(point, level)
+    return (peak + point.residual) / np.maximum(np.maximum(abs(peak), abs(point.residual)), _TINY)
+
+
 def _jump_of(physics: Physics, point: Point, depth: Real, level: Level, key: Real = 1.0) -> Jump:
-    cycle = physics.cycle(point, level, depth)
+    ajar = point
+    if physics.model.feels_residual:
+        peak = _peak(point, level)
+        ajar = point._replace(residual=np.maximum(point.residual, _AJAR * abs(peak) - peak))
+    cycle = physics.cycle(ajar, level, depth)
     onset = np.maximum(physics.law.threshold(physics.p, cycle), _TINY)
-    return Jump((cycle.delta_k - onset) / onset, level.share * physics.law.rate(physics.p, cycle), key, level)
+    excess = (cycle.delta_k - onset) / onset
+    if physics.model.shuts:
+        excess = np.minimum(excess, openness(point, level))
+    return Jump(excess, level.share * physics.law.rate(physics.p, cycle), key, level)
 
 
 def _summed(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
@@ -66,7 +86,8 @@ def _summed(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
             for variable, value in zip(nearest, (jump.excess, jump.size, *level[:3]), strict=True):
                 variable.set(value, only=nearer)
     excess, size, membrane, bending, ratio = (variable.get() for variable in nearest)
-    return Rate(total.get(), Jump(excess, size, membrane + np.pi * bending, Level(membrane, bending, ratio, 1.0)))
+    key = membrane + np.pi * bending + (np.e * ratio if model.shuts else 0.0)
+    return Rate(total.get(), Jump(excess, size, key, Level(membrane, bending, ratio, 1.0)))
 
 
 def _share(logit: Real) -> Real:
@@ -147,6 +168,14 @@ class _Ranges:
             leap.set(0.5 * leap.get())
         return found.get()
 
+    def between(self, count: Real) -> Real:
+        """A ΔK that so many are under, and the others over."""
+        return 0.5 * self.k * (self._size_at(count) + self._size_at(count + 1))
+
+    def beyond_nearest(self, first: Real, opening: Any) -> Real:
+        """How many would be under the threshold if the nearest to it were on its other side."""
+        return np.where(opening, first - 1, np.minimum(first + 1, self.count))
+
     def at_threshold(self) -> tuple[Real, Any, Jump]:
         """How many are under it, whether the nearest to it is one of those, and that one's jump without its size."""
         onset = np.maximum(self._p.threshold, _TINY)
@@ -175,8 +204,48 @@ def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Ra
     if "threshold" not in p:
         return Rate(rate_from(working(0.0)), Jump(1.0, 0.0, 1.0, ranges.level))
     first, opening, jump = ranges.at_threshold()
-    mean, other = rate_from(first), rate_from(np.where(opening, first - 1, np.minimum(first + 1, ranges.count)))
+    mean, other = rate_from(first), rate_from(ranges.beyond_nearest(first, opening))
     return Rate(mean, jump._replace(size=abs(other - mean)))
+
+
+def _sums_over(physics: Physics, point: Point, depth: Real, onsets: list[Real]) -> tuple[Real, ...]:
+    """The mean rate of the levels whose ΔK is over each of these."""
+    assert isinstance(physics.table_of_levels, LaneLevels)
+    totals = [Variable(0.0) for _ in onsets]
+    for level in physics.table_of_levels.each():
+        cycle = physics.cycle(point, level, depth)
+        term = level.share * physics.law.rate(physics.p, cycle)
+        for total, onset in zip(totals, onsets, strict=True):
+            total.set(total.get() + term, only=cycle.delta_k > onset)
+    return tuple(total.get() for total in totals)
+
+
+def _read_shifted(view: View, p: Any, place: Real, row: Real) -> Real:
+    along = _along(view, place, p.shift_count)
+    return _across(p, "shifted", lambda start: along(start + row * p.shift_count))
+
+
+def _shifted_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    """Off the table, and where it holds NaN, the levels are summed."""
+    p, unit = physics.p, Level(physics.p.membrane, physics.p.bending, 0.0, 1.0)
+    cuts, onsets, count, jump = [working(0.0)], [0.0], 1.0, Jump(1.0, 0.0, 1.0, unit)
+    if physics.model.jumps:
+        ranges = _Ranges(view, physics, point)
+        first, opening, jump = ranges.at_threshold()
+        cuts, count = [first, ranges.beyond_nearest(first, opening)], ranges.count
+        onsets = list(map(ranges.between, cuts))
+    k = point.k.under(unit.membrane, unit.bending)
+    peak = (point.residual / k + p.shift_peak) / p.shift_size
+    is_open, place = (k > 0) & (peak > 0), (np.log2(peak) - p.shift_from) * p.shift_scale
+    logs = [_read_shifted(view, p, place, np.minimum(cut, count - 1)) for cut in cuts]
+    is_read = (place > 1) & (place < p.shift_count - 3) & (sum(logs) < np.inf)
+    found = choose(
+        is_read | ~is_open,
+        lambda: tuple(p.C * k**p.m * np.exp2(log) for log in logs),
+        lambda: _sums_over(physics, point, depth, onsets),
+    )
+    means = [np.where(is_open & (cut < count), rate, 0.0) for cut, rate in zip(cuts, found, strict=True)]
+    return Rate(means[0], jump._replace(size=abs(means[-1] - means[0])))
 
 
 def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
@@ -248,7 +317,13 @@ def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     return Rate(np.where(first < ranges.count, mean, 0.0), jump._replace(size=size))
 
 
-_WAYS = {"sum": _summed, "running-sums": _running_sums, "incomplete-gamma": _incomplete_gamma, "rate-map": _rate_map}
+_WAYS = {
+    "sum": _summed,
+    "running-sums": _running_sums,
+    "shifted-sums": _shifted_sums,
+    "incomplete-gamma": _incomplete_gamma,
+    "rate-map": _rate_map,
+}
 
 
 def rate_of(view: View, physics: Physics, point: Point, depth: Real) -> Rate:

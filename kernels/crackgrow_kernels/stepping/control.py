@@ -74,7 +74,8 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     plain = is_plain(model)
     if model.in_rows:
         # Many small bends, which are not followed one by one, add up.
-        error = (0.6 if plain and model.weld == "none" else 0.15 if "rough_table" in model.given else 0.25) * rtol
+        is_rough = "rough_table" in model.given or model.shuts
+        error = (0.6 if plain and model.weld == "none" else 0.15 if is_rough else 0.25) * rtol
         # So do the errors of steps over many jumps, which fall only as about the square of the step.
         doubt = {"jump_doubt": 3.0 / np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)} if model.jump_keys else {}
         reach = _SHORT_REACH if model.is_wide and model.toughness_stops else _REACH if plain else _ROUGH_REACH

@@ -7,7 +7,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.simd.lanes import widen, working
-from crackgrow_kernels.stepping.control import allowed_error
+from crackgrow_kernels.stepping.control import allowed_error, is_plain
 from crackgrow_kernels.stepping.rows import gaps, layout, thresholds
 from crackgrow_kernels.stepping.rows.adams import Step, Trend, record_step
 from crackgrow_kernels.stepping.rows.appraisal import appraise
@@ -21,6 +21,8 @@ from crackgrow_kernels.stepping.view import View
 _DEPTH_SCALE = (1.0, 0.03, 8.0)
 _TIP_SCALE = (2.0, 0.1, 10.0)
 _TRAVEL_AT_GAP = 1.0
+# A tip that is held shut stays at rest to the very end of its gap, and must not shorten the steps without limit.
+_LEAST_ROOM_AT_REST = 1e-3
 
 
 def _move(slots: Slots, target: Callable[[Slots], Area], row: int, advances: list[Real]) -> None:
@@ -131,6 +133,8 @@ def _weighed_errors(slots: Slots) -> list[Real]:
         floor, rate = size, slots.present[layout.RATE + variable]
         if variable and slots.model.many:
             room = scratch[layout.ROOM + variable]
+            if slots.model.singular_gaps and not is_plain(slots.model):
+                room = np.where(rate > 0, room, np.maximum(room, _LEAST_ROOM_AT_REST * size))
             floor, travel = np.minimum(room, size), np.where(room < np.inf, working(_TRAVEL_AT_GAP), travel)
         if slots.model.jumps:
             rate = np.maximum(rate, slots.stepped[layout.RATE + variable])

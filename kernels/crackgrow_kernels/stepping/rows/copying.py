@@ -19,6 +19,7 @@ def _stepped_rows(model: Model) -> list[int]:
     kinds = [layout.RATE, layout.RISE, layout.BEND]
     rows += [layout.LAST_SPAN, layout.SPAN_RATIO, *[kind + layout.GAP for kind in kinds] * model.singular_gaps]
     kinds += [layout.WAIT] * model.many + [layout.EXCESS] * model.jumps + [layout.KEY] * model.jump_keys
+    kinds += [layout.LAST_JUMP] * (model.jumps and model.feels_residual)
     return rows + [kind + i for kind in kinds for i in points]
 
 

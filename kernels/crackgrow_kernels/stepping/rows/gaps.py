@@ -125,7 +125,7 @@ def time_to_merge(slots: Slots, own: Area, following: Area, life: Real = None) -
 def _may_stall(slots: Slots, own: Area, following: Area, due: Real) -> Any:
     """Near a threshold or a toughness a tip can slow down abruptly, when its own advance has lowered its K a little."""
     stalls: Any = False
-    if "threshold" in slots.p or "critical_k" in slots.p:
+    if "threshold" in slots.p or "critical_k" in slots.p or slots.model.shuts:
         for area, tip in (own, layout.RIGHT), (following, layout.LEFT):
             size = working(area.crack(layout.STATE).half_length)
             far = area[layout.RATE + tip] * due > _SURE_ADVANCE * np.sqrt(slots.p.rtol) * size

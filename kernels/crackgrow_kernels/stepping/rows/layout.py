@@ -110,6 +110,7 @@ SPAN_RATIO = _rows(_kept)  # the step before the last, over the last
 WAIT = _rows(_kept, 3)  # a point that a merge has put ahead of its row stands still for so many cycles
 EXCESS = _rows(_kept, 3)  # exactly 0 while a point slides along its threshold
 KEY = _rows(_kept, 3)
+LAST_JUMP = _rows(_kept, 3)  # JUMP, where a residual stress can change it fast
 ZONE = _rows(_kept, 3)  # how far an overload's plastic zone reaches ahead
 # A step leaves the rest alone.
 STEPPED_ROWS = LINKED = _rows(_kept)  # 1 if the next slot holds the crack's neighbour

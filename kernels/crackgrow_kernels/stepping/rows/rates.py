@@ -9,7 +9,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.simd.flow import when_any
-from crackgrow_kernels.stepping.averaging import Jump, rate_of
+from crackgrow_kernels.stepping.averaging import Jump, openness, rate_of
 from crackgrow_kernels.stepping.rows import felt, layout, surroundings, thresholds
 from crackgrow_kernels.stepping.rows.slots import Slots, each, own_points
 from crackgrow_kernels.stepping.view import View
@@ -57,9 +57,15 @@ def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: li
         nudged, size = (longer[i], c) if i else (deeper[0], a)
         now, then = (x.k.under(jump.level.membrane, jump.level.bending) for x in (point, nudged))
         feedback = (now - then) / (now * size * _NUDGE)
+        hastening = _hastening(slots, variable) if model.many and i else 0.0
+        if model.shuts:
+            now, then = (openness(x, jump.level) for x in (point, nudged))
+            feedback = np.where(now <= jump.excess, (now - then) / (size * _NUDGE), feedback)
+            # M multiplies Kmax and Kres alike.
+            hastening = np.where(now <= jump.excess, 0.0, hastening)
         if model.many and i:
             # One tip's advance adds half as much to c. Where both tips answer to the same fall of K, each does half.
-            feedback = np.where(engaged[1] & engaged[2], feedback, 0.5 * feedback) - _hastening(slots, variable)
+            feedback = np.where(engaged[1] & engaged[2], feedback, 0.5 * feedback) - hastening
         slots.scratch[layout.FEEDBACK + variable] = np.where(engaged[i], feedback, 0.0)
 
 

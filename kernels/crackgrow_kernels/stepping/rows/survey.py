@@ -75,6 +75,8 @@ def _renew(slots: Slots) -> None:
             kept.put(layout.WAIT + variable, np.maximum(kept[layout.WAIT + variable], lead), new)
         if model.jumps:
             kept.put(layout.EXCESS + variable, own.scratch[layout.FOUND_EXCESS + variable], new)
+        if model.jumps and model.feels_residual:
+            kept.put(layout.LAST_JUMP + variable, own.scratch[layout.JUMP + variable], new)
         if model.jump_keys:
             kept.put(layout.KEY + variable, own.scratch[layout.FOUND_KEY + variable], new)
     if model.singular_gaps:

@@ -5,6 +5,7 @@ taken away. But where the point's own advance would carry it back, it slides: it
 threshold, which one Newton step finds. Neither case needs shorter steps than the curvature of the path does.
 """
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ _BARELY = 0.015
 _USUAL_EXPONENT = 4.0
 # A cubic strays by up to this part of the step times a jump in its slope.
 _SAG = 4 / 27
+# About the most that an excess bends, as its second derivative in ln size; and the same under a profile of stress.
+_BEND, _BEND_IN_A_PROFILE = 2.0, 16.0
+# An excess under this part of the error allowed in a step is that of a point that rests on its threshold.
+_AT_REST = 0.01
 
 
 def _history(slots: Slots, variable: int, excess: Real, key: Real) -> tuple[Real, Any, Any]:
@@ -53,6 +58,29 @@ def _doubt(slots: Slots, variable: int, key: Real, excess: Real, before: Real, m
     if slots.model.averaging != "sum":
         unseen = unseen & (abs(excess - before) > abs(excess))
     return np.where(unseen | met, slots.p.jump_doubt, 1.0)
+
+
+def _may_graze(slots: Slots, variable: int, key: Real, before: Real, excess: Real, span: Real) -> Any:
+    """Whether the level may have crossed and come back within a step, where its excess turns.
+
+    A point that rests on its threshold is left out, since no step would be short enough.
+    """
+    model, (a, c) = slots.model, slots.sizes
+    depth, *tips = (slots.present[layout.RATE + point] for point in own_points(model))
+    growth = span * reduce(np.maximum, (tip / c for tip in tips), depth / a)
+    sag = (_BEND_IN_A_PROFILE if model.is_weighed or model.feels_residual else _BEND) / 8 * (growth * growth)
+    nearest, farthest = np.minimum(abs(before), abs(excess)), np.maximum(abs(before), abs(excess))
+    grazes = (nearest < sag) & (farthest > _AT_REST * slots.p.step_error) & (abs(excess - before) < 4 * sag)
+    if model.jump_keys and model.averaging == "sum":
+        return grazes & (slots.present[layout.KEY + variable] == key)
+    return grazes
+
+
+def _change_of_jump(slots: Slots, variable: int, key: Real, jump: Real) -> Real:
+    """Over the step. A residual stress can shut a level soon after it has passed the threshold. Writes LAST_JUMP."""
+    slots.stepped[layout.LAST_JUMP + variable] = jump
+    change = abs(jump - slots.present[layout.LAST_JUMP + variable])
+    return np.where(slots.present[layout.KEY + variable] == key, change, 0.0) if slots.model.jump_keys else change
 
 
 def note(slots: Slots, variable: int, rate: Rate) -> Any:
@@ -94,6 +122,8 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
     growth = np.maximum(high, abs(smooth.rise)) * span / size
     bowed = np.minimum(growth * growth / abs(excess - before), 1.0)
     crossing_miss = jump * (1 - cut) * (4 * (growth + abs(excess - before)) + 0.3 * bowed)
+    if slots.model.feels_residual:
+        crossing_miss = crossing_miss + (1 - cut) * _change_of_jump(slots, variable, key, jump)
     # A point that rests on its threshold crosses it back and forth by rounding, and is never further out than it moves.
     crossing_miss = np.minimum(crossing_miss, np.where(caught, abs(needed), np.inf))
     crossing = Trend(
@@ -123,6 +153,7 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
     scratch[layout.SURE + variable] = np.where(on_threshold | (excess < _BARELY), low, new.rate)
     scratch[layout.CUT + variable] = np.where(crossed, cut, 1.0)
     scratch[layout.ROUGH + variable] = np.where(sliding | crossed, working(1.0), 0.0)
+    miss = np.where(_may_graze(slots, variable, key, before, excess, span) & ~crossed, abs(miss) + 0.5 * jump, miss)
     miss = np.where(sliding, _SLIDING_ERROR * abs(held - guess), np.where(crossed, abs(miss) + crossing_miss, miss))
     return (
         np.where(sliding, held, np.maximum(mean + np.where(crossed, extra, 0.0), 0.0)),
