@@ -10,6 +10,8 @@ from crackgrow_kernels.branching import Real
 MAP_MIDDLE = 200.0
 # Its rows come in this many equal bands, each with a spacing of its own.
 MAP_BANDS = 256
+# Where no cracks interact, a map ends at this -log2(1 - Kmax/Kc), a little beyond fracture.
+MAP_LAST_COLUMN = 11.0
 
 
 class Level(NamedTuple):

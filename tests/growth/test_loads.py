@@ -162,3 +162,17 @@ def test_retardation_that_does_nothing_says_so(tables, reason):
     result = crackgrow.run(case(**tables, retardation=WILLENBORG, material=YIELD))
     assert result.cycles[0] == life(case(**tables))
     assert any(reason in warning for warning in result.warnings)
+
+
+@pytest.mark.slow
+def test_weibull_ranges_whose_ratio_a_residual_stress_takes_through_a_laws_bends():
+    law, shape, cycles, residual = {"preset": "nasgro-2024-t3"}, 0.9, 1e7, -60
+    edges = np.linspace(0, np.log(cycles), 9001)
+    exceeded = np.exp(-edges)
+    middles = (edges[1:] + edges[:-1]) / 2
+    ranges, counts = 180 * np.r_[middles / edges[-1], 1] ** (1 / shape), np.r_[-np.diff(exceeded), exceeded[-1]]
+    blocks = [{"membrane_range": size, "cycles": 1e12 * count} for size, count in zip(ranges, counts, strict=True)]
+    given = through(law=law, stop={"length": 1.2}, solver={"rtol": 1e-5})
+    waves = {"membrane_range": 180, "weibull": {"shape": shape, "cycles": cycles}}
+    found, summed = (life(given | {"load": load | {"residual": residual}}) for load in (waves, {"blocks": blocks}))
+    assert found == approx(summed, rel=1e-5)

@@ -24,12 +24,12 @@ from crackgrow_kernels.formulas.laws import LAWS, Cycle
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.fronts import GEOMETRIES
 from crackgrow_kernels.interpolation import Tables
-from crackgrow_kernels.levels import MAP_BANDS, MAP_MIDDLE
+from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE
 from crackgrow_kernels.model import Model, Parameters
 from crackgrow_kernels.physics import Physics
 
 # A crack stops at the first of these. Only a ligament goes further, to the floor of a law's margin.
-_FRACTURE_COLUMN, _LAST_COLUMN, _LAST_WITH_LIGAMENTS = 10.0, 11.0, 20.0
+_FRACTURE_COLUMN, _LAST_WITH_LIGAMENTS = 10.0, 20.0
 _MOST_ITEMS, _MOST_CELLS = 2**23, 2**18
 # Giving up is cheaper than working out more rates than this.
 _MOST_RATES = 2e8
@@ -166,7 +166,7 @@ def _columns(source: Source, rows: Floats, tolerance: float) -> tuple[Floats, Fl
     """Columns near enough for the tolerance, and the values in them."""
     if "critical_k" not in source.model.given:
         return np.ones(1), source.log_ratio(rows, np.ones(1))
-    last = _LAST_WITH_LIGAMENTS if source.model.interaction else _LAST_COLUMN
+    last = _LAST_WITH_LIGAMENTS if source.model.interaction else MAP_LAST_COLUMN
     for spacing in 2.0 ** -np.arange(1, 6):
         columns = np.arange(-spacing, last + 3 * spacing, spacing)
         values = source.log_ratio(rows, np.r_[columns, columns[1:-2] + spacing / 2])

@@ -17,6 +17,8 @@ NO_LEVELS = LevelTable(np.zeros((1, 1, 4)))
 # A law with knots needs many nodes; the others are smooth between the cuts that the quadrature makes.
 _WEIBULL_NODES, _WEIBULL_NODES_WITH_KNOTS = 48, 512
 _KNOTTED_LAWS = ("table", "custom", "hydrogen")
+# Across a bend, this number over √rtol of nodes err by about a tenth of rtol; and there are never more than the other.
+_NODES_ACROSS_BENDS, _MOST_NODES = 2.5, 2048
 # R is undefined for a cycle whose peak is exactly 0, which is taken to be this part of its range lower.
 _HAIR_BELOW_ZERO = -1e-12
 # A Weibull load with no cap is followed to the range that is exceeded once in e to this power of cycles.
@@ -54,6 +56,17 @@ def _weibull_nodes(count: int) -> LevelTable:
     t, weights = np.polynomial.legendre.leggauss(count)
     t = (t + 1) / 2
     return LevelTable(np.stack([t**3, 0 * t, 0 * t, 1.5 * t**2 * weights], axis=-1)[None])
+
+
+def _node_count(case: GrowthCase, values: Values) -> int:
+    """With a residual stress, R differs from range to range, and most laws bend at some R."""
+    law, load, rtol = case.law, case.load, values["solver.rtol"]
+    usual = _WEIBULL_NODES_WITH_KNOTS if law.kind in _KNOTTED_LAWS else _WEIBULL_NODES
+    bends = (law.feels_ratio and law.kind != "walker") or case.model.surface_closure
+    if not bends or not load.has_residual(values):
+        return usual
+    needed = _MOST_NODES if np.ndim(rtol) else 2 ** np.ceil(np.log2(_NODES_ACROSS_BENDS / np.sqrt(rtol)))
+    return int(np.clip(needed, usual, _MOST_NODES))
 
 
 def _range_and_ratio(size: Any, peak: Any, compressive_counts: bool) -> tuple[Any, Any]:
@@ -154,7 +167,7 @@ def _constant(case: GrowthCase, values: Values) -> Spectrum:
     parameters = (
         sizes | scaled(sizes, shown * peaks, "peak_") | constants | {"weibull_shape": shape, "weibull_top": top}
     )
-    nodes = _weibull_nodes(_WEIBULL_NODES_WITH_KNOTS if case.law.kind in _KNOTTED_LAWS else _WEIBULL_NODES)
+    nodes = _weibull_nodes(_node_count(case, values))
     return Spectrum("weibull", parameters, nodes, (ratio, ratio), mixes=mixes, shown=shown)
 
 

@@ -10,7 +10,7 @@ from crackgrow_kernels.interpolation import interpolate
 
 MOST_STAGES = 5
 LEAST_MARGIN = 1e-6
-_HIGHEST_RATIO = 1 - 1e-12
+_HIGHEST_RATIO, _LOWEST_CLOSURE_RATIO = 1 - 1e-12, -2.0
 # Laws in which ΔK and R enter only as a product raised to the power m.
 POWER_LAWS = ("paris", "walker", "elber", "asme-ferritic")
 
@@ -100,7 +100,7 @@ def opening_ratio(ratio: Real, a0: Real, a1: Real) -> Real:
     a3 = 2 * a0 + a1 - 1
     a2 = 1 - a0 - a1 - a3
     cubic = a0 + a1 * ratio + a2 * ratio**2 + a3 * ratio**3
-    return np.where(ratio >= 0, np.maximum(ratio, cubic), a0 + a1 * np.maximum(ratio, -2.0))
+    return np.where(ratio >= 0, np.maximum(ratio, cubic), a0 + a1 * np.maximum(ratio, _LOWEST_CLOSURE_RATIO))
 
 
 def _open_fraction(p: Any, ratio: Real) -> Real:
@@ -173,7 +173,11 @@ def shifted(delta_k: Real, ratio: Real, residual: Real) -> tuple[Real, Real]:
     """ΔK and R with a residual stress's K added. Both are 0 if the crack stays shut."""
     peak = delta_k / (1 - ratio) + residual
     opens = kink((peak > 0) & (delta_k > 0))
-    return np.where(opens, delta_k, 0.0), np.where(opens, np.minimum(1 - delta_k / peak, _HIGHEST_RATIO), 0.0)
+    ratio = np.where(opens, np.minimum(1 - delta_k / peak, _HIGHEST_RATIO), 0.0)
+    # Laws bend at these ratios, which only a residual stress makes a crack pass.
+    kink(ratio < 0)
+    kink(ratio < _LOWEST_CLOSURE_RATIO)
+    return np.where(opens, delta_k, 0.0), ratio
 
 
 def surface_closure(ratio: Real) -> Real:

@@ -13,7 +13,7 @@ from crackgrow_kernels.branching import Real, choose, kink
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
 from crackgrow_kernels.interpolation import between, cubic_weights
-from crackgrow_kernels.levels import MAP_BANDS, MAP_MIDDLE, Level
+from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE, Level
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.flow import Variable, count_to
 from crackgrow_kernels.simd.lanes import working
@@ -303,7 +303,11 @@ def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     x = onset / cycle.delta_k if fades else MAP_MIDDLE / (MAP_MIDDLE + np.maximum(cycle.delta_k - onset, 0.0))
     down, across = np.sqrt(within(1 - x, 0.0, 1.0)), None
     if "critical_k" in p:
-        across = -np.log2(np.maximum(1 - own("peak") * cycle.delta_k / p.critical_k, _TINY))
+        nearness = own("peak") * cycle.delta_k / p.critical_k
+        across = -np.log2(np.maximum(1 - nearness, _TINY))
+        if not physics.model.interaction:
+            # Beyond the last column the ratio is held, so the level's own rate must not run on to its pole.
+            cycle = cycle._replace(relief=np.minimum((1 - 2**-MAP_LAST_COLUMN) / nearness, 1.0))
     weights = cubic_weights(own("fraction")) if f"{prefix}map_fraction" in p else [1.0]
     ratio = np.exp2(sum(weight * _read_map(view, own, node, down, across) for node, weight in enumerate(weights)))
     if not physics.model.jump_keys:

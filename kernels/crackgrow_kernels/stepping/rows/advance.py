@@ -153,6 +153,8 @@ def _judge(slots: Slots) -> None:
     # A sum, unlike a maximum, lets no NaN hide.
     errors = [error / allowed for error in _weighed_errors(slots)]
     error: Real = np.where(sum(errors) < np.inf, reduce(np.maximum, errors), np.inf)
+    if model.many and not model.singular_gaps:
+        error = np.maximum(error, gaps.lateness(slots) / (working(scratch[layout.LIFE]) * allowed))
     scratch[layout.ERROR] = np.sqrt(np.sqrt(error))
     if model.jumps:
         cuts = [scratch[layout.CUT + i] for i in variables]

@@ -12,6 +12,8 @@ from crackgrow_kernels.stepping.scalar import called, inlined
 
 _MOST_ITERATIONS = 100
 NEVER = 2.0
+# What is left of a wait under this part of it is rounding, which a tip that is tearing would turn into a leap.
+_ROUNDING = 1e-6
 
 
 @inlined
@@ -132,8 +134,9 @@ def carry_to_deadline(bench: Any, sample: Any) -> None:
     """Ends the sample, with its cracks in TRIAL."""
     for point in range(3):
         for slot in range(sample.first, sample.first + sample.count):
-            span = sample.deadline - sample.cycles - read(bench, bench.present + at.WAIT + point, slot)
-            advance = span * read(bench, bench.present + at.RATE + point, slot) if span > 0 else 0.0
+            wait = read(bench, bench.present + at.WAIT + point, slot)
+            span = sample.deadline - sample.cycles - wait
+            advance = span * read(bench, bench.present + at.RATE + point, slot) if span > _ROUNDING * wait else 0.0
             place = row(bench, bench.present + at.STATE + point)[slot]
             row(bench, at.TRIAL + point)[slot] = place - advance if point == at.LEFT else place + advance
     sample.cycles, sample.stop, sample.shown = sample.deadline, sample.deadline_stop, at.TRIAL

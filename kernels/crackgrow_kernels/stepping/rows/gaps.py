@@ -76,6 +76,16 @@ def touching(slots: Slots, first: Crack, second: Crack) -> Any:
     return slots.physics.clearance(first, second) <= _RESOLUTION * (abs(first.left) + abs(second.right))
 
 
+def lateness(slots: Slots) -> Real:
+    """The cycles by which a step has passed a merge, as it can when the gap or its limit suddenly moves faster."""
+    before, after = (
+        working(slots.physics.clearance(own.crack(layout.STATE), following.crack(layout.STATE)))
+        for own, following in ((slots.present, slots.next.present), (slots.stepped, slots.next.stepped))
+    )
+    passed = slots.linked & (before > 0) & (after < 0)
+    return np.where(passed, after / (after - before) * working(slots.scratch[layout.SPAN]), 0.0)
+
+
 def steepness(slots: Slots, tip: int) -> Real:
     """About how fast the logarithm of a tip's rate rises as that of its gap falls, from M and the law's exponent."""
     factor = slots.scratch[layout.FROM_NEXT + tip] if slots.model.complete else factor_at(slots, tip)

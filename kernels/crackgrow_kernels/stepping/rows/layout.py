@@ -87,6 +87,7 @@ FOUND_EXCESS = _rows(_scratch, 3)  # of each point's nearest jump: see `averagin
 FOUND_KEY = _rows(_scratch, 3)
 JUMP = _rows(_scratch, 3)
 FEEDBACK = _rows(_scratch, 3)  # how fast a point's own advance lowers its excess, for each mm
+SIGNED_JUMP = _rows(_scratch, 3)  # with a residual stress: JUMP, but negative if it is that of being shut
 DRIVEN = _rows(_scratch, 3)  # the rate, without the part that only keeps a point on its threshold
 SURE = _rows(_scratch, 3)  # the rate, without a level that is barely over the threshold
 ADVANCE_BY = _rows(_scratch, 4)  # how far each point goes in the step, before its gap has had its say
@@ -110,7 +111,7 @@ SPAN_RATIO = _rows(_kept)  # the step before the last, over the last
 WAIT = _rows(_kept, 3)  # a point that a merge has put ahead of its row stands still for so many cycles
 EXCESS = _rows(_kept, 3)  # exactly 0 while a point slides along its threshold
 KEY = _rows(_kept, 3)
-LAST_JUMP = _rows(_kept, 3)  # JUMP, where a residual stress can change it fast
+LAST_JUMP = _rows(_kept, 3)  # SIGNED_JUMP, at the last step's end
 ZONE = _rows(_kept, 3)  # how far an overload's plastic zone reaches ahead
 # A step leaves the rest alone.
 STEPPED_ROWS = LINKED = _rows(_kept)  # 1 if the next slot holds the crack's neighbour

@@ -80,5 +80,9 @@ def evaluate(view: View, survey_rows: Callable[[View], None]) -> None:
             scratch[layout.FOUND + variable] = rate.mean
         if view.model.jumps:
             engaged = [thresholds.note(slots, variable, rate) for variable, rate in zip(variables, found, strict=True)]
+            for variable, point, (_, jump) in zip(variables, points, found, strict=True):
+                if view.model.feels_residual:
+                    is_shutting = view.model.shuts and openness(point, jump.level) <= jump.excess
+                    scratch[layout.SIGNED_JUMP + variable] = np.where(is_shutting, -jump.size, jump.size)
             with when_any(reduce(np.bitwise_or, engaged)):
                 _feed_back(slots, points, [rate.jump for rate in found], engaged)

@@ -76,7 +76,7 @@ def _renew(slots: Slots) -> None:
         if model.jumps:
             kept.put(layout.EXCESS + variable, own.scratch[layout.FOUND_EXCESS + variable], new)
         if model.jumps and model.feels_residual:
-            kept.put(layout.LAST_JUMP + variable, own.scratch[layout.JUMP + variable], new)
+            kept.put(layout.LAST_JUMP + variable, own.scratch[layout.SIGNED_JUMP + variable], new)
         if model.jump_keys:
             kept.put(layout.KEY + variable, own.scratch[layout.FOUND_KEY + variable], new)
     if model.singular_gaps:
@@ -103,9 +103,9 @@ def _refresh(slots: Slots) -> None:
         Trend(*(part * scale for part in trend)).keep(kept, variable, applies)
         changes.append((trend.rate, trend.rate * scale, applies))
 
-    def hold_back(own: Slots, variable: int, scale: Real, only: Any) -> None:
+    def hold_back(own: Slots, variable: int, scale: Real, only: Any, near: Slots = slots) -> None:
         """The new rate is not due until the merge. So long a wait makes up for having it sooner."""
-        lead = working(np.where(slots.scratch[layout.LEAD] == layout.NEAR_NEW, slots.scratch[layout.NEAR_LEAD], 0.0))
+        lead = working(np.where(near.scratch[layout.LEAD] == layout.NEAR_NEW, near.scratch[layout.NEAR_LEAD], 0.0))
         wait = own.present[layout.WAIT + variable]
         own.present.put(
             layout.WAIT + variable, wait + np.maximum(lead - wait, 0.0) * (1 - 1 / scale), only & (scale > 1)
@@ -114,8 +114,11 @@ def _refresh(slots: Slots) -> None:
     (before, after, applies), right, left = changes
     hold_back(slots, layout.DEPTH, after / before, applies)
     scale, applies = (right[1] + left[1]) / (right[0] + left[0]), slots.linked & (right[2] | left[2])
-    for own, tip in moving_points(slots)[1:]:
+    for (own, tip), (before, after, is_changed) in zip(moving_points(slots)[1:], (right, left), strict=True):
         hold_back(own, tip, scale, applies)
+        if model.is_scattered:
+            # A merge can bring a crack into the plane of a tip that is almost on it, and not yet linked to it.
+            hold_back(own, tip, after / before, is_changed & ~slots.linked, own)
     if model.singular_gaps:
         Trend(*(part * scale for part in Trend.held(slots.present, layout.GAP))).keep(
             slots.present, layout.GAP, applies

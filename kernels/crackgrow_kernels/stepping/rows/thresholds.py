@@ -76,11 +76,17 @@ def _may_graze(slots: Slots, variable: int, key: Real, before: Real, excess: Rea
     return grazes
 
 
-def _change_of_jump(slots: Slots, variable: int, key: Real, jump: Real) -> Real:
-    """Over the step. A residual stress can shut a level soon after it has passed the threshold. Writes LAST_JUMP."""
-    slots.stepped[layout.LAST_JUMP + variable] = jump
-    change = abs(jump - slots.present[layout.LAST_JUMP + variable])
-    return np.where(slots.present[layout.KEY + variable] == key, change, 0.0) if slots.model.jump_keys else change
+def _window(slots: Slots, variable: int, key: Real, crossed: Any, cut: Real, is_under: Any) -> Real:
+    """A residual stress can shut a level soon after it has passed the threshold. Gives what a step may have missed so.
+
+    That shows in a jump that has faded, or in one that has changed its kind. Writes LAST_JUMP.
+    """
+    now, last = slots.scratch[layout.SIGNED_JUMP + variable], slots.present[layout.LAST_JUMP + variable]
+    slots.stepped[layout.LAST_JUMP + variable] = now
+    missed = np.where(crossed, (1 - cut) * abs(abs(now) - abs(last)), 0.0)
+    if slots.model.shuts:
+        missed = np.where((crossed | is_under) & ((now < 0) ^ (last < 0)), 0.5 * abs(now), missed)
+    return np.where(slots.present[layout.KEY + variable] == key, missed, 0.0) if slots.model.jump_keys else missed
 
 
 def note(slots: Slots, variable: int, rate: Rate) -> Any:
@@ -122,8 +128,6 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
     growth = np.maximum(high, abs(smooth.rise)) * span / size
     bowed = np.minimum(growth * growth / abs(excess - before), 1.0)
     crossing_miss = jump * (1 - cut) * (4 * (growth + abs(excess - before)) + 0.3 * bowed)
-    if slots.model.feels_residual:
-        crossing_miss = crossing_miss + (1 - cut) * _change_of_jump(slots, variable, key, jump)
     # A point that rests on its threshold crosses it back and forth by rounding, and is never further out than it moves.
     crossing_miss = np.minimum(crossing_miss, np.where(caught, abs(needed), np.inf))
     crossing = Trend(
@@ -154,6 +158,8 @@ def corrected(slots: Slots, variable: int, step: Step, trend: Trend, size: Real)
     scratch[layout.CUT + variable] = np.where(crossed, cut, 1.0)
     scratch[layout.ROUGH + variable] = np.where(sliding | crossed, working(1.0), 0.0)
     miss = np.where(_may_graze(slots, variable, key, before, excess, span) & ~crossed, abs(miss) + 0.5 * jump, miss)
+    if slots.model.feels_residual:
+        miss = abs(miss) + _window(slots, variable, key, crossed, cut, ~above)
     miss = np.where(sliding, _SLIDING_ERROR * abs(held - guess), np.where(crossed, abs(miss) + crossing_miss, miss))
     return (
         np.where(sliding, held, np.maximum(mean + np.where(crossed, extra, 0.0), 0.0)),
