@@ -159,6 +159,10 @@ class Physics:
         else:
             onset = self.law.threshold(p, largest) / size
         bends = [onset, *(np.maximum(knee / size, onset) for knee in knees(p))]
+        if self.model.feels_residual and self.model.law == "nasgro":
+            # Its threshold falls again at a very low R, so ranges that are only just open may act too.
+            opening = -point.residual * (1 - level.ratio) / np.maximum(point.k.under(*level[:2]), 1e-30)
+            bends.insert(0, np.minimum(np.maximum(opening, 0.0), onset))
         ends = [top * np.minimum(bend, 1.0) ** p.weibull_shape for bend in bends]
 
         def between(start: Real, end: Real) -> Real:

@@ -78,6 +78,17 @@ def test_a_residual_stress_takes_the_ratio_through_zero():
     assert_within_rtol(job.changed(model=model, stop={"toughness": 1523.874}))
 
 
+@pytest.mark.parametrize("gap", [2e-3, 1e-6])
+def test_a_ligament_that_tears_at_once_is_no_arrest(gap):
+    sizes = {"depth": [2.08, 1.69, 1], "half_length": [3.78, 2.32, 1]}
+    apart, joined = (
+        one(Combination("row", "hartman-schijve", "constant"), **sizes, position=[-3.78, 2.32 + own, 30])
+        for own in (gap, 0)
+    )
+    for rtol in 1e-3, 1e-4, 1e-6:
+        assert apart.changed(solver={"rtol": rtol}).runner()() == approx(joined.runner()(), rel=2e-3)
+
+
 def test_the_last_step_ends_between_fracture_and_the_laws_pole():
     job = one(Combination("edge", "nasgro, random n", "weibull"), inputs={"load.scale": 1.2963552}, depth=[2.9282481])
     assert_within_rtol(job.changed(law=job.tables["law"] | {"n": 2.1159934}))

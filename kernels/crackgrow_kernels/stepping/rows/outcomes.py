@@ -36,6 +36,8 @@ from crackgrow_kernels.stepping.scalar import called, inlined
 
 # A step that must be a smaller part than this of the time in which a crack doubles has failed.
 _SHORTEST = 1e-17
+# A speed that dies away falls faster than this power of the cycles.
+_LEAST_FADING = 0.1
 
 
 @inlined
@@ -127,6 +129,14 @@ def _after_eventful_step(bench: Any, sample: Any) -> None:
 
 
 @inlined
+def _has_faded(sample: Any) -> bool:
+    """Just after a gap has closed at the very start, the life so far is tiny too, but the speed is not dying away."""
+    if sample.speed * sample.cycles >= FADED or sample.began <= sample.merges_end or sample.cycles < 1:
+        return False
+    return bool(sample.speed < sample.last_speed * (1 - _LEAST_FADING * sample.span / sample.cycles))
+
+
+@inlined
 def after_step(bench: Any, sample: Any) -> None:
     """Acts on whatever happened in the step that has been weighed."""
     sample.shown = sample.area + at.STATE
@@ -138,7 +148,7 @@ def after_step(bench: Any, sample: Any) -> None:
         if sample.events or bench.history_rows:
             _after_eventful_step(bench, sample)
         if sample.stop == NONE and sample.soonest > 0:
-            if sample.speed * sample.cycles < FADED and sample.speed < sample.last_speed:
+            if _has_faded(sample):
                 sample.speed = 0.0
             _check_motion(bench, sample)
     if sample.steps > sample.step_limit and sample.stop == NONE:
