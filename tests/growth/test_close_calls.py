@@ -89,6 +89,20 @@ def test_a_ligament_that_tears_at_once_is_no_arrest(gap):
         assert apart.changed(solver={"rtol": rtol}).runner()() == approx(joined.runner()(), rel=2e-3)
 
 
+def test_a_tip_that_is_tearing_as_a_leg_ends_stays_where_it_is():
+    stresses = [214.3761317091201, -19.76941888550401, -53.74848219287776, 57.93799625292502]
+    job = one(
+        Combination("row", "hartman-schijve", "3 blocks", "bowness-lee"),
+        {"residual": {"depths": [0, 5.435881067078141, 11.131768441241737, 20], "stresses": stresses}},
+        {"load.scale": 0.8283602407194814, "law.threshold": 26.776169549698817},
+        depth=[0.5259061672521292, 1.6748123235652843, 1.6622107937304182, 0.3146001603533866],
+        half_length=[2.201489614123911, 5.5469086774810075, 1.6983635341148378, 1.3546497644606028],
+        position=[-8.644622699808755, -0.8962200097848125, 6.440320451205469, 9.493518697082731],
+        offset=[-1.16, 1.11, -1.62, -0.17],
+    )
+    assert_within_rtol(job.changed(model={"largest_offset": 1.5}))
+
+
 def test_the_last_step_ends_between_fracture_and_the_laws_pole():
     job = one(Combination("edge", "nasgro, random n", "weibull"), inputs={"load.scale": 1.2963552}, depth=[2.9282481])
     assert_within_rtol(job.changed(law=job.tables["law"] | {"n": 2.1159934}))

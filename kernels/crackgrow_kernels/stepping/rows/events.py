@@ -12,8 +12,8 @@ from crackgrow_kernels.stepping.scalar import called, inlined
 
 _MOST_ITERATIONS = 100
 NEVER = 2.0
-# What is left of a wait under this part of it is rounding, which a tip that is tearing would turn into a leap.
-_ROUNDING = 1e-6
+# A span under these parts of a wait and of the cycles is rounding, which a tip that is tearing would turn into a leap.
+_WAIT_ROUNDING, _CYCLES_ROUNDING = 1e-6, 1e-14
 
 
 @inlined
@@ -136,7 +136,8 @@ def carry_to_deadline(bench: Any, sample: Any) -> None:
         for slot in range(sample.first, sample.first + sample.count):
             wait = read(bench, bench.present + at.WAIT + point, slot)
             span = sample.deadline - sample.cycles - wait
-            advance = span * read(bench, bench.present + at.RATE + point, slot) if span > _ROUNDING * wait else 0.0
+            moves = span > _WAIT_ROUNDING * wait + _CYCLES_ROUNDING * sample.deadline
+            advance = span * read(bench, bench.present + at.RATE + point, slot) if moves else 0.0
             place = row(bench, bench.present + at.STATE + point)[slot]
             row(bench, at.TRIAL + point)[slot] = place - advance if point == at.LEFT else place + advance
     sample.cycles, sample.stop, sample.shown = sample.deadline, sample.deadline_stop, at.TRIAL
