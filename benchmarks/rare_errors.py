@@ -1,0 +1,98 @@
+"""A search for errors that strike one sample in thousands: harsh random jobs, each against a far tighter run.
+
+    python benchmarks/rare_errors.py [FIRST_SEED [JOBS]]
+
+A job is one of `combinations`, with a residual stress, a model of the row and other features drawn at random. Both runs
+are on the kernel, so this finds faults of stepping, and none of formulas. A job takes a few seconds.
+"""
+
+import argparse
+import time
+from typing import Any
+
+import jobs
+import numpy as np
+from combinations import LAWS, WELDS, Combination, job_for
+
+SAMPLES, RTOLS, TIGHT = 1000, (1e-3, 1e-4), 1e-6
+# A sample that needs more steps is counted as unanswered. A job keeps as many samples as take about so many seconds.
+_MOST_STEPS, _SECONDS = 20_000, 5.0
+_GEOMETRIES = ("surface", "surface", "row", "row", "row", "row", "edge", "pipe-axial", "corner-hole", "embedded")
+_LOADS = ("constant", "constant", "3 blocks", "3 blocks", "64 blocks", "mixed blocks", "weibull")
+
+
+def _pick(rng: np.random.Generator, *choices: Any) -> Any:
+    return choices[rng.integers(len(choices))]
+
+
+def _vary_row(job: jobs.Job, rng: np.random.Generator) -> None:
+    half_lengths = job.inputs["cracks.half_length"]
+    job.tables["model"] |= {
+        "row": _pick(rng, "published", "complete"),
+        "interaction": _pick(rng, True, True, "3d", False),
+        "coalescence": _pick(rng, "touch", "touch", "touch", "asme-1980", "pd6493", "half-depth"),
+    }
+    if rng.random() < 0.4:
+        right = np.cumsum(2 * half_lengths + 10 ** rng.uniform(-6, 1, half_lengths.shape), axis=1)
+        job.inputs["cracks.position"] = right - half_lengths - right[:, -1:] / 2
+    if rng.random() < 0.4:
+        job.inputs["cracks.offset"], job.tables["model"]["largest_offset"] = rng.normal(0, 1, half_lengths.shape), 1.5
+    if rng.random() < 0.3:
+        job.inputs["cracks.stress_factor"] = rng.lognormal(0, 0.2, half_lengths.shape)
+    if rng.random() < 0.2:
+        job.inputs["cracks.initiation_cycles"] = rng.exponential(3e5, half_lengths.shape)
+
+
+def harsh_job(seed: int) -> tuple[Combination, jobs.Job]:
+    """What it started from, and the job."""
+    rng = np.random.default_rng(seed)
+    geometry = _pick(rng, *_GEOMETRIES)
+    in_plate = geometry in ("surface", "row")
+    weld = _pick(rng, *WELDS) if in_plate and rng.random() < 0.5 else "no weld"
+    combination = Combination(geometry, _pick(rng, *LAWS), _pick(rng, *_LOADS), weld)
+    job = job_for(combination, seed, SAMPLES).changed(model={"surface_closure": in_plate and rng.random() < 0.25})
+    if (draw := rng.random()) < 0.3:
+        job.tables["load"]["residual"], job.inputs["load.residual"] = 20, rng.normal(20, 80, SAMPLES)
+    elif draw < 0.7 and geometry not in ("corner-hole", "embedded"):
+        depths, stresses = rng.uniform([2, 8], [6, 14]), rng.uniform([100, -50, -300, 0], [350, 100, -50, 200])
+        job.tables["load"]["residual"] = {"depths": [0, *depths, 20, 60], "stresses": [*stresses, 0]}
+    if rng.random() < 0.3:
+        job.tables["stop"]["toughness"] = rng.uniform(1200, 2500)
+    if geometry == "row":
+        _vary_row(job, rng)
+    return combination, job
+
+
+def searched(job: jobs.Job) -> str:
+    """For each rtol: the worst error as a part of it, that sample, and how many samples are beyond it."""
+
+    def lives(rtol: float, samples: int) -> Any:
+        return job.first(samples).changed(solver={"rtol": rtol, "max_steps": _MOST_STEPS}).runner()()
+
+    lives(TIGHT, 2)
+    began = time.perf_counter()
+    lives(TIGHT, 24)
+    samples = int(np.clip(24 * _SECONDS / (time.perf_counter() - began), 48, SAMPLES))
+    exact, found = lives(TIGHT, samples), f"samples {samples:4}"
+    for rtol in RTOLS:
+        own = lives(rtol, samples)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            # A life of under one cycle is a fracture at once, however it is counted.
+            skipped = (own == exact) | np.isnan(own + exact) | (np.maximum(own, exact) < 1)
+            errors = np.where(skipped, 0.0, np.abs(own / exact - 1) / rtol)
+        found += f" | worst {errors.max():.2f} at {errors.argmax()}, beyond {np.sum(errors > 1)}"
+    return found + f" | unanswered {np.isnan(own).sum()}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("first_seed", type=int, nargs="?", default=0)
+    parser.add_argument("jobs", type=int, nargs="?", default=200)
+    asked = parser.parse_args()
+    for seed in range(asked.first_seed, asked.first_seed + asked.jobs):
+        combination, job = harsh_job(seed)
+        print(f"{seed:4} {' | '.join(combination[:4]):64}", searched(job), flush=True)
+
+
+if __name__ == "__main__":
+    main()
