@@ -6,8 +6,8 @@ Every law meets every load on a lone surface crack and on a row, with a weld dra
 meets four such pairs. Each law that feels R meets every load once more, with a residual stress.
 
 The first samples of each are run on the reference backend, however long that takes, and all are compared with the
-kernel at a hundredth of the tolerance. The errors take over an hour, much of it compiling, and may be split into parts
-that run side by side. The costs then take a few minutes, and need an idle machine.
+kernel at a hundredth of the tolerance. The errors take half an hour or more, much of it compiling, and may be split
+into parts that run side by side. The costs then take a few minutes, and need an idle machine.
 """
 
 import argparse

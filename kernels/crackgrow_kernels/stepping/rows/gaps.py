@@ -78,10 +78,8 @@ def touching(slots: Slots, first: Crack, second: Crack) -> Any:
 
 def lateness(slots: Slots) -> Real:
     """The cycles by which a step has passed a merge, as it can when the gap or its limit suddenly moves faster."""
-    before, after = (
-        working(slots.physics.clearance(own.crack(layout.STATE), following.crack(layout.STATE)))
-        for own, following in ((slots.present, slots.next.present), (slots.stepped, slots.next.stepped))
-    )
+    before = slots.scratch[layout.ROOM + layout.RIGHT]
+    after = working(slots.physics.clearance(slots.stepped.crack(layout.STATE), slots.next.stepped.crack(layout.STATE)))
     passed = slots.linked & (before > 0) & (after < 0)
     return np.where(passed, after / (after - before) * working(slots.scratch[layout.SPAN]), 0.0)
 

@@ -48,6 +48,13 @@ def _hastening(slots: Slots, tip: int) -> Real:
     return np.where(other.gap < np.inf, (after - before) / (factor_at(slots, tip) * nudge), 0.0)
 
 
+def _sign_jumps(slots: Slots, points: list[Point], jumps: list[Jump]) -> None:
+    """Writes SIGNED_JUMP."""
+    for variable, point, jump in zip(own_points(slots.model), points, jumps, strict=True):
+        is_shutting = slots.model.shuts and openness(point, jump.level) <= jump.excess
+        slots.scratch[layout.SIGNED_JUMP + variable] = np.where(is_shutting, -jump.size, jump.size)
+
+
 def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: list[Any]) -> None:
     """Writes how fast each point's own advance lowers its excess."""
     model, (a, c) = slots.model, slots.sizes
@@ -80,9 +87,8 @@ def evaluate(view: View, survey_rows: Callable[[View], None]) -> None:
             scratch[layout.FOUND + variable] = rate.mean
         if view.model.jumps:
             engaged = [thresholds.note(slots, variable, rate) for variable, rate in zip(variables, found, strict=True)]
-            for variable, point, (_, jump) in zip(variables, points, found, strict=True):
-                if view.model.feels_residual:
-                    is_shutting = view.model.shuts and openness(point, jump.level) <= jump.excess
-                    scratch[layout.SIGNED_JUMP + variable] = np.where(is_shutting, -jump.size, jump.size)
+            jumps = [rate.jump for rate in found]
+            if view.model.feels_residual:
+                _sign_jumps(slots, points, jumps)
             with when_any(reduce(np.bitwise_or, engaged)):
-                _feed_back(slots, points, [rate.jump for rate in found], engaged)
+                _feed_back(slots, points, jumps, engaged)
