@@ -12,7 +12,7 @@ from crackgrow.errors import RangeWarning
 from crackgrow.growth.schema.laws import law_presets
 from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, retardation, width_factors
 from crackgrow_kernels.formulas.interaction import elliptic_ratio, outer_tip
-from crackgrow_kernels.stepping.lanes.tableaus import DORMAND_PRINCE
+from crackgrow_kernels.stepping.lanes.runge_kutta import PAIR
 from outside_values import quick
 
 
@@ -240,7 +240,7 @@ def test_presets_cross_at_the_printed_transitions(name, transitions):
 
 
 def test_runge_kutta_weights_integrate_polynomials():
-    pair = DORMAND_PRINCE
+    pair = PAIR
     nodes, weights = np.array([pair.node(j) for j in range(7)]), np.array([*pair.stages[-1], 0])
     inside = np.array(pair.inside) @ 0.37 ** np.arange(1, 5)
     for power in range(4):

@@ -34,7 +34,7 @@ _TEARING_REACH = 0.6
 # Merges use up most of rtol in a long row. A short one has few, and its steps may err by this over its cracks more.
 # That slack shrinks under the second number, as rtol does.
 _LENIENCY, _LENIENT_RTOL = 2.0, 1e-3
-_FELT_SLOTS = 8
+_AFFECTED_SLOTS = 8
 # A table of stress with sharper knots than this leaves the steps less of rtol; short steps need no less than this part.
 _MILD_KNOTS, _LEAST_ROW_SHARE = 1.5, 0.6
 
@@ -51,9 +51,9 @@ def is_plain(model: Model) -> bool:
     return _is_smooth(model) and model.geometry == "surface" and model.solution == "closed" and not model.is_scattered
 
 
-def felt_slots(model: Model) -> int:
+def affected_slots(model: Model) -> int:
     """How many cracks to each side of a merge have their rates changed enough by it to be given them afresh."""
-    return _FELT_SLOTS if model.complete and model.interaction else int(model.three_d)
+    return _AFFECTED_SLOTS if model.complete and model.interaction else int(model.three_d)
 
 
 def single_precision_serves(model: Model, rtol: Real) -> bool:

@@ -58,12 +58,12 @@ class Loading(NamedTuple):
 def _stepper(in_rows: bool) -> tuple[Any, Any]:
     if in_rows:
         from crackgrow_kernels.stepping.rows import driver as row_driver
-        from crackgrow_kernels.stepping.rows import launch as row_launch
+        from crackgrow_kernels.stepping.rows import workspace as row_workspace
 
-        return row_launch, row_driver.drive
-    from crackgrow_kernels.stepping.lanes import driver, launch
+        return row_workspace.RowWorkspace, row_driver.drive
+    from crackgrow_kernels.stepping.lanes import driver, workspace
 
-    return launch, driver.drive
+    return workspace.LaneWorkspace, driver.drive
 
 
 def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Notify, told: list[bool]) -> Any:
@@ -81,28 +81,28 @@ def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Not
     return _compiled[key]
 
 
-class _Bench:
+class _Kept:
     """A workspace, and the parameters that it holds for all samples."""
 
     def __init__(self, model: Model, varying: list[str], recorded: bool) -> None:
         def is_single(name: str) -> bool:
             return model.single_precision and not stays_double(name)
 
-        self.workspace, self.varying = _stepper(model.in_rows)[0].Workspace(model, varying, recorded), varying
+        self.workspace, self.varying = _stepper(model.in_rows)[0](model, varying, recorded), varying
         self.is_single = np.array(list(map(is_single, varying)), np.bool_)
         rows = {name: self.workspace.work[row, :64] for name, row in self.workspace.shared_rows.items()}
         self.shared_rows = {name: row.view(np.float32) if is_single(name) else row for name, row in rows.items()}
         self.held: list[float] = []
 
 
-def _borrow(key: tuple[Model, list[str], bool, int, int]) -> _Bench:
+def _borrow(key: tuple[Model, list[str], bool, int, int]) -> _Kept:
     """Laying one out costs far more than a life, so a few idle ones are kept. A thread has its own while it runs."""
     with _lending:
-        for place, (own, bench) in enumerate(_idle):
+        for place, (own, kept) in enumerate(_idle):
             if own == key:
                 del _idle[place]
-                return bench
-    return _Bench(*key[:3])
+                return kept
+    return _Kept(*key[:3])
 
 
 @lru_cache(maxsize=512)
@@ -133,10 +133,10 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify)
     # Idle lanes go on reading where their last samples did, so a workspace serves tables of one size only.
     key = model, varying, len(out.cracks) > 0, job.levels.size, job.tables.size
     # It is not given back after an error, which may have left it in any state.
-    bench = _borrow(key)
-    _drive(bench, loading, parameters, job, out, notify)
+    kept = _borrow(key)
+    _drive(kept, loading, parameters, job, out, notify)
     with _lending:
-        _idle[:] = [(key, bench), *_idle[: _MOST_IDLE - 1]]
+        _idle[:] = [(key, kept), *_idle[: _MOST_IDLE - 1]]
 
 
 def _compiled_driver(drive: Any, arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
@@ -145,18 +145,18 @@ def _compiled_driver(drive: Any, arguments: tuple[Any, ...], announce: Callable[
     return caching.compile_once(caching.keyed_copy(drive), signature, announce).get_overload(signature)
 
 
-def _drive(bench: _Bench, loading: Loading, parameters: dict[str, Any], job: Job, out: Outcome, notify: Notify) -> None:
-    workspace, model = bench.workspace, bench.workspace.model
+def _drive(kept: _Kept, loading: Loading, parameters: dict[str, Any], job: Job, out: Outcome, notify: Notify) -> None:
+    workspace, model = kept.workspace, kept.workspace.model
     workspace.plan[: len(loading.plan)] = loading.plan
-    if bench.held != (shared := [parameters[name] for name in bench.shared_rows]):
-        for row, value in zip(bench.shared_rows.values(), shared, strict=True):
+    if kept.held != (shared := [parameters[name] for name in kept.shared_rows]):
+        for row, value in zip(kept.shared_rows.values(), shared, strict=True):
             row[:] = value
-        bench.held = shared
-    varying = np.array([parameters[name] for name in bench.varying], np.float64).reshape(-1, len(job.counts))
-    job = Job(job.cracks, job.counts, varying, bench.is_single, *job[4:])
+        kept.held = shared
+    varying = np.array([parameters[name] for name in kept.varying], np.float64).reshape(-1, len(job.counts))
+    job = Job(job.cracks, job.counts, varying, kept.is_single, *job[4:])
     told: list[bool] = []
-    stepper, drive = _stepper(model.in_rows)
-    routines = _once(model, lambda announce: compiling.compiled(model, stepper.width(model), announce), notify, told)
+    drive = _stepper(model.in_rows)[1]
+    routines = _once(model, lambda announce: compiling.compiled(model, workspace.width, announce), notify, told)
     arguments = *workspace.arguments(routines.address, parameters), job, out
     if not _once(drive, partial(_compiled_driver, drive, arguments), notify, told)(*arguments):
         raise InterruptedError("the run was cancelled")

@@ -9,10 +9,10 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.limits import NEARLY_CRITICAL
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.lanes import events, joints, layout
+from crackgrow_kernels.stepping.lanes.events import cut_at_event, start_margins
 from crackgrow_kernels.stepping.lanes.judging import judge
-from crackgrow_kernels.stepping.lanes.locating import cut_at_event
-from crackgrow_kernels.stepping.lanes.step import PAIR, show, start_margins, summed
-from crackgrow_kernels.stepping.lanes.workspace import Routine, Workspace, stage_row
+from crackgrow_kernels.stepping.lanes.lane_view import LaneView, Routine, stage_row
+from crackgrow_kernels.stepping.lanes.runge_kutta import PAIR, show, summed
 
 # A step aims this far past the size that will end it, and is never aimed shorter than the second.
 _OVERSHOOT, _LEAST_AIMED = 1.15, 1e-3
@@ -26,7 +26,7 @@ _STABLE = 4.0
 _SHORTEST = 1e-15
 
 
-def _length(work: Workspace) -> Real:
+def _length(work: LaneView) -> Real:
     """The step to try. It aims just past the next size that ends a step, not far beyond it."""
     length: Real = np.where(work[layout.STEP] > 0, work[layout.STEP], work.p.first_step)
     length = np.minimum(length, joints.longest_step(work))
@@ -51,7 +51,7 @@ def _length(work: Workspace) -> Real:
     return length
 
 
-def _conclude(work: Workspace, measure: Routine) -> None:
+def _conclude(work: LaneView, measure: Routine) -> None:
     ready = work.waiting(layout.READY)
     stands, arrested = judge(work, ready)
     cut_at_event(work, stands, measure)
@@ -65,7 +65,7 @@ def _conclude(work: Workspace, measure: Routine) -> None:
     events.count_step(work, ready)
 
 
-def advance(work: Workspace, evaluate: Routine, measure: Routine) -> None:
+def advance(work: LaneView, evaluate: Routine, measure: Routine) -> None:
     """Tries one step in every lane that is ready."""
     for part in work.strips():
         part[layout.TRIED] = np.where(part.waiting(layout.READY), _length(part), 0.0)
@@ -78,7 +78,7 @@ def advance(work: Workspace, evaluate: Routine, measure: Routine) -> None:
         _conclude(part, measure)
 
 
-def look(work: Workspace) -> None:
+def look(work: LaneView) -> None:
     """Shows the state at LOOK_AT of the part of the last step that was kept."""
     for part in work.strips():
         show(part, part[layout.KEPT] * part[layout.LOOK_AT])

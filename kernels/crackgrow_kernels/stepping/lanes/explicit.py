@@ -7,7 +7,7 @@ from crackgrow_kernels.cracks import outward
 from crackgrow_kernels.simd.flow import repeat
 from crackgrow_kernels.stepping.job import LEVEL_COUNT
 from crackgrow_kernels.stepping.lanes import events, layout
-from crackgrow_kernels.stepping.lanes.workspace import Workspace, stage_row
+from crackgrow_kernels.stepping.lanes.lane_view import LaneView, stage_row
 from crackgrow_kernels.stepping.view import LaneLevels
 
 # The driver sees a lane again after this many cycles, or this much relative growth.
@@ -15,7 +15,7 @@ _CYCLES_A_CALL = 4096
 _GROWTH_A_CALL = 0.01
 
 
-def fixed_ratio(work: Workspace) -> None:
+def fixed_ratio(work: LaneView) -> None:
     """Kim et al., eqs. 16-18: the fastest point grows by α of its size. The last step passes the stop, as there."""
     p, ready, crack = work.p, work.waiting(layout.READY), work.crack(layout.STATE)
     depth, length, pace = work.read(stage_row(0, 0), 3)
@@ -30,7 +30,7 @@ def fixed_ratio(work: Workspace) -> None:
     events.count_step(work, ready)
 
 
-def begin_cycles(work: Workspace) -> None:
+def begin_cycles(work: LaneView) -> None:
     """Starts new samples at their first level, with no overload behind them."""
     stale = work.waiting(layout.STALE)
     for row in range(layout.LEVEL, layout.ZONE + 2):
@@ -39,7 +39,7 @@ def begin_cycles(work: Workspace) -> None:
     work.put(layout.MODE, layout.READY, stale)
 
 
-def _grow_one_cycle(work: Workspace, level: Real, live: Real) -> None:
+def _grow_one_cycle(work: LaneView, level: Real, live: Real) -> None:
     physics, crack = work.physics, work.crack(layout.STATE)
     points = physics.front(crack.depth, crack.half_length, work.setting)
     grown = [physics.retarded_growth(x, level, crack.depth, work[layout.ZONE + i]) for i, x in enumerate(points)]
@@ -57,7 +57,7 @@ def _grow_one_cycle(work: Workspace, level: Real, live: Real) -> None:
     events.count_step(work, live)
 
 
-def cycle_by_cycle(work: Workspace) -> None:
+def cycle_by_cycle(work: LaneView) -> None:
     """Applies cycles in order until some lane needs the driver. Stops are tested at each cycle's own peak."""
     with repeat(_CYCLES_A_CALL) as (leave_if, _):
         ready, level = work.waiting(layout.READY), LaneLevels(work.view, work.p).at(work[layout.LEVEL])

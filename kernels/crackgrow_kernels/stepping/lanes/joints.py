@@ -15,7 +15,7 @@ from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.model import PIPES, Model
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.lanes import layout
-from crackgrow_kernels.stepping.lanes.workspace import Workspace, stage_row
+from crackgrow_kernels.stepping.lanes.lane_view import LaneView, stage_row
 from crackgrow_kernels.stepping.view import in_double_precision
 
 # A step may carry a piece this many rtol past its joint. The pieces differ there by under 1 %.
@@ -52,7 +52,7 @@ def _summed_tables(model: Model) -> dict[str, int]:
     return {name: row for name, row in rows.items() if getattr(model.table_sizes, name) and model.points > 1}
 
 
-def find(work: Workspace) -> None:
+def find(work: LaneView) -> None:
     """Writes the joints around the crack as it is, and the piece between them."""
     with in_double_precision():
         model, tables, p, crack = work.model, work.physics.tables, work.p, work.crack(layout.STATE)
@@ -79,13 +79,13 @@ def find(work: Workspace) -> None:
         work.write(row, ramp_sums(getattr(work.physics.tables, name), found))
 
 
-def margins(work: Workspace, crack: Crack) -> dict[str, Real]:
+def margins(work: LaneView, crack: Crack) -> dict[str, Real]:
     """To the joints that `find` wrote."""
     ratio, (low, high) = crack.depth / crack.half_length, work.read(layout.NODES, 2)
     return {"joint": crack.depth / work[layout.JOINT] - 1, "node": np.maximum(low / ratio, ratio / high) - 1}
 
 
-def piece(work: Workspace) -> Piece | None:
+def piece(work: LaneView) -> Piece | None:
     """That of the step in hand."""
     if not kinds(work.model):
         return None
@@ -98,7 +98,7 @@ def piece(work: Workspace) -> Piece | None:
     )
 
 
-def to_node(work: Workspace) -> Real:
+def to_node(work: LaneView) -> Real:
     """The growth in which a/c would reach the next node of a pipe's table, at its present slope."""
     crack, (low, high) = work.crack(layout.STATE), map(working, work.read(layout.NODES, 2))
     ratio = working(crack.depth) / working(crack.half_length)
@@ -106,7 +106,7 @@ def to_node(work: Workspace) -> Real:
     return np.where(slope != 0, abs(np.where(slope > 0, 1 - ratio / high, 1 - low / ratio) / slope), np.inf)
 
 
-def longest_step(work: Workspace) -> Real:
+def longest_step(work: LaneView) -> Real:
     """Just after a knot of a stress table."""
     if "knot_sharpness" not in work.p or not work.model.is_weighed:
         return np.inf

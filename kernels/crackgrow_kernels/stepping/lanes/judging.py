@@ -12,8 +12,9 @@ from crackgrow_kernels.simd.lanes import narrow, working
 from crackgrow_kernels.stepping.control import LONGEST_STEP, allowed_error
 from crackgrow_kernels.stepping.job import FADED
 from crackgrow_kernels.stepping.lanes import layout
-from crackgrow_kernels.stepping.lanes.step import PAIR, start_margins, summed
-from crackgrow_kernels.stepping.lanes.workspace import Workspace, stage_row
+from crackgrow_kernels.stepping.lanes.events import start_margins
+from crackgrow_kernels.stepping.lanes.lane_view import LaneView, stage_row
+from crackgrow_kernels.stepping.lanes.runge_kutta import PAIR, summed
 
 # A point that is a little ahead or behind shifts the life by its error over its rate. So an error is set against
 # the distance that the point would travel in one life, times the first number, kept between the other two times its
@@ -33,7 +34,7 @@ _LEAST_LIFE = 0.02
 _LAST = layout.STAGES - 1
 
 
-def _error(work: Workspace, weights: Sequence[Sequence[Real]], life: Real) -> Real:
+def _error(work: LaneView, weights: Sequence[Sequence[Real]], life: Real) -> Real:
     """The largest scaled sum of the stages' slopes, over these sets of weights."""
     growth = life / work[stage_row(_LAST, layout.PACE)]
     scales = [
@@ -53,7 +54,7 @@ def _off_chord_weights() -> list[list[float]]:
     return (_OFF_CHORD * weights).tolist()
 
 
-def judge(work: Workspace, ready: Any) -> tuple[Any, Any]:
+def judge(work: LaneView, ready: Any) -> tuple[Any, Any]:
     """Sets the next step's length. Gives the lanes whose step stands, and those that have arrested."""
     length = work[layout.TRIED]
     paces, branches = (

@@ -12,7 +12,7 @@ from crackgrow_kernels.limits import margins
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.control import LONGEST_ROW_STEP
-from crackgrow_kernels.stepping.rows import layout, rates, surroundings
+from crackgrow_kernels.stepping.rows import layout, rates, row_effects
 from crackgrow_kernels.stepping.rows.slots import Slots
 from crackgrow_kernels.stepping.view import View, in_double_precision
 
@@ -23,7 +23,7 @@ _KNOT_SHARE, _KNOT_SLACK = 0.8, 0.05
 
 def margins_of(slots: Slots, crack: Crack, now: Level | None = None) -> dict[str, Real]:
     """The margins that depend on the crack. The driver minds the limit on cycles."""
-    return margins(slots.physics, crack, surroundings.setting_of(slots, crack), 0.0, now)
+    return margins(slots.physics, crack, row_effects.setting_of(slots, crack), 0.0, now)
 
 
 def note_events(slots: Slots, found: dict[str, Real]) -> None:

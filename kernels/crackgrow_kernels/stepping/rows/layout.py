@@ -10,7 +10,7 @@ from itertools import count
 from crackgrow_kernels.stepping.job import NOTED_COLUMNS, PLAN_HEAD
 
 # The vector routines.
-SURVEY, ADVANCE, MEASURE, MOVE, SURROUND = range(5)
+SURVEY, ADVANCE, MEASURE, MOVE, ROW_EFFECTS = range(5)
 # The routines work on blocks of this many slots. Slot 0 is never a crack's, so that every crack has a slot before it.
 BLOCK, FIRST_SLOT = 32, 1
 # Bookkeeping takes this many at a time.
@@ -66,7 +66,7 @@ BEFORE, AFTER = _rows(_scratch), _rows(_scratch)  # in a wide model: how many cr
 FLAW = _rows(_scratch, 5)  # see `Setting.flaw`: a crack and its first two marks
 NOTED = _rows(_scratch, len(NOTED_COLUMNS))
 # These are in the kernel's working precision.
-FIRST_WORKING_SCRATCH = FELT = _rows(_scratch, 6)  # the `Factors` from the left side, then from the right
+FIRST_WORKING_SCRATCH = MAGNIFICATION = _rows(_scratch, 6)  # the `Factors` from the left side, then from the right
 FROM_NEXT = _rows(_scratch, 3)  # in the complete model: M at each tip if the next crack gives it, and otherwise 1
 FACED = _rows(_scratch, 8)  # the `Neighbour` on each side
 SUMS = _rows(_scratch, 2)  # see `Setting.filled`

@@ -1,4 +1,4 @@
-"""Finds the crack that each tip feels, and writes what it does to FELT."""
+"""Finds the crack that each tip feels, and writes what it does to MAGNIFICATION."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,7 +11,14 @@ from crackgrow_kernels.formulas.interaction_3d import Factors
 from crackgrow_kernels.simd.flow import Variable, when_any
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.rows import layout, searching
-from crackgrow_kernels.stepping.rows.felt import face, felt_at, keep_stronger, next_to, used_factors, write_felt
+from crackgrow_kernels.stepping.rows.magnification import (
+    face,
+    keep_stronger,
+    magnification_at,
+    next_to,
+    used_factors,
+    write_magnification,
+)
 from crackgrow_kernels.stepping.rows.pairs import LEFT_SIDE, RIGHT_SIDE, SIDES, largest_size, pairs
 from crackgrow_kernels.stepping.rows.slots import Slots, each
 from crackgrow_kernels.stepping.view import View
@@ -26,15 +33,15 @@ def _feel_next(slots: Slots) -> None:
     planes = physics.facing(2 * slots.sizes[1], gap, 2 * slots.next.sizes[1])
     for own, other, side, plane in zip(ends, ends[::-1], (RIGHT_SIDE, LEFT_SIDE), planes, strict=True):
         neighbour = Neighbour(gap, *other.sizes, other.marks.through)
-        felt = physics.felt(*own.sizes, own.marks.through, neighbour, plane)
-        write_felt(own, side, felt, slots.linked)
+        factors = physics.felt(*own.sizes, own.marks.through, neighbour, plane)
+        write_magnification(own, side, factors, slots.linked)
         if slots.model.complete:
-            own.scratch[layout.FROM_NEXT + layout.LEFT + side] = felt.near
+            own.scratch[layout.FROM_NEXT + layout.LEFT + side] = factors.near
 
 
 def _may_be_stronger(slots: Slots, side: int, neighbour: Neighbour) -> Any:
     """By a speck's factor, which is under 1 + (c/g)²/2."""
-    held, (gap, depth, size, _) = felt_at(slots, side), neighbour
+    held, (gap, depth, size, _) = magnification_at(slots, side), neighbour
     gap = np.maximum(gap, 1e-9 * size)
     most = 0.5 * (size / gap) ** 2
     if "through" in slots.model.marks:
@@ -51,7 +58,7 @@ def _feel_strongest(slots: Slots, deepest: Callable[[], Real], longest: Callable
 
     for pair in pairs(slots, beyond):
         for side, facing in enumerate(pair.sides):
-            with when_any(may := facing.felt & _may_be_stronger(slots, side, facing.neighbour)):
+            with when_any(may := facing.interacts & _may_be_stronger(slots, side, facing.neighbour)):
                 keep_stronger(slots, side, facing.neighbour, may, facing.linked)
 
 
@@ -59,7 +66,7 @@ def _feel_nearest(slots: Slots) -> None:
     nearest = [[Variable(working(x)) for x in (np.inf, 1.0, 1.0, 0.0)] for _ in SIDES]
     for pair in pairs(slots, lambda *_: False):
         for held, facing in zip(nearest, pair.sides, strict=True):
-            nearer = facing.felt & (facing.neighbour.gap < held[0].get())
+            nearer = facing.interacts & (facing.neighbour.gap < held[0].get())
             for variable, value in zip(held, facing.neighbour, strict=True):
                 variable.set(value, only=nearer)
     for side, held in enumerate(nearest):
@@ -82,7 +89,7 @@ def feel(view: View) -> None:
     deepest, longest = (largest_size(view, layout.SIZE + i) for i in (0, 1))
     for slots in each(view):
         for side in SIDES:
-            write_felt(slots, side, Factors(1.0, 1.0, 1.0), True)
+            write_magnification(slots, side, Factors(1.0, 1.0, 1.0), True)
             face(slots, side, Neighbour(np.inf, 1.0, 1.0))
             slots.scratch[layout.FROM_NEXT + layout.LEFT + side] = 1.0
         if model.complete:

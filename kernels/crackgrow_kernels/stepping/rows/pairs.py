@@ -27,7 +27,7 @@ class Facing(NamedTuple):
     linked: Any
 
     @property
-    def felt(self) -> Any:
+    def interacts(self) -> Any:
         """A crack that overlaps and is not linked is about to be, and must not fling the tip away meanwhile."""
         return self.seen & (self.linked | (self.neighbour.gap > 0))
 

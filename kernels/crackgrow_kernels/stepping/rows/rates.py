@@ -10,7 +10,7 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.simd.flow import when_any
 from crackgrow_kernels.stepping.averaging import Jump, openness, rate_of
-from crackgrow_kernels.stepping.rows import felt, layout, surroundings, thresholds
+from crackgrow_kernels.stepping.rows import layout, magnification, row_effects, thresholds
 from crackgrow_kernels.stepping.rows.slots import Slots, each, own_points
 from crackgrow_kernels.stepping.view import View
 
@@ -20,13 +20,13 @@ _NUDGE = 2e-3
 
 def points_of(slots: Slots, a: Real, c: Real) -> list[Point]:
     """K at the crack's `own_points`."""
-    front = slots.physics.front(a, c, surroundings.setting_of(slots, slots.scratch.crack(layout.TRIAL)))
-    return list(map(Point.times, front, surroundings.factors(slots)))
+    front = slots.physics.front(a, c, row_effects.setting_of(slots, slots.scratch.crack(layout.TRIAL)))
+    return list(map(Point.times, front, row_effects.factors(slots)))
 
 
 def factor_at(slots: Slots, point: int) -> Real:
     """M."""
-    return surroundings.factors(slots)[point]
+    return row_effects.factors(slots)[point]
 
 
 def calm_speed(slots: Slots, rates: list[Real], a: Real, c: Real) -> Real:
@@ -41,7 +41,7 @@ def _hastening(slots: Slots, tip: int) -> Real:
     """d ln M over the tip's own advance, which lengthens its crack and narrows its gap."""
     if not slots.model.interaction:
         return 0.0
-    (a, c), other, through = slots.sizes, felt.faced(slots, tip - layout.LEFT), slots.marks.through
+    (a, c), other, through = slots.sizes, magnification.faced(slots, tip - layout.LEFT), slots.marks.through
     nudge = 5 * _NUDGE * np.minimum(other.gap, 2 * c)
     before = slots.physics.felt(a, c, through, other).near
     after = slots.physics.felt(a, c + 0.5 * nudge, through, other._replace(gap=other.gap - nudge)).near

@@ -14,21 +14,21 @@ from crackgrow_kernels.stepping.job import (
     RECORD_EVERY,
 )
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import (
+from crackgrow_kernels.stepping.rows.moving import plan_survey
+from crackgrow_kernels.stepping.rows.neglected import HIDDEN, look_at_end
+from crackgrow_kernels.stepping.rows.state import (
     CYCLE_BY_CYCLE,
     NONE,
     address_of,
     doubles,
+    find_row_effects,
     integers,
     octets,
     read,
     row,
     singles,
-    surround,
     write,
 )
-from crackgrow_kernels.stepping.rows.moving import plan_survey
-from crackgrow_kernels.stepping.rows.omissions import HIDDEN, look_at_end
 from crackgrow_kernels.stepping.scalar import called, inlined
 
 # Histories are looked at about this often in relative growth.
@@ -41,144 +41,144 @@ _CRACK_COLUMNS, _HISTORY_COLUMNS, _FIRST_NOTED = (
 
 
 @called
-def add_history_row(bench: Any, sample: Any, slot: int, crack: tuple[float, ...], noted: bool) -> None:
+def add_history_row(run: Any, sample: Any, slot: int, crack: tuple[float, ...], noted: bool) -> None:
     """Adds the HISTORY_COLUMNS, if there is room. `crack` is its identity, the cycles, its depth and its tips."""
-    place = integers(bench.history_rows)[0]
-    integers(bench.history_rows)[0] = place + 1
-    if place < bench.history_room:
-        columns = doubles(bench.history + 8 * place * _HISTORY_COLUMNS)
+    place = integers(run.history_rows)[0]
+    integers(run.history_rows)[0] = place + 1
+    if place < run.history_room:
+        columns = doubles(run.history + 8 * place * _HISTORY_COLUMNS)
         columns[0], columns[_FIRST_NOTED - 1] = sample.index, sample.count == 1 if noted else np.nan
         for i in range(5):
             columns[1 + i] = crack[i]
         for i in range(2):
-            columns[6 + i] = row(bench, bench.present + at.MARKS + i)[slot]
+            columns[6 + i] = row(run, run.present + at.MARKS + i)[slot]
         for i in range(_HISTORY_COLUMNS - _FIRST_NOTED):
-            columns[_FIRST_NOTED + i] = row(bench, at.NOTED + i)[slot] if noted else np.nan
+            columns[_FIRST_NOTED + i] = row(run, at.NOTED + i)[slot] if noted else np.nan
 
 
 @called
-def show(bench: Any, sample: Any, fraction: float, first: int, end: int) -> None:
+def show(run: Any, sample: Any, fraction: float, first: int, end: int) -> None:
     """Writes to TRIAL these cracks at a fraction of the step: on the cubic through both ends and their rates."""
     for point in range(3):
-        start, stop = row(bench, bench.present + at.STATE + point), row(bench, at.STEPPED + at.STATE + point)
-        variable = min(point, bench.points - 1) and (point if bench.points == 3 else at.RIGHT)
+        start, stop = row(run, run.present + at.STATE + point), row(run, at.STEPPED + at.STATE + point)
+        variable = min(point, run.points - 1) and (point if run.points == 3 else at.RIGHT)
         for slot in range(first, end):
-            x, span, wait = fraction, sample.span, read(bench, bench.present + at.WAIT + point, slot)
+            x, span, wait = fraction, sample.span, read(run, run.present + at.WAIT + point, slot)
             if wait > 0:
                 x, span = max(x * span - wait, 0.0) / max(span - wait, 1e-300), span - wait
             whole, early, late = x * x * (3 - 2 * x), x * (1 - x) * (1 - x), x * x * (x - 1)
             change = stop[slot] - start[slot]
             # Steeper ends than this would make the cubic turn back.
             most = 3 * abs(change)
-            ends = early * min(span * read(bench, bench.present + at.RATE + variable, slot), most)
-            ends += late * min(span * read(bench, at.STEPPED + at.RATE + variable, slot), most)
-            row(bench, at.TRIAL + point)[slot] = start[slot] + whole * change + (-ends if point == at.LEFT else ends)
+            ends = early * min(span * read(run, run.present + at.RATE + variable, slot), most)
+            ends += late * min(span * read(run, at.STEPPED + at.RATE + variable, slot), most)
+            row(run, at.TRIAL + point)[slot] = start[slot] + whole * change + (-ends if point == at.LEFT else ends)
 
 
 @called
-def record_row(bench: Any, sample: Any, state: int, cycles: float, every: bool) -> None:
+def record_row(run: Any, sample: Any, state: int, cycles: float, every: bool) -> None:
     """Records every crack from the three rows at `state`, or those that have grown enough since their last rows."""
-    last_depth, last_length = row(bench, bench.present + at.RECORDED), row(bench, bench.present + at.RECORDED + 1)
-    slots, surrounded = range(sample.first, sample.first + sample.count), False
+    last_depth, last_length = row(run, run.present + at.RECORDED), row(run, run.present + at.RECORDED + 1)
+    slots, is_found = range(sample.first, sample.first + sample.count), False
     for slot in slots:
         for point in range(3):
-            row(bench, at.TRIAL + point)[slot] = row(bench, state + point)[slot]
+            row(run, at.TRIAL + point)[slot] = row(run, state + point)[slot]
     for slot in slots:
-        depth, left, right = row(bench, state)[slot], row(bench, state + 1)[slot], row(bench, state + 2)[slot]
+        depth, left, right = row(run, state)[slot], row(run, state + 1)[slot], row(run, state + 2)[slot]
         if every or max(depth / last_depth[slot], (right - left) / last_length[slot]) > RECORD_EVERY:
-            if not surrounded:
-                surround(bench, sample)
-            last_depth[slot], last_length[slot], surrounded = depth, right - left, True
-            own = row(bench, bench.present + at.IDENTITY)[slot], cycles, depth, left, right
-            add_history_row(bench, sample, slot, own, surrounded)
+            if not is_found:
+                find_row_effects(run, sample)
+            last_depth[slot], last_length[slot], is_found = depth, right - left, True
+            own = row(run, run.present + at.IDENTITY)[slot], cycles, depth, left, right
+            add_history_row(run, sample, slot, own, is_found)
 
 
 @called
-def record_step(bench: Any, sample: Any, kept: float) -> None:
+def record_step(run: Any, sample: Any, kept: float) -> None:
     """Records the first part of the step that has just been taken. None is shown while a point waits."""
     looks = int(min(sample.span * sample.speed / _LOOK_EVERY, _MOST_LOOKS)) + 1
     for look in range(1, looks + 1):
         cycles = sample.began + kept * look / looks * sample.span
         if cycles > sample.merges_end:
-            show(bench, sample, kept * look / looks, sample.first, sample.first + sample.count)
-            record_row(bench, sample, at.TRIAL, cycles, False)
+            show(run, sample, kept * look / looks, sample.first, sample.first + sample.count)
+            record_row(run, sample, at.TRIAL, cycles, False)
 
 
 @called
-def load(bench: Any, sample: Any, index: int) -> None:
+def load(run: Any, sample: Any, index: int) -> None:
     """Starts a sample in the present area, after the slots that are filled."""
-    first, count, area = bench.filled, integers(bench.counts)[index], bench.present
+    first, count, area = run.filled, integers(run.counts)[index], run.present
     sample.index, sample.first, sample.count, sample.area = index, first, count, area
-    sample.merges = sample.steps = sample.effort = sample.left = sample.level = sample.omitted = 0
-    sample.watching = bench.watched & HIDDEN and count > 2
+    sample.merges = sample.steps = sample.effort = sample.left = sample.level = sample.neglected = 0
+    sample.watching = run.watched & HIDDEN and count > 2
     sample.cycles = sample.life = sample.step = sample.last_fit = sample.merges_end = sample.level_done = (
         sample.still_cycles
     ) = 0.0
     sample.stop, sample.deadline, sample.whole = NONE, np.inf, True
     sample.renewed_first, sample.renewed_last, sample.waits = 0, NONE, False
-    own = doubles(bench.controls + index * bench.control_stride)
+    own = doubles(run.controls + index * run.control_stride)
     sample.rtol, sample.reach, sample.first_step, sample.longest = own[0], own[1], own[2], own[3]
     sample.step_limit, sample.cycle_limit, sample.pass_cycles = own[4], own[5], own[6]
-    sample.thickness, sample.width, apart = own[7], own[8], bench.samples * bench.widest
+    sample.thickness, sample.width, apart = own[7], own[8], run.samples * run.widest
     sample.strictness = 1 / np.sqrt(np.sqrt(1 + own[11] / max(count, 2)))
-    if bench.method == CYCLE_BY_CYCLE:
+    if run.method == CYCLE_BY_CYCLE:
         sample.level, sample.level_done = int(own[9]), own[10]
     for crack in range(count):
-        slot, given = first + crack, doubles(bench.cracks + 8 * (index * bench.widest + crack))
-        for i in range(4 * bench.marked):
-            row(bench, area + at.MARKS + i)[slot] = given[(FIRST_MARK + i) * apart]
+        slot, given = first + crack, doubles(run.cracks + 8 * (index * run.widest + crack))
+        for i in range(4 * run.marked):
+            row(run, area + at.MARKS + i)[slot] = given[(FIRST_MARK + i) * apart]
         for i in range(3):
-            row(bench, area + at.STATE + i)[slot] = given[i * apart]
-            write(bench, area + at.ZONE + i, slot, 0.0)
-            write(bench, area + at.WAIT + i, slot, 0.0)
-        row(bench, area + at.IDENTITY)[slot] = crack
-        write(bench, area + at.SPAN_RATIO, slot, 0.0)
+            row(run, area + at.STATE + i)[slot] = given[i * apart]
+            write(run, area + at.ZONE + i, slot, 0.0)
+            write(run, area + at.WAIT + i, slot, 0.0)
+        row(run, area + at.IDENTITY)[slot] = crack
+        write(run, area + at.SPAN_RATIO, slot, 0.0)
         write(
-            bench,
+            run,
             area + at.LINKED,
             slot,
-            1.0 if crack + 1 < count and (not bench.marked or given[LINK * apart]) else 0.0,
+            1.0 if crack + 1 < count and (not run.marked or given[LINK * apart]) else 0.0,
         )
-        write(bench, area + at.ALONE, slot, 1.0 if count == 1 else 0.0)
-        for i in range(bench.varying_count):
-            value = doubles(bench.varying)[i * bench.samples + index]
-            if octets(bench.is_single)[i]:
-                singles(address_of(bench, area + at.PARAMETERS + i))[slot] = value
+        write(run, area + at.ALONE, slot, 1.0 if count == 1 else 0.0)
+        for i in range(run.varying_count):
+            value = doubles(run.varying)[i * run.samples + index]
+            if octets(run.is_single)[i]:
+                singles(address_of(run, area + at.PARAMETERS + i))[slot] = value
             else:
-                row(bench, area + at.PARAMETERS + i)[slot] = value
-        plan_survey(bench, sample, slot, 0.0, slot, slot + 1)
-    bench.filled += count
+                row(run, area + at.PARAMETERS + i)[slot] = value
+        plan_survey(run, sample, slot, 0.0, slot, slot + 1)
+    run.filled += count
 
 
 @inlined
-def _copy_crack(bench: Any, sample: Any, slot: int, target: Any, apart: int) -> None:
+def _copy_crack(run: Any, sample: Any, slot: int, target: Any, apart: int) -> None:
     for i in range(LINK):
-        target[i * apart] = row(
-            bench, sample.shown + i if i < FIRST_MARK else bench.present + at.MARKS + i - FIRST_MARK
-        )[slot]
+        target[i * apart] = row(run, sample.shown + i if i < FIRST_MARK else run.present + at.MARKS + i - FIRST_MARK)[
+            slot
+        ]
 
 
 @called
-def unload(bench: Any, sample: Any) -> None:
+def unload(run: Any, sample: Any) -> None:
     """Writes out a finished sample."""
-    index, state, deepest, identity = sample.index, sample.shown, sample.first, row(bench, bench.present + at.IDENTITY)
+    index, state, deepest, identity = sample.index, sample.shown, sample.first, row(run, run.present + at.IDENTITY)
     for slot in range(sample.first, sample.first + sample.count):
-        if row(bench, state)[slot] > row(bench, state)[deepest]:
+        if row(run, state)[slot] > row(run, state)[deepest]:
             deepest = slot
-        if bench.final:
-            final = bench.final + 8 * _CRACK_COLUMNS * (index * bench.widest + slot - sample.first)
+        if run.final:
+            final = run.final + 8 * _CRACK_COLUMNS * (index * run.widest + slot - sample.first)
             doubles(final)[0] = identity[slot]
-            _copy_crack(bench, sample, slot, doubles(final + 8), 1)
-    if bench.history_rows:
-        record_row(bench, sample, state, sample.cycles, True)
+            _copy_crack(run, sample, slot, doubles(final + 8), 1)
+    if run.history_rows:
+        record_row(run, sample, state, sample.cycles, True)
     if sample.stop == ALONE:
-        handed = doubles(bench.handed + 8 * index)
-        _copy_crack(bench, sample, deepest, handed, bench.samples)
-        handed[(LINK + 1) * bench.samples], handed[(LINK + 2) * bench.samples] = sample.cycles, identity[deepest]
-    elif bench.watched & ~HIDDEN:
-        look_at_end(bench, sample)
-    left, right = row(bench, state + at.LEFT)[deepest], row(bench, state + at.RIGHT)[deepest]
-    sizes = sample.cycles, row(bench, state)[deepest], 0.5 * (right - left)
+        handed = doubles(run.handed + 8 * index)
+        _copy_crack(run, sample, deepest, handed, run.samples)
+        handed[(LINK + 1) * run.samples], handed[(LINK + 2) * run.samples] = sample.cycles, identity[deepest]
+    elif run.watched & ~HIDDEN:
+        look_at_end(run, sample)
+    left, right = row(run, state + at.LEFT)[deepest], row(run, state + at.RIGHT)[deepest]
+    sizes = sample.cycles, row(run, state)[deepest], 0.5 * (right - left)
     for i, value in enumerate((*sizes, float(sample.merges), float(sample.effort), 0.5 * (right + left))):
-        doubles(bench.summary)[i * bench.samples + index] = value
-    octets(bench.stop_list)[index], octets(bench.omitted)[index] = sample.stop, sample.omitted
+        doubles(run.summary)[i * run.samples + index] = value
+    octets(run.stop_list)[index], octets(run.omitted)[index] = sample.stop, sample.neglected

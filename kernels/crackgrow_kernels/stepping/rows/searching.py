@@ -25,7 +25,7 @@ from crackgrow_kernels.simd.flow import (
 )
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.rows import layout
-from crackgrow_kernels.stepping.rows.felt import felt_at, keep_stronger
+from crackgrow_kernels.stepping.rows.magnification import keep_stronger, magnification_at
 from crackgrow_kernels.stepping.rows.pairs import LEFT_SIDE, SIDES
 from crackgrow_kernels.stepping.rows.slots import Area, Slots, each, planned_blocks
 from crackgrow_kernels.stepping.view import View
@@ -70,7 +70,7 @@ def _try(slots: Slots, *cracks: _Distant) -> None:
 
 def _remoteness(slots: Slots, side: int) -> Real:
     """Of the crack that gives this tip its factor so far."""
-    factor = np.maximum(felt_at(slots, side).near, 1 + 2e-7)
+    factor = np.maximum(magnification_at(slots, side).near, 1 + 2e-7)
     with roughly(factor):
         root = np.sqrt((factor - 1) * (factor + 1))
         return 1 / (root * (root + factor))
@@ -138,7 +138,7 @@ def _settle(slots: Slots, longest: Real) -> None:
     ranked = [[slots.scratch[layout.RANKED + 3 * side + i] for i in range(3)] for side in SIDES]
     _try(slots, *(_Distant(side, gap, size, size > 0) for side, (gap, size, _) in enumerate(ranked)))
     # A speck feels a factor M from a remoteness r where (M² - 1)·r·(r + 2) is 1.
-    factors, seconds = [felt_at(slots, side).near for side in SIDES], [own[2] for own in ranked]
+    factors, seconds = [magnification_at(slots, side).near for side in SIDES], [own[2] for own in ranked]
     doubts = [(m * m - 1) * (r * (r + 2)) < 1 for m, r in zip(factors, seconds, strict=True)]
     with when_any(doubts[0] | doubts[1]):
         for side, unsure in enumerate(doubts):
@@ -180,7 +180,7 @@ def _lay_out(view: View) -> Real:
 
 
 def search(view: View) -> None:
-    """FELT must hold what the next cracks do."""
+    """MAGNIFICATION must hold what the next cracks do."""
     longest = _lay_out(view.with_size(view.planned(layout.WHOLE)))
     for slots in each(view):
         rankings = [_Ranking(slots, side) for side in SIDES]

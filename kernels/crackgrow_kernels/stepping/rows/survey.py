@@ -11,7 +11,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.simd.lanes import working
-from crackgrow_kernels.stepping.control import felt_slots
+from crackgrow_kernels.stepping.control import affected_slots
 from crackgrow_kernels.stepping.rows import gaps, layout, rates
 from crackgrow_kernels.stepping.rows.adams import Step, Trend
 from crackgrow_kernels.stepping.rows.advance import predict
@@ -139,6 +139,6 @@ def survey(view: View, evaluate: Callable[[View], None]) -> None:
         try_present(view.with_size(view.planned(layout.WHOLE)))
     predict(view, _spans, _MOST_CHANGE)
     evaluate(view)
-    for part in (_begin, *[_refresh] * bool(felt_slots(view.model)), _renew, _settle):
+    for part in (_begin, *[_refresh] * bool(affected_slots(view.model)), _renew, _settle):
         for slots in each(view):
             part(slots)

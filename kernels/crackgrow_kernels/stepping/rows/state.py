@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from crackgrow_kernels.stepping.rows.layout import BLOCK, IN_ORDER, LIST, SURROUND, WHOLE
+from crackgrow_kernels.stepping.rows.layout import BLOCK, IN_ORDER, LIST, ROW_EFFECTS, WHOLE
 from crackgrow_kernels.stepping.scalar import call_at, inlined
 
 ADAPTIVE, FIXED_RATIO, CYCLE_BY_CYCLE = range(3)
@@ -34,11 +34,11 @@ def _record(integers: str, floats: str = "") -> np.dtype[Any]:
     return np.dtype([(name, np.int64) for name in integers.split()] + [(name, np.float64) for name in floats.split()])
 
 
-BENCH = _record(
+RUN = _record(
     # The addresses of the vector routines and of their arguments.
     "routines plan work levels tables "
     # The model: its method, precision and stops. `jumps` says whether it writes RETRY and HOPE.
-    "method single points stop_codes stops ranges jumps meet_at_tips wide watched felt_slots "
+    "method single points stop_codes stops ranges jumps meet_at_tips wide watched affected_slots "
     # The length of a row, and the first row of the present area and of the other.
     "stride present spare "
     # The addresses of the job's arrays and of the outcome's, or 0 for one that is not wanted; and their sizes.
@@ -58,7 +58,7 @@ SAMPLE = _record(
     # The slots that await a survey, whether that is of the whole row, and whether it leaves the row unready to step.
     "renewed_first renewed_last whole waits "
     # A bit for each of the OMISSIONS that matters, and whether a hidden neighbour is still looked for.
-    "omitted watching "
+    "neglected watching "
     # In load order: the present level.
     "level",
     # The step in hand began at `began` and was `span` long. `step` is the longest that the errors allow next.
@@ -144,9 +144,9 @@ fill_line, count_up_line, count_down_line = map(_filling, (0.0, 1.0, -1.0))
 
 
 @inlined
-def run_routine(bench: Any, routine: int, size: int) -> None:
+def call_routine(run: Any, routine: int, size: int) -> None:
     """Calls one of the model's vector routines."""
-    call_at(bench.routines, routine, size, bench.plan, bench.work, bench.levels, bench.tables)
+    call_at(run.routines, routine, size, run.plan, run.work, run.levels, run.tables)
 
 
 @inlined
@@ -156,37 +156,37 @@ def blocks_over(first: int, end: int) -> int:
 
 
 @inlined
-def surround(bench: Any, sample: Any) -> None:
-    """Works out the surroundings of a sample's cracks, as they are in TRIAL."""
-    blocks = integers(bench.plan)[WHOLE] = blocks_over(sample.first, sample.first + sample.count)
-    run_routine(bench, SURROUND, blocks)
+def find_row_effects(run: Any, sample: Any) -> None:
+    """Works out what a sample's cracks do to each other, as they are in TRIAL."""
+    blocks = integers(run.plan)[WHOLE] = blocks_over(sample.first, sample.first + sample.count)
+    call_routine(run, ROW_EFFECTS, blocks)
 
 
 @inlined
-def address_of(bench: Any, number: int) -> int:
+def address_of(run: Any, number: int) -> int:
     """Where a row of the workspace begins."""
-    return bench.work + 8 * bench.stride * number
+    return run.work + 8 * run.stride * number
 
 
 @inlined
-def row(bench: Any, number: int) -> Any:
+def row(run: Any, number: int) -> Any:
     """A row of doubles."""
-    return doubles(address_of(bench, number))
+    return doubles(address_of(run, number))
 
 
 @inlined
-def read(bench: Any, number: int, slot: int) -> float:
+def read(run: Any, number: int, slot: int) -> float:
     """An item of a row that is in the kernel's working precision."""
-    return singles(address_of(bench, number))[slot] if bench.single else row(bench, number)[slot]
+    return singles(address_of(run, number))[slot] if run.single else row(run, number)[slot]
 
 
 @inlined
-def write(bench: Any, number: int, slot: int, value: float) -> None:
+def write(run: Any, number: int, slot: int, value: float) -> None:
     """The reverse of `read`."""
-    if bench.single:
-        singles(address_of(bench, number))[slot] = value
+    if run.single:
+        singles(address_of(run, number))[slot] = value
     else:
-        row(bench, number)[slot] = value
+        row(run, number)[slot] = value
 
 
 @inlined

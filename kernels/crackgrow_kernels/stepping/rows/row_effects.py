@@ -8,7 +8,7 @@ from crackgrow_kernels.formulas.interaction import GAP_LIMITS
 from crackgrow_kernels.physics import raised
 from crackgrow_kernels.simd.flow import Variable, count_to, lanes_at_a_time, repeat
 from crackgrow_kernels.simd.lanes import widen, working
-from crackgrow_kernels.stepping.rows import felt, layout, neighbours
+from crackgrow_kernels.stepping.rows import layout, magnification, neighbours
 from crackgrow_kernels.stepping.rows.pairs import SIDES, largest_size, pairs, shifted
 from crackgrow_kernels.stepping.rows.slots import Slots, each, planned_blocks
 from crackgrow_kernels.stepping.view import View
@@ -16,7 +16,7 @@ from crackgrow_kernels.stepping.view import View
 
 def factors(slots: Slots) -> list[Real]:
     """M at the deepest point and the two tips."""
-    return raised(*(felt.felt_at(slots, side) for side in SIDES))
+    return raised(*(magnification.magnification_at(slots, side) for side in SIDES))
 
 
 def setting_of(slots: Slots, crack: Crack) -> Setting:

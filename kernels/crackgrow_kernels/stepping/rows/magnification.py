@@ -1,4 +1,4 @@
-"""What each tip feels, and from which crack: the rows FELT, FROM_NEXT and FACED."""
+"""What each tip feels, and from which crack: the rows MAGNIFICATION, FROM_NEXT and FACED."""
 
 from typing import Any
 
@@ -17,19 +17,19 @@ def used_factors(model: Model) -> tuple[bool, ...]:
     return model.interaction, model.three_d, model.three_d or (model.complete and "through" in model.marks)
 
 
-def felt_at(slots: Slots, side: int) -> Factors:
+def magnification_at(slots: Slots, side: int) -> Factors:
     """As last written."""
-    rows = range(layout.FELT + 3 * side, layout.FELT + 3 * side + 3)
+    rows = range(layout.MAGNIFICATION + 3 * side, layout.MAGNIFICATION + 3 * side + 3)
     return Factors(
         *(slots.scratch[row] if used else 1.0 for row, used in zip(rows, used_factors(slots.model), strict=True))
     )
 
 
-def write_felt(slots: Slots, side: int, factors: Factors, only: Any) -> None:
+def write_magnification(slots: Slots, side: int, factors: Factors, only: Any) -> None:
     """The other slots get factors of 1."""
     for i, (factor, used) in enumerate(zip(factors, used_factors(slots.model), strict=True)):
         if used:
-            slots.scratch[layout.FELT + 3 * side + i] = np.where(only, factor, 1.0)
+            slots.scratch[layout.MAGNIFICATION + 3 * side + i] = np.where(only, factor, 1.0)
 
 
 def next_to(slots: Slots, side: int) -> Neighbour:
@@ -56,7 +56,9 @@ def keep_stronger(
     slots: Slots, side: int, neighbour: Neighbour, only: Any, is_next: Any = False, plane: Real = None
 ) -> None:
     """Keeps each of this neighbour's factors that is the highest so far."""
-    held, found = felt_at(slots, side), slots.physics.felt(*slots.sizes, slots.marks.through, neighbour, plane)
+    held, found = magnification_at(slots, side), slots.physics.felt(*slots.sizes, slots.marks.through, neighbour, plane)
     face(slots, side, neighbour, strongest := only & (found.near > held.near))
     slots.scratch.put(layout.FROM_NEXT + layout.LEFT + side, np.where(is_next, found.near, 1.0), strongest)
-    write_felt(slots, side, Factors(*(np.where(only & (y > x), y, x) for x, y in zip(held, found, strict=True))), True)
+    write_magnification(
+        slots, side, Factors(*(np.where(only & (y > x), y, x) for x, y in zip(held, found, strict=True))), True
+    )

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.model import OMISSIONS, Model
-from crackgrow_kernels.stepping.control import felt_slots, is_plain
+from crackgrow_kernels.stepping.control import affected_slots, is_plain
 from crackgrow_kernels.stepping.job import STOPS, stays_double
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.bench import BENCH, CONTROLS, METHODS, SAMPLE
+from crackgrow_kernels.stepping.rows.state import CONTROLS, METHODS, RUN, SAMPLE
 from crackgrow_kernels.stepping.scalar import aligned_rows
 
 # The life is taken to be the cycles so far and this part of the time to a stop at the present speeds. A merge can reach
@@ -17,11 +17,6 @@ from crackgrow_kernels.stepping.scalar import aligned_rows
 _LIFE_AHEAD, _LIFE_AHEAD_OF_SUDDEN = 0.4, 0.02
 # Where rates are smooth, the first step is a trapezoid that is far better than its prediction from a guessed trend.
 _FIRST_ERROR = 0.65
-
-
-def width(model: Model) -> int:
-    """The lanes of the formulas' vectors. More than the hardware has: the parts hide each other's latency."""
-    return 32 if model.single_precision else 16
 
 
 def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int, bool]]:
@@ -36,11 +31,13 @@ def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int,
     return labels + [(at.PARAMETERS + i, single and not stays_double(name)) for i, name in enumerate(varying)]
 
 
-class Workspace:
+class RowWorkspace:
     """All that a run needs besides its job. It can serve one run after another."""
 
     def __init__(self, model: Model, varying: list[str], recorded: bool) -> None:
         self.model, self.room, stride = model, at.USUAL_ROOM, at.stride(model.long_rows)
+        # More lanes than the hardware has: the parts of a vector hide each other's latency.
+        self.width = 32 if model.single_precision else 16
         area = at.PARAMETERS + len(varying)
         shared = [name for name in model.given if name not in varying]
         first_shared = at.FIRST_AREA + 2 * area
@@ -57,7 +54,7 @@ class Workspace:
         self.plan[at.LABEL_COUNT], self.plan[at.LABELS :][: 2 * len(labels)] = len(labels), np.ravel(labels)
         self._stop_codes = np.array([STOPS.index(name) for name in model.stops], np.int64)
         self._samples, self._order = np.zeros(self.room, SAMPLE), np.arange(self.room)
-        self._bench = np.zeros(1, BENCH)
+        self._run = np.zeros(1, RUN)
         arrays = {"plan": self.plan, "work": self.work, "stop_codes": self._stop_codes}
         settings = {name: array.ctypes.data for name, array in arrays.items()} | {
             "method": METHODS.index(model.stepper),
@@ -69,7 +66,7 @@ class Workspace:
             "life_ahead": _LIFE_AHEAD_OF_SUDDEN if model.toughness_stops or "length" in model.stops else _LIFE_AHEAD,
             "first_error": _FIRST_ERROR if is_plain(model) else 1.0,
             "meet_at_tips": model.coalescence == "touch",
-            "felt_slots": felt_slots(model),
+            "affected_slots": affected_slots(model),
             "wide": model.is_wide,
             "watched": sum(1 << OMISSIONS.index(name) for name in model.omissions),
             "stride": stride,
@@ -77,14 +74,14 @@ class Workspace:
             "spare": at.FIRST_AREA + area,
         }
         for name, value in settings.items():
-            self._bench[name] = value
+            self._run[name] = value
 
     def arguments(self, routines: int, parameters: Mapping[str, Any]) -> tuple[Any, ...]:
         """The driver's, up to the job."""
         self.work[at.LEAD] = at.NOT_NEW
-        self._bench["routines"], self._bench["wary"] = routines, parameters["wary"]
+        self._run["routines"], self._run["wary"] = routines, parameters["wary"]
         given = [parameters.get(name, np.inf) for name in CONTROLS]
         controls = np.empty((max(getattr(own, "size", 1) for own in given), len(CONTROLS)))
         for place, own in enumerate(given):
             controls[:, place] = own
-        return self._bench, self._samples, self._order, controls, self.room
+        return self._run, self._samples, self._order, controls, self.room
