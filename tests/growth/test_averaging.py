@@ -10,7 +10,7 @@ from pytest import approx
 
 import crackgrow
 from crackgrow.case.values import Values
-from crackgrow.growth.averaging.attempts import attempts
+from crackgrow.growth.averaging.strategies import averages
 from crackgrow.growth.averaging.thinning import thinned
 from crackgrow.growth.packing.packed import pack
 from growth_cases import MM, PARIS, through
@@ -49,7 +49,7 @@ def integrated(rate, ranges, shares, end=END):
 def first_way(given, inputs):
     case = crackgrow.Case(**given)
     with np.errstate(all="ignore"):
-        return next(attempts(pack(case, Values(case.fixed_values() | inputs, 3)))).loading.model.averaging
+        return next(averages(pack(case, Values(case.fixed_values() | inputs, 3)))).loading.model.averaging
 
 
 @pytest.mark.parametrize("levels", [5, 1500])

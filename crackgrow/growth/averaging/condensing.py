@@ -5,17 +5,21 @@ stress ratio and mix of bending. The error is found by comparing each life with 
 """
 
 import heapq
+from typing import Any
 
 import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, SHARE, LevelTable, frontier
+from crackgrow_kernels.stepping.job import ARREST, Outcome
 
 # Levels are weighed by share × range to this power. A rate changes with R and with the mix about half as fast as with
 # the logarithm of the range, but a threshold cuts across the ranges.
 _EXPONENT, _IMPORTANCE = 3.0, np.array([1.0, 0.5, 0.5])
 # So many of those with the highest R for their range stay as they are, since they may pass a threshold first.
 _KEPT = 8
+# Two sets' lives must agree within this part of rtol. That may be an accident, so the two before must agree too.
+_AGREEMENT, _AGREEMENT_BEFORE = 0.15, 1.5
 
 
 def _coordinates(levels: Floats) -> Floats:
@@ -66,3 +70,18 @@ def condensed(table: LevelTable, groups: int, feels_ratio: bool) -> LevelTable:
     total = np.exp(log_total)
     rows = np.stack([total * (1 - mix), total * mix, 1 - 2 / np.sinh(peak), weights / total**_EXPONENT], axis=1)
     return LevelTable(np.vstack([levels[kept], rows])[None])
+
+
+class Convergence:
+    """Compares the lives from ever finer sets."""
+
+    def __init__(self, rtol: Any) -> None:
+        self._rtol, self._lives, self._change = rtol, np.array(np.nan), np.array(np.nan)
+
+    def confirms(self, out: Outcome, were_run: Any) -> Any:
+        """The samples whose lives have settled, with those of this set."""
+        lives = np.where(were_run, np.where(out.stops == ARREST, np.inf, out.summary[0]), np.nan)
+        change = np.where(lives == self._lives, 0.0, np.abs(self._lives / lives - 1))
+        settled = (change <= _AGREEMENT * self._rtol) & (self._change <= _AGREEMENT_BEFORE * self._rtol)
+        self._lives, self._change = lives, change
+        return settled

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.grids import Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
-from crackgrow.growth.loads.power_laws import stages, unit_rate
+from crackgrow.growth.averaging.grids import Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
+from crackgrow.growth.averaging.power_laws import STAGED_LAWS, stages, unit_rate
+from crackgrow_kernels.model import Model
 
 # In log2 z. Under the first, P is nothing; over the second, so is 1 - P.
 _FIRST, _LAST = -32.0, 7.0
@@ -44,8 +45,10 @@ def _own_error(order: float, spacing: float) -> float:
 _cell_errors: dict[tuple[float, float], float] = {}
 
 
-def incomplete_gamma(law: str, given: dict[str, Any], tolerance: float, shelf: Shelf) -> Tabulated:
+def incomplete_gamma(model: Model, given: dict[str, Any], _: Any, tolerance: float, shelf: Shelf) -> Tabulated | None:
     """The logit of P against log2 z for each stage; against log2 of the order too, if that differs between samples."""
+    if model.loading != "weibull" or model.law not in STAGED_LAWS or model.feels_residual:
+        return None
     from scipy.special import gammaln
 
     def is_good(log_order: float, guess: Floats) -> bool:
@@ -59,7 +62,7 @@ def incomplete_gamma(law: str, given: dict[str, Any], tolerance: float, shelf: S
     for i, (coefficient, m) in enumerate(stages(given)):
         order = 1 + m / shape
         total = np.exp(gammaln(order) - (order - 1) * np.log(top)) * unit_rate(
-            law, 1.0, given["ratio"], m, given.get("n", 1.0)
+            model.law, 1.0, given["ratio"], m, given.get("n", 1.0)
         )
         found |= {f"mean_C_{i}": coefficient * total, f"exponent_{i}": m}
         if np.ndim(order):
@@ -68,4 +71,4 @@ def incomplete_gamma(law: str, given: dict[str, Any], tolerance: float, shelf: S
         else:
             found[f"gamma_{i}_start"] = shelf.add(_column(order, spacing))
             serves = serves & (_own_error(order, spacing) <= tolerance)
-    return Tabulated(found | {"weibull_log_top": np.log2(top)}, serves)
+    return Tabulated("incomplete-gamma", found | {"weibull_log_top": np.log2(top)}, serves)

@@ -11,11 +11,14 @@ import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.growth.averaging import mapping
+from crackgrow.growth.averaging.grids import MOST_LEVELS, Shelf, Tabulated
 from crackgrow.growth.averaging.mapping import Map, Source
+from crackgrow.growth.averaging.power_laws import STAGED_LAWS
 from crackgrow.growth.averaging.running_sums import ranges_of, searched
-from crackgrow.growth.grids import Shelf, Tabulated
 from crackgrow.growth.loads.level_table import RATIO, LevelTable
+from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.model import Model
+from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, REGROUP, Outcome
 
 # The constants that only scale a law's rate, threshold or toughness, and the values with which a map is made.
 _SCALES = {"C": 1.0, "delta_k0": 1.0, "intrinsic_size": 0.0, "critical_k": np.inf}
@@ -32,6 +35,8 @@ _CUBIC_TOLERANCES = 2
 _PLACE = ("start", *Map._fields[1:])
 # With no more levels than these for each map that is read, a sum costs less.
 _FEW_LEVELS = 3
+# A life is brief if neither size grows by this factor.
+_LEAST_GROWTH = 1.05
 
 
 class _Maps:
@@ -98,10 +103,12 @@ def _constants(model: Model, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def rate_map(
-    model: Model, given: dict[str, Any], table: LevelTable, tables: Floats, tolerance: float, shelf: Shelf
+    model: Model, given: dict[str, Any], table: LevelTable, tolerance: float, shelf: Shelf
 ) -> Tabulated | None:
     """None if the law's shape differs between samples in any other way, or if no map is good enough."""
-    constants = _constants(model, given)
+    if model.law in STAGED_LAWS or model.feels_residual or len(table) > MOST_LEVELS:
+        return None
+    constants, tables = _constants(model, given), shelf.first
     varying = [name for name, value in constants.items() if np.ndim(value)]
     if varying and (len(varying) > 1 or varying[0] not in _MAY_VARY or model.jumps):
         return None
@@ -131,4 +138,12 @@ def rate_map(
             stairs = table.derived(("stairs", key), lambda: source.stairs(ranges.places))  # noqa: B023
             found |= searched(ranges, prefix, shelf) | {f"{prefix}stairs": shelf.add(stairs)}
             steps = max(steps, ranges.search_steps)
-    return Tabulated(found, serves, 2 + _CUBIC_TOLERANCES * len(varying), steps) if np.any(serves) else None
+    return Tabulated("rate-map", found, serves, 2 + _CUBIC_TOLERANCES * len(varying), steps) if np.any(serves) else None
+
+
+def outlasts_ripples(packed: Packed, out: Outcome, _: Any) -> Any:
+    """False where a sample fails after so little growth that a map's ripples have not averaged out."""
+    depth, left, right = np.where(np.arange(packed.cracks.shape[2]) < packed.counts[:, None], packed.cracks[:3], 0.0)
+    sizes = np.array([depth.max(axis=1), (right - left).max(axis=1) / 2])
+    fails = (out.summary[0] > 0) & ~np.isin(out.stops, (ARREST, CYCLE_LIMIT, REGROUP))
+    return ~(fails & (out.summary[1:3] < _LEAST_GROWTH * sizes).all(axis=0))

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.grids import Shelf, Tabulated, columns_for, shelved, spacing_for
+from crackgrow.growth.averaging.grids import Shelf, Tabulated, columns_for, shelved, spacing_for
+from crackgrow.growth.averaging.power_laws import STAGED_LAWS, stages, unit_rate
 from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
-from crackgrow.growth.loads.power_laws import stages, unit_rate
 from crackgrow_kernels.formulas.laws import surface_closure
 from crackgrow_kernels.model import Model
 
@@ -84,6 +84,8 @@ def running_sums(
     model: Model, given: dict[str, Any], table: LevelTable, tolerance: float, shelf: Shelf
 ) -> Tabulated | None:
     """An exponent that differs between samples is interpolated, within the tolerance."""
+    if model.loading != "levels" or model.law not in STAGED_LAWS or model.feels_residual:
+        return None
     n, lines, spacing = given.get("n", 1.0), stages(given), spacing_for(20 * tolerance)
     varied = sum(np.ndim(m) for _, m in lines)
     if np.ndim(n) or 2 * (len(lines) + varied * _LARGEST_EXPONENT / spacing) * len(table) > _MOST_ITEMS * (
@@ -101,7 +103,7 @@ def running_sums(
             own |= {f"mean_C_{i}": coefficient * stage.pop("total")} | {f"sums_{i}{key}": x for key, x in stage.items()}
             found[f"exponent_{i}"], serves = m, serves & stage_serves
         found |= {prefix + name: value for name, value in own.items()}
-    return Tabulated(found, serves, min(varied, 1), steps)
+    return Tabulated("running-sums", found, serves, min(varied, 1), steps)
 
 
 def _stage(

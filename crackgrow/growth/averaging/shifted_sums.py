@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
+from crackgrow.growth.averaging.grids import MOST_LEVELS, Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
+from crackgrow.growth.averaging.power_laws import unit_rate
 from crackgrow.growth.averaging.running_sums import ranges_of, searched
-from crackgrow.growth.grids import Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
 from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
-from crackgrow.growth.loads.power_laws import unit_rate
 from crackgrow_kernels.formulas.laws import POWER_LAWS, shifted
 from crackgrow_kernels.model import Model
 
@@ -28,8 +28,8 @@ _FIRST_DENSITY, _MOST_DENSITY = 8, 2048
 # Limits on a table's items and on the rates worked out for it; and on those of each of the tables for a random m.
 _LIMITS, _LIMITS_FOR_EACH_M = (2**22, 4e7), (2**18, 1e7)
 _MOST_CELLS = 2**16
-# With no more levels than these, a sum costs less. More than those are condensed first.
-_FEW_LEVELS, _MOST_LEVELS = 6, 50_000
+# With no more levels than these, a sum costs less.
+_FEW_LEVELS = 6
 
 
 def _peaks(table: LevelTable) -> Floats:
@@ -76,13 +76,13 @@ def shifted_sums(
     model: Model, given: dict[str, Any], table: LevelTable, tolerance: float, shelf: Shelf
 ) -> Tabulated | None:
     """None for other laws and loads, and for too many levels. An exponent m may differ between samples."""
-    if model.law not in POWER_LAWS or model.loading != "levels" or model.surface_closure:
+    if model.law not in POWER_LAWS or model.loading != "levels" or model.surface_closure or not model.feels_residual:
         return None
     m, n, ranges, count = given["m"], given.get("n", 1.0), ranges_of(table, ""), len(table.acting)
     cuts = len(ranges.sizes) - 2 if model.jumps else 1
     items, rates = _LIMITS_FOR_EACH_M if np.ndim(m) else _LIMITS
     doublings = int(np.log2(min(items / cuts / (_TO - _FROM), _MOST_DENSITY) / _FIRST_DENSITY))
-    if np.ndim(n) or not _FEW_LEVELS < count <= _MOST_LEVELS or doublings < 1:
+    if np.ndim(n) or not _FEW_LEVELS < count <= MOST_LEVELS or doublings < 1:
         return None
     density, key = _FIRST_DENSITY * 2**doublings, (model.law, n, cuts, rates, tolerance)
 
@@ -97,6 +97,8 @@ def shifted_sums(
     found |= {"shift_from": float(_FROM), "shift_scale": float(density), "shift_count": density * (_TO - _FROM) + 1.0}
     found |= {"shift_size": ranges.sizes[-2], "shift_peak": _peaks(table).max()}
     if not np.ndim(m):
-        return Tabulated(found | {"shifted_start": shelf.add(column(m))}, search_steps=ranges.search_steps)
+        return Tabulated(
+            "shifted-sums", found | {"shifted_start": shelf.add(column(m))}, search_steps=ranges.search_steps
+        )
     columns = columns_for(m, 2 * spacing_for(20 * tolerance), column, is_good)
-    return Tabulated(found | shelved("shifted", columns, shelf), columns.serves, 3, ranges.search_steps)
+    return Tabulated("shifted-sums", found | shelved("shifted", columns, shelf), columns.serves, 3, ranges.search_steps)

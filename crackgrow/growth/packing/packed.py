@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.loads import channels, spectra, wall_stresses
-from crackgrow.growth.loads.equivalent_range import equivalent
 from crackgrow.growth.loads.level_table import SHARE, LevelTable, of_samples
 from crackgrow.growth.loads.spectra import Spectrum
 from crackgrow.growth.loads.wall_stresses import Ramps, Terms
@@ -18,7 +17,6 @@ from crackgrow.growth.packing.tables import tables, wall_ramps
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.cracks import Shapes, shapes
 from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded
-from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.fronts import CHANNELS
 from crackgrow_kernels.model import IN_ROWS, Model, model_for
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
@@ -84,12 +82,6 @@ def counts_compression(case: GrowthCase, values: Values, own_law: bool) -> bool:
     """
     as_welded = case.weld is not None and not case.weld.stress_relieved
     return case.load.has_residual(values) or (as_welded and not (case.law.feels_ratio or own_law))
-
-
-def _has_equivalent_range(case: GrowthCase, values: Values, load: Spectrum) -> bool:
-    if load.kind == "constant" or case.law.kind not in POWER_LAWS or "law.threshold" in values:
-        return False
-    return load.proportional and (load.kind == "weibull" or not case.model.surface_closure)
 
 
 def _walls(case: GrowthCase, values: Values, load: Spectrum) -> dict[str, tuple[Terms, Ramps]]:
@@ -158,14 +150,11 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     """
     retarded, choices, law = is_retarded(case, own_law), case.model, case.law
     stepper = "cycle-by-cycle" if retarded else case.solver.method
-    load = integrated = spectra.spectrum(case, values, retarded, counts_compression(case, values, own_law))
+    load = spectra.spectrum(case, values, retarded, counts_compression(case, values, own_law))
     walls = _walls(case, values, load)
     feels_residual = "residual" in walls and (law.feels_ratio or own_law or retarded or choices.surface_closure)
     least, most = load.ratios
     may_reverse = case.load.profile and (np.ndim(least) or least < 0 or most > 1)
-    needs_levels = retarded or own_law or feels_residual or may_reverse
-    if values.samples and not needs_levels and _has_equivalent_range(case, values, load):
-        integrated = equivalent(load, law.kind, values["law.m"], values.get("law.n", 1.0))
     given = shapes(case.geometry, case.cracks, values)
     many, marks = _is_row(case, values, given), _marks(case, values, given)
     is_scattered = many and ("offset" in marks or case.geometry.kind == "pipe-circumferential")
@@ -175,7 +164,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         **of_case.body_parameters(case, values),
         **of_case.weld_parameters(case.weld, values),
         **of_case.law_parameters(law, values),
-        **integrated.parameters,
+        **load.parameters,
         **_wall_parameters(case, walls),
         **(of_case.retardation_parameters(values, load) if retarded else {}),
         "rtol": min(max(rtol, TIGHTEST_RTOL), _LOOSEST_RTOL)
@@ -196,7 +185,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         solution=channels.solution_of(case),
         weld=_WELDS[case.weld.model] if case.weld else "none",
         law=law.kind,
-        loading=integrated.kind,
+        loading=load.kind,
         retardation=case.retardation.model if case.retardation and retarded else "none",
         stepper=stepper,
         many=many,
@@ -213,4 +202,4 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         table_sizes=table_sizes,
     )
     placed = _cracks(given, values, bool(marks) or is_scattered)
-    return Packed(model, parameters, table=integrated.table, tables=shared, load=load, walls=walls, **placed)
+    return Packed(model, parameters, table=load.table, tables=shared, load=load, walls=walls, **placed)

@@ -12,10 +12,15 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow_kernels.interpolation import cubic_weights
 
+# A table that sums the levels at each of its nodes is made from no more than these.
+MOST_LEVELS = 50_000
+
 
 class Tabulated(NamedTuple):
     """What a way of averaging adds to the kernel's numbers."""
 
+    # See `Model.averaging`.
+    name: str
     parameters: dict[str, Any]
     # The samples for which the table's error has been checked to be small enough.
     serves: Any = True
@@ -28,7 +33,7 @@ class Shelf:
     """Lays arrays end to end, after the user's own tables."""
 
     def __init__(self, first: Floats) -> None:
-        self._arrays, self._length = [first], len(first)
+        self.first, self._arrays, self._length = first, [first], len(first)
 
     def add(self, array: Floats) -> float:
         """Gives its start."""

@@ -1,15 +1,18 @@
 """Under a power law without a threshold, one range gives exactly the load's mean rate."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.grids import columns_for
+from crackgrow.growth.averaging.grids import columns_for
+from crackgrow.growth.averaging.power_laws import unit_rate
 from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
-from crackgrow.growth.loads.power_laws import unit_rate
-from crackgrow.growth.loads.spectra import NO_LEVELS, Spectrum, scaled
+from crackgrow.growth.loads.spectra import NO_LEVELS, scaled
+from crackgrow.growth.packing.packed import Packed
+from crackgrow_kernels.formulas.laws import POWER_LAWS
 
 _MOST_CELLS = 2**20
 # In m. A cubic then gives the logarithm of the mean within about 1e-11.
@@ -49,13 +52,26 @@ def _of_weibull(shape: Any, top: Any, m: Any) -> Any:
     return (np.exp(gammaln(1 + power) - power * np.log(top)) * gammainc(1 + power, top) + np.exp(-top)) ** (1 / m)
 
 
-def equivalent(load: Spectrum, law: str, m: Any, n: Any) -> Spectrum:
-    """The load as a constant amplitude, with its own peak stresses."""
-    parameters = {name: value for name, value in load.parameters.items() if not name.startswith("weibull")}
-    if load.kind == "weibull":
-        size = _of_weibull(load.parameters["weibull_shape"], load.parameters["weibull_top"], m)
+def has_equivalent(packed: Packed) -> bool:
+    """Every level must feel the same K for each unit of its range, and keep its own R."""
+    model = packed.model
+    if model.loading == "constant" or model.law not in POWER_LAWS or model.stepper == "cycle-by-cycle":
+        return False
+    if model.feels_residual or "threshold" in model.given or "may_reverse" in model.given:
+        return False
+    return packed.load.proportional and (model.loading == "weibull" or not model.surface_closure)
+
+
+def equivalent(packed: Packed) -> Packed:
+    """With the load as a constant amplitude, which has the spectrum's own peak stresses."""
+    model, table, p, changes = packed.model, packed.table, packed.parameters, {}
+    if model.loading == "weibull":
+        size = _of_weibull(p["weibull_shape"], p["weibull_top"], p["m"])
     else:
-        table, size = load.table, _of_levels(load.table, law, m, n)
+        size = _of_levels(table, model.law, p["m"], p.get("n", 1.0))
         peak = table.derived("peak", lambda: (table.sizes / (1 - table.rows[..., RATIO])).max(axis=1))
-        parameters |= scaled(parameters, peak if load.kind == "own-levels" else peak[0], "peak_") | {"ratio": 0.0}
-    return load._replace(kind="constant", parameters=parameters | scaled(parameters, size), table=NO_LEVELS)
+        changes = scaled(p, peak if model.loading == "own-levels" else peak[0], "peak_") | {"ratio": 0.0}
+    found = packed.changed(
+        model.but(loading="constant"), ("weibull_shape", "weibull_top"), **changes, **scaled(p, size)
+    )
+    return replace(found, table=NO_LEVELS)
