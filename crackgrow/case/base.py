@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationInfo, model_validator
 
 from crackgrow.case import registry
 from crackgrow.case.attachments import Attachment, DataFile, attach, given_at
+from crackgrow.case.batch import Assumption
 from crackgrow.case.choices import Choices, expand, swept_choices
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
@@ -186,6 +187,10 @@ class Case(Section):
     def notes(self, values: Values) -> Iterable[str]:
         """Things worth knowing about how the case was understood."""
         return [note for table in self.data_files or () for note in table.notes]
+
+    def assumed(self, values: Values) -> Iterable[Assumption]:
+        """The safe ends that follow from the case alone. An analysis adds to `Batch.assumed` those that it finds."""
+        return ()
 
     def cautions(self, values: Values) -> Iterable[str]:
         """Warnings about the case's tables, about keys that do nothing, and about values in a doubtful unit."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,6 +45,18 @@ class Options:
     notify: Callable[[str], None] | None = None
 
 
+class Assumption(NamedTuple):
+    """A safe end that was taken where the case is silent."""
+
+    # The dotted path of the key that would relax it.
+    key: str
+    # One sentence. It holds no number that differs between samples, since those of all chunks are merged.
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.text.removesuffix('.')}. To relax this, give {self.key}."
+
+
 @dataclass
 class Rows:
     """A table with any number of rows a sample: those of sample i are `offsets[i]:offsets[i + 1]`."""
@@ -69,5 +81,6 @@ class Batch:
     # Things the user must act on, and things worth knowing, about the case as a whole.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    assumed: list[Assumption] = field(default_factory=list)
     # "field: cause" to the number of samples that it made invalid.
     invalid_causes: dict[str, int] = field(default_factory=dict)

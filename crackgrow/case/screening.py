@@ -68,10 +68,12 @@ def evaluate(case: Case, values: Values, options: Options, quantities: Mapping[s
     """
     analysis = registry.named(case.analysis).evaluate
     invalid, causes = screen(case, values, quantities)
-    if not causes:
-        return analysis(case, values, options)
     valid = ~invalid
-    batch = analysis(case, values.take(valid), options)
+    values = values.take(valid) if causes else values
+    batch = analysis(case, values, options)
+    batch.assumed += case.assumed(values)
+    if not causes:
+        return batch
     return replace(
         batch,
         columns={name: _spread(valid, column, np.nan) for name, column in batch.columns.items()},

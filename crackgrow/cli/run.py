@@ -62,6 +62,7 @@ def _laid_out(result: "Result", summary: Mapping[str, Any], units: Units) -> str
     screen.facts([*filter(None, [found.verdict]), *found.headline])
     for table in found.tables:
         screen.table(table)
+    screen.items("Assumed", found.assumed)
     screen.items("Notes", found.notes)
     return screen.text()
 

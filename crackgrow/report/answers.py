@@ -52,6 +52,7 @@ class Answers(NamedTuple):
     verdict: Fact | None
     headline: list[Fact]
     tables: list[Table]
+    assumed: list[str]
     notes: list[str]
 
 
@@ -83,6 +84,7 @@ def answers(result: Result, summary: Mapping[str, Any], units: Units) -> Answers
         verdict_of(result, summary, units),
         [Fact(*map(printable, fact)) for fact in headline],
         [each for each in tables if each.rows],
+        [printable(str(each)) for each in result.assumed],
         list(map(printable, summary["notes"])),
     )
 

@@ -92,6 +92,7 @@ def summarise(record: Record, facts: Mapping[str, Any], listed: range) -> dict[s
         summary
         | {"invalid_causes": dict(sorted(record.remarks.invalid_causes.items())), "units": units}
         | {"warnings": facts["warnings"], "notes": record.remarks.notes}
+        | {"assumed": [{"key": key, "text": text} for key, text in record.remarks.assumed]}
         | {"backend": about.backend, "version": about.version},
     )
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from crackgrow.case.batch import RUN_OUTS
+from crackgrow.case.batch import RUN_OUTS, Assumption
 from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.results.json_summary import statistics_of, summarise
@@ -76,4 +76,5 @@ def outline(record: Record, facts: Mapping[str, Any]) -> list[Line]:
         moments = ", ".join(f"{key} {units.number(found[key], unit)}" for key in ("median", "mean", "std"))
         lines.append((units.label(about.result, unit) if units.is_timed else about.result, moments))
         lines += [_probability(*each, units) for each in probabilities_of(summary)]
+    lines += [("assumed", str(Assumption(*each))) for each in record.remarks.assumed]
     return lines + [("warning", warning) for warning in facts["warnings"]]

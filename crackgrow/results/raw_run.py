@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.case.batch import Batch, Rows
+from crackgrow.case.batch import Assumption, Batch, Rows
 from crackgrow.errors import InputError, nearest
 from crackgrow.growth.findings.names import listed_names
 from crackgrow.results.statistics import is_life
@@ -105,7 +105,7 @@ def arrays_of(batch: Batch, inputs: dict[str, Any]) -> dict[str, NDArray[Any]]:
 
 def remarks_of(batch: Batch) -> dict[str, Any]:
     """What a chunk says besides its arrays."""
-    return {"warnings": batch.warnings, "notes": batch.notes, "invalid_causes": batch.invalid_causes}
+    return {name: getattr(batch, name) for name in ("warnings", "notes", "invalid_causes", "assumed")}
 
 
 @dataclass
@@ -115,10 +115,15 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     invalid_causes: dict[str, int] = field(default_factory=dict)
+    # The key and the text of each `Assumption`, as JSON keeps them.
+    assumed: list[tuple[str, str]] = field(default_factory=list)
 
-    def add(self, warnings: Iterable[str] = (), notes: Iterable[str] = (), invalid_causes: Any = None) -> None:
+    def add(
+        self, warnings: Iterable[str] = (), notes: Iterable[str] = (), invalid_causes: Any = None, assumed: Any = ()
+    ) -> None:
         """Merges in one chunk's."""
         self.warnings, self.notes = sorted({*self.warnings, *warnings}), sorted({*self.notes, *notes})
+        self.assumed = sorted({Assumption(*each) for each in (*self.assumed, *assumed)})
         for cause, count in (invalid_causes or {}).items():
             self.invalid_causes[cause] = self.invalid_causes.get(cause, 0) + count
 

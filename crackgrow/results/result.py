@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.base import Case
-from crackgrow.case.batch import STOP_REASONS, Options
+from crackgrow.case.batch import STOP_REASONS, Assumption, Options
 from crackgrow.case.time_units import singular
 from crackgrow.display.text import printable
 from crackgrow.display.unit_systems import Units
@@ -233,6 +233,11 @@ class Result:
     def notes(self) -> list[str]:
         """Things worth knowing about the method."""
         return list(self._record.remarks.notes)
+
+    @property
+    def assumed(self) -> list[Assumption]:
+        """The safe ends that were taken where the case is silent: each has a `text`, and the `key` that relaxes it."""
+        return [Assumption(*each) for each in self._record.remarks.assumed]
 
     @property
     def kept_samples(self) -> NDArray[np.int64]:

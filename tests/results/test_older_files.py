@@ -19,7 +19,7 @@ def changed(result):
 
 def test_it_opens_whole_and_is_reported(cli):
     result = crackgrow.open(OLD)
-    assert result.summary() == json.loads(OLD.with_suffix(".json").read_text(encoding="utf-8"))
+    assert result.summary() == {"assumed": []} | json.loads(OLD.with_suffix(".json").read_text(encoding="utf-8"))
     assert result.table("history")["cycles"].max() == pytest.approx(result.cycles[0])
     assert "rare event" in repr(result)
     assert cli("report", OLD, "-o", "old.html").status == 0
