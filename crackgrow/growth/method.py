@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from crackgrow.growth.loads.channels import solution_of
+from crackgrow.growth.loading.channels import solution_of
 from crackgrow.growth.schema.defaults import is_retarded
 from crackgrow.growth.schema.laws import law_presets
 from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS, PIPES

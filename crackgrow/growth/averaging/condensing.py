@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, SHARE, LevelTable, frontier
+from crackgrow.growth.loading.level_table import BENDING, MEMBRANE, RATIO, SHARE, LevelTable, frontier
 from crackgrow_kernels.stepping.job import ARREST, Outcome
 
 # Levels are weighed by share × range to this power. A rate changes with R and with the mix about half as fast as with

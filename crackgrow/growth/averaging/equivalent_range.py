@@ -9,8 +9,8 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.grids import columns_for
 from crackgrow.growth.averaging.power_laws import unit_rate
-from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
-from crackgrow.growth.loads.spectra import NO_LEVELS, scaled
+from crackgrow.growth.loading.level_table import RATIO, SHARE, LevelTable
+from crackgrow.growth.loading.spectra import NO_LEVELS, scaled
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.formulas.laws import POWER_LAWS
 

@@ -17,7 +17,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.grids import halfway
 from crackgrow.growth.averaging.thinning import thinned
-from crackgrow.growth.loads.level_table import RATIO, SHARE
+from crackgrow.growth.loading.level_table import RATIO, SHARE
 from crackgrow.growth.packing.sample_physics import ArrayLevels
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import LAWS, Cycle

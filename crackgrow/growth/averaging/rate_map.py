@@ -15,7 +15,7 @@ from crackgrow.growth.averaging.grids import MOST_LEVELS, Shelf, Tabulated
 from crackgrow.growth.averaging.mapping import Map, Source
 from crackgrow.growth.averaging.power_laws import STAGED_LAWS
 from crackgrow.growth.averaging.running_sums import ranges_of, searched
-from crackgrow.growth.loads.level_table import RATIO, LevelTable
+from crackgrow.growth.loading.level_table import RATIO, LevelTable
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, REGROUP, Outcome

@@ -7,7 +7,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.grids import Shelf, Tabulated, columns_for, shelved, spacing_for
 from crackgrow.growth.averaging.power_laws import STAGED_LAWS, stages, unit_rate
-from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
+from crackgrow.growth.loading.level_table import RATIO, SHARE, LevelTable
 from crackgrow_kernels.formulas.laws import surface_closure
 from crackgrow_kernels.model import Model
 

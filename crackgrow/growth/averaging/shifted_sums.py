@@ -17,7 +17,7 @@ from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.grids import MOST_LEVELS, Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
 from crackgrow.growth.averaging.power_laws import unit_rate
 from crackgrow.growth.averaging.running_sums import ranges_of, searched
-from crackgrow.growth.loads.level_table import RATIO, SHARE, LevelTable
+from crackgrow.growth.loading.level_table import RATIO, SHARE, LevelTable
 from crackgrow_kernels.formulas.laws import POWER_LAWS, shifted
 from crackgrow_kernels.model import Model
 

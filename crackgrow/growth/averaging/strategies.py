@@ -13,8 +13,8 @@ from crackgrow.growth.averaging.incomplete_gamma import incomplete_gamma
 from crackgrow.growth.averaging.rate_map import outlasts_ripples, rate_map
 from crackgrow.growth.averaging.running_sums import running_sums
 from crackgrow.growth.averaging.shifted_sums import shifted_sums
-from crackgrow.growth.loads.extremes import extreme_levels
-from crackgrow.growth.loads.level_table import LevelTable
+from crackgrow.growth.loading.extremes import extreme_levels
+from crackgrow.growth.loading.level_table import LevelTable
 from crackgrow.growth.packing.packed import TIGHTEST_RTOL, Packed
 from crackgrow_kernels.stepping.job import Outcome
 from crackgrow_kernels.stepping.launch import Loading

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, frontier, of_samples
-from crackgrow.growth.loads.spectra import Spectrum
+from crackgrow.growth.loading.level_table import BENDING, MEMBRANE, frontier, of_samples
+from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import ArrayLevels, Functions, physics_of
 from crackgrow_kernels import assessment

@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.legs.grown import Buried, Grown
-from crackgrow.growth.loads.level_table import of_samples
+from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
 from crackgrow.growth.schema.case import GrowthCase

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.loads.level_table import of_samples
+from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS

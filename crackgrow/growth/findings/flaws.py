@@ -12,7 +12,7 @@ from crackgrow.growth.findings.chains import envelopes
 from crackgrow.growth.findings.histories import numbered, rows_of
 from crackgrow.growth.findings.names import listed_names
 from crackgrow.growth.legs.grown import Grown
-from crackgrow.growth.loads.level_table import of_samples
+from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
 from crackgrow.growth.schema.case import GrowthCase

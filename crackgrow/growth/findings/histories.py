@@ -9,7 +9,7 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import Rows
 from crackgrow.growth.findings.along_life import DELTA_K, described
 from crackgrow.growth.legs.grown import CHANGES, Grown
-from crackgrow.growth.loads.level_table import of_samples
+from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions
 from crackgrow.growth.schema.laws import K_UNIT

@@ -10,7 +10,7 @@ from crackgrow.array_types import Floats
 from crackgrow.growth.legs import grown as change
 from crackgrow.growth.legs.buried import AT_ONCE, NEVER, Backend, grow_buried, surfaced
 from crackgrow.growth.legs.grown import Grown
-from crackgrow.growth.loads.level_table import of_samples
+from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.outcomes import empty_outcome
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.cracks import Marks

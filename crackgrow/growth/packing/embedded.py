@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.loads import wall_stresses
+from crackgrow.growth.loading import wall_stresses
 from crackgrow.growth.packing.packed import Packed
 
 _OF_SURFACE_CRACKS = (

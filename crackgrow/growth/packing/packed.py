@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.loads import channels, spectra, wall_stresses
-from crackgrow.growth.loads.level_table import SHARE, LevelTable, of_samples
-from crackgrow.growth.loads.spectra import Spectrum
-from crackgrow.growth.loads.wall_stresses import Ramps, Terms
+from crackgrow.growth.loading import channels, spectra, wall_stresses
+from crackgrow.growth.loading.level_table import SHARE, LevelTable, of_samples
+from crackgrow.growth.loading.spectra import Spectrum
+from crackgrow.growth.loading.wall_stresses import Ramps, Terms
 from crackgrow.growth.packing import parameters as of_case
 from crackgrow.growth.packing.tables import tables, wall_ramps
 from crackgrow.growth.schema.case import GrowthCase

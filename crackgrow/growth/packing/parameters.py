@@ -7,7 +7,7 @@ import numpy as np
 
 from crackgrow import units
 from crackgrow.case.values import Values
-from crackgrow.growth.loads.spectra import Spectrum
+from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.schema import defaults
 from crackgrow.growth.schema.bodies import Weld
 from crackgrow.growth.schema.case import GrowthCase

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from crackgrow import units
 from crackgrow.errors import InputError
-from crackgrow.growth.loads.extremes import extreme_levels
-from crackgrow.growth.loads.level_table import of_samples
+from crackgrow.growth.loading.extremes import extreme_levels
+from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow_kernels.formulas import laws

@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow import resources, units
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.loads.wall_stresses import Ramps, ramps_of, wall_of
+from crackgrow.growth.loading.wall_stresses import Ramps, ramps_of, wall_of
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT
 from crackgrow_kernels.formulas import pipes, weight_functions

@@ -13,7 +13,7 @@ from crackgrow.display.style import COLOURS, GREY, INK, legend, number_ticks, re
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS, taken_by
-from crackgrow.growth.loads import wall_stresses
+from crackgrow.growth.loading import wall_stresses
 from crackgrow.growth.schema.load_sizes import largest_cycles
 from crackgrow_kernels.model import PIPES
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, LevelTable, frontier
+from crackgrow.growth.loading.level_table import BENDING, MEMBRANE, RATIO, LevelTable, frontier
 from crackgrow_kernels.formulas.laws import surface_closure
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.model import Model

@@ -8,8 +8,8 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.counting import count_cycles
-from crackgrow.growth.loads import channels
-from crackgrow.growth.loads.level_table import BENDING, MEMBRANE, RATIO, SHARE, LevelTable, of_samples
+from crackgrow.growth.loading import channels
+from crackgrow.growth.loading.level_table import BENDING, MEMBRANE, RATIO, SHARE, LevelTable, of_samples
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.loads import is_by_scale
 
