@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from crackgrow import analyses as analyses
+from crackgrow.case import registry as _registry
 from crackgrow.errors import InputError, RangeWarning
 from crackgrow.version import __version__
 
@@ -25,6 +26,15 @@ __all__ = [
     "stress_intensity",
     "weld_toe_factor",
 ]
+
+
+def _write_report(*arguments: Any) -> None:
+    from crackgrow.report.page import write_page
+
+    write_page(*arguments)
+
+
+_registry.writers["report"] = _write_report
 
 if TYPE_CHECKING:
     from crackgrow.case.base import Case

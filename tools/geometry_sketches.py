@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from crackgrow.display.style import BLUE, GREY, INK
+from crackgrow.report.plots.style import BLUE, GREY, INK
 from sketching import FAR_METAL, Sketch, arc
 from small_png import save_small
 

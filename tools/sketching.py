@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from crackgrow.display.style import BLUE, GREY, INK, ORANGE
+from crackgrow.report.plots.style import BLUE, GREY, INK, ORANGE
 
 Point = tuple[float, float]
 METAL, FAR_METAL = "#e4e7eb", "#f5f7fa"

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from crackgrow.case.base import Case
     from crackgrow.case.batch import Batch, Options
     from crackgrow.case.values import Values
-    from crackgrow.display.picture import Picture
     from crackgrow.validation.check import Group
 
 
@@ -25,8 +24,6 @@ class Analysis(NamedTuple):
     evaluate: Callable[[Any, Values, Options], Batch]
     # The method, in a few sentences for the report, from the case and the backend's name.
     method: Callable[[Any, str], Iterable[str]]
-    # A function, so that a run does not import Matplotlib.
-    pictures: Callable[[], Iterable[Picture]] = tuple
     # The plain name and the symbol of each result and of each column of its tables, by key.
     names: Mapping[str, tuple[str, str]] = MappingProxyType({})
     # The main result alone, where that is quicker than all of `evaluate`.
@@ -42,6 +39,8 @@ class Analysis(NamedTuple):
 # Each is imported when it is first asked for, so that a run pays for its own analysis alone.
 _analyses: dict[str, Callable[[], Analysis]] = {}
 check_groups: dict[str, Callable[[], Group]] = {}
+# What writes a result in each form that is made above `results`, such as "report". The package's root enters them.
+writers: dict[str, Callable[..., None]] = {}
 
 
 def analysis(name: str) -> Callable[[Callable[[], Analysis]], None]:

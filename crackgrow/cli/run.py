@@ -129,7 +129,7 @@ def run(
         if output is not None:
             say("The finished samples are kept: run the same command with --resume.")
         raise
-    from crackgrow.display.samples import summary_of, units_of
+    from crackgrow.report.samples import summary_of, units_of
 
     summary = result.summary(points=slice(1)) if as_json else summary_of(result)
     try:

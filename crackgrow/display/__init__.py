@@ -1,1 +1,1 @@
-"""How numbers, units and pictures look, wherever they are shown."""
+"""How numbers and units look, wherever they are shown."""

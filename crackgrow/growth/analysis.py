@@ -10,7 +10,6 @@ import numpy as np
 from crackgrow.case.batch import RUN_OUTS, STOP, Batch, Options, Rows
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
-from crackgrow.display.picture import Picture
 from crackgrow.errors import InputError
 from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity
 from crackgrow.growth.findings.meanings import FEW_PASSES, SHAPE_RANGES, meanings
@@ -21,7 +20,6 @@ from crackgrow.growth.packing.embedded import embedded
 from crackgrow.growth.packing.packed import Packed, pack
 from crackgrow.growth.packing.sample_physics import Functions, user_geometry, user_law
 from crackgrow.growth.schema.case import GrowthCase
-from crackgrow_kernels.model import ELLIPTICAL
 from crackgrow_kernels.stepping.job import EFFORT, STOPS, SUMMARY_COLUMNS, Outcome
 
 _CODES = np.array([STOP.get(name, STOP["step_limit"]) for name in STOPS], np.uint8)
@@ -146,16 +144,4 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     return batch
 
 
-def _pictures() -> list[Picture]:
-    from crackgrow.growth.pictures.fronts import beach_marks
-    from crackgrow.growth.pictures.histories import aspect_ratio, crack_size, delta_k
-
-    return [
-        Picture(beach_marks, "Crack fronts across the section, true to scale"),
-        Picture(crack_size, "Crack size against cycles"),
-        Picture(aspect_ratio, "Aspect ratio against cycles", lambda result: result.case.geometry.kind in ELLIPTICAL),
-        Picture(delta_k, "ΔK against cycles, at the load's largest range"),
-    ]
-
-
-ANALYSIS = Analysis(GrowthCase, evaluate, describe, _pictures, shortcut=lives)
+ANALYSIS = Analysis(GrowthCase, evaluate, describe, shortcut=lives)

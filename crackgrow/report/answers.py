@@ -8,7 +8,6 @@ import numpy as np
 
 from crackgrow.case import registry
 from crackgrow.case.batch import RUN_OUTS, UNANSWERED
-from crackgrow.display.samples import name_of
 from crackgrow.display.text import counted, figure, printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table, table
@@ -16,6 +15,7 @@ from crackgrow.report.flaws import FlawCounts, can_leak, flaw_facts
 from crackgrow.report.listings import listings
 from crackgrow.report.populations import Populations
 from crackgrow.report.questions import Questions
+from crackgrow.report.samples import name_of
 from crackgrow.report.updates import Updates
 from crackgrow.report.verdict import Verdicts, verdict_of
 from crackgrow.results.raw_run import BREAKTHROUGH, GOVERNING

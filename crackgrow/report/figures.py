@@ -1,29 +1,29 @@
 """Whole figures for files and pages: which pictures a result has, and how they are saved. Needs no display."""
 
+import inspect
 import io
 import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from crackgrow.case import registry
-from crackgrow.display.picture import Picture
-from crackgrow.display.samples import first_point
-from crackgrow.display.style import LITERAL, SIZE, SQUARE, WIDE
 from crackgrow.display.text import printable
 from crackgrow.errors import InputError, nearest
-from crackgrow.growth.pictures.wall import has_wall_picture
 from crackgrow.report import plots
 from crackgrow.report.plots._questions import has_solution_picture
+from crackgrow.report.plots.growth.wall import has_wall_picture
+from crackgrow.report.plots.style import LITERAL, SIZE, SQUARE, WIDE
+from crackgrow.report.samples import first_point
 from crackgrow.report.writing import write_whole
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 from crackgrow.validation.check import Group
+from crackgrow_kernels.model import ELLIPTICAL
 
 if TYPE_CHECKING:
     from crackgrow.growth.fitting import Fit
@@ -32,6 +32,23 @@ if TYPE_CHECKING:
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Malgun Gothic", "Yu Gothic", "Arial Unicode MS", "NanumGothic")
 # Without a date, the same result gives the same file.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Picture(NamedTuple):
+    """A plot, and the results that it suits."""
+
+    draw: Callable[..., Any]
+    caption: str
+    suits: Callable[[Result], Any]
+
+    def takes(self, option: str) -> bool:
+        """Whether the plot has this keyword."""
+        return option in inspect.signature(self.draw).parameters
+
+
+def of_analysis(*names: str) -> Callable[[Result], bool]:
+    """Suits every result of these analyses."""
+    return lambda result: result.case.analysis in names
 
 
 def _has(key: str) -> Callable[[Result], bool]:
@@ -47,7 +64,13 @@ def _is_ring(result: Result) -> bool:
     return case.analysis == "crack-growth" and case.geometry.kind == "pipe-circumferential"
 
 
-_STUDY_PICTURES = [
+def _is_elliptical(result: Result) -> bool:
+    case: Any = result.case
+    return case.analysis == "crack-growth" and case.geometry.kind in ELLIPTICAL
+
+
+# The most telling first.
+PICTURES = [
     Picture(plots.solution, "The input that just meets the target", has_solution_picture),
     Picture(plots.sweep, "The result along the sweep", lambda r: r.axes),
     Picture(plots.sweep_map, "The result over two swept inputs", lambda r: len(r.axes) > 1),
@@ -63,17 +86,24 @@ _STUDY_PICTURES = [
     Picture(plots.strength_by_size, "Residual strength against crack size", _has("residual_strength")),
     Picture(plots.strength_by_time, "Residual strength over the life", _has("residual_strength")),
     Picture(plots.assessment_diagram, "The path on the failure assessment diagram", _is_assessed),
-]
-_STRUCTURE_PICTURES = [
+    Picture(plots.beach_marks, "Crack fronts across the section, true to scale", of_analysis("crack-growth")),
+    Picture(plots.crack_size, "Crack size against cycles", of_analysis("crack-growth")),
+    Picture(plots.aspect_ratio, "Aspect ratio against cycles", _is_elliptical),
+    Picture(plots.delta_k, "ΔK against cycles, at the load's largest range", of_analysis("crack-growth")),
     Picture(plots.ring, "Crack fronts round the pipe, true to scale", _is_ring),
     Picture(plots.wall_stress, "The stress through the uncracked wall", lambda r: has_wall_picture(r.case)),
+    Picture(plots.design_curve, "The load on the design curve", of_analysis("asme-nb3200")),
+    Picture(plots.master_curve, "The load on the master curve", of_analysis("asme-structural-stress")),
+    Picture(plots.j_moment, "J against bending moment", of_analysis("pipe-j")),
+    Picture(plots.stress_strain, "Ramberg-Osgood fits", of_analysis("pipe-j", "ramberg-osgood")),
+    Picture(plots.haigh, "The Haigh diagram at the notch root", of_analysis("notch")),
+    Picture(plots.plane_damage, "Damage against the plane's angle", of_analysis("biaxial")),
 ]
 
 
 def available(result: Result) -> dict[str, Picture]:
     """By name, the most telling first."""
-    pictures = [*_STUDY_PICTURES, *registry.named(result.case.analysis).pictures(), *_STRUCTURE_PICTURES]
-    return {each.draw.__name__.replace("_", "-"): each for each in pictures if each.suits(result)}
+    return {each.draw.__name__.replace("_", "-"): each for each in PICTURES if each.suits(result)}
 
 
 def _blank(size: tuple[float, float]) -> tuple[Figure, Axes]:

@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow.case.batch import RUN_OUTS
 from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
-from crackgrow.growth.pictures.flaws import crack_names, last_points
+from crackgrow.growth.findings.names import crack_names, last_points
 from crackgrow.report.facts import Fact, Table
 from crackgrow.report.points import Point, Points
 from crackgrow.results.result import Result

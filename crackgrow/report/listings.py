@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow.display.samples import name_of
 from crackgrow.display.unit_systems import Units
-from crackgrow.growth.pictures.flaws import crack_names
+from crackgrow.growth.findings.names import crack_names
 from crackgrow.report.facts import Table, table
+from crackgrow.report.samples import name_of
 from crackgrow.results.result import Result
 from crackgrow_kernels.model import ELLIPTICAL
 

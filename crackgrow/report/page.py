@@ -11,7 +11,6 @@ from pydantic import ValidationError
 
 from crackgrow.case.targets import SignOff
 from crackgrow.case.toml_file import explain
-from crackgrow.display.samples import summary_of, units_of
 from crackgrow.display.text import printable
 from crackgrow.errors import InputError
 from crackgrow.report import figures
@@ -19,6 +18,7 @@ from crackgrow.report.answers import answers
 from crackgrow.report.caveats import caveats
 from crackgrow.report.inputs import input_tables
 from crackgrow.report.methods import as_run, method
+from crackgrow.report.samples import summary_of, units_of
 from crackgrow.report.writing import check_writable, write_whole
 from crackgrow.results.result import Result
 from crackgrow.version import __version__

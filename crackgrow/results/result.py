@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.case import registry
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP_REASONS, Assumption, Options
 from crackgrow.case.time_units import singular
 from crackgrow.display.text import printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
-from crackgrow.growth.pictures.flaws import crack_names
+from crackgrow.growth.findings.names import crack_names
 from crackgrow.results import export, flaws, json_summary, table_export, tallies, verdicts
 from crackgrow.results.outline import outline
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, describe, remarks_of
@@ -385,9 +386,7 @@ class Result:
 
     def report(self, path: str | os.PathLike[str], *, units: str = "mm", force: bool = False, **sign_off: Any) -> None:
         """Writes the HTML report. `author`, `checker`, `date` and `reference` replace those in `[report]`."""
-        from crackgrow.report.page import write_page
-
-        write_page(self, Path(path), units, force, sign_off)
+        registry.writers["report"](self, Path(path), units, force, sign_off)
 
     def _outline(self) -> tuple[str, list[tuple[str, str]]]:
         about = self._record.description

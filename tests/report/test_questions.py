@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 import crackgrow
 from crackgrow import plot
-from crackgrow.display.style import number_ticks
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.page import page
+from crackgrow.report.plots.style import number_ticks
 from studies.cases import LIVES, centre, centre_life, centre_size, lognormal, scattered
 
 SIZE, KSI = "cracks.0.half_length", 6.894757

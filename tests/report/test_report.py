@@ -66,7 +66,7 @@ def test_chromium_shows_every_picture_keeps_the_title_as_text_and_prints(cli, ed
 def test_the_samples_of_a_large_file_are_never_read(edited, monkeypatch):
     crackgrow.run(edited("population", "seed = 1", "seed = 1\nhistories = 1"), output="out.h5")
     monkeypatch.setattr(contents, "_EAGER_BYTES", 0)
-    monkeypatch.setattr("crackgrow.display.samples._MOST_ROWS_READ", 1000)
+    monkeypatch.setattr("crackgrow.report.samples._MOST_ROWS_READ", 1000)
     read, rows = StoredArray.__getitem__, []
     monkeypatch.setattr(StoredArray, "__getitem__", lambda *given: rows.append(len(found := read(*given))) or found)
     assert page(crackgrow.open("out.h5")).count("<img") == 6

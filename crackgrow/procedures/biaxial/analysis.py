@@ -7,7 +7,6 @@ import numpy as np
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
-from crackgrow.display.picture import Picture
 from crackgrow.procedures.biaxial import formulas as biaxial
 from crackgrow.procedures.biaxial.names import NAMES
 from crackgrow.procedures.biaxial.schema import BiaxialCase
@@ -92,14 +91,8 @@ def evaluate(case: BiaxialCase, values: Values, options: Options) -> Batch:
     return run(_calculate, case, values, options, width=4)
 
 
-def _pictures() -> list[Picture]:
-    from crackgrow.procedures.biaxial.picture import plane_damage
-
-    return [Picture(plane_damage, "Damage against the plane's angle")]
-
-
 _METHOD = (
     "Strain-life by von Mises, and by Fatemi-Socie and Smith-Watson-Topper on their critical planes, as in Kwon and"
     " Park (2004)."
 )
-ANALYSIS = Analysis(BiaxialCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)
+ANALYSIS = Analysis(BiaxialCase, evaluate, lambda case, backend: [_METHOD], NAMES)

@@ -8,7 +8,6 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
-from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import flag
 from crackgrow.procedures.common.worksheet import Worksheet, attempt, blaming, run
 from crackgrow.procedures.nb3200 import formulas as nb3200
@@ -112,14 +111,8 @@ def evaluate(case: Nb3200Case, values: Values, options: Options) -> Batch:
     return run(_calculate, case, values, options, width=1 + len(case.pair_paths()) // 32)
 
 
-def _pictures() -> list[Picture]:
-    from crackgrow.procedures.nb3200.picture import design_curve
-
-    return [Picture(design_curve, "The load on the design curve")]
-
-
 _METHOD = (
     "Follows ASME III NB-3200: the alternating stress intensity, corrected by Ke and by the ratio of moduli, is "
     "read on a design fatigue curve, and usage is summed over the load pairs."
 )
-ANALYSIS = Analysis(Nb3200Case, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)
+ANALYSIS = Analysis(Nb3200Case, evaluate, lambda case, backend: [_METHOD], NAMES)

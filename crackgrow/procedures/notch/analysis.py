@@ -5,7 +5,6 @@ import numpy as np
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
-from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import recording
 from crackgrow.procedures.common.worksheet import Worksheet, run
 from crackgrow.procedures.notch import formulas as notch
@@ -66,14 +65,8 @@ def evaluate(case: NotchCase, values: Values, options: Options) -> Batch:
     return run(_calculate, case, values, options)
 
 
-def _pictures() -> list[Picture]:
-    from crackgrow.procedures.notch.picture import haigh
-
-    return [Picture(haigh, "The Haigh diagram at the notch root")]
-
-
 _METHOD = (
     "The local fatigue strength follows from the stress gradient at the notch root, after Kwon (c. 1994), with the "
     "mean stress allowed for by Goodman, Gerber and Soderberg."
 )
-ANALYSIS = Analysis(NotchCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)
+ANALYSIS = Analysis(NotchCase, evaluate, lambda case, backend: [_METHOD], NAMES)

@@ -8,7 +8,6 @@ import numpy as np
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
-from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import flag
 from crackgrow.procedures.common.worksheet import Worksheet, attempt, run
 from crackgrow.procedures.pipe_j import formulas as pipe_j
@@ -93,15 +92,8 @@ def evaluate(case: PipeJCase, values: Values, options: Options) -> Batch:
     return run(_calculate, case, values, options, width=2)
 
 
-def _pictures() -> list[Picture]:
-    from crackgrow.procedures.pipe_j.picture import j_moment
-    from crackgrow.procedures.ramberg_osgood.picture import stress_strain
-
-    return [Picture(j_moment, "J against bending moment"), Picture(stress_strain, "Ramberg-Osgood fits")]
-
-
 _METHOD = (
     "J and the opening of a through-wall crack in a bent pipe are estimated by GE/EPRI and by enhanced reference "
     "stress, with Ramberg-Osgood fits as in Huh, Kim, Kim, Choi and Yang (2003)."
 )
-ANALYSIS = Analysis(PipeJCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)
+ANALYSIS = Analysis(PipeJCase, evaluate, lambda case, backend: [_METHOD], NAMES)

@@ -9,7 +9,6 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
-from crackgrow.display.picture import Picture
 from crackgrow.errors import InputError
 from crackgrow.procedures.common.limits import flag
 from crackgrow.procedures.common.roots import solve_power_sum
@@ -130,11 +129,5 @@ def evaluate(case: RambergOsgoodCase, values: Values, options: Options) -> Batch
     return run(_calculate, case, values, options)
 
 
-def _pictures() -> list[Picture]:
-    from crackgrow.procedures.ramberg_osgood.picture import stress_strain
-
-    return [Picture(stress_strain, "Ramberg-Osgood fits")]
-
-
 _METHOD = "Ramberg-Osgood constants are fitted as in Huh, Kim, Kim, Choi and Yang (2003)."
-ANALYSIS = Analysis(RambergOsgoodCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)
+ANALYSIS = Analysis(RambergOsgoodCase, evaluate, lambda case, backend: [_METHOD], NAMES)

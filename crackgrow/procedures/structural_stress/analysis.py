@@ -5,7 +5,6 @@ import numpy as np
 from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
-from crackgrow.display.picture import Picture
 from crackgrow.procedures.common.limits import flag, recording
 from crackgrow.procedures.common.worksheet import Worksheet, run
 from crackgrow.procedures.structural_stress import formulas as method
@@ -89,14 +88,8 @@ def evaluate(case: StructuralStressCase, values: Values, options: Options) -> Ba
     return run(_calculate, case, values, options, width=1 + len(front.position) // 8 if front else 1)
 
 
-def _pictures() -> list[Picture]:
-    from crackgrow.procedures.structural_stress.picture import master_curve
-
-    return [Picture(master_curve, "The load on the master curve")]
-
-
 _METHOD = (
     "Follows the structural stress method of ASME VIII-2: membrane and bending ranges are corrected by Neuber's "
     "rule, and for thickness, bending and mean stress, and read on the master curve."
 )
-ANALYSIS = Analysis(StructuralStressCase, evaluate, lambda case, backend: [_METHOD], _pictures, NAMES)
+ANALYSIS = Analysis(StructuralStressCase, evaluate, lambda case, backend: [_METHOD], NAMES)

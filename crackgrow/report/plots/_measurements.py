@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.style import BLUE, COLOURS, GREY, INK, SQUARE, legend, number_ticks, remark, start
 from crackgrow.display.text import counted, printable
 from crackgrow.errors import InputError
+from crackgrow.report.plots.style import BLUE, COLOURS, GREY, INK, SQUARE, legend, number_ticks, remark, start
 from crackgrow.validation.check import Group
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.samples import name_of, one_point, result_label, units_of
-from crackgrow.display.style import BLUE, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
 from crackgrow.display.text import counted, printable
 from crackgrow.errors import InputError
+from crackgrow.report.plots.style import BLUE, INK, LITERAL, ORANGE, legend, number_ticks, remark, start
+from crackgrow.report.samples import name_of, one_point, result_label, units_of
 from crackgrow.results.json_summary import statistics_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life

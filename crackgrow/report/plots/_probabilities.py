@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.samples import one_answer, one_point, summary_of, units_of
-from crackgrow.display.style import (
+from crackgrow.display.text import printable
+from crackgrow.display.unit_systems import Units
+from crackgrow.errors import InputError
+from crackgrow.report.plots.style import (
     ALERT,
     BLUE,
     COLOURS,
@@ -22,9 +24,7 @@ from crackgrow.display.style import (
     remark,
     start,
 )
-from crackgrow.display.text import printable
-from crackgrow.display.unit_systems import Units
-from crackgrow.errors import InputError
+from crackgrow.report.samples import one_answer, one_point, summary_of, units_of
 from crackgrow.results.probabilities import AT_SOLUTION, holders_of, probabilities_of, worst_case_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life

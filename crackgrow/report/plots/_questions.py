@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.samples import first_point, one_answer, units_of
-from crackgrow.display.style import ALERT, BLUE, GREY, INK, ORANGE, legend, mark_times, number_ticks, remark, start
 from crackgrow.display.text import counted
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.report.plots._sweeps import draw_curves, grid_slice, spans_decades
+from crackgrow.report.plots.style import ALERT, BLUE, GREY, INK, ORANGE, legend, mark_times, number_ticks, remark, start
+from crackgrow.report.samples import first_point, one_answer, units_of
 from crackgrow.results.result import Result
 
 _TARGET: dict[str, Any] = {"color": INK, "linewidth": 0.8, "linestyle": "--"}

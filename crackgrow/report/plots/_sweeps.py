@@ -10,11 +10,11 @@ from matplotlib.colors import LogNorm, Normalize
 from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
-from crackgrow.display.samples import result_label, summary_of, units_of
-from crackgrow.display.style import ALERT, BLUE, INK, LITERAL, legend, number_ticks, remark, start
 from crackgrow.display.text import counted, figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
+from crackgrow.report.plots.style import ALERT, BLUE, INK, LITERAL, legend, number_ticks, remark, start
+from crackgrow.report.samples import result_label, summary_of, units_of
 from crackgrow.results.json_summary import statistics_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life

@@ -3,7 +3,6 @@ import numpy as np
 from basquin.schema import BasquinCase
 from crackgrow.case.batch import STOP, Batch
 from crackgrow.case.registry import Analysis
-from crackgrow.display.picture import Picture
 
 
 def evaluate(case, values, options):
@@ -21,10 +20,4 @@ def _method(case, backend):
     yield "The life is read from Basquin's line."
 
 
-def _pictures():
-    from basquin.picture import basquin_line
-
-    return [Picture(basquin_line, "The load on the line")]
-
-
-ANALYSIS = Analysis(BasquinCase, evaluate, _method, _pictures)
+ANALYSIS = Analysis(BasquinCase, evaluate, _method)

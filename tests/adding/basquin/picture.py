@@ -1,5 +1,5 @@
-from crackgrow.display.samples import one_sample
-from crackgrow.display.style import start
+from crackgrow.report.plots.style import start
+from crackgrow.report.samples import one_sample
 
 
 def basquin_line(result, ax=None, *, sample=None):

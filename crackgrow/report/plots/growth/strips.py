@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from crackgrow.display.samples import Sample
-from crackgrow.display.style import BLUE, GREY, INK, LITERAL, ORANGE, start
 from crackgrow.display.unit_systems import Units
-from crackgrow.growth.pictures.flaws import crack_names, governing_cracks, shortened
-from crackgrow.growth.pictures.section import Crack, Section, first, middle_of
+from crackgrow.growth.findings.names import crack_names, governing_cracks
+from crackgrow.report.plots.growth.section import Crack, Section, first, middle_of
+from crackgrow.report.plots.style import BLUE, GREY, INK, LITERAL, ORANGE, shortened, start
+from crackgrow.report.samples import Sample
 
 # As parts of the picture's width.
 _RIM, _NAMES, _STRIP, _GAP, _LETTER = 0.02, 0.016, 0.075, 0.014, 0.0075

@@ -1,10 +1,8 @@
 """The parts of a result that a picture needs, without reading a large population."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,9 +12,7 @@ from crackgrow.case import registry
 from crackgrow.display.text import MOST_ROWS
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-
-if TYPE_CHECKING:
-    from crackgrow.results.result import Result
+from crackgrow.results.result import Result
 
 # The columns of a run with more rows are not read for the sake of one sample.
 _MOST_ROWS_READ = 2**21

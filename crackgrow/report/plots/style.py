@@ -14,6 +14,7 @@ BLUE, ORANGE, GREEN = COLOURS[:3]
 INK, GREY, ALERT = "#1f2933", "#7b8794", "#c81e1e"
 DASHES = ("-", "--", "-.", ":")
 SIZE, WIDE, SQUARE = (6.4, 4.0), (10.0, 4.2), (5.6, 5.4)
+_LONGEST_LABEL = 30
 # Keyword arguments under which text is drawn as it stands.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -87,6 +88,11 @@ def number_ticks(axis: Any, *, log: bool = False) -> None:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_minor_formatter(NullFormatter())
     axis.set_major_formatter(_Ticks())
+
+
+def shortened(name: str) -> str:
+    """To fit in a picture."""
+    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
 def mark_times(ax: Axes, times: Any, label: str, dashes: str = ":") -> None:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.display.samples import Sample, by_crack
 from crackgrow.errors import InputError
+from crackgrow.report.samples import Sample, by_crack
 from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS
 
 Crack = dict[str, Any]

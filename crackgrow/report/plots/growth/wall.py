@@ -1,24 +1,20 @@
 """The applied and the residual stress through the uncracked wall."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from crackgrow.array_types import Floats
-from crackgrow.display.samples import Sample, one_sample
-from crackgrow.display.style import COLOURS, GREY, INK, legend, number_ticks, remark, start
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS, taken_by
 from crackgrow.growth.loading import wall_stresses
 from crackgrow.growth.schema.load_sizes import largest_cycles
+from crackgrow.report.plots.style import COLOURS, GREY, INK, legend, number_ticks, remark, start
+from crackgrow.report.samples import Sample, one_sample
+from crackgrow.results.result import Result
 from crackgrow_kernels.model import PIPES
-
-if TYPE_CHECKING:
-    from crackgrow.results.result import Result
 
 _POINTS = 201
 

@@ -1,9 +1,7 @@
 """Crack fronts across the section, like the beach marks on a fracture surface."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,17 +12,27 @@ from matplotlib.patches import Annulus, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from crackgrow.array_types import Floats
-from crackgrow.display.samples import Sample, one_sample, units_of
-from crackgrow.display.style import ALERT, GREEN, GREY, INK, SQUARE, WIDE, legend, number_ticks, remark, short, start
 from crackgrow.display.text import counted, figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.growth.pictures.section import Crack, Section
-from crackgrow.growth.pictures.strips import draw_strips
+from crackgrow.report.plots.growth.section import Crack, Section
+from crackgrow.report.plots.growth.strips import draw_strips
+from crackgrow.report.plots.style import (
+    ALERT,
+    GREEN,
+    GREY,
+    INK,
+    SQUARE,
+    WIDE,
+    legend,
+    number_ticks,
+    remark,
+    short,
+    start,
+)
+from crackgrow.report.samples import Sample, one_sample, units_of
+from crackgrow.results.result import Result
 from crackgrow_kernels.model import IN_ROWS
-
-if TYPE_CHECKING:
-    from crackgrow.results.result import Result
 
 # From the section's x and y, in mm, to the picture's.
 Placing = Callable[[Floats], Floats]

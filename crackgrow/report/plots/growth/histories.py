@@ -1,15 +1,17 @@
 """Size, shape and ΔK against cycles or time, and the path on the assessment diagram."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.samples import Sample, by_crack, one_sample, units_of
-from crackgrow.display.style import (
+from crackgrow.display.text import figure
+from crackgrow.display.unit_systems import Units
+from crackgrow.errors import InputError
+from crackgrow.growth.findings.names import crack_names, governing_cracks, last_points
+from crackgrow.report.plots.growth.section import first, stages
+from crackgrow.report.plots.style import (
     ALERT,
     COLOURS,
     DASHES,
@@ -20,17 +22,12 @@ from crackgrow.display.style import (
     mark_times,
     number_ticks,
     remark,
+    shortened,
     start,
 )
-from crackgrow.display.text import figure
-from crackgrow.display.unit_systems import Units
-from crackgrow.errors import InputError
-from crackgrow.growth.pictures.flaws import crack_names, governing_cracks, last_points, shortened
-from crackgrow.growth.pictures.section import first, stages
+from crackgrow.report.samples import Sample, by_crack, one_sample, units_of
+from crackgrow.results.result import Result
 from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL
-
-if TYPE_CHECKING:
-    from crackgrow.results.result import Result
 
 Curve = Callable[[Mapping[str, Any]], Any]
 _MOST_CRACKS, _MOST_LABELLED = 40, 8
