@@ -37,7 +37,7 @@ def validate(
     if plot is not None:
         check_picture(plot, force)
     say("Recomputing. The first time, this compiles several kernels.")
-    groups = validation.validate(names or validation.GROUPS)
+    groups = validation.validate(names or ())
     every = [check for group in groups for check in group.checks]
     failed = [check for check in every if not check.passed]
     if plot is not None:

@@ -9,13 +9,12 @@ from crackgrow.validation.check import Group
 __all__ = ["GROUPS", "validate"]
 
 GROUPS = tuple(check_groups)
-_OF_PAPERS = ("plates", "t-joints", "asme", "ramberg-osgood", "notch", "biaxial")
 
 
-def validate(groups: str | Iterable[str] = _OF_PAPERS) -> list[Group]:
-    """The checks, the caveats and the compared lives of each group: the papers', unless given. `GROUPS` has all."""
+def validate(groups: str | Iterable[str] = ()) -> list[Group]:
+    """The checks, the caveats and the compared lives of each group, by default of all `GROUPS`."""
     names = [name.strip().lower() for name in ([groups] if isinstance(groups, str) else groups)]
     for name in names:
-        if name not in GROUPS:
-            raise InputError(f"group: unknown group '{name}'; {nearest(name, GROUPS)}")
-    return [check_groups[name]() for name in dict.fromkeys(names)]
+        if name not in check_groups:
+            raise InputError(f"group: unknown group '{name}'; {nearest(name, check_groups)}")
+    return [check_groups[name]() for name in dict.fromkeys(names or check_groups)]
