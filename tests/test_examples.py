@@ -14,7 +14,7 @@ def test_an_example_is_written_out_runs_and_meets_its_expectations(cli, name):
     assert cli("example", name).status == 0
     ran = cli("run", f"{name}.toml", "--json", "-o", "out.h5")
     assert ran.status == 0, ran.err
-    assert_meets_its_comments(Path(f"{name}.toml"), ran)
+    assert_meets_its_comments(Path(f"{name}.toml"), ran, cli)
 
     # A finished run is only read again.
     shown = cli("run", f"{name}.toml", "-o", "out.h5", "--resume", "--units", "inch")

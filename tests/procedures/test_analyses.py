@@ -1,15 +1,11 @@
 """What holds for every procedure as an analysis."""
 
-import re
-
 import numpy as np
 import pytest
-from pytest import approx
 
 import crackgrow
 from crackgrow.case.batch import STOP
 from crackgrow.procedures.common import worksheet
-from crackgrow.resources import folder
 from crackgrow.validation import validate
 
 FRONT = {"position": [0, 1, 3], "force": [500, 1700, 900], "moment": [15e3, 50e3, 30e3]}
@@ -40,16 +36,6 @@ def test_validation_passes(module):
     assert len(group.checks) > 100
     assert [check for check in group.checks if not check.passed] == []
     assert {check.basis for check in group.checks} == {"independent"} | ({"paper"} if module != "notch" else set())
-
-
-@pytest.mark.parametrize(
-    "name", ["asme-nb3200", "asme-structural-stress", "ramberg-osgood", "pipe-j", "notch", "biaxial"]
-)
-def test_examples_give_what_they_expect(single, name):
-    expectations = re.findall(r"# expect (\S+) = (\S+) within (\S+)", (folder("examples") / f"{name}.toml").read_text())
-    assert expectations
-    for key, value, tolerance in expectations:
-        assert single(name)[key] == approx(float(value), rel=float(tolerance))
 
 
 @pytest.mark.parametrize(("name", "changes", "path", "low", "high"), VARIED)

@@ -9,12 +9,11 @@ from pydantic import model_validator
 from crackgrow.case.arrays import Array
 from crackgrow.case.attachments import Attachment
 from crackgrow.case.base import Case
-from crackgrow.case.numbers import Modulus, Number, Positive, Quantity, Strength, Stress
+from crackgrow.case.numbers import Modulus, Number, PoissonRatio, Positive, Quantity, Strength, Stress
 from crackgrow.case.section import Section
 from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values
 from crackgrow.procedures.biaxial.reader import read_cycle
-from crackgrow.procedures.common.fields import PoissonRatio
 from crackgrow.resources import data_rows
 
 _CURVE = ("modulus", "strength_coefficient", "strength_exponent", "ductility_coefficient", "ductility_exponent")

@@ -1,4 +1,4 @@
-"""The two ASME fatigue analyses: NB-3200, and VIII-2 structural stress."""
+"""The case of the ASME III NB-3200 analysis."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self

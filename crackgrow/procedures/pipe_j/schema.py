@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal
 
-from crackgrow.case.numbers import Length, Number, Positive, Quantity
+from crackgrow.case.numbers import Length, Number, PoissonRatio, Positive, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values
-from crackgrow.procedures.common.fields import PoissonRatio
 from crackgrow.procedures.ramberg_osgood.schema import RambergOsgoodCase, TensileMaterial
 
 # A value on a limit may come out just beyond it once its unit is converted.

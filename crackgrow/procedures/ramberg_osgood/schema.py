@@ -1,4 +1,4 @@
-"""Ramberg-Osgood fits, and J of a cracked pipe in bending."""
+"""The case of the Ramberg-Osgood fits."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self

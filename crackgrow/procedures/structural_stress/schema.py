@@ -15,6 +15,7 @@ from crackgrow.case.numbers import (
     Length,
     Modulus,
     Number,
+    PoissonRatio,
     Positive,
     Quantity,
     Strength,
@@ -25,7 +26,6 @@ from crackgrow.case.section import Section
 from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values
 from crackgrow.errors import nearest
-from crackgrow.procedures.common.fields import PoissonRatio
 from crackgrow.procedures.nb3200.schema import Cycles
 from crackgrow.procedures.structural_stress.reader import read_nodal_forces
 
