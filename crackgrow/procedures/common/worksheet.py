@@ -70,8 +70,8 @@ def blaming(path: str) -> Iterator[None]:
         flag(*raised)
 
 
-def attempt(work: Callable[[], Any], subject: str | None = None) -> Any:
-    """A side result, or a named tuple of them: NaN where refused, which leaves the sample valid.
+def side_result(work: Callable[[], Any], subject: str | None = None) -> Any:
+    """A number, or a named tuple of them, shown beside the answer: NaN where refused, which leaves the sample valid.
 
     With a `subject`, its flags are raised, and one that says it is missing.
     """

@@ -9,9 +9,8 @@ from crackgrow.case.batch import Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.procedures.common.limits import flag
-from crackgrow.procedures.common.worksheet import Worksheet, attempt, blaming, run
+from crackgrow.procedures.common.worksheet import Worksheet, blaming, run, side_result
 from crackgrow.procedures.nb3200 import formulas as nb3200
-from crackgrow.procedures.nb3200.names import NAMES
 from crackgrow.procedures.nb3200.schema import Nb3200Case
 
 _UNITS = {
@@ -51,7 +50,9 @@ def _pair(case: Nb3200Case, sheet: Worksheet, path: str, curve: nb3200.SNCurve) 
         pair["design_cycles"] = curve.life(pair["corrected_intensity"])
     if steel in nb3200.LANGER:
         intensity = corrected(nb3200.design_curve(steel))
-        pair["best_fit_cycles"] = attempt(lambda: nb3200.best_fit_cycles(intensity, steel, case.best_fit), "best_fit")
+        pair["best_fit_cycles"] = side_result(
+            lambda: nb3200.best_fit_cycles(intensity, steel, case.best_fit), "best_fit"
+        )
     if f"{path}.cycles" in values:
         pair["applied_cycles"] = applied = values[f"{path}.cycles"]
         pair["usage"] = nb3200.usage(applied[:, None], pair["design_cycles"][:, None])
@@ -111,6 +112,19 @@ def evaluate(case: Nb3200Case, values: Values, options: Options) -> Batch:
     return run(_calculate, case, values, options, width=1 + len(case.pair_paths()) // 32)
 
 
+# The plain name and the symbol of each result.
+NAMES = {
+    "alternating_intensity": ("alternating stress intensity", "Salt"),
+    "Ke": ("elastic-plastic factor", "Ke"),
+    "corrected_intensity": ("corrected stress intensity", "S"),
+    "design_cycles": ("design life", "N"),
+    "best_fit_cycles": ("best-fit life", ""),
+    "applied_cycles": ("applied cycles", "n"),
+    "usage": ("usage", "U"),
+    "best_fit_usage": ("usage on the best-fit curve", ""),
+    "modulus_ratio": ("modulus of the curve over that of the analysis", "Ecurve/E"),
+    "pair": ("load pair", ""),
+}
 _METHOD = (
     "Follows ASME III NB-3200: the alternating stress intensity, corrected by Ke and by the ratio of moduli, is "
     "read on a design fatigue curve, and usage is summed over the load pairs."

@@ -8,7 +8,6 @@ from crackgrow.case.values import Values
 from crackgrow.procedures.common.limits import recording
 from crackgrow.procedures.common.worksheet import Worksheet, run
 from crackgrow.procedures.notch import formulas as notch
-from crackgrow.procedures.notch.names import NAMES
 from crackgrow.procedures.notch.schema import NotchCase
 
 _RATIOS = ("elastic_ratio", "equivalent_kt", "Kb", "safety_factor")
@@ -65,6 +64,33 @@ def evaluate(case: NotchCase, values: Values, options: Options) -> Batch:
     return run(_calculate, case, values, options)
 
 
+# The plain name and the symbol of each result.
+NAMES = {
+    "nominal_amplitude": ("nominal amplitude", "Sa"),
+    "nominal_mean": ("nominal mean stress", "Sm"),
+    "local_amplitude": ("local amplitude", "σa"),
+    "local_mean": ("local mean stress", "σm"),
+    "amplitude_gradient": ("gradient of the amplitude", "χa"),
+    "mean_gradient": ("gradient of the mean stress", "χm"),
+    "A": ("slope of the fatigue strength against log χ", "A"),
+    "B": ("fatigue strength at a gradient of 1/mm", "B"),
+    "local_fatigue_strength": ("local fatigue strength", "σf"),
+    "local_tensile_strength": ("local tensile strength", "Su′"),
+    "elastic_ratio": ("share of the elastic limit used", ""),
+    "equivalent_kt": ("equivalent stress concentration factor", "Kt"),
+    "neuber_constant": ("Neuber's constant", "√a"),
+    "Kb": ("fatigue notch factor", "Kb"),
+    "nominal_strength_by_kt": ("nominal fatigue strength by Kt", "σf/Kt"),
+    "nominal_strength_by_kb": ("nominal fatigue strength by Kb", "σf/Kb"),
+    "allowable_nominal_amplitude": ("allowable nominal amplitude", ""),
+    "safety_factor.nominal": ("safety factor on the nominal amplitude", ""),
+}
+NAMES |= {
+    f"gradient.{load}": (f"relative stress gradient in {load}", "χ") for load in ("tension", "bending", "torsion")
+}
+for _rule in ("Goodman", "Gerber", "Soderberg"):
+    NAMES[f"safety_factor.{_rule.lower()}"] = f"safety factor by {_rule}", ""
+    NAMES[f"allowable_local_amplitude.{_rule.lower()}"] = f"allowable local amplitude by {_rule}", ""
 _METHOD = (
     "The local fatigue strength follows from the stress gradient at the notch root, after Kwon (c. 1994), with the "
     "mean stress allowed for by Goodman, Gerber and Soderberg."

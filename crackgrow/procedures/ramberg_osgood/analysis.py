@@ -12,9 +12,8 @@ from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.procedures.common.limits import flag
 from crackgrow.procedures.common.roots import solve_power_sum
-from crackgrow.procedures.common.worksheet import Worksheet, attempt, run
+from crackgrow.procedures.common.worksheet import Worksheet, run, side_result
 from crackgrow.procedures.ramberg_osgood import formulas as method
-from crackgrow.procedures.ramberg_osgood.names import NAMES
 from crackgrow.procedures.ramberg_osgood.schema import RambergOsgoodCase
 from crackgrow.procedures.ramberg_osgood.tensile_curve import TensileTest, tensile_test
 
@@ -74,7 +73,7 @@ def fit_material(case: RambergOsgoodCase, sheet: Worksheet) -> Fitted:
     names = case.available_fits(sheet.values)
     chosen = case.fit or names[0]
     makers = {name: partial(_fit, name, steel, test, sheet.values) for name in names}
-    fits = {name: make() if name == chosen else attempt(make, f"fit_{name}") for name, make in makers.items()}
+    fits = {name: make() if name == chosen else side_result(make, f"fit_{name}") for name, make in makers.items()}
     return Fitted(steel, test, fits, chosen)
 
 
@@ -129,5 +128,19 @@ def evaluate(case: RambergOsgoodCase, values: Values, options: Options) -> Batch
     return run(_calculate, case, values, options)
 
 
+FITS = {name: f"fit {name}" for name in ("A", "B", "C", "D", "E", "eq9", "eq10")} | {"given": "the constants given"}
+# The plain name and the symbol of each result.
+NAMES = {
+    "alpha": ("Ramberg-Osgood coefficient", "α"),
+    "n": ("hardening exponent", "n"),
+    "modulus": ("elastic modulus", "E"),
+    "yield_strength": ("yield strength", "σ0"),
+    "tensile_strength": ("tensile strength", "σu"),
+    "uniform_strain": ("uniform strain", "εu"),
+    "measured_modulus": ("measured modulus", ""),
+    "plateau_strain": ("strain of the yield plateau", ""),
+}
+for _key, _fit in FITS.items():
+    NAMES |= {f"fits.{_key}.alpha": (f"coefficient of {_fit}", "α"), f"fits.{_key}.n": (f"exponent of {_fit}", "n")}
 _METHOD = "Ramberg-Osgood constants are fitted as in Huh, Kim, Kim, Choi and Yang (2003)."
 ANALYSIS = Analysis(RambergOsgoodCase, evaluate, lambda case, backend: [_METHOD], NAMES)

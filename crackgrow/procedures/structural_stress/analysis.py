@@ -8,7 +8,6 @@ from crackgrow.case.values import Values
 from crackgrow.procedures.common.limits import flag, recording
 from crackgrow.procedures.common.worksheet import Worksheet, run
 from crackgrow.procedures.structural_stress import formulas as method
-from crackgrow.procedures.structural_stress.names import NAMES
 from crackgrow.procedures.structural_stress.schema import StructuralStressCase
 
 _MASTER_UNIT = "MPa*mm^(2/9)"
@@ -88,6 +87,29 @@ def evaluate(case: StructuralStressCase, values: Values, options: Options) -> Ba
     return run(_calculate, case, values, options, width=1 + len(front.position) // 8 if front else 1)
 
 
+# The plain name and the symbol of each result.
+NAMES = {
+    "cycles": ("life", "N"),
+    "usage": ("usage", "D"),
+    "position": ("position along the front", ""),
+    "line_force": ("line force", "f"),
+    "line_moment": ("line moment", "m"),
+    "membrane_range": ("membrane stress range", "Δσm"),
+    "bending_range": ("bending stress range", "Δσb"),
+    "elastic_range": ("elastic structural stress range", "Δσe"),
+    "neuber_stress_range": ("local stress range, by Neuber's rule", ""),
+    "strain_range": ("local strain range", "Δε"),
+    "structural_range": ("structural stress range", "Δσ"),
+    "effective_thickness": ("effective thickness", "tess"),
+    "thickness_factor": ("thickness factor", ""),
+    "bending_ratio": ("bending ratio", "Rb"),
+    "bending_factor": ("bending factor", "I^(1/mss)"),
+    "mean_stress": ("mean stress", "σmean"),
+    "mean_stress_factor": ("mean stress factor", "fM"),
+    "equivalent_range": ("equivalent structural stress range", "ΔSess"),
+    "modulus_factor": ("modulus factor", "fMT"),
+    "curve_constant": ("constant of the master curve", "C"),
+}
 _METHOD = (
     "Follows the structural stress method of ASME VIII-2: membrane and bending ranges are corrected by Neuber's "
     "rule, and for thickness, bending and mean stress, and read on the master curve."
