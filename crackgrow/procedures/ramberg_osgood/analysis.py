@@ -140,7 +140,7 @@ NAMES = {
     "measured_modulus": ("measured modulus", ""),
     "plateau_strain": ("strain of the yield plateau", ""),
 }
-for _key, _fit in FITS.items():
-    NAMES |= {f"fits.{_key}.alpha": (f"coefficient of {_fit}", "α"), f"fits.{_key}.n": (f"exponent of {_fit}", "n")}
+for _key, _words in FITS.items():
+    NAMES |= {f"fits.{_key}.alpha": (f"coefficient of {_words}", "α"), f"fits.{_key}.n": (f"exponent of {_words}", "n")}
 _METHOD = "Ramberg-Osgood constants are fitted as in Huh, Kim, Kim, Choi and Yang (2003)."
 ANALYSIS = Analysis(RambergOsgoodCase, evaluate, lambda case, backend: [_METHOD], NAMES)
