@@ -1,18 +1,84 @@
-"""What the steppers' scalar drivers share."""
+"""What the steppers' scalar drivers share: how their functions are compiled, and how they call the routines."""
 
+from collections.abc import Callable
+from functools import cache, partial, wraps
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import types
+from numba.core import codegen, compiler, typed_passes, untyped_passes
+from numba.core.compiler_machinery import PassManager
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic, lower_builtin, type_callable
 
-from crackgrow_kernels.disk_cache import known_options
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.GenericRewrites,
+    untyped_passes.ReconstructSSA,
+    typed_passes.NopythonTypeInference,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.IRLegalization,
+    typed_passes.AnnotateTypes,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
 
-# Without reference counting, passing arrays between these functions costs nothing.
-_OPTIONS = {"error_model": "numpy", **known_options(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)}
-inlined = njit(forceinline=True, **_OPTIONS)
-called = njit(**_OPTIONS)
+
+class _ScalarCompiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        manager = PassManager("scalar")
+        for each in _PASSES:
+            manager.add_pass(each)
+        manager.finalize()
+        return [manager]
+
+
+class _OnlyLinked(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = str(self.codegen.target_data)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _subroutine(function: Callable[..., Any], inline: bool) -> Callable[..., Any]:
+    """Lets a driver call a function that neither allocates nor raises.
+
+    `njit` would optimise it and make machine code of it, and do so again inside every caller, which doubles the time
+    of a first run. This leaves all of that to the driver.
+    """
+
+    @cache
+    def compiled(arguments: tuple[Any, ...]) -> Any:
+        flags, context = compiler.Flags(), cpu_target.target_context
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+        library = _OnlyLinked(context.codegen(), function.__qualname__)
+        return compiler.compile_extra(
+            context.typing_context, context, function, arguments, None, flags, {}, library, _ScalarCompiler
+        )
+
+    @wraps(function)
+    def signature(*arguments: Any) -> Any:
+        return compiled(tuple(map(types.unliteral, arguments))).signature
+
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        found = compiled(signature.args)
+        context.add_linking_libs([found.library])
+        return context.call_internal_no_propagate(builder, found.fndesc, signature, arguments)[1]
+
+    type_callable(function)(lambda _: signature)
+    lower_builtin(function, types.VarArg(types.Any))(call)
+    return function
+
+
+inlined, called = partial(_subroutine, inline=True), partial(_subroutine, inline=False)
 
 
 @intrinsic
