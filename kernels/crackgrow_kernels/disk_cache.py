@@ -9,66 +9,100 @@ Numba has no public way to do this. If its private names move, every function is
 
 import hashlib
 import pickle
+import tempfile
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
 import numba
+from numba.core import codegen, compiler, serialize
+from numba.misc.appdirs import user_cache_dir
+
+import crackgrow_kernels
 
 _SEAL_BYTES = hashlib.sha256().digest_size
+# Each is some tens of kB.
+_MOST_FILES = 2000
 
 
-@cache
-def _environment() -> bytes:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
-    settings = processor, numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.__version__, llvmlite.__version__
-    return hashlib.sha256(repr(settings).encode() + b"".join(path.read_bytes() for path in sources)).digest()
+def processor_features() -> str:
+    """Those that Numba compiles for."""
+    chosen = numba.config.CPU_FEATURES
+    return codegen.get_host_cpu_features() if chosen is None else chosen
+
+
+def _digest(*things: Any) -> str:
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:20]
+
+
+def _folders() -> list[Path]:
+    """All are read, and the first that can be is written. Each serves this installation alone."""
+    own, name = crackgrow_kernels.FOLDER / "__pycache__", f"crackgrow-{_digest(crackgrow_kernels.FOLDER)}"
+    if numba.config.CACHE_DIR:
+        return [Path(numba.config.CACHE_DIR, name)]
+    return [own, Path(user_cache_dir("numba", False), name)]
+
+
+def writable_folder() -> Path | None:
+    """Where compiled code will be kept, if anywhere."""
+    for folder in _folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _prune(folder: Path) -> None:
+    """Deletes what was compiled from other sources, and the oldest of too many."""
+    files = sorted(folder.glob("*.nbc"), key=lambda path: path.stat().st_mtime, reverse=True)
+    for place, path in enumerate(files):
+        if place >= _MOST_FILES or not path.name.startswith(crackgrow_kernels.IMPORTED_SOURCES):
+            path.unlink()
 
 
 class _SealedFile:
     """Stands in for a Numba dispatcher's cache. It can only save time: whatever goes wrong is passed over."""
 
-    def __init__(self, function: Any, variant: str, allocates: bool, announce: Callable[[], None]) -> None:
-        from numba.core.caching import CompileResultCacheImpl
+    cache_path = None
 
-        # Numba uses the user's cache folder where the package is read-only, and raises if there is none.
-        self._numba = CompileResultCacheImpl(function)
-        self.cache_path = self._numba.locator.get_cache_path()
-        key = hashlib.sha256(_environment() + variant.encode()).hexdigest()[:20]
-        self._path = Path(self.cache_path, f"{self._numba.filename_base}.{key}.nbc")
+    def __init__(self, function: Any, variant: str, allocates: bool, announce: Callable[[], None]) -> None:
+        processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name(), processor_features()
+        versions = numba.__version__, llvmlite.__version__, numba.config.PYVERSION
+        key = _digest(processor, versions, variant)
+        self._name = f"{crackgrow_kernels.IMPORTED_SOURCES}.{function.__qualname__}.{key}.nbc"
         self._allocates, self._announce = allocates, announce
 
     def _seal(self, content: bytes) -> bytes:
-        return hashlib.sha256(self._path.name.encode() + content).digest()
+        return hashlib.sha256(self._name.encode() + content).digest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            stored = self._path.read_bytes()
-            seal, content = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
-            if seal == self._seal(content):
-                # This imports all that Numba can compile, which takes half a second. Only its allocator needs it.
-                if self._allocates:
-                    context.refresh()
-                return self._numba.rebuild(context, pickle.loads(content))
+        for folder in _folders():
+            with suppress(Exception):
+                stored = (folder / self._name).read_bytes()
+                seal, content = stored[:_SEAL_BYTES], stored[_SEAL_BYTES:]
+                if seal == self._seal(content):
+                    # This imports all that Numba can compile, which takes half a second. Only its allocator needs it.
+                    if self._allocates:
+                        context.refresh()
+                    return compiler.CompileResult._rebuild(context, *pickle.loads(content))
         self._announce()
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        scratch = self._path.with_name(f"{uuid.uuid4().hex}.part")
+        # After an update, a module that was imported late may be of the new sources.
+        is_mixed = crackgrow_kernels.digest_of_sources() != crackgrow_kernels.IMPORTED_SOURCES
+        if is_mixed or result.library.has_dynamic_globals or not (folder := writable_folder()):
+            return
+        scratch = folder / f"{crackgrow_kernels.IMPORTED_SOURCES}.{uuid.uuid4().hex}.nbc"
         with suppress(Exception):
-            from numba.core.serialize import dumps
-
-            if self._numba.check_cachable(result):
-                content = dumps(self._numba.reduce(result))
-                scratch.write_bytes(self._seal(content) + content)
-                scratch.replace(self._path)
-        with suppress(OSError):
-            scratch.unlink()
+            content = serialize.dumps(result._reduce())
+            scratch.write_bytes(self._seal(content) + content)
+            scratch.replace(folder / self._name)
+            _prune(folder)
 
 
 def known_options(**options: bool) -> dict[str, bool]:

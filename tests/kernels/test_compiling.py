@@ -40,7 +40,7 @@ def kernels(tmp_path):
 @pytest.mark.slow
 def test_the_cache_serves_a_read_only_package_and_is_never_stale(kernels, tmp_path):
     # A file in the folder's place blocks it even for root, whom permissions do not.
-    (kernels / "stepping" / "__pycache__").touch()
+    (kernels / "__pycache__").touch()
     home = {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": str(tmp_path / "home")}
     first = run_apart(tmp_path, [case()], **home)
     assert first["compiled"]
@@ -55,6 +55,17 @@ def test_the_cache_serves_a_read_only_package_and_is_never_stale(kernels, tmp_pa
         laws.read_text("utf-8").replace("return p.C * cycle.delta_k", "return 2 * p.C * cycle.delta_k"), "utf-8"
     )
     assert run_apart(tmp_path, [case()], **home)["lives"][0] == approx(first["lives"][0] / 2, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_an_update_under_an_open_interpreter_leaves_no_old_formula_for_later_runs(kernels, tmp_path):
+    update = f"""
+import pathlib, crackgrow_kernels.formulas.laws
+laws = pathlib.Path({str(kernels / "formulas" / "laws.py")!r})
+laws.write_bytes(laws.read_bytes().replace(b"return p.C * cycle.delta_k", b"return 2 * p.C * cycle.delta_k"))
+"""
+    (before,), (after,) = (run_apart(tmp_path, [case()], first)["lives"] for first in (update, ""))
+    assert after == approx(before / 2, rel=1e-6)
 
 
 @pytest.mark.slow

@@ -8,8 +8,9 @@ import sys
 
 import numba
 import pytest
-from numba.core import caching as numba_caching
+from numba.core import compiler
 
+import crackgrow_kernels
 from crackgrow_kernels import disk_cache
 from crackgrow_kernels.stepping import caching
 
@@ -54,13 +55,43 @@ def test_a_whole_file_under_another_name_is_not_loaded(compiles, tmp_path):
     assert (compiles("one"), compiles("other")) == (False, True)
 
 
+def test_nothing_is_kept_once_the_sources_have_changed_under_the_interpreter(compiles, tmp_path, monkeypatch):
+    compiles("before")
+    monkeypatch.setattr(crackgrow_kernels, "digest_of_sources", lambda: "updated")
+    assert (compiles("before"), compiles("after"), compiles("after")) == (False, True, True)
+
+
+def test_the_features_that_numba_is_told_to_use_are_part_of_the_key(compiles, monkeypatch):
+    compiles()
+    monkeypatch.setattr(disk_cache.codegen, "get_host_cpu_features", lambda: "-avx")
+    assert compiles()
+
+
+def test_a_folder_that_cannot_be_written_is_still_read(compiles, tmp_path, monkeypatch):
+    compiles("installed")
+    installed, own = disk_cache.writable_folder(), tmp_path / "own"
+    own.mkdir()
+    monkeypatch.setattr(disk_cache, "_folders", lambda: [installed, own])
+    monkeypatch.setattr(disk_cache, "writable_folder", lambda: own)
+    assert (compiles("installed"), compiles("new"), compiles("new")) == (False, True, False)
+
+
+def test_files_of_other_sources_and_the_oldest_of_too_many_are_pruned(compiles, monkeypatch):
+    folder = disk_cache.writable_folder()
+    for name in ("older-sources.drive.nbc", "notes.txt"):
+        (folder / name).touch()
+    monkeypatch.setattr(disk_cache, "_MOST_FILES", 2)
+    for variant in "abc":
+        compiles(variant)
+    assert sorted(path.suffix for path in folder.iterdir()) == [".nbc", ".nbc", ".txt"]
+    assert (compiles("c"), compiles("b"), compiles("a")) == (False, False, True)
+
+
 @pytest.mark.parametrize(
     ("owner", "name"),
     [
-        (numba_caching, "CompileResultCacheImpl"),
-        (numba_caching.CacheImpl, "locator"),
-        (numba_caching.CompileResultCacheImpl, "rebuild"),
-        (numba_caching.CompileResultCacheImpl, "reduce"),
+        (compiler.CompileResult, "_rebuild"),
+        (compiler.CompileResult, "_reduce"),
         # As if a dispatcher called its cache by other names.
         (disk_cache._SealedFile, "load_overload"),
         (disk_cache._SealedFile, "save_overload"),

@@ -6,7 +6,6 @@ from functools import cache
 from types import FunctionType
 from typing import Any
 
-import llvmlite.binding
 import numba
 
 from crackgrow_kernels import disk_cache
@@ -15,8 +14,7 @@ from crackgrow_kernels import disk_cache
 @cache
 def has_avx512() -> bool:
     """Whether code is compiled for 512-bit registers."""
-    features = numba.config.CPU_FEATURES
-    return "+avx512f" in (llvmlite.binding.get_host_cpu_features().flatten() if features is None else features)
+    return "+avx512f" in disk_cache.processor_features()
 
 
 def keyed_copy(function: Any, variant: str = "", **names: Any) -> Any:
