@@ -10,105 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real, fold, kink
-from crackgrow_kernels.cracks import Piece, Point, Setting
-from crackgrow_kernels.formulas import (
-    bowness_lee,
-    holes,
-    newman_raju,
-    pipes,
-    through_cracks,
-    weight_functions,
-    weld_toe,
-    width_factors,
-)
+from crackgrow_kernels.branching import Real, fold
+from crackgrow_kernels.cracks import Marks, Piece, Point, Setting
+from crackgrow_kernels.formulas import weight_functions, width_factors
 from crackgrow_kernels.formulas.newman_raju import UnitK
-from crackgrow_kernels.interpolation import Column, Curve, between
-from crackgrow_kernels.model import AT_HOLES, IN_ROWS, PIPES
+from crackgrow_kernels.geometries.record import Flaw
+from crackgrow_kernels.interpolation import Curve
+from crackgrow_kernels.toes import toe_factors
 
 if TYPE_CHECKING:
     from crackgrow_kernels.physics import Physics
 
 CHANNELS = ("first", "second")
 MOST_POWERS = 9
-Geometry = Callable[[Real, Real, Real, Any, Any], tuple[UnitK, ...]]
-
-
-def _embedded(a: Real, c: Real, width: Real, p: Any) -> tuple[UnitK, ...]:
-    """Bending is taken as tensile at the nearer face. Where it has no solution, the stress at that edge stands in."""
-    across, along = (point.membrane for point in newman_raju.embedded_crack(a, c, p.centre_depth, width))
-    if "bending" not in p and "first_bending" not in p:
-        return UnitK(across, 0.0), UnitK(along, 0.0)
-    highest = 1 - 2 * (p.centre_depth - a) / p.thickness
-    bent = np.where(kink(a <= c), newman_raju.embedded_bending(a, c, p.centre_depth, p.thickness), highest * across)
-    return UnitK(across, bent), UnitK(along, highest * along)
-
-
-def _at_hole(a: Real, width: Real, p: Any, count: int) -> tuple[UnitK, ...]:
-    """The second channel is the pin's bearing stress."""
-    if "width" in p or "bending" in p:
-        return (holes.through_crack(a, p.hole_radius, width, count),)
-    return ((through_cracks.hole_crack if count == 1 else through_cracks.double_hole_crack)(a, p.hole_radius),)
-
-
-# From a, c, the width, the parameters and the tables: K at the depth and at a tip, or at a through crack's one tip.
-GEOMETRIES: dict[str, Geometry] = {
-    "surface": lambda a, c, width, p, _: newman_raju.surface_crack(a, c, p.thickness, width),
-    "corner": lambda a, c, width, p, _: newman_raju.corner_crack(a, c, p.thickness, width),
-    "embedded": lambda a, c, width, p, _: _embedded(a, c, width, p),
-    "corner-hole": lambda a, c, width, p, _: holes.corner_crack(a, c, p.thickness, p.hole_radius, width, 1),
-    "double-corner-hole": lambda a, c, width, p, _: holes.corner_crack(a, c, p.thickness, p.hole_radius, width, 2),
-    "centre": lambda a, c, width, p, _: (through_cracks.centre_crack(a, width),),
-    "edge": lambda a, c, width, p, _: (through_cracks.edge_crack(a, width),),
-    "double-edge": lambda a, c, width, p, _: (through_cracks.double_edge_crack(a, width),),
-    "compact": lambda a, c, width, p, _: (through_cracks.compact_specimen(a, width, p.thickness),),
-    "hole": lambda a, c, width, p, _: _at_hole(a, width, p, 1),
-    "double-hole": lambda a, c, width, p, _: _at_hole(a, width, p, 2),
-    "table": lambda a, c, width, p, t: (UnitK(t.factors.held_at(a) * np.sqrt(np.pi * a), 0.0),),
-}
-
-
-def _toe_factors(physics: "Physics", a: Real, c: Real, piece: Piece) -> list[tuple[Real, Real]]:
-    """Mk for membrane and for bending stress, at the deepest point and at a tip."""
-    p, weld = physics.p, physics.model.weld
-    if weld == "none":
-        return [(1.0, 1.0)] * 2
-    if weld == "bowness-lee":
-        mk = bowness_lee.factors(a / p.thickness, a / c, p.together(bowness_lee.Attachment))
-        return [(mk[0], mk[1]), (mk[2], mk[3])]
-    if weld == "maddox":
-        deepest = weld_toe.maddox(a / p.thickness, p.length_ratio)
-    else:
-        deepest = weld_toe.dijkstra(a / p.thickness, p.together(weld_toe.Toe), piece.depth / p.thickness)
-    return [deepest, (p.tip_mk_membrane, p.tip_mk_bending)]
-
-
-def _pipe_table(p: Any, column: Column, name: str) -> Callable[[Real, int], Real]:
-    """Where the pipe's proportions differ between samples, each reads between two planes of the table."""
-    if f"{name}_plane" not in p:
-        return column.at
-    plane, following, fraction = (getattr(p, f"{name}_{key}") for key in ("plane", "following", "fraction"))
-    return lambda index, item: between(column.at(index + plane, item), column.at(index + following, item), fraction)
-
-
-def pipe_corners(physics: "Physics", piece: Piece) -> list[Real]:
-    """See `pipes.corners`."""
-    table = _pipe_table(physics.p, physics.tables.pipe, "pipe")
-    return pipes.corners(physics.model.geometry, (piece.ratio, piece.depth / physics.p.thickness), table)
-
-
-def _weights(physics: "Physics", a: Real, c: Real, width: Real, piece: Piece) -> tuple[Any, Real, Real]:
-    """Each point's weight function; a/t; and what turns a Y into K."""
-    kind, p = physics.model.geometry, physics.p
-    if kind == "edge":
-        return (weight_functions.edge(a / p.width, piece.depth / p.width),), a / p.width, np.sqrt(np.pi * a)
-    u, piece_u = a / p.thickness, piece.depth / p.thickness
-    r, held = a / c, weight_functions.held_depth(u, piece_u)
-    if kind in PIPES:
-        read = piece.corners
-        table = (lambda _, item: read.get(item, 0.0)) if read else _pipe_table(p, physics.tables.pipe, "pipe")
-        return pipes.surface_crack(kind, r, held, (piece.ratio, piece_u), table), u, np.sqrt(np.pi * a)
-    return weight_functions.plate(r, held), u, np.sqrt(np.pi * a / newman_raju.width_cosine(c, u, width))
+GEOMETRIES: dict[Any, None] = dict.fromkeys(["centre"])
 
 
 def ramp_sums(table: Curve, piece: Piece) -> list[Real]:
@@ -147,11 +62,12 @@ def _wall_factor(
     return UnitK(direct, p.term(stress, "bending") * (point.y0 - 2 * u * point.y1))
 
 
-def _part_through(physics: "Physics", a: Real, c: Real, width: Real, piece: Piece) -> list[Point]:
-    model, p, toes = physics.model, physics.p, _toe_factors(physics, a, c, piece)
-    is_weighed = model.solution == "weights" and model.geometry != "embedded"
+def _part_through(physics: "Physics", flaw: Flaw, marks: Marks, piece: Piece) -> list[Point]:
+    model, p, a, toes = physics.model, physics.p, flaw.a, toe_factors(flaw, marks, piece)
+    is_weighed = model.solution == "weights" and not model.geometry.is_buried
     if is_weighed or "residual_table" in p or "residual_z1" in p:
-        weights, u, scale = _weights(physics, a, c, width, piece)
+        assert model.geometry.weights
+        weights, u, scale = model.geometry.weights(flaw, piece)
         residuals = [scale * _wall_factor(physics, "residual", point, a, u, piece).membrane for point in weights]
     if is_weighed:
         loads = [[_wall_factor(physics, stress, point, a, u, piece) for stress in CHANNELS] for point in weights]
@@ -159,7 +75,7 @@ def _part_through(physics: "Physics", a: Real, c: Real, width: Real, piece: Piec
             Point(UnitK(*(scale * y.under(*toe) for y in load)), False, scale * point.y0, residual)
             for point, load, toe, residual in zip(weights, loads, toes, residuals, strict=False)
         ]
-    plain = physics.geometry(a, c, width, p, physics.tables)
+    plain = (physics.own_solution or flaw.model.geometry.unit_k)(flaw)
     if "residual_table" not in p and "residual_z1" not in p:
         residuals = [k.membrane * p.term("residual", "z0") for k in plain]
     if model.solution == "weights":
@@ -171,23 +87,11 @@ def _part_through(physics: "Physics", a: Real, c: Real, width: Real, piece: Piec
     ]
 
 
-def _through(physics: "Physics", c: Real, width: Real) -> Point:
+def _through(flaw: Flaw) -> Point:
     """A tip of a crack that has broken through. Bending of the wall counts as if it were membrane stress."""
-    kind, p, moment = physics.model.geometry, physics.p, 0.0
-    if kind in AT_HOLES:
-        uniform = holes.through_crack(c, p.hole_radius, width, AT_HOLES.index(kind) + 1).membrane
-    elif kind == "corner":
-        uniform = through_cracks.edge_crack(c, width).membrane
-    elif kind == "surface":
-        uniform = np.sqrt(np.pi * c / newman_raju.width_cosine(c, 1.0, width))
-    elif kind == "pipe-axial":
-        uniform = pipes.axial_through(c / np.sqrt(p.mean_radius * p.thickness)) * np.sqrt(np.pi * c)
-    else:
-        angle, table = c / (np.pi * p.cracked_radius), _pipe_table(p, physics.tables.thin_pipe, "thin")
-        factors = pipes.thin_circumferential_through(angle, p.mean_radius / p.thickness, table)
-        uniform, moment = (y * np.pi * np.sqrt(angle * p.mean_radius) for y in factors)
+    p, (uniform, moment) = flaw.p, flaw.model.geometry.through.unit_k(flaw)
     k = UnitK(uniform, uniform)
-    if physics.model.solution == "weights":
+    if flaw.model.solution == "weights":
         k = UnitK(*(uniform * p.term(x, "through") + moment * p.term(x, "through_moment") for x in CHANNELS))
     return Point(k, False, uniform, uniform * p.term("residual", "through"))
 
@@ -220,7 +124,7 @@ def along_weld(physics: "Physics", c: Real, centre: Real) -> Real:
     tables, start = physics.tables, physics.working(centre) - c
     if not tables.along.knots.size:
         return 1.0
-    if physics.model.geometry != "pipe-circumferential":
+    if not physics.model.geometry.is_ring:
         return _highest(tables.along, tables.peaks, start, start + 2 * c)
     first, turn = tables.along.knots.at(0.0), 2 * np.pi * physics.p.cracked_radius
     start = start - turn * np.floor((start - first) / turn)
@@ -234,14 +138,14 @@ def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece |
     model, marks = physics.model, setting.marks
     # In the published model, the plate's width acts only on a crack that is alone.
     width = np.inf if model.feels_edges else np.where(setting.alone, physics.p.width, np.inf)
-    points = _part_through(physics, a, c, width, piece or Piece(a, a / c))
+    flaw = physics.flaw(a, c, setting, width)
+    points = _part_through(physics, flaw, marks, piece or Piece(a, a / c))
     if "through" in model.marks:
-        ends = Point(UnitK(0.0, 0.0)), _through(physics, c, width)
+        ends = Point(UnitK(0.0, 0.0)), _through(flaw)
         points = [_unless(marks.through > 0, *pair) for pair in zip(points, ends, strict=True)]
-    # Both ends of a corner crack's front meet a free surface; neither of an embedded one's does.
-    surface = (False, True) if model.geometry in IN_ROWS else (model.geometry in ("corner", *AT_HOLES),) * 2
+    surface = [name in model.geometry.surface_points for name in model.geometry.points]
     factor = marks.stress * along_weld(physics, c, setting.centre)
-    points = [x._replace(k=x.k.times(factor, factor), at_surface=at) for x, at in zip(points, surface, strict=False)]
+    points = [x._replace(k=x.k.times(factor, factor), at_surface=at) for x, at in zip(points, surface, strict=True)]
     if model.many:
         points.append(points[1])
     return list(map(Point.times, points, near_edges(physics, a, c, setting))) if model.feels_edges else points

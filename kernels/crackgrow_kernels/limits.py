@@ -11,9 +11,9 @@ from crackgrow_kernels import assessment, ranges
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram
+from crackgrow_kernels.geometries.record import worst
 from crackgrow_kernels.levels import Level, OneLevel
 from crackgrow_kernels.physics import Physics
-from crackgrow_kernels.ranges import worst
 
 # A range includes its own end: a/c = 2 is not flagged.
 INCLUSIVE = 1e-9
@@ -76,7 +76,7 @@ def _of_sizes(physics: Physics, crack: Crack, setting: Setting, cycles: Real) ->
     if "length" in model.stops:
         found["length"] = _past(crack.half_length, p.stop_length)
     if "edge" in model.stops:
-        reach = crack.half_length if model.geometry == "pipe-circumferential" else np.maximum(crack.right, -crack.left)
+        reach = crack.half_length if model.geometry.is_ring else np.maximum(crack.right, -crack.left)
         found["edge"] = _past(reach * np.where(through, 1 / THROUGH_EDGE, 1.0), p.edge)
     if "cycle_limit" in model.stops:
         found["cycle_limit"] = _past(cycles, p.cycle_limit)
@@ -94,9 +94,7 @@ def margins(
     """
     model, flaws = physics.model, judged_flaws(physics, crack, setting)
     a, c, _ = flaws[0]
-    found = ranges.of_shape(model, a, c, physics.p, physics.tables, setting) | _of_sizes(
-        physics, crack, setting, cycles
-    )
+    found = ranges.of_shape(physics, a, c, setting) | _of_sizes(physics, crack, setting, cycles)
     if model.toughness_stops:
         judged = [of_toughness(physics, *flaw, now) for flaw in flaws]
         found |= {name: worst(*(each[name] for each in judged)) for name in judged[0]}

@@ -6,16 +6,18 @@ from functools import cached_property, lru_cache
 from math import inf
 from typing import Any
 
+from crackgrow_kernels import toes
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.formulas.laws import POWER_LAWS
+from crackgrow_kernels.geometries.plates import SURFACE
+from crackgrow_kernels.geometries.record import Geometry, Range
 from crackgrow_kernels.interpolation import TableSizes
+from crackgrow_kernels.transitions import BREAKING_THROUGH, Transition
 
 PIPES = ("pipe-axial", "pipe-circumferential")
 AT_HOLES = ("corner-hole", "double-corner-hole")
-# The geometries that take a row of cracks, and those whose cracks have a depth and a length.
 IN_ROWS = ("surface", *PIPES)
 ELLIPTICAL = (*IN_ROWS, "corner", "embedded", *AT_HOLES)
-
 OMISSIONS = ("hidden_neighbour", "row_width", "close_flaws")
 _NO_TABLES = TableSizes()
 
@@ -25,7 +27,7 @@ class Model:
     """`given` names the parameters that samples carry. Leaving one out removes its feature from the kernel."""
 
     given: tuple[str, ...]
-    geometry: str = "surface"
+    geometry: Geometry = SURFACE
     # "closed": the geometry's own formulas for membrane and bending stress. "weights": any stress; see `fronts`.
     solution: str = "closed"
     weld: str = "none"
@@ -67,7 +69,7 @@ class Model:
     @property
     def points(self) -> int:
         """The points of a crack that grow independently: its depth, and one tip or both."""
-        return 3 if self.many else 2 if self.geometry in ELLIPTICAL else 1
+        return 3 if self.many else len(self.geometry.points)
 
     @cached_property
     def shuts(self) -> bool:
@@ -117,7 +119,7 @@ class Model:
     @property
     def is_ring(self) -> bool:
         """Whether the row runs round a pipe, so that its last crack faces its first."""
-        return self.many and self.geometry == "pipe-circumferential"
+        return self.many and self.geometry.is_ring
 
     @cached_property
     def is_scattered(self) -> bool:
@@ -148,7 +150,7 @@ class Model:
     @cached_property
     def is_weighed(self) -> bool:
         """Whether any K is by weight functions."""
-        of_load = self.solution == "weights" and self.geometry != "embedded"
+        of_load = self.solution == "weights" and not self.geometry.is_buried
         return of_load or "residual_z1" in self.given or "residual_table" in self.given
 
     @property
@@ -183,22 +185,26 @@ class Model:
         """Those of the stops that depend on K, and so may come and go as a crack grows."""
         return tuple(name for name in self.stops if name in ("fracture", "fad"))
 
+    @property
+    def transitions(self) -> tuple[Transition, ...]:
+        """Those that its cracks may go through."""
+        return (BREAKING_THROUGH,) * ("through" in self.marks)
+
+    @cached_property
+    def shape_ranges(self) -> dict[str, Range]:
+        """Those of the geometry and the weld, for a crack that has not broken through."""
+        return {name: each for name, each in (self.geometry.ranges | toes.RANGES).items() if each.applies(self)}
+
+    @cached_property
+    def through_ranges(self) -> dict[str, Range]:
+        """And for one that has."""
+        return self.geometry.through.ranges if self.geometry.through and "through" in self.marks else {}
+
     @cached_property
     def ranges(self) -> tuple[str, ...]:
         """The ranges of validity that a crack can leave as it grows."""
-        kind, given, closed = self.geometry, self.given, self.solution == "closed"
-        watched = {
-            "aspect_ratio": kind in ELLIPTICAL,
-            "width_ratio": kind in ELLIPTICAL and "width" in given,
-            "depth_ratio": kind in ("embedded", "compact")
-            or (closed and kind == "surface")
-            or (kind in AT_HOLES and "bending" in given),
-            "long_crack_tips": closed and kind == "surface",
-            "fitted_depth": self.is_weighed,
-            "pipe_size": kind in PIPES,
-            "through_pipe": kind in PIPES and "through" in self.marks,
-            "weld_range": self.weld == "bowness-lee",
-            "geometry_table": kind == "table",
+        given = self.given
+        watched = dict.fromkeys(self.shape_ranges | self.through_ranges, True) | {
             "stress_table": "table_end" in given,
             "below_law_table": self.law == "table",
             "above_law_table": self.law == "table",

@@ -16,6 +16,7 @@ from crackgrow_kernels.formulas import interaction_3d, retardation
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips, outer_tip
 from crackgrow_kernels.formulas.interaction_3d import Factors
 from crackgrow_kernels.formulas.laws import LEAST_MARGIN, Cycle, Law, knees, shifted, surface_closure
+from crackgrow_kernels.geometries.record import Flaw
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Level, Levels, OneLevel
 from crackgrow_kernels.model import Model, Parameters
@@ -40,8 +41,8 @@ class Physics:
     table_of_levels: Levels
     tables: Tables
     law: Law
-    # None for a pipe, which has no closed solution.
-    geometry: Any
+    # A user's function, in place of the geometry's own.
+    own_solution: Any = None
     elliptic_ratio: Callable[[Real], Real] = elliptic_ratio
     # Applied to the lengths from which M is worked out.
     working: Callable[[Real], Real] = _unchanged
@@ -57,6 +58,10 @@ class Physics:
         if self.model.loading in ("constant", "weibull"):
             return OneLevel(self.largest_level)
         return self.table_of_levels
+
+    def flaw(self, a: Real, c: Real, setting: Setting, width: Real = np.inf) -> Flaw:
+        """A crack as its geometry sees it."""
+        return Flaw(a, c, self.p, self.tables, self.model, width, setting.centre)
 
     def front(self, a: Real, c: Real, setting: Setting, piece: Piece | None = None) -> list[Point]:
         """See `fronts.front`."""

@@ -1,89 +1,28 @@
 """How near a crack is to the end of each formula's range. See `limits` for what a margin is."""
 
-from functools import reduce
-from typing import Any
-
 import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point, Setting
-from crackgrow_kernels.formulas import pipes
 from crackgrow_kernels.formulas.interaction_3d import FITTED_RATIOS
-from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED
+from crackgrow_kernels.geometries.record import outside, worst
 from crackgrow_kernels.levels import Level, Levels
-from crackgrow_kernels.model import AT_HOLES, PIPES, Model, Parameters
 from crackgrow_kernels.physics import Physics
 
-# The usual stop is at the end of the fits' range, and is located a little past it.
-_DEEPEST = DEEPEST_FITTED + 0.001
-# The series for the hoop stress holds to this depth over the radius.
-_DEEPEST_IN_SERIES = 0.2
 
-
-def worst(*margins: Real) -> Real:
-    """The highest."""
-    return reduce(np.maximum, margins)
-
-
-def _outside(value: Real, low: Real, high: Real) -> Real:
-    return worst(1 - value / low, value / high - 1)
-
-
-def _of_surface_crack(model: Model, a: Real, c: Real, p: Parameters, centre: Real) -> dict[str, Real]:
-    r, u = a / c, a / (p.centre_depth if model.geometry == "embedded" else p.thickness)
-    found = {
-        "aspect_ratio": r / 2 - 1,
-        "width_ratio": 2 * c / (p.edge - abs(centre)) - 1 if model.feels_edges else 4 * c / p.width - 1,
-        "depth_ratio": np.minimum(u - 1.25 * (r + 0.6), 1 - r / 0.2),
-        "weld_range": worst(_outside(u, 0.005, 0.9), _outside(r, 0.1, 1.0)),
-        # Where Newman and Raju's K at the tips is more than about 15 % over the fit's.
-        "long_crack_tips": np.minimum(u - 0.17 - 19 * r * r, 1 - r / 0.135),
-        "fitted_depth": u / _DEEPEST - 1,
-    }
-    if model.geometry in PIPES:
-        ratios = pipes.NODES[model.geometry][0]
-        found["aspect_ratio"] = _outside(r, ratios[0], ratios[-1]) if ratios[0] else r / ratios[-1] - 1
-        found["pipe_size"] = c / (pipes.WIDEST_SURFACE * np.pi * p.cracked_radius) - 1
-        if model.geometry == "pipe-axial":
-            found["pipe_size"] = a / (_DEEPEST_IN_SERIES * p.cracked_radius) - 1
-    return found
-
-
-def _of_part_through(model: Model, a: Real, c: Real, p: Parameters, tables: Any, centre: Real) -> dict[str, Real]:
-    if model.geometry == "compact":
-        return {"depth_ratio": 1 - a / (0.2 * p.width)}
-    if model.geometry == "table":
-        return {"geometry_table": _outside(a, *tables.factors.ends)}
-    if model.geometry == "edge":
-        return {"fitted_depth": a / (_DEEPEST * p.width) - 1}
-    if model.geometry == "corner":
-        return {"aspect_ratio": _outside(a / c, 0.2, 2.0), "width_ratio": 2 * c / p.width - 1}
-    if model.geometry in AT_HOLES:
-        found = {"aspect_ratio": _outside(a / c, 0.2, 2.0), "width_ratio": 4 * (p.hole_radius + c) / p.width - 1}
-        return found | {"depth_ratio": a / (_DEEPEST * p.thickness) - 1}
-    return _of_surface_crack(model, a, c, p, centre) if "aspect_ratio" in model.ranges else {}
-
-
-def of_shape(model: Model, a: Real, c: Real, p: Parameters, tables: Any, setting: Setting) -> dict[str, Real]:
+def of_shape(physics: Physics, a: Real, c: Real, setting: Setting) -> dict[str, Real]:
     """The margins that depend on a crack's size and shape alone."""
-    found = _of_part_through(model, a, c, p, tables, setting.centre)
+    model, p, flaw = physics.model, physics.p, physics.flaw(a, c, setting)
+    found = {name: each.margin(flaw) for name, each in model.shape_ranges.items()}
     if "interaction_shape" in model.ranges:
-        found["interaction_shape"] = np.where(setting.alone, -1.0, _outside(a / c, *FITTED_RATIOS))
+        found["interaction_shape"] = np.where(setting.alone, -1.0, outside(a / c, *FITTED_RATIOS))
     if "table_end" in p:
         found["stress_table"] = a / p.table_end - 1
     if "through" not in model.marks:
         return found
     through = setting.marks.through > 0
     found = {name: np.where(through, -1.0, margin) for name, margin in found.items()}
-    if model.geometry == "pipe-axial":
-        beyond = c / (pipes.LONGEST_AXIAL * np.sqrt(p.mean_radius * p.thickness)) - 1
-    elif model.geometry == "pipe-circumferential":
-        beyond = worst(
-            c / (pipes.WIDEST_THROUGH * np.pi * p.cracked_radius) - 1, _outside(p.mean_radius / p.thickness, 5, 100.5)
-        )
-    else:
-        return found
-    return found | {"through_pipe": np.where(through, beyond, -1.0)}
+    return found | {name: np.where(through, each.margin(flaw), -1.0) for name, each in model.through_ranges.items()}
 
 
 def _of_law_table(physics: Physics, depth: Real, front: list[Point], levels: Levels) -> dict[str, Real]:

@@ -5,9 +5,10 @@ from typing import get_args
 
 from matplotlib.text import Text
 
-from crackgrow.growth.schema.bodies import Geometry, Weld
+from crackgrow.growth.schema.bodies import Geometry
 from crackgrow.growth.schema.cracks import Crack
 from crackgrow.growth.schema.loads import Load
+from crackgrow.growth.schema.weld import Weld
 from geometry_sketches import FOLDER, SKETCHES, draw
 
 

@@ -16,7 +16,7 @@ from crackgrow.growth.schema.defaults import INTRINSIC_SIZE
 from crackgrow.growth.schema.loads import is_by_scale
 from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.formulas import newman_raju, width_factors
-from crackgrow_kernels.model import IN_ROWS, OMISSIONS
+from crackgrow_kernels.model import OMISSIONS
 from crackgrow_kernels.stepping import job
 
 # A Weibull load's cap matters if the ranges over it would add this part to the rate, or this part to the peak load.
@@ -127,13 +127,13 @@ def doubts(case: GrowthCase, values: Values, packed: Packed, grown: Grown, funct
     """By the name of a flag, whether each sample raises it, or the cycles from which it does."""
     model, p, out = packed.model, packed.parameters, grown.out
     found = {name: out.omitted & 1 << OMISSIONS.index(name) > 0 for name in model.omissions}
-    if case.model.row == "published" and model.geometry == "surface" and "width" in p and not functions.geometry:
+    if case.model.row == "published" and model.geometry.has_sides and "width" in p and not functions.geometry:
         found["off_centre"] = _off_centre(packed, out)
     if case.load.weibull:
         found["weibull_cap"] = _cap_matters_from(packed, values, out, functions)
     if p.keys() & {"threshold", "delta_k0"}:
         is_small = (out.summary[1] < p.get("intrinsic_size", INTRINSIC_SIZE)) & (packed.counts > 0)
         found["small_crack_arrest"] = (out.stops == job.ARREST) & is_small
-    if (profile := case.load.profile) and profile.ranges is not None and model.geometry in IN_ROWS:
+    if (profile := case.load.profile) and profile.ranges is not None and model.geometry.takes_rows:
         found["steep_profile"] = _is_steep(np.asarray(profile.depths), profile.ranges, out.summary[1])
     return found | (_of_embedded(case, packed, out, grown.buried) if grown.buried else {})

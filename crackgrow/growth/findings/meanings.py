@@ -2,18 +2,13 @@
 
 from collections.abc import Iterable
 
+from crackgrow_kernels import toes
+from crackgrow_kernels.geometries import GEOMETRIES
+from crackgrow_kernels.geometries.plates import SURFACE
+
 FEW_PASSES = 20
 _COMPLETE = ', which the published model leaves out; model.row = "complete" allows for it'
 _MEANINGS = {
-    "aspect_ratio": "a/c is over 2, beyond the range of Newman and Raju's equations",
-    "width_ratio": "c/b is over 0.5, beyond the range of Newman and Raju's equations",
-    "depth_ratio": "a/t is over 1.25(a/c + 0.6) at a/c ≤ 0.2, beyond the range of Newman and Raju's equations",
-    "long_crack_tips": "Newman and Raju's K is over 15 % too high at the tips of so long and deep a crack; "
-    'model.solution = "fitted" is truer',
-    "fitted_depth": "a/t is over 0.8, the end of the range of the fitted K",
-    "through_pipe": "the through-wall crack is too long, or the pipe too thick or too thin, for its formula",
-    "weld_range": "a/t is outside 0.005 to 0.9, or a/c outside 0.1 to 1, the range of Bowness and Lee's Mk",
-    "geometry_table": "the crack's size is outside the table of geometry factors, whose end value was held",
     "stress_table": "the crack is deeper than a table of stresses, whose last value was held",
     "below_law_table": "ΔK is below the table of growth rates, whose first segment was extended",
     "above_law_table": "ΔK is above the table of growth rates, whose last segment was extended",
@@ -26,8 +21,6 @@ _MEANINGS = {
     "attachment_length": "the attachment is shorter than half the thickness, the least for Bowness and Lee's Mk",
     "stress_ratio": "a stress ratio is outside the range of the growth law",
     "gas_temperature": "the gas is outside 230 to 330 K, the range of the hydrogen law",
-    "hole_radius": "the hole's radius is outside 0.5 to 2 times the thickness, the range of the corner crack's formula",
-    "small_at_hole": "the corner crack starts under a/t = 0.1, where its formula gives a K that is 3 to 19 % too low",
     "few_passes": f"the life is under {FEW_PASSES} passes of the load, so the order of its cycles matters",
     "hidden_neighbour": f"a tip feels a crack beyond its nearest neighbour{_COMPLETE}",
     "row_width": f"the plate's width raises K while there are several cracks{_COMPLETE}",
@@ -43,33 +36,11 @@ _MEANINGS = {
     "steep_profile": "the stress dies away within a small part of the crack's depth, so K at its bottom is too low",
     "interaction_shape": "a/c is outside 0.1 to 3 while there are several cracks, the range of the 3d interaction",
 }
-_CORNER = "a/c is outside 0.2 to 2, the range of Newman and Raju's corner crack"
-_AT_A_HOLE = {
-    "aspect_ratio": _CORNER,
-    "width_ratio": "the hole and its crack span over half the width, the range of the corner crack's formula",
-    "depth_ratio": "a/t is over 0.8, the range of the corner crack's formula in bending",
-}
-_BY_GEOMETRY = {
-    "corner": {"aspect_ratio": _CORNER},
-    "compact": {"depth_ratio": "a/W is under 0.2, the least for the compact specimen's formula"},
-    "pipe-axial": {
-        "aspect_ratio": "a/c is outside 1/32 to 2, the range of the pipe's table",
-        "pipe_size": "the depth is over 0.2 of the radius, the range of the series for the hoop stress",
-        "pipe_wall": "t/Ri is over 1, the range of the pipe's table",
-    },
-    "pipe-circumferential": {
-        "aspect_ratio": "a/c is over 1, the range of the pipe's table",
-        "pipe_size": "the crack runs over 0.8 of the way round the pipe, the range of its formulas",
-        "pipe_wall": "t/Ri is over 0.2, the range of the pipe's table",
-    },
-    "corner-hole": _AT_A_HOLE,
-    "double-corner-hole": _AT_A_HOLE,
-}
 # Those that say nothing of a user's own geometry.
 SHAPE_RANGES = ("aspect_ratio", "width_ratio", "depth_ratio", "long_crack_tips", "geometry_table")
 
 
 def meanings(geometry: str, names: Iterable[str]) -> dict[str, str]:
     """Of these flags."""
-    own = _BY_GEOMETRY.get(geometry, {})
-    return {name: own.get(name) or _MEANINGS[name] for name in names}
+    own = SURFACE.ranges | toes.RANGES | GEOMETRIES[geometry].all_ranges
+    return {name: own[name].meaning if name in own else _MEANINGS[name] for name in names}

@@ -8,14 +8,14 @@ import numpy as np
 from crackgrow.case.values import Values
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.parameters import ratio_span
-from crackgrow.growth.packing.tables import pipe_planes
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.defaults import DEPTH_FRACTION
-from crackgrow_kernels.model import AT_HOLES, PIPES
+from crackgrow_kernels.geometries.record import Flaw
+from crackgrow_kernels.limits import INCLUSIVE
+from crackgrow_kernels.model import Parameters
 
-TOE_ANGLES, HOLE_RADII, _GAS_TEMPERATURES = (25.0, 70.0), (0.5, 2.0), (230.0, 330.0)
+TOE_ANGLES, _GAS_TEMPERATURES = (25.0, 70.0), (230.0, 330.0)
 _NEWMAN_RAJU_STATED_DEPTH = 0.8
-_SMALL_AT_HOLE = 0.1
 _PROMISED_RTOL = 1e-9
 
 
@@ -26,7 +26,7 @@ def outside(value: Any, span: tuple[float, float]) -> Any:
 
 def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any]:
     """By the name of a range, whether each sample is outside it from its first cycle."""
-    found, kind, thickness = {}, case.geometry.kind, values.get("geometry.thickness", np.nan)
+    found, thickness = {}, values.get("geometry.thickness", np.nan)
     if "weld.toe_angle" in values:
         found["toe_angle"] = outside(values["weld.toe_angle"], TOE_ANGLES)
     if packed.model.weld == "bowness-lee":
@@ -35,11 +35,9 @@ def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict
         found["stress_ratio"] = (packed.load.ratios[0] < span[0]) | (packed.load.ratios[1] > span[1])
     if "law.kelvin" in values:
         found["gas_temperature"] = outside(values["law.kelvin"], _GAS_TEMPERATURES)
-    if kind in AT_HOLES:
-        found["hole_radius"] = outside(values["geometry.hole_radius"] / thickness, HOLE_RADII)
-        found["small_at_hole"] = packed.cracks[0, :, 0] < _SMALL_AT_HOLE * thickness
-    if kind in PIPES:
-        found["pipe_wall"] = thickness / values["geometry.inner_radius"] > pipe_planes(kind, case.geometry.side)[0][-1]
+    for name, each in case.geometry.record.start_ranges.items():
+        p, depth = Parameters(packed.model, packed.parameters.__getitem__), packed.cracks[0, :, 0]
+        found[name] = each.margin(Flaw(depth, np.nan, p)) > INCLUSIVE
     return found
 
 
@@ -92,7 +90,7 @@ def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
             "An embedded flaw grows by itself until its ligament is 0.2 of its height. It then becomes a surface crack "
             "on the cracked face, even if it is nearer to the other. Until then it takes nothing from the net section"
         )
-    if packed.centre_depths is not None or model.geometry == "embedded":
+    if packed.centre_depths is not None or model.geometry.is_buried:
         if packed.walls or "bending" in packed.parameters:
             yield "An embedded flaw takes the highest stress in all that it will cover, and bending as tensile"
         if case.stop.fad:
@@ -110,11 +108,11 @@ def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
 
 def notes(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
     """Assumptions that bear on this case."""
-    kind, model = case.geometry.kind, packed.model
+    geometry, model = case.geometry.record, packed.model
     if "stop_depth" in packed.parameters and "stop.depth_fraction" not in values:
         yield f"stop.depth_fraction is not given, and is taken as {DEPTH_FRACTION}"
     is_deep = np.any(values.get("stop.depth_fraction", 0) > _NEWMAN_RAJU_STATED_DEPTH)
-    if kind == "surface" and model.solution == "closed" and is_deep:
+    if geometry.has_sides and model.solution == "closed" and is_deep:
         yield f"Newman and Raju state their accuracy (5 %) only up to a/t = {_NEWMAN_RAJU_STATED_DEPTH}"
     if model.stepper == "fixed-ratio":
         yield "The fixed-ratio scheme is first order: at alpha = 0.01 its lives are about 1 % too long"
@@ -122,12 +120,11 @@ def notes(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
         yield "Wholly compressive cycles count in full, since residual stress holds the crack open"
     if model.three_d and model.many and model.surface_closure:
         yield "With both surface_closure and the 3d interaction, 11 of 17 tested pairs of cracks have too long a life"
-    if kind in AT_HOLES:
+    if geometry.is_at_hole and geometry.is_elliptical:
         yield "K of a corner crack at a hole is about 10 % too low near a/c = 0.5"
-    if kind in PIPES and case.model.breakthrough:
-        low = 12 if kind == "pipe-axial" else 29
-        yield f"K of a through crack in a pipe is the mean over the wall, and up to {low} % under that at its worse end"
-    if kind in PIPES and case.stop.fad:
+    if case.model.breakthrough and geometry.through and geometry.through.note:
+        yield geometry.through.note
+    if geometry.is_pipe and case.stop.fad:
         yield f"The pipe's reference stress follows {'API 579' if model.reference_stress == 'api579' else 'BS 7910'}"
     if any(crack.sizing_error is not None for crack in case.cracks):
         how = "as a margin" if case.model.sizing == "margin" else "as normal scatter with that standard deviation"

@@ -14,11 +14,13 @@ from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.loading.wall_stresses import Ramps, Terms
 from crackgrow.growth.packing import parameters as of_case
 from crackgrow.growth.packing.tables import tables, wall_ramps
+from crackgrow.growth.packing.weld import weld_parameters
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.cracks import Shapes, shapes
 from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded
 from crackgrow_kernels.fronts import CHANNELS
-from crackgrow_kernels.model import IN_ROWS, Model, model_for
+from crackgrow_kernels.geometries.plates import SURFACE
+from crackgrow_kernels.model import Model, model_for
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
 
 # Polynomial logarithms and elliptic integrals limit the kernels to about this error in life.
@@ -140,7 +142,7 @@ def _is_row(case: GrowthCase, values: Values, given: Shapes) -> bool:
         return True
     position = values.get("cracks.position", values.get("cracks.0.position", 0.0))
     is_placed = isinstance(position, np.ndarray) or position != 0
-    return is_placed and case.model.row == "complete" and case.geometry.kind == "surface" and "geometry.width" in values
+    return is_placed and case.model.row == "complete" and case.geometry.record.has_sides and "geometry.width" in values
 
 
 def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
@@ -155,14 +157,14 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     feels_residual = "residual" in walls and (law.feels_ratio or own_law or retarded or choices.surface_closure)
     least, most = load.ratios
     may_reverse = case.load.profile and (np.ndim(least) or least < 0 or most > 1)
-    given = shapes(case.geometry, case.cracks, values)
+    geometry, given = case.geometry.record, shapes(case.geometry, case.cracks, values)
     many, marks = _is_row(case, values, given), _marks(case, values, given)
-    is_scattered = many and ("offset" in marks or case.geometry.kind == "pipe-circumferential")
+    is_scattered = many and ("offset" in marks or geometry.is_ring)
     rtol = values["solver.rtol"]
     table_sizes, shared, parameters = tables(case, values)
     parameters |= {
         **of_case.body_parameters(case, values),
-        **of_case.weld_parameters(case.weld, values),
+        **weld_parameters(case.weld, values),
         **of_case.law_parameters(law, values),
         **load.parameters,
         **_wall_parameters(case, walls),
@@ -181,7 +183,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         parameters["may_reverse"] = 1.0
     model = model_for(
         given=tuple(sorted(parameters)),
-        geometry="surface" if case.geometry.kind == "embedded" else case.geometry.kind,
+        geometry=SURFACE if geometry.is_buried else geometry,
         solution=channels.solution_of(case),
         weld=_WELDS[case.weld.model] if case.weld else "none",
         law=law.kind,
@@ -191,7 +193,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         many=many,
         interaction=many and bool(choices.interaction),
         three_d=many and choices.interaction == "3d",
-        complete=many and choices.row == "complete" and case.geometry.kind in IN_ROWS,
+        complete=many and choices.row == "complete" and geometry.takes_rows,
         coalescence=choices.coalescence if many else "touch",
         combination=choices.combination if many and choices.row == "complete" else "touch",
         marks=tuple(name for name in marks if many or name != "offset"),

@@ -1,4 +1,4 @@
-"""The numbers of the law, the weld and the body, in mm and MPa. Each is a float or has a value a sample."""
+"""The numbers of the law and the body, in mm and MPa. Each is a float or has a value a sample."""
 
 import math
 from typing import Any
@@ -9,12 +9,10 @@ from crackgrow import units
 from crackgrow.case.values import Values
 from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.schema import defaults
-from crackgrow.growth.schema.bodies import Weld
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
-from crackgrow_kernels.formulas import assessment_diagram, bowness_lee, laws, weld_toe
+from crackgrow_kernels.formulas import assessment_diagram, laws
 from crackgrow_kernels.limits import THROUGH_EDGE
-from crackgrow_kernels.model import ELLIPTICAL, PIPES
 
 # Under this R, Elber's effective range falls as compression is added to a cycle, which is not physical.
 _ELBER_TURNING_RATIO = -0.125
@@ -53,33 +51,16 @@ def law_parameters(law: Law, values: Values) -> dict[str, Any]:
     return found
 
 
-def weld_parameters(weld: Weld | None, values: Values) -> dict[str, Any]:
-    """What Mk needs, with all that is fixed for a sample worked out."""
-    if weld is None:
-        return {}
-    thickness = values["geometry.thickness"]
-    u = values.get("weld.surface_depth", defaults.SURFACE_DEPTH) / thickness
-    if weld.model == "dijkstra":
-        toe = weld_toe.dijkstra_toe(values["weld.toe_angle"], values.get("weld.toe_radius", 0.0) / thickness)
-        found, at_tips = toe._asdict(), weld_toe.dijkstra(u, toe, u)
-    elif weld.model == "bowness-lee":
-        return bowness_lee.attachment(values["weld.attachment_length"] / thickness)._asdict()
-    else:
-        found = {"length_ratio": values["weld.attachment_length"] / thickness}
-        at_tips = weld_toe.maddox(u, found["length_ratio"])
-    return found | dict(zip(("tip_mk_membrane", "tip_mk_bending"), at_tips, strict=True))
-
-
 def body_parameters(case: GrowthCase, values: Values) -> dict[str, Any]:
     """Its sizes, and where growth stops."""
     geometry = case.geometry
     found = _present(values, thickness="geometry.thickness", width="geometry.width", hole_radius="geometry.hole_radius")
     found |= _present(values, stop_length="stop.length", cycle_limit="stop.cycles")
     if (edge := geometry.edge(values)) is not None:
-        found["edge"] = edge if geometry.kind in ELLIPTICAL else edge * THROUGH_EDGE
-    if geometry.kind in ELLIPTICAL:
+        found["edge"] = edge if geometry.record.is_elliptical else edge * THROUGH_EDGE
+    if geometry.record.is_elliptical:
         found["stop_depth"] = found["thickness"] * values.get("stop.depth_fraction", defaults.DEPTH_FRACTION)
-    if geometry.kind in PIPES:
+    if geometry.record.is_pipe:
         found["mean_radius"] = values["geometry.inner_radius"] + found["thickness"] / 2
         found["cracked_radius"] = geometry.cracked_radius(values)
     if not case.stop.fad:

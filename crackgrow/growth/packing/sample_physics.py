@@ -14,10 +14,11 @@ from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow_kernels.formulas import laws
 from crackgrow_kernels.formulas.newman_raju import UnitK
-from crackgrow_kernels.fronts import GEOMETRIES, Geometry
+from crackgrow_kernels.geometries import GEOMETRIES
+from crackgrow_kernels.geometries.record import Flaw, Solution
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Level, Measure
-from crackgrow_kernels.model import ELLIPTICAL, Parameters
+from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 
 
@@ -71,24 +72,24 @@ def user_law(function: Callable[..., Any], law: Law) -> laws.Law:
     return laws.Law(rate)
 
 
-def user_geometry(function: Callable[..., Any], kind: str) -> Geometry:
+def user_geometry(function: Callable[..., Any], kind: str) -> Solution:
     """`function(depth, half_length)` gives Y in K = Y·σ·√(πa): one for a through crack, else (deepest, tip)."""
 
-    def geometry(a: Any, c: Any, *_: Any) -> tuple[UnitK, ...]:
-        factors = function(np.abs(a), np.abs(c))
-        if kind in ELLIPTICAL and (not isinstance(factors, tuple | list) or len(factors) != 2):
+    def solution(x: Flaw) -> tuple[UnitK, ...]:
+        a, factors = x.a, function(np.abs(x.a), np.abs(x.c))
+        if GEOMETRIES[kind].is_elliptical and (not isinstance(factors, tuple | list) or len(factors) != 2):
             raise InputError("geometry: the function must return two factors, for the deepest point and the tips")
-        points = factors if kind in ELLIPTICAL else [factors]
+        points = factors if GEOMETRIES[kind].is_elliptical else [factors]
         return tuple(UnitK(_checked("geometry", y, np.shape(a)) * np.sqrt(np.pi * a), 0.0) for y in points)
 
-    return geometry
+    return solution
 
 
 class Functions(NamedTuple):
     """A user's, in place of the case's law and geometry."""
 
     law: laws.Law | None = None
-    geometry: Geometry | None = None
+    geometry: Solution | None = None
 
 
 def physics_of(packed: Packed, samples: Any, functions: Functions, peaks_only: bool = False) -> Physics:
@@ -103,5 +104,5 @@ def physics_of(packed: Packed, samples: Any, functions: Functions, peaks_only: b
     if peaks_only and model.loading == "levels":
         rows = extreme_levels(model, table, packed.tables)
     levels = ArrayLevels(rows) if model.loading == "weibull" else ArrayLevels(rows, (p.membrane, p.bending))
-    law, geometry = functions.law or laws.LAWS[model.law], functions.geometry or GEOMETRIES.get(model.geometry)
-    return Physics(model, p, levels, Tables.of(packed.tables, model.table_sizes), law, geometry)
+    law = functions.law or laws.LAWS[model.law]
+    return Physics(model, p, levels, Tables.of(packed.tables, model.table_sizes), law, functions.geometry)

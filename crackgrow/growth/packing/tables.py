@@ -13,9 +13,7 @@ from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT
 from crackgrow_kernels.formulas import pipes, weight_functions
 from crackgrow_kernels.interpolation import TableSizes
-from crackgrow_kernels.model import PIPES
 
-_FILES = {"pipe-axial": "k_axial_surface.csv", "pipe-circumferential": "k_circ_surface.csv"}
 # Rm/t up to which Zahoor's formula holds for a through-wall crack.
 _THINNEST_FITTED = 20.0
 # Single precision serves a table unless its changes of slope, over its depth, are this many times its stresses.
@@ -29,10 +27,10 @@ _EMPTY, _PADDING, _NONE = np.zeros(0), np.zeros(1), TableSizes()
 
 
 @cache
-def pipe_planes(kind: str, side: str) -> tuple[Floats, Floats]:
+def pipe_planes(grid: pipes.Grid, side: str) -> tuple[Floats, Floats]:
     """Each tabulated t/Ri, and its plane of nodes: see `pipes.NODE_SIZE`."""
-    ratios, depths = pipes.NODES[kind]
-    rows = [row for row in resources.data_rows(_FILES[kind]) if row["side"] == side]
+    ratios, depths = grid.ratios, grid.depths
+    rows = [row for row in resources.data_rows(grid.file) if row["side"] == side]
     walls = sorted({float(row["t_over_ri"]) for row in rows})
     planes = np.full((len(walls), len(ratios), len(depths), 2, 3), np.nan)
     for row in rows:
@@ -77,11 +75,11 @@ def _between_planes(name: str, x: Any, nodes: Floats, planes: Floats) -> tuple[F
 
 
 def _of_pipe(case: GrowthCase, values: Values) -> tuple[list[Floats], dict[str, Any]]:
-    if case.geometry.kind not in PIPES:
+    if (grid := case.geometry.record.grid) is None:
         return [_EMPTY] * 2, {}
     wall = values["geometry.thickness"] / values["geometry.inner_radius"]
-    surface, parameters = _between_planes("pipe", wall, *pipe_planes(case.geometry.kind, case.geometry.side))
-    if case.geometry.kind == "pipe-axial" or not case.model.breakthrough:
+    surface, parameters = _between_planes("pipe", wall, *pipe_planes(grid, case.geometry.side))
+    if not (case.geometry.record.is_ring and case.model.breakthrough):
         return [surface, _EMPTY], parameters
     through, more = _between_planes("thin", 1 / wall + 0.5, *_thin_planes())
     return [surface, through], parameters | more
@@ -133,8 +131,14 @@ def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[s
     """Their sizes, their contents, and the parameters that go with them."""
     load = case.load
     if (
-        not (load.profile or load.residual_profile or load.along or case.geometry.side)
-        and case.law.kind != "table" != case.geometry.kind
+        not (
+            load.profile
+            or load.residual_profile
+            or load.along
+            or case.geometry.side
+            or case.geometry.record.is_tabulated
+        )
+        and case.law.kind != "table"
     ):
         return _NONE, _PADDING, {}
     law, geometry, ramps = case.law, case.geometry, wall_ramps(case)

@@ -1,5 +1,6 @@
 """What a weld toe and a neighbour multiply K by."""
 
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,12 @@ from crackgrow.errors import nearest
 from crackgrow.growth.findings.meanings import meanings
 from crackgrow.growth.findings.validity import TOE_ANGLES, outside
 from crackgrow.growth.public_formulas.arguments import common_shape, number, refuse, warn
-from crackgrow.growth.schema.bodies import LARGEST_TOE_RADIUS
-from crackgrow_kernels import ranges
-from crackgrow_kernels.cracks import Setting
+from crackgrow.growth.schema.weld import LARGEST_TOE_RADIUS
+from crackgrow_kernels import toes
 from crackgrow_kernels.formulas import bowness_lee, interaction_3d, weld_toe
 from crackgrow_kernels.formulas.interaction import facing_tips
+from crackgrow_kernels.geometries.record import Flaw
 from crackgrow_kernels.limits import INCLUSIVE
-from crackgrow_kernels.model import Model, Parameters
 
 # What the three-dimensional factors were fitted on. They have the right limit for distant cracks.
 _ASPECT_RATIOS, _LENGTH_RATIOS, _LEAST_GAP = (0.1, 30.0), (0.01, 100.0), 0.01
@@ -84,8 +84,7 @@ def weld_toe_factor(
     if model == "bs7910-2d":
         return WeldToeFactor(*weld_toe.maddox(a / t, length_ratio))
     c = number("half_length", half_length)
-    plate = Model(("thickness",))
-    margin = ranges.of_shape(plate, a, c, Parameters(plate, lambda _: t), None, Setting())["weld_range"]
+    margin = toes.RANGES["weld_range"].margin(Flaw(a, c, SimpleNamespace(thickness=t)))
     beyond = {"weld_range": margin > INCLUSIVE, "attachment_length": length_ratio < 0.5}
     warn(beyond, meanings("surface", beyond))
     factors = bowness_lee.factors(a / t, a / c, bowness_lee.attachment(length_ratio))

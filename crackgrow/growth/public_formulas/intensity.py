@@ -44,7 +44,7 @@ def _at_front(case: GrowthCase, values: Values, far_tip: bool) -> dict[str, Any]
     setting, level = Setting(Marks(through=np.float64(through)), np.abs(crack.centre)), physics.largest_level
     front = [point.k.under(level.membrane, level.bending) + point.residual for point in physics.front(a, c, setting)]
     tip = front[1 if far_tip and packed.model.many else -1]
-    margins = ranges.of_shape(packed.model, a, c, physics.p, physics.tables, setting)
+    margins = ranges.of_shape(physics, a, c, setting)
     outside |= {name: margins[name] > INCLUSIVE for name in packed.model.ranges if name in margins}
     found = {"deepest": tip if through else front[0], "tip": tip} | outside
     return {name: np.full(values.samples, column) for name, column in found.items()}

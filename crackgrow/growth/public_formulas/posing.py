@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import ValidationError
@@ -13,7 +13,7 @@ from crackgrow.case.section import Section
 from crackgrow.case.toml_file import explain
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError, nearest
-from crackgrow.growth.load_kinds import KINDS, taken_by
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.public_formulas.arguments import common_shape, number, refuse
 from crackgrow.growth.schema.bodies import Geometry
 from crackgrow.growth.schema.case import GrowthCase
@@ -21,9 +21,9 @@ from crackgrow.growth.schema.choices import ModelChoices
 from crackgrow.growth.schema.cracks import Crack
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow.growth.schema.loads import Load
-from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS, PIPES
+from crackgrow_kernels.geometries import GEOMETRIES
 
-_GEOMETRIES = tuple(kind for kind in get_args(Geometry.model_fields["kind"].annotation) if kind != "table")
+_GEOMETRIES = tuple(kind for kind, record in GEOMETRIES.items() if not record.is_tabulated)
 _LOADS = tuple(name for name in KINDS if name != "profile")
 _PATHS = (
     {name: f"geometry.{name}" for name in ("thickness", "width", "hole_radius", "inner_radius", "centre_depth")}
@@ -80,18 +80,19 @@ def _with_profiles(case: GrowthCase, profiles: dict[str, Any]) -> tuple[GrowthCa
 
 def _sizes(kind: str, through: bool, loads: list[str], given: Mapping[str, Any]) -> dict[str, Any]:
     """The first four are ignored where they are not needed. The case refuses any other that does not apply."""
+    record = GEOMETRIES[kind]
     needed = {
-        "depth": kind != "centre" and not through,
-        "thickness": kind in (*ELLIPTICAL, "compact") or "force" in loads,
-        "half_length": kind in (*ELLIPTICAL, "centre"),
-        "hole_radius": "hole" in kind,
-        "width": kind == "compact" or given["width"] is not None,
-        "inner_radius": kind in PIPES or given["inner_radius"] is not None,
+        "depth": "depth" in record.sizes and not through,
+        "thickness": "thickness" in record.needs or "force" in loads,
+        "half_length": "half_length" in record.sizes,
+        "hole_radius": record.is_at_hole,
+        "width": "width" in record.needs or given["width"] is not None,
+        "inner_radius": record.is_pipe or given["inner_radius"] is not None,
         "centre_depth": given["centre_depth"] is not None,
     }
     found = {name: number(name, given[name]) for name, is_needed in needed.items() if is_needed}
     if given["position"] is not None:
-        refuse(kind != "surface", f"position: is for surface cracks in a plate, not for the {kind} geometry")
+        refuse(not record.has_sides, f"position: is for surface cracks in a plate, not for the {kind} geometry")
         refuse("width" not in found, "width: is required by position, which is measured from its middle")
         found["position"] = number("position", given["position"], Quantity("mm"))
     return found
@@ -115,7 +116,8 @@ def pose(given: Mapping[str, Any]) -> Posed:
         refuse(not isinstance(given[name], str | None), f"{name}: expected one name in quotes")
     if kind not in _GEOMETRIES:
         raise InputError(f"kind: '{kind}' is not known; {nearest(str(kind), _GEOMETRIES)}")
-    refuse(through and kind not in IN_ROWS, f"through: is for surface cracks and pipes, not for the {kind} geometry")
+    record = GEOMETRIES[kind]
+    refuse(through and not record.takes_rows, f"through: is for surface cracks and pipes, not for the {kind} geometry")
     refuse(through and given["depth"] is not None, "depth: does not apply to a crack that is through the wall")
     case, fixed = _plain_case(kind, given["side"], given["solution"], given["position"] is not None, through)
     is_profile = isinstance(residual, Mapping | Section)
@@ -128,10 +130,10 @@ def pose(given: Mapping[str, Any]) -> Posed:
     arrays = {name: number(name, given[name], Quantity(KINDS[name].unit)) for name in _LOADS}
     acting = [name for name in _LOADS if arrays[name].any()]
     for name in acting:
-        refuse(name not in taken_by(kind), f"{name}: does not apply to the {kind} geometry")
+        refuse(name not in record.loads, f"{name}: does not apply to the {kind} geometry")
     arrays = _sizes(kind, through, acting, given) | arrays
     if residual is not None and not is_profile:
-        refuse(kind == "compact", "residual: does not apply to the compact geometry")
+        refuse("membrane" not in record.loads, "residual: does not apply to the compact geometry")
         arrays["residual"] = number("residual", residual, Quantity("MPa"))
     shape, unused = common_shape(arrays), set(_LOADS) - {*acting, case.load.usual_kind(kind)}
     if through:

@@ -5,6 +5,7 @@ t is the wall, u = a/t, and `radius` is that of the cracked surface.
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,20 @@ from crackgrow_kernels.formulas import weight_functions
 from crackgrow_kernels.formulas.weight_functions import Deepest, Tip, roundness
 from crackgrow_kernels.interpolation import between
 
-# The a/c and the a/t at which each table has values.
-NODES = {
-    "pipe-axial": ((1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0), (0.0, 0.2, 0.4, 0.6, 0.8)),
-    "pipe-circumferential": ((0.0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0), (0.0, 0.1, 0.2, 0.4, 0.6, 0.8)),
-}
+
+class Grid(NamedTuple):
+    """A table's file in the package's data, and the a/c and the a/t at which it has values."""
+
+    file: str
+    ratios: tuple[float, ...]
+    depths: tuple[float, ...]
+    has_moment: bool
+
+
+AXIAL = Grid("k_axial_surface.csv", (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0), (0.0, 0.2, 0.4, 0.6, 0.8), False)
+CIRCUMFERENTIAL = Grid(
+    "k_circ_surface.csv", (0.0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0), (0.0, 0.1, 0.2, 0.4, 0.6, 0.8), True
+)
 # A node holds, for the deepest point and then the tips: Y0 over the plate's, Y1/Y0, and Y under a moment over Y0.
 NODE_SIZE = 6
 # The half angles over π at which a thin pipe's through-wall crack has values.
@@ -35,39 +45,39 @@ def _cell(x: Real, nodes: list[float], piece: Real) -> tuple[Real, Real]:
     return cell, (x - start) * scale
 
 
-def _place(kind: str, r: Real, u: Real, piece: tuple[Real, Real]) -> tuple[Real, Real, Real]:
+def _place(grid: Grid, r: Real, u: Real, piece: tuple[Real, Real]) -> tuple[Real, Real, Real]:
     """Where the first of the four nodes around `piece` starts, and how far down and across them the crack is."""
-    ratios, depths = NODES[kind]
+    ratios, depths = grid.ratios, grid.depths
     row, down = _cell(roundness(r), list(map(roundness, ratios)), roundness(piece[0]))
     column, across = _cell(u * u, [depth**2 for depth in depths], piece[1] ** 2)
     return (row * len(depths) + column) * NODE_SIZE, down, across
 
 
-def corner_items(kind: str) -> list[int]:
+def corner_items(grid: Grid) -> list[int]:
     """Those of the four nodes, counted from the start of the first. An axial crack feels no moment."""
-    items = [item for item in range(NODE_SIZE) if item % 3 < 2 or kind != "pipe-axial"]
+    items = [item for item in range(NODE_SIZE) if item % 3 < 2 or grid.has_moment]
     return [
-        (row * len(NODES[kind][1]) + column) * NODE_SIZE + item for row in (0, 1) for column in (0, 1) for item in items
+        (row * len(grid.depths) + column) * NODE_SIZE + item for row in (0, 1) for column in (0, 1) for item in items
     ]
 
 
-def corners(kind: str, piece: tuple[Real, Real], table: Callable[[Real, int], Real]) -> list[Real]:
+def corners(grid: Grid, piece: tuple[Real, Real], table: Callable[[Real, int], Real]) -> list[Real]:
     """The `corner_items`, for a stepper that reads them once for all the stages of a step."""
-    first = _place(kind, *piece, piece)[0]
-    return [table(first, item) for item in corner_items(kind)]
+    first = _place(grid, *piece, piece)[0]
+    return [table(first, item) for item in corner_items(grid)]
 
 
 def surface_crack(
-    kind: str, r: Real, u: Real, piece: tuple[Real, Real], table: Callable[[Real, int], Real]
+    grid: Grid, r: Real, u: Real, piece: tuple[Real, Real], table: Callable[[Real, int], Real]
 ) -> tuple[Deepest, Tip]:
     """The plate's fit times tabulated ratios, which are linear in p and u².
 
     `table` reads an item of a node. The a/c and the a/t in `piece` choose the nodes.
     """
-    corner, down, across = _place(kind, r, u, piece)
+    corner, down, across = _place(grid, r, u, piece)
 
     def ratio(item: int) -> Real:
-        starts = item, item + len(NODES[kind][1]) * NODE_SIZE
+        starts = item, item + len(grid.depths) * NODE_SIZE
         low, high = (between(table(corner, start), table(corner, start + NODE_SIZE), across) for start in starts)
         return between(low, high, down)
 

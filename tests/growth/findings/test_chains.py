@@ -5,11 +5,12 @@ import pytest
 
 from crackgrow.growth.findings.chains import envelopes
 from crackgrow.growth.reference.rows import setting
+from crackgrow_kernels.geometries import GEOMETRIES
 from crackgrow_kernels.model import Model
 
 
 def chains(state, owners, geometry="surface", rule="asme-1980", **parameters):
-    model = Model(("critical_k",), geometry, many=True, complete=True, combination=rule, marks=("offset",))
+    model = Model(("critical_k",), GEOMETRIES[geometry], many=True, complete=True, combination=rule, marks=("offset",))
     return envelopes(SimpleNamespace(model=model, parameters=parameters), np.array(owners), state), model
 
 

@@ -61,11 +61,13 @@ def test_every_node_of_the_tables(kind, side):
 
 @sides
 def test_every_node_of_a_full_ring(side):
-    table, (walls, planes) = table_of(GIRTH, side), pipe_planes(GIRTH, side)
+    table, (walls, planes) = table_of(GIRTH, side), pipe_planes(pipes.CIRCUMFERENTIAL, side)
     for i in np.flatnonzero(table["a_over_c"] == 0):
         plane = planes[list(walls).index(table["t_over_ri"][i])]
         shape = 0.0, table["a_over_t"][i]
-        ring, _ = pipes.surface_crack(GIRTH, *shape, shape, lambda at, item, own=plane: own[int(at) + item])
+        ring, _ = pipes.surface_crack(
+            pipes.CIRCUMFERENTIAL, *shape, shape, lambda at, item, own=plane: own[int(at) + item]
+        )
         assert ring == approx([table[f"{key}_deep"][i] for key in ("Y0", "Y1", "Yg")])
 
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Piece
-from crackgrow_kernels.formulas.pipes import NODES, corner_items
+from crackgrow_kernels.formulas.pipes import corner_items
 from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED, RAMP_POWERS
 from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
-from crackgrow_kernels.fronts import pipe_corners, ramp_sums
+from crackgrow_kernels.fronts import ramp_sums
+from crackgrow_kernels.geometries import pipes
 from crackgrow_kernels.interpolation import next_knot
-from crackgrow_kernels.model import PIPES, Model
+from crackgrow_kernels.model import Model
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.lanes import layout
 from crackgrow_kernels.stepping.lanes.lane_view import LaneView, stage_row
@@ -33,8 +34,8 @@ _LIFE = 1.6
 
 def kinds(model: Model) -> tuple[str, ...]:
     """The names of the model's events at joints: in depth, and in a/c."""
-    has_joints = model.weld == "dijkstra" or model.geometry == "table" or model.is_weighed
-    return ("joint", "node")[: (has_joints + (model.geometry in PIPES)) * (model.stepper == "adaptive")]
+    has_joints = model.weld == "dijkstra" or model.geometry.is_tabulated or model.is_weighed
+    return ("joint", "node")[: (has_joints + bool(model.geometry.grid)) * (model.stepper == "adaptive")]
 
 
 def _around(x: Real, joints: list[Real]) -> tuple[Real, Real]:
@@ -56,25 +57,25 @@ def find(work: LaneView) -> None:
     """Writes the joints around the crack as it is, and the piece between them."""
     with in_double_precision():
         model, tables, p, crack = work.model, work.physics.tables, work.p, work.crack(layout.STATE)
-        if model.geometry == "table":
+        if model.geometry.is_tabulated:
             work[layout.JOINT] = next_knot(crack.depth, tables.factors.knots) * (1 + _KNOT_SLACK)
             return
-        fractions = DIJKSTRA_JOINTS * (model.weld == "dijkstra")
-        fractions += NODES[model.geometry][1][1:] if model.geometry in PIPES else (DEEPEST_FITTED,) * model.is_weighed
-        wall, slack = p.width if model.geometry == "edge" else p.thickness, 1 + _SLACK * p.rtol
+        grid, fractions = model.geometry.grid, DIJKSTRA_JOINTS * (model.weld == "dijkstra")
+        fractions += grid.depths[1:] if grid else (DEEPEST_FITTED,) * model.is_weighed
+        wall, slack = getattr(p, model.geometry.wall), 1 + _SLACK * p.rtol
         knots = [curve.knots.at(i) for curve in (tables.profile, tables.residual) for i in range(1, curve.knots.size)]
         low, high = _around(crack.depth, [*(fraction * wall for fraction in fractions), *knots])
         work[layout.JOINT] = high * slack
         work[layout.PIECE] = np.minimum(np.maximum(crack.depth, low) * (1 + _INSIDE), high * (1 - _INSIDE))
         if knots:
             work[layout.SINCE_KNOT] = 1 - _around(crack.depth, knots)[0] / crack.depth
-        if model.geometry in PIPES:
-            low, high = _around(crack.depth / crack.half_length, [x for x in NODES[model.geometry][0] if x])
+        if grid:
+            low, high = _around(crack.depth / crack.half_length, [x for x in grid.ratios if x])
             work.write(layout.NODES, (low / slack, high * slack))
             work[layout.PIECE + 1] = np.minimum(high * 0.75, low * 1.5 + np.where(low > 0, 0.0, np.inf))
     found = Piece(*work.read(layout.PIECE, 2))
-    if model.geometry in PIPES:
-        work.write(layout.CORNERS, pipe_corners(work.physics, found))
+    if grid:
+        work.write(layout.CORNERS, pipes.corners(work.physics, found))
     for name, row in _summed_tables(model).items():
         work.write(row, ramp_sums(getattr(work.physics.tables, name), found))
 
@@ -89,7 +90,7 @@ def piece(work: LaneView) -> Piece | None:
     """That of the step in hand."""
     if not kinds(work.model):
         return None
-    items = corner_items(work.model.geometry) if work.model.geometry in PIPES else []
+    items = corner_items(work.model.geometry.grid) if work.model.geometry.grid else []
     return Piece(
         work[layout.PIECE],
         work[layout.PIECE + 1],

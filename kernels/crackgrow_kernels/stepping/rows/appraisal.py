@@ -51,7 +51,7 @@ def appraise(slots: Slots, crack: Crack, driven: list[Real]) -> dict[str, Real]:
         # K can rise and fall again within a step, by about the step's square. That must not hide a stop.
         nearest = reduce(np.maximum, (found[name] for name in model.toughness_stops))
         longest = np.minimum(np.sqrt(np.maximum(-nearest, p.rtol)), longest)
-    if model.geometry == "table":
+    if model.geometry.is_tabulated:
         # Nor may a peak or a dip of K at a knot be stepped over.
         to_knot = next_knot(a, slots.physics.tables.factors.knots) / a - 1
         longest = np.minimum(_KNOT_SHARE * to_knot + _KNOT_SLACK * p.rtol, longest)
