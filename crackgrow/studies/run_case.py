@@ -91,7 +91,7 @@ def run(
         given = check_inputs(case, inputs)
         plan = plan_for(case, {path: array.shape for path, array in given.items()})
         if _asks_questions(case):
-            from crackgrow.studies.reliability import questions
+            from crackgrow.reliability import questions
 
             questions.check(plan)
         functions = [name for name in ("law", "geometry") if getattr(options, name)]
@@ -207,7 +207,7 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
         record.remarks.add(_cautions(engine), plan.case.notes(engine.values(0, 1)))
     record.kept, record.tables = np.array(kept, dtype=np.int64), tables
     if _asks_questions(plan.case):
-        from crackgrow.studies.reliability import questions
+        from crackgrow.reliability import questions
 
         questions.answer(engine, record, notify)
     return record

@@ -9,8 +9,8 @@ import pytest
 import crackgrow
 from crackgrow.cli import run as run_command
 from crackgrow.display.unit_systems import Units
+from crackgrow.reliability import inspections
 from crackgrow.studies.execution import kept_tables, machine
-from crackgrow.studies.reliability import inspections
 from studies.cases import FIELD, lognormal, population, weld
 from studies.toy import ToyCase
 

@@ -10,8 +10,8 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import RUN_OUTS, STOP, UNANSWERED, Batch
 from crackgrow.case.inspection import DetectionCurve
 from crackgrow.case.values import Values
+from crackgrow.reliability.trials import INSTANT
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.trials import INSTANT
 
 # A crack of a geometry with one of these words in its name has one tip, and its `half_length` is its whole length.
 _ONE_TIP = {"corner", "edge", "hole", "compact", "table"}

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import crackgrow
-from crackgrow.studies.reliability import rare_events, repairs
+from crackgrow.reliability import rare_events, repairs
 from studies.cases import LAW, MEDIAN, lognormal, normal, plate, population, weld
 from studies.toy import ToyCase
 

@@ -13,12 +13,12 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP_REASONS, UNANSWERED, Batch
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
+from crackgrow.reliability import crossings
+from crackgrow.reliability.crack_states import States, as_initial
+from crackgrow.reliability.peak_load import peak_load
+from crackgrow.reliability.trials import INSTANT, grown, warn_of_flags
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability import crossings
-from crackgrow.studies.reliability.crack_states import States, as_initial
-from crackgrow.studies.reliability.peak_load import peak_load
-from crackgrow.studies.reliability.trials import INSTANT, grown, warn_of_flags
 from crackgrow.studies.sampling.plan import Plan
 
 # The stops that depend on the load.

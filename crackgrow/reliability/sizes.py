@@ -6,11 +6,11 @@ import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.case.batch import Batch
+from crackgrow.reliability.crack_sizes import largest_at
+from crackgrow.reliability.trials import block_size, warn_of_flags
 from crackgrow.results import intervals
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.crack_sizes import largest_at
-from crackgrow.studies.reliability.trials import block_size, warn_of_flags
 
 _CURVE_POINTS = 26
 # The curve is for the eye, and takes only the first samples.

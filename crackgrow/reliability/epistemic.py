@@ -9,9 +9,9 @@ import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.errors import InputError, nearest
+from crackgrow.reliability.trials import check_held, outcomes, warn_of_flags
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.trials import check_held, outcomes, warn_of_flags
 from crackgrow.studies.sampling import random_numbers
 from crackgrow.studies.sampling.plan import DEFAULT_SAMPLES, Plan, Trials
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats
 from crackgrow.case.inspection import DetectionCurve
 from crackgrow.case.values import Values
+from crackgrow.reliability.crack_sizes import chance_of_missing, largest_at
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.crack_sizes import chance_of_missing, largest_at
 
 Schedule = Sequence[tuple[float, DetectionCurve]]
 

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats
 from crackgrow.case.inspection import Observation
 from crackgrow.case.values import Values
+from crackgrow.reliability.crack_sizes import Largest, chance_of_missing, largest_at
+from crackgrow.reliability.trials import block_size, lives_of
 from crackgrow.results import intervals
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.crack_sizes import Largest, chance_of_missing, largest_at
-from crackgrow.studies.reliability.trials import block_size, lives_of
 
 # A sample less likely than this, as one over eleven deviations from a measurement is, is not grown further.
 _NEGLIGIBLE = 1e-30

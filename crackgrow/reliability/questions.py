@@ -9,10 +9,7 @@ from crackgrow.case.batch import STOP
 from crackgrow.case.choices import attributed
 from crackgrow.case.time_units import YEAR
 from crackgrow.errors import InputError
-from crackgrow.results.raw_run import CODES, Record
-from crackgrow.results.statistics import BLOCK
-from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability import (
+from crackgrow.reliability import (
     annual,
     epistemic,
     inspections,
@@ -23,8 +20,11 @@ from crackgrow.studies.reliability import (
     solving,
     updating,
 )
-from crackgrow.studies.reliability.repairs import REPAIR_MODELS
-from crackgrow.studies.reliability.trials import check_held
+from crackgrow.reliability.repairs import REPAIR_MODELS
+from crackgrow.reliability.trials import check_held
+from crackgrow.results.raw_run import CODES, Record
+from crackgrow.results.statistics import BLOCK
+from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling.plan import Plan
 
 # The keys of `[study]` that take further samples.

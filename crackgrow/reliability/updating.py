@@ -9,11 +9,11 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.case.time_units import YEAR
 from crackgrow.errors import InputError
+from crackgrow.reliability import annual, inspections
+from crackgrow.reliability.repairs import Followed, values_of
+from crackgrow.reliability.trials import check_held, fewest_samples, warn_of_flags
+from crackgrow.reliability.weighing import Weighed, Weigher
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability import annual, inspections
-from crackgrow.studies.reliability.repairs import Followed, values_of
-from crackgrow.studies.reliability.trials import check_held, fewest_samples, warn_of_flags
-from crackgrow.studies.reliability.weighing import Weighed, Weigher
 from crackgrow.studies.sampling import random_numbers
 from crackgrow.studies.sampling.plan import Plan
 

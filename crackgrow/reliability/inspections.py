@@ -12,14 +12,14 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import RUN_OUTS, STOP
 from crackgrow.case.inspection import MAX_INSPECTIONS, DetectionCurve
 from crackgrow.errors import InputError
+from crackgrow.reliability import annual
+from crackgrow.reliability.repairs import REPAIR_MODELS, Followed, Missed, Schedule, rounded_age, values_of
+from crackgrow.reliability.trials import fewest_samples
 from crackgrow.results import intervals
 from crackgrow.results.raw_run import CODES, Record
 from crackgrow.results.statistics import BLOCK
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.machine import check_memory
-from crackgrow.studies.reliability import annual
-from crackgrow.studies.reliability.repairs import REPAIR_MODELS, Followed, Missed, Schedule, rounded_age, values_of
-from crackgrow.studies.reliability.trials import fewest_samples
 from crackgrow.studies.sampling import random_numbers
 from crackgrow.studies.sampling.plan import Plan
 

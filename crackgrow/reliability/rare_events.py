@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crackgrow.array_types import Floats
+from crackgrow.reliability.score_space import DistanceToInvalid, Lives, ScoreSpace
 from crackgrow.results import intervals
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability.score_space import DistanceToInvalid, Lives, ScoreSpace
 from crackgrow.studies.sampling import random_numbers
 
 _MOST_DIMENSIONS = 24

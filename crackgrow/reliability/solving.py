@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats, Indices
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.errors import InputError
+from crackgrow.reliability import crossings
+from crackgrow.reliability.crossings import Crossing
+from crackgrow.reliability.trials import Outcomes, check_held, fewest_samples, outcomes, warn_of_flags
+from crackgrow.reliability.unknown import unknown_of
 from crackgrow.results import intervals
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.reliability import crossings
-from crackgrow.studies.reliability.crossings import Crossing
-from crackgrow.studies.reliability.trials import Outcomes, check_held, fewest_samples, outcomes, warn_of_flags
-from crackgrow.studies.reliability.unknown import unknown_of
 from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS, cautions
 from crackgrow.studies.sampling.plan import Plan, Trials
 

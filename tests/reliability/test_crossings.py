@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crackgrow.studies.reliability import crossings
+from crackgrow.reliability import crossings
 
 NODES = np.linspace(-6, 6, 13)
 

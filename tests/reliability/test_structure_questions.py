@@ -8,9 +8,9 @@ import pytest
 
 import crackgrow
 from crackgrow.case.inspection import Observation
-from crackgrow.studies.reliability import residual_strength
-from crackgrow.studies.reliability.crack_sizes import Largest
-from crackgrow.studies.reliability.weighing import likelihood
+from crackgrow.reliability import residual_strength
+from crackgrow.reliability.crack_sizes import Largest
+from crackgrow.reliability.weighing import likelihood
 from growth_cases import case
 from structure_cases import PROFILE, STEEL, THROUGH, buried, flaw, hole, loaded, pipe, roughly
 from studies.cases import lognormal
