@@ -174,6 +174,13 @@ class Case(Section):
             found |= {f"study.{path}.{key}": value for key, value in section.detection_curve()._asdict().items()}
         return found | ({"study.inspection.repair": "perfect"} if self.study and self.study.inspection else {})
 
+    def resolved_defaults(self) -> dict[str, Any]:
+        """The numbers and choices among `defaults` that are in force, in every combination of choices."""
+        first, *others = (
+            dict(case.taken(case.defaults())) for case in (self.choices.cases if self.choices else [self])
+        )
+        return {path: value for path, value in first.items() if all(other.get(path) == value for other in others)}
+
     def idle_keys(self, values: Values) -> Iterable[tuple[str, str]]:
         """The paths of keys that are accepted but do nothing in this case, each with the reason."""
         changed = self.study.changed() if self.study else set()

@@ -1,6 +1,6 @@
 """The base of every table in a case file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
@@ -28,6 +28,18 @@ class Section(BaseModel):
     def changed(self) -> set[str]:
         """The keys whose values are not their defaults."""
         return {name for name, default in _defaults(type(self)).items() if getattr(self, name) != default}
+
+    def taken(self, defaults: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+        """The paths and values of those of `defaults` that stand in for a key, and that the key would accept."""
+        for name, value in self:
+            default = defaults.get(prefix + name) if value is None else None
+            choices = _choices(type(self).model_fields[name].annotation) if isinstance(default, str) else ()
+            if isinstance(default, int | float) or default in choices:
+                yield prefix + name, default
+            items = enumerate(value) if isinstance(value, list | tuple) else [(None, value)]
+            for index, item in items:
+                if isinstance(item, Section):
+                    yield from item.taken(defaults, f"{prefix}{name}." + f"{index}." * (index is not None))
 
     @model_validator(mode="before")
     @classmethod

@@ -14,7 +14,7 @@ from crackgrow.cli.streams import say, show
 from crackgrow.display.text import printable
 from crackgrow.errors import InputError, nearest
 from crackgrow.report.facts import table
-from crackgrow.report.writing import check_apart, check_writable, write_whole
+from crackgrow.results.files import check_apart, check_writable, write_whole
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from crackgrow.cli.options import Force, Json
 from crackgrow.cli.pictures import check_picture
 from crackgrow.cli.streams import show, show_json, warn
 from crackgrow.display.text import csv_text, printable
-from crackgrow.report.writing import check_apart, check_writable, write_whole
+from crackgrow.results.files import check_apart, check_writable, write_whole
 
 if TYPE_CHECKING:
     from crackgrow.growth.fitting import Fit

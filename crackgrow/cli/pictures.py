@@ -9,7 +9,7 @@ from crackgrow.cli.options import Force, ShownUnits, UnitSystem
 from crackgrow.cli.run import run_file
 from crackgrow.cli.streams import say, show, warn
 from crackgrow.errors import InputError
-from crackgrow.report.writing import check_apart, check_writable
+from crackgrow.results.files import check_apart, check_writable
 
 if TYPE_CHECKING:
     from crackgrow.results.result import Result

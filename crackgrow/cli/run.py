@@ -12,7 +12,7 @@ from crackgrow.cli.progress import ProgressDisplay
 from crackgrow.cli.streams import say, show, show_json, show_long_json, warn
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.report.writing import check_apart, check_writable
+from crackgrow.results.files import check_apart, check_writable
 
 if TYPE_CHECKING:
     from crackgrow.results.result import Result

@@ -19,7 +19,7 @@ from crackgrow.report.plots._questions import has_solution_picture
 from crackgrow.report.plots.growth.wall import has_wall_picture
 from crackgrow.report.plots.style import LITERAL, SIZE, SQUARE, WIDE
 from crackgrow.report.samples import first_point
-from crackgrow.report.writing import write_whole
+from crackgrow.results.files import write_whole
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 from crackgrow.validation.check import Group

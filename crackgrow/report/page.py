@@ -19,7 +19,7 @@ from crackgrow.report.caveats import caveats
 from crackgrow.report.inputs import input_tables
 from crackgrow.report.methods import as_run, method
 from crackgrow.report.samples import summary_of, units_of
-from crackgrow.report.writing import check_writable, write_whole
+from crackgrow.results.files import check_writable, write_whole
 from crackgrow.results.result import Result
 from crackgrow.version import __version__
 

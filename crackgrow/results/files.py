@@ -1,9 +1,9 @@
-"""Writes a file whole or not at all, and names it in any failure."""
+"""Writes a file whole or not at all, never over another by accident, and names it in any failure."""
 
 import errno
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -52,3 +52,20 @@ def replacing(path: Path, force: bool) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def same_file(one: Path, other: Path) -> bool:
+    """Whether two names lead to one file, which need not exist yet."""
+    return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
+
+
+def check_apart(path: Path, others: Iterable[Path | None]) -> None:
+    """Refuses to write to a file that the same command reads or writes, whatever --force says."""
+    if any(other is not None and same_file(path, other) for other in others):
+        raise InputError(f"{path}: this command also uses that file; name another to write")
+
+
+def write_whole(path: Path, content: bytes, force: bool) -> None:
+    """An older file of that name survives a failure."""
+    with replacing(path, force) as scratch:
+        scratch.write_bytes(content)

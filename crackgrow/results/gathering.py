@@ -1,6 +1,7 @@
 """Where a run's chunks are gathered: in memory, or in a results file."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -129,7 +130,7 @@ class FileStore(Store):
     def _begin(self, chunk: Record) -> None:
         from crackgrow.results.hdf5.contents import lay_out
 
-        self._writer.start(partial(lay_out, chunk, self._plan.rows), chunk.description.as_dict())
+        self._writer.start(partial(lay_out, chunk, self._plan.rows), asdict(chunk.description))
         self._arrays = self._writer.arrays
 
     def _write(self, start: int, stop: int, arrays: dict[str, Any], remarks: dict[str, Any]) -> None:

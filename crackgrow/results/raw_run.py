@@ -1,7 +1,7 @@
 """All that a run produced, in memory or on disk."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -38,16 +38,11 @@ class Description:
     flag_meanings: dict[str, str]
     # The shapes of the caller's arrays.
     given: dict[str, list[int]]
-    cycles_per: dict[str, float] = field(default_factory=dict)
+    cycles_per: dict[str, float]
     # The case's `[required]`, and the relative error of a life as "tolerance".
-    required: dict[str, float] = field(default_factory=dict)
+    required: dict[str, float]
     # Of a list, by the numbers that the column "governing_crack" holds.
-    flaw_names: list[str] = field(default_factory=list)
-
-    def as_dict(self) -> dict[str, Any]:
-        """For JSON. A run that uses nothing new stays readable by release 0.1.0."""
-        newer = ("cycles_per", "required", "flaw_names")
-        return {key: value for key, value in asdict(self).items() if value or key not in newer}
+    flaw_names: list[str]
 
 
 def _required(plan: Plan) -> dict[str, float]:

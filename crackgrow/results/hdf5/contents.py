@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -19,6 +19,7 @@ from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP_REASONS, Rows
 from crackgrow.case.toml_file import explain
 from crackgrow.errors import InputError
+from crackgrow.results.hdf5 import migrations
 from crackgrow.results.hdf5.datasets import StoredArray, add_dataset, add_dimension, reading, reserve_dataset, signature
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Description, Record, Remarks
 from crackgrow.results.result import Result
@@ -32,8 +33,17 @@ _LONGEST_LIST = 256
 _EAGER_BYTES = 2**26
 
 
-def pack_case(case: Case) -> tuple[str, list[NDArray[Any]]]:
-    """The case as JSON, in which {"dataset": "case_data/0"} stands for the first of the arrays."""
+class PackedCase(NamedTuple):
+    """`text` is JSON, in which {"dataset": "case_data/0"} stands for the first of the arrays."""
+
+    text: str
+    arrays: list[NDArray[Any]]
+    # What was taken for each key that the case leaves out, by dotted path.
+    defaults: dict[str, Any]
+
+
+def pack_case(case: Case) -> PackedCase:
+    """As a file keeps it."""
     arrays: list[NDArray[Any]] = []
 
     def pack(value: Any) -> Any:
@@ -48,26 +58,36 @@ def pack_case(case: Case) -> tuple[str, list[NDArray[Any]]]:
             return [pack(item) for item in value]
         return value.item() if isinstance(value, np.generic) else value
 
-    return json.dumps(pack(case.model_dump(exclude_none=True)), default=str), arrays
+    text = json.dumps(pack(case.model_dump(exclude_none=True)), default=str)
+    return PackedCase(text, arrays, case.resolved_defaults())
 
 
-def _unpack_case(path: Path, text: str, arrays: Mapping[str, Any]) -> Case:
+def _unpack_case(path: Path, attributes: Mapping[str, Any], arrays: Mapping[str, Any]) -> Case:
+    """A default that has changed since the run is written into the case."""
+
     def unpack(table: dict[str, Any]) -> Any:
         return arrays[table["dataset"]][:] if isinstance(table.get("dataset"), str) else table
 
     try:
-        return Case.model_validate(json.loads(text, object_hook=unpack))
+        stored = json.loads(attributes["case"], object_hook=unpack)
+        migrations.upgrade_case(stored, attributes["format_version"])
+        case = Case.model_validate(stored)
+        then, now = json.loads(attributes.get("defaults", "{}")), case.resolved_defaults()
+        changed = {key: value for key, value in then.items() if value != now.get(key)}
+        for key, value in changed.items():
+            migrations.pin(stored, key, value)
+        return Case.model_validate(stored) if changed else case
     except ValidationError as error:
         raise InputError(f"{path}: its case cannot be read by this version: {explain(error)}") from None
     except (json.JSONDecodeError, KeyError) as error:
         raise InputError(f"{path}: its case is damaged ({error})") from None
 
 
-def identify(packed: tuple[str, list[NDArray[Any]]], given: Mapping[str, NDArray[Any]], *settings: Any) -> str:
+def identify(packed: PackedCase, given: Mapping[str, NDArray[Any]], *settings: Any) -> str:
     """A digest of all that decides a run's results."""
     shapes = sorted((path, array.shape) for path, array in given.items())
-    digest = hashlib.sha256(json.dumps([packed[0], shapes, settings, __version__]).encode())
-    for array in [*packed[1], *(given[path] for path in sorted(given))]:
+    digest = hashlib.sha256(json.dumps([packed.text, shapes, settings, __version__]).encode())
+    for array in [*packed.arrays, *(given[path] for path in sorted(given))]:
         for start in range(0, len(array), 2**16):
             digest.update(np.ascontiguousarray(array[start : start + 2**16]).data)
     return digest.hexdigest()
@@ -115,11 +135,12 @@ def _add_json(group: Any, name: str, value: Any) -> None:
     add_dataset(group, name, np.frombuffer(json.dumps(value).encode(), np.uint8), [f"{name}_byte"])
 
 
-def complete(record: Record, found: Findings, packed: tuple[str, list[NDArray[Any]]], file: Any) -> None:
+def complete(record: Record, found: Findings, packed: PackedCase, file: Any) -> None:
     """Adds all but the arrays of samples."""
     about = record.description
-    file.attrs.update(case=packed[0], crackgrow_version=about.version, seed=about.seed, analysis=about.analysis)
-    for index, array in enumerate(packed[1]):
+    file.attrs.update(case=packed.text, crackgrow_version=about.version, seed=about.seed, analysis=about.analysis)
+    file.attrs["defaults"] = json.dumps(packed.defaults)
+    for index, array in enumerate(packed.arrays):
         add_dataset(file.require_group("case_data"), str(index), array, [f"row_{index}"])
     if about.flaw_names:
         add_dataset(file, "flaw_names", _storable(np.array(about.flaw_names)), ["flaw"])
@@ -134,7 +155,7 @@ def complete(record: Record, found: Findings, packed: tuple[str, list[NDArray[An
         unit = about.units[about.result] if name == "level" else ""
         add_dataset(statistics, name, curve, ["point", "bin" if name == "count" else "step"], {"units": unit or "1"})
     contents = {
-        "description": about.as_dict(),
+        "description": asdict(about),
         "axes": {path: axis.unit for path, axis in record.axes.items()},
         "tables": {
             name: {key: rows.units.get(key, "") for key in rows.columns} for name, rows in record.tables.items()
@@ -165,6 +186,7 @@ def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
 
         statistics = file["statistics"]
         contents = json.loads(statistics["contents"][:].tobytes())
+        migrations.upgrade_contents(contents, file.attrs["format_version"])
         about = Description(**contents["description"])
         names = [*about.units, CODES, *(FLAG + n for n in about.flag_meanings), *(INPUT + p for p in about.input_units)]
         record = Record(
@@ -185,7 +207,7 @@ def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
         data = {
             f"case_data/{name}": flat(f"case_data/{name}", 1) for name in file.get("case_data", ()) if name.isdigit()
         }
-        return record, partial(_unpack_case, path, file.attrs["case"], data), Findings(contents["facts"], curves)
+        return record, partial(_unpack_case, path, dict(file.attrs), data), Findings(contents["facts"], curves)
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:

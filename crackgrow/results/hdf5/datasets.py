@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from crackgrow.errors import InputError
 
 FORMAT = "crackgrow results"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # netCDF-4's mark of a dimension that has no coordinate values, and so takes no space.
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.%10d"
 

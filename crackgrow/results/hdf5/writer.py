@@ -24,9 +24,7 @@ from numpy.typing import NDArray
 from crackgrow.errors import InputError
 from crackgrow.results.files import check_place, naming
 from crackgrow.results.hdf5.datasets import FORMAT, FORMAT_VERSION, StoredArray, reading
-from crackgrow.results.hdf5.draft import Draft
-from crackgrow.results.hdf5.journal import Journal, read_journal, write_all
-from crackgrow.results.hdf5.lock import locked
+from crackgrow.results.hdf5.interruptions import Draft, Journal, locked, read_journal, write_all
 
 _CHANGED = (
     "cannot resume: the case, its data, the inputs, the backend or the version of crackgrow has changed since this "

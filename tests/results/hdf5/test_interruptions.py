@@ -19,7 +19,7 @@ STUDY = {"samples": 60_000, "service_cycles": 1.5e6, "histories": 2}
 SCRIPT = f"""
 import resource, signal, sys
 import crackgrow
-from crackgrow.results.hdf5.draft import Draft
+from crackgrow.results.hdf5.interruptions import Draft
 from studies.cases import population
 
 output, moment = sys.argv[1:]
@@ -57,7 +57,7 @@ def undisturbed():
 def start(output, moment, preamble=""):
     command = [sys.executable, "-c", preamble + SCRIPT, output, moment]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    process = subprocess.Popen(command, cwd=Path(__file__).parents[1], text=True, **pipes)
+    process = subprocess.Popen(command, cwd=Path(__file__).parents[2], text=True, **pipes)
     assert process.stdout.readline() == "reached\n", process.communicate()
     return process
 

@@ -13,7 +13,7 @@ from crackgrow.results.hdf5 import contents
 from studies.cases import LAW, MEDIAN, assert_identical, lognormal, plate, population
 from studies.toy import ToyCase
 
-VERSION_1 = Path(__file__).with_name("format-1.h5")
+VERSION_1 = Path(__file__).parent / "releases/format-1.h5"
 
 
 def interrupt_at(samples):
@@ -34,7 +34,7 @@ def test_the_file_keeps_its_contract_and_opens_with_xarray(out):
     result = crackgrow.run(plate(load=load, law=law, study={"samples": 30, "seed": 4, "histories": 2}), output=out)
     assert [path.name for path in out.parent.iterdir()] == ["out.h5"]
     with h5py.File(out) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"]) == (1, 4)
+        assert (file.attrs["format_version"], file.attrs["seed"]) == (2, 4)
         assert file.attrs["crackgrow_version"] == crackgrow.__version__
         assert json.loads(file.attrs["case"])["geometry"]["thickness"] == 20
         assert file["inputs/load.membrane_range"][:].tolist() == [100, 200]
@@ -154,7 +154,7 @@ def test_data_from_a_side_file_survives_and_counts_as_the_case(out):
         (lambda path: path.write_text("cycles\n1\n"), "not HDF5"),
         (lambda path: path.write_bytes(b""), "not HDF5"),
         (lambda path: h5py.File(path, "w").close(), "not a crackgrow results file"),
-        (lambda path: h5py.File(path, "r+").attrs.modify("format_version", 2), "newer crackgrow"),
+        (lambda path: h5py.File(path, "r+").attrs.modify("format_version", 3), "newer crackgrow"),
         (lambda path: h5py.File(path, "r+").pop("cycles"), "truncated or damaged"),
         (lambda path: path.unlink(), "no such file"),
     ],
