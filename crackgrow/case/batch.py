@@ -26,6 +26,8 @@ STOP = {name: code for code, name in enumerate(STOP_REASONS)}
 RUN_OUTS = ("arrest", "no_crack", "cycle_limit")
 # There is no answer: every column is NaN.
 UNANSWERED = ("invalid", "step_limit")
+# Among the values of samples that grow cracks: (samples, times), the cycles at which `Batch.saved` is wanted.
+SAVE_AT = "save_at"
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,9 @@ class Batch:
     flags: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     flag_meanings: dict[str, str] = field(default_factory=dict)
     tables: dict[str, Rows] = field(default_factory=dict)
+    # (samples, times): the greatest "depth" and "half_length" among the cracks, and with "surface_" before those names,
+    # among the cracks that break a surface. After the end of a life they are the last ones.
+    saved: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     # Things the user must act on, and things worth knowing, about the case as a whole.
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

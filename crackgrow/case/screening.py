@@ -52,7 +52,7 @@ def screen(
 
 
 def _spread(valid: NDArray[np.bool_], values: NDArray[Any], fill: float) -> NDArray[Any]:
-    whole = np.full(len(valid), fill, dtype=values.dtype)
+    whole = np.full((len(valid), *values.shape[1:]), fill, dtype=values.dtype)
     whole[valid] = values
     return whole
 
@@ -79,6 +79,7 @@ def evaluate(case: Case, values: Values, options: Options, quantities: Mapping[s
         columns={name: _spread(valid, column, np.nan) for name, column in batch.columns.items()},
         stop_codes=_spread(valid, batch.stop_codes, STOP["invalid"]),
         flags={name: _spread(valid, column, np.nan) for name, column in batch.flags.items()},
+        saved={name: _spread(valid, sizes, np.nan) for name, sizes in batch.saved.items()},
         tables={name: _spread_rows(valid, rows) for name, rows in batch.tables.items()},
         invalid_causes=dict(Counter(causes) + Counter(batch.invalid_causes)),
     )

@@ -1,26 +1,27 @@
 """The crack-growth analysis: from a case and its samples to a batch of results."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from crackgrow.case.batch import RUN_OUTS, STOP, Batch, Options, Rows
+from crackgrow.array_types import Floats
+from crackgrow.case.batch import RUN_OUTS, SAVE_AT, STOP, Batch, Options, Rows
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity
 from crackgrow.growth.findings.meanings import FEW_PASSES, SHAPE_RANGES, meanings
-from crackgrow.growth.legs import course
-from crackgrow.growth.legs.grown import Grown
+from crackgrow.growth.life import buried, state
+from crackgrow.growth.life.state import Life
 from crackgrow.growth.method import describe
 from crackgrow.growth.packing.embedded import embedded
 from crackgrow.growth.packing.packed import Packed, pack
 from crackgrow.growth.packing.sample_physics import Functions, user_geometry, user_law
 from crackgrow.growth.schema.case import GrowthCase
-from crackgrow_kernels.stepping.job import EFFORT, STOPS, SUMMARY_COLUMNS, Outcome
+from crackgrow_kernels.stepping.job import EFFORT, STOPS, SUMMARY_COLUMNS
 
 _CODES = np.array([STOP.get(name, STOP["step_limit"]) for name in STOPS], np.uint8)
 _UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm"} | leak.UNITS
@@ -58,17 +59,30 @@ def _backend(name: str) -> Any:
     return import_module(f"crackgrow.growth.{'on_kernels' if name == 'kernel' else 'reference.samples'}").grow
 
 
-def _grow(packed: Packed, options: Options, functions: Functions, detail: str) -> Grown:
-    def backend(leg: Packed, detail: Any) -> Outcome:
-        own = options if detail == options.detail else replace(options, detail=detail)
-        return _backend(options.backend)(leg, own, functions)
-
-    return course.grow(packed, backend, detail, regroups=options.backend == "kernel")
+def _grow(packed: Packed, options: Options, functions: Functions, detail: str, save_at: Floats | None = None) -> Life:
+    backend = partial(_backend(options.backend), options=options, functions=functions)
+    grow = state.grow if packed.centre_depths is None else buried.grow
+    return grow(packed, backend, options.backend == "kernel", detail, save_at)
 
 
-def _settle(packed: Packed, grown: Grown) -> Batch:
+def _saved(packed: Packed, life: Life, order: Any) -> dict[str, Floats]:
+    """In the order in which the times were given."""
+    sizes = at_surface = life.out.saved[..., 1:]
+    if packed.model.geometry.is_buried:
+        at_surface = 0 * sizes
+    if flaws := life.buried:
+        times, sizes = flaws.out.saved[..., :1], sizes.copy()
+        is_there = (times >= 0) & (flaws.remains[:, None, None] | (times < flaws.out.summary[0, :, None, None]))
+        np.maximum.at(sizes, flaws.samples, flaws.out.saved[..., 1:] * is_there)
+    found = np.take_along_axis(np.dstack([sizes, at_surface]), np.argsort(order)[..., None], axis=1)
+    return dict(
+        zip(("depth", "half_length", "surface_depth", "surface_half_length"), np.moveaxis(found, 2, 0), strict=True)
+    )
+
+
+def _settle(packed: Packed, life: Life) -> Batch:
     """Gives each stop its life: inf where nothing grows, the limit itself at a cycle limit, NaN with no answer."""
-    codes, summary = _CODES.take(grown.out.stops), grown.out.summary[:EFFORT]
+    codes, summary = _CODES.take(life.out.stops), life.out.summary[:EFFORT]
     cycles = summary[0]
     if np.count_nonzero(packed.counts) < len(codes):
         codes[packed.counts == 0] = STOP["no_crack"]
@@ -77,7 +91,7 @@ def _settle(packed: Packed, grown: Grown) -> Batch:
         summary[:, codes == STOP["step_limit"]] = np.nan
         if "cycle_limit" in packed.parameters:
             np.copyto(cycles, packed.parameters["cycle_limit"], where=codes == STOP["cycle_limit"])
-    columns, flags = dict(zip(SUMMARY_COLUMNS, summary, strict=True)), grown.flags
+    columns, flags = dict(zip(SUMMARY_COLUMNS, summary, strict=True)), life.flags
     if packed.load.pass_cycles is not None:
         columns["passes"] = cycles / packed.load.pass_cycles
         if packed.model.stepper != "cycle-by-cycle" and len(packed.load.table) > 1:
@@ -86,13 +100,13 @@ def _settle(packed: Packed, grown: Grown) -> Batch:
     return Batch(columns, {}, codes, flags)
 
 
-def _tables(packed: Packed, grown: Grown, functions: Functions, detail: str) -> dict[str, Rows]:
-    tables = {} if detail == "none" else {"cracks": histories.final_cracks(packed, grown)}
+def _tables(packed: Packed, life: Life, functions: Functions, detail: str) -> dict[str, Rows]:
+    tables = {} if detail == "none" else {"cracks": histories.final_cracks(packed, life)}
     if detail == "full":
-        tables["coalescences"] = histories.coalescences(packed, grown)
-        if packed.starts is not None or grown.buried or grown.breakthrough is not None:
-            tables["changes"] = histories.changes(packed, grown)
-        tables["history"] = histories.history(packed, grown, functions)
+        tables["coalescences"] = histories.coalescences(packed, life)
+        if packed.starts is not None or life.buried or "through" in packed.model.marks:
+            tables["changes"] = histories.changes(packed, life)
+        tables["history"] = histories.history(packed, life, functions)
         if "fad" in packed.model.stops:
             curve = along_life.assessment_curve(packed)
             owners = np.indices(curve["lr"].shape)[0].ravel()
@@ -115,15 +129,16 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     with np.errstate(all="ignore"):
         packed = _packed(case, values, functions)
         is_list = flaws.is_list(case, packed)
-        grown = _grow(packed, options, functions, "cracks" if is_list and options.detail == "none" else options.detail)
-        tables = _tables(packed, grown, functions, options.detail)
+        detail, times = "cracks" if is_list and options.detail == "none" else options.detail, values.get(SAVE_AT)
+        life = _grow(packed, options, functions, detail, None if times is None else np.sort(np.fmin(times, np.inf)))
+        tables = _tables(packed, life, functions, options.detail)
         raised = validity.outside_from_start(case, values, packed) | assumptions.doubts(
-            case, values, packed, grown, functions
+            case, values, packed, life, functions
         )
-        governs = flaws.governing(packed, grown, functions) if is_list else None
-        batch = _settle(packed, grown)
-        if grown.breakthrough is not None:
-            batch.columns |= leak.columns(packed, grown.breakthrough, batch.columns["cycles"], functions)
+        governs = flaws.governing(packed, life, functions) if is_list else None
+        batch = _settle(packed, life)
+        if "through" in packed.model.marks:
+            batch.columns |= leak.columns(packed, life, batch.columns["cycles"], functions)
         if governs is not None:
             batch.columns["governing_crack"] = flaws.first_of(packed, governs)
         if governs is not None and options.detail == "full":
@@ -131,6 +146,8 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
                 case, packed, governs, lambda own: _settle(own, _grow(own, options, functions, "none"))
             )
     batch.tables, batch.units = tables, {name: _UNITS.get(name, "") for name in batch.columns}
+    if times is not None:
+        batch.saved = _saved(packed, life, np.argsort(times))
     if functions.geometry:
         batch.flags = {name: flag for name, flag in batch.flags.items() if name not in SHAPE_RANGES}
     for name, when in raised.items():

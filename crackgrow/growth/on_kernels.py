@@ -4,7 +4,6 @@ import numpy as np
 
 from crackgrow.case.batch import Options
 from crackgrow.growth.averaging.strategies import averages
-from crackgrow.growth.packing.outcomes import empty_outcome
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.stepping.job import Outcome
 from crackgrow_kernels.stepping.launch import forget, launch
@@ -27,12 +26,13 @@ def _fill(packed: Packed, options: Options, out: Outcome) -> None:
             return
 
 
-def grow(packed: Packed, options: Options, functions: object = None) -> Outcome:
+def grow(packed: Packed, out: Outcome, options: Options, functions: object = None) -> Outcome:
     """All samples at once. There are never `functions`, which need the reference."""
-    rows = _HISTORY_ROWS_A_CRACK * int(packed.counts.sum()) if options.detail == "full" else 0
+    room = _HISTORY_ROWS_A_CRACK * int(packed.counts.sum()) * (len(out.merges) > 0)
     while True:
-        out = empty_outcome(packed, options.detail, rows)
+        out = out._replace(history=np.empty((room, out.history.shape[1]))) if room else out
         _fill(packed, options, out)
-        rows = int(out.history_rows[0])
-        if rows <= len(out.history):
-            return out._replace(history=out.history[:rows]) if len(out.history) else out
+        if (rows := int(out.history_rows[0])) <= room:
+            return out._replace(history=out.history[:rows]) if room else out
+        room, out.history_rows[0] = rows, 0
+        forget(out, packed.counts > 0)

@@ -79,7 +79,7 @@ def _of_sizes(physics: Physics, crack: Crack, setting: Setting, cycles: Real) ->
         reach = crack.half_length if model.geometry.is_ring else np.maximum(crack.right, -crack.left)
         found["edge"] = _past(reach * np.where(through, 1 / THROUGH_EDGE, 1.0), p.edge)
     if "cycle_limit" in model.stops:
-        found["cycle_limit"] = _past(cycles, p.cycle_limit)
+        found["cycle_limit"] = cycles / p.cycle_limit - 1
     if "regroup" in model.stops:
         found["regroup"] = np.maximum(p.regroup_at - setting.loose, -1.0)
     return found

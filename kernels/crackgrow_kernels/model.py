@@ -1,14 +1,13 @@
-"""The choices that a kernel is compiled for. Numbers are not among them: they arrive with each sample."""
+"""What is modelled, on either backend. Numbers are not part of it: they arrive with each sample."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from math import inf
-from typing import Any
+from typing import Any, Self
 
 from crackgrow_kernels import toes
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.geometries.plates import SURFACE
 from crackgrow_kernels.geometries.record import Geometry, Range
 from crackgrow_kernels.interpolation import TableSizes
@@ -18,7 +17,7 @@ PIPES = ("pipe-axial", "pipe-circumferential")
 AT_HOLES = ("corner-hole", "double-corner-hole")
 IN_ROWS = ("surface", *PIPES)
 ELLIPTICAL = (*IN_ROWS, "corner", "embedded", *AT_HOLES)
-OMISSIONS = ("hidden_neighbour", "row_width", "close_flaws")
+NEGLECTED = ("hidden_neighbour", "row_width", "close_flaws")
 _NO_TABLES = TableSizes()
 
 
@@ -38,8 +37,6 @@ class Model:
     # "adaptive", "fixed-ratio" or "cycle-by-cycle".
     stepper: str = "adaptive"
     many: bool = False
-    # Whether the workspace has room for the longest rows. It changes no result.
-    long_rows: bool = False
     interaction: bool = True
     three_d: bool = False
     complete: bool = False
@@ -52,11 +49,9 @@ class Model:
     surface_closure: bool = False
     pinned: bool = False
     reference_stress: str = "bs7910"
-    # How the kernel finds a spectrum's mean rate: "sum" over its levels, or from a table built beforehand:
-    # "running-sums", "shifted-sums", "incomplete-gamma" or "rate-map".
-    averaging: str = "sum"
-    # Whether K and the rates are worked out in single precision. Sizes and cycles are always double.
-    single_precision: bool = False
+    # Whether a table of stress has many or sharp knots, and whether its slopes are too steep for single precision.
+    rough_table: bool = False
+    steep_table: bool = False
     table_sizes: TableSizes = _NO_TABLES
 
     def __hash__(self) -> int:
@@ -64,7 +59,7 @@ class Model:
 
     @cached_property
     def _hash(self) -> int:
-        return hash((self.given, self.geometry, self.law, self.many, self.single_precision))
+        return hash((self.given, self.geometry, self.law, self.many))
 
     @property
     def points(self) -> int:
@@ -87,26 +82,17 @@ class Model:
         """Whether the load has more than one level that can jump."""
         return self.jumps and self.loading in ("levels", "own-levels")
 
-    @cached_property
-    def in_rows(self) -> bool:
-        """Whether the model needs the row stepper, whose short steps suit merges, jumps and rough tables."""
-        # These mean rates bend at every level, which a long step's error estimate does not see.
-        is_rough = self.loading in ("levels", "own-levels") and self.law not in (*POWER_LAWS, "piecewise")
-        is_rough |= self.averaging == "shifted-sums"
-        is_rough |= self.is_weighed and "rough_table" in self.given
-        return self.many or self.jumps or (is_rough and self.stepper == "adaptive")
-
     @property
     def singular_gaps(self) -> bool:
         """Whether tips speed up without limit as a gap closes."""
         return self.many and self.interaction and self.coalescence == "touch"
 
-    def but(self, **changes: Any) -> "Model":
+    def but(self, **changes: Any) -> Self:
         """With other choices."""
         return _changed(self, **changes)
 
     @cached_property
-    def alone(self) -> "Model":
+    def alone(self) -> Self:
         """The same for one crack by itself."""
         of_rows: dict[str, Any] = dict.fromkeys(("many", "interaction", "three_d", "complete"), False)
         return replace(self, coalescence="touch", combination="touch", **of_rows)
@@ -159,11 +145,11 @@ class Model:
         return "fad" in self.stops and (self.has_residual or "secondary_stress" in self.given)
 
     @cached_property
-    def omissions(self) -> tuple[str, ...]:
+    def neglected(self) -> tuple[str, ...]:
         """What the published model leaves out of a row, and is watched for."""
         watched = self.interaction, "width" in self.given, bool(self.toughness_stops)
         return tuple(
-            name for name, applies in zip(OMISSIONS, watched, strict=True) if applies and self.many > self.complete
+            name for name, applies in zip(NEGLECTED, watched, strict=True) if applies and self.many > self.complete
         )
 
     @cached_property

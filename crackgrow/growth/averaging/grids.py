@@ -19,7 +19,7 @@ MOST_LEVELS = 50_000
 class Tabulated(NamedTuple):
     """What a way of averaging adds to the kernel's numbers."""
 
-    # See `Model.averaging`.
+    # See `Kernel.averaging`.
     name: str
     parameters: dict[str, Any]
     # The samples for which the table's error has been checked to be small enough.

@@ -17,6 +17,7 @@ from crackgrow.growth.loading.extremes import extreme_levels
 from crackgrow.growth.loading.level_table import LevelTable
 from crackgrow.growth.packing.packed import TIGHTEST_RTOL, Packed
 from crackgrow_kernels.stepping.job import Outcome
+from crackgrow_kernels.stepping.kernel import kernel_for
 from crackgrow_kernels.stepping.launch import Loading
 
 # The part of rtol for a table's error. The stepper has the rest, or the second part beside condensed levels.
@@ -38,7 +39,7 @@ class Average(NamedTuple):
 
 def _summed(packed: Packed, table: LevelTable) -> Loading:
     """The levels one by one. A shared table is headed by the load's own extremes."""
-    model, parameters, count = packed.model, packed.parameters, len(table)
+    model, parameters, count = kernel_for(packed.model), packed.parameters, len(table)
     if model.loading == "own-levels":
         parameters = parameters | {"own_levels": np.arange(len(packed.counts)) * float(count * (len(table.rows) > 1))}
         model = model.but(given=(*model.given, "own_levels"))
@@ -73,7 +74,9 @@ def _tabulated(
     if (found := build(model, given, table, tolerance, shelf)) is None:
         return
     own = found.parameters | {"first_leap": 2.0 ** (found.search_steps - 1)}
-    model = model.but(given=(*model.given, *(name for name in own if name not in given)), averaging=found.name)
+    model = kernel_for(model).but(
+        given=(*model.given, *(name for name in own if name not in given)), averaging=found.name
+    )
     plain, share = _summed(packed, table), 1 - _TABLE_SHARE * found.tolerances
     loading = Loading(model, given | own, plain.levels, shelf.joined(), (*plain.plan[:3], found.search_steps), share)
     has_ripples = build is rate_map and model.loading == "levels"

@@ -13,13 +13,14 @@ from crackgrow_kernels import assessment
 from crackgrow_kernels.cracks import Crack, Marks, Point, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram, allowed_kr
 from crackgrow_kernels.limits import judged_flaws, over_peaks
+from crackgrow_kernels.model import Model
 from crackgrow_kernels.physics import Physics
-from crackgrow_kernels.stepping.job import HISTORY_COLUMNS, NOTED_COLUMNS
+from crackgrow_kernels.stepping.job import CRACK_ROWS, HISTORY_COLUMNS, LINK, NOTED_COLUMNS
 
 DELTA_K = ("delta_k_depth", "delta_k_left", "delta_k_right")
 _ALONE = HISTORY_COLUMNS.index("alone")
-# What a crack's surroundings are taken to be where none were noted.
-_NONE_NOTED = np.array([0.0, 1.0, 1.0, 1.0, *[0.0] * 2, *[np.nan] * 3, *Marks()[:2]])
+# What is taken of the rest of a crack's row where nothing was noted.
+_NONE_NOTED = np.array([0.0, 1.0, 1.0, 1.0, *[0.0] * 2, *[np.nan] * 3, *Marks()])
 # Tips with a higher factor than this are touching.
 _MOST_FACTOR = 1e3
 _CURVE_POINTS = 41
@@ -28,7 +29,7 @@ _CURVE_POINTS = 41
 def _tidied(rows: Floats) -> Floats:
     """In order, with one row for a crack of one kind at one time.
 
-    K is unbounded where two tips touch. Such a row takes the surroundings of its crack's row before, or else after.
+    K is unbounded where two tips touch. Such a row takes the notes of its crack's row before, or else after.
     """
     rows = rows[np.lexsort(rows[:, 2::-1].T)]
     keys = rows[:, [0, 1, 2, HISTORY_COLUMNS.index("through")]]
@@ -79,6 +80,16 @@ def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, F
     return {"kr": kr[worst], "lr": lr[worst]}
 
 
+def mark_columns(model: Model, marks: Marks) -> dict[str, Any]:
+    """Those that the model has, as a table shows them."""
+    shown = {
+        "stress": ("stress_factor", marks.stress),
+        "through": ("through", marks.through.astype(np.int64)),
+        "offset": ("offset", (marks.above - marks.below) / 2),
+    }
+    return dict(shown[name] for name in model.marks if name in shown)
+
+
 def described(packed: Packed, history: Floats, functions: Functions) -> dict[str, Any]:
     """The columns of a backend's history. ΔK is under the load's largest range."""
     own = dict(zip(HISTORY_COLUMNS, _tidied(history).T.copy(), strict=True))
@@ -87,22 +98,20 @@ def described(packed: Packed, history: Floats, functions: Functions) -> dict[str
         physics_of(packed, samples, functions, peaks_only=True),
         Crack(own["depth"], own["left"], own["right"]),
     )
-    setting = Setting(Marks(own["stress"], own["through"]), crack.centre, own["alone"] > 0, own["filled"], own["lost"])
+    marks = Marks(*(own[name] for name in Marks._fields))
+    setting = Setting(marks, crack.centre, own["alone"] > 0, own["filled"], own["lost"])
     front = physics.front(crack.depth, crack.half_length, setting)
     points = list(map(Point.times, [*front, front[-1], front[-1]], (own[name] for name in NOTED_COLUMNS[:3])))
     levels = _largest_levels(packed.load, samples)
     delta_k = levels.largest(lambda level: [physics.cycle(point, level, crack.depth).delta_k for point in points], 3)
     columns = {"sample": samples, "crack": own["crack"], "cycles": own["cycles"]}
     columns |= dict(zip(("depth", "left_tip", "right_tip", *DELTA_K), (*crack, *delta_k), strict=True))
-    if "through" in model.marks:
-        columns["through"] = own["through"].astype(np.int64)
+    columns |= mark_columns(model, marks)
     if "fad" in model.stops:
         if model.combines:
             known = ~np.isnan(own["flaw_depth"])
-            flaw = (
-                np.where(known, own[f"flaw_{key}"], own[key]) for key in ("depth", "left", "right", "stress", "through")
-            )
-            setting = setting._replace(flaw=(Crack(next(flaw), next(flaw), next(flaw)), Marks(*flaw)))
+            flaw = [np.where(known, own[f"flaw_{key}"], own[key]) for key in CRACK_ROWS[:LINK]]
+            setting = setting._replace(flaw=(Crack(*flaw[:3]), Marks(*flaw[3:])))
         columns |= _in_diagram(physics, crack, setting)
     return columns
 

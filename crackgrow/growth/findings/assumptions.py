@@ -7,7 +7,8 @@ import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.legs.grown import Buried, Grown
+from crackgrow.growth.life.buried import Buried
+from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
@@ -16,7 +17,7 @@ from crackgrow.growth.schema.defaults import INTRINSIC_SIZE
 from crackgrow.growth.schema.loads import is_by_scale
 from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.formulas import newman_raju, width_factors
-from crackgrow_kernels.model import OMISSIONS
+from crackgrow_kernels.model import NEGLECTED
 from crackgrow_kernels.stepping import job
 
 # A Weibull load's cap matters if the ranges over it would add this part to the rate, or this part to the peak load.
@@ -109,12 +110,12 @@ def _of_embedded(case: GrowthCase, packed: Packed, out: job.Outcome, flaws: Buri
 
 def _has_neighbour(packed: Packed, out: job.Outcome, flaws: Buried) -> Any:
     """Whether another flaw lies within an embedded one's height of it, along the wall."""
-    depth, left, right, *marks = flaws.out.cracks[:, 0, 1:].T[..., None]
-    listed, final = packed.cracks[:, flaws.samples], np.moveaxis(out.cracks[flaws.samples], -1, 0)
+    depth, left, right, *marks = flaws.out.cracks[: job.LINK]
+    listed, final = packed.cracks[:, flaws.samples], out.cracks[:, flaws.samples]
     others = np.arange(listed.shape[2]) < packed.counts[flaws.samples, None]
     others[np.arange(len(others)), flaws.identities] = False
     found = np.zeros(len(packed.counts), bool)
-    for cracks, present in (listed, others), (final[1:], (final[0] >= 0) & flaws.remains[:, None]):
+    for cracks, present in (listed, others), (final, (final[job.IDENTITY] >= 0) & flaws.remains[:, None]):
         close = np.maximum(cracks[1] - right, left - cracks[2]) < np.maximum(2 * depth, cracks[0])
         if "offset" in packed.model.marks:
             largest = np.reshape(of_samples(packed.parameters["largest_offset"], flaws.samples), (-1, 1))
@@ -123,10 +124,10 @@ def _has_neighbour(packed: Packed, out: job.Outcome, flaws: Buried) -> Any:
     return found
 
 
-def doubts(case: GrowthCase, values: Values, packed: Packed, grown: Grown, functions: Functions) -> dict[str, Any]:
+def doubts(case: GrowthCase, values: Values, packed: Packed, life: Life, functions: Functions) -> dict[str, Any]:
     """By the name of a flag, whether each sample raises it, or the cycles from which it does."""
-    model, p, out = packed.model, packed.parameters, grown.out
-    found = {name: out.omitted & 1 << OMISSIONS.index(name) > 0 for name in model.omissions}
+    model, p, out = packed.model, packed.parameters, life.out
+    found = {name: out.neglected & 1 << NEGLECTED.index(name) > 0 for name in model.neglected}
     if case.model.row == "published" and model.geometry.has_sides and "width" in p and not functions.geometry:
         found["off_centre"] = _off_centre(packed, out)
     if case.load.weibull:
@@ -136,4 +137,4 @@ def doubts(case: GrowthCase, values: Values, packed: Packed, grown: Grown, funct
         found["small_crack_arrest"] = (out.stops == job.ARREST) & is_small
     if (profile := case.load.profile) and profile.ranges is not None and model.geometry.takes_rows:
         found["steep_profile"] = _is_steep(np.asarray(profile.depths), profile.ranges, out.summary[1])
-    return found | (_of_embedded(case, packed, out, grown.buried) if grown.buried else {})
+    return found | (_of_embedded(case, packed, out, life.buried) if life.buried else {})

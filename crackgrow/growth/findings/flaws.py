@@ -11,7 +11,7 @@ from crackgrow.case.batch import STOP_REASONS, Batch, Rows
 from crackgrow.growth.findings.chains import envelopes
 from crackgrow.growth.findings.histories import numbered, rows_of
 from crackgrow.growth.findings.names import listed_names
-from crackgrow.growth.legs.grown import Grown
+from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
@@ -27,11 +27,11 @@ def is_list(case: GrowthCase, packed: Packed) -> bool:
     return (from_file or any(crack.name for crack in case.cracks)) and len(case.cracks) == packed.cracks.shape[2]
 
 
-def _last_cracks(packed: Packed, grown: Grown, functions: Functions) -> tuple[Any, Any]:
+def _last_cracks(packed: Packed, life: Life, functions: Functions) -> tuple[Any, Any]:
     """Each sample's final crack, or envelope of close ones, that is nearest to its stop; and its margin."""
-    cracks, stops, model = grown.out.cracks.copy(), grown.out.stops, packed.model
-    owners, places = np.nonzero(cracks[..., 0] >= 0)
-    own, physics = cracks[owners, places].T[1:], physics_of(packed, owners, functions, peaks_only=True)
+    cracks, stops, model = life.out.cracks.copy(), life.out.stops, packed.model
+    owners, places = np.nonzero(cracks[job.IDENTITY] >= 0)
+    own, physics = cracks[: job.LINK, owners, places], physics_of(packed, owners, functions, peaks_only=True)
     setting = Setting(alone=np.bincount(owners)[owners] == 1)
     if model.feels_edges:
         filled = physics.shares(own[0], Crack(*own[:3]).half_length, Marks(*own[3:]).through)[0]
@@ -39,7 +39,7 @@ def _last_cracks(packed: Packed, grown: Grown, functions: Functions) -> tuple[An
     judged = [(own, model.stops)]
     if model.combines and len(owners):
         judged.append((envelopes(packed, owners, own), model.toughness_stops))
-    nearness = np.full(cracks.shape[:2], -np.inf)
+    nearness = np.full(cracks.shape[1:], -np.inf)
     for state, names in judged:
         crack = Crack(*state[:3])
         found = margins(physics, crack, setting._replace(marks=Marks(*state[3:]), centre=crack.centre), 0.0)
@@ -47,24 +47,25 @@ def _last_cracks(packed: Packed, grown: Grown, functions: Functions) -> tuple[An
             margin = np.broadcast_to(found[name], owners.shape)
             nearer = (stops[owners] == job.STOPS.index(name)) & (margin > nearness[owners, places])
             nearness[owners[nearer], places[nearer]] = margin[nearer]
-            cracks[owners[nearer], places[nearer], 1:] = state.T[nearer]
-    return cracks[np.arange(len(cracks)), nearness.argmax(axis=1)], nearness.max(axis=1)
+            cracks[: job.LINK, owners[nearer], places[nearer]] = state[:, nearer]
+    return cracks[:, np.arange(len(stops)), nearness.argmax(axis=1)], nearness.max(axis=1)
 
 
-def governing(packed: Packed, grown: Grown, functions: Functions) -> NDArray[np.bool_]:
+def governing(packed: Packed, life: Life, functions: Functions) -> NDArray[np.bool_]:
     """(samples, cracks), in the packed order: the flaws that went into the crack, or the chain, that failed."""
-    cracks, out = packed.cracks, grown.out
-    last, margin = _last_cracks(packed, grown, functions)
-    identity, _, left, right, _, _, below, above = last.T[..., None]
+    cracks, out = packed.cracks, life.out
+    last, margin = _last_cracks(packed, life, functions)
+    (_, left, right, *marks), identity = last[: job.LINK, :, None], last[job.IDENTITY, :, None]
     inside = (cracks[1] + cracks[2]) / 2 - left
     if packed.model.is_ring:
         inside %= 2 * np.reshape(packed.parameters["edge"], (-1, 1))
     found = (inside >= 0) & (inside <= right - left) & (identity >= 0)
     if "offset" in packed.model.marks:
-        found &= (cracks[5] <= below) & (cracks[6] <= above)
+        own, whole = Marks(*cracks[job.FIRST_MARK : job.LINK]), Marks(*marks)
+        found &= (own.below <= whole.below) & (own.above <= whole.above)
     if packed.starts is not None:
         found &= packed.starts <= out.summary[0][:, None]
-    if flaws := grown.buried:
+    if flaws := life.buried:
         found[flaws.samples, flaws.identities] &= ~flaws.remains
         # A surface crack that fails at the same moment comes first.
         ends = flaws.ends_life & (margin < 0)[flaws.samples]

@@ -7,13 +7,14 @@ from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
 from crackgrow.case.batch import Rows
-from crackgrow.growth.findings.along_life import DELTA_K, described
-from crackgrow.growth.legs.grown import CHANGES, Grown
+from crackgrow.growth.findings.along_life import DELTA_K, described, mark_columns
+from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions
 from crackgrow.growth.schema.laws import K_UNIT
-from crackgrow_kernels.stepping.job import CRACK_COLUMNS, CRACK_ROWS
+from crackgrow_kernels.cracks import Marks
+from crackgrow_kernels.stepping.job import FIRST_MARK, IDENTITY, LINK, MERGES
 
 _LENGTHS = ("depth", "half_length", "position", "left_tip", "right_tip", "centre_depth", "offset")
 _UNITS = {"cycles": "cycle"} | dict.fromkeys(_LENGTHS, "mm") | dict.fromkeys(DELTA_K, K_UNIT)
@@ -49,33 +50,27 @@ def _shape(packed: Packed, owners: NDArray[Any], depth: Floats, left: Floats, ri
     return {"depth": depth, "half_length": (right - left) / 2, "position": position}
 
 
-def final_cracks(packed: Packed, grown: Grown) -> Rows:
+def final_cracks(packed: Packed, life: Life) -> Rows:
     """From left to right."""
-    owners, places = np.nonzero(grown.out.cracks[..., 0] >= 0)
-    cracks, centre_depths = grown.out.cracks[owners, places], np.zeros(len(owners))
-    if flaws := grown.buried:
-        buried = np.insert(flaws.out.cracks[:, 0, 1:], 0, flaws.identities, axis=1)[flaws.remains]
-        owners, cracks = np.r_[owners, flaws.samples[flaws.remains]], np.vstack([cracks, buried])
+    owners, places = np.nonzero(life.out.cracks[IDENTITY] >= 0)
+    cracks, centre_depths = life.out.cracks[:, owners, places], np.zeros(len(owners))
+    if flaws := life.buried:
+        buried = flaws.out.cracks[:, flaws.remains, 0]
+        buried[IDENTITY] = flaws.identities[flaws.remains]
+        owners, cracks = np.r_[owners, flaws.samples[flaws.remains]], np.hstack([cracks, buried])
         centre_depths = np.r_[centre_depths, flaws.centre_depths[flaws.remains]]
-    own = dict(zip(CRACK_COLUMNS, cracks.T, strict=True))
-    columns = {"id": numbered(packed, owners, own["crack"])} | _shape(packed, owners, *cracks[:, 1:4].T)
-    marks = {
-        "stress": {"stress_factor": own["stress"]},
-        "through": {"through": own["through"].astype(np.int64)},
-        "offset": {"offset": (own["above"] - own["below"]) / 2},
-    }
-    for name in packed.model.marks:
-        columns |= marks[name]
+    columns = {"id": numbered(packed, owners, cracks[IDENTITY])} | _shape(packed, owners, *cracks[:FIRST_MARK])
+    columns |= mark_columns(packed.model, Marks(*cracks[FIRST_MARK:LINK]))
     if flaws:
         columns["centre_depth"] = centre_depths
     order = np.lexsort((columns["position"], owners)) if flaws or packed.model.is_scattered else slice(None)
     return rows_of(len(packed.counts), owners[order], {name: column[order] for name, column in columns.items()})
 
 
-def coalescences(packed: Packed, grown: Grown) -> Rows:
+def coalescences(packed: Packed, life: Life) -> Rows:
     """In order of time, each with the crack that it made."""
-    out = grown.out
-    owners, numbers = np.nonzero(np.arange(out.merges.shape[1]) < out.summary[3][:, None])
+    out = life.out
+    owners, numbers = np.nonzero(np.arange(out.merges.shape[1]) < out.summary[MERGES, :, None])
     numbers = numbers[np.lexsort((out.merges[owners, numbers, 0], owners))]
     cycles, left, right, *state = out.merges[owners, numbers].T
     parents = {"left": numbered(packed, owners, left), "right": numbered(packed, owners, right)}
@@ -83,35 +78,20 @@ def coalescences(packed: Packed, grown: Grown) -> Rows:
     return rows_of(len(packed.counts), owners, columns)
 
 
-def changes(packed: Packed, grown: Grown) -> Rows:
+def changes(packed: Packed, life: Life) -> Rows:
     """In order of time."""
-    rows = np.vstack([np.zeros((0, 4)), *grown.changes])
-    samples, cycles, cracks, kinds = rows[np.lexsort(rows[:, 1::-1].T)].T
-    owners, words = samples.astype(np.intp), np.array(CHANGES)[kinds.astype(np.intp)]
-    return rows_of(
-        len(packed.counts), owners, {"cycles": cycles, "crack": numbered(packed, owners, cracks), "change": words}
-    )
+    found = {name: life.changed(name) for name in ("", *life.changes)}
+    words, rows = np.repeat(list(found), [each.shape[1] for each in found.values()]), np.hstack(list(found.values()))
+    order = np.lexsort(rows[1::-1])
+    owners, cycles, cracks = rows[0, order].astype(np.intp), rows[1, order], rows[2 + IDENTITY, order]
+    columns = {"cycles": cycles, "crack": numbered(packed, owners, cracks), "change": words[order]}
+    return rows_of(len(packed.counts), owners, columns)
 
 
-def _marks(packed: Packed, grown: Grown, owners: NDArray[Any], identities: Any) -> Columns:
-    """The stress factor and the offset of these cracks, where the model has them."""
-    if not {"stress", "offset"} & set(packed.model.marks):
-        return {}
-    out, size = grown.out, packed.cracks.shape[2]
-    marks = np.tile(packed.cracks[[CRACK_ROWS.index(name) for name in ("stress", "below", "above")]], 2)
-    for merge in range(int(out.summary[3].max(initial=0, where=out.summary[3] > 0))):
-        rows = np.flatnonzero(out.summary[3] > merge)
-        first, second = out.merges[rows, merge, 1:3].T.astype(np.intp)
-        marks[:, rows, size + merge] = np.maximum(marks[:, rows, first], marks[:, rows, second])
-    stress, below, above = marks[:, owners, identities.astype(np.intp)]
-    found = {"stress": ("stress_factor", stress), "offset": ("offset", (above - below) / 2)}
-    return dict(found[name] for name in packed.model.marks if name in found)
-
-
-def history(packed: Packed, grown: Grown, functions: Functions) -> Rows:
+def history(packed: Packed, life: Life, functions: Functions) -> Rows:
     """Sorted by crack, then by cycles."""
-    columns = described(packed, grown.out.history, functions)
-    if flaws := grown.buried:
+    columns = described(packed, np.concatenate(life.histories), functions)
+    if flaws := life.buried:
         columns["centre_depth"] = np.zeros(len(columns["sample"]))
         buried = described(flaws.packed, flaws.out.history, functions)
         own = buried["sample"]
@@ -123,7 +103,6 @@ def history(packed: Packed, grown: Grown, functions: Functions) -> Rows:
         buried["cycles"] = buried["cycles"] + flaws.starts[own]
         columns = {name: np.r_[buried.get(name, np.zeros_like(own)), column] for name, column in columns.items()}
     owners = columns.pop("sample")
-    columns |= _marks(packed, grown, owners, columns["crack"])
     columns["crack"], turns = (
         numbered(packed, owners, columns["crack"]),
         _turns(packed, owners, columns["left_tip"], columns["right_tip"]),

@@ -15,8 +15,6 @@ _OF_SURFACE_CRACKS = (
     "regroup_at",
     "largest_offset",
     "table_end",
-    "steep_table",
-    "rough_table",
     "knot_sharpness",
     "may_reverse",
 )
@@ -44,6 +42,8 @@ def embedded(packed: Packed, samples: NDArray[np.intp], cracks: Floats, centres:
         geometry=EMBEDDED,
         weld="none",
         surface_closure=False,
+        rough_table=False,
+        steep_table=False,
         marks=tuple(name for name in packed.model.marks if name == "stress"),
     )
     return found.changed(model, tuple(unused), **changes)

@@ -161,7 +161,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     many, marks = _is_row(case, values, given), _marks(case, values, given)
     is_scattered = many and ("offset" in marks or geometry.is_ring)
     rtol = values["solver.rtol"]
-    table_sizes, shared, parameters = tables(case, values)
+    of_tables, shared, parameters = tables(case, values)
     parameters |= {
         **of_case.body_parameters(case, values),
         **weld_parameters(case.weld, values),
@@ -201,7 +201,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         surface_closure=choices.surface_closure,
         pinned=case.stop.pin_jointed,
         reference_stress=case.stop.reference_stress,
-        table_sizes=table_sizes,
+        **of_tables,
     )
     placed = _cracks(given, values, bool(marks) or is_scattered)
     return Packed(model, parameters, table=load.table, tables=shared, load=load, walls=walls, **placed)

@@ -23,7 +23,7 @@ _LEAST_FELT = 0.25
 _FELT_AT = 1 - np.linspace(1 / 16, 15 / 16, 8) ** 2
 # Steps end at the knots of tables that have no more than these, and none sharper. Others take short steps throughout.
 _MOST_JOINTS, _SHARPEST = 16, 15.0
-_EMPTY, _PADDING, _NONE = np.zeros(0), np.zeros(1), TableSizes()
+_EMPTY, _PADDING = np.zeros(0), np.zeros(1)
 
 
 @cache
@@ -102,21 +102,19 @@ def _sharpness(depths: Floats, stresses: Floats, bends: Floats) -> float:
     return float(np.max(np.abs(bends * depths)[1:] / scales) * (2 if np.min(stresses) < 0 < np.max(stresses) else 1))
 
 
-def _of_walls(case: GrowthCase, ramps: list[Ramps]) -> dict[str, Any]:
+def _of_walls(case: GrowthCase, ramps: list[Ramps]) -> tuple[dict[str, Any], dict[str, Any]]:
     profile, residual = case.load.profile, case.load.residual_profile
     stresses: tuple[Any, Any] = profile and profile.ranges, residual and residual.stresses
     given = [(depths, own, bends) for (depths, bends), own in zip(ramps, stresses, strict=True) if len(depths)]
     if not given:
-        return {}
+        return {}, {}
     found = {
         "table_end": min(depths[-1] for depths, _, _ in given),
         "knot_sharpness": max(_sharpness(*x) for x in given),
     }
-    if found["knot_sharpness"] > _SHARPEST or sum(len(depths) for depths, _, _ in given) > _MOST_JOINTS:
-        found["rough_table"] = 1.0
-    if any(np.abs(bends).sum() * depths[-1] > _STEEPEST * np.abs(own).max() for depths, own, bends in given):
-        found["steep_table"] = 1.0
-    return found
+    is_long = sum(len(depths) for depths, _, _ in given) > _MOST_JOINTS
+    is_steep = any(np.abs(bends).sum() * depths[-1] > _STEEPEST * np.abs(own).max() for depths, own, bends in given)
+    return found, {"rough_table": found["knot_sharpness"] > _SHARPEST or is_long, "steep_table": is_steep}
 
 
 def _along(case: GrowthCase) -> list[tuple[Floats, Floats]]:
@@ -127,8 +125,8 @@ def _along(case: GrowthCase) -> list[tuple[Floats, Floats]]:
     return [(along.positions, along.factors), (along.positions[is_peak], along.factors[is_peak])]
 
 
-def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[str, Any]]:
-    """Their sizes, their contents, and the parameters that go with them."""
+def tables(case: GrowthCase, values: Values) -> tuple[dict[str, Any], Floats, dict[str, Any]]:
+    """What the `Model` says of them, their contents, and the parameters that go with them."""
     load = case.load
     if (
         not (
@@ -140,7 +138,7 @@ def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[s
         )
         and case.law.kind != "table"
     ):
-        return _NONE, _PADDING, {}
+        return {}, _PADDING, {}
     law, geometry, ramps = case.law, case.geometry, wall_ramps(case)
     rates = [_EMPTY] * 3
     if law.rates is not None and law.delta_k is not None:
@@ -149,7 +147,7 @@ def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[s
             np.zeros(1) if law.ratios is None else law.ratios,
             np.log(law.delta_k * units.factor(law.k_unit, K_UNIT)).ravel(),
         ]
-    parameters, wall = _of_walls(case, ramps), wall_of(case, values)
+    (parameters, choices), wall = _of_walls(case, ramps), wall_of(case, values)
     if not np.ndim(wall):
         # No crack reaches a knot at the far face.
         ramps = [(depths[depths < wall], bends[depths < wall]) for depths, bends in ramps]
@@ -161,4 +159,4 @@ def tables(case: GrowthCase, values: Values) -> tuple[TableSizes, Floats, dict[s
     planes, of_pipe = _of_pipe(case, values)
     sizes = TableSizes(*map(len, (*rates[:2], *(knots for knots, _ in curves), *planes)))
     joined = np.concatenate([*rates, *(column for curve in curves for column in curve), *planes, _PADDING])
-    return sizes, joined, parameters | of_pipe
+    return choices | {"table_sizes": sizes}, joined, parameters | of_pipe

@@ -5,6 +5,7 @@ It steps in plain sizes, closes every gap by integration, and finds each event w
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,6 @@ from crackgrow_kernels.interpolation import next_knot
 from crackgrow_kernels.levels import Level
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.physics import Physics
-from crackgrow_kernels.stepping.job import FIRST_MARK, LINK
 
 # SciPy's tolerance is per step; this much tighter, the life is well within rtol.
 _TOLERANCE_SHARE = 1e-3
@@ -39,29 +39,38 @@ class Track:
     """One sample's cracks as they grow. `state` has rows of depth, left tip, right tip and the marks."""
 
     state: Floats
+    zones: Floats
     identities: list[int]
     next_identity: int
-    cycles: float = 0.0
+    cycles: float
+    # The rows of `Outcome.saved` that have yet to be filled.
+    unsaved: Floats
     steps: int = 0
     stop: str = ""
-    omitted: int = 0
+    neglected: int = 0
     # The same if the row had ended just before its last merge, and the cycles then.
     close_before: tuple[int, float] = (0, np.nan)
-    zones: Floats = field(init=False)
+    origin: float = field(init=False)
     left_range: dict[str, float] = field(default_factory=dict)
     merges: list[tuple[float, ...]] = field(default_factory=list)
     history: list[Floats] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.zones = np.zeros_like(self.state[:3])
+        self.origin = self.cycles
+
+    def save(self, until: float, state_at: Callable[[float], Floats]) -> None:
+        """Notes the sizes at the times up to `until`."""
+        while len(self.unsaved) and self.unsaved[0, 0] <= until:
+            crack = Crack(*state_at(self.unsaved[0, 0])[:3])
+            self.unsaved[0, 1:], self.unsaved = (crack.depth.max(), crack.half_length.max()), self.unsaved[1:]
 
     def record(self, physics: Physics, state: Floats, cycles: float) -> None:
         """Adds the HISTORY_COLUMNS after the first, for every crack."""
         setting = rows.setting(physics, state)
         flaw, marks = setting.flaw or (Crack(np.nan, np.nan, np.nan), Marks())
-        noted = *rows.factors(physics, state), setting.filled, setting.lost, *flaw, *marks[:2]
+        noted = *rows.factors(physics, state), setting.filled, setting.lost, *flaw, *marks
         self.history.append(
-            np.stack(np.broadcast_arrays(self.identities, cycles, *state[:5], setting.alone, *noted), axis=1)
+            np.stack(np.broadcast_arrays(self.identities, cycles, *state, setting.alone, *noted), axis=1)
         )
 
     def moved(self, advances: Floats) -> Floats:
@@ -103,10 +112,10 @@ def _merge(physics: Physics, track: Track) -> None:
         k = int(np.argmax(closed))
         places, second = [pairs.firsts[k], pairs.seconds[k]], Crack(*(x[k] for x in pairs.second))
         track.record(physics, track.state, track.cycles)
-        if track.cycles > 0:
-            track.close_before = rows.omitted(physics, track.state, track.omitted, True), track.cycles
+        if track.cycles > track.origin:
+            track.close_before = rows.neglected(physics, track.state, track.neglected, True), track.cycles
         first, merged = Crack(*track.state[:3, places[0]]), track.state[:, places].max(axis=1)
-        may_contain = track.cycles == 0 or physics.model.is_scattered
+        may_contain = track.cycles == track.origin or physics.model.is_scattered
         merged[1:3] = (
             (min(first.left, second.left), max(first.right, second.right))
             if may_contain
@@ -165,7 +174,7 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
     ramped = _with_ramp(physics, max(_RAMP_WIDTHS * tolerance, 1e-9)) if slides else physics
     origin, marks, start = track.state[:3].copy(), track.state[3:], track.cycles
 
-    knot = next_knot(origin[0, 0], physics.tables.factors.knots) if physics.model.geometry == "table" else np.inf
+    knot = next_knot(origin[0, 0], physics.tables.factors.knots) if physics.model.geometry.is_tabulated else np.inf
 
     def unpacked(y: Floats) -> tuple[Floats, float]:
         return np.vstack([origin + y[:-1].reshape(3, -1), marks]), start + y[-1]
@@ -180,6 +189,12 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
         state, cycles = unpacked(y)
         watched = [m for name, m in _margins(physics, state, cycles).items() if name not in track.left_range]
         return max([-1.0, state[0, 0] / knot - 1, *watched, *-rows.clearances(physics, state)[1]])
+
+    def state_at(inside: Callable[[float], Floats], first: float, last: float, cycles: float) -> Floats:
+        is_due = start + inside(first)[-1] >= cycles
+        return unpacked(
+            inside(first if is_due else _first_event(lambda y: start + y[-1] - cycles, inside, first, last))
+        )[0]
 
     y = np.zeros(origin.size + 1)
     first = slopes(0.0, y)
@@ -211,9 +226,10 @@ def _integrate(physics: Physics, track: Track, check_cancel: Callable[[], None])
             track.record(physics, *unpacked(inside(s)))
         y = inside(end)
         track.state, track.cycles = unpacked(y)
+        track.save(track.cycles, partial(state_at, inside, solver.t_old, end))
         if past is not None:
             return
-        track.omitted = rows.omitted(physics, track.state, track.omitted, False)
+        track.neglected = rows.neglected(physics, track.state, track.neglected, False)
         # Growth that fades smoothly takes for ever to stop.
         if solver.step_size < 1e-9 and pace > 1e10 * track.cycles:
             track.stop = "arrest"
@@ -235,6 +251,7 @@ def _fixed_ratio_step(physics: Physics, track: Track) -> None:
         return
     limit = physics.p.cycle_limit if "cycle_limit" in physics.p else np.inf
     step = physics.p.alpha / _relative(rates, track.state).max()
+    track.save(min(track.cycles + step, limit), lambda cycles: track.moved(rates * (cycles - track.cycles)))
     track.state = track.moved(rates * min(step, limit - track.cycles))
     track.cycles = min(track.cycles + step, limit)
     track.steps += 1
@@ -257,6 +274,7 @@ def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], N
         for level in (block for block in levels for _ in range(int(block.share))):
             check_cancel()
             _merge(physics, track)
+            track.save(track.cycles, lambda _: track.state)
             _judge(physics, track, level)
             if track.stop or track.cycles > physics.p.step_limit:
                 track.stop = track.stop or "step_limit"
@@ -273,12 +291,10 @@ def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], N
             return
 
 
-def grow(physics: Physics, cracks: Floats, next_identity: int, check_cancel: Callable[[], None]) -> Track:
+def grow(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
     """Grows one sample, whose cracks are sorted by left tip, to its stop."""
     physics = replace(physics, elliptic_ratio=_exact_elliptic_ratio)
-    marks = cracks[FIRST_MARK:LINK] if len(cracks) > FIRST_MARK else np.tile(Marks(), (cracks.shape[1], 1)).T
-    track = Track(np.vstack([cracks[:FIRST_MARK], marks]), list(range(cracks.shape[1])), next_identity)
-    track.record(physics, track.state, 0.0)
+    track.record(physics, track.state, track.cycles)
     if physics.model.stepper == "cycle-by-cycle":
         _cycle_by_cycle(physics, track, check_cancel)
     while not track.stop:
@@ -292,7 +308,7 @@ def grow(physics: Physics, cracks: Floats, next_identity: int, check_cancel: Cal
         else:
             _fixed_ratio_step(physics, track)
     track.record(physics, track.state, track.cycles)
-    track.omitted = rows.omitted(physics, track.state, track.omitted, track.cycles > 0)
+    track.save(np.inf, lambda _: track.state)
+    track.neglected = rows.neglected(physics, track.state, track.neglected, track.cycles > track.origin)
     if track.stop in physics.model.toughness_stops and track.cycles == track.close_before[1]:
-        track.omitted |= track.close_before[0]
-    return track
+        track.neglected |= track.close_before[0]

@@ -1,4 +1,4 @@
-"""What the cracks of one row do to each other, by looking at every pair. `state` has the first seven CRACK_ROWS."""
+"""What the cracks of one row do to each other, by looking at every pair. `state` has the CRACK_ROWS but the link."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from crackgrow_kernels import fronts
 from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Setting
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS
 from crackgrow_kernels.formulas.interaction_3d import Factors
-from crackgrow_kernels.model import OMISSIONS
+from crackgrow_kernels.model import NEGLECTED
 from crackgrow_kernels.physics import Physics, raised
 from crackgrow_kernels.stepping.job import NOTICEABLE
 
@@ -117,8 +117,8 @@ def setting(physics: Physics, state: Floats) -> Setting:
     return found._replace(flaw=_flaws(physics, state)) if model.combines else found
 
 
-def omitted(physics: Physics, state: Floats, known: int, at_end: bool) -> int:
-    """Adds to `known` a bit for each of the model's omissions that matters in this state."""
+def neglected(physics: Physics, state: Floats, known: int, at_end: bool) -> int:
+    """Adds to `known` a bit for each of the model's neglected effects that matters in this state."""
     complete, crack = replace(physics, model=replace(physics.model, complete=True)), Crack(*state[:3])
 
     def matters(name: str) -> Any:
@@ -129,7 +129,7 @@ def omitted(physics: Physics, state: Floats, known: int, at_end: bool) -> int:
             return np.array(widths) > 1 + 2 * NOTICEABLE
         return at_end and pairs(physics, state, False).within("asme-1980") <= 0
 
-    for name in physics.model.omissions if state.shape[1] > 1 else ():
-        if not known & (bit := 1 << OMISSIONS.index(name)) and np.any(matters(name)):
+    for name in physics.model.neglected if state.shape[1] > 1 else ():
+        if not known & (bit := 1 << NEGLECTED.index(name)) and np.any(matters(name)):
             known |= bit
     return known

@@ -62,6 +62,7 @@ def join(batches: Sequence[Batch]) -> Batch:
         columns={name: np.concatenate([batch.columns[name] for batch in batches]) for name in first.columns},
         stop_codes=np.concatenate([batch.stop_codes for batch in batches]),
         flags={name: np.concatenate([batch.flags[name] for batch in batches]) for name in first.flags},
+        saved={name: np.concatenate([batch.saved[name] for batch in batches]) for name in first.saved},
         tables={name: join_rows([batch.tables[name] for batch in batches]) for name in first.tables},
     )
 

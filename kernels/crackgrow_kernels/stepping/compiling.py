@@ -8,11 +8,11 @@ from numba import cfunc, types
 from numba.extending import intrinsic
 
 from crackgrow_kernels.disk_cache import known_options
-from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching
+from crackgrow_kernels.stepping.kernel import Kernel
 
 
-def _write(model: Model, width: int, builder: Any, routine: Any, *arguments: Any) -> None:
+def _write(model: Kernel, width: int, builder: Any, routine: Any, *arguments: Any) -> None:
     # Imported here: a kernel that is on disk needs none of this.
     from crackgrow_kernels.simd.emit import DOUBLE, INT64, SINGLE, Target
     from crackgrow_kernels.stepping.lanes import routines as lanes
@@ -27,7 +27,7 @@ def _write(model: Model, width: int, builder: Any, routine: Any, *arguments: Any
             view.shared(body)(view)
 
 
-def _written_for(model: Model, width: int) -> Any:
+def _written_for(model: Kernel, width: int) -> Any:
     @intrinsic
     def written(typing_context: Any, routine: Any, size: Any, plan: Any, work: Any, levels: Any, tables: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -54,7 +54,7 @@ class Routines(NamedTuple):
     owner: Any
 
 
-def compiled(model: Model, width: int, announce: Callable[[], None]) -> Routines:
+def compiled(model: Kernel, width: int, announce: Callable[[], None]) -> Routines:
     """From the disk cache, if they are there."""
     doubles = types.CPointer(types.float64)
     signature = types.void(types.int64, types.int64, types.CPointer(types.int64), doubles, doubles, doubles)

@@ -12,12 +12,10 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.formulas.laws import POWER_LAWS
-from crackgrow_kernels.model import IN_ROWS, PIPES, Model
+from crackgrow_kernels.stepping.kernel import Kernel
 
 # No step is longer, in relative growth: beyond it the error estimate cannot be trusted.
 LONGEST_STEP, LONGEST_ROW_STEP = 0.7, 0.15
-# The share of rtol within which an event is located.
-EVENT_SHARE = 0.02
 # A tip can run on just short of the toughness. An error may be this part of its margin, so as not to carry it over.
 _NEAR_FRACTURE = 0.01
 # From this rtol up, single precision in K, which moves a life by about 1e-6, does not show.
@@ -39,42 +37,42 @@ _AFFECTED_SLOTS = 8
 _MILD_KNOTS, _LEAST_ROW_SHARE = 1.5, 0.6
 
 
-def _is_smooth(model: Model) -> bool:
+def _is_smooth(model: Kernel) -> bool:
     """A power law, with no threshold to magnify an error in K, and at most a simple fit of Mk."""
     law = model.law in POWER_LAWS and "threshold" not in model.given and not model.feels_residual
     load = model.loading != "weibull" and not model.table_sizes.along
     return law and load and model.weld in ("none", "dijkstra") and not model.toughness_stops
 
 
-def is_plain(model: Model) -> bool:
+def is_plain(model: Kernel) -> bool:
     """Surface cracks in one line, by Newman and Raju's K."""
-    return _is_smooth(model) and model.geometry == "surface" and model.solution == "closed" and not model.is_scattered
+    return _is_smooth(model) and model.geometry.has_sides and model.solution == "closed" and not model.is_scattered
 
 
-def affected_slots(model: Model) -> int:
+def affected_slots(model: Kernel) -> int:
     """How many cracks to each side of a merge have their rates changed enough by it to be given them afresh."""
     return _AFFECTED_SLOTS if model.complete and model.interaction else int(model.three_d)
 
 
-def single_precision_serves(model: Model, rtol: Real) -> bool:
+def single_precision_serves(model: Kernel, rtol: Real) -> bool:
     """Decided by the case, never by a chunk's own numbers. A law that fades to its threshold magnifies rounding."""
-    steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry in IN_ROWS and model.stepper == "adaptive"
-    steady = steady and not model.feels_residual and "steep_table" not in model.given
+    steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry.takes_rows and model.stepper == "adaptive"
+    steady = steady and not model.feels_residual and not model.steep_table
     return steady and not getattr(rtol, "ndim", 0) and bool(rtol >= _SINGLE_PRECISION_RTOL)
 
 
-def share_at_knots(model: Model, parameters: Mapping[str, Any]) -> float:
+def share_at_knots(model: Kernel, parameters: Mapping[str, Any]) -> float:
     """The part of rtol that the steps get. The sharper the knots, the less of a step's error its estimate sees."""
     share = _MILD_KNOTS / max(parameters.get("knot_sharpness", 0.0), _MILD_KNOTS)
-    return 1.0 if "rough_table" in model.given else max(share, _LEAST_ROW_SHARE * model.in_rows)
+    return 1.0 if model.rough_table else max(share, _LEAST_ROW_SHARE * model.in_rows)
 
 
-def step_control(model: Model, rtol: Real) -> dict[str, Real]:
+def step_control(model: Kernel, rtol: Real) -> dict[str, Real]:
     """The error allowed in one step and the length of the first; for rows, also the longest and the horizon."""
     plain = is_plain(model)
     if model.in_rows:
         # Many small bends, which are not followed one by one, add up.
-        is_rough = "rough_table" in model.given or model.shuts
+        is_rough = model.rough_table or model.shuts
         error = (0.6 if plain and model.weld == "none" else 0.15 if is_rough else 0.25) * rtol
         # So do the errors of steps over many jumps, which fall only as about the square of the step.
         doubt = {"jump_doubt": 3.0 / np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)} if model.jump_keys else {}
@@ -94,7 +92,7 @@ def step_control(model: Model, rtol: Real) -> dict[str, Real]:
     # Most models are too various to have had shares set for them, and take a fifth of the plain one's.
     share = 0.07
     if plain or (_is_smooth(model) and model.is_weighed):
-        share = 0.14 if model.geometry in PIPES else 0.35
+        share = 0.14 if model.geometry.is_pipe else 0.35
     # Above 1e-4, steps are so long that the estimate runs low, and the allowance grows more slowly than rtol.
     return {
         "step_error": share * np.minimum(rtol, np.sqrt(rtol * 1e-4)),

@@ -10,10 +10,20 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping import caching, compiling
 from crackgrow_kernels.stepping.control import ARREST_RTOL, share_at_knots, single_precision_serves, step_control
-from crackgrow_kernels.stepping.job import ALONE, ARREST, CRACK_ROWS, DIVISORS, REDO, Job, Outcome, stays_double
+from crackgrow_kernels.stepping.job import (
+    ALONE,
+    ARREST,
+    DIVISORS,
+    IDENTITY,
+    REDO,
+    STATE_ROWS,
+    Job,
+    Outcome,
+    stays_double,
+)
+from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.rows.layout import USUAL_ROOM
 
 Notify = Callable[[str], None] | None
@@ -22,7 +32,6 @@ _DRIVERS_OWN = ("longest", "leniency")
 # Single precision holds a growth law's coefficient, with room for the products, between these.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-30, 1e5
 _MOST_IDLE = 8
-_NOT_HANDED = np.empty((len(CRACK_ROWS) + 2, 0, 1))
 
 _compiled: dict[Any, Any] = {}
 _compiling = threading.Lock()
@@ -42,7 +51,7 @@ if hasattr(os, "register_at_fork"):
 class Loading(NamedTuple):
     """A model's numbers. Each parameter is a float or has a value a sample; `levels` is (1 or samples, levels, 4)."""
 
-    model: Model
+    model: Kernel
     parameters: Mapping[str, Any]
     levels: NDArray[np.float64]
     tables: NDArray[np.float64]
@@ -84,7 +93,7 @@ def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Not
 class _Kept:
     """A workspace, and the parameters that it holds for all samples."""
 
-    def __init__(self, model: Model, varying: list[str], recorded: bool) -> None:
+    def __init__(self, model: Kernel, varying: list[str], recorded: bool) -> None:
         def is_single(name: str) -> bool:
             return model.single_precision and not stays_double(name)
 
@@ -95,7 +104,7 @@ class _Kept:
         self.held: list[float] = []
 
 
-def _borrow(key: tuple[Model, list[str], bool, int, int]) -> _Kept:
+def _borrow(key: tuple[Kernel, list[str], bool, int, int]) -> _Kept:
     """Laying one out costs far more than a life, so a few idle ones are kept. A thread has its own while it runs."""
     with _lending:
         for place, (own, kept) in enumerate(_idle):
@@ -106,7 +115,7 @@ def _borrow(key: tuple[Model, list[str], bool, int, int]) -> _Kept:
 
 
 @lru_cache(maxsize=512)
-def _variant(model: Model, single: bool, long_rows: bool) -> Model:
+def _variant(model: Kernel, single: bool, long_rows: bool) -> Kernel:
     given = (*model.given, *(name for name in step_control(model, 1.0) if name not in _DRIVERS_OWN))
     return model.but(
         given=(*given, *(f"1/{name}" for name in DIVISORS if name in given)),
@@ -118,20 +127,20 @@ def _variant(model: Model, single: bool, long_rows: bool) -> Model:
 _shared_control = lru_cache(maxsize=512)(step_control)
 
 
-def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
+def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify, hands_on: bool = False) -> None:
     rtol = loading.parameters["rtol"] * loading.share * share_at_knots(loading.model, loading.parameters)
     parameters = {
         **loading.parameters,
         **(step_control if type(rtol) is np.ndarray else _shared_control)(loading.model, rtol),
     }
-    parameters["wary"] = loading.wary
+    parameters |= {"wary": loading.wary, "hands_on": hands_on}
     if loading.model.stepper == "fixed-ratio":
         parameters["longest"] = parameters["alpha"]
-    model = _variant(loading.model, single, job.cracks.shape[2] > USUAL_ROOM + 64)
+    model = _variant(loading.model, single, loading.model.in_rows and job.cracks.shape[2] > USUAL_ROOM + 64)
     parameters |= {f"1/{name}": 1 / parameters[name] for name in DIVISORS if name in parameters}
     varying = [name for name in model.given if isinstance(own := parameters[name], np.ndarray) and own.ndim]
     # Idle lanes go on reading where their last samples did, so a workspace serves tables of one size only.
-    key = model, varying, len(out.cracks) > 0, job.levels.size, job.tables.size
+    key = model, varying, out.cracks.shape[1:] == job.cracks.shape[1:], job.levels.size, job.tables.size
     # It is not given back after an error, which may have left it in any state.
     kept = _borrow(key)
     _drive(kept, loading, parameters, job, out, notify)
@@ -167,23 +176,18 @@ def _grow(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify
     model = loading.model
     if not model.many or (lone := model.alone).in_rows or model.feels_edges or model.stepper != "adaptive":
         return _run(loading, single, job, out, notify)
-    job = job._replace(handed=np.empty((len(_NOT_HANDED), len(job.counts), 1)))
-    _run(loading, single, job, out, notify)
+    lone_cracks = out.cracks if out.cracks.size else np.empty((len(STATE_ROWS), len(job.counts), 1))
+    _run(loading, single, job, out._replace(cracks=lone_cracks), notify, hands_on=True)
     if (counts := (out.stops == ALONE).astype(np.int64)).any():
-        _run(
-            loading._replace(model=lone),
-            single,
-            job._replace(cracks=job.handed[: len(job.cracks)], counts=counts),
-            out,
-            notify,
-        )
+        job = job._replace(cracks=lone_cracks, counts=counts)
+        _run(loading._replace(model=lone), single, job, out._replace(resumed=out.summary), notify)
 
 
 def forget(out: Outcome, samples: NDArray[np.bool_]) -> None:
     """Drops the flags, the cracks and the history rows of samples that will be run again."""
     out.left_range[:, samples] = np.nan
-    if len(out.cracks):
-        out.cracks[samples, :, 0] = -1.0
+    if out.cracks.size:
+        out.cracks[IDENTITY, samples] = -1.0
     rows = int(out.history_rows[0])
     if 0 < rows <= len(out.history):
         kept = out.history[:rows][~samples[out.history[:rows, 0].astype(np.intp)]]
@@ -196,11 +200,11 @@ def _as_taken(array: NDArray[Any]) -> NDArray[Any]:
 
 
 @lru_cache(maxsize=512)
-def _coefficients(model: Model) -> list[str]:
+def _coefficients(model: Kernel) -> list[str]:
     return [name for name in model.given if name == "C" or "C_" in name]
 
 
-def _beyond_single(model: Model, parameters: Mapping[str, Any], out: Outcome) -> Any:
+def _beyond_single(model: Kernel, parameters: Mapping[str, Any], out: Outcome) -> Any:
     # Without a threshold, an arrest may be a rate that has underflowed.
     beyond = (out.stops == ARREST) if "threshold" not in parameters else False
     for name in _coefficients(model):
@@ -224,7 +228,7 @@ def launch(
     model, parameters = loading.model, loading.parameters
     cracks, levels, tables = (_as_taken(x) for x in (cracks, loading.levels, loading.tables))
     cancel = np.zeros(1, np.uint8) if cancel is None else cancel
-    job = Job(cracks, _as_taken(counts), cancel, cancel, levels, tables, cancel, _NOT_HANDED)
+    job = Job(cracks, _as_taken(counts), cancel, cancel, levels, tables, cancel)
     single = single_precision_serves(model, parameters["rtol"])
     wary = model.jumps and bool(np.ndim(parameters["rtol"]) or parameters["rtol"] > ARREST_RTOL)
     _grow(loading._replace(wary=True) if wary else loading, single, job, out, notify)

@@ -11,23 +11,24 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.formulas.laws import LAWS
-from crackgrow_kernels.fronts import GEOMETRIES
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Level, Measure
-from crackgrow_kernels.model import Model, Parameters
+from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target
 from crackgrow_kernels.simd.flow import Variable, count_to, subroutine
 from crackgrow_kernels.simd.lanes import Lanes, widen, working
 from crackgrow_kernels.simd.memory import Index, integer_at, look_up, within
 from crackgrow_kernels.stepping import job
+from crackgrow_kernels.stepping.job import used_marks
+from crackgrow_kernels.stepping.kernel import Kernel
 
 
 @dataclass(frozen=True)
 class View:
     """`width` is the model's own number of lanes; the rest are a routine's run-time arguments."""
 
-    model: Model
+    model: Kernel
     width: int
     size: Any
     plan: Any
@@ -63,10 +64,7 @@ class View:
 
     def used(self, marks: Marks) -> Marks:
         """With constants in place of those that the model does not have."""
-        names = "stress", "through", "offset", "offset"
-        return Marks(
-            *(x if name in self.model.marks else usual for name, x, usual in zip(names, marks, Marks(), strict=True))
-        )
+        return Marks(*(x if i in used_marks(self.model) else Marks()[i] for i, x in enumerate(marks)))
 
     def physics(self, read: Callable[[int, Any], Lanes]) -> Physics:
         """The formulas on the lanes whose parameter `read(place, element)` gives."""
@@ -81,9 +79,7 @@ class View:
 
         p = Parameters(model, fetch)
         tables = Tables.within(partial(look_up, self.tables), model.table_sizes)
-        return Physics(
-            model, p, LaneLevels(self, p), tables, LAWS[model.law], GEOMETRIES.get(model.geometry), working=working
-        )
+        return Physics(model, p, LaneLevels(self, p), tables, LAWS[model.law], working=working)
 
 
 @contextmanager

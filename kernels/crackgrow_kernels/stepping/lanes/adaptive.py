@@ -12,7 +12,7 @@ from crackgrow_kernels.stepping.lanes import events, joints, layout
 from crackgrow_kernels.stepping.lanes.events import cut_at_event, start_margins
 from crackgrow_kernels.stepping.lanes.judging import judge
 from crackgrow_kernels.stepping.lanes.lane_view import LaneView, Routine, stage_row
-from crackgrow_kernels.stepping.lanes.runge_kutta import PAIR, show, summed
+from crackgrow_kernels.stepping.lanes.runge_kutta import PAIR, fraction_at, show, summed
 
 # A step aims this far past the size that will end it, and is never aimed shorter than the second.
 _OVERSHOOT, _LEAST_AIMED = 1.15, 1e-3
@@ -82,3 +82,9 @@ def look(work: LaneView) -> None:
     """Shows the state at LOOK_AT of the part of the last step that was kept."""
     for part in work.strips():
         show(part, part[layout.KEPT] * part[layout.LOOK_AT])
+
+
+def save(work: LaneView) -> None:
+    """Shows the state at SAVE_AT, which lies in the last step."""
+    for part in work.strips():
+        show(part, fraction_at(part, layout.PACE, part[layout.SAVE_AT] - part[layout.START_CYCLES], 4))

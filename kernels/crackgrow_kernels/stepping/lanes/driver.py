@@ -5,14 +5,26 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from crackgrow_kernels.stepping.job import EFFORT, FIRST_MARK, POSITION, RECORD_EVERY, Job, Outcome
+from crackgrow_kernels.stepping.job import (
+    EFFORT,
+    FIRST_MARK,
+    IDENTITY,
+    LINK,
+    MERGES,
+    POSITION,
+    RECORD_EVERY,
+    STATE_ROWS,
+    Job,
+    Outcome,
+)
 from crackgrow_kernels.stepping.lanes import layout as at
 from crackgrow_kernels.stepping.scalar import call, inlined
 
 # Times that a recorded step is looked into.
 _LOOKS = 48
 # The last of the HISTORY_COLUMNS, for a lone crack.
-_BY_ITSELF = (1.0, 1.0, 1.0, 1.0, 0.0, 0.0, np.nan, np.nan, np.nan, 1.0, 0.0)
+_BY_ITSELF = (1.0, 1.0, 1.0, 1.0, 0.0, 0.0, *[np.nan] * LINK)
+_STATE_ROWS = len(STATE_ROWS)
 
 
 @inlined
@@ -25,36 +37,53 @@ def _lanes_in(work: Any, mode: int) -> int:
 
 
 @inlined
-def _add_history_row(out: Outcome, row: tuple[float, ...]) -> None:
-    """Adds the HISTORY_COLUMNS, if there is room."""
-    place = out.history_rows[0]
-    out.history_rows[0] = place + 1
-    if place < len(out.history):
-        for column in range(len(row)):
-            out.history[place, column] = row[column]
+def _any_to_save(work: Any) -> bool:
+    """Whether a lane's last step has passed a time at which its sizes are wanted."""
+    found = False
+    for lane in range(work.shape[1]):
+        found |= work[at.SAVE_AT, lane] <= work[at.CYCLES, lane]
+    return found
 
 
 @inlined
 def _record(work: Any, lane: int, state: int, always: bool, out: Outcome) -> None:
-    """Adds a history row from the four rows at `state`, if the crack has grown enough since its last."""
+    """Adds the HISTORY_COLUMNS from the four rows at `state`, if the crack has grown enough since its last."""
     depth, left, right = work[state, lane], work[state + 1, lane], work[state + 2, lane]
     if always or max(depth / work[at.RECORDED, lane], (right - left) / work[at.RECORDED + 1, lane]) > RECORD_EVERY:
         work[at.RECORDED, lane], work[at.RECORDED + 1, lane] = depth, right - left
-        cycles = min(work[state + 3, lane], work[at.CYCLES, lane])
-        crack = work[at.SAMPLE, lane], work[at.IDENTITY, lane], cycles, depth, left, right
-        _add_history_row(out, (*crack, work[at.MARKS, lane], work[at.MARKS + 1, lane], *_BY_ITSELF))
+        place, cycles = out.history_rows[0], min(work[state + 3, lane], work[at.CYCLES, lane])
+        out.history_rows[0] = place + 1
+        if place < len(out.history):
+            for i, value in enumerate((work[at.SAMPLE, lane], work[at.IDENTITY, lane], cycles, depth, left, right)):
+                out.history[place, i] = value
+            for i in range(FIRST_MARK, LINK):
+                out.history[place, 3 + i] = work[at.MARKS - FIRST_MARK + i, lane]
+            for i, value in enumerate(_BY_ITSELF):
+                out.history[place, 3 + LINK + i] = value
+
+
+@inlined
+def _save(work: Any, lane: int, state: int, since: float, until: float, out: Outcome) -> None:
+    """Gives the times in this span the crack in the three rows at `state`, and moves on to the next."""
+    sample, place, times = int(work[at.SAMPLE, lane]), int(work[at.SAVE_PLACE, lane]), out.saved.shape[1]
+    while place < times and out.saved[sample, place, 0] <= until:
+        if out.saved[sample, place, 0] >= since:
+            out.saved[sample, place, 1] = work[state, lane]
+            out.saved[sample, place, 2] = 0.5 * (work[state + 2, lane] - work[state + 1, lane])
+        place += 1
+    work[at.SAVE_PLACE, lane], work[at.SAVE_AT, lane] = place, out.saved[sample, place, 0] if place < times else np.inf
 
 
 @inlined
 def _load(work: Any, singles: Any, lane: int, sample: int, job: Job, out: Outcome) -> None:
-    work[at.MODE, lane], work[at.SAMPLE, lane] = at.STALE, sample
-    work[at.CYCLES, lane] = work[at.STEPS, lane] = work[at.IDENTITY, lane] = 0.0
-    if job.handed.size:
-        work[at.CYCLES, lane], work[at.IDENTITY, lane] = job.handed[-2, sample, 0], job.handed[-1, sample, 0]
-    for i in range(2 * (len(job.cracks) > 3)):
-        work[at.MARKS + i, lane] = job.cracks[FIRST_MARK + i, sample, 0]
-    for i in range(3):
+    work[at.MODE, lane], work[at.SAMPLE, lane], work[at.STEPS, lane] = at.STALE, sample, 0.0
+    work[at.CYCLES, lane] = out.resumed[0, sample] if out.resumed.size else 0.0
+    for i in range(FIRST_MARK):
         work[at.STATE + i, lane] = job.cracks[i, sample, 0]
+    for i in range(IDENTITY, _STATE_ROWS):
+        work[at.MARKS - FIRST_MARK + i, lane] = 0.0
+    for i in range(FIRST_MARK, len(job.cracks)):
+        work[at.MARKS - FIRST_MARK + i, lane] = job.cracks[i, sample, 0]
     for i in range(len(out.left_range)):
         work[at.LEFT_RANGE + i, lane] = out.left_range[i, sample]
     for i in range(len(job.varying)):
@@ -63,24 +92,26 @@ def _load(work: Any, singles: Any, lane: int, sample: int, job: Job, out: Outcom
         else:
             work[at.PARAMETERS + i, lane] = job.varying[i, sample]
     if len(out.history):
-        _record(work, lane, at.STATE, True, out)
+        _record(work, lane, at.STATE, False, out)
+    if out.saved.size:
+        work[at.SAVE_PLACE, lane] = 0.0
+        _save(work, lane, at.STATE, work[at.CYCLES, lane], work[at.CYCLES, lane], out)
 
 
 @inlined
-def _unload(work: Any, lane: int, job: Job, out: Outcome) -> None:
+def _unload(work: Any, lane: int, out: Outcome) -> None:
     sample = np.uint64(work[at.SAMPLE, lane])
-    if len(out.cracks):
-        out.cracks[sample, 0, 0] = work[at.IDENTITY, lane]
-        for i in range(3):
-            out.cracks[sample, 0, 1 + i] = work[at.STATE + i, lane]
-        for i in range(len(job.cracks) - FIRST_MARK - 1):
-            out.cracks[sample, 0, 1 + FIRST_MARK + i] = job.cracks[FIRST_MARK + i, sample, 0]
+    for i in range(_STATE_ROWS if out.cracks.size else 0):
+        out.cracks[i, sample, 0] = work[at.STATE + i if i < FIRST_MARK else at.MARKS - FIRST_MARK + i, lane]
+    if out.saved.size:
+        _save(work, lane, at.STATE, 0.0, np.inf, out)
     if len(out.history):
         _record(work, lane, at.STATE, True, out)
     out.summary[0, sample] = work[at.CYCLES, lane]
     out.summary[1, sample] = work[at.STATE, lane]
     out.summary[2, sample] = 0.5 * (work[at.STATE + 2, lane] - work[at.STATE + 1, lane])
     out.summary[POSITION, sample] = 0.5 * (work[at.STATE + 2, lane] + work[at.STATE + 1, lane])
+    out.summary[MERGES, sample] = out.resumed[MERGES, sample] if out.resumed.size else 0.0
     out.summary[EFFORT, sample] += work[at.STEPS, lane]
     out.stops[sample] = int(work[at.STOP, lane])
     for i in range(len(out.left_range)):
@@ -95,7 +126,7 @@ def drive(address: int, interpolates: bool, plan: Any, work: Any, singles: Any, 
         lanes = _lanes_in(work, at.DONE)
         busy &= ~lanes
         while lanes:
-            _unload(work, np.uint64(trailing_zeros(lanes)), job, out)
+            _unload(work, np.uint64(trailing_zeros(lanes)), out)
             lanes &= lanes - 1
         lanes = ~busy if work.shape[1] == 64 else ~busy & ((1 << work.shape[1]) - 1)
         while lanes and loaded < len(job.counts):
@@ -109,6 +140,11 @@ def drive(address: int, interpolates: bool, plan: Any, work: Any, singles: Any, 
         plan[at.STRIPS] = (63 - leading_zeros(busy)) // at.STRIP + 1
         call(address, at.SURVEY, 0, plan, work, job.levels, job.tables)
         call(address, at.ADVANCE, 0, plan, work, job.levels, job.tables)
+        while out.saved.size and _any_to_save(work):
+            call(address, at.SAVE, 0, plan, work, job.levels, job.tables)
+            for lane in range(work.shape[1]):
+                if work[at.SAVE_AT, lane] <= work[at.CYCLES, lane]:
+                    _save(work, lane, at.SHOWN, 0.0, work[at.SAVE_AT, lane], out)
         for look in range((_LOOKS if interpolates else 1) if len(out.history) else 0):
             if interpolates:
                 for lane in range(work.shape[1]):

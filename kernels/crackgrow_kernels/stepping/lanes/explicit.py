@@ -24,16 +24,26 @@ def fixed_ratio(work: LaneView) -> None:
     if "cycle_limit" in p:
         step, cycles = np.minimum(step, p.cycle_limit - work[layout.CYCLES]), np.minimum(cycles, p.cycle_limit)
     change = outward([depth * crack.depth, length * crack.half_length])
+    work.write(layout.START, work.read(layout.STATE, 4))
     work.write(layout.STATE, (*(x + step / pace * dx for x, dx in zip(crack, change, strict=True)), cycles), ready)
     work[layout.MOVED] = np.where(ready, 1.0, 0.0)
     work.put(layout.MODE, layout.STALE, ready)
     events.count_step(work, ready)
 
 
+def save(work: LaneView) -> None:
+    """Shows the state at SAVE_AT. A fixed-ratio step is a straight line, and cycles in order pause there."""
+    start, end = work.read(layout.START, 4), work.read(layout.STATE, 4)
+    if work.model.stepper == "fixed-ratio":
+        part = (work[layout.SAVE_AT] - start[3]) / (end[3] - start[3])
+        end = [x + part * (y - x) for x, y in zip(start, end, strict=True)]
+    work.write(layout.SHOWN, end)
+
+
 def begin_cycles(work: LaneView) -> None:
-    """Starts new samples at their first level, with no overload behind them."""
+    """Starts new samples at their first level."""
     stale = work.waiting(layout.STALE)
-    for row in range(layout.LEVEL, layout.ZONE + 2):
+    for row in (layout.STILL_CYCLES, layout.PROGRESS):
         work.put(row, 0.0, stale)
     work.write(layout.LEVEL, (work.p.first_level, work.p.first_done), stale)
     work.put(layout.MODE, layout.READY, stale)
@@ -67,4 +77,4 @@ def cycle_by_cycle(work: LaneView) -> None:
         moved = work[layout.PROGRESS] >= _GROWTH_A_CALL
         work[layout.MOVED] = np.where(moved, 1.0, 0.0)
         work.put(layout.PROGRESS, 0.0, moved)
-        leave_if((moved | (ready & ~work.waiting(layout.READY))).any())
+        leave_if((moved | (work[layout.SAVE_AT] <= work[layout.CYCLES]) | (ready & ~work.waiting(layout.READY))).any())

@@ -6,13 +6,14 @@ from typing import Any
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Marks, Setting
-from crackgrow_kernels.model import Model, Parameters
+from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.lanes import Lanes, raw, where, working
 from crackgrow_kernels.simd.memory import Index, load, offset, store
 from crackgrow_kernels.stepping.job import STOPS
+from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.lanes import layout
 from crackgrow_kernels.stepping.view import View
 
@@ -27,7 +28,7 @@ class LaneView:
     first: Any = 0
 
     @property
-    def model(self) -> Model:
+    def model(self) -> Kernel:
         """What the routine is compiled for."""
         return self.view.model
 
@@ -70,8 +71,8 @@ class LaneView:
     @property
     def setting(self) -> Setting:
         """A lone crack grows alike at both tips, so its centre stays where it is."""
-        marks = self.view.used(Marks(working(self[layout.MARKS]), self[layout.MARKS + 1]))
-        return Setting(marks, self.crack(layout.STATE).centre)
+        marks = Marks(*self.read(layout.MARKS, len(Marks._fields)))
+        return Setting(self.view.used(marks._replace(stress=working(marks.stress))), self.crack(layout.STATE).centre)
 
     @property
     def p(self) -> Parameters:

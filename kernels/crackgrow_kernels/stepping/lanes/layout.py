@@ -5,6 +5,7 @@ Whole numbers are held as floats. A row of singles fills the first half of its r
 
 from itertools import count
 
+from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.stepping.job import PLAN_HEAD
 
 STAGES = 7
@@ -18,7 +19,7 @@ STRIP, STRIPS, PARAMETER_PLAN = 16, PLAN_HEAD, PLAN_HEAD + 1
 # What a lane waits for.
 IDLE, STALE, READY, DONE = range(4)
 # The vector routines.
-SURVEY, ADVANCE, LOOK = range(3)
+SURVEY, ADVANCE, LOOK, SAVE = range(4)
 
 _counter = count()
 
@@ -30,21 +31,24 @@ def _rows(size: int = 1) -> int:
 MODE = _rows()
 SAMPLE = _rows()
 STOP = _rows()
-IDENTITY = _rows()
-MARKS = _rows(2)
 # Three rows are the depth, the left tip and the right tip.
 STATE = _rows(3)
 CYCLES = _rows()
+# The rest of `job.STATE_ROWS`, in their order.
+MARKS = _rows(len(Marks._fields) + 1)
+IDENTITY = _rows()
+RECORDED = _rows(2)
+ZONE = _rows(3)
+SAVE_AT = _rows()  # the next time at which the sizes are wanted, or inf; and its place among the times
+SAVE_PLACE = _rows()
 STEPS = _rows()  # 0 for a sample that has just been loaded
 LEVEL = _rows()  # in load order: the present level, and how many of its cycles are done
 LEVEL_DONE = _rows()
 STILL_CYCLES = _rows()  # cycles since anything grew
 PROGRESS = _rows()  # growth since the driver last saw the lane
-ZONE = _rows(2)  # how far an overload's plastic zone reaches ahead of each point
 MOVED = _rows()
 JOINT = _rows()  # see `joints`
 NODES = _rows(2)
-RECORDED = _rows(2)  # depth and length in the last history row
 # The last step, for looking inside it.
 START = _rows(3)
 START_CYCLES = _rows()

@@ -38,13 +38,18 @@ def routines(outer: View) -> dict[int, Routine]:
         return {
             layout.SURVEY: lambda view: explicit.begin_cycles(LaneView(view)),
             layout.ADVANCE: lambda view: explicit.cycle_by_cycle(LaneView(view)),
+            layout.SAVE: lambda view: explicit.save(LaneView(view)),
         }
     evaluate = outer.shared(lambda view: runge_kutta.evaluate(LaneView(view), view.size))
     measure = outer.shared(lambda view: events.measure(LaneView(view, view.size)))
     found = {layout.SURVEY: lambda view: _survey(LaneView(view), evaluate, measure)}
     if outer.model.stepper == "fixed-ratio":
-        return found | {layout.ADVANCE: lambda view: explicit.fixed_ratio(LaneView(view))}
+        return found | {
+            layout.ADVANCE: lambda view: explicit.fixed_ratio(LaneView(view)),
+            layout.SAVE: lambda view: explicit.save(LaneView(view)),
+        }
     return found | {
         layout.ADVANCE: lambda view: adaptive.advance(LaneView(view), evaluate, measure),
         layout.LOOK: lambda view: adaptive.look(LaneView(view)),
+        layout.SAVE: lambda view: adaptive.save(LaneView(view)),
     }

@@ -105,6 +105,16 @@ def summed(work: LaneView, weights: Sequence[Real], row: int) -> Real:
     return work[layout.TRIED] * sum(weight * work[stage_row(j, row)] for j, weight in enumerate(weights))
 
 
+def fraction_at(work: LaneView, row: int, change: Real, iterations: int) -> Real:
+    """The fraction of the step in which the integral of one of the stages' rows is `change`, or 1 (Newton)."""
+    c1, c2, c3, c4 = (summed(work, column, row) for column in zip(*PAIR.inside, strict=True))
+    change, whole = working(change), c1 + c2 + c3 + c4
+    x = change / whole
+    for _ in range(iterations):
+        x = x - ((((c4 * x + c3) * x + c2) * x + c1) * x - change) / (((4 * c4 * x + 3 * c3) * x + 2 * c2) * x + c1)
+    return np.where((change < whole) & (x > 0) & (x < 1), x, 1.0)
+
+
 def show(work: LaneView, fraction: Real) -> None:
     """Writes the state at a fraction of the step to SHOWN."""
     x = working(fraction)

@@ -111,7 +111,7 @@ def _note_arrays(run: Any, controls: Any, job: Job, out: Outcome) -> None:
         job.is_single.ctypes.data,
     )
     run.samples, run.widest, run.varying_count = len(job.counts), job.cracks.shape[2], len(job.varying)
-    run.marked, run.omitted = len(job.cracks) > 3, out.omitted.ctypes.data
+    run.crack_rows, run.neglected = len(job.cracks), out.neglected.ctypes.data
     integers(run.plan)[at.WIDEST] = run.widest
     run.own_levels, run.level_count = len(job.levels) > 1, job.levels.shape[1]
     run.controls, run.control_stride = controls.ctypes.data, controls.strides[0] * (len(controls) > 1)
@@ -120,10 +120,9 @@ def _note_arrays(run: Any, controls: Any, job: Job, out: Outcome) -> None:
         out.stops.ctypes.data,
         out.left_range.ctypes.data,
     )
-    run.handed, run.final = (
-        job.handed.ctypes.data * (job.handed.size > 0),
-        out.cracks.ctypes.data * (len(out.cracks) > 0),
-    )
+    run.final, run.final_width = out.cracks.ctypes.data, out.cracks.shape[2] * (out.cracks.size > 0)
+    run.resumed = out.resumed.ctypes.data * (out.resumed.size > 0)
+    run.saved, run.save_count = out.saved.ctypes.data, out.saved.shape[1]
     run.merge_log, run.history, run.history_room = (
         out.merges.ctypes.data,
         out.history.ctypes.data,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.stepping.control import EVENT_SHARE
+from crackgrow_kernels.stepping import roots
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.recording import show
 from crackgrow_kernels.stepping.rows.state import (
@@ -19,7 +19,6 @@ from crackgrow_kernels.stepping.rows.state import (
 )
 from crackgrow_kernels.stepping.scalar import called, inlined
 
-_MOST_ITERATIONS = 100
 NEVER = 2.0
 # A span under these parts of a wait and of the cycles is rounding, which a tip that is tearing would turn into a leap.
 _WAIT_ROUNDING, _CYCLES_ROUNDING = 1e-6, 1e-14
@@ -57,7 +56,7 @@ def _margin_at(run: Any, sample: Any, fraction: float, wanted: int, first: int, 
 
 @called
 def _locate(run: Any, sample: Any, wanted: int, high: float) -> tuple[float, int]:
-    """The fraction of the step just past the first of the wanted events, and which it is (Anderson-Björck)."""
+    """The fraction of the step just past the first of the wanted events, and which it is."""
     first, end = sample.first + sample.count, sample.first
     for slot in range(sample.first, sample.first + sample.count):
         if int(row(run, at.EVENTS)[slot]) & wanted:
@@ -65,28 +64,20 @@ def _locate(run: Any, sample: Any, wanted: int, high: float) -> tuple[float, int
     at_high, reached = _margin_at(run, sample, high, wanted, first, end)
     if not at_high >= 0:
         return NEVER, NONE
-    low, (at_low, already) = 0.0, _margin_at(run, sample, 0.0, wanted, first, end)
+    at_low, already = _margin_at(run, sample, 0.0, wanted, first, end)
     if at_low >= 0:
         return 0.0, already
-    # The event is placed where its margin is this far past 0, give or take as much.
-    band = max(0.5 * EVENT_SHARE * sample.rtol * min(-at_low, 1.0), 1e-14)
-    at_low, at_high = at_low - band, at_high - band
-    for _ in range(_MOST_ITERATIONS if at_high > band else 0):
-        # A margin that jumps never comes within the band: the search then ends on the far side of the jump.
-        if high - low < band * high:
+    band = roots.band(sample.rtol, at_low)
+    bracket = 0.0, high, at_low - band, at_high - band
+    for _ in range(roots.MOST_ITERATIONS if at_high > 2 * band else 0):
+        if roots.is_narrow(bracket, band):
             break
-        fraction = low + min(max(at_low / (at_low - at_high), 1e-9), 1 - 1e-4) * (high - low)
+        fraction = roots.guess(bracket)
         value, found = _margin_at(run, sample, fraction, wanted, first, end)
-        value -= band
-        if abs(value) <= band:
+        if abs(value - band) <= band:
             return fraction, found
-        damping = 1 - value / (at_high if value > 0 else at_low)
-        damping = damping if damping > 0.1 else 0.5
-        if value > 0:
-            high, at_high, at_low, reached = fraction, value, at_low * damping, found
-        else:
-            low, at_low, at_high = fraction, value, at_high * damping
-    return high, reached
+        bracket, reached = roots.narrowed(bracket, fraction, value - band), found if value > band else reached
+    return bracket[1], reached
 
 
 @inlined

@@ -7,7 +7,7 @@ slot. A row of singles fills the first half of its room.
 from collections.abc import Iterator
 from itertools import count
 
-from crackgrow_kernels.stepping.job import NOTED_COLUMNS, PLAN_HEAD
+from crackgrow_kernels.stepping.job import FIRST_MARK, LINK, NOTED_COLUMNS, PLAN_HEAD
 
 # The vector routines.
 SURVEY, ADVANCE, MEASURE, MOVE, ROW_EFFECTS = range(5)
@@ -63,7 +63,7 @@ EVENTS = _rows(_scratch)  # a bit for each margin that is not negative
 TRIAL = _rows(_scratch, 3)  # the depth and the two tips at which rates or margins are taken
 MARGIN = _rows(_scratch, MOST_MARGINS)
 BEFORE, AFTER = _rows(_scratch), _rows(_scratch)  # in a wide model: how many cracks of its row lie on each side
-FLAW = _rows(_scratch, 5)  # see `Setting.flaw`: a crack and its first two marks
+FLAW = _rows(_scratch, LINK)  # see `Setting.flaw`: a crack and its marks
 NOTED = _rows(_scratch, len(NOTED_COLUMNS))
 # These are in the kernel's working precision.
 FIRST_WORKING_SCRATCH = MAGNIFICATION = _rows(_scratch, 6)  # the `Factors` from the left side, then from the right
@@ -118,7 +118,7 @@ STEPPED_ROWS = LINKED = _rows(_kept)  # 1 if the next slot holds the crack's nei
 ALONE = _rows(_kept)  # 1 if the crack is its sample's only one
 FIRST_DOUBLE_LABEL = IDENTITY = _rows(_kept)
 RECORDED = _rows(_kept, 2)  # depth and length in the crack's last history row
-MARKS = _rows(_kept, 4)
+MARKS = _rows(_kept, MARK_ROWS := LINK - FIRST_MARK)
 PARAMETERS = next(_kept)
 
 STEPPED = SCRATCH_ROWS

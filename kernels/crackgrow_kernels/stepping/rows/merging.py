@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.stepping.job import MERGE_COLUMNS
+from crackgrow_kernels.stepping.job import FIRST_MARK, MERGE_COLUMNS
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.moving import plan_move, plan_survey
 from crackgrow_kernels.stepping.rows.neglected import WIDTH, look_at_width
@@ -41,7 +41,7 @@ def _take_point(run: Any, area: int, variable: int, slot: int, scale: float) -> 
 
 @inlined
 def _join_marks(run: Any, slot: int) -> None:
-    for mark in range(4 * run.marked):
+    for mark in range(at.MARK_ROWS if run.crack_rows > FIRST_MARK else 0):
         marks = row(run, run.present + at.MARKS + mark)
         marks[slot] = max(marks[slot], marks[slot + 1])
 
@@ -69,10 +69,9 @@ def _log(run: Any, sample: Any, slot: int, lead: float, outer: float, number: in
     add_history_row(run, sample, slot, (float(number), cycles, depth, left, right), False)
     for column, value in enumerate((cycles, identity[slot], identity[slot + 1], depth, left, right)):
         log[_MERGE_COLUMNS * sample.merges + column] = value
-    row(run, run.present + at.RECORDED)[slot], row(run, run.present + at.RECORDED + 1)[slot] = (
-        depth,
-        right - left,
-    )
+    # Cracks that overlap are recorded again once their row has been surveyed.
+    row(run, run.present + at.RECORDED)[slot] = 0.0 if sample.whole else depth
+    row(run, run.present + at.RECORDED + 1)[slot] = right - left
 
 
 @inlined
@@ -80,10 +79,10 @@ def _join(run: Any, sample: Any, slot: int, lead: float) -> None:
     """The slot takes the larger depth and the outer tips. At the start one crack may lie inside the other."""
     area, present = sample.area, run.present
     right = row(run, area + at.STATE + at.RIGHT)
-    outer, number = right[slot] if sample.cycles == 0 else -np.inf, run.widest + sample.merges
+    outer, number = right[slot] if sample.cycles == sample.origin else -np.inf, run.widest + sample.merges
     if run.history_rows:
         _log(run, sample, slot, lead, outer, number)
-    if sample.count == 2 and run.watched & WIDTH and sample.cycles > 0:
+    if sample.count == 2 and run.watched & WIDTH and sample.cycles > sample.origin:
         look_at_width(run, sample, area + at.STATE)
     _join_marks(run, slot)
     scale = read(run, area + at.LAST_SPAN, slot) / read(run, area + at.LAST_SPAN, slot + 1)

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.model import OMISSIONS
+from crackgrow_kernels.model import NEGLECTED
 from crackgrow_kernels.stepping.job import FAD, FRACTURE, NOTICEABLE
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.state import greater, read, row
 from crackgrow_kernels.stepping.scalar import called, inlined
 
-HIDDEN, WIDTH, CLOSE = (1 << place for place in range(len(OMISSIONS)))
+HIDDEN, WIDTH, CLOSE = (1 << place for place in range(len(NEGLECTED)))
 # A hidden neighbour is looked for once in so many steps, less 1.
 RARELY = 7
 
@@ -75,11 +75,10 @@ def look_at_end(run: Any, sample: Any) -> None:
     if run.watched & WIDTH and sample.count > 1:
         look_at_width(run, sample, state)
     if run.watched & CLOSE:
-        close = (sample.stop == FRACTURE or sample.stop == FAD) and 0 < sample.cycles <= sample.merges_end * (
-            1 + sample.rtol
-        )
+        has_grown, is_merging = sample.cycles > sample.origin, sample.cycles <= sample.merges_end * (1 + sample.rtol)
+        close = (sample.stop == FRACTURE or sample.stop == FAD) and has_grown and is_merging
         for slot in range(sample.first, last):
             gap = row(run, state + at.LEFT)[slot + 1] - row(run, state + at.RIGHT)[slot]
             near = gap <= 2 * greater(row(run, state)[slot], row(run, state)[slot + 1])
-            close |= near and sample.cycles > 0 and read(run, run.present + at.LINKED, slot) > 0
+            close |= near and has_grown and read(run, run.present + at.LINKED, slot) > 0
         sample.neglected |= CLOSE * close

@@ -17,7 +17,7 @@ from crackgrow_kernels.stepping.job import (
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.events import judge_new_crack, place_in_step, take_as_found
 from crackgrow_kernels.stepping.rows.neglected import RARELY, look_for_hidden
-from crackgrow_kernels.stepping.rows.recording import record_row, record_step, show
+from crackgrow_kernels.stepping.rows.recording import record_row, record_step, save_step, show
 from crackgrow_kernels.stepping.rows.state import (
     ADAPTIVE,
     CYCLE_BY_CYCLE,
@@ -131,7 +131,7 @@ def _is_near_arrest(run: Any, sample: Any) -> bool:
 def weigh_step(run: Any, sample: Any) -> None:
     """Takes the step or refuses it, and looks ahead. With hardly a branch, several samples' turns can overlap."""
     error, speed, urgency, soonest, sample.events = _over_row(run, sample)
-    sample.error = error * sample.strictness * (run.first_error if sample.cycles == 0 else 1.0)
+    sample.error = error * sample.strictness * (run.first_error if sample.cycles == sample.origin else 1.0)
     sample.steps, sample.effort, sample.span = sample.steps + 1, sample.effort + sample.count, sample.next_span
     sample.began, sample.last_speed, stands = sample.cycles, sample.speed, sample.error <= 1
     reaches_limit = sample.span >= sample.cycle_limit - sample.cycles
@@ -143,7 +143,7 @@ def weigh_step(run: Any, sample: Any) -> None:
     _look_ahead(run, sample)
     steady = (speed * sample.cycles > FADED) & (speed > SLOWEST_SINGLE) & (speed < FASTEST_SINGLE)
     inside = (not reaches_limit) & (sample.steps <= sample.step_limit) & (soonest > sample.horizon)
-    sample.uneventful = stands & steady & inside & (sample.events == 0)
+    sample.uneventful = stands & steady & inside & (sample.events == 0) & (ended < sample.save_at)
     if sample.watching and sample.steps & RARELY == 1:
         look_for_hidden(run, sample)
     if run.wary and stands and _is_near_arrest(run, sample):
@@ -165,6 +165,7 @@ def _after_failed_step(run: Any, sample: Any) -> None:
 @called
 def _after_eventful_step(run: Any, sample: Any) -> None:
     kept = place_in_step(run, sample, sample.events) if sample.events else 1.0
+    save_step(run, sample, kept)
     if run.history_rows:
         record_step(run, sample, kept)
     if sample.stop != NONE:
@@ -189,7 +190,7 @@ def after_step(run: Any, sample: Any) -> None:
     elif sample.error > 1:
         _after_failed_step(run, sample)
     elif sample.stop == NONE:
-        if sample.events or run.history_rows:
+        if sample.events or run.history_rows or sample.cycles >= sample.save_at:
             _after_eventful_step(run, sample)
         if sample.stop == NONE and sample.soonest > 0:
             if _has_faded(sample):
@@ -215,6 +216,7 @@ def _after_explicit_step(run: Any, sample: Any) -> None:
         sample.stop = take_as_found(run, sample, sample.events, sample.cycles)
         if sample.stop == NONE:
             _check_motion(run, sample)
+    save_step(run, sample, 1.0)
     if run.history_rows:
         record_row(run, sample, sample.shown, sample.cycles, False)
 
@@ -258,18 +260,18 @@ def after_survey(run: Any, sample: Any) -> None:
                 sample.stop = stop if sample.stop == NONE else sample.stop
             elif events:
                 judge_new_crack(run, sample, slot, sample.cycles + leads[slot])
-        elif sample.cycles == 0 and sample.whole:
+        elif sample.cycles == sample.origin and sample.whole:
             # The rates of cracks that overlap must leave no trace.
             write(run, run.present + at.SPAN_RATIO, slot, 0.0)
         leads[slot] = at.NOT_NEW
     sample.renewed_first, sample.renewed_last = 0, NONE
     if run.history_rows and sample.whole and sample.soonest > 0:
-        record_row(run, sample, sample.shown, sample.cycles, sample.soonest > 0)
+        record_row(run, sample, sample.shown, sample.cycles, False)
     if settled and sample.stop == NONE and sample.deadline == np.inf:
-        if run.handed and sample.count == 1:
+        if run.hands_on and sample.count == 1:
             sample.deadline, sample.deadline_stop = max(sample.merges_end, sample.cycles), ALONE
         else:
             _check_motion(run, sample)
-    if sample.cycles == 0:
+    if sample.cycles == sample.origin:
         _choose_first_step(sample)
     _look_ahead(run, sample)

@@ -6,12 +6,16 @@ import numpy as np
 
 from crackgrow_kernels.stepping.job import (
     ALONE,
-    CRACK_COLUMNS,
     FIRST_MARK,
     HISTORY_COLUMNS,
+    IDENTITY,
     LINK,
+    MERGES,
     NOTED_COLUMNS,
     RECORD_EVERY,
+    RECORDED,
+    SAVED_COLUMNS,
+    ZONE,
 )
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.moving import plan_survey
@@ -22,6 +26,7 @@ from crackgrow_kernels.stepping.rows.state import (
     address_of,
     doubles,
     find_row_effects,
+    greater,
     integers,
     octets,
     read,
@@ -33,11 +38,8 @@ from crackgrow_kernels.stepping.scalar import called, inlined
 
 # Histories are looked at about this often in relative growth.
 _LOOK_EVERY, _MOST_LOOKS = 0.005, 200
-_CRACK_COLUMNS, _HISTORY_COLUMNS, _FIRST_NOTED = (
-    len(CRACK_COLUMNS),
-    len(HISTORY_COLUMNS),
-    HISTORY_COLUMNS.index(NOTED_COLUMNS[0]),
-)
+_HISTORY_COLUMNS, _FIRST_NOTED = len(HISTORY_COLUMNS), HISTORY_COLUMNS.index(NOTED_COLUMNS[0])
+_SAVED_COLUMNS = len(SAVED_COLUMNS)
 
 
 @called
@@ -50,7 +52,7 @@ def add_history_row(run: Any, sample: Any, slot: int, crack: tuple[float, ...], 
         columns[0], columns[_FIRST_NOTED - 1] = sample.index, sample.count == 1 if noted else np.nan
         for i in range(5):
             columns[1 + i] = crack[i]
-        for i in range(2):
+        for i in range(at.MARK_ROWS):
             columns[6 + i] = row(run, run.present + at.MARKS + i)[slot]
         for i in range(_HISTORY_COLUMNS - _FIRST_NOTED):
             columns[_FIRST_NOTED + i] = row(run, at.NOTED + i)[slot] if noted else np.nan
@@ -105,15 +107,57 @@ def record_step(run: Any, sample: Any, kept: float) -> None:
 
 
 @called
+def _save(run: Any, sample: Any, state: int, until: float) -> None:
+    """Gives this run's times up to `until` the cracks in the three rows at `state`, and moves on to the next."""
+    depth, length, sample.save_at = 0.0, 0.0, np.inf
+    for slot in range(sample.first, sample.first + sample.count):
+        depth = greater(row(run, state)[slot], depth)
+        length = greater(row(run, state + at.RIGHT)[slot] - row(run, state + at.LEFT)[slot], length)
+    while sample.save_place < run.save_count:
+        saved = doubles(run.saved + 8 * _SAVED_COLUMNS * (sample.index * run.save_count + sample.save_place))
+        if saved[0] > until:
+            sample.save_at = saved[0]
+            return
+        if saved[0] >= sample.origin:
+            saved[1], saved[2] = depth, 0.5 * length
+        sample.save_place += 1
+
+
+@called
+def save_step(run: Any, sample: Any, kept: float) -> None:
+    """Saves the sizes at the times in the first part of the step that has just been taken."""
+    while sample.save_at <= (sample.cycles if kept == 1 else sample.began + kept * sample.span):
+        fraction = min((sample.save_at - sample.began) / sample.span, 1.0)
+        show(run, sample, fraction, sample.first, sample.first + sample.count)
+        _save(run, sample, at.TRIAL, sample.save_at)
+
+
+@inlined
+def _place(run: Any, slot: int, given: Any, apart: int, identity: int) -> None:
+    """Puts a crack into a slot of the present area. Its STATE_ROWS are so far apart, as many as the job has."""
+    area, is_resumed = run.present, run.crack_rows > IDENTITY
+    for i in range(at.MARK_ROWS if run.crack_rows > FIRST_MARK else 0):
+        row(run, area + at.MARKS + i)[slot] = given[(FIRST_MARK + i) * apart]
+    for i in range(3):
+        row(run, area + at.STATE + i)[slot] = given[i * apart]
+        write(run, area + at.ZONE + i, slot, given[(ZONE + i) * apart] if is_resumed else 0.0)
+        write(run, area + at.WAIT + i, slot, 0.0)
+    row(run, area + at.IDENTITY)[slot] = given[IDENTITY * apart] if is_resumed else identity
+    for i in range(2):
+        row(run, area + at.RECORDED + i)[slot] = given[(RECORDED + i) * apart] if is_resumed else 0.0
+    write(run, area + at.SPAN_RATIO, slot, 0.0)
+
+
+@called
 def load(run: Any, sample: Any, index: int) -> None:
     """Starts a sample in the present area, after the slots that are filled."""
     first, count, area = run.filled, integers(run.counts)[index], run.present
     sample.index, sample.first, sample.count, sample.area = index, first, count, area
-    sample.merges = sample.steps = sample.effort = sample.left = sample.level = sample.neglected = 0
-    sample.watching = run.watched & HIDDEN and count > 2
-    sample.cycles = sample.life = sample.step = sample.last_fit = sample.merges_end = sample.level_done = (
-        sample.still_cycles
-    ) = 0.0
+    sample.steps = sample.effort = sample.left = sample.level = sample.neglected = sample.save_place = 0
+    sample.merges = doubles(run.resumed)[MERGES * run.samples + index] if run.resumed else 0.0
+    sample.cycles = sample.origin = sample.merges_end = doubles(run.resumed)[index] if run.resumed else 0.0
+    sample.watching, sample.save_at = run.watched & HIDDEN and count > 2, np.inf
+    sample.life = sample.step = sample.last_fit = sample.level_done = sample.still_cycles = 0.0
     sample.stop, sample.deadline, sample.whole = NONE, np.inf, True
     sample.renewed_first, sample.renewed_last, sample.waits = 0, NONE, False
     own = doubles(run.controls + index * run.control_stride)
@@ -125,20 +169,9 @@ def load(run: Any, sample: Any, index: int) -> None:
         sample.level, sample.level_done = int(own[9]), own[10]
     for crack in range(count):
         slot, given = first + crack, doubles(run.cracks + 8 * (index * run.widest + crack))
-        for i in range(4 * run.marked):
-            row(run, area + at.MARKS + i)[slot] = given[(FIRST_MARK + i) * apart]
-        for i in range(3):
-            row(run, area + at.STATE + i)[slot] = given[i * apart]
-            write(run, area + at.ZONE + i, slot, 0.0)
-            write(run, area + at.WAIT + i, slot, 0.0)
-        row(run, area + at.IDENTITY)[slot] = crack
-        write(run, area + at.SPAN_RATIO, slot, 0.0)
-        write(
-            run,
-            area + at.LINKED,
-            slot,
-            1.0 if crack + 1 < count and (not run.marked or given[LINK * apart]) else 0.0,
-        )
+        _place(run, slot, given, apart, crack)
+        is_linked = crack + 1 < count and (run.crack_rows == FIRST_MARK or given[LINK * apart] > 0)
+        write(run, area + at.LINKED, slot, 1.0 if is_linked else 0.0)
         write(run, area + at.ALONE, slot, 1.0 if count == 1 else 0.0)
         for i in range(run.varying_count):
             value = doubles(run.varying)[i * run.samples + index]
@@ -148,37 +181,40 @@ def load(run: Any, sample: Any, index: int) -> None:
                 row(run, area + at.PARAMETERS + i)[slot] = value
         plan_survey(run, sample, slot, 0.0, slot, slot + 1)
     run.filled += count
+    if run.save_count:
+        _save(run, sample, area + at.STATE, sample.origin)
 
 
 @inlined
-def _copy_crack(run: Any, sample: Any, slot: int, target: Any, apart: int) -> None:
-    for i in range(LINK):
-        target[i * apart] = row(run, sample.shown + i if i < FIRST_MARK else run.present + at.MARKS + i - FIRST_MARK)[
-            slot
-        ]
+def _take_out(run: Any, sample: Any, slot: int) -> None:
+    """The reverse of `_place`."""
+    area, apart = run.present, run.samples * run.final_width
+    final = doubles(run.final + 8 * (sample.index * run.final_width + slot - sample.first))
+    for i in range(at.MARK_ROWS):
+        final[(FIRST_MARK + i) * apart] = row(run, area + at.MARKS + i)[slot]
+    for i in range(3):
+        final[i * apart] = row(run, sample.shown + i)[slot]
+        final[(IDENTITY + i) * apart] = row(run, area + at.IDENTITY + i)[slot]
+        final[(ZONE + i) * apart] = read(run, area + at.ZONE + i, slot)
 
 
 @called
 def unload(run: Any, sample: Any) -> None:
     """Writes out a finished sample."""
-    index, state, deepest, identity = sample.index, sample.shown, sample.first, row(run, run.present + at.IDENTITY)
+    index, state, deepest = sample.index, sample.shown, sample.first
     for slot in range(sample.first, sample.first + sample.count):
         if row(run, state)[slot] > row(run, state)[deepest]:
             deepest = slot
-        if run.final:
-            final = run.final + 8 * _CRACK_COLUMNS * (index * run.widest + slot - sample.first)
-            doubles(final)[0] = identity[slot]
-            _copy_crack(run, sample, slot, doubles(final + 8), 1)
+        if sample.count <= run.final_width:
+            _take_out(run, sample, slot)
+    if run.save_count:
+        _save(run, sample, state, np.inf)
     if run.history_rows:
         record_row(run, sample, state, sample.cycles, True)
-    if sample.stop == ALONE:
-        handed = doubles(run.handed + 8 * index)
-        _copy_crack(run, sample, deepest, handed, run.samples)
-        handed[(LINK + 1) * run.samples], handed[(LINK + 2) * run.samples] = sample.cycles, identity[deepest]
-    elif run.watched & ~HIDDEN:
+    if sample.stop != ALONE and run.watched & ~HIDDEN:
         look_at_end(run, sample)
     left, right = row(run, state + at.LEFT)[deepest], row(run, state + at.RIGHT)[deepest]
     sizes = sample.cycles, row(run, state)[deepest], 0.5 * (right - left)
     for i, value in enumerate((*sizes, float(sample.merges), float(sample.effort), 0.5 * (right + left))):
         doubles(run.summary)[i * run.samples + index] = value
-    octets(run.stop_list)[index], octets(run.omitted)[index] = sample.stop, sample.neglected
+    octets(run.stop_list)[index], octets(run.neglected)[index] = sample.stop, sample.neglected

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
-from crackgrow_kernels.model import Model
 from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.memory import Counter, load, store
+from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.rows import advance, appraisal, explicit, layout, rates, row_effects, survey
 from crackgrow_kernels.stepping.rows.layout import STRIP
 from crackgrow_kernels.stepping.rows.slots import Area, Slots, own_points
 from crackgrow_kernels.stepping.view import View
 
 
-def _stepped_rows(model: Model) -> list[int]:
+def _stepped_rows(model: Kernel) -> list[int]:
     """The rows that a step of this model writes."""
     points = own_points(model)
     rows = [*range(layout.STATE, layout.STATE + 3), *[layout.DUE] * model.many]

@@ -8,6 +8,7 @@ from crackgrow_kernels.formulas.interaction import GAP_LIMITS
 from crackgrow_kernels.physics import raised
 from crackgrow_kernels.simd.flow import Variable, count_to, lanes_at_a_time, repeat
 from crackgrow_kernels.simd.lanes import widen, working
+from crackgrow_kernels.stepping.job import FIRST_MARK, used_marks
 from crackgrow_kernels.stepping.rows import layout, magnification, neighbours
 from crackgrow_kernels.stepping.rows.pairs import SIDES, largest_size, pairs, shifted
 from crackgrow_kernels.stepping.rows.slots import Slots, each, planned_blocks
@@ -24,8 +25,7 @@ def setting_of(slots: Slots, crack: Crack) -> Setting:
     model, scratch = slots.model, slots.scratch
     found = Setting(slots.marks, crack.centre, slots.alone, scratch[layout.SUMS], scratch[layout.SUMS + 1])
     if model.combines:
-        marks = slots.view.used(Marks(working(scratch[layout.FLAW + 3]), scratch[layout.FLAW + 4]))
-        found = found._replace(flaw=(scratch.crack(layout.FLAW), marks))
+        found = found._replace(flaw=(scratch.crack(layout.FLAW), scratch.marks(layout.FLAW + FIRST_MARK)))
     return found._replace(loose=scratch[layout.LOOSE]) if model.is_scattered else found
 
 
@@ -58,15 +58,19 @@ def _sum_rows(view: View) -> None:
                 own[row] = total.get()
 
 
+def _flaw_rows(slots: Slots) -> list[int]:
+    return [layout.FLAW + i for i in (*range(FIRST_MARK), *(FIRST_MARK + x for x in used_marks(slots.model)))]
+
+
 def _flaw(slots: Slots) -> list[Real]:
-    return [slots.scratch[layout.FLAW + i] for i in range(5)]
+    return [slots.scratch[row] for row in _flaw_rows(slots)]
 
 
 def _combine(view: View) -> None:
     """Each crack takes in the flaws of those that are close to it, until none changes."""
     rule, (deepest, longest) = GAP_LIMITS[view.model.combination], (largest_size(view, layout.SIZE + i) for i in (0, 1))
     for slots in each(view):
-        slots.scratch.write(layout.FLAW, (*slots.scratch.crack(layout.TRIAL), *slots.marks[:2]))
+        slots.scratch.write(layout.FLAW, (*slots.scratch.crack(layout.TRIAL), *slots.marks))
     with repeat(view.planned(layout.WIDEST)) as (leave_if, _), lanes_at_a_time(layout.STRIP):
         changes = Variable(0.0)
         for slots in each(view):
@@ -84,9 +88,9 @@ def _combine(view: View) -> None:
                     np.maximum(found[1], own.right - 2 * slots.p.edge),
                     np.minimum(found[2], own.left + 2 * slots.p.edge),
                 )
-            for new, old in zip(found, _flaw(slots), strict=True):
-                changes.set(1.0, only=abs(new - old) > 1e-9)
-            slots.scratch.write(layout.FLAW, found)
+            for row, new in zip(_flaw_rows(slots), found, strict=True):
+                changes.set(1.0, only=abs(new - slots.scratch[row]) > 1e-9)
+                slots.scratch[row] = new
         leave_if((changes.get() > 0).none())
 
 
@@ -121,6 +125,4 @@ def note(view: View) -> None:
         crack = slots.scratch.crack(layout.TRIAL)
         setting = setting_of(slots, crack)
         flaw, marks = setting.flaw or (Crack(np.nan, np.nan, np.nan), Marks())
-        slots.scratch.write(
-            layout.NOTED, map(widen, (*factors(slots), setting.filled, setting.lost, *flaw, *marks[:2]))
-        )
+        slots.scratch.write(layout.NOTED, map(widen, (*factors(slots), setting.filled, setting.lost, *flaw, *marks)))

@@ -6,12 +6,13 @@ from typing import Any
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Marks
-from crackgrow_kernels.model import Model, Parameters
+from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.lanes import Lanes, raw, where, working
 from crackgrow_kernels.simd.memory import Index, load, offset, store
+from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.rows import layout
 from crackgrow_kernels.stepping.view import View
 
@@ -40,6 +41,11 @@ class Area:
     def crack(self, row: int) -> Crack:
         """Three rows."""
         return Crack(*(self[row + i] for i in range(3)))
+
+    def marks(self, row: int) -> Marks:
+        """Those that the model does not have are constants."""
+        marks = Marks(*(self[row + i] for i in range(layout.MARK_ROWS)))
+        return self.slots.view.used(marks._replace(stress=working(marks.stress)))
 
     def write(self, row: int, values: Iterable[Real]) -> None:
         """Changes several rows."""
@@ -75,7 +81,7 @@ class Slots:
         return self.shifted(1)
 
     @property
-    def model(self) -> Model:
+    def model(self) -> Kernel:
         """What the routine is compiled for."""
         return self.view.model
 
@@ -106,9 +112,8 @@ class Slots:
 
     @property
     def marks(self) -> Marks:
-        """Those that the model does not have are constants."""
-        marks = Marks(*(self.present[layout.MARKS + i] for i in range(4)))
-        return self.view.used(marks._replace(stress=working(marks.stress)))
+        """Each crack's own."""
+        return self.present.marks(layout.MARKS)
 
     @property
     def sizes(self) -> tuple[Real, Real]:
@@ -161,7 +166,7 @@ def moving_points(slots: Slots) -> list[tuple[Slots, int]]:
     return points[: slots.model.points]
 
 
-def own_points(model: Model) -> list[int]:
+def own_points(model: Kernel) -> list[int]:
     """The points of a crack that grow independently, in the order of its front."""
     return [layout.DEPTH, layout.LEFT, layout.RIGHT] if model.many else [layout.DEPTH, layout.RIGHT][: model.points]
 

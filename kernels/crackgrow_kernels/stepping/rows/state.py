@@ -42,12 +42,13 @@ RUN = _record(
     # The length of a row, and the first row of the present area and of the other.
     "stride present spare "
     # The addresses of the job's arrays and of the outcome's, or 0 for one that is not wanted; and their sizes.
-    "cracks counts varying is_single controls handed summary stop_list left_range omitted final merge_log history "
-    "history_rows marked samples widest varying_count control_stride own_levels level_count history_room "
+    "cracks counts varying is_single controls resumed summary stop_list left_range neglected final merge_log history "
+    "history_rows saved crack_rows samples widest final_width varying_count control_stride own_levels level_count "
+    "history_room save_count "
     # The moves that are planned, the slots that they fill, and the blocks to survey.
     "move_count filled block_count "
-    # Whether a sample that comes near to arrest is to be redone.
-    "wary",
+    # Whether a sample that comes near to arrest is to be redone, and one of a single crack handed to the lanes.
+    "wary hands_on",
     "life_ahead first_error",
 )
 SAMPLE = _record(
@@ -57,19 +58,19 @@ SAMPLE = _record(
     "merges steps effort events uneventful left stop shown deadline_stop "
     # The slots that await a survey, whether that is of the whole row, and whether it leaves the row unready to step.
     "renewed_first renewed_last whole waits "
-    # A bit for each of the OMISSIONS that matters, and whether a hidden neighbour is still looked for.
+    # A bit for each of the NEGLECTED effects that matters, and whether a hidden neighbour is still looked for.
     "neglected watching "
-    # In load order: the present level.
-    "level",
-    # The step in hand began at `began` and was `span` long. `step` is the longest that the errors allow next.
-    # `strictness` multiplies each ERROR.
-    "cycles began span error step last_fit last_speed strictness "
+    # In load order: the present level. And the place of `save_at` among the times at which sizes are wanted.
+    "level save_place",
+    # This run began at `origin`. The step in hand began at `began` and was `span` long. `step` is the longest
+    # that the errors allow next. `strictness` multiplies each ERROR.
+    "cycles origin began span error step last_fit last_speed strictness "
     # The next step, the life that it is weighed against, and how many cycles ahead merges are taken in.
     "next_span life horizon "
     # Over the row: the least DUE, and the greatest SPEED, and 1 over the greatest URGENCY.
     "soonest speed to_stop "
     # When the last merge that was taken in happens, and when a merge makes a crack that is past a stop.
-    "merges_end deadline level_done still_cycles " + " ".join(CONTROLS),
+    "merges_end deadline level_done still_cycles save_at " + " ".join(CONTROLS),
 )
 
 

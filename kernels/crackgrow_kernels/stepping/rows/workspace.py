@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow_kernels.model import OMISSIONS, Model
+from crackgrow_kernels.cracks import Marks
+from crackgrow_kernels.model import NEGLECTED
 from crackgrow_kernels.stepping.control import affected_slots, is_plain
-from crackgrow_kernels.stepping.job import STOPS, stays_double
+from crackgrow_kernels.stepping.job import STOPS, stays_double, used_marks
+from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.rows import layout as at
 from crackgrow_kernels.stepping.rows.state import CONTROLS, METHODS, RUN, SAMPLE
 from crackgrow_kernels.stepping.scalar import aligned_rows
@@ -19,22 +21,21 @@ _LIFE_AHEAD, _LIFE_AHEAD_OF_SUDDEN = 0.4, 0.02
 _FIRST_ERROR = 0.65
 
 
-def _labels(model: Model, varying: list[str], recorded: bool) -> list[tuple[int, bool]]:
+def _labels(model: Kernel, varying: list[str], recorded: bool) -> list[tuple[int, bool]]:
     """The rows that move with a crack and that no step writes, and whether each is single."""
     single = model.single_precision
     labels = [(at.LINKED, single)] * model.many + [(at.ALONE, single)] * (
         model.many and ("width" in model.given or model.is_ring or model.three_d)
     )
     labels += [(row, False) for row in (at.IDENTITY, at.RECORDED, at.RECORDED + 1)] * recorded
-    marks = zip(("stress", "through", "offset", "offset"), range(at.MARKS, at.MARKS + 4), strict=True)
-    labels += [(row, False) for name, row in marks if name in model.marks]
+    labels += [(at.MARKS + i, False) for i in used_marks(model)]
     return labels + [(at.PARAMETERS + i, single and not stays_double(name)) for i, name in enumerate(varying)]
 
 
 class RowWorkspace:
     """All that a run needs besides its job. It can serve one run after another."""
 
-    def __init__(self, model: Model, varying: list[str], recorded: bool) -> None:
+    def __init__(self, model: Kernel, varying: list[str], recorded: bool) -> None:
         self.model, self.room, stride = model, at.USUAL_ROOM, at.stride(model.long_rows)
         # More lanes than the hardware has: the parts of a vector hide each other's latency.
         self.width = 32 if model.single_precision else 16
@@ -49,7 +50,7 @@ class RowWorkspace:
             self.plan[at.PARAMETER_PLAN + 2 * place :][:2] = where
         self.plan[at.IN_ORDER : at.TO_SURVEY] = at.BLOCK * np.arange(at.TO_SURVEY - at.IN_ORDER)
         for area_row in (at.FIRST_AREA, at.FIRST_AREA + area):
-            self.work[area_row + at.MARKS] = 1.0
+            self.work[area_row + at.MARKS :][: at.MARK_ROWS] = np.array(Marks())[:, None]
         labels = _labels(model, varying, recorded)
         self.plan[at.LABEL_COUNT], self.plan[at.LABELS :][: 2 * len(labels)] = len(labels), np.ravel(labels)
         self._stop_codes = np.array([STOPS.index(name) for name in model.stops], np.int64)
@@ -68,7 +69,7 @@ class RowWorkspace:
             "meet_at_tips": model.coalescence == "touch",
             "affected_slots": affected_slots(model),
             "wide": model.is_wide,
-            "watched": sum(1 << OMISSIONS.index(name) for name in model.omissions),
+            "watched": sum(1 << NEGLECTED.index(name) for name in model.neglected),
             "stride": stride,
             "present": at.FIRST_AREA,
             "spare": at.FIRST_AREA + area,
@@ -80,6 +81,7 @@ class RowWorkspace:
         """The driver's, up to the job."""
         self.work[at.LEAD] = at.NOT_NEW
         self._run["routines"], self._run["wary"] = routines, parameters["wary"]
+        self._run["hands_on"] = parameters["hands_on"]
         given = [parameters.get(name, np.inf) for name in CONTROLS]
         controls = np.empty((max(getattr(own, "size", 1) for own in given), len(CONTROLS)))
         for place, own in enumerate(given):

@@ -1,1 +1,0 @@
-"""A life in legs, between which cracks appear or change their kind."""

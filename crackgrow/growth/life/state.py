@@ -1,0 +1,209 @@
+"""The state of a run of samples, from which their lives can be resumed.
+
+A backend grows cracks that are all present and keep their kind. `Life` runs it from one event to the next: a crack
+appears, a `Transition` changes one, or a scattered row needs a new order.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from crackgrow.array_types import Floats, Indices
+from crackgrow.growth.life.outcomes import VACANT, as_state, empty_outcome
+from crackgrow.growth.loading.level_table import of_samples
+from crackgrow.growth.packing.packed import Packed
+from crackgrow_kernels.cracks import Crack, Marks
+from crackgrow_kernels.model import Parameters
+from crackgrow_kernels.stepping import job
+from crackgrow_kernels.stepping.job import FIRST_MARK, IDENTITY, LINK, RECORDED, Outcome
+
+# Fills an empty outcome, and gives it back with its history.
+Backend = Callable[[Packed, Outcome], Outcome]
+APPEARS, IS_OVERGROWN = "appears", "is overgrown"
+# A sample that needs more segments than this for each crack has no answer.
+_MOST_SEGMENTS = 100
+
+
+def _parameters(packed: Packed, rows: Indices) -> Parameters:
+    """To go with arrays of (samples, cracks)."""
+    return Parameters(packed.model, lambda name: of_samples(packed.parameters[name], rows[:, None]))
+
+
+class Life:
+    """`out` is as if one run of a backend had given it. `flags` has, by name, when each sample left a range, or NaN.
+
+    `changes` has, by their name, arrays whose rows are the sample, the cycles, and the STATE_ROWS of the changed crack.
+    """
+
+    def __init__(self, packed: Packed, out: Outcome) -> None:
+        self.packed, self.out = packed, out
+        self.flags = dict(zip(packed.model.ranges, out.left_range, strict=True))
+        self.changes: dict[str, list[Floats]] = {}
+        self.histories = [out.history]
+        self.buried: Any = None
+
+    @property
+    def cycles(self) -> Floats:
+        """How far each sample has come."""
+        return self.out.summary[0]
+
+    def changed(self, name: str) -> Floats:
+        """One kind of `changes`, as columns."""
+        return np.hstack([np.empty((2 + len(job.STATE_ROWS), 0)), *self.changes.get(name, ())])
+
+
+class Resumable(Life):
+    """A life at its first cycle. `links` says that the backend closes gaps only between cracks that are linked."""
+
+    def __init__(self, packed: Packed, backend: Backend, links: bool, detail: str, save_at: Floats | None) -> None:
+        self._detail = "full" if detail == "full" else "cracks"
+        super().__init__(packed, empty_outcome(packed, self._detail, save_at))
+        self._backend, self._links = backend, links
+        # The cracks as they will appear, and when; inf for one that has appeared, or never will.
+        self._waiting = as_state(packed.cracks)
+        exists = self._waiting[IDENTITY] < packed.counts[:, None]
+        self._starts = np.where(exists, 0.0 if packed.starts is None else packed.starts, np.inf)
+        self._limits = np.full(len(packed.counts), packed.parameters.get("cycle_limit", np.inf))
+
+    def _note(self, name: str, samples: Indices, cracks: Floats) -> None:
+        self.changes.setdefault(name, []).append(np.vstack([samples, self.cycles[samples], cracks]))
+
+    def _is_overgrown(self, samples: Indices, new: Floats) -> Any:
+        """Whether another crack has grown over the middle of each of these."""
+        others, own, p = self.out.cracks[:, samples], new[..., None], _parameters(self.packed, samples)
+        inside = (own[1] + own[2]) / 2 - others[1]
+        if self.packed.model.is_ring:
+            inside %= 2 * p.edge
+        covers = (inside >= 0) & (inside <= others[2] - others[1]) & (others[IDENTITY] >= 0)
+        if "largest_offset" in p:
+            covers &= Marks(*own[FIRST_MARK:LINK]).apart(Marks(*others[FIRST_MARK:LINK])) <= p.largest_offset
+        return covers.any(axis=1)
+
+    def _admit(self, rows: Indices) -> None:
+        """Adds the cracks whose time has come, after those that are there."""
+        local, places = np.nonzero(self._starts[rows] <= self.cycles[rows, None])
+        samples, cracks = rows[local], self.out.cracks
+        new, self._starts[samples, places], slots = self._waiting[:, samples, places], np.inf, 0
+        if (late := self.cycles[samples] > 0).any():
+            lost = late & self._is_overgrown(samples, new)
+            for name, which in ((APPEARS, late & ~lost), (IS_OVERGROWN, lost)) if self._detail == "full" else ():
+                self._note(name, samples[which], new[:, which])
+            samples, new = samples[~lost], new[:, ~lost]
+            slots = (cracks[IDENTITY, samples] >= 0).sum(axis=1)
+        cracks[:, samples, slots + np.arange(len(samples)) - np.searchsorted(samples, samples)] = new
+
+    def _segment(self, packed: Packed, rows: Indices, begins: Floats, ends: Floats) -> Packed:
+        """These samples' cracks as they are, in the order that the backend needs."""
+        cracks, model = _sorted(self.out.cracks[:, rows]), packed.model
+        segment = packed.take(rows, cracks, (cracks[IDENTITY] >= 0).sum(axis=1)).from_cycle(begins)
+        cracks[LINK], changes = 1.0, {"cycle_limit": np.maximum(ends, begins)}
+        cracks[job.ZONE :] = 0.0
+        if model.is_scattered and self._links:
+            from crackgrow_kernels.stepping.regrouping import regroup
+
+            p = segment.parameters
+            turn = 2 * p["edge"] if model.is_ring else np.inf
+            order, changes["regroup_at"] = regroup(cracks, segment.counts, model.coalescence, p["largest_offset"], turn)
+            segment = replace(segment, cracks=np.take_along_axis(cracks, order[None], axis=2))
+        return segment.changed(None, (), **changes)
+
+    def _grow(self, packed: Packed, rows: Indices, origins: Floats, ends: Floats) -> Floats:
+        """Runs the backend, whose count of cycles is 0 at `origins`. Gives the history."""
+        whole, resumed = self.out, self.out.summary[:, rows].copy()
+        resumed[0] -= origins
+        segment, times = self._segment(packed, rows, resumed[0], ends - origins), whole.saved[rows, :, 0]
+        out = empty_outcome(segment, self._detail, times - origins[:, None])._replace(resumed=resumed)
+        out = self._backend(segment, out)
+        is_new = out.saved[..., :1] >= resumed[0, :, None, None]
+        whole.saved[rows, :, 1:] = np.where(is_new, out.saved[..., 1:], whole.saved[rows, :, 1:])
+        out.summary[0] += origins
+        out.summary[job.EFFORT] += resumed[job.EFFORT]
+        whole.summary[:, rows], whole.stops[rows], whole.cracks[:, rows] = out.summary, out.stops, out.cracks
+        whole.neglected[rows] |= out.neglected
+        for name, left in zip(packed.model.ranges, out.left_range, strict=True):
+            flag = self.flags.setdefault(name, np.full(len(whole.stops), np.nan))
+            flag[rows] = np.fmin(flag[rows], left + origins)
+        if self._detail == "full":
+            out.merges[..., 0] += origins[:, None]
+            is_new = np.arange(whole.merges.shape[1])[:, None] >= resumed[job.MERGES, :, None, None]
+            whole.merges[rows] = np.where(is_new, out.merges, whole.merges[rows])
+            local = out.history[:, 0].astype(np.intp)
+            out.history[:, 0], out.history[:, 2] = rows[local], out.history[:, 2] + origins[local]
+        return out.history
+
+    def _change_kinds(self, packed: Packed, rows: Indices) -> Any:
+        """Applies the model's transitions to the samples that are at their stops. Gives those in which one did."""
+        cracks, found = self.out.cracks, np.zeros(len(rows), bool)
+        for name, stop, apply in packed.model.transitions:
+            if len(local := np.flatnonzero(self.out.stops[rows] == job.STOPS.index(stop))):
+                own = np.where(cracks[IDENTITY, rows[local]] >= 0, cracks[:LINK, rows[local]], np.nan)
+                p = _parameters(packed, rows[local])
+                changes, crack, marks = apply(p, Crack(*own[:FIRST_MARK]), Marks(*own[FIRST_MARK:]))
+                which, slots = np.nonzero(changes)
+                samples, found[local[which]] = rows[local[which]], True
+                cracks[:LINK, samples, slots] = np.array(np.broadcast_arrays(*crack, *marks))[:, which, slots]
+                cracks[RECORDED:, samples, slots] = 0.0
+                is_left = ~np.isnan(cracks[0, samples, slots])
+                self._note(name, samples, cracks[:, samples, slots])
+                cracks[:, samples[~is_left], slots[~is_left]] = VACANT[:, 0]
+                cracks[:, rows[local]] = _sorted(cracks[:, rows[local]])
+        return found
+
+    def _keep(self, history: Floats, paused: Indices) -> None:
+        """A backend ends with a row for every crack. In a pause, only one that has changed or was due for it stays."""
+        cracks, width = self.out.cracks[:, paused], 2 * self.out.cracks.shape[2]
+        is_idle = (cracks[IDENTITY] >= 0) & (cracks[RECORDED] > 0)
+        is_idle &= (cracks[RECORDED] != cracks[0]) | (cracks[RECORDED + 1] != cracks[2] - cracks[1])
+        is_last = history[:, 2] == self.cycles[history[:, 0].astype(np.intp)]
+        idle = np.isin(history[:, 0] * width + history[:, 1], (paused[:, None] * width + cracks[IDENTITY])[is_idle])
+        self.histories.append(history[~(is_last & idle)])
+
+    def advance(self, packed: Packed, rows: Indices, until: Any = np.inf) -> Indices:
+        """Grows these samples under this model and load, as far as `until`. Gives those that go on from there."""
+        origins, until, stops, given = self.cycles.copy(), np.full(len(self.cycles), until), self.out.stops, rows
+        for segments in range(1, _MOST_SEGMENTS * self._starts.shape[1] + 2):
+            if not len(rows):
+                break
+            self._admit(rows)
+            following = np.minimum(self._starts[rows].min(axis=1), until[rows])
+            ends, stops[rows], history = np.minimum(following, self._limits[rows]), job.ARREST, self.out.history
+            if (cracked := (self.out.cracks[IDENTITY, rows] >= 0).any(axis=1)).any():
+                history = self._grow(packed, rows[cracked], origins[rows[cracked]], ends[cracked])
+            waits = (stops[rows] == job.CYCLE_LIMIT) | ((stops[rows] == job.ARREST) & (following < np.inf))
+            goes_on = waits & (following < np.minimum(self._limits, until)[rows])
+            goes_on |= self._change_kinds(packed, rows) | (stops[rows] == job.REGROUP)
+            if len(history):
+                self._keep(history, rows[goes_on])
+            self.cycles[rows[waits]], stops[rows[waits]] = ends[waits], job.CYCLE_LIMIT
+            endless = goes_on & (segments > _MOST_SEGMENTS * self.packed.counts[rows])
+            stops[rows[endless]], rows = job.STEP_LIMIT, rows[goes_on & ~endless]
+        return given[(stops[given] == job.CYCLE_LIMIT) & (self.cycles[given] < self._limits[given])]
+
+    def finish(self) -> Life:
+        """The summary is of the deepest crack, or the longest of those that are through."""
+        cracks = self.out.cracks[:] = _sorted(self.out.cracks)
+        crack, present = Crack(*cracks[:FIRST_MARK]), cracks[IDENTITY] >= 0
+        ranks = np.where(present, crack.depth + Marks(*cracks[FIRST_MARK:LINK]).through * crack.half_length, -1.0)
+        crack = Crack(*cracks[:FIRST_MARK, np.arange(len(ranks)), ranks.argmax(axis=1)] * present.any(axis=1))
+        self.out.summary[[1, 2, job.POSITION]] = crack.depth, crack.half_length, crack.centre
+        return self
+
+
+def _sorted(cracks: Floats) -> Floats:
+    """By left tip, with the vacant places last."""
+    if cracks.shape[2] > 1:
+        order = np.argsort(np.where(cracks[IDENTITY] >= 0, cracks[1], np.inf), axis=1, kind="stable")
+        cracks = np.take_along_axis(cracks, order[None], axis=2)
+    return np.ascontiguousarray(cracks)
+
+
+def grow(packed: Packed, backend: Backend, links: bool, detail: str, save_at: Floats | None = None) -> Life:
+    """Each sample to its stop."""
+    model = packed.model
+    if packed.starts is None and not (model.transitions or model.is_scattered):
+        return Life(packed, backend(packed, empty_outcome(packed, detail, save_at)))
+    life = Resumable(packed, backend, links, detail, save_at)
+    life.advance(packed, np.flatnonzero(packed.counts))
+    return life.finish()
