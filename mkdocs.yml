@@ -56,7 +56,13 @@ nav:
       - geometries.md
       - case-reference.md
       - rows.md
-      - structures.md
+      - stress-profiles.md
+      - residual-stress.md
+      - pipes.md
+      - steel-laws.md
+      - holes.md
+      - flaw-lists.md
+      - breakthrough.md
       - input-files.md
       - time.md
       - fitting.md

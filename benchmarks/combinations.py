@@ -21,7 +21,7 @@ import jobs
 import numpy as np
 from weld_workloads import signal
 
-from crackgrow_kernels.model import ELLIPTICAL
+from crackgrow_kernels import geometries
 
 MM = {"rate_unit": "mm/cycle", "k_unit": "MPa*mm^0.5"}
 RTOL, SAMPLES, ROW, DEAR = 1e-3, 512, 4, 30
@@ -123,7 +123,7 @@ def job_for(combination: Combination, seed: int, samples: int = SAMPLES) -> jobs
     right = np.cumsum(2 * half_length + np.exp(rng.uniform(np.log(0.3), np.log(12), shape)), axis=1)
     sizes = {"depth": depth, "half_length": half_length, "position": right - half_length - right[:, -1:] / 2}
     keys = {"row": sizes, "centre": ["half_length"]}.get(geometry, ["depth"])
-    keys = ["depth", "half_length"] if geometry in ELLIPTICAL else keys
+    keys = ["depth", "half_length"] if geometry != "row" and geometries.GEOMETRIES[geometry].is_elliptical else keys
     inputs = {f"cracks.{key}": sizes[key] for key in keys}
     for path, (median, spread) in (spreads | {"load.scale": (1.0, 0.25)}).items():
         inputs[path] = median * np.exp(spread * rng.standard_normal(samples))

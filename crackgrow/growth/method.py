@@ -6,7 +6,8 @@ from typing import Any
 from crackgrow.growth.loading.channels import solution_of
 from crackgrow.growth.schema.defaults import is_retarded
 from crackgrow.growth.schema.laws import law_presets
-from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS, PIPES
+from crackgrow_kernels.geometries.plates import EMBEDDED, SURFACE
+from crackgrow_kernels.geometries.record import PLATE_FIT
 
 _LAWS = {
     "paris": "the Paris law",
@@ -21,18 +22,6 @@ _LAWS = {
     "hydrogen": "the law for ferritic steel in hydrogen that follows Code Cases 2938 and 220, in HELPR's form",
 }
 _WELDS = {"dijkstra": "Dijkstra's fit", "bs7910-2d": "the 2-D fit in BS 7910", "bowness-lee": "Bowness and Lee's fit"}
-_PIPE_TABLES = {
-    "pipe-axial": "the table for axial cracks that HELPR takes from API 579-1",
-    "pipe-circumferential": "the table for circumferential cracks that ffseval takes from Chapuliot",
-}
-_THROUGH = {
-    "corner": "that of an edge crack",
-    "corner-hole": "that of a through crack at the hole",
-    "double-corner-hole": "that of two through cracks at the hole",
-    "pipe-axial": "by the fit for bulging that follows Code Case N-513",
-    "pipe-circumferential": "by Zahoor's formulas, with a tabulated correction in a thin pipe",
-}
-_PLATE_FIT = "crackgrow's own fit to published tables for a plate"
 
 
 def given_paths(case: Any) -> set[str]:
@@ -52,43 +41,32 @@ def has_load(case: Any, given: set[str], kind: str) -> bool:
 
 def is_row(case: Any) -> bool:
     """Whether there may be several cracks."""
-    return case.geometry.kind in IN_ROWS and (len(case.cracks) > 1 or case.crack_field is not None)
-
-
-def _is_buried(case: Any) -> bool:
-    return case.geometry.kind == "embedded" or any(crack.kind == "embedded" for crack in case.cracks)
+    return case.geometry.record.takes_rows and (len(case.cracks) > 1 or case.crack_field is not None)
 
 
 def _of_k(case: Any, given: set[str]) -> Iterator[str]:
-    kind, side = case.geometry.kind, case.geometry.side
-    # An embedded crack that may break through is a surface crack on the way.
-    kind = "surface" if kind == "embedded" and case.model.breakthrough else kind
-    if _is_buried(case):
-        yield "K of an embedded flaw is by Newman and Raju, as in a flat plate."
-    if kind in PIPES:
-        yield f"K of a crack in the pipe's {side} surface is by weight functions, fixed by {_PIPE_TABLES[kind]}."
-        if side == "inner" and has_load(case, given, "pressure"):
-            yield "The pressure acts on the crack's faces too."
-    elif solution_of(case) == "weights" and kind != "embedded":
-        yield f"K of the {kind} crack is by weight functions, fixed by {_PLATE_FIT}."
-    elif kind in AT_HOLES:
-        cracks = "two equal corner cracks" if kind.startswith("double") else "the corner crack"
-        yield f"K of {cracks} at the hole follows Newman and Raju, at the bore and at the face."
-    elif kind in ("surface", "corner"):
-        yield f"K of the {kind} crack is by Newman and Raju."
-    elif kind != "embedded":
-        yield "K is from the case's table of factors." if kind == "table" else f"K is that of the {kind} through crack."
-        if "hole" in kind and has_load(case, given, "force"):
-            yield "The force is that of a pin in the hole, and the membrane stress is what passes it by."
-    if kind in ELLIPTICAL:
+    geometry, side = case.geometry.record, case.geometry.side
+    if geometry.is_buried or any(crack.kind == "embedded" for crack in case.cracks):
+        yield EMBEDDED.method
+    if geometry.is_buried and case.model.breakthrough:
+        # It is a surface crack on the way.
+        geometry = SURFACE
+    if geometry.unit_k and geometry.weights and solution_of(case) == "weights":
+        yield f"K of the {geometry.name} crack is by weight functions, fixed by {PLATE_FIT}."
+    elif not geometry.is_buried:
+        yield geometry.method.format(side=side)
+    if side == "inner" and has_load(case, given, "pressure"):
+        yield "The pressure acts on the crack's faces too."
+    if geometry.is_at_hole and has_load(case, given, "force"):
+        yield "The force is that of a pin in the hole, and the membrane stress is what passes it by."
+    if geometry.is_elliptical:
         yield "A part-through crack stays elliptical as it grows."
     if case.weld:
         yield f"The weld toe raises K by Mk, from {_WELDS.get(case.weld.model, case.weld.model)}."
     if case.model.surface_closure:
         yield "Closure slows the growth where the front meets a free surface."
     if case.model.breakthrough:
-        after = _THROUGH.get(kind, "that of a through crack in a plate")
-        yield f"At the stop in depth a crack breaks through, and its K is then {after}."
+        yield f"At the stop in depth a crack breaks through, and its K is then {geometry.through.method}."
 
 
 def _of_stress(case: Any, given: set[str]) -> Iterator[str]:
@@ -102,8 +80,8 @@ def _of_stress(case: Any, given: set[str]) -> Iterator[str]:
         yield "A crack's stress factor multiplies its applied stress, and a merged crack takes the larger."
     if residual and residual.weld:
         yield f"The residual stress is HELPR's as-welded profile for a {residual.weld} weld, after API 579-1."
-    if residual and solution_of(case) == "closed" and case.geometry.kind != "embedded":
-        yield f"K of the residual stress is by weight functions, fixed by {_PLATE_FIT}."
+    if residual and solution_of(case) == "closed" and not case.geometry.record.is_buried:
+        yield f"K of the residual stress is by weight functions, fixed by {PLATE_FIT}."
     if residual or "load.residual" in given:
         yield "The residual K does not cycle: it shifts R at each point, and adds to the peak K."
 
@@ -120,11 +98,11 @@ def _of_row(case: Any, given: set[str]) -> Iterator[str]:
             yield f"A crack feels the {'strongest of all the cracks' if is_complete else 'nearest crack'} on each side."
         if is_complete and given & {"stop.toughness", "law.toughness"} and model.combination != "touch":
             yield f"Cracks that are close by the {model.combination} rule are also judged for failure as one flaw."
-        if case.geometry.kind == "pipe-circumferential":
+        if case.geometry.record.is_ring:
             yield "The row is a ring, in which the last crack faces the first."
         if "model.largest_offset" in given and has_key(given, "offset"):
             yield "Cracks whose planes are farther apart than model.largest_offset neither interact nor merge."
-    if case.geometry.kind == "surface" and "geometry.width" in given:
+    if case.geometry.record.has_sides and "geometry.width" in given:
         if is_complete:
             yield (
                 "Each crack has a width factor for its place in the plate"
@@ -161,7 +139,7 @@ def describe(case: Any, backend: str) -> Iterator[str]:
     yield from _of_growth(case)
     if case.stop.fad:
         yield "Fracture and collapse are judged on the Option 1 failure assessment diagram, following BS 7910."
-        if is_row(case) and ("geometry.width" in given or case.geometry.kind == "pipe-circumferential"):
+        if is_row(case) and ("geometry.width" in given or case.geometry.record.is_ring):
             yield "Lr is at least that of the net section that the whole row leaves."
     if backend == "reference":
         yield "The run used the reference backend. Any Python law or geometry given to it replaces the one named here."

@@ -7,7 +7,6 @@ from crackgrow.case.base import Case
 from crackgrow.case.choices import attributed
 from crackgrow.growth.method import given_paths, has_key, has_load, is_row
 from crackgrow.growth.schema.defaults import is_retarded
-from crackgrow_kernels.model import AT_HOLES, PIPES
 
 NO_COMPLIANCE = (
     "No compliance with any standard or code is claimed. The formulas follow published papers and public "
@@ -16,16 +15,13 @@ NO_COMPLIANCE = (
 
 
 def _of_structure(case: Any, given: set[str]) -> Iterator[str]:
-    kind = case.geometry.kind
-    if kind in PIPES:
-        yield "The pipe is long and straight, and the table for its K comes from one public transcription."
+    geometry = case.geometry.record
+    yield from geometry.caveats
     if has_load(case, given, "moment"):
         yield "Every crack is taken to lie where the moment's stress is highest."
-    if "hole" in kind:
-        yield "The hole is central and round, with no cold working, interference fit or countersink."
-    if "hole" in kind and "geometry.width" in given:
+    if geometry.is_at_hole and "geometry.width" in given:
         yield "The width factor of a crack at a hole was not checked against an independent solution."
-    if case.model.breakthrough and kind in ("corner", *AT_HOLES):
+    if case.model.breakthrough and geometry.tips == 1:
         yield "No source was found for going on as a through crack of the same length: it is crackgrow's assumption."
     if case.load.profile or case.load.residual_profile:
         yield "Where a stress falls steeply from the surface, its small K at the deepest point may be too low."
@@ -43,7 +39,7 @@ def _of_structure(case: Any, given: set[str]) -> Iterator[str]:
 
 def _of_row(case: Any, given: set[str]) -> Iterator[str]:
     model = case.model
-    if model.row == "complete" and case.geometry.kind == "surface" and "geometry.width" in given:
+    if model.row == "complete" and case.geometry.record.has_sides and "geometry.width" in given:
         yield "The width factors for a crack off centre and for a row are crackgrow's own, and checked in tension only."
     if not is_row(case):
         return
@@ -53,7 +49,7 @@ def _of_row(case: Any, given: set[str]) -> Iterator[str]:
         yield "The three-dimensional interaction is that of a half-space in tension, with no back face."
     elif model.interaction:
         yield "The factor for through cracks overstates the interaction of surface cracks."
-    if model.interaction and case.geometry.kind in PIPES:
+    if model.interaction and case.geometry.record.is_pipe:
         yield "Cracks in the pipe interact as they would in a flat plate."
     if "model.largest_offset" in given and has_key(given, "offset"):
         yield "The largest offset is the user's own and follows no code. Cracks within it count as in one plane."

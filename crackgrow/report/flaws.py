@@ -12,7 +12,6 @@ from crackgrow.growth.findings.names import crack_names, last_points
 from crackgrow.report.facts import Fact, Table
 from crackgrow.report.points import Point, Points
 from crackgrow.results.result import Result
-from crackgrow_kernels.model import IN_ROWS
 
 _MOST_NAMED = 4
 LEAK_CAVEAT = "a real crack is longer when it leaks, and leak rates are not covered"
@@ -27,7 +26,9 @@ _OUTCOMES = {
 def can_leak(case: Any) -> bool:
     """A crack at a corner or a hole is in no wall that holds anything."""
     cases = case.choices.cases if case.choices else [case]
-    return case.analysis == "crack-growth" and any(each.geometry.kind in (*IN_ROWS, "embedded") for each in cases)
+    return case.analysis == "crack-growth" and any(
+        each.geometry.record.takes_rows or each.geometry.record.is_buried for each in cases
+    )
 
 
 def _some(names: list[str]) -> str:

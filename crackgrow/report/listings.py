@@ -10,7 +10,7 @@ from crackgrow.growth.findings.names import crack_names
 from crackgrow.report.facts import Table, table
 from crackgrow.report.samples import name_of
 from crackgrow.results.result import Result
-from crackgrow_kernels.model import ELLIPTICAL
+from crackgrow_kernels.geometries import GEOMETRIES
 
 Columns = dict[str, Any]
 _TITLES = {"cracks": "Final cracks", "front": "Along the front", "flaws": "Each flaw by itself"}
@@ -48,9 +48,9 @@ def _cracks(columns: Columns, geometry: str) -> tuple[Columns, str]:
     if "centre_depth" in columns:
         columns["centre_depth"] = np.where(centres > 0, centres.astype(object), "")
     columns = _sorted(columns, -columns["depth"])
-    if geometry not in ELLIPTICAL:
+    if not GEOMETRIES[geometry].is_elliptical:
         # Such a crack has one size, and one place.
-        unused = ("depth" if geometry == "centre" else "half_length", "position")
+        unused = ("depth" if GEOMETRIES[geometry].tips == 2 else "half_length", "position")
         columns = {key: column for key, column in columns.items() if key not in unused}
     return columns, note.strip()
 

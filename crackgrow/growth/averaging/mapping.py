@@ -22,7 +22,6 @@ from crackgrow.growth.packing.sample_physics import ArrayLevels
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import LAWS, Cycle
 from crackgrow_kernels.formulas.newman_raju import UnitK
-from crackgrow_kernels.fronts import GEOMETRIES
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE
 from crackgrow_kernels.model import Model, Parameters
@@ -77,9 +76,7 @@ class Source:
     def _physics(self, **changes: Any) -> Physics:
         model = replace(self.model, surface_closure=False)
         law, levels = LAWS[model.law], ArrayLevels(self.levels)
-        return Physics(
-            model, self._p(membrane=1.0, bending=0.0, **changes), levels, self.tables, law, GEOMETRIES["centre"]
-        )
+        return Physics(model, self._p(membrane=1.0, bending=0.0, **changes), levels, self.tables, law)
 
     def _cycle(self, k: Any, rows: Any = slice(None)) -> Cycle:
         if self.model.loading == "weibull":

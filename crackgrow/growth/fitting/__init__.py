@@ -13,10 +13,11 @@ from crackgrow.growth.fitting import surface_cracks
 from crackgrow.growth.fitting.curves import Scales
 from crackgrow.growth.fitting.measured_rates import fit_rates
 from crackgrow.growth.fitting.result import Fit, Fitted, combined
-from crackgrow.growth.fitting.through_cracks import GEOMETRIES, fit_through
+from crackgrow.growth.fitting.through_cracks import SIZES, fit_through, loads_of
 from crackgrow.growth.readers.crack_lengths import Specimen, read_crack_lengths, read_surface_cracks
 from crackgrow.growth.readers.rates import Rates, read_measured_rates
 from crackgrow.tables.source import Source, is_table
+from crackgrow_kernels.geometries import GEOMETRIES
 
 __all__ = ["Fit", "fit"]
 
@@ -46,10 +47,10 @@ def _scale(name: str, unit: str, bare: str) -> float:
 
 
 def _check_arguments(kind: str, given: Mapping[str, float]) -> None:
-    if kind == "surface":
+    if kind not in SIZES:
         sizes, loads, optional = surface_cracks.SIZES, surface_cracks.LOADS, surface_cracks.OPTIONAL
     else:
-        sizes, loads, optional = GEOMETRIES[kind].sizes, GEOMETRIES[kind].loads, ()  # type: ignore[assignment]
+        sizes, loads, optional = SIZES[kind], loads_of(kind), ()  # type: ignore[assignment]
     takes = (*sizes, *loads, *optional, "min_size", "max_size")
     for name in given:
         if name not in takes:
@@ -80,7 +81,7 @@ def _arrays(data: Any, form: str, count: int) -> dict[str, list[Any]]:
 
 
 def _specimens_in(data: Any, kind: str) -> list[Specimen]:
-    form = ("(cycles, depth, half_length)", 3) if kind == "surface" else ("(cycles, size)", 2)
+    form = ("(cycles, depth, half_length)", 3) if kind not in SIZES else ("(cycles, size)", 2)
     specimens = []
     for name, (cycles, *sizes) in _arrays(data, *form).items():
         least, most = np.fmin.reduce(sizes), np.fmax.reduce(sizes)
@@ -118,18 +119,18 @@ def _fit_sizes(
     _check_arguments(kind, given)
     if not isinstance(data, Source):
         measured = _specimens_in(data, kind)
-    elif kind == "surface":
+    elif kind not in SIZES:
         measured = read_surface_cracks(data)
     else:
         # With one crack that has one tip, "length" can only be a.
-        measured = read_crack_lengths(data, "a" if kind in ("edge", "compact") else None)
+        measured = read_crack_lengths(data, "a" if GEOMETRIES[kind].reach == 1 else None)
     fitted = []
     for name, cycles, *sizes in _chosen(measured, names):
         arrays = [size for size in sizes if size is not None]
         judged = max(arrays, key=lambda size: int(np.isfinite(size).sum()))
         kept = ~(judged < given.get("min_size", 0)) & ~(judged > given.get("max_size", math.inf))
         specimen = Specimen(name, cycles[kept], *(size[kept] for size in arrays))
-        if kind != "surface":
+        if kind in SIZES:
             fitted.append(fit_through(specimen, kind, given, scales, m))
         elif "aspect_ratio" in given and not kept[:1].all():
             raise InputError("min_size: leaves out the first reading, which is the one that aspect_ratio belongs to")
@@ -209,7 +210,7 @@ def fit(
     else:
         kind, kinds = (
             str(geometry).strip().lower().replace("center", "centre").replace("_", "-"),
-            [*GEOMETRIES, "surface"],
+            [*SIZES, "surface"],
         )
         if kind not in kinds:
             raise InputError(f"geometry: '{geometry}' is not known; {nearest(kind, kinds)}")

@@ -1,32 +1,30 @@
 """Fits a through crack, whose ΔK depends on its one size."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+
+import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.growth.fitting.curves import Scales, check_readings, fit_curve, growth_of
 from crackgrow.growth.fitting.result import Fitted
 from crackgrow.growth.readers.crack_lengths import Specimen
-from crackgrow_kernels.formulas import through_cracks
+from crackgrow_kernels.geometries import GEOMETRIES
+from crackgrow_kernels.geometries.record import Flaw
+from crackgrow_kernels.model import Model, Parameters
 
-
-class _Geometry(NamedTuple):
-    solution: Callable[..., Any]
-    sizes: tuple[str, ...]
-    loads: tuple[str, ...] = ("membrane_range",)
-    # The crack size, over the width, at which nothing is left of the section.
-    reach: float = 1.0
-
-
-GEOMETRIES = {
-    "centre": _Geometry(through_cracks.centre_crack, ("width",), reach=0.5),
-    "edge": _Geometry(through_cracks.edge_crack, ("width",), ("membrane_range", "bending_range")),
-    "double-edge": _Geometry(through_cracks.double_edge_crack, ("width",), reach=0.5),
-    "compact": _Geometry(through_cracks.compact_specimen, ("width", "thickness"), ("force_range",)),
-    "hole": _Geometry(through_cracks.hole_crack, ("hole_radius",)),
-    "double-hole": _Geometry(through_cracks.double_hole_crack, ("hole_radius",)),
+# The geometries whose one size a formula of their own covers. At a hole, the plate is taken as wide.
+SIZES = {
+    name: record.needs or ("width",)
+    for name, record in GEOMETRIES.items()
+    if not (record.is_elliptical or record.is_tabulated)
 }
+
+
+def loads_of(kind: str) -> tuple[str, ...]:
+    """The keys that may give a specimen's load."""
+    first, *others = GEOMETRIES[kind].loads
+    return (f"{first}_range", *["bending_range"] * ("bending" in others))
 
 
 def fit_through(specimen: Specimen, kind: str, given: Mapping[str, float], scales: Scales, m: float | None) -> Fitted:
@@ -36,11 +34,15 @@ def fit_through(specimen: Specimen, kind: str, given: Mapping[str, float], scale
         raise InputError(f"specimen {name}: a size of {size.max():g} mm leaves nothing of the width")
     check_readings(name, cycles, size, m)
 
+    model = Model(SIZES[kind], geometry)
+    p = Parameters(model, given.__getitem__)
+
     def delta_k(a: Floats) -> Floats:
-        unit = geometry.solution(a, *(given[key] for key in geometry.sizes))
-        return unit.under(given.get(geometry.loads[0], 0.0), given.get("bending_range", 0.0))
+        (unit,) = geometry.unit_k(Flaw(a, a, p, width=p.width))  # type: ignore[misc]
+        return unit.under(given.get(loads_of(kind)[0], 0.0), given.get("bending_range", 0.0))
 
     fitted = fit_curve(name, cycles, [growth_of(size, delta_k)], scales, m)
-    if kind == "compact" and size.min() < 0.2 * given["width"]:
-        fitted.doubts.append("a / width is below 0.2, outside the range of the formula for K")
+    for each in model.shape_ranges.values():
+        if np.any(each.margin(Flaw(size, size, p)) > 0):
+            fitted.doubts.append(each.meaning)
     return fitted

@@ -218,7 +218,7 @@ def _blocks(
     elif "stress_ratio" in read:
         read |= _from_ratio(table, numbers, read, direct)
     is_pressed = np.atleast_1d(read.get("peak_stress", np.nan)) <= 0
-    if direct != "membrane_range" and loads.geometry != "compact":
+    if direct != "membrane_range" and "membrane" in loads.kinds:
         table.check(is_pressed, numbers, "a cycle that is never above 0 can be given only as a membrane stress")
     if "force_range" in read:
         warn_of_pin(table, (table.all_with("force_range", *_LEVELS) or table.columns)[0], loads)
@@ -236,7 +236,7 @@ def _blocks(
 def _in_columns(table: Table, direct: str, loads: Loads) -> spectrum_layouts.Found:
     _refuse_lookalikes(table, direct, loads)
     # A bending stress that the geometry cannot take is read, so that the case refuses it.
-    kinds = [*loads.kinds, *["bending"] * (loads.geometry != "compact")]
+    kinds = [*loads.kinds, *["bending"] * ("membrane" in loads.kinds)]
     units = {KINDS[kind].range_key: KINDS[kind].unit for kind in kinds}
     if direct in units:
         units |= dict.fromkeys(_LEVELS, units[direct])

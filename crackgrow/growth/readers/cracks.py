@@ -10,7 +10,7 @@ from crackgrow.growth.readers.flaw_kinds import check_sides, flaw_kinds
 from crackgrow.tables.roles import check_agreement, read_roles
 from crackgrow.tables.source import Source, numbers_rows
 from crackgrow.tables.table import Numbers, Table
-from crackgrow_kernels.model import IN_ROWS
+from crackgrow_kernels.geometries import GEOMETRIES
 
 _FLAW = "(initial|measured)?(crack|flaw|defect|indication)?"
 _CRACKS = {
@@ -53,10 +53,10 @@ _CONSEQUENCES = {
 
 
 def _vocabulary(geometry: str) -> dict[str, str]:
-    if geometry == "pipe-circumferential":
+    if GEOMETRIES[geometry].is_ring:
         turned = {"position": f"{_CRACKS['position']}|{_ROUND}", "offset": f"(axial)?({_CRACKS['offset']})"}
         return _CRACKS | Ring.WORDS | turned
-    return _CRACKS | ({"position": f"{_CRACKS['position']}|{_AXIAL}"} if geometry == "pipe-axial" else {})
+    return _CRACKS | ({"position": f"{_CRACKS['position']}|{_AXIAL}"} if GEOMETRIES[geometry].is_pipe else {})
 
 
 def _unify(table: Table, numbers: Numbers, read: dict[str, Floats], role: str, implied: Floats, cause: str) -> None:
@@ -159,14 +159,14 @@ def read_cracks(
 
     `is_placed` says that the geometry gives an embedded flaw's centre. `side` and `radius` are a pipe's cracked one.
     """
-    table, in_row = source.open(_vocabulary(geometry)), geometry in IN_ROWS
+    table, in_row = source.open(_vocabulary(geometry)), GEOMETRIES[geometry].takes_rows
     table.consequences = _CONSEQUENCES
-    read, numbers = _sizes(table, Ring(radius) if geometry == "pipe-circumferential" else None)
-    applies = {"offset": in_row, "ligament": in_row or (geometry == "embedded" and not is_placed)}
+    read, numbers = _sizes(table, Ring(radius) if GEOMETRIES[geometry].is_ring else None)
+    applies = {"offset": in_row, "ligament": in_row or (GEOMETRIES[geometry].is_buried and not is_placed)}
     optional = _optional(table, numbers, [role for role in _OPTIONAL if applies.get(role, True)])
     check_sides(table, numbers, side)
     kinds = flaw_kinds(table, numbers, geometry, optional.get("ligament"))
-    is_embedded = (np.array(kinds) == "embedded") | (geometry == "embedded")
+    is_embedded = (np.array(kinds) == "embedded") | (GEOMETRIES[geometry].is_buried)
     if np.any(is_embedded) and "height" not in read and (depth := table.find("depth")):
         reading = f"{depth.label} is read as a, half the height of an embedded flaw"
         if in_row and not depth.said:

@@ -8,7 +8,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.tables.headings import key
 from crackgrow.tables.table import Numbers, Table
-from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
+from crackgrow_kernels.geometries import GEOMETRIES
 
 # From the mildest to the most severe.
 _KINDS = {
@@ -21,8 +21,8 @@ _SIDES = {"inner": r"inner|inside|\bid\b|bore", "outer": r"outer|outside|\bod\b|
 
 
 def _own_kind(geometry: str) -> str:
-    if geometry in ELLIPTICAL:
-        return "surface" if geometry in IN_ROWS else "embedded" if geometry == "embedded" else "corner"
+    if (record := GEOMETRIES[geometry]).is_elliptical:
+        return "embedded" if record.is_buried else "surface" if record.tips == 2 else "corner"
     return "through"
 
 
@@ -80,7 +80,7 @@ def flaw_kinds(table: Table, numbers: Numbers, geometry: str, ligaments: Floats 
         if kind and order.index(kind) > order.index(own):
             column = table.require("kind").label
             raise table.error(f"{column} calls this flaw {kind}, which the {geometry} geometry would understate", line)
-    if geometry in IN_ROWS and (kinds.any() or ligaments is not None):
+    if GEOMETRIES[geometry].takes_rows and (kinds.any() or ligaments is not None):
         return _by_ligament(table, numbers, kinds, np.full(rows, np.nan) if ligaments is None else ligaments).tolist()
     if milder := set(kinds) - {"", own}:
         table.warnings.append(f"a flaw that is listed as {min(milder)} is grown as a {own} crack, which is more severe")

@@ -3,10 +3,11 @@
 import re
 from typing import NamedTuple
 
-from crackgrow.growth.load_kinds import KINDS, taken_by
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.tables import multipliers
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.table import Table
+from crackgrow_kernels.geometries import GEOMETRIES
 
 _WORDS = {"pressure": "pressure", "moment": "moment", "membrane": "stress|sigma|membrane", "force": "force"}
 _OF_A_PIN = "pin|bearing|bolt|rivet|fastener"
@@ -21,7 +22,7 @@ class Loads(NamedTuple):
     @property
     def kinds(self) -> list[str]:
         """The first is what a column that does not say is taken for."""
-        return list(dict.fromkeys(filter(None, [self.profile, *taken_by(self.geometry)])))
+        return list(dict.fromkeys(filter(None, [self.profile, *GEOMETRIES[self.geometry].loads])))
 
 
 PLATE = Loads()
@@ -43,7 +44,7 @@ def kind_of(column: Column, unit: str | None, loads: Loads) -> str:
 
 def warn_of_pin(table: Table, column: Column, loads: Loads) -> None:
     """A rig's own force, on a coupon with an open hole, is no pin's."""
-    if "hole" in loads.geometry and not re.search(_OF_A_PIN, key(f"{column.said} {column.heading}")):
+    if GEOMETRIES[loads.geometry].is_at_hole and not re.search(_OF_A_PIN, key(f"{column.said} {column.heading}")):
         table.warnings.append(
             f'{column.label} is taken as the force of a pin in the hole; head it "pin force" to confirm that, '
             "or give the load on an open hole as a stress alone"

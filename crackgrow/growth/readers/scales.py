@@ -139,7 +139,7 @@ def _unscaled(channel: Channel, unit: str | None, loads: Loads) -> dict[str, Any
     if not unit and (key(column.heading) == "strain" or kind not in loads.kinds or kind in ("force", "moment")):
         kind = kind if kind in loads.kinds else usual
         taken = KINDS[kind].unit or f"the {KINDS[kind].words}"
-        if loads.geometry != "compact" or key(column.heading) in ("strain", "stress"):
+        if "membrane" in loads.kinds or key(column.heading) in ("strain", "stress"):
             table.warnings.append(f"{column.label} has no unit and no scale, and is taken as {taken}")
     fitting = [each for each in (KINDS[kind].unit, "") if not unit or multipliers.converts(unit, each)]
     if kind not in loads.kinds or not fitting:

@@ -9,12 +9,16 @@ from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.stresses import CAUSES
 from crackgrow.tables.source import Source
+from crackgrow_kernels.geometries import GEOMETRIES
+from crackgrow_kernels.geometries.plates import SURFACE
 
 _SCALES = {kind.scale_key: kind.unit for kind in KINDS.values()}
 
 
 def _geometry(case: Any) -> str:
-    return str(given_at(case, "geometry.kind") or "surface").strip().lower()
+    """The case has yet to be validated. A kind that is not known is refused then."""
+    kind = str(given_at(case, "geometry.kind")).strip().lower()
+    return kind if kind in GEOMETRIES else SURFACE.name
 
 
 def _side(case: Any) -> str | None:
@@ -69,7 +73,7 @@ def _along_weld(source: Source, options: dict[str, Any], case: Any) -> dict[str,
     from crackgrow.growth.readers.angles import Ring
     from crackgrow.growth.readers.paths import read_weld_path
 
-    ring = Ring(_cracked_radius(case)) if _geometry(case) == "pipe-circumferential" else None
+    ring = Ring(_cracked_radius(case)) if GEOMETRIES[_geometry(case)].is_ring else None
     found = read_weld_path(source, _option(options, "nominal", Quantity("MPa", above=0)), ring)
     return dict(zip(("positions", "factors"), found, strict=True))
 

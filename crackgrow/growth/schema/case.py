@@ -24,7 +24,6 @@ from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
 from crackgrow.growth.schema.stress_sizes import profile_notes, stress_cautions
 from crackgrow.growth.schema.stresses import with_residual_profile
-from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 # Under this, Elber's 0.5 + 0.4R is not positive.
 ELBER_LEAST_RATIO = -1.25
@@ -112,10 +111,10 @@ class GrowthCase(Case):
             raise InputError("cracks: give one of [[cracks]], cracks_file and [crack_field]")
         yield from body_faults(self.geometry, self.weld, values)
         if self.crack_field is not None:
-            if kind not in IN_ROWS:
+            if not self.geometry.record.takes_rows:
                 raise InputError(f"crack_field: is for surface cracks, not for the {kind} geometry")
             if (edge := self.geometry.edge(values)) is not None:
-                whole = "the plate's width" if kind == "surface" else "the way round the pipe"
+                whole = "the way round the pipe" if self.geometry.record.is_ring else "the plate's width"
                 yield Fault("crack_field.length", values["crack_field.length"] > 2 * edge, f"is more than {whole}")
         if self.cracks or "cracks.depth" in values:
             yield from crack_faults(self.geometry, shapes(self.geometry, self.cracks, values), values)
@@ -148,16 +147,16 @@ class GrowthCase(Case):
 
     def _check_stops(self, values: Values) -> None:
         kind = self.geometry.kind
-        if kind in ELLIPTICAL and not self.model.breakthrough:
+        if self.geometry.record.is_elliptical and not self.model.breakthrough:
             return
-        if kind not in ELLIPTICAL and "stop.depth_fraction" in values:
+        if not self.geometry.record.is_elliptical and "stop.depth_fraction" in values:
             raise InputError(f"stop.depth_fraction: a {kind} crack is through already; give stop.length")
         if self.geometry.edge(values) is None and not values.keys() & {
             "stop.length",
             "stop.toughness",
             "law.toughness",
         }:
-            body = "pipe" if kind == "pipe-axial" else "plate"
+            body = "pipe" if self.geometry.record.is_pipe else "plate"
             raise InputError(f"stop.length: a through crack in an infinite {body} needs this, or a toughness")
 
     def _check_result(self) -> None:
@@ -170,14 +169,15 @@ class GrowthCase(Case):
             )
 
     def _assessment_faults(self, values: Values) -> Iterator[Fault]:
-        if self.stop.reference_stress == "api579" and not (self.stop.fad and self.geometry.kind == "pipe-axial"):
+        is_axial = self.geometry.record.is_pipe and not self.geometry.record.is_ring
+        if self.stop.reference_stress == "api579" and not (self.stop.fad and is_axial):
             raise InputError("stop.reference_stress: api579 is for the assessment diagram of an axial crack in a pipe")
         if not self.stop.fad:
             if self.stop.pin_jointed or "load.secondary_stress" in values:
                 key = "stop.pin_jointed" if self.stop.pin_jointed else "load.secondary_stress"
                 raise InputError(f"{key}: acts only on the failure assessment diagram; set stop.fad = true")
             return
-        if self.geometry.kind not in (*IN_ROWS, "embedded", "centre"):
+        if self.geometry.record.reference_stress is None:
             raise InputError(f"stop.fad: there is no reference stress for the {self.geometry.kind} geometry")
         for path in ("stop.toughness", "material.yield_strength", "material.tensile_strength", "material.modulus"):
             if path not in values:

@@ -6,7 +6,6 @@ from crackgrow.case.numbers import Number, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
-from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -30,16 +29,18 @@ class ModelChoices(Section):
 
 def check_choices(case: "GrowthCase", values: Values) -> None:
     """Each choice is for some geometries only."""
-    kind, model = case.geometry.kind, case.model
-    if model.surface_closure and (kind not in ELLIPTICAL or kind == "embedded"):
+    kind, geometry, model = case.geometry.kind, case.geometry.record, case.model
+    if model.surface_closure and not geometry.surface_points:
         raise InputError(f"model.surface_closure: is for surface and corner cracks, not for the {kind} geometry")
-    if model.solution and kind != "surface":
+    if model.solution and model.solution not in geometry.solutions:
         raise InputError(f"model.solution: is for surface cracks in a plate, not for the {kind} geometry")
     if model.solution == "newman-raju" and case.load.profile:
         raise InputError('model.solution: a profile needs the "fitted" solution, which is then the default')
-    if "model.largest_offset" in values and kind not in IN_ROWS:
+    if "model.largest_offset" in values and not geometry.takes_rows:
         raise InputError(f"model.largest_offset: is for rows of cracks, not for the {kind} geometry")
-    if model.breakthrough and kind not in ELLIPTICAL:
+    if not model.breakthrough:
+        return
+    if geometry.through is None:
         raise InputError(f"model.breakthrough: a {kind} crack is through already")
-    if model.breakthrough and kind in ("corner", *AT_HOLES) and "bending" in case.load.kinds(kind, values):
+    if not geometry.through.takes_bending and "bending" in case.load.kinds(kind, values):
         raise InputError(f"model.breakthrough: there is no solution for bending once a {kind} crack is through")

@@ -13,7 +13,6 @@ from crackgrow.case.values import Fault, Values
 from crackgrow.case.variation import Sweep
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.bodies import Geometry
-from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 _SIZES = {
     "depth": Quantity("mm", above=0, usual=(0.005, 2000)),
@@ -152,16 +151,18 @@ class _Columns:
 
 def _embedded(geometry: Geometry, cracks: list[Crack], columns: _Columns, values: Values) -> Any:
     """Which cracks are embedded, or None."""
-    allowed = ("surface", "embedded") if geometry.kind in IN_ROWS else (geometry.kind,)
+    record = geometry.record
+    allowed = ("surface", "embedded") if record.takes_rows else ("embedded",) * record.is_buried
     for i, crack in enumerate(cracks):
         if crack.kind not in (None, *allowed):
             raise InputError(f"cracks.{i}.kind: the {geometry.kind} geometry takes no {crack.kind} crack")
         if (
-            crack.kind == "embedded" != geometry.kind
+            crack.kind == "embedded"
+            and not record.is_buried
             and not {f"cracks.{i}.ligament", "cracks.ligament"} & values.keys()
         ):
             raise InputError(f"cracks.{i}.ligament: is required for an embedded flaw")
-    if geometry.kind == "embedded":
+    if record.is_buried:
         if "ligament" in columns.keys and "geometry.centre_depth" in values:
             raise InputError("cracks.0.ligament: give it or geometry.centre_depth, not both")
         return np.ones((1, 1), bool)
@@ -169,11 +170,11 @@ def _embedded(geometry: Geometry, cracks: list[Crack], columns: _Columns, values
     return columns.fitted("kind", np.array([kinds])) if any(kinds) else None
 
 
-def _with_errors(found: Shapes, kind: str) -> Shapes:
+def _with_errors(found: Shapes, geometry: Geometry) -> Shapes:
     """An error is added to a flaw's whole size through the wall, and to its whole length."""
     error = found.extras["sizing_error"]
-    to_length = error * (0.5 if kind in (*IN_ROWS, "embedded", "centre") else 1.0)
-    to_depth = error if kind in ELLIPTICAL else to_length
+    to_length = error / geometry.record.tips
+    to_depth = error if geometry.record.is_elliptical else to_length
     to_depth = to_depth if found.embedded is None else np.where(found.embedded, 0.5 * error, error)
     depth, half_length = (
         np.maximum(x + dx, _LEAST_PART * x) for x, dx in ((found.depth, to_depth), (found.half_length, to_length))
@@ -189,16 +190,12 @@ def shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
 
 
 def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
-    kind, columns = geometry.kind, _Columns(cracks, values)
-    sizes = (
-        ["depth", "half_length", "aspect_ratio"]
-        if kind in ELLIPTICAL
-        else ["half_length" if kind == "centre" else "depth"]
-    )
-    if kind not in IN_ROWS:
+    kind, record, columns = geometry.kind, geometry.record, _Columns(cracks, values)
+    sizes = record.sizes + ("aspect_ratio",) * record.is_elliptical
+    if not record.takes_rows:
         if columns.size > 1 or "cracks.count" in values:
             raise InputError(f"cracks: only surface cracks interact; the {kind} geometry takes one crack")
-        for key in sorted({*_SIZES, "offset", "ligament"} - {*sizes, "ligament" * (kind == "embedded")}):
+        for key in sorted({*_SIZES, "offset", "ligament"} - {*sizes, "ligament" * record.is_buried}):
             if key in columns.whole or np.any(values.get(f"cracks.0.{key}", 0) != 0):
                 raise InputError(
                     f"cracks.0.{key}: does not apply to the {kind} geometry, which takes {', '.join(sizes)}"
@@ -206,7 +203,7 @@ def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
     depth = columns.of(sizes[0])
     found = Shapes(
         depth,
-        columns.half_lengths(depth) if kind in ELLIPTICAL else depth,
+        columns.half_lengths(depth) if record.is_elliptical else depth,
         columns.of("position", 0.0 if columns.size == 1 else None),
         np.arange(columns.size) < per_sample(values["cracks.count"]) if "cracks.count" in values else True,
         {key: columns.of(key, absent) for key, (_, absent) in EXTRAS.items() if key in columns.keys},
@@ -215,7 +212,7 @@ def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
     if found.embedded is not None:
         middle = per_sample(values.get("geometry.centre_depth", values["geometry.thickness"] / 2))
         found = found._replace(centre_depth=found.extras["ligament"] + depth if "ligament" in found.extras else middle)
-    return _with_errors(found, kind) if "sizing_error" in found.extras else found
+    return _with_errors(found, geometry) if "sizing_error" in found.extras else found
 
 
 def _by_crack(key: str, broken: Any, cause: str, values: Values) -> Iterator[Fault]:
@@ -235,15 +232,15 @@ def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator
         cause += "; the sizing error counts" * ("sizing_error" in cracks.extras and cause is not _IS_COVERED)
         return _by_crack(key, broken if cracks.exists is True else broken & cracks.exists, cause, values)
 
-    kind, thickness = geometry.kind, per_sample(values.get("geometry.thickness", np.inf))
-    if kind == "embedded":
+    record, thickness = geometry.record, per_sample(values.get("geometry.thickness", np.inf))
+    if record.is_buried:
         wall = np.minimum(cracks.centre_depth, thickness - cracks.centre_depth)
         yield from fault(
             "depth", cracks.depth >= wall, "must be less than the distance from its centre to the nearer face"
         )
-    elif kind in ELLIPTICAL:
+    elif record.is_elliptical:
         yield from fault("depth", cracks.depth >= thickness, "must be less than the thickness")
-    if kind in IN_ROWS and "ligament" in cracks.extras:
+    if record.takes_rows and "ligament" in cracks.extras:
         embedded = False if cracks.embedded is None else cracks.embedded
         covered = (cracks.extras["ligament"] > 0) & np.logical_not(embedded)
         yield from fault("ligament", covered, _IS_COVERED)
@@ -251,8 +248,8 @@ def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator
             beyond = embedded & (cracks.centre_depth + cracks.depth >= thickness)
             yield from fault("ligament", beyond, "and the flaw's height together must be less than the thickness")
     if (edge := geometry.edge(values)) is not None:
-        key, edge = "half_length" if kind in (*ELLIPTICAL, "centre") else "depth", per_sample(edge)
-        if kind == "pipe-circumferential":
+        key, edge = record.sizes[-1], per_sample(edge)
+        if record.is_ring:
             yield from fault(key, cracks.half_length >= edge, "must be less than half the way round the pipe")
         else:
             yield from fault(key, cracks.half_length >= edge, "puts the crack's tip outside the plate's width")

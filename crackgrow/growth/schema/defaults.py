@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Any
 
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.cracks import EXTRAS
-from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS, PIPES
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -35,28 +34,28 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
     """By dotted path, whether or not the case gives the key. Text stands for a value that is no number."""
     kind, load, weld, history = case.geometry.kind, case.load, case.weld, case.load.history
     is_unscaled = history and all(getattr(history, each.scale_key) is None for each in KINDS.values())
-    residual = load.residual_profile
+    geometry, residual = case.geometry.record, load.residual_profile
     applies = {
-        "geometry.width": ("infinite", kind not in ("table", *PIPES)),
-        "geometry.centre_depth": ("half the thickness", kind == "embedded" and case.cracks[0].ligament is None),
+        "geometry.width": ("infinite", "width" in geometry.takes),
+        "geometry.centre_depth": ("half the thickness", geometry.is_buried and case.cracks[0].ligament is None),
         "weld.toe_radius": (0.0, weld and weld.model == "dijkstra"),
         "weld.surface_depth": (SURFACE_DEPTH, weld and weld.model != "bowness-lee"),
-        "cracks.0.position": (0.0, kind in IN_ROWS and len(case.cracks) == 1),
+        "cracks.0.position": (0.0, geometry.takes_rows and len(case.cracks) == 1),
         "load.stress_ratio": (0.0, load.takes_ratio),
         "load.scale": (1.0, True),
         "load.secondary_stress": (0.0, case.stop.fad),
         f"load.history.{KINDS[load.usual_kind(kind)].scale_key}": (1.0, is_unscaled),
         "load.residual_profile.yield_strength": (f"the plate's + {WELD_OVERMATCH:g} MPa", residual and residual.weld),
         "load.residual_profile.scale": (1.0, residual),
-        "load.residual": ("none", not residual and kind != "compact"),
+        "load.residual": ("none", not residual and "membrane" in geometry.loads),
         "model.largest_offset": ("none: all cracks lie in one plane", len(case.cracks) > 1 or case.crack_field),
         "crack_field.initiation_cycles": (0.0, case.crack_field),
         "crack_field.stress_factor": (1.0, case.crack_field),
-        "model.solution": ("fitted" if load.profile else "newman-raju", kind == "surface"),
+        "model.solution": ("fitted" if load.profile else "newman-raju", "fitted" in geometry.solutions),
         "law.threshold": ("none", case.law.kind != "nasgro"),
         "law.intrinsic_size": (INTRINSIC_SIZE, case.law.kind == "nasgro"),
         "retardation.shut_off_ratio": (SHUT_OFF_RATIO, case.retardation and case.retardation.model == "willenborg"),
-        "stop.depth_fraction": (DEPTH_FRACTION, kind in ELLIPTICAL),
+        "stop.depth_fraction": (DEPTH_FRACTION, geometry.is_elliptical),
         "stop.toughness": ("none", True),
         "solver.max_steps": (MAX_STEPS["cycle-by-cycle" if is_retarded(case) else case.solver.method], True),
     }

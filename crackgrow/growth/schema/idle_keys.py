@@ -7,7 +7,6 @@ import numpy as np
 
 from crackgrow.case.values import Values
 from crackgrow.case.variation import Sweep
-from crackgrow_kernels.model import ELLIPTICAL, IN_ROWS
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -39,8 +38,8 @@ def _of_rows(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
 
 def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     """Each key's path, and why it does nothing. A key that is left at its default is not one."""
-    kind = case.geometry.kind
-    if "geometry.thickness" in values and kind not in ELLIPTICAL and "force" not in case.load.kinds(kind, values):
+    kind, geometry = case.geometry.kind, case.geometry.record
+    if "geometry.thickness" in values and not geometry.is_elliptical and "force" not in case.load.kinds(kind, values):
         yield "geometry.thickness", f"the {kind} geometry's crack is through the wall, and its load is a stress"
     if _has_one_crack(case, values):
         for key in case.model.changed() & {"coalescence", "interaction", "combination", "largest_offset"}:
@@ -51,7 +50,7 @@ def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
         yield from _of_rows(case, values)
     if case.model.sizing == "scatter" and all(crack.sizing_error is None for crack in case.cracks):
         yield "model.sizing", "no crack has a sizing_error"
-    if case.model.row == "complete" and kind not in IN_ROWS:
+    if case.model.row == "complete" and not geometry.takes_rows:
         yield "model.row", f"the {kind} geometry takes one crack, in a fixed place"
     if case.weld and case.weld.stress_relieved and case.load.has_residual(values):
         yield "weld.stress_relieved", "load.residual says what stress is left"
@@ -61,7 +60,7 @@ def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
         yield "solver.rtol", "the error of the fixed-ratio method is set by alpha"
     if "load.stress_ratio" in values and not case.load.takes_ratio:
         yield "load.stress_ratio", "every block has its own"
-    if case.stop.pin_jointed and kind != "surface":
+    if case.stop.pin_jointed and not geometry.has_sides:
         yield "stop.pin_jointed", "it chooses the reference stress of a surface crack"
     if not case.stop.fad:
         # Without retardation, the analysis warns of the numbers in [material] as a whole.

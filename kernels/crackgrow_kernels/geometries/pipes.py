@@ -14,6 +14,7 @@ from crackgrow_kernels.interpolation import Column, between
 
 # The series for the hoop stress holds to this depth over the radius.
 _DEEPEST_IN_SERIES = 0.2
+_METHOD = "K of a crack in the pipe's {side} surface is by weight functions, fixed by "
 _BEYOND_THROUGH = "the through-wall crack is too long, or the pipe too thick or too thin, for its formula"
 _WORSE_END = "K of a through crack in a pipe is the mean over the wall, and up to {} % under that at its worse end"
 
@@ -84,7 +85,7 @@ _pipe = partial(
 
 AXIAL = _pipe(
     name="pipe-axial",
-    method="K is by weight functions, fixed by the table for axial cracks that HELPR takes from API 579-1.",
+    method=_METHOD + "the table for axial cracks that HELPR takes from API 579-1.",
     loads=("pressure", *IN_A_WALL),
     grid=pipes.AXIAL,
     reference_stress=_axial_reference_stress,
@@ -110,7 +111,7 @@ AXIAL = _pipe(
 
 CIRCUMFERENTIAL = _pipe(
     name="pipe-circumferential",
-    method="K is by weight functions, fixed by the table for circumferential cracks that ffseval takes from Chapuliot.",
+    method=_METHOD + "the table for circumferential cracks that ffseval takes from Chapuliot.",
     loads=("pressure", "force", "moment", *IN_A_WALL),
     is_ring=True,
     grid=pipes.CIRCUMFERENTIAL,

@@ -107,7 +107,7 @@ def test_a_pasted_fit_gives_the_lives_that_were_measured():
 
 def test_doubts_are_voiced():
     short = crackgrow.fit(([0, 100, 190], [5, 5.2, 5.4]), "compact", width=50, thickness=10, force_range=1e3)
-    assert any("below 0.2" in warning for warning in short.warnings)
+    assert any("under 0.2" in warning for warning in short.warnings)
     assert any("little about m" in warning for warning in short.warnings)
     assert "misses" in crackgrow.fit((closed_form(1e-11, 6), SIZE), **WIDE, m=1).warnings[0]
 

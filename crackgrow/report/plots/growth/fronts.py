@@ -32,7 +32,6 @@ from crackgrow.report.plots.style import (
 )
 from crackgrow.report.samples import Sample, one_sample, units_of
 from crackgrow.results.result import Result
-from crackgrow_kernels.model import IN_ROWS
 
 # From the section's x and y, in mm, to the picture's.
 Placing = Callable[[Floats], Floats]
@@ -42,7 +41,6 @@ _TINTS = LinearSegmentedColormap.from_list("tints", ["#27305f", "#6a3d85", "#b55
 _STEEL, _ORIGIN, _MARK = "#dde2e8", "#0b1021", "#ffffffd0"
 _MOST_MARKS = 200
 _MANY = 60
-_ALONG = {"pipe-axial": "position along the pipe", "pipe-circumferential": "position round the pipe"}
 
 
 def _times(end: float, marks: int) -> Floats:
@@ -184,10 +182,11 @@ def beach_marks(
     drawn, scale = _Marks(found, shown, marks), shown.convert(1.0, "mm")
     section = drawn.section
     window, depth, every = section.window(span), section.depth_shown(), section.cracks
-    is_row = section.kind in IN_ROWS
+    is_row = section.geometry.takes_rows
     cracks = [c for c in every if not is_row or (c["right_tip"][-1] > window[0] and c["left_tip"][-1] < window[1])]
 
-    along = shown.label(_ALONG.get(section.kind, "position"), "mm")
+    way = f" {'round' if section.turn else 'along'} the pipe" * section.geometry.is_pipe
+    along = shown.label(f"position{way}", "mm")
     ax = start(ax, along, shown.label("depth", "mm") * section.has_thickness, WIDE)
     _draw_plate(ax, section, window, depth, scale)
     drawn.draw(ax, cracks, lambda outline: scale * outline, scale * 72 * 0.9 * WIDE[0] / np.ptp(ax.get_xlim()))
@@ -209,7 +208,7 @@ def ring(
 ) -> Axes:
     """The beach marks of circumferential cracks, on the pipe's whole cross-section. Position 0 is at the top."""
     shown, found = units_of(result, units), one_sample(result, sample, "history")
-    if found.case.geometry.kind != "pipe-circumferential":
+    if not found.case.geometry.record.is_ring:
         raise InputError("this picture needs circumferential cracks in a pipe")
     drawn, scale = _Marks(found, shown, marks), shown.convert(1.0, "mm")
     section, inward = drawn.section, -1 if found.case.geometry.side == "outer" else 1

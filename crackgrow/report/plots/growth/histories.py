@@ -27,15 +27,10 @@ from crackgrow.report.plots.style import (
 )
 from crackgrow.report.samples import Sample, by_crack, one_sample, units_of
 from crackgrow.results.result import Result
-from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL
 
 Curve = Callable[[Mapping[str, Any]], Any]
 _MOST_CRACKS, _MOST_LABELLED = 40, 8
 _CHANGE_MARKERS = {"starts late": "s", "surfaces": "^", "breaks through": "D"}
-
-
-def _kind(found: Sample) -> str:
-    return found.case.geometry.kind
 
 
 def _half_length(crack: Mapping[str, Any]) -> Any:
@@ -150,9 +145,9 @@ def crack_size(result: Result, ax: Axes | None = None, *, sample: int | None = N
     """Each crack's depth and half length against cycles."""
     shown, found = units_of(result, units), one_sample(result, sample, "history")
     curves: dict[str, Curve] = {"depth a": lambda crack: crack["depth"], "half length c": _half_length}
-    if _kind(found) not in ELLIPTICAL:
+    if not found.case.geometry.record.is_elliptical:
         curves = {"size a": curves["depth a"]}
-    elif _kind(found) in AT_HOLES:
+    elif found.case.geometry.record.is_at_hole:
         curves = {"a, along the bore": curves["depth a"], "c, along the face": _half_length}
     return _draw(ax, found, shown, shown.label("crack size", "mm"), curves, shown.convert(1.0, "mm"))
 
@@ -160,8 +155,8 @@ def crack_size(result: Result, ax: Axes | None = None, *, sample: int | None = N
 def aspect_ratio(result: Result, ax: Axes | None = None, *, sample: int | None = None) -> Axes:
     """Each crack's a/c against cycles."""
     found = one_sample(result, sample, "history")
-    if _kind(found) not in ELLIPTICAL:
-        raise InputError(f"a {_kind(found)} crack has no aspect ratio")
+    if not found.case.geometry.record.is_elliptical:
+        raise InputError(f"a {found.case.geometry.kind} crack has no aspect ratio")
     curve = _part_through(lambda crack: crack["depth"] / _half_length(crack))
     return _draw(ax, found, units_of(result), "aspect ratio", {"a/c": curve})
 
@@ -171,9 +166,9 @@ def delta_k(result: Result, ax: Axes | None = None, *, sample: int | None = None
     shown, found, unit = units_of(result, units), one_sample(result, sample, "history"), "MPa*mm^0.5"
     curves: dict[str, Curve] = {"deepest point": _part_through(lambda crack: crack["delta_k_depth"])}
     history = found.tables["history"]
-    if _kind(found) not in ELLIPTICAL:
+    if not found.case.geometry.record.is_elliptical:
         curves = {"crack tip": curves["deepest point"]}
-    elif _kind(found) in AT_HOLES:
+    elif found.case.geometry.record.is_at_hole:
         curves = {"on the bore": curves["deepest point"], "on the face": lambda crack: crack["delta_k_right"]}
     elif np.allclose(history["delta_k_left"], history["delta_k_right"]):
         curves["tips"] = lambda crack: crack["delta_k_right"]

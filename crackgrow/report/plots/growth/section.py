@@ -7,7 +7,6 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.report.samples import Sample, by_crack
-from crackgrow_kernels.model import AT_HOLES, ELLIPTICAL, IN_ROWS
 
 Crack = dict[str, Any]
 _ARC = np.linspace(0, np.pi, 81)
@@ -43,17 +42,18 @@ class Section:
 
     def __init__(self, sample: Sample) -> None:
         numbers, history, geometry = sample.numbers, sample.tables["history"], sample.case.geometry
-        self.kind, self.width = geometry.kind, numbers.get("geometry.width", np.inf)
+        self.geometry, self.width = geometry.record, numbers.get("geometry.width", np.inf)
         self.hole = numbers.get("geometry.hole_radius", 0.0)
         self.has_thickness = "geometry.thickness" in numbers
-        is_spanned = self.kind == "double-edge" and self.width < np.inf
+        from_edge = self.geometry.tips == 1 and not self.hole
+        is_spanned = from_edge and self.geometry.paired and self.width < np.inf
         reach = self.width if is_spanned else history["depth"].max() + self.hole
         self.thickness = float(numbers.get("geometry.thickness", reach / 4))
-        one_sided = self.kind in ("corner", "edge", "compact", "table", "double-edge") and not is_spanned
+        one_sided = from_edge and not is_spanned
         self.edges = (0.0, self.width) if one_sided else (-self.width / 2, self.width / 2)
         # The way round the cracked surface, where the cracks run round a pipe.
-        self.turn = 2 * float(geometry.edge(numbers)) if self.kind == "pipe-circumferential" else 0.0
-        if self.kind == "embedded" and "centre_depth" not in history:
+        self.turn = 2 * float(geometry.edge(numbers)) if self.geometry.is_ring else 0.0
+        if self.geometry.is_buried and "centre_depth" not in history:
             centres = np.full(len(history["crack"]), _embedded_centre(sample, self.thickness))
             history = history | {"centre_depth": centres}
         joins = sample.tables["coalescences"]
@@ -76,26 +76,26 @@ class Section:
     def _spans(self, size: float, left: float, right: float) -> list[tuple[float, float]]:
         """Of a through crack."""
         (low, high), hole = self.edges, self.hole
-        if self.kind in (*IN_ROWS, "embedded", "centre"):
-            return [(left, right) if self.kind != "centre" else (-size, size)]
-        if self.kind == "double-edge":
+        if self.geometry.tips == 2:
+            return [(left, right) if self.geometry.is_elliptical else (-size, size)]
+        if self.geometry.paired and not hole:
             return [(low, low + size), *[(high - size, high)] * bool(high < np.inf)]
-        return [*[(-hole - size, -hole)] * self.kind.startswith("double"), (hole, hole + size)]
+        return [*[(-hole - size, -hole)] * self.geometry.paired, (hole, hole + size)]
 
     def at(self, crack: Crack, cycles: float) -> list[Floats]:
         """The closed outline of each area that a crack has opened, between the rows of its history."""
         depth, left, right = (np.interp(cycles, crack["cycles"], crack[k]) for k in ("depth", "left_tip", "right_tip"))
         middle, half = (left + right) / 2, (right - left) / 2
-        if self.kind not in ELLIPTICAL or first(crack, "through"):
+        if not self.geometry.is_elliptical or first(crack, "through"):
             # Its faces have points enough to be bent round a pipe.
             across, down = np.r_[_SIDE, _SIDE[::-1], 0], self.thickness * np.r_[0 * _SIDE, 1 + 0 * _SIDE, 0]
-            spans = self._spans(half if self.kind in ELLIPTICAL else depth, left, right)
+            spans = self._spans(half if self.geometry.is_elliptical else depth, left, right)
             return [np.column_stack([a + (b - a) * across, down]) for a, b in spans]
         if centre := first(crack, "centre_depth"):
             return [np.column_stack([middle + half * np.cos(2 * _ARC), centre + depth * np.sin(2 * _ARC)])]
-        if self.kind in ("corner", *AT_HOLES):
+        if self.geometry.tips == 1:
             corner = np.vstack([np.column_stack([half * np.cos(_ARC / 2), depth * np.sin(_ARC / 2)]), [0, 0]])
-            sides = (-1, 1) if self.kind.startswith("double") else (1,)
+            sides = (-1, 1) if self.geometry.paired else (1,)
             return [(corner + np.array([self.hole, 0])) * [side, 1] for side in sides]
         front = np.column_stack([middle + half * np.cos(_ARC), depth * np.sin(_ARC)])
         return [np.vstack([front, np.column_stack([left + 2 * half * _SIDE, 0 * _SIDE])]) if self.turn else front]
@@ -103,7 +103,7 @@ class Section:
     def depth_shown(self) -> float:
         """The whole wall, unless the cracks would be lost in it."""
         deepest = max(crack["depth"][-1] + first(crack, "centre_depth") for crack in self.cracks)
-        is_small = self.kind in ELLIPTICAL and self.kind != "embedded" and deepest < self.thickness / 4
+        is_small = self.geometry.is_elliptical and not self.geometry.is_buried and deepest < self.thickness / 4
         return 2 * float(deepest) if is_small else self.thickness
 
     def window(self, span: tuple[float, float] | None) -> tuple[float, float]:

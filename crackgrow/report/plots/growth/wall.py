@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from crackgrow.array_types import Floats
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
-from crackgrow.growth.load_kinds import KINDS, taken_by
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.loading import wall_stresses
 from crackgrow.growth.schema.load_sizes import largest_cycles
 from crackgrow.report.plots.style import COLOURS, GREY, INK, legend, number_ticks, remark, start
 from crackgrow.report.samples import Sample, one_sample
 from crackgrow.results.result import Result
-from crackgrow_kernels.model import PIPES
 
 _POINTS = 201
 
@@ -23,9 +22,9 @@ def has_wall_picture(case: Any) -> bool:
     """Whether there is more to see than a membrane and a bending stress."""
     if case.analysis != "crack-growth":
         return False
-    load, kind = case.load, case.geometry.kind
-    is_varied = load.profile or load.residual_profile or load.residual is not None or kind in PIPES
-    return bool(is_varied) and "profile" in taken_by(kind) and (kind != "edge" or case.geometry.width is not None)
+    load, geometry = case.load, case.geometry.record
+    is_varied = load.profile or load.residual_profile or load.residual is not None or geometry.is_pipe
+    return bool(is_varied) and "profile" in geometry.loads and getattr(case.geometry, geometry.wall) is not None
 
 
 def _stress(terms: wall_stresses.Terms, table: Any, x: Floats, wall: float, found: Sample) -> Floats:
@@ -79,7 +78,7 @@ def wall_stress(result: Result, ax: Axes | None = None, *, sample: int | None = 
         ax.plot(scale * x, stress, "--", color=INK, linewidth=1.5, label="residual stress")
     history = found.tables["history"]
     depths = history["depth"][~(history.get("centre_depth", 0 * history["depth"]) > 0)]
-    if len(depths) and case.geometry.kind != "embedded":
+    if len(depths) and not case.geometry.record.is_buried:
         ax.axvspan(0, scale * depths.max(), color=GREY, alpha=0.12, linewidth=0, label="cracked by the end")
     ax.set_xlim(0, scale * wall)
     number_ticks(ax.xaxis)
