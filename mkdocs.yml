@@ -76,7 +76,6 @@ nav:
       - python.md
       - api.md
       - file-format.md
-      - upgrading.md
   - Other procedures:
       - asme.md
       - ramberg-osgood.md

@@ -55,7 +55,7 @@ def test_cases(page, folder):
         assert crackgrow.Case.model_validate(whole).analysis == given.get("analysis", "crack-growth")
 
 
-@pytest.mark.parametrize("page", [*PAGES, *tutorials.PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, *tutorials.PAGES, *ROOT.glob("C*.md")], ids=lambda page: page.name)
 def test_links(page):
     for target in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text(encoding="utf-8")):
         name, _, anchor = target.partition("#")
