@@ -1,7 +1,7 @@
 """The case: one analysis and its numbers."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
@@ -14,6 +14,7 @@ from crackgrow.case import registry
 from crackgrow.case.attachments import Attachment, DataFile, attach, given_at
 from crackgrow.case.batch import Assumption
 from crackgrow.case.choices import Choices, expand, swept_choices
+from crackgrow.case.items import Items, Largest
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.study import Study
@@ -75,6 +76,8 @@ class Case(Section):
 
     # The result that a study summarises and ranks by default.
     main_result: ClassVar[str] = "cycles"
+    # Whether questions about the sizes of cracks can be asked.
+    grows_cracks: ClassVar[bool] = False
     # The keys that may name a table.
     attachments: ClassVar[tuple[Attachment, ...]] = ()
 
@@ -154,6 +157,16 @@ class Case(Section):
     def input_quantities(self) -> dict[str, Quantity]:
         """The paths that `inputs` may set."""
         return {path: field.quantity for path, field in self.numbers().items()}
+
+    def is_overridden(self, path: str, given: Container[str]) -> bool:
+        """Whether a caller's arrays, which have the paths `given`, take the place of this number."""
+        return path in given
+
+    def sample_items(
+        self, given: Mapping[str, tuple[int, ...]], random: Mapping[str, Random], largest: Largest
+    ) -> Items:
+        """What a sample holds several of. `given` has the shapes of the caller's arrays."""
+        return Items()
 
     def fixed_values(self) -> dict[str, float]:
         """The numbers that all samples share."""

@@ -31,6 +31,8 @@ class Quantity:
     at_most: float | None = None
     usual: tuple[float, float] | None = None
     varies: bool = True
+    # Where a sample has a value for each of its items, such as cracks, the most that it may have.
+    most_items: int = 0
 
     def admits(self, value: Any) -> Any:
         """Whether each value is finite and within the hard limits."""

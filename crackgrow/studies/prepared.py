@@ -53,9 +53,9 @@ class Prepared:
 
     def _form(self, given: Mapping[str, NDArray[np.float64]]) -> _Form:
         plan = Plan(self.case, {path: array.shape for path, array in given.items()})
-        if varying := [*plan.axes, *plan.random, *["crack_field"] * plan.has_field]:
+        if varying := [*plan.axes, *plan.random, *filter(None, [plan.items.table])]:
             raise InputError(f"{', '.join(varying)}: varies in the case; fix it there, or give it among the inputs")
-        return _Form(plan.fixed, plan.samples if given else 1, largest_chunk(plan.cracks), set())
+        return _Form(plan.fixed, plan.samples if given else 1, largest_chunk(plan.items.usual), set())
 
     def _checked(self, inputs: Any) -> tuple[Any, _Form]:
         """Float arrays with the paths and shapes of an earlier call need no second look."""

@@ -1,17 +1,21 @@
 """A crack-growth case."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from crackgrow.case.base import Case, NumberField
+from crackgrow.case.items import Items, Largest
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
-from crackgrow.case.variation import Distribution, Sweep
+from crackgrow.case.variation import Distribution, Random, Sweep
 from crackgrow.errors import InputError
+from crackgrow.growth.crack_fields import COUNT, FieldCracks
 from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
 from crackgrow.growth.schema.choices import ModelChoices, check_choices
@@ -29,8 +33,8 @@ from crackgrow.growth.schema.stresses import with_residual_profile
 ELBER_LEAST_RATIO = -1.25
 _PLATEAU_YIELD_LIMIT = 946.0
 _STAGES = ("breakthrough_cycles", "leak_cycles")
-_OF_ALL_CRACKS = {f"cracks.{key}": quantity for key, quantity in CRACK_QUANTITIES.items()}
-_OF_ALL_CRACKS["cracks.count"] = Quantity(at_least=0, at_most=MAX_CRACKS)
+_COUNT_QUANTITY = Quantity(at_least=0, at_most=MAX_CRACKS)
+_OF_ALL_CRACKS = {f"cracks.{key}": replace(each, most_items=MAX_CRACKS) for key, each in CRACK_QUANTITIES.items()}
 _WELD_WITH_PROFILE = (
     "weld: Mk cannot go with load.profile, which would count the toe's concentration of stress twice. If the profile "
     "holds that concentration, leave out [weld], and give an as-welded joint its load.residual. If it does not, leave "
@@ -71,7 +75,7 @@ class Solver(Section):
 class GrowthCase(Case):
     """Cracks that grow, interact and coalesce."""
 
-    attachments = ATTACHMENTS
+    attachments, grows_cracks = ATTACHMENTS, True
 
     analysis: Literal["crack-growth"] = "crack-growth"
     geometry: Geometry
@@ -102,7 +106,22 @@ class GrowthCase(Case):
 
     def input_quantities(self) -> dict[str, Quantity]:
         """The case's own numbers, and arrays for all cracks at once."""
-        return super().input_quantities() | _OF_ALL_CRACKS
+        return super().input_quantities() | _OF_ALL_CRACKS | {COUNT: _COUNT_QUANTITY}
+
+    def is_overridden(self, path: str, given: Container[str]) -> bool:
+        """An array for all cracks replaces that key of each, and either measure of shape replaces both."""
+        key, shape = path.rpartition(".")[2], ("half_length", "aspect_ratio")
+        keys = shape if key in shape else [key]
+        return path in given or (path.startswith("cracks.") and any(f"cracks.{each}" in given for each in keys))
+
+    def sample_items(
+        self, given: Mapping[str, tuple[int, ...]], random: Mapping[str, Random], largest: Largest
+    ) -> Items:
+        if self.crack_field is None:
+            return Items(max((shape[1] for shape in given.values() if len(shape) == 2), default=len(self.cracks) or 1))
+        for path in (path for path in given if path in (*_OF_ALL_CRACKS, COUNT)):
+            raise InputError(f"inputs: {path}: the case draws its cracks from crack_field")
+        return FieldCracks(self.crack_field.count is None and "crack_field.count" not in given, random, largest)
 
     def faults(self, values: Values) -> Iterator[Fault]:
         """A combination that is not supported is refused outright; numbers that do not fit together are faults."""
@@ -193,7 +212,12 @@ class GrowthCase(Case):
             yield Fault("material.yield_strength", strength >= _PLATEAU_YIELD_LIMIT, cause)
 
     def cautions(self, values: Values) -> Iterator[str]:
-        """Adds what shows only in several numbers together."""
+        """Adds what shows only in several numbers together. The numbers that pad out rows of cracks are not seen."""
+        if COUNT in values:
+            values = Values(values, values.samples)
+            for path in _OF_ALL_CRACKS.keys() & values.keys():
+                cracks = values[path].reshape(values.samples, -1)
+                values[path] = np.where(np.arange(cracks.shape[1]) < values[COUNT][:, None], cracks, np.nan)
         for caution in super().cautions(values):
             is_k = "MPa*mm^0.5" in caution
             yield caution + '. A bare K is in MPa√mm; for MPa√m write, say, "6 MPa*m^0.5"' * is_k

@@ -72,9 +72,9 @@ class Engine:
 
     def __init__(self, executor: Executor, given: Mapping[str, Any], chunk_size: int | None) -> None:
         self.plan, self._executor, self._given, self._chunk_size = executor.plan, executor, given, chunk_size
-        self.largest = largest_chunk(self.plan.cracks)
+        self.largest = largest_chunk(self.plan.items.usual)
         # The samples and seconds of the last chunk, so that a search or a repeated run does not start with a small one.
-        self._form = tuple(given), self.plan.cracks, executor.options.backend
+        self._form = tuple(given), self.plan.items.usual, executor.options.backend
         self._pace = known_pace(self.plan.case, self._form)
 
     @property
@@ -85,7 +85,7 @@ class Engine:
     def _run(self, work: Any, runs: Sequence[tuple[int, int]], numbers: Any, detail: Detail, keep: Any) -> None:
         largest, fixed = self.largest, self._chunk_size
         if detail == "full":
-            largest, fixed = largest_chunk_of_histories(self.plan.cracks), None
+            largest, fixed = largest_chunk_of_histories(self.plan.items.usual), None
         chunks = Chunks(runs, largest, self._executor.workers, self._executor.seconds, fixed)
         chunks.observe(*self._pace)
 

@@ -14,7 +14,6 @@ from crackgrow.case.base import Case
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
-from crackgrow.growth.schema.crack_field import MAX_CRACKS
 from crackgrow.studies.sampling.inputs_table import read_inputs
 from crackgrow.tables.source import Source, is_frame, is_table
 
@@ -42,18 +41,7 @@ def _as_floats(path: str, given: Any, unit: str) -> NDArray[np.float64]:
     return np.where(np.ma.getmaskarray(given), np.nan, array) if isinstance(given, np.ma.MaskedArray) else array
 
 
-def is_per_crack(path: str) -> bool:
-    """Whether the path takes a value for each crack of a sample."""
-    return path.startswith("cracks.") and path.count(".") == 1 and path != COUNT
-
-
 def cautions(case: Case, values: Values) -> Iterable[str]:
-    """The case's cautions, blind to the numbers that pad out rows of cracks."""
-    if COUNT in values:
-        values = Values(values, values.samples)
-        for path in filter(is_per_crack, values):
-            cracks = values[path].reshape(values.samples, -1)
-            values[path] = np.where(np.arange(cracks.shape[1]) < values[COUNT][:, None], cracks, np.nan)
     return case.cautions(values)
 
 
@@ -93,16 +81,17 @@ def check_inputs(
         if path in arrays:
             raise InputError(f"inputs: {path} is given twice, in different letter case")
         array = arrays[path] = _as_floats(path, given, quantities[path].unit)
-        if array.ndim > 1 + is_per_crack(path):
-            wanted = "(samples, cracks)" if is_per_crack(path) else "(samples,)"
+        most, items = quantities[path].most_items, path.partition(".")[0]
+        if array.ndim > 1 + bool(most):
+            wanted = f"(samples, {items})" if most else "(samples,)"
             raise InputError(f"inputs: {path}: expected shape {wanted}, not {array.shape}")
         if array.size == 0:
             raise InputError(f"inputs: {path}: is empty")
-        if array.ndim == 2 and array.shape[1] > MAX_CRACKS:
-            raise InputError(f"inputs: {path}: a sample may have at most {MAX_CRACKS:,} cracks")
+        if array.ndim == 2 and array.shape[1] > most:
+            raise InputError(f"inputs: {path}: a sample may have at most {most:,} {items}")
     lengths = {path: len(array) for path, array in arrays.items() if array.ndim}
-    widths = {path: array.shape[1] if array.ndim == 2 else 1 for path, array in arrays.items() if is_per_crack(path)}
-    for what, sizes in ("samples", lengths), ("cracks", widths):
+    widths = {path: np.atleast_1d(array)[0].size for path, array in arrays.items() if quantities[path].most_items}
+    for what, sizes in ("samples", lengths), (next(iter(widths), "").partition(".")[0], widths):
         if len(set(sizes.values())) > 1:
             listed = ", ".join(f"{path} has {size}" for path, size in sizes.items())
             raise InputError(f"inputs: the numbers of {what} differ: {listed}")

@@ -14,18 +14,16 @@ from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
 from crackgrow.case.base import Case
+from crackgrow.case.items import Draws
 from crackgrow.case.study import MAX_HISTORIES, MAX_SAMPLES, Study
 from crackgrow.case.values import Values
 from crackgrow.case.variation import MAX_GRID_POINTS, Random, Sweep, parameter_unit
 from crackgrow.errors import InputError, nearest
-from crackgrow.growth.schema.crack_field import MAX_CRACKS
-from crackgrow.studies.sampling import crack_fields, random_numbers
-from crackgrow.studies.sampling.given_inputs import COUNT, is_per_crack
-from crackgrow.studies.sampling.random_numbers import Draws
+from crackgrow.studies.sampling import random_numbers
 
 DEFAULT_SAMPLES = 10_000
 MAX_POPULATIONS = 100_000
-_NO_DRAWS, _NO_STUDY = Draws({}, lambda name, cracks: np.empty(0)), cache(Study)
+_NO_DRAWS, _NO_STUDY = Draws({}, lambda name, items: np.empty(0)), cache(Study)
 
 
 class Axis(NamedTuple):
@@ -51,10 +49,7 @@ class Trials(NamedTuple):
 
 
 def is_overridden(path: str, given: Mapping[str, Any]) -> bool:
-    """An array for all cracks replaces that key of each, and either measure of shape replaces both."""
-    key, shape = path.rpartition(".")[2], ("half_length", "aspect_ratio")
-    keys = shape if key in shape else [key]
-    return path in given or (path.startswith("cracks.") and any(f"cracks.{each}" in given for each in keys))
+    return path in given or (path.startswith("cracks.") and f"cracks.{path.rpartition('.')[2]}" in given)
 
 
 class Plan:
@@ -68,24 +63,22 @@ class Plan:
         self.given = dict(given)
         self.quantities = case.input_quantities()
         self.units = {path: quantity.unit for path, quantity in self.quantities.items()}
-        self.grows_cracks = "stop.cycles" in self.units
         self.fixed = case.fixed_values()
         self.axes: dict[str, Axis] = {}
         self.random: dict[str, Random] = {}
-        self.has_field = getattr(case, "crack_field", None) is not None
         self._find_variations()
-        # Drawn for each crack rather than for each sample.
-        self.crack_sizes = {path: self.random.pop(path) for path in crack_fields.PER_CRACK if path in self.random}
-        self.is_poisson = self.has_field and not self._is_set("crack_field.count")
-        self.names = [*self.random, *[COUNT] * self.is_poisson]
-        self.is_random = bool(self.random) or self.has_field
+        self.items = case.sample_items(self.given, self.random, self.largest)
+        self.random = {path: each for path, each in self.random.items() if path not in self.items.random}
+        self.names = [*self.random, *self.items.names]
+        self.is_random = bool(self.random or self.items.table)
+        self.has_field, self.crack_sizes, self.cracks = bool(self.items.table), self.items.random, self.items.usual
+        self.grows_cracks = case.grows_cracks
         default = samples or self.study.samples or (DEFAULT_SAMPLES if self.is_random else 1)
         self.samples = next((shape[0] for shape in given.values()), default)
         self.grid = tuple(len(axis.values) for axis in self.axes.values())
         self.points = math.prod(self.grid)
         self.rows = self.points * self.samples
         self.replicate = random_numbers.replicate_size(self.study.sampling, self.samples) if self.names else None
-        self.cracks = self._usual_cracks()
         self._check_limits()
         self._correlated, self._cholesky = self._correlation()
         if case.required and self.samples > 1 and case.required.cycles not in self.study.service_cycles:
@@ -108,17 +101,20 @@ class Plan:
         plan.study = self.study.model_copy(update={"seed": int(seed)}) if number else self.study
         return plan
 
-    def _is_set(self, path: str) -> bool:
-        return any(path in group for group in (self.fixed, self.axes, self.random, self.given))
+    def may_be_nonzero(self, key: str) -> list[str]:
+        """The paths that end in this key, bar those that are unset or 0 in every sample."""
+        paths = (*filter(self.fixed.get, self.fixed), *self.axes, *self.random, *self.items.random, *self.given)
+        return [path for path in paths if path.endswith(f".{key}")]
 
     def late_starts(self) -> list[str]:
-        """The paths that may make a crack appear after the first cycle."""
-        paths = (*filter(self.fixed.get, self.fixed), *self.axes, *self.random, *self.crack_sizes, *self.given)
-        return [path for path in paths if path.endswith(".initiation_cycles")]
+        return self.may_be_nonzero("initiation_cycles")
+
+    def most_cracks(self) -> int:
+        return self.items.most
 
     def _find_variations(self) -> None:
         for path, (quantity, value) in self.case.numbers().items():
-            if value is None or type(value) is float or is_overridden(path, self.given):
+            if value is None or type(value) is float or self.case.is_overridden(path, self.given):
                 continue
             if isinstance(value, Sweep):
                 values = np.array(value.values)
@@ -139,35 +135,12 @@ class Plan:
             return float(self.random[path].quantile(np.array([probability]), swept)[0])
         return self.fixed.get(path, 1.0)
 
-    def _usual_cracks(self) -> float:
-        if not self.has_field:
-            widths = [shape[1] for shape in self.given.values() if len(shape) == 2]
-            return max(widths, default=len(getattr(self.case, "cracks", None) or ()) or 1)
-        if clash := [path for path in self.given if is_per_crack(path) or path == COUNT]:
-            raise InputError(f"inputs: {clash[0]}: the case draws its cracks from crack_field")
-        if self.is_poisson:
-            return max(self.largest("crack_field.density") * self.largest("crack_field.length"), 2)
-        return max(self.largest("crack_field.count"), 1)
-
-    def most_cracks(self) -> int:
-        """A number of cracks that a sample of a crack field all but never exceeds."""
-        count, density, length = (
-            self.largest(f"crack_field.{key}", 1 - 1e-10) for key in ("count", "density", "length")
-        )
-        if self.is_poisson:
-            count = float(
-                crack_fields.poisson_quantile(np.array([1 - 1e-13]), min(max(density * length, 0), MAX_CRACKS))[0]
-            )
-        return min(max(round(count), 2), MAX_CRACKS)
-
     def _check_limits(self) -> None:
         most = MAX_GRID_POINTS if self.samples == 1 else MAX_POPULATIONS
         if self.points > most:
             raise InputError(f"{', '.join(self.axes)}: the grid has {self.points:,} points; the limit is {most:,}")
         if self.rows > MAX_SAMPLES:
             raise InputError(f"study.samples: {self.rows:,} over the whole grid; the limit is {MAX_SAMPLES:,}")
-        if self.cracks + self.is_poisson * 8 * math.sqrt(self.cracks) > MAX_CRACKS:
-            raise InputError(f"crack_field: about {self.cracks:,.0f} cracks a sample; the limit is {MAX_CRACKS:,}")
         wanted = self.study.histories
         if min(wanted if isinstance(wanted, tuple) else [wanted], default=0) < 0:
             raise InputError("study.histories: must not be negative")
@@ -235,10 +208,10 @@ class Plan:
         def per_sample(name: str, first: int, last: int) -> Floats:
             return uniforms(first, last)[name]
 
-        def for_cracks(name: str, cracks: int) -> Floats:
-            return self._by_row(partial(random_numbers.crack_uniforms, seed, name, cracks=cracks), start, stop)
+        def for_items(name: str, items: int) -> Floats:
+            return self._by_row(partial(random_numbers.crack_uniforms, seed, name, items=items), start, stop)
 
-        return Draws({name: self._by_row(partial(per_sample, name), start, stop) for name in self.names}, for_cracks)
+        return Draws({name: self._by_row(partial(per_sample, name), start, stop) for name in self.names}, for_items)
 
     def values(self, start: int, stop: int, given: Mapping[str, Any]) -> Values:
         """The numbers of rows `start:stop`. Whatever is in `given` is not drawn."""
@@ -264,7 +237,7 @@ class Plan:
         return self._realise(
             Values({**self.fixed, **given}, count * size),
             repeated(self.swept(trials.points) | trials.numbers),
-            Draws(by_name, lambda name, cracks: tiled(draws.for_cracks(name, cracks))),
+            Draws(by_name, lambda name, items: tiled(draws.for_items(name, items))),
             given,
         )
 
@@ -282,12 +255,11 @@ class Plan:
                     values[path] = variation.from_normal(scores[path], parameters(path))
                 else:
                     values[path] = variation.quantile(draws.by_name[path], parameters(path))
-        if self.has_field:
-            quantiles = {
-                path: partial(size.quantile, swept={name: v[:, None] for name, v in parameters(path).items()})
-                for path, size in self.crack_sizes.items()
-            }
-            values.update(crack_fields.draw_cracks(values, draws, quantiles))
+        quantiles = {
+            path: partial(each.quantile, swept={name: v[:, None] for name, v in parameters(path).items()})
+            for path, each in self.items.random.items()
+        }
+        values.update(self.items.draw(values, draws, quantiles))
         return values
 
     def _correlated_scores(self, draws: Draws) -> dict[str, Any]:
@@ -304,4 +276,4 @@ class Plan:
 
     def recorded(self) -> list[str]:
         """The inputs that a result keeps for every row."""
-        return [*self.given, *self.random, *[COUNT] * self.has_field]
+        return [*self.given, *self.random, *self.items.recorded]

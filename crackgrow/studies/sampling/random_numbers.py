@@ -1,26 +1,19 @@
 """Uniform random numbers that depend on the seed and the sample's index alone."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow.case.items import Draws as Draws
 from crackgrow.case.variation import EDGE
 
 # A stratified sample is at least this many independent designs, whose scatter measures its error.
 _REPLICATES = 16
 _LARGEST_DESIGN = 2**16
 _CRACKS_A_STREAM = 32
-
-
-class Draws(NamedTuple):
-    """Independent uniform numbers: one a sample for each name, and on request a (samples, cracks) array."""
-
-    by_name: dict[str, NDArray[np.float64]]
-    for_cracks: Callable[[str, int], NDArray[np.float64]]
 
 
 def generator(seed: int, *purpose: object) -> np.random.Generator:
