@@ -209,7 +209,7 @@ class Plan:
             return uniforms(first, last)[name]
 
         def for_items(name: str, items: int) -> Floats:
-            return self._by_row(partial(random_numbers.crack_uniforms, seed, name, items=items), start, stop)
+            return self._by_row(partial(random_numbers.crack_uniforms, seed, name, cracks=items), start, stop)
 
         return Draws({name: self._by_row(partial(per_sample, name), start, stop) for name in self.names}, for_items)
 
