@@ -21,7 +21,7 @@ class ProgressDisplay:
         self._bar: Any = None
         # When the first chunk came in, and the samples done then: compiling and resumed samples set no pace.
         self._first: tuple[float, int] | None = None
-        self._calls = 0
+        self._calls, self._said = 0, ""
         self._last_line = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -41,7 +41,9 @@ class ProgressDisplay:
         """Says what slow work has begun."""
         with self._lock:
             self._close()
-            say(message)
+            if message != self._said:
+                say(message)
+            self._said = message
 
     def advance(self, done: int, total: int) -> None:
         """Called from any thread: once before the work, then after each chunk."""

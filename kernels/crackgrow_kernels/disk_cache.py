@@ -69,17 +69,17 @@ class _SealedFile:
 
     cache_path = None
 
-    def __init__(self, function: Any, variant: str, allocates: bool, announce: Callable[[], None]) -> None:
+    def __init__(self, function: Any, variant: str, allocates: bool, if_missing: Callable[[], None]) -> None:
         processor = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name(), processor_features()
         versions = numba.__version__, llvmlite.__version__, numba.config.PYVERSION
         key = _digest(processor, versions, variant)
         self._name = f"{crackgrow_kernels.IMPORTED_SOURCES}.{function.__qualname__}.{key}.nbc"
-        self._allocates, self._announce = allocates, announce
+        self._allocates, self._if_missing = allocates, if_missing
 
     def _seal(self, content: bytes) -> bytes:
         return hashlib.sha256(self._name.encode() + content).digest()
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def _load(self, context: Any) -> Any:
         for folder in _folders():
             with suppress(Exception):
                 stored = (folder / self._name).read_bytes()
@@ -89,8 +89,12 @@ class _SealedFile:
                     if self._allocates:
                         context.refresh()
                     return compiler.CompileResult._rebuild(context, *pickle.loads(content))
-        self._announce()
         return None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        if (found := self._load(context)) is None:
+            self._if_missing()
+        return found or self._load(context)
 
     def save_overload(self, signature: Any, result: Any) -> None:
         # After an update, a module that was imported late may be of the new sources.
@@ -114,19 +118,19 @@ def known_options(**options: bool) -> dict[str, bool]:
     return {}
 
 
-def compiled(function: Any, signature: Any, announce: Callable[[], None], *, allocates: bool, **options: Any) -> Any:
-    """The function for this one signature, from disk if it is there; otherwise `announce` is called first.
+def compiled(function: Any, signature: Any, if_missing: Callable[[], None], *, allocates: bool, **options: Any) -> Any:
+    """The function for this one signature, from disk if it is there. If not, `if_missing` may first put it there.
 
     One that never `allocates` an array is compiled without reference counts.
     """
     try:
         dispatcher = numba.njit(nogil=True, _nrt=allocates, **options)(function)
         if not hasattr(dispatcher, "_cache"):
-            announce()
-        dispatcher._cache = _SealedFile(function, f"{signature} {options}", allocates, announce)
+            if_missing()
+        dispatcher._cache = _SealedFile(function, f"{signature} {options}", allocates, if_missing)
         dispatcher.compile(signature)
     except Exception:
-        announce()
+        if_missing()
         dispatcher = numba.njit(nogil=True, **options)(function)
         dispatcher.compile(signature)
     dispatcher.disable_compile()

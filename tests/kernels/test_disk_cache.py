@@ -12,7 +12,7 @@ from numba.core import compiler
 
 import crackgrow_kernels
 from crackgrow_kernels import disk_cache
-from crackgrow_kernels.stepping import caching
+from crackgrow_kernels.stepping import compiling
 
 SIGNATURE = (numba.float64,)
 
@@ -29,7 +29,7 @@ def compiles(tmp_path, monkeypatch):
 
     def get(variant=""):
         told = []
-        assert caching.compile_once(caching.keyed_copy(cube, variant), SIGNATURE, lambda: told.append(1))(2.0) == 8.5
+        assert compiling.compile_once(cube, SIGNATURE, lambda: told.append(1), variant)(2.0) == 8.5
         return bool(told)
 
     return get
@@ -74,6 +74,14 @@ def test_a_folder_that_cannot_be_written_is_still_read(compiles, tmp_path, monke
     monkeypatch.setattr(disk_cache, "_folders", lambda: [installed, own])
     monkeypatch.setattr(disk_cache, "writable_folder", lambda: own)
     assert (compiles("installed"), compiles("new"), compiles("new")) == (False, True, False)
+
+
+def test_a_run_says_when_nothing_can_be_kept(compiles, monkeypatch, tmp_path):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(disk_cache, "_folders", lambda: [tmp_path / "file"])
+    compiling._announce((told := []).append)
+    assert (compiles(), compiles()) == (True, True)
+    assert "cannot be kept" in told[0]
 
 
 def test_files_of_other_sources_and_the_oldest_of_too_many_are_pruned(compiles, monkeypatch):

@@ -2,15 +2,15 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping
-from functools import cache, lru_cache, partial
+from collections.abc import Mapping
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow_kernels.stepping import caching, compiling
+from crackgrow_kernels.stepping import compiling
+from crackgrow_kernels.stepping.compiling import Notify
 from crackgrow_kernels.stepping.control import ARREST_RTOL, share_at_knots, single_precision_serves, step_control
 from crackgrow_kernels.stepping.job import (
     ALONE,
@@ -26,22 +26,19 @@ from crackgrow_kernels.stepping.job import (
 from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.rows.layout import USUAL_ROOM
 
-Notify = Callable[[str], None] | None
 # Only the driver reads these.
 _DRIVERS_OWN = ("longest", "leniency")
 # Single precision holds a growth law's coefficient, with room for the products, between these.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-30, 1e5
 _MOST_IDLE = 8
 
-_compiled: dict[Any, Any] = {}
-_compiling = threading.Lock()
 _idle: list[tuple[Any, Any]] = []
 _lending = threading.Lock()
 
 
 def _renew_lock() -> None:
-    global _compiling, _lending
-    _compiling, _lending = threading.Lock(), threading.Lock()
+    global _lending
+    _lending = threading.Lock()
 
 
 if hasattr(os, "register_at_fork"):
@@ -73,21 +70,6 @@ def _stepper(in_rows: bool) -> tuple[Any, Any]:
     from crackgrow_kernels.stepping.lanes import driver, workspace
 
     return workspace.LaneWorkspace, driver.drive
-
-
-def _once(key: Any, compile_it: Callable[[Callable[[], None]], Any], notify: Notify, told: list[bool]) -> Any:
-    if (found := _compiled.get(key)) is not None:
-        return found
-
-    def announce() -> None:
-        if notify and not told:
-            notify("Compiling the kernel for this kind of case. It is kept for later runs.")
-        told.append(True)
-
-    with _compiling:
-        if key not in _compiled:
-            _compiled[key] = compile_it(announce)
-    return _compiled[key]
 
 
 class _Kept:
@@ -148,12 +130,6 @@ def _run(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify,
         _idle[:] = [(key, kept), *_idle[: _MOST_IDLE - 1]]
 
 
-def _compiled_driver(drive: Any, arguments: tuple[Any, ...], announce: Callable[[], None]) -> Any:
-    """Every call has these types, and working them out again would cost as much as a life."""
-    signature = tuple(map(numba.typeof, arguments))
-    return caching.compile_once(caching.keyed_copy(drive), signature, announce).get_overload(signature)
-
-
 def _drive(kept: _Kept, loading: Loading, parameters: dict[str, Any], job: Job, out: Outcome, notify: Notify) -> None:
     workspace, model = kept.workspace, kept.workspace.model
     workspace.plan[: len(loading.plan)] = loading.plan
@@ -163,11 +139,18 @@ def _drive(kept: _Kept, loading: Loading, parameters: dict[str, Any], job: Job, 
         kept.held = shared
     varying = np.array([parameters[name] for name in kept.varying], np.float64).reshape(-1, len(job.counts))
     job = Job(job.cracks, job.counts, varying, kept.is_single, *job[4:])
-    told: list[bool] = []
-    drive = _stepper(model.in_rows)[1]
-    routines = _once(model, lambda announce: compiling.compiled(model, workspace.width, announce), notify, told)
-    arguments = *workspace.arguments(routines.address, parameters), job, out
-    if not _once(drive, partial(_compiled_driver, drive, arguments), notify, told)(*arguments):
+
+    def arguments(routines: int = 0) -> tuple[Any, ...]:
+        return *workspace.arguments(routines, parameters), job, out
+
+    def other_code() -> None:
+        compiling.routines(model, workspace.width, notify)
+        if parameters["hands_on"]:
+            lone = loading._replace(model=loading.model.alone)
+            _run(lone, model.single_precision, job._replace(counts=0 * job.counts), out, notify)
+
+    drive = compiling.driver(_stepper(model.in_rows)[1], arguments, notify, other_code if model.in_rows else None)
+    if not drive(*arguments(compiling.routines(model, workspace.width, notify))):
         raise InterruptedError("the run was cancelled")
 
 

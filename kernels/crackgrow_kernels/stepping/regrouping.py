@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS
-from crackgrow_kernels.stepping import caching
+from crackgrow_kernels.stepping.compiling import compile_once
 from crackgrow_kernels.stepping.job import CRACK_ROWS, LINK
 from crackgrow_kernels.stepping.scalar import inlined
 
@@ -95,7 +95,7 @@ def _regroup(cracks: Any, counts: Any, rules: Any, order: Any, loosest: Any, nea
 
 @cache
 def _compiled(signature: tuple[Any, ...]) -> Any:
-    return caching.compile_once(caching.keyed_copy(_regroup), signature, lambda: None)
+    return compile_once(_regroup, signature, lambda: None)
 
 
 def regroup(

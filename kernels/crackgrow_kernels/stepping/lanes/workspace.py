@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.cracks import Marks
-from crackgrow_kernels.stepping import caching
+from crackgrow_kernels.stepping.compiling import has_avx512
 from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.lanes import layout as at
 from crackgrow_kernels.stepping.scalar import aligned_rows
@@ -19,7 +19,7 @@ def _width(model: Kernel) -> int:
     """
     if model.stepper != "adaptive":
         return 16
-    return 64 if model.single_precision and caching.has_avx512() else 32
+    return 64 if model.single_precision and has_avx512() else 32
 
 
 class LaneWorkspace:
