@@ -89,7 +89,7 @@ def test_a_ligament_that_tears_at_once_is_no_arrest(gap):
         assert apart.changed(solver={"rtol": rtol}).runner()() == approx(joined.runner()(), rel=2e-3)
 
 
-def test_a_tip_that_is_tearing_as_a_leg_ends_stays_where_it_is():
+def test_a_tip_that_is_tearing_at_a_pause_stays_where_it_is():
     stresses = [214.3761317091201, -19.76941888550401, -53.74848219287776, 57.93799625292502]
     job = one(
         Combination("row", "hartman-schijve", "3 blocks", "bowness-lee"),
