@@ -46,8 +46,9 @@ def _packed(case: GrowthCase, values: Values, functions: Functions) -> Packed:
         fraction = packed.parameters["stop_depth"] / packed.parameters["thickness"]
         flaw = embedded(packed, np.arange(values.samples), packed.cracks, packed.centre_depths[:, 0], fraction)
         packed = replace(flaw, starts=packed.starts, load=packed.load)
-    if functions.geometry and "bending" in packed.parameters:
-        raise InputError("geometry: a Python function gives K for membrane stress only, and the load has bending")
+    is_at_hole = case.geometry.record.is_at_hole
+    if functions.geometry and any(map(packed.model.carries, ["bending", *["force"] * is_at_hole])):
+        raise InputError("geometry: a Python function gives K for membrane stress only, not for bending or a pin")
     if functions.geometry and (packed.model.solution != "closed" or packed.centre_depths is not None):
         raise InputError("geometry: a Python function cannot stand in for a pipe, a profile or a list's embedded flaw")
     return packed

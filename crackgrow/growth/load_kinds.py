@@ -1,4 +1,4 @@
-"""The kinds of load, the keys that give each, and the geometries that take it."""
+"""The kinds of load, and the keys that give each."""
 
 from typing import NamedTuple
 
@@ -20,23 +20,3 @@ KINDS = {
     "moment": LoadKind("moment_range", "moment_scale", "N*mm", "moment"),
     "profile": LoadKind("profile_scale", "profile_scale", "", "factor on the profile"),
 }
-_IN_A_WALL = ("membrane", "bending", "profile")
-# The first is what a history that has no scale is taken for.
-_TAKEN = {
-    "surface": _IN_A_WALL,
-    "edge": _IN_A_WALL,
-    "embedded": _IN_A_WALL,
-    "corner": ("membrane", "bending"),
-    "corner-hole": ("membrane", "bending"),
-    "double-corner-hole": ("membrane", "bending"),
-    "hole": ("membrane", "force"),
-    "double-hole": ("membrane", "force"),
-    "compact": ("force",),
-    "pipe-axial": ("pressure", *_IN_A_WALL),
-    "pipe-circumferential": ("pressure", "force", "moment", *_IN_A_WALL),
-}
-
-
-def taken_by(geometry: str) -> tuple[str, ...]:
-    """The kinds for which a geometry has a solution."""
-    return _TAKEN.get(geometry, ("membrane",))

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from crackgrow.growth.loading.channels import solution_of
-from crackgrow.growth.schema.defaults import is_retarded
+from crackgrow.growth.schema.defaults import is_retarded, solution_of
 from crackgrow.growth.schema.laws import law_presets
 from crackgrow_kernels.geometries.plates import EMBEDDED, SURFACE
 from crackgrow_kernels.geometries.record import PLATE_FIT

@@ -8,7 +8,8 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point, Setting
 from crackgrow_kernels.formulas import assessment_diagram as diagram
-from crackgrow_kernels.fronts import CHANNELS, along_weld
+from crackgrow_kernels.fronts import along_weld
+from crackgrow_kernels.levels import State, under
 from crackgrow_kernels.physics import Physics
 
 
@@ -24,14 +25,10 @@ class Standing(NamedTuple):
         return np.maximum(self.kr - diagram.allowed_kr(self.lr, curve), self.lr / curve.fad_cut_off - 1)
 
 
-def reference_stress(physics: Physics, a: Real, c: Real, setting: Setting, peaks: tuple[Real, Real]) -> Real:
-    """Under these values of the load's two channels."""
+def reference_stress(physics: Physics, a: Real, c: Real, setting: Setting, state: State) -> Real:
+    """Of the primary stress in one state of the load."""
     model, p, along = physics.model, physics.p, along_weld(physics, c, setting.centre)
-    if model.solution == "weights":
-        first, second = (
-            [peak * p.term(x, key) for key in ("pm", "pb")] for peak, x in zip(peaks, CHANNELS, strict=True)
-        )
-        peaks = first[0] + second[0], first[1] + second[1]
+    peaks = [p.load_scale * under([p.term(shape, key) for shape in model.shapes], state) for key in ("pm", "pb")]
     flaw = physics.flaw(a, c, setting)
     geometry = flaw.model.geometry
     stress = geometry.reference_stress(flaw, *peaks)
@@ -43,12 +40,12 @@ def reference_stress(physics: Physics, a: Real, c: Real, setting: Setting, peaks
     return along * stress
 
 
-def standing(physics: Physics, front: list[Point], stress: Real, peaks: tuple[Real, Real]) -> Standing:
+def standing(physics: Physics, front: list[Point], stress: Real, state: State) -> Standing:
     """From the reference stress."""
     p = physics.p
     lr, ratios, worst_chi = stress / p.yield_strength, [], 0.0
     for point in front:
-        primary = np.maximum(point.k.under(*peaks), 0.0)
+        primary = np.maximum(under(point.k, state), 0.0)
         ratios.append(primary / p.fad_toughness)
         if physics.model.has_secondary:
             secondary = point.uniform * p.term("secondary", "stress") + point.residual

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.formulas.newman_raju import UnitK
 
 
 class Crack(NamedTuple):
@@ -80,7 +79,7 @@ class Piece(NamedTuple):
 
     depth: Real
     ratio: Real
-    # What a stepper may work out once for a piece: the items of a pipe's table, and by table see `fronts.ramp_sums`.
+    # What a stepper may work out once for a piece: the items of a pipe's table, and by stress see `fronts.ramp_sums`.
     corners: dict[int, Real] | None = None
     sums: dict[str, list[Real]] | None = None
 
@@ -88,7 +87,8 @@ class Piece(NamedTuple):
 class Point(NamedTuple):
     """A point of a front."""
 
-    k: UnitK
+    # K under one unit of each of the load's shapes.
+    k: list[Real]
     at_surface: bool = False
     # K under unit stress on the whole face, and under the residual stress. A weld toe raises neither.
     uniform: Real = 0.0
@@ -98,4 +98,4 @@ class Point(NamedTuple):
 
     def times(self, factor: Real) -> "Point":
         """With every K magnified."""
-        return Point(self.k.times(factor, factor), self.at_surface, self.uniform * factor, self.residual * factor)
+        return Point([k * factor for k in self.k], self.at_surface, self.uniform * factor, self.residual * factor)

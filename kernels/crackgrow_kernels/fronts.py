@@ -1,8 +1,7 @@
 """K along one crack's front, before its neighbours raise it.
 
-A load has two channels, which are named for what they carry in a plate: membrane and bending. In a model whose solution
-is "weights", each stands for any stress through the wall, whose terms are the parameters that begin with "first_" or
-"second_". The residual stress's begin with "residual_". See `crackgrow.growth.loads.wall_stresses`.
+Each of the load's shapes is a stress through the wall, whose terms are the parameters that begin with its name. The
+residual stress's begin with "residual". See `crackgrow.growth.loading.wall_stresses`.
 """
 
 from collections.abc import Callable
@@ -21,7 +20,6 @@ from crackgrow_kernels.toes import toe_factors
 if TYPE_CHECKING:
     from crackgrow_kernels.physics import Physics
 
-CHANNELS = ("first", "second")
 MOST_POWERS = 9
 GEOMETRIES: dict[Any, None] = dict.fromkeys(["centre"])
 
@@ -45,8 +43,7 @@ def _wall_factor(
     if f"{stress}_ramp" in p:
         direct = direct + p.term(stress, "ramp") * u * point.ramp(np.minimum(p.term(stress, "ramp_at") / u, 1.0))
     if f"{stress}_table" in p:
-        table, inverse = "residual" if stress == "residual" else "profile", 1 / a
-        depths, bends = getattr(physics.tables, table)
+        (depths, bends), inverse, sums = physics.tables.walls[stress], 1 / a, (piece.sums or {}).get(stress)
 
         def each(ramp: Callable[[Real], Real]) -> Real:
             def term(i: Any) -> Real:
@@ -55,8 +52,8 @@ def _wall_factor(
 
             return fold(np.add, a, depths.size - 1, term)
 
-        ramps = point.ramps(piece.sums[table], inverse) if piece.sums else each(point.ramp)
-        if piece.sums and isinstance(point, weight_functions.Deepest):
+        ramps = point.ramps(sums, inverse) if sums else each(point.ramp)
+        if sums and isinstance(point, weight_functions.Deepest):
             ramps = ramps + each(point.ramp_roots)
         direct = direct + p.term(stress, "table") * a * (ramps + bends.at(0) * point.y1)
     return UnitK(direct, p.term(stress, "bending") * (point.y0 - 2 * u * point.y1))
@@ -70,36 +67,32 @@ def _part_through(physics: "Physics", flaw: Flaw, marks: Marks, piece: Piece) ->
         weights, u, scale = model.geometry.weights(flaw, piece)
         residuals = [scale * _wall_factor(physics, "residual", point, a, u, piece).membrane for point in weights]
     if is_weighed:
-        loads = [[_wall_factor(physics, stress, point, a, u, piece) for stress in CHANNELS] for point in weights]
+        loads = [[_wall_factor(physics, shape, point, a, u, piece) for shape in model.shapes] for point in weights]
         return [
-            Point(UnitK(*(scale * y.under(*toe) for y in load)), False, scale * point.y0, residual)
+            Point([scale * y.under(*toe) for y in load], False, scale * point.y0, residual)
             for point, load, toe, residual in zip(weights, loads, toes, residuals, strict=False)
         ]
     plain = (physics.own_solution or flaw.model.geometry.unit_k)(flaw)
     if "residual_table" not in p and "residual_z1" not in p:
         residuals = [k.membrane * p.term("residual", "z0") for k in plain]
-    if model.solution == "weights":
-        loaded = [UnitK(*(k.under(p.term(x, "z0"), p.term(x, "bending")) for x in CHANNELS)) for k in plain]
-    else:
-        loaded = [k.times(*toe) for k, toe in zip(plain, toes, strict=False)]
+    loads = [[p.term(shape, term) for term in ("z0", "bending", "force")] for shape in model.shapes]
     return [
-        Point(k, False, unit.membrane, residual) for k, unit, residual in zip(loaded, plain, residuals, strict=True)
+        Point([k.under(toe[0] * z0, toe[1] * bent, force) for z0, bent, force in loads], False, k.membrane, residual)
+        for k, toe, residual in zip(plain, toes, residuals, strict=False)
     ]
 
 
 def _through(flaw: Flaw) -> Point:
     """A tip of a crack that has broken through. Bending of the wall counts as if it were membrane stress."""
     p, (uniform, moment) = flaw.p, flaw.model.geometry.through.unit_k(flaw)
-    k = UnitK(uniform, uniform)
-    if flaw.model.solution == "weights":
-        k = UnitK(*(uniform * p.term(x, "through") + moment * p.term(x, "through_moment") for x in CHANNELS))
+    k = [uniform * p.term(x, "through") + moment * p.term(x, "through_moment") for x in flaw.model.shapes]
     return Point(k, False, uniform, uniform * p.term("residual", "through"))
 
 
 def _unless(condition: Real, usual: Point, other: Point) -> Point:
     numbers = zip((*usual.k, usual.uniform, usual.residual), (*other.k, other.uniform, other.residual), strict=True)
-    membrane, bending, uniform, residual = (np.where(condition, y, x) for x, y in numbers)
-    return Point(UnitK(membrane, bending), False, uniform, residual)
+    *k, uniform, residual = (np.where(condition, y, x) for x, y in numbers)
+    return Point(k, False, uniform, residual)
 
 
 def near_edges(physics: "Physics", a: Real, c: Real, setting: Setting) -> list[Real]:
@@ -141,11 +134,11 @@ def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece |
     flaw = physics.flaw(a, c, setting, width)
     points = _part_through(physics, flaw, marks, piece or Piece(a, a / c))
     if "through" in model.marks:
-        ends = Point(UnitK(0.0, 0.0)), _through(flaw)
+        ends = Point([0.0] * len(model.shapes)), _through(flaw)
         points = [_unless(marks.through > 0, *pair) for pair in zip(points, ends, strict=True)]
     surface = [name in model.geometry.surface_points for name in model.geometry.points]
-    factor = marks.stress * along_weld(physics, c, setting.centre)
-    points = [x._replace(k=x.k.times(factor, factor), at_surface=at) for x, at in zip(points, surface, strict=True)]
+    factor = physics.p.load_scale * marks.stress * along_weld(physics, c, setting.centre)
+    points = [x._replace(k=[factor * k for k in x.k], at_surface=at) for x, at in zip(points, surface, strict=True)]
     if model.many:
         points.append(points[1])
     return list(map(Point.times, points, near_edges(physics, a, c, setting))) if model.feels_edges else points

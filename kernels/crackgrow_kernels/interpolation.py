@@ -1,7 +1,6 @@
 """Interpolation in a user's table, for floats, arrays and lanes."""
 
 from collections.abc import Callable
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,12 +67,12 @@ class TableSizes(NamedTuple):
     rates: int = 0
     ratios: int = 0
     factors: int = 0
-    profile: int = 0
-    residual: int = 0
     along: int = 0
     peaks: int = 0
+    nodes: int = 0
     pipe: int = 0
     thin_pipe: int = 0
+    walls: tuple[tuple[str, int], ...] = ()
 
 
 class Tables(NamedTuple):
@@ -84,26 +83,33 @@ class Tables(NamedTuple):
     log_delta_k: Column
     # The geometry factor against size.
     factors: Curve
-    # Stresses through the wall, as the change of slope at each depth.
-    profile: Curve
-    residual: Curve
     # The factor on the load along the weld, and its local maxima.
     along: Curve
     peaks: Curve
+    # The quadrature over a Weibull load: its weights at nodes between 0 and 1.
+    nodes: Curve
     # See `formulas.pipes`.
     pipe: Column
     thin_pipe: Column
+    # Stresses through the wall, by name, as the change of slope at each depth.
+    walls: dict[str, Curve]
 
     @classmethod
     def within(cls, read: Callable[[Real, int], Real], sizes: TableSizes) -> "Tables":
         """The columns, laid end to end in one array. `read` takes an index and an offset."""
-        lengths = [*sizes[:2], sizes.rates * sizes.ratios, *(size for size in sizes[2:-2] for _ in "xy"), *sizes[-2:]]
+        ends = [0]
 
-        def column(start: int, size: int) -> Column:
+        def column(size: int) -> Column:
+            ends.append((start := ends[-1]) + size)
             return Column(lambda index, further=0: read(index, start + further), size)
 
-        columns = list(map(column, accumulate(lengths, initial=0), lengths))
-        return cls(*columns[:3], *map(Curve, columns[3:-2:2], columns[4:-2:2]), *columns[-2:])  # type: ignore[call-arg, arg-type]
+        def curve(size: int) -> Curve:
+            return Curve(column(size), column(size))
+
+        law = column(sizes.rates), column(sizes.ratios), column(sizes.rates * sizes.ratios)
+        curves = curve(sizes.factors), curve(sizes.along), curve(sizes.peaks), curve(sizes.nodes)
+        pipes = column(sizes.pipe), column(sizes.thin_pipe)
+        return cls(*law, *curves, *pipes, {name: curve(size) for name, size in sizes.walls})
 
     @classmethod
     def of(cls, array: Any, sizes: TableSizes) -> "Tables":

@@ -12,7 +12,7 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram
 from crackgrow_kernels.geometries.record import worst
-from crackgrow_kernels.levels import Level, OneLevel
+from crackgrow_kernels.levels import Cycles, OneLevel, State, under
 from crackgrow_kernels.physics import Physics
 
 # A range includes its own end: a/c = 2 is not flagged.
@@ -29,24 +29,22 @@ def _past(value: Real, limit: Real) -> Real:
 
 
 def over_peaks(
-    physics: Physics, now: Level | None, measure: Callable[[tuple[Real, Real]], list[Real]], outputs: int
+    physics: Physics, now: Cycles | None, measure: Callable[[State], list[Real]], outputs: int
 ) -> list[Real]:
-    """The largest values of a measure of the peaks of the load's two channels."""
-    if now is None and physics.model.loading in ("constant", "weibull"):
-        return measure((physics.p.peak_membrane, physics.p.peak_bending))
+    """The largest values of a measure in the load's states."""
     levels = physics.levels if now is None else OneLevel(now)
-    return levels.largest(lambda x: measure((x.membrane / (1 - x.ratio), x.bending / (1 - x.ratio))), outputs)
+    return levels.largest(lambda level: list(map(worst, *map(measure, level.states))), outputs)
 
 
-def of_toughness(physics: Physics, a: Real, c: Real, setting: Setting, now: Level | None = None) -> dict[str, Real]:
+def of_toughness(physics: Physics, a: Real, c: Real, setting: Setting, now: Cycles | None = None) -> dict[str, Real]:
     """The margins to fracture and to the assessment diagram, of one flaw."""
     p, front, found = physics.p, physics.front(a, c, setting), {}
 
-    def highest_k(peaks: tuple[Real, Real]) -> list[Real]:
-        return [worst(*(point.k.under(*peaks) + point.residual for point in front))]
+    def highest_k(state: State) -> list[Real]:
+        return [worst(*(under(point.k, state) + point.residual for point in front))]
 
-    def in_diagram(peaks: tuple[Real, Real]) -> list[Real]:
-        stands = assessment.standing(physics, front, assessment.reference_stress(physics, a, c, setting, peaks), peaks)
+    def in_diagram(state: State) -> list[Real]:
+        stands = assessment.standing(physics, front, assessment.reference_stress(physics, a, c, setting, state), state)
         return [stands.margin(p.together(Diagram)), stands.chi / 4 - 1]
 
     if "fracture" in physics.model.stops:
@@ -86,7 +84,7 @@ def _of_sizes(physics: Physics, crack: Crack, setting: Setting, cycles: Real) ->
 
 
 def margins(
-    physics: Physics, crack: Crack, setting: Setting, cycles: Real, now: Level | None = None
+    physics: Physics, crack: Crack, setting: Setting, cycles: Real, now: Cycles | None = None
 ) -> dict[str, Real]:
     """One margin for each of the model's stops and ranges. Loads are the spectrum's worst, or the cycle `now`.
 

@@ -33,6 +33,10 @@ class Model:
     law: str = "paris"
     # "constant", "weibull", "levels" (one table for all samples) or "own-levels" (a table a sample).
     loading: str = "constant"
+    # The shapes of stress that the load is a sum of. See `fronts`.
+    shapes: tuple[str, ...] = ("load0",)
+    # The states in each `levels.Transient`; or 0, where the load has one shape and is made of `levels.Level`.
+    states: int = 0
     retardation: str = "none"
     # "adaptive", "fixed-ratio" or "cycle-by-cycle".
     stepper: str = "adaptive"
@@ -46,6 +50,10 @@ class Model:
     marks: tuple[str, ...] = ()
     # Whether the residual stress acts on growth, besides fracture.
     feels_residual: bool = False
+    # Whether cycles that are never tensile count in full, as they do in a crack that a residual stress holds open.
+    held_open: bool = False
+    # Whether K may fall as the load rises.
+    reverses: bool = False
     surface_closure: bool = False
     pinned: bool = False
     reference_stress: str = "bs7910"
@@ -128,6 +136,10 @@ class Model:
         sums = self.feels_edges or self.has_net_section
         return sums or self.combines or self.is_scattered or (self.complete and self.many and self.interaction)
 
+    def carries(self, term: str) -> bool:
+        """Whether any of the load's shapes has this term."""
+        return any(f"{shape}_{term}" in self.given for shape in self.shapes)
+
     @cached_property
     def has_residual(self) -> bool:
         """Whether there is a residual stress."""
@@ -197,7 +209,7 @@ class Model:
             "secondary_stress": self.has_secondary,
             "compressive_residual": self.has_residual and (self.feels_residual or bool(self.toughness_stops)),
             "residual_ratio": "least_ratio" in given,
-            "reversed_k": "may_reverse" in given,
+            "reversed_k": self.reverses,
             # Last, so that the others keep their places when a row's last crack is handed on.
             "interaction_shape": self.three_d and self.many,
         }
@@ -213,10 +225,9 @@ def model_for(**choices: Any) -> Model:
 _changed = lru_cache(maxsize=512)(replace)
 _WHEN_ABSENT = {
     "width": inf,
-    "membrane": 0.0,
-    "bending": 0.0,
-    "peak_membrane": 0.0,
-    "peak_bending": 0.0,
+    "thickness": inf,
+    "load_scale": 1.0,
+    "range": 1.0,
     "threshold": 0.0,
     "toughness": inf,
     "critical_k": inf,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels import fronts
-from crackgrow_kernels.branching import Real, bisect, kink, roughly
+from crackgrow_kernels.branching import Real, bisect, fold, kink, roughly
 from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Piece, Point, Setting
 from crackgrow_kernels.formulas import interaction_3d, retardation
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS, elliptic_ratio, facing_tips, outer_tip
@@ -18,7 +18,7 @@ from crackgrow_kernels.formulas.interaction_3d import Factors
 from crackgrow_kernels.formulas.laws import LEAST_MARGIN, Cycle, Law, knees, shifted, surface_closure
 from crackgrow_kernels.geometries.record import Flaw
 from crackgrow_kernels.interpolation import Tables
-from crackgrow_kernels.levels import Level, Levels, OneLevel
+from crackgrow_kernels.levels import Cycles, Level, Levels, OneLevel
 from crackgrow_kernels.model import Model, Parameters
 
 # Where a gap has closed in a trial state, M is taken at this fraction of the two cracks' length.
@@ -49,8 +49,8 @@ class Physics:
 
     @property
     def largest_level(self) -> Level:
-        """A constant amplitude, or a Weibull load's largest cycle."""
-        return Level(self.p.membrane, self.p.bending, self.p.ratio, 1.0)
+        """A constant amplitude, or a Weibull load's largest range. The peak is that at which fracture is judged."""
+        return Level(self.p.range, self.p.ratio, self.p.peak, 1.0)
 
     @property
     def levels(self) -> Levels:
@@ -71,7 +71,7 @@ class Physics:
         """The through cracks' M at two facing tips, from the two full lengths and the gap."""
         return facing_tips(left, np.maximum(gap, _LEAST_GAP * (left + right)), right, self.elliptic_ratio)
 
-    def felt(self, a: Real, c: Real, through: Real, other: Neighbour, plane: Real = None) -> Factors:
+    def magnification(self, a: Real, c: Real, through: Real, other: Neighbour, plane: Real = None) -> Factors:
         """What one neighbour does to a crack. `plane` is `facing` at that tip, if it is known."""
         model, gap = self.model, np.maximum(other.gap, 2 * _LEAST_GAP * (c + other.half_length))
         plane = self.facing(2 * c, gap, 2 * other.half_length)[0] if plane is None else plane
@@ -103,11 +103,13 @@ class Physics:
         u, part = a / p.thickness, c / (np.pi * p.cracked_radius) if self.model.is_ring else 2 * c / p.width
         return part * np.sqrt(u), part * np.where(through > 0, u, np.pi / 4 * u)
 
-    def cycle(self, point: Point, level: Level, depth: Real) -> Cycle:
+    def cycle(self, point: Point, level: Cycles, depth: Real) -> Cycle:
         """What the point feels under this level. A residual stress shifts R, and may hold the crack shut."""
-        delta_k, ratio = point.k.under(level.membrane, level.bending), level.ratio
+        delta_k, ratio, k_max = level.swing(point.k)
         if self.model.feels_residual:
-            delta_k, ratio = shifted(delta_k, ratio, point.residual)
+            delta_k, ratio = shifted(delta_k, k_max + point.residual)
+        elif self.model.states and not self.model.held_open:
+            delta_k = np.where(kink(k_max > 0), delta_k, 0.0)
         if self.model.surface_closure and point.at_surface:
             delta_k = delta_k * surface_closure(ratio)
         return Cycle(delta_k, ratio, depth, self.tables, point.relief)
@@ -115,7 +117,8 @@ class Physics:
     def growth(self, cycle: Cycle) -> Real:
         """The advance in one cycle. A ΔK that is negative or under the threshold gives none."""
         rate, onset = self.law.rate(self.p, cycle), self.law.threshold(self.p, cycle)
-        if self.model.solution == "closed" and "bending" not in self.p and isinstance(onset, float) and onset == 0:
+        is_positive = self.model.solution == "closed" and not self.model.carries("bending")
+        if is_positive and isinstance(onset, float) and onset == 0:
             # ΔK is 0 only under no load at all, and never crosses it.
             return np.where(cycle.delta_k <= 0, 0.0, rate)
         return np.where(kink(cycle.delta_k <= onset), 0.0, rate)
@@ -146,9 +149,10 @@ class Physics:
     def _weibull_rate(self, point: Point, depth: Real) -> Real:
         """With z exponentially distributed, a range is the largest times (z/top)^(1/shape), and never more.
 
-        The quadrature runs from the threshold to each knee and on to the cap. The table holds its nodes and weights.
+        The quadrature runs from the threshold to each knee and on to the cap.
         """
-        p, level = self.p, self.largest_level
+        p, (nodes, weights) = self.p, self.tables.nodes
+        level = Level(p.range, p.ratio, p.range / (1 - p.ratio), 1.0)
         top, largest = p.weibull_top, self.cycle(point, level, depth)
 
         def at(part: Real) -> Cycle:
@@ -166,24 +170,24 @@ class Physics:
         bends = [onset, *(np.maximum(knee / size, onset) for knee in knees(p))]
         if self.model.feels_residual and self.model.law == "nasgro":
             # Its threshold falls again at a very low R, so ranges that are only just open may act too.
-            opening = -point.residual * (1 - level.ratio) / np.maximum(point.k.under(*level[:2]), 1e-30)
+            opening = -point.residual / np.maximum(point.k[0] * level.peak, 1e-30)
             bends.insert(0, np.minimum(np.maximum(opening, 0.0), onset))
         ends = [top * np.minimum(bend, 1.0) ** p.weibull_shape for bend in bends]
 
         def between(start: Real, end: Real) -> Real:
-            def weighted(node: Level) -> Real:
-                z = start + (end - start) * node.membrane
-                return node.share * np.exp(-z) * self.law.rate(p, at((z / top) ** (1 / p.weibull_shape)))
+            def weighted(node: Any) -> Real:
+                z = start + (end - start) * nodes.at(node)
+                return weights.at(node) * np.exp(-z) * self.law.rate(p, at((z / top) ** (1 / p.weibull_shape)))
 
-            return np.where(end > start, (end - start) * self.table_of_levels.total(weighted), 0.0)
+            return np.where(end > start, (end - start) * fold(np.add, size, nodes.size, weighted), 0.0)
 
         total = sum(map(between, ends, [*ends[1:], top]), np.exp(-top) * self.law.rate(p, largest))
         return np.where(kink(largest.delta_k <= self.law.threshold(p, largest)), 0.0, total)
 
-    def retarded_growth(self, point: Point, level: Level, depth: Real, ahead: Real) -> tuple[Real, Real]:
+    def retarded_growth(self, point: Point, level: Cycles, depth: Real, ahead: Real) -> tuple[Real, Real]:
         """The advance in one cycle, and how far the overload's zone reaches beyond the front after it."""
         p, cycle = self.p, self.cycle(point, level, depth)
-        full = point.k.under(level.membrane, level.bending)
+        full = level.swing(point.k)[0]
         # A compressive cycle that counts is taken to start from 0.
         k_max = np.where(cycle.ratio > 1, full, np.where(cycle.delta_k > 0, full / (1 - cycle.ratio), 0.0))
         own = retardation.plastic_zone(k_max, p.yield_strength, p.zone_constraint)

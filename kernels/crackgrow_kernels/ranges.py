@@ -6,7 +6,7 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point, Setting
 from crackgrow_kernels.formulas.interaction_3d import FITTED_RATIOS
 from crackgrow_kernels.geometries.record import outside, worst
-from crackgrow_kernels.levels import Level, Levels
+from crackgrow_kernels.levels import Cycles, Levels
 from crackgrow_kernels.physics import Physics
 
 
@@ -26,7 +26,7 @@ def of_shape(physics: Physics, a: Real, c: Real, setting: Setting) -> dict[str, 
 
 
 def _of_law_table(physics: Physics, depth: Real, front: list[Point], levels: Levels) -> dict[str, Real]:
-    def measure(level: Level) -> list[Real]:
+    def measure(level: Cycles) -> list[Real]:
         below, above = [], []
         for cycle in (physics.cycle(point, level, depth) for point in front):
             knots = physics.tables.log_delta_k_at(cycle.ratio)
@@ -49,16 +49,16 @@ def of_stresses(physics: Physics, depth: Real, front: list[Point], levels: Level
         """Over 100 MPa; and inside the range at the depth of a through crack, which has no K."""
         return np.where(point.uniform > 0, 0.01 * k / point.uniform, -1.0)
 
-    def shifted(level: Level) -> list[Real]:
+    def shifted(level: Cycles) -> list[Real]:
         cycles = [physics.cycle(point, level, depth) for point in front]
         outside = (
             np.where(x.delta_k > 0, worst(p.least_ratio - x.ratio, x.ratio - p.most_ratio), -1.0) for x in cycles
         )
         return [worst(*outside)]
 
-    def reversed_k(level: Level) -> list[Real]:
-        pressed = (level.ratio < 0) | (level.ratio > 1)
-        return [np.where(pressed, worst(*(in_stress(-x.k.under(*level[:2]), x) for x in front)), -1.0)]
+    def reversed_k(level: Cycles) -> list[Real]:
+        swings = [(x, *level.swing(x.k)) for x in front]
+        return [worst(*(np.where((r < 0) | (r > 1), in_stress(-k, x), -1.0) for x, k, r, _ in swings))]
 
     if "compressive_residual" in model.ranges:
         found["compressive_residual"] = worst(*(in_stress(-point.residual, point) for point in front)) - 1e-5

@@ -1,7 +1,7 @@
 """Stands a few levels in for many, where no table applies.
 
-The levels are split into groups, and each group becomes a few levels with its weight, mean and covariance in log range,
-stress ratio and mix of bending. The error is found by comparing each life with those from coarser sets.
+The levels are split into groups, and each group becomes a few levels with its weight, mean and covariance in log range
+and stress ratio. The error is found by comparing each life with those from coarser sets.
 """
 
 import heapq
@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.loading.level_table import BENDING, MEMBRANE, RATIO, SHARE, LevelTable, frontier
+from crackgrow.growth.loading.level_table import RATIO, SHARE, SIZE, LevelTable, frontier
 from crackgrow_kernels.stepping.job import ARREST, Outcome
 
-# Levels are weighed by share × range to this power. A rate changes with R and with the mix about half as fast as with
+# Levels are weighed by share × range to this power. A rate changes with R about half as fast as with
 # the logarithm of the range, but a threshold cuts across the ranges.
-_EXPONENT, _IMPORTANCE = 3.0, np.array([1.0, 0.5, 0.5])
+_EXPONENT, _IMPORTANCE = 3.0, np.array([1.0, 0.5])
 # So many of those with the highest R for their range stay as they are, since they may pass a threshold first.
 _KEPT = 8
 # Two sets' lives must agree within this part of rtol. That may be an accident, so the two before must agree too.
@@ -23,8 +23,7 @@ _AGREEMENT, _AGREEMENT_BEFORE = 0.15, 1.5
 
 
 def _coordinates(levels: Floats) -> Floats:
-    total = levels[:, MEMBRANE] + levels[:, BENDING]
-    return np.stack([np.log(total), np.arcsinh(2 / (1 - levels[:, RATIO])), levels[:, BENDING] / total], axis=1)
+    return np.stack([np.log(levels[:, SIZE]), np.arcsinh(2 / (1 - levels[:, RATIO]))], axis=1)
 
 
 def _stand_ins(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -34,7 +33,7 @@ def _stand_ins(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     used = variances > 1e-20
     if len(points) <= max(2 * used.sum(), 1):
         return points, weights
-    arms = (axes[:, used] * np.sqrt(used.sum() * variances[used])).T if used.any() else np.zeros((1, 3))
+    arms = (axes[:, used] * np.sqrt(used.sum() * variances[used])).T if used.any() else np.zeros((1, 2))
     found = np.clip(mean + np.vstack([arms, -arms]), points.min(axis=0), points.max(axis=0))
     return found, np.full(len(found), weights.sum() / len(found))
 
@@ -66,9 +65,9 @@ def condensed(table: LevelTable, groups: int, feels_ratio: bool) -> LevelTable:
     points = points[~kept]
     weights = levels[~kept, SHARE] * np.exp(_EXPONENT * points[:, 0])
     found = [_stand_ins(points[members], weights[members]) for members in _groups(points, weights, groups)]
-    (log_total, peak, mix), weights = np.vstack([own for own, _ in found]).T, np.concatenate([w for _, w in found])
+    (log_total, peak), weights = np.vstack([own for own, _ in found]).T, np.concatenate([w for _, w in found])
     total = np.exp(log_total)
-    rows = np.stack([total * (1 - mix), total * mix, 1 - 2 / np.sinh(peak), weights / total**_EXPONENT], axis=1)
+    rows = np.stack([total, 1 - 2 / np.sinh(peak), total * np.sinh(peak) / 2, weights / total**_EXPONENT], axis=1)
     return LevelTable(np.vstack([levels[kept], rows])[None])
 
 

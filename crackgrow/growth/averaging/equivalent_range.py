@@ -9,8 +9,8 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.grids import columns_for
 from crackgrow.growth.averaging.power_laws import unit_rate
-from crackgrow.growth.loading.level_table import RATIO, SHARE, LevelTable
-from crackgrow.growth.loading.spectra import NO_LEVELS, scaled
+from crackgrow.growth.loading.level_table import PEAK, RATIO, SHARE, SIZE, LevelTable
+from crackgrow.growth.loading.spectra import NO_LEVELS
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.formulas.laws import POWER_LAWS
 
@@ -31,9 +31,7 @@ def _per_sample(reduction: Callable[..., Floats], levels: Floats, *numbers: Any)
 
 def _of_levels(table: LevelTable, law: str, m: Any, n: Any) -> Any:
     def mean(levels: Floats, m: Floats, n: Floats) -> Floats:
-        rates = unit_rate(law, levels[..., :RATIO].max(axis=-1), levels[..., RATIO], m, n) / unit_rate(
-            law, 1.0, 0.0, m, n
-        )
+        rates = unit_rate(law, levels[..., SIZE], levels[..., RATIO], m, n) / unit_rate(law, 1.0, 0.0, m, n)
         return (levels[..., SHARE] * rates).sum(axis=1)
 
     def log_mean(m: float) -> Floats:
@@ -57,21 +55,22 @@ def has_equivalent(packed: Packed) -> bool:
     model = packed.model
     if model.loading == "constant" or model.law not in POWER_LAWS or model.stepper == "cycle-by-cycle":
         return False
-    if model.feels_residual or "threshold" in model.given or "may_reverse" in model.given:
+    if model.feels_residual or "threshold" in model.given or model.reverses:
         return False
-    return packed.load.proportional and (model.loading == "weibull" or not model.surface_closure)
+    return not model.states and (model.loading == "weibull" or not model.surface_closure)
 
 
 def equivalent(packed: Packed) -> Packed:
     """With the load as a constant amplitude, which has the spectrum's own peak stresses."""
-    model, table, p, changes = packed.model, packed.table, packed.parameters, {}
+    model, table, p = packed.model, packed.table, packed.parameters
     if model.loading == "weibull":
-        size = _of_weibull(p["weibull_shape"], p["weibull_top"], p["m"])
+        size = p.get("range", 1.0) * _of_weibull(p["weibull_shape"], p["weibull_top"], p["m"])
+        ratio, peak = p["ratio"], p["peak"]
     else:
-        size = _of_levels(table, model.law, p["m"], p.get("n", 1.0))
-        peak = table.derived("peak", lambda: (table.sizes / (1 - table.rows[..., RATIO])).max(axis=1))
-        changes = scaled(p, peak if model.loading == "own-levels" else peak[0], "peak_") | {"ratio": 0.0}
-    found = packed.changed(
-        model.but(loading="constant"), ("weibull_shape", "weibull_top"), **changes, **scaled(p, size)
-    )
+        size, ratio = _of_levels(table, model.law, p["m"], p.get("n", 1.0)), 0.0
+        peak = table.derived("peak", lambda: table.rows[..., PEAK].max(axis=1))
+        peak = peak if model.loading == "own-levels" else peak[0]
+    unit = size + (size == 0)
+    changes = {"load_scale": p.get("load_scale", 1.0) * unit, "range": size / unit, "ratio": ratio, "peak": peak / unit}
+    found = packed.changed(model.but(loading="constant"), ("weibull_shape", "weibull_top"), **changes)
     return replace(found, table=NO_LEVELS)

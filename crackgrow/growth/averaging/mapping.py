@@ -21,7 +21,6 @@ from crackgrow.growth.loading.level_table import RATIO, SHARE
 from crackgrow.growth.packing.sample_physics import ArrayLevels
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import LAWS, Cycle
-from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE
 from crackgrow_kernels.model import Model, Parameters
@@ -76,7 +75,7 @@ class Source:
     def _physics(self, **changes: Any) -> Physics:
         model = replace(self.model, surface_closure=False)
         law, levels = LAWS[model.law], ArrayLevels(self.levels)
-        return Physics(model, self._p(membrane=1.0, bending=0.0, **changes), levels, self.tables, law)
+        return Physics(model, self._p(**changes), levels, self.tables, law)
 
     def _cycle(self, k: Any, rows: Any = slice(None)) -> Cycle:
         if self.model.loading == "weibull":
@@ -145,7 +144,7 @@ class Source:
             k, toughness = (x.ravel() for x in np.broadcast_arrays(k, k * peak / nearness))
             physics = self._physics(critical_k=toughness)
             divisor = self._physics(critical_k=toughness, **self.held).growth(self._cycle(k))
-            ratio = physics.untorn_rate(Point(UnitK(k, 0.0)), 1.0) / divisor
+            ratio = physics.untorn_rate(Point([k]), 1.0) / divisor
             return np.log2(ratio).reshape(len(rows), len(columns))
         # The toughness enters each level's rate as a factor that does not depend on the threshold.
         acting, far = np.r_[first, np.flatnonzero(self._onsets < k.max())], 1e9 * (onset or 1.0)

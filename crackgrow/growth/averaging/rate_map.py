@@ -15,7 +15,7 @@ from crackgrow.growth.averaging.grids import MOST_LEVELS, Shelf, Tabulated
 from crackgrow.growth.averaging.mapping import Map, Source
 from crackgrow.growth.averaging.power_laws import STAGED_LAWS
 from crackgrow.growth.averaging.running_sums import ranges_of, searched
-from crackgrow.growth.loading.level_table import RATIO, LevelTable
+from crackgrow.growth.loading.level_table import SIZE, LevelTable
 from crackgrow.growth.packing.packed import Packed
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, REGROUP, Outcome
@@ -112,7 +112,9 @@ def rate_map(
     varying = [name for name, value in constants.items() if np.ndim(value)]
     if varying and (len(varying) > 1 or varying[0] not in _MAY_VARY or model.jumps):
         return None
-    if len(table) <= _FEW_LEVELS * (4 if varying else 1) or (model.jumps and not constants["threshold"]):
+    if (model.table_sizes.nodes or len(table)) <= _FEW_LEVELS * (4 if varying else 1) or (
+        model.jumps and not constants["threshold"]
+    ):
         return None
     held = {name: value for name, value in _HELD.items() if name in varying}
     constants |= dict.fromkeys(varying, 1.0)
@@ -122,10 +124,10 @@ def rate_map(
         key = model.law, model.interaction, prefix, tuple(constants.items()), tables.tobytes()
 
         def source_for(prefix: str = prefix) -> Source:
-            levels = table.rows[0]
+            levels = np.zeros((model.table_sizes.nodes, 4))
             if model.loading != "weibull":
                 levels = table.acting.copy()
-                levels[:, :RATIO] = ranges_of(table, prefix).felt[:, None]
+                levels[:, SIZE] = ranges_of(table, prefix).felt
             return Source(model, constants, held, levels, tables)
 
         source = table.derived(("source", key, tuple(varying)), source_for)

@@ -7,7 +7,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.grids import Shelf, Tabulated, columns_for, shelved, spacing_for
 from crackgrow.growth.averaging.power_laws import STAGED_LAWS, stages, unit_rate
-from crackgrow.growth.loading.level_table import RATIO, SHARE, LevelTable
+from crackgrow.growth.loading.level_table import RATIO, SHARE, SIZE, LevelTable
 from crackgrow_kernels.formulas.laws import surface_closure
 from crackgrow_kernels.model import Model
 
@@ -33,7 +33,7 @@ class Ranges(NamedTuple):
 
 def _ranges(table: LevelTable, closed: bool) -> Ranges:
     levels = table.acting
-    felt = levels[:, :RATIO].max(axis=1) * (surface_closure(levels[:, RATIO]) if closed else 1.0)
+    felt = levels[:, SIZE] * (surface_closure(levels[:, RATIO]) if closed else 1.0)
     sizes, places = np.unique(felt, return_inverse=True)
     logs, cells = np.log2(sizes), int(np.clip(_CELLS_A_RANGE * len(sizes), _FEWEST_CELLS, _MOST_CELLS))
     # Ranges far under the largest are rarely near a threshold, and share the first cell.

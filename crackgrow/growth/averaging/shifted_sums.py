@@ -17,7 +17,7 @@ from crackgrow.array_types import Floats
 from crackgrow.growth.averaging.grids import MOST_LEVELS, Shelf, Tabulated, columns_for, halfway, shelved, spacing_for
 from crackgrow.growth.averaging.power_laws import unit_rate
 from crackgrow.growth.averaging.running_sums import ranges_of, searched
-from crackgrow.growth.loading.level_table import RATIO, SHARE, LevelTable
+from crackgrow.growth.loading.level_table import PEAK, SHARE, LevelTable
 from crackgrow_kernels.formulas.laws import POWER_LAWS, shifted
 from crackgrow_kernels.model import Model
 
@@ -33,7 +33,7 @@ _FEW_LEVELS = 6
 
 
 def _peaks(table: LevelTable) -> Floats:
-    return ranges_of(table, "").felt / (1 - table.acting[:, RATIO])
+    return table.acting[:, PEAK]
 
 
 def _log_sums(table: LevelTable, law: str, m: float, n: float, cuts: int, octaves: Floats) -> Floats:
@@ -43,7 +43,7 @@ def _log_sums(table: LevelTable, law: str, m: float, n: float, cuts: int, octave
     ends = len(order) - 1 - np.searchsorted(ranges.places[order[::-1]], np.arange(cuts))
     residuals, found = np.exp2(octaves) * ranges.felt.max() - _peaks(table).max(), []
     for part in np.array_split(residuals, 1 + len(residuals) * len(levels) // _MOST_CELLS):
-        size, ratio = shifted(ranges.felt[order], levels[order, RATIO], part[:, None])
+        size, ratio = shifted(ranges.felt[order], levels[order, PEAK] + part[:, None])
         terms = np.where(size > 0, levels[order, SHARE] * unit_rate(law, size, ratio, m, n), 0.0)
         found.append(np.cumsum(terms, axis=1)[:, ends])
     return np.log2(np.concatenate(found))

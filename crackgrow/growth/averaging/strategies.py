@@ -13,8 +13,7 @@ from crackgrow.growth.averaging.incomplete_gamma import incomplete_gamma
 from crackgrow.growth.averaging.rate_map import outlasts_ripples, rate_map
 from crackgrow.growth.averaging.running_sums import running_sums
 from crackgrow.growth.averaging.shifted_sums import shifted_sums
-from crackgrow.growth.loading.extremes import extreme_levels
-from crackgrow.growth.loading.level_table import LevelTable
+from crackgrow.growth.loading.level_table import LevelTable, extreme_levels
 from crackgrow.growth.packing.packed import TIGHTEST_RTOL, Packed
 from crackgrow_kernels.stepping.job import Outcome
 from crackgrow_kernels.stepping.kernel import kernel_for
@@ -55,7 +54,7 @@ def _is_averaged(packed: Packed) -> bool:
     """Whether all samples share a spectrum, and the stepper has an rtol that an approximation can take a part of."""
     loading = packed.model.loading
     shared = loading == "weibull" or (loading == "levels" and len(packed.table.acting) > 0)
-    return shared and packed.model.stepper == "adaptive"
+    return shared and packed.model.stepper == "adaptive" and not packed.model.states
 
 
 def _equivalent_range(packed: Packed) -> Iterator[Average]:
@@ -67,7 +66,7 @@ def _equivalent_range(packed: Packed) -> Iterator[Average]:
 def _tabulated(
     build: Callable[..., Tabulated | None], packed: Packed, table: LevelTable | None = None, finer: float = 1.0
 ) -> Iterator[Average]:
-    if not (_is_averaged(packed) and packed.load.proportional):
+    if not _is_averaged(packed):
         return
     model, given, shelf, table = packed.model, packed.parameters, Shelf(packed.tables), table or packed.table
     tolerance = _TABLE_SHARE * (TIGHTEST_RTOL if np.ndim(given["rtol"]) else given["rtol"]) / finer

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.loading.level_table import BENDING, MEMBRANE, frontier, of_samples
 from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import ArrayLevels, Functions, physics_of
 from crackgrow_kernels import assessment
 from crackgrow_kernels.cracks import Crack, Marks, Point, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram, allowed_kr
+from crackgrow_kernels.levels import Levels, OneLevel, State
 from crackgrow_kernels.limits import judged_flaws, over_peaks
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.physics import Physics
@@ -46,21 +46,13 @@ def _tidied(rows: Floats) -> Floats:
     return rows
 
 
-def _largest_levels(load: Spectrum, samples: Any) -> ArrayLevels:
-    """Those among which the largest ΔK is found."""
-    membrane, bending = (
-        of_samples(load.parameters.get(name, 0.0) * load.shown, samples) for name in ("membrane", "bending")
-    )
+def _largest_levels(load: Spectrum, physics: Physics, samples: Any) -> Levels:
+    """Those among which the largest ΔK is found. Of a Weibull load, that at which fracture is judged."""
     if load.kind in ("constant", "weibull"):
-        table = np.ones((len(samples), 1, 4))
-        table[:, 0, 2] = of_samples(load.parameters["ratio"], samples)
-    elif len(load.table.rows) > 1:
-        table = load.table.rows[samples]
-    else:
-        table = load.table.rows[0]
-        ends = [frontier(table[:, MEMBRANE], sign * table[:, BENDING]) for sign in (1, -1)]
-        table = table[[np.argmax(load.table.sizes[0])] if load.proportional else np.concatenate(ends)]
-    return ArrayLevels(table, (membrane, bending))
+        return OneLevel(physics.largest_level._replace(size=physics.p.peak * (1 - physics.p.ratio)))
+    rows = load.table.rows[samples if len(load.table.rows) > 1 else 0]
+    is_ranked = load.kind == "levels" and not load.table.states
+    return ArrayLevels(rows[[np.argmax(load.table.sizes)]] if is_ranked else rows, load.table.states)
 
 
 def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, Floats]:
@@ -68,13 +60,13 @@ def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, F
     found = []
     for a, c, own in judged_flaws(physics, crack, setting):
 
-        def look(peaks: tuple[Any, Any], a: Any = a, c: Any = c, own: Setting = own) -> list[Any]:
-            stress = assessment.reference_stress(physics, a, c, own, peaks)
-            stands = assessment.standing(physics, physics.front(a, c, own), stress, peaks)
+        def look(state: State, a: Any = a, c: Any = c, own: Setting = own) -> list[Any]:
+            stress = assessment.reference_stress(physics, a, c, own, state)
+            stands = assessment.standing(physics, physics.front(a, c, own), stress, state)
             found.append(np.atleast_2d(*np.broadcast_arrays(stands.margin(physics.p.together(Diagram)), *stands[:2])))
-            return []
+            return [0.0]
 
-        over_peaks(physics, None, look, 0)
+        over_peaks(physics, None, look, 1)
     margins, kr, lr = np.concatenate(found, axis=1)
     worst = np.argmax(np.nan_to_num(margins, nan=-np.inf), axis=0), np.arange(margins.shape[1])
     return {"kr": kr[worst], "lr": lr[worst]}
@@ -102,7 +94,7 @@ def described(packed: Packed, history: Floats, functions: Functions) -> dict[str
     setting = Setting(marks, crack.centre, own["alone"] > 0, own["filled"], own["lost"])
     front = physics.front(crack.depth, crack.half_length, setting)
     points = list(map(Point.times, [*front, front[-1], front[-1]], (own[name] for name in NOTED_COLUMNS[:3])))
-    levels = _largest_levels(packed.load, samples)
+    levels = _largest_levels(packed.load, physics, samples)
     delta_k = levels.largest(lambda level: [physics.cycle(point, level, crack.depth).delta_k for point in points], 3)
     columns = {"sample": samples, "crack": own["crack"], "cycles": own["cycles"]}
     columns |= dict(zip(("depth", "left_tip", "right_tip", *DELTA_K), (*crack, *delta_k), strict=True))

@@ -58,7 +58,7 @@ def _beyond_cap(packed: Packed, functions: Functions) -> Floats:
     deepest = packed.cracks[:, samples, depths.argmax(axis=1)]
     physics, crack = physics_of(packed, samples, functions), Crack(*deepest[:3])
     point = physics.front(crack.depth, crack.half_length, Setting(Marks(*deepest[3:4]), crack.centre))[0]
-    level = physics.largest_level._replace(membrane=p.get("membrane", 0.0), bending=p.get("bending", 0.0))
+    level = physics.largest_level._replace(peak=physics.p.range / (1 - physics.p.ratio))
 
     def rate(z: Any) -> Any:
         cycle = physics.cycle(point, level.times((z / top) ** (1 / shape)), crack.depth)

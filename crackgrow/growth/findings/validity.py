@@ -91,7 +91,7 @@ def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
             "on the cracked face, even if it is nearer to the other. Until then it takes nothing from the net section"
         )
     if packed.centre_depths is not None or model.geometry.is_buried:
-        if packed.walls or "bending" in packed.parameters:
+        if model.solution == "weights" or model.has_residual or model.carries("bending"):
             yield "An embedded flaw takes the highest stress in all that it will cover, and bending as tensile"
         if case.stop.fad:
             yield "An embedded flaw's reference stress is a bound: that of a surface crack as high, pin-jointed"
@@ -100,7 +100,7 @@ def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
             "A crack breaks through at the stop in depth, and keeps its length. That is safe for the life but not for "
             "leak before break, since a real crack lengthens further before it leaks. Leak rates are not covered"
         )
-        if case.weld or model.solution == "weights" or "bending" in packed.parameters:
+        if case.weld or model.solution == "weights" or model.carries("bending"):
             yield "A through crack takes the wall's membrane and bending stress added, and no concentration of stress"
     if model.stepper == "cycle-by-cycle" and (case.model.breakthrough or packed.starts is not None):
         yield "Retardation starts afresh when a crack appears or breaks through"

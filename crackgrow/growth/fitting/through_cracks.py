@@ -38,8 +38,8 @@ def fit_through(specimen: Specimen, kind: str, given: Mapping[str, float], scale
     p = Parameters(model, given.__getitem__)
 
     def delta_k(a: Floats) -> Floats:
-        (unit,) = geometry.unit_k(Flaw(a, a, p, width=p.width))  # type: ignore[misc]
-        return unit.under(given.get(loads_of(kind)[0], 0.0), given.get("bending_range", 0.0))
+        (unit,) = geometry.unit_k(Flaw(a, a, p, None, model, p.width))  # type: ignore[misc]
+        return unit.under(*(given.get(f"{load}_range", 0.0) for load in unit._fields))
 
     fitted = fit_curve(name, cycles, [growth_of(size, delta_k)], scales, m)
     for each in model.shape_ranges.values():

@@ -7,9 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
+from crackgrow_kernels.formulas.laws import surface_closure
+from crackgrow_kernels.interpolation import Tables
+from crackgrow_kernels.model import Model
 
-MEMBRANE, BENDING, RATIO, SHARE = range(4)
+SIZE, RATIO, PEAK, SHARE = 0, 1, 2, -1
 _MOST_KEPT = 4096
+# Finding a convex hull costs too much in more dimensions than these.
+_MOST_DIMENSIONS = 5
 _Derived = TypeVar("_Derived")
 
 
@@ -19,10 +24,13 @@ def of_samples(value: Any, rows: Any) -> Any:
 
 
 class LevelTable:
-    """`rows` is (1 or samples, levels, 4). A table that all samples share lasts from chunk to chunk and run to run."""
+    """`rows` is (1 or samples, levels, columns): see `levels.from_row`.
 
-    def __init__(self, rows: Floats) -> None:
-        self.rows = rows
+    A table that all samples share lasts from chunk to chunk and run to run.
+    """
+
+    def __init__(self, rows: Floats, states: int = 0) -> None:
+        self.rows, self.states = rows, states
         self._derived: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:
@@ -30,7 +38,7 @@ class LevelTable:
 
     def take(self, rows: Any) -> "LevelTable":
         """For some of the samples."""
-        return LevelTable(self.rows[rows]) if len(self.rows) > 1 else self
+        return LevelTable(self.rows[rows], self.states) if len(self.rows) > 1 else self
 
     def derived(self, key: Hashable, work_out: Callable[[], _Derived]) -> _Derived:
         """What `work_out` gives, which must depend on the rows and the key alone."""
@@ -41,9 +49,16 @@ class LevelTable:
         return found
 
     @property
+    def amounts(self) -> Floats:
+        """Of a table of states: (1 or samples, levels, states, shapes)."""
+        return self.rows[..., :SHARE].reshape(*self.rows.shape[:2], self.states, self.rows.shape[2] // self.states)
+
+    @property
     def sizes(self) -> Floats:
-        """Each level's larger range."""
-        return self.derived("sizes", lambda: np.maximum(self.rows[..., MEMBRANE], self.rows[..., BENDING]))
+        """Each level's range; between states, the largest range of any shape."""
+        if not self.states:
+            return self.rows[..., SIZE]
+        return self.derived("sizes", lambda: np.ptp(self.amounts, axis=2).max(axis=2))
 
     @property
     def acting(self) -> Floats:
@@ -55,3 +70,43 @@ def frontier(first: Floats, second: Floats) -> NDArray[np.intp]:
     """The items that no other beats in both."""
     order = np.lexsort((-second, -first))
     return order[np.diff(np.maximum.accumulate(second[order]), prepend=-np.inf) > 0]
+
+
+def outermost(points: Floats) -> NDArray[np.intp]:
+    """The corners of the convex hull of (points, dimensions). A sum of their coordinates is greatest at one of them."""
+    from scipy.spatial import ConvexHull
+
+    distinct, places = np.unique(points, axis=0, return_index=True)
+    spread = (distinct - distinct[0]) / np.maximum(np.ptp(distinct, axis=0), 1e-300)
+    flat, weights, _ = np.linalg.svd(spread, full_matrices=False)
+    flat = flat[:, weights > 1e-10 * weights[0]]
+    if flat.shape[1] == 1:
+        return places[[flat.argmin(), flat.argmax()]]
+    if not 0 < flat.shape[1] <= _MOST_DIMENSIONS or len(flat) <= flat.shape[1] + 1:
+        return places
+    return places[ConvexHull(flat, qhull_options="QJ").vertices]
+
+
+def _extremes(model: Model, table: LevelTable, tables: Floats) -> Floats:
+    if table.states:
+        if model.law == "table" or "least_ratio" in model.given:
+            return table.rows[0]
+        amounts = table.amounts[0]
+        return table.rows[0, np.unique(outermost(amounts.reshape(-1, amounts.shape[2])) // table.states)]
+    levels = table.acting if len(table.acting) else table.rows[0, :1]
+    size, ratio, peak = levels[:, :SHARE].T
+    measures = [peak, *[ratio, peak - size, size] * (model.has_residual or model.reverses)]
+    chosen = [[end(x) for end in (np.argmin, np.argmax) for x in measures]]
+    if model.law == "table":
+        knots = Tables.of(tables, model.table_sizes).log_delta_k_at(ratio)
+        least, most = (np.exp(knots.at(place)) + 0 * ratio for place in (0.0, knots.size - 1.0))
+        for felt in (size, size * surface_closure(ratio))[: 1 + model.surface_closure]:
+            chosen += [[np.argmax(felt / most)], list(frontier(-felt / least, least))]
+    return levels[np.unique(np.concatenate(chosen))]
+
+
+def extreme_levels(model: Model, table: LevelTable, tables: Floats) -> Floats:
+    """The few rows of a shared table at which a stop, or the end of a table of rates, can be reached first."""
+    of_law = model.law == "table" and (model.surface_closure, model.table_sizes, tables.tobytes())
+    key = "extremes", model.has_residual, model.reverses, "least_ratio" in model.given, of_law
+    return table.derived(key, lambda: _extremes(model, table, tables))

@@ -3,7 +3,8 @@
 z0, z1, ...       a polynomial's coefficients
 bending           the stress at the cracked surface of pure bending, which a weld toe raises in its own way
 moment            the stress at a pipe's outer radius under a global moment
-table             a factor on the changes of slope in the case's table
+force             on a compact specimen, or a pin's in a hole
+table             a factor on the changes of slope in the stress's own table
 ramp, ramp_at     one more change of slope, and the z at which it lies
 pm, pb            the primary membrane and bending stress, for the assessment diagram
 through, through_moment     what opens a crack that has broken through
@@ -12,21 +13,30 @@ through, through_moment     what opens a crack that has broken through
 from collections.abc import Iterable
 from functools import cache
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crackgrow import resources
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
+from crackgrow.growth.loading.spectra import Mix
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.defaults import WELD_OVERMATCH
 from crackgrow.growth.schema.stresses import ResidualProfile
 
+
+class Ramps(NamedTuple):
+    """A table of stresses, and the change of slope at each of its depths."""
+
+    depths: Floats
+    bends: Floats
+    stresses: Floats
+
+
 Terms = dict[str, Any]
-# Depths, and the change of slope at each.
-Ramps = tuple[Floats, Floats]
-_NO_RAMPS: Ramps = np.zeros(0), np.zeros(0)
+Wall = tuple[Terms, Ramps]
+_NO_RAMPS = Ramps(*np.zeros((3, 0)))
 # The heat input over the thickness, in J/mm², up to which a girth weld takes its first and its second profile.
 _HEAT_LIMITS = (50.0, 120.0)
 _LOOKS = 33
@@ -36,7 +46,7 @@ def ramps_of(depths: Any, stresses: Any) -> Ramps:
     """The last stress holds beyond the table."""
     if depths is None:
         return _NO_RAMPS
-    return np.array(depths), np.diff(np.diff(stresses) / np.diff(depths), prepend=0, append=0)
+    return Ramps(np.array(depths), np.diff(np.diff(stresses) / np.diff(depths), prepend=0, append=0), stresses)
 
 
 def total(parts: Iterable[tuple[Any, Terms]]) -> Terms:
@@ -61,7 +71,7 @@ def _kinks(terms: Terms, ramps: Ramps, wall: Any) -> tuple[Any, Any]:
     wall = np.reshape(wall, (-1, 1))
     if "ramp" in terms:
         return np.reshape(terms["ramp_at"], (-1, 1)), np.reshape(terms["ramp"], (-1, 1))
-    return ramps[0] / wall, ramps[1] * wall * np.reshape(terms.get("table", 0.0), (-1, 1))
+    return ramps.depths / wall, ramps.bends * wall * np.reshape(terms.get("table", 0.0), (-1, 1))
 
 
 def _linearised(terms: Terms, ramps: Ramps, wall: Any) -> Terms:
@@ -90,7 +100,7 @@ def highest(terms: Terms, ramps: Ramps, wall: Any, start: Floats, end: Floats) -
 
 def wall_of(case: GrowthCase, values: Values) -> Any:
     """What z is measured in."""
-    return values.get("geometry.width" if case.geometry.kind == "edge" else "geometry.thickness", np.inf)
+    return values.get(f"geometry.{case.geometry.record.wall}", np.inf)
 
 
 def _given(values: Values, table: str, coefficients: Any, stresses: Any) -> Terms:
@@ -107,7 +117,7 @@ def _in_pipe(kind: str, case: GrowthCase, values: Values) -> Terms:
     if kind == "moment":
         stress = 4 * outer / (area * (outer**2 + inner**2))
         return {"moment": stress, "pm": stress, "through_moment": 1 / (np.pi * mean**2 * t)}
-    if case.geometry.kind == "pipe-circumferential":
+    if case.geometry.record.is_ring:
         return dict.fromkeys(("z0", "pm", "through"), (np.pi * inner**2 if kind == "pressure" else 1.0) / area)
     # Lamé's hoop stress, as a series in depth over the cracked radius.
     y, hoop = (-t / inner, np.pi * outer**2 / area) if is_inner else (t / outer, np.pi * inner**2 / area)
@@ -124,7 +134,7 @@ def of_kind(kind: str, case: GrowthCase, values: Values) -> Terms:
     elif kind in ("membrane", "bending"):
         terms = dict.fromkeys(("z0", "pm", "through") if kind == "membrane" else ("bending", "pb", "through"), 1.0)
     else:
-        terms = _in_pipe(kind, case, values)
+        terms = _in_pipe(kind, case, values) if case.geometry.record.is_pipe else {"force": 1.0}
     if kind == "pressure" and case.geometry.side:
         return total([(1.0, terms), (1.0, {"z0": float(case.geometry.side == "inner"), "through": 1.0})])
     return terms
@@ -169,3 +179,15 @@ def residual(case: GrowthCase, values: Values) -> Terms:
         scaled = total([(scale, terms)])
         parts.append((1.0, _linearised(scaled, ramps_of(profile.depths, profile.stresses), wall_of(case, values))))
     return total(parts)
+
+
+def walls(case: GrowthCase, values: Values, shapes: list[Mix]) -> dict[str, Wall]:
+    """The load's shapes, and then any residual stress, by the names that their parameters begin with."""
+    profile, left_in, found = case.load.profile, case.load.residual_profile, {}
+    ramps = ramps_of(profile.depths, profile.ranges) if profile else _NO_RAMPS
+    for i, mix in enumerate(shapes):
+        terms = total((weight, of_kind(kind, case, values)) for kind, weight in mix.items())
+        found[f"load{i}"] = terms, ramps if "table" in terms else _NO_RAMPS
+    if terms := residual(case, values):
+        found["residual"] = terms, ramps_of(left_in.depths, left_in.stresses) if left_in else _NO_RAMPS
+    return found

@@ -16,7 +16,6 @@ _OF_SURFACE_CRACKS = (
     "largest_offset",
     "table_end",
     "knot_sharpness",
-    "may_reverse",
 )
 
 
@@ -42,6 +41,7 @@ def embedded(packed: Packed, samples: NDArray[np.intp], cracks: Floats, centres:
         geometry=EMBEDDED,
         weld="none",
         surface_closure=False,
+        reverses=False,
         rough_table=False,
         steep_table=False,
         marks=tuple(name for name in packed.model.marks if name == "stress"),

@@ -8,17 +8,16 @@ from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.loading import channels, spectra, wall_stresses
+from crackgrow.growth.loading import spectra, wall_stresses
 from crackgrow.growth.loading.level_table import SHARE, LevelTable, of_samples
 from crackgrow.growth.loading.spectra import Spectrum
-from crackgrow.growth.loading.wall_stresses import Ramps, Terms
+from crackgrow.growth.loading.wall_stresses import Wall
 from crackgrow.growth.packing import parameters as of_case
-from crackgrow.growth.packing.tables import tables, wall_ramps
+from crackgrow.growth.packing.tables import tables
 from crackgrow.growth.packing.weld import weld_parameters
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.cracks import Shapes, shapes
-from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded
-from crackgrow_kernels.fronts import CHANNELS
+from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded, solution_of
 from crackgrow_kernels.geometries.plates import SURFACE
 from crackgrow_kernels.model import Model, model_for
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
@@ -48,7 +47,7 @@ class Packed:
     starts: Floats | None = None
     centre_depths: Floats | None = None
     # The stresses through the wall, by the name that their parameters begin with.
-    walls: dict[str, tuple[Terms, Ramps]] = field(default_factory=dict)
+    walls: dict[str, Wall] = field(default_factory=dict)
 
     def take(self, rows: NDArray[np.intp], cracks: Floats, counts: NDArray[np.int64]) -> "Packed":
         """Some of the samples, with other cracks, which are all there from the start."""
@@ -86,18 +85,7 @@ def counts_compression(case: GrowthCase, values: Values, own_law: bool) -> bool:
     return case.load.has_residual(values) or (as_welded and not (case.law.feels_ratio or own_law))
 
 
-def _walls(case: GrowthCase, values: Values, load: Spectrum) -> dict[str, tuple[Terms, Ramps]]:
-    if not load.mixes and not case.load.has_residual(values):
-        return {}
-    of_profile, of_residual = wall_ramps(case)
-    found = {"residual": (terms, of_residual)} if (terms := wall_stresses.residual(case, values)) else {}
-    for name, mix in load.mixes.items():
-        parts = ((weight, wall_stresses.of_kind(kind, case, values)) for kind, weight in mix.items())
-        found[CHANNELS[channels.NAMES.index(name)]] = wall_stresses.total(parts), of_profile
-    return found
-
-
-def _wall_parameters(case: GrowthCase, walls: dict[str, tuple[Terms, Ramps]]) -> dict[str, Any]:
+def _wall_parameters(case: GrowthCase, walls: dict[str, Wall]) -> dict[str, Any]:
     unused = ("pm", "pb") * (not case.stop.fad) + ("through", "through_moment") * (not case.model.breakthrough)
     return {
         f"{name}_{key}": term
@@ -152,8 +140,9 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     """
     retarded, choices, law = is_retarded(case, own_law), case.model, case.law
     stepper = "cycle-by-cycle" if retarded else case.solver.method
-    load = spectra.spectrum(case, values, retarded, counts_compression(case, values, own_law))
-    walls = _walls(case, values, load)
+    held_open = counts_compression(case, values, own_law)
+    load = spectra.spectrum(case.load, case.geometry.kind, values, retarded, held_open)
+    walls = wall_stresses.walls(case, values, load.shapes)
     feels_residual = "residual" in walls and (law.feels_ratio or own_law or retarded or choices.surface_closure)
     least, most = load.ratios
     may_reverse = case.load.profile and (np.ndim(least) or least < 0 or most > 1)
@@ -161,7 +150,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     many, marks = _is_row(case, values, given), _marks(case, values, given)
     is_scattered = many and ("offset" in marks or geometry.is_ring)
     rtol = values["solver.rtol"]
-    of_tables, shared, parameters = tables(case, values)
+    of_tables, shared, parameters = tables(case, values, walls)
     parameters |= {
         **of_case.body_parameters(case, values),
         **weld_parameters(case.weld, values),
@@ -179,15 +168,15 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         parameters |= {"regroup_at": 0.0, "largest_offset": values.get("model.largest_offset", np.inf)}
     if feels_residual and (span := of_case.ratio_span(law)):
         parameters["least_ratio"], parameters["most_ratio"] = span
-    if may_reverse:
-        parameters["may_reverse"] = 1.0
     model = model_for(
         given=tuple(sorted(parameters)),
         geometry=SURFACE if geometry.is_buried else geometry,
-        solution=channels.solution_of(case),
+        solution=solution_of(case),
         weld=_WELDS[case.weld.model] if case.weld else "none",
         law=law.kind,
         loading=load.kind,
+        shapes=tuple(walls)[: len(load.shapes)],
+        states=load.table.states,
         retardation=case.retardation.model if case.retardation and retarded else "none",
         stepper=stepper,
         many=many,
@@ -198,6 +187,8 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         combination=choices.combination if many and choices.row == "complete" else "touch",
         marks=tuple(name for name in marks if many or name != "offset"),
         feels_residual=feels_residual,
+        held_open=held_open,
+        reverses=bool(may_reverse),
         surface_closure=choices.surface_closure,
         pinned=case.stop.pin_jointed,
         reference_stress=case.stop.reference_stress,

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from crackgrow import units
 from crackgrow.errors import InputError
-from crackgrow.growth.loading.extremes import extreme_levels
-from crackgrow.growth.loading.level_table import of_samples
+from crackgrow.growth.loading.level_table import extreme_levels, of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow_kernels.formulas import laws
@@ -17,27 +16,22 @@ from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.geometries import GEOMETRIES
 from crackgrow_kernels.geometries.record import Flaw, Solution
 from crackgrow_kernels.interpolation import Tables
-from crackgrow_kernels.levels import Level, Measure
+from crackgrow_kernels.levels import Cycles, Measure, from_row
 from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 
 
 class ArrayLevels(NamedTuple):
-    """Levels down the first axis, cracks along the second. `table` is (levels, 4), or has that for each crack."""
+    """Levels down the first axis, cracks along the second. `table` is (levels, columns), or has that for each crack."""
 
     table: NDArray[np.float64]
-    scales: tuple[Any, Any] = (1.0, 1.0)
-
-    @property
-    def all(self) -> Level:
-        """Every level at once."""
-        membrane, bending, *rest = self.table.T if self.table.ndim == 3 else self.table.T[:, :, None]
-        return Level(membrane * self.scales[0], bending * self.scales[1], *rest)
+    states: int = 0
 
     def _measured(self, measure: Measure) -> list[Any]:
-        return [np.atleast_2d(value) for value in measure(self.all)]
+        every_level = from_row(list(self.table.T if self.table.ndim == 3 else self.table.T[:, :, None]), self.states)
+        return [np.atleast_2d(value) for value in measure(every_level)]
 
-    def total(self, measure: Callable[[Level], Any]) -> Any:
+    def total(self, measure: Callable[[Cycles], Any]) -> Any:
         """The sum."""
         return self._measured(lambda level: [measure(level)])[0].sum(axis=0)
 
@@ -80,7 +74,9 @@ def user_geometry(function: Callable[..., Any], kind: str) -> Solution:
         if GEOMETRIES[kind].is_elliptical and (not isinstance(factors, tuple | list) or len(factors) != 2):
             raise InputError("geometry: the function must return two factors, for the deepest point and the tips")
         points = factors if GEOMETRIES[kind].is_elliptical else [factors]
-        return tuple(UnitK(_checked("geometry", y, np.shape(a)) * np.sqrt(np.pi * a), 0.0) for y in points)
+        return tuple(
+            UnitK(k, 0.0, k) for k in (_checked("geometry", y, np.shape(a)) * np.sqrt(np.pi * a) for y in points)
+        )
 
     return solution
 
@@ -103,6 +99,6 @@ def physics_of(packed: Packed, samples: Any, functions: Functions, peaks_only: b
     rows = table.rows[samples if len(table.rows) > 1 else 0]
     if peaks_only and model.loading == "levels":
         rows = extreme_levels(model, table, packed.tables)
-    levels = ArrayLevels(rows) if model.loading == "weibull" else ArrayLevels(rows, (p.membrane, p.bending))
+    levels = ArrayLevels(rows, model.states)
     law = functions.law or laws.LAWS[model.law]
     return Physics(model, p, levels, Tables.of(packed.tables, model.table_sizes), law, functions.geometry)

@@ -1,6 +1,7 @@
 """The arrays that all samples share, laid end to end as `crackgrow_kernels.interpolation.Tables` reads them."""
 
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from crackgrow import resources, units
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.loading.wall_stresses import Ramps, ramps_of, wall_of
+from crackgrow.growth.loading.wall_stresses import Wall, wall_of
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT
 from crackgrow_kernels.formulas import pipes, weight_functions
@@ -23,6 +24,10 @@ _LEAST_FELT = 0.25
 _FELT_AT = 1 - np.linspace(1 / 16, 15 / 16, 8) ** 2
 # Steps end at the knots of tables that have no more than these, and none sharper. Others take short steps throughout.
 _MOST_JOINTS, _SHARPEST = 16, 15.0
+# In the quadrature over a Weibull load, a law with knots needs many nodes; the others are smooth between its cuts.
+_NODES, _NODES_WITH_KNOTS, _KNOTTED_LAWS = 48, 512, ("table", "custom", "hydrogen")
+# Across a bend, this number over √rtol of nodes err by about a tenth of rtol; and there are never more than the other.
+_NODES_ACROSS_BENDS, _MOST_NODES = 2.5, 2048
 _EMPTY, _PADDING = np.zeros(0), np.zeros(1)
 
 
@@ -85,13 +90,6 @@ def _of_pipe(case: GrowthCase, values: Values) -> tuple[list[Floats], dict[str, 
     return [surface, through], parameters | more
 
 
-def wall_ramps(case: GrowthCase) -> list[Ramps]:
-    """Of the load's profile, and of the residual stress's."""
-    profile, residual = case.load.profile, case.load.residual_profile
-    given = (profile.depths, profile.ranges) if profile else (None, None)
-    return [ramps_of(*given), ramps_of(*((residual.depths, residual.stresses) if residual else (None, None)))]
-
-
 def _sharpness(depths: Floats, stresses: Floats, bends: Floats) -> float:
     """The greatest of the knots' changes of slope, times its depth, over about the stress that opens a crack there.
 
@@ -102,10 +100,8 @@ def _sharpness(depths: Floats, stresses: Floats, bends: Floats) -> float:
     return float(np.max(np.abs(bends * depths)[1:] / scales) * (2 if np.min(stresses) < 0 < np.max(stresses) else 1))
 
 
-def _of_walls(case: GrowthCase, ramps: list[Ramps]) -> tuple[dict[str, Any], dict[str, Any]]:
-    profile, residual = case.load.profile, case.load.residual_profile
-    stresses: tuple[Any, Any] = profile and profile.ranges, residual and residual.stresses
-    given = [(depths, own, bends) for (depths, bends), own in zip(ramps, stresses, strict=True) if len(depths)]
+def _of_walls(walls: dict[str, Wall]) -> tuple[dict[str, Any], dict[str, Any]]:
+    given = [(own.depths, own.stresses, own.bends) for _, own in walls.values() if len(own.depths)]
     if not given:
         return {}, {}
     found = {
@@ -125,21 +121,31 @@ def _along(case: GrowthCase) -> list[tuple[Floats, Floats]]:
     return [(along.positions, along.factors), (along.positions[is_peak], along.factors[is_peak])]
 
 
-def tables(case: GrowthCase, values: Values) -> tuple[dict[str, Any], Floats, dict[str, Any]]:
+@cache
+def _gauss_nodes(count: int) -> tuple[Floats, Floats]:
+    """With their weights, on (0, 1) and cubed: they crowd toward the threshold, where a rate may rise as a root."""
+    t, weights = np.polynomial.legendre.leggauss(count)
+    t = (t + 1) / 2
+    return t**3, 1.5 * t**2 * weights
+
+
+def _weibull_nodes(case: GrowthCase, values: Values) -> tuple[Floats, Floats]:
+    """With a residual stress, R differs from range to range, and most laws bend at some R."""
+    law, rtol = case.law, values["solver.rtol"]
+    usual = _NODES_WITH_KNOTS if law.kind in _KNOTTED_LAWS else _NODES
+    bends = (law.feels_ratio and law.kind != "walker") or case.model.surface_closure
+    if not bends or not case.load.has_residual(values):
+        return _gauss_nodes(usual)
+    needed = _MOST_NODES if np.ndim(rtol) else 2 ** np.ceil(np.log2(_NODES_ACROSS_BENDS / np.sqrt(rtol)))
+    return _gauss_nodes(int(np.clip(needed, usual, _MOST_NODES)))
+
+
+def tables(case: GrowthCase, values: Values, walls: dict[str, Wall]) -> tuple[dict[str, Any], Floats, dict[str, Any]]:
     """What the `Model` says of them, their contents, and the parameters that go with them."""
-    load = case.load
-    if (
-        not (
-            load.profile
-            or load.residual_profile
-            or load.along
-            or case.geometry.side
-            or case.geometry.record.is_tabulated
-        )
-        and case.law.kind != "table"
-    ):
+    law, geometry, load = case.law, case.geometry, case.load
+    ramps = {name: own for name, (terms, own) in walls.items() if "table" in terms}
+    if not (ramps or load.along or load.weibull or geometry.side) and law.rates is None and geometry.sizes is None:
         return {}, _PADDING, {}
-    law, geometry, ramps = case.law, case.geometry, wall_ramps(case)
     rates = [_EMPTY] * 3
     if law.rates is not None and law.delta_k is not None:
         rates = [
@@ -147,16 +153,17 @@ def tables(case: GrowthCase, values: Values) -> tuple[dict[str, Any], Floats, di
             np.zeros(1) if law.ratios is None else law.ratios,
             np.log(law.delta_k * units.factor(law.k_unit, K_UNIT)).ravel(),
         ]
-    (parameters, choices), wall = _of_walls(case, ramps), wall_of(case, values)
-    if not np.ndim(wall):
-        # No crack reaches a knot at the far face.
-        ramps = [(depths[depths < wall], bends[depths < wall]) for depths, bends in ramps]
     curves: list[Any] = [
         (_EMPTY, _EMPTY) if geometry.sizes is None else (geometry.sizes, geometry.factors),
-        *ramps,
         *_along(case),
+        _weibull_nodes(case, values) if load.weibull else (_EMPTY, _EMPTY),
     ]
     planes, of_pipe = _of_pipe(case, values)
-    sizes = TableSizes(*map(len, (*rates[:2], *(knots for knots, _ in curves), *planes)))
-    joined = np.concatenate([*rates, *(column for curve in curves for column in curve), *planes, _PADDING])
+    # No crack reaches a knot at the far face.
+    wall = np.inf if np.ndim(wall := wall_of(case, values)) else wall
+    bent = {name: (x.depths[x.depths < wall], x.bends[x.depths < wall]) for name, x in ramps.items()}
+    sizes = TableSizes(*map(len, (*rates[:2], *(knots for knots, _ in curves), *planes)))  # type: ignore[arg-type]
+    sizes = sizes._replace(walls=tuple((name, len(depths)) for name, (depths, _) in bent.items()))
+    joined = np.concatenate([*rates, *chain(*curves), *planes, *chain(*bent.values()), _PADDING])
+    parameters, choices = _of_walls(walls)
     return choices | {"table_sizes": sizes}, joined, parameters | of_pipe

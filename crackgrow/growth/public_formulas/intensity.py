@@ -41,8 +41,8 @@ def _at_front(case: GrowthCase, values: Values, far_tip: bool) -> dict[str, Any]
     a = np.full(values.samples, physics.p.thickness) if through else crack.depth
     # Not from the tips, whose rounding could take a circle to the other branch of a formula.
     c = np.full(values.samples, values.get("cracks.0.half_length", a))
-    setting, level = Setting(Marks(through=np.float64(through)), np.abs(crack.centre)), physics.largest_level
-    front = [point.k.under(level.membrane, level.bending) + point.residual for point in physics.front(a, c, setting)]
+    setting = Setting(Marks(through=np.float64(through)), np.abs(crack.centre))
+    front = [point.k[0] + point.residual for point in physics.front(a, c, setting)]
     tip = front[1 if far_tip and packed.model.many else -1]
     margins = ranges.of_shape(physics, a, c, setting)
     outside |= {name: margins[name] > INCLUSIVE for name in packed.model.ranges if name in margins}

@@ -19,7 +19,7 @@ from crackgrow.growth.reference import rows
 from crackgrow_kernels.cracks import Crack, Marks, Point
 from crackgrow_kernels.formulas.laws import Cycle, Law
 from crackgrow_kernels.interpolation import next_knot
-from crackgrow_kernels.levels import Level
+from crackgrow_kernels.levels import Cycles, from_row
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.physics import Physics
 
@@ -98,7 +98,7 @@ def _relative(rates: Floats, state: Floats) -> Floats:
     return np.abs(rates) / (state[0], c, c)
 
 
-def _margins(physics: Physics, state: Floats, cycles: float, now: Level | None = None) -> dict[str, float]:
+def _margins(physics: Physics, state: Floats, cycles: float, now: Cycles | None = None) -> dict[str, float]:
     found = margins(physics, Crack(*state[:3]), rows.setting(physics, state), cycles, now)
     return {name: float(np.max(margin)) for name, margin in found.items()}
 
@@ -131,7 +131,7 @@ def _merge(physics: Physics, track: Track) -> None:
         track.record(physics, track.state, track.cycles)
 
 
-def _judge(physics: Physics, track: Track, now: Level | None = None) -> None:
+def _judge(physics: Physics, track: Track, now: Cycles | None = None) -> None:
     for name, margin in _margins(physics, track.state, track.cycles, now).items():
         if margin >= 0 and name in physics.model.ranges:
             track.left_range.setdefault(name, track.cycles)
@@ -260,7 +260,7 @@ def _fixed_ratio_step(physics: Physics, track: Track) -> None:
 
 def _cycle_by_cycle(physics: Physics, track: Track, check_cancel: Callable[[], None]) -> None:
     assert isinstance(physics.table_of_levels, ArrayLevels)
-    levels, growth = list(map(Level, *map(np.ravel, physics.table_of_levels.all))), 0.0
+    levels, growth = [from_row(row, physics.model.states) for row in physics.table_of_levels.table], 0.0
     first, done = int(physics.p.first_level), physics.p.first_done
     begun = levels[first]
     levels = [

@@ -75,7 +75,7 @@ def factors(physics: Physics, state: Floats) -> list[Any]:
         if not model.complete:
             np.minimum.at(nearest := np.full(count, np.inf), own, gaps)
             own, other, gaps = (x[gaps == nearest[own]] for x in (own, other, gaps))
-        felt = physics.felt(a[own], c[own], through[own], Neighbour(gaps, a[other], c[other], through[other]))
+        felt = physics.magnification(a[own], c[own], through[own], Neighbour(gaps, a[other], c[other], through[other]))
         for held, factor in zip(strongest, felt, strict=True):
             np.maximum.at(held, own, factor)
         sides.append(Factors(*strongest))

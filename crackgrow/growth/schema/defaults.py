@@ -23,6 +23,12 @@ def is_retarded(case: "GrowthCase", own_law: bool = False) -> bool:
     return case.retardation.model == "wheeler" or case.law.feels_ratio or own_law
 
 
+def solution_of(case: "GrowthCase") -> str:
+    """See `Model.solution`."""
+    is_weighed = case.geometry.record.is_pipe or case.load.profile or case.model.solution == "fitted"
+    return "weights" if is_weighed else "closed"
+
+
 def _of_cracks(case: "GrowthCase") -> dict[str, Any]:
     """For each key that some cracks have and others may lack."""
     absent = {key: value for key, (_, value) in EXTRAS.items()} | {"kind": "surface"}

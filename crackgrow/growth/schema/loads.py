@@ -12,9 +12,9 @@ from crackgrow.case.section import Section
 from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
-from crackgrow.growth.load_kinds import KINDS, taken_by
+from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.stresses import CAUSES, Along, Profile, ResidualProfile, check_residual
-from crackgrow_kernels.model import IN_ROWS
+from crackgrow_kernels.geometries import GEOMETRIES
 
 MOST_BLOCKS = 10_000
 Range = Annotated[Number, Quantity("MPa", at_least=0, usual=(0.5, 5000))]
@@ -120,7 +120,7 @@ class Load(Section):
 
     def usual_kind(self, geometry: str) -> str:
         """What a history without a scale is of."""
-        return self.profile.kind if self.profile else taken_by(geometry)[0]
+        return self.profile.kind if self.profile else GEOMETRIES[geometry].loads[0]
 
     def sizes(self, geometry: str, values: Values) -> dict[str, Any]:
         """Unless it is in blocks: by kind, the range, the Weibull scale, or the size of a unit of the history."""
@@ -162,17 +162,18 @@ class Retardation(Section):
 
 def _check_profiles(load: Load, kind: str, values: Values) -> None:
     """Stresses that differ from place to place."""
+    geometry = GEOMETRIES[kind]
     for key in ("profile", "residual_profile"):
-        if getattr(load, key) and "profile" not in taken_by(kind):
+        if getattr(load, key) and "profile" not in geometry.loads:
             raise InputError(f"load.{key}: there is no weight function for the {kind} geometry, so it takes no profile")
-        if getattr(load, key) and kind == "edge" and "geometry.width" not in values:
-            raise InputError(f"geometry.width: is required by load.{key}, which runs across it")
+        if getattr(load, key) and f"geometry.{geometry.wall}" not in values:
+            raise InputError(f"geometry.{geometry.wall}: is required by load.{key}, which runs across it")
     for cause in (x for x in CAUSES if load.profile and x != load.profile.kind and f"load.profile.{x}" in values):
         raise InputError(f"load.profile.{cause}: says what the profile stands for, so the case itself must give it too")
-    if load.along and kind not in IN_ROWS:
+    if load.along and not geometry.takes_rows:
         raise InputError(f"load.along: is for surface cracks, not for the {kind} geometry")
     if load.residual_profile:
-        check_residual(load.residual_profile, kind, values)
+        check_residual(load.residual_profile, geometry, values)
 
 
 def _check_kinds(load: Load, kind: str, values: Values) -> None:
@@ -185,7 +186,7 @@ def _check_kinds(load: Load, kind: str, values: Values) -> None:
         key = getattr(KINDS[load.profile.kind], "scale_key" if is_scaled else "range_key")
         advice = ", or say which load causes it, as in profile.membrane = 100" * (load.profile.kind == "profile")
         raise InputError(f"load.profile: nothing scales it; give {key}{advice}")
-    if "force" in kinds and "hole" in kind and "geometry.thickness" not in values:
+    if "force" in kinds and GEOMETRIES[kind].is_at_hole and "geometry.thickness" not in values:
         raise InputError("geometry.thickness: is required by a pin's force")
 
 
@@ -193,9 +194,12 @@ def _check_kinds(load: Load, kind: str, values: Values) -> None:
 def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
     """Each geometry takes only the loads that it has a solution for."""
     _check_profiles(load, kind, values)
-    taken = [KINDS[name] for name in dict.fromkeys([*taken_by(kind), load.usual_kind(kind)])]
+    taken = [KINDS[name] for name in dict.fromkeys([*GEOMETRIES[kind].loads, load.usual_kind(kind)])]
     ranges, scales = (" ".join(each[i] for each in taken) for i in (0, 1))
-    owner, common = f"the {kind} geometry", "scale secondary_stress" + " residual" * (kind != "compact")
+    owner, common = (
+        f"the {kind} geometry",
+        "scale secondary_stress" + " residual" * ("membrane" in GEOMETRIES[kind].loads),
+    )
     choice = " or ".join(each.range_key for each in taken if each.unit)
     if load.history:
         check_keys(values, "load", "a history", "", common)

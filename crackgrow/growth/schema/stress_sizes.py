@@ -9,7 +9,6 @@ from crackgrow.case.values import Values
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.cracks import Shapes, per_sample, shapes
 from crackgrow.growth.schema.load_sizes import largest_cycles
-from crackgrow_kernels.model import PIPES
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -46,7 +45,7 @@ def _of_short_tables(case: "GrowthCase", wall: Any, cracks: Shapes | None) -> It
 
 def _of_places(case: "GrowthCase", values: Values, cracks: Shapes) -> Iterator[str]:
     """Where the cracks' centres are."""
-    places, is_ring = np.asarray(cracks.position, float), case.geometry.kind == "pipe-circumferential"
+    places, is_ring = np.asarray(cracks.position, float), case.geometry.record.is_ring
     turn = 2 * per_sample(case.geometry.edge(values)) if is_ring else np.inf
     if np.any(np.abs(places) > turn):
         yield "cracks.position: is more than once round the pipe; it is a distance along the cracked surface, in mm"
@@ -65,7 +64,7 @@ def _of_weld(case: "GrowthCase", values: Values) -> Iterator[str]:
         yield f"load.along.factors: the largest, {largest:g}, is implausible; they multiply the load"
     if (edge := case.geometry.edge(values)) is None:
         return
-    if case.geometry.kind == "pipe-circumferential":
+    if case.geometry.record.is_ring:
         if np.ptp(positions) > _SLACK * 2 * np.max(edge):
             yield "load.along.positions: run more than once round the pipe, and only the first turn is used"
     elif np.abs(positions).max() > _SLACK * np.max(edge):
@@ -86,7 +85,7 @@ def profile_notes(case: "GrowthCase", values: Values) -> Iterator[str]:
 def stress_cautions(case: "GrowthCase", values: Values) -> Iterator[str]:
     """Of the profiles, the stress along the weld and the cracks' places in them, and the hydrogen law's pressure."""
     load, kind = case.load, case.geometry.kind
-    wall = values.get("geometry.width" if kind == "edge" else "geometry.thickness", np.inf)
+    wall = values.get(f"geometry.{case.geometry.record.wall}", np.inf)
     if profile := load.profile:
         is_scaled = profile.kind != "profile" or load.has_passes or "load.scale" in values
         yield from _of_wall("load.profile", profile, profile.ranges, wall, is_scaled)
@@ -96,7 +95,7 @@ def stress_cautions(case: "GrowthCase", values: Values) -> Iterator[str]:
         yield from _of_wall("load.residual_profile", residual, residual.stresses, wall, residual.scale is not None)
     if load.along:
         yield from _of_weld(case, values)
-    if load.along or load.profile or load.residual_profile or kind in PIPES:
+    if load.along or load.profile or load.residual_profile or case.geometry.record.is_pipe:
         cracks = shapes(case.geometry, case.cracks, values) if case.cracks or "cracks.depth" in values else None
         yield from _of_short_tables(case, wall, cracks)
         if cracks is not None:

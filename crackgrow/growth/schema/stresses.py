@@ -15,12 +15,11 @@ from crackgrow.case.values import Values, check_keys
 from crackgrow.errors import InputError
 from crackgrow.tables.headings import key
 from crackgrow.tables.source import is_table
+from crackgrow_kernels.geometries.record import Geometry
 
 MOST_KNOTS, _MOST_COEFFICIENTS = 2000, 9
 Coefficients = Annotated[list[Annotated[Number, Quantity("MPa")]], Field(min_length=1, max_length=_MOST_COEFFICIENTS)]
 CAUSES = ("membrane", "pressure", "force", "moment")
-# The crack in a pipe that lies along each kind of weld, and so is opened by the stress transverse to it.
-_ALONG_WELD = {"girth": "pipe-circumferential", "seam": "pipe-axial"}
 
 
 def _check_table(places: Any, numbers: Any, names: tuple[str, str]) -> None:
@@ -132,12 +131,12 @@ def with_residual_profile(case: Any) -> Any:
     return {name: moved if value is load else value for name, value in case.items()}
 
 
-def check_residual(profile: ResidualProfile, geometry: str, values: Values) -> None:
+def check_residual(profile: ResidualProfile, geometry: Geometry, values: Values) -> None:
     """A weld's profile needs its strength, and must be that of the stress which opens the crack."""
-    if profile.weld and geometry == "edge":
+    if profile.weld and geometry.wall != "thickness":
         raise InputError("load.residual_profile.weld: runs through a wall, and an edge crack runs across the width")
-    if profile.weld in _ALONG_WELD and geometry.startswith("pipe"):
-        opening = "transverse" if geometry == _ALONG_WELD[profile.weld] else "along"
+    if profile.weld in ("girth", "seam") and geometry.is_pipe:
+        opening = "transverse" if geometry.is_ring == (profile.weld == "girth") else "along"
         if profile.direction != opening:
             raise InputError(
                 f"load.residual_profile.direction: a {geometry} crack is opened by the stress "

@@ -57,8 +57,8 @@ def corner_crack(a: Real, c: Real, thickness: Real, radius: Real, width: Real, c
     return UnitK(bore * near_hole(cos(0.85 * pi / 2)), bore * bent), UnitK(face, face * h_face)
 
 
-def through_crack(c: Real, radius: Real, width: Real, count: int) -> UnitK:
-    """K for unit bypass stress, and for unit bearing stress: a pin's force over 2Rt, reacted at one end."""
+def through_crack(c: Real, radius: Real, width: Real, count: int, thickness: Real = np.inf) -> UnitK:
+    """K for unit bypass stress, and for a pin's unit force, which bears on 2Rt and is reacted at one end."""
     z = radius / (radius + c)
     if count == 1:
         y = 0.7071 + z * (0.7548 + z * (0.3415 + z * (0.642 + 0.9196 * z)))
@@ -68,4 +68,4 @@ def through_crack(c: Real, radius: Real, width: Real, count: int) -> UnitK:
         y = _two_cracks(z)
         pin = y * (radius / width + z / pi * np.exp(0.15 * z * (z - 2)) * angle / np.sin(angle))
     scale = np.sqrt(pi * c) * _width_factor(c, 1.0, radius, width, count)
-    return UnitK(y * scale, pin * scale)
+    return UnitK(y * scale, 0.0, pin * scale / (2 * radius * thickness))

@@ -169,9 +169,8 @@ LAWS = {
 }
 
 
-def shifted(delta_k: Real, ratio: Real, residual: Real) -> tuple[Real, Real]:
-    """ΔK and R with a residual stress's K added. Both are 0 if the crack stays shut."""
-    peak = delta_k / (1 - ratio) + residual
+def shifted(delta_k: Real, peak: Real) -> tuple[Real, Real]:
+    """ΔK and R of a cycle whose Kmax, with that of any residual stress, is `peak`. Both are 0 if it stays shut."""
     opens = kink((peak > 0) & (delta_k > 0))
     ratio = np.where(opens, np.minimum(1 - delta_k / peak, _HIGHEST_RATIO), 0.0)
     # Laws bend at these ratios, which only a residual stress makes a crack pass.

@@ -14,18 +14,15 @@ _NEARLY_RIGHT_ANGLE = 0.5 * np.pi - 1e-5
 
 
 class UnitK(NamedTuple):
-    """K at one point of a front for unit membrane stress and for unit bending stress, in √mm."""
+    """K at one point of a front for unit membrane stress and for unit bending stress, and for a unit force."""
 
     membrane: Real
     bending: Real
+    force: Real = 0.0
 
-    def under(self, membrane: Real, bending: Real) -> Real:
-        """K for these stresses."""
-        return self.membrane * membrane + self.bending * bending
-
-    def times(self, membrane: Real, bending: Real) -> "UnitK":
-        """Each part magnified by its own factor."""
-        return UnitK(self.membrane * membrane, self.bending * bending)
+    def under(self, membrane: Real, bending: Real, force: Real = 0.0) -> Real:
+        """K for these loads."""
+        return self.membrane * membrane + self.bending * bending + self.force * force
 
 
 def shape_factor(r: Real) -> Real:

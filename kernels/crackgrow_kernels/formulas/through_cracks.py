@@ -37,7 +37,7 @@ def compact_specimen(a: Real, width: Real, thickness: Real) -> UnitK:
     """K for a unit force, with a and the width measured from the load line."""
     x = _inside(a / width)
     f = (2 + x) / (1 - x) ** 1.5 * (0.886 + 4.64 * x - 13.32 * x**2 + 14.72 * x**3 - 5.6 * x**4)
-    return UnitK(f / (thickness * np.sqrt(width)), 0.0)
+    return UnitK(0.0, 0.0, f / (thickness * np.sqrt(width)))
 
 
 def hole_crack(a: Real, radius: Real) -> UnitK:

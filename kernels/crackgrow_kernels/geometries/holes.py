@@ -16,7 +16,7 @@ _CORNER_RANGES = {
     "depth_ratio": Range(
         "a/t is over 0.8, the range of the corner crack's formula in bending",
         lambda x: x.u / DEEPEST - 1,
-        lambda model: "bending" in model.given,
+        lambda model: model.carries("bending"),
     ),
 }
 _CORNER_START_RANGES = {
@@ -35,9 +35,8 @@ def _through(name: str, count: int) -> Geometry:
     in_wide_plate = through_cracks.hole_crack if count == 1 else through_cracks.double_hole_crack
 
     def unit_k(x: Flaw) -> tuple[UnitK, ...]:
-        """A pin's bearing stress takes the place of bending."""
-        if "width" in x.p or "bending" in x.p:
-            return (holes.through_crack(x.a, x.p.hole_radius, x.width, count),)
+        if "width" in x.p or x.model.carries("force"):
+            return (holes.through_crack(x.a, x.p.hole_radius, x.width, count, x.p.thickness),)
         return (in_wide_plate(x.a, x.p.hole_radius),)
 
     return Geometry(

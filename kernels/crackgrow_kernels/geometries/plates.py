@@ -112,7 +112,7 @@ def _embedded(x: Flaw) -> tuple[UnitK, ...]:
     """Bending is taken as tensile at the nearer face. Where it has no solution, the stress at that edge stands in."""
     a, c, p = x.a, x.c, x.p
     across, along = (point.membrane for point in newman_raju.embedded_crack(a, c, p.centre_depth, x.width))
-    if "bending" not in p and "first_bending" not in p:
+    if not x.model.carries("bending"):
         return UnitK(across, 0.0), UnitK(along, 0.0)
     highest = 1 - 2 * (p.centre_depth - a) / p.thickness
     bent = np.where(kink(a <= c), newman_raju.embedded_bending(a, c, p.centre_depth, p.thickness), highest * across)

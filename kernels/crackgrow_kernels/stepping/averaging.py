@@ -13,10 +13,10 @@ from crackgrow_kernels.branching import Real, choose, kink
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
 from crackgrow_kernels.interpolation import between, cubic_weights
-from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE, Level
+from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE, Cycles, Level
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.flow import Variable, count_to
-from crackgrow_kernels.simd.lanes import working
+from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.simd.memory import look_up, within
 from crackgrow_kernels.stepping import job
 from crackgrow_kernels.stepping.view import LaneLevels, View
@@ -24,6 +24,7 @@ from crackgrow_kernels.stepping.view import LaneLevels, View
 _TINY = 1e-30
 # The jump of a level that is shut is its rate when it is open by this much.
 _AJAR = 1e-9
+_UNIT = Level(1.0, 0.0, 1.0, 1.0)
 
 
 class Jump(NamedTuple):
@@ -35,7 +36,7 @@ class Jump(NamedTuple):
     size: Real
     # Tells this level from the others. Where a table is read it is the level's range, to which ΔK is proportional.
     key: Real
-    level: Level
+    level: Cycles
 
 
 class Rate(NamedTuple):
@@ -45,20 +46,16 @@ class Rate(NamedTuple):
     jump: Jump
 
 
-def _peak(point: Point, level: Level) -> Real:
-    return point.k.under(level.membrane, level.bending) / (1 - level.ratio)
-
-
-def openness(point: Point, level: Level) -> Real:
+def openness(point: Point, level: Cycles) -> Real:
     """Kmax + Kres, over the larger of the two."""
-    peak = _peak(point, level)
+    peak = level.swing(point.k)[2]
     return (peak + point.residual) / np.maximum(np.maximum(abs(peak), abs(point.residual)), _TINY)
 
 
-def _jump_of(physics: Physics, point: Point, depth: Real, level: Level, key: Real = 1.0) -> Jump:
+def _jump_of(physics: Physics, point: Point, depth: Real, level: Cycles, key: Real = 1.0) -> Jump:
     ajar = point
     if physics.model.feels_residual:
-        peak = _peak(point, level)
+        peak = level.swing(point.k)[2]
         ajar = point._replace(residual=np.maximum(point.residual, _AJAR * abs(peak) - peak))
     cycle = physics.cycle(ajar, level, depth)
     onset = np.maximum(physics.law.threshold(physics.p, cycle), _TINY)
@@ -75,19 +72,19 @@ def _summed(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
         largest = physics.largest_level._replace(share=share)
         return Rate(physics.untorn_rate(point, depth), _jump_of(physics, point, depth, largest))
     assert isinstance(levels, LaneLevels)
-    total, nearest = Variable(working(0.0)), [Variable(working(x)) for x in (np.inf, 0.0, 0.0, 0.0, 0.0)]
-    for level in levels.each():
+    total, nearest = Variable(working(0.0)), [Variable(working(x)) for x in (np.inf, 0.0, 0.0)]
+    for place in levels.places():
+        level = levels.at(place)
         total.set(total.get() + level.share * physics.growth(physics.cycle(point, level, depth)))
         if model.jumps:
             jump = _jump_of(physics, point, depth, level)
             nearer, same = abs(jump.excess) < abs(nearest[0].get()), jump.excess == nearest[0].get()
             # Levels of one range, which differ in R, jump together.
             nearest[1].set(nearest[1].get() + jump.size, only=same)
-            for variable, value in zip(nearest, (jump.excess, jump.size, *level[:3]), strict=True):
+            for variable, value in zip(nearest, (jump.excess, jump.size, place.in_lanes()), strict=True):
                 variable.set(value, only=nearer)
-    excess, size, membrane, bending, ratio = (variable.get() for variable in nearest)
-    key = membrane + np.pi * bending + (np.e * ratio if model.shuts else 0.0)
-    return Rate(total.get(), Jump(excess, size, key, Level(membrane, bending, ratio, 1.0)))
+    excess, size, key = (variable.get() for variable in nearest)
+    return Rate(total.get(), Jump(excess, size, key, levels.at(widen(key))))
 
 
 def _share(logit: Real) -> Real:
@@ -147,9 +144,8 @@ class _Ranges:
 
     def __init__(self, view: View, physics: Physics, point: Point) -> None:
         self._view, self._p, self._prefix = view, physics.p, _prefix(physics, point)
-        self.level = Level(self._p.membrane, self._p.bending, 0.0, 1.0)
         # ΔK under a unit range.
-        self.k, self.count = np.maximum(point.k.under(*self.level[:2]), _TINY), self._own("size_count")
+        self.k, self.count = np.maximum(point.k[0], _TINY), self._own("size_count")
 
     def _own(self, name: str) -> Real:
         return getattr(self._p, self._prefix + name)
@@ -185,7 +181,7 @@ class _Ranges:
         size = np.where(opening, below, above)
         excess = (size * self.k - onset) / onset
         excess = np.where(opening, np.minimum(excess, 0.0), np.maximum(excess, _TINY))
-        return first, opening, Jump(excess, 0.0, size, self.level)
+        return first, opening, Jump(excess, 0.0, size, _UNIT)
 
 
 def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
@@ -202,7 +198,7 @@ def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Ra
 
     at_knees = [ranges.count_up_to(knee) for knee in knees(p)]
     if "threshold" not in p:
-        return Rate(rate_from(working(0.0)), Jump(1.0, 0.0, 1.0, ranges.level))
+        return Rate(rate_from(working(0.0)), Jump(1.0, 0.0, 1.0, _UNIT))
     first, opening, jump = ranges.at_threshold()
     mean, other = rate_from(first), rate_from(ranges.beyond_nearest(first, opening))
     return Rate(mean, jump._replace(size=abs(other - mean)))
@@ -212,7 +208,7 @@ def _sums_over(physics: Physics, point: Point, depth: Real, onsets: list[Real]) 
     """The mean rate of the levels whose ΔK is over each of these."""
     assert isinstance(physics.table_of_levels, LaneLevels)
     totals = [Variable(0.0) for _ in onsets]
-    for level in physics.table_of_levels.each():
+    for level in map(physics.table_of_levels.at, physics.table_of_levels.places()):
         cycle = physics.cycle(point, level, depth)
         term = level.share * physics.law.rate(physics.p, cycle)
         for total, onset in zip(totals, onsets, strict=True):
@@ -227,14 +223,13 @@ def _read_shifted(view: View, p: Any, place: Real, row: Real) -> Real:
 
 def _shifted_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     """Off the table, and where it holds NaN, the levels are summed."""
-    p, unit = physics.p, Level(physics.p.membrane, physics.p.bending, 0.0, 1.0)
-    cuts, onsets, count, jump = [working(0.0)], [0.0], 1.0, Jump(1.0, 0.0, 1.0, unit)
+    p, k = physics.p, point.k[0]
+    cuts, onsets, count, jump = [working(0.0)], [0.0], 1.0, Jump(1.0, 0.0, 1.0, _UNIT)
     if physics.model.jumps:
         ranges = _Ranges(view, physics, point)
         first, opening, jump = ranges.at_threshold()
         cuts, count = [first, ranges.beyond_nearest(first, opening)], ranges.count
         onsets = list(map(ranges.between, cuts))
-    k = point.k.under(unit.membrane, unit.bending)
     peak = (point.residual / k + p.shift_peak) / p.shift_size
     is_open, place = (k > 0) & (peak > 0), (np.log2(peak) - p.shift_from) * p.shift_scale
     logs = [_read_shifted(view, p, place, np.minimum(cut, count - 1)) for cut in cuts]
@@ -294,7 +289,7 @@ def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     def own(name: str) -> Real:
         return getattr(p, f"{prefix}map_{name}")
 
-    level = Level(own("size") * p.membrane, own("size") * p.bending, own("ratio"), 1.0)
+    level = Level(own("size") * p.range, own("ratio"), own("size") * p.range / (1 - own("ratio")), 1.0)
     # A table of its own has the closure in its ranges already.
     unclosed = point._replace(at_surface=point.at_surface and not prefix)
     cycle = physics.cycle(unclosed, level, depth)
@@ -333,5 +328,5 @@ _WAYS = {
 def rate_of(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     """`depth` is that of the point's crack. What a stepper does not use of the answer is never compiled."""
     point, factor = physics.tearing(point, depth)
-    rate = _WAYS[physics.model.averaging](view, physics, point, depth)
+    rate = _WAYS[view.model.averaging](view, physics, point, depth)
     return rate._replace(mean=factor * rate.mean)

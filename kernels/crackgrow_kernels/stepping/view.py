@@ -12,7 +12,7 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.formulas.laws import LAWS
 from crackgrow_kernels.interpolation import Tables
-from crackgrow_kernels.levels import Level, Measure
+from crackgrow_kernels.levels import Cycles, Level, Measure, from_row
 from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target
@@ -99,26 +99,24 @@ class LaneLevels:
     view: View
     p: Parameters
 
-    def at(self, index: Any) -> Level:
+    def at(self, index: Any) -> Cycles:
         """One row for all lanes, or, where `index` is lanes, each lane's own."""
-        loading, columns = self.view.model.loading, len(Level._fields)
-        if loading == "own-levels":
+        model = self.view.model
+        if "own_levels" in self.p:
             index = self.p.own_levels + (index if isinstance(index, Lanes) else index.in_lanes())
+        columns = model.states * len(model.shapes) + 1 if model.states else len(Level._fields)
         start = (within(index, 0.0, np.inf) if isinstance(index, Lanes) else index) * columns
-        level = Level(*(look_up(self.view.levels, start, i) for i in range(columns)))
-        if loading == "weibull":
-            return level
-        return level._replace(membrane=level.membrane * self.p.membrane, bending=level.bending * self.p.bending)
+        return from_row([look_up(self.view.levels, start, i) for i in range(columns)], model.states)
 
-    def each(self) -> Iterator[Level]:
-        """A loop over the levels whose rates are summed."""
+    def places(self) -> Iterator[Index]:
+        """A loop over the rows whose rates are summed."""
         for index in count_to(self.view.planned(job.LEVEL_COUNT)):
-            yield self.at(index + self.view.planned(job.FIRST_LEVEL))
+            yield index + self.view.planned(job.FIRST_LEVEL)
 
-    def total(self, measure: Callable[[Level], Real]) -> Real:
+    def total(self, measure: Callable[[Cycles], Real]) -> Real:
         """The sum, in double precision."""
         total = Variable(0.0)
-        for level in self.each():
+        for level in map(self.at, self.places()):
             total.set(total.get() + widen(measure(level)))
         return working(total.get())
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.levels import Level
+from crackgrow_kernels.levels import Cycles
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.simd.flow import Variable, repeat
@@ -22,7 +22,7 @@ def event_names(model: Model) -> tuple[str, ...]:
     return *model.stops, *model.ranges, *joints.kinds(model)
 
 
-def measure(work: LaneView, row: int = layout.SHOWN, now: Level | None = None) -> None:
+def measure(work: LaneView, row: int = layout.SHOWN, now: Cycles | None = None) -> None:
     """Writes to MARGIN the margins of the crack in `row`, whose cycles are in the row after it."""
     with in_double_precision():
         crack, names = work.crack(row), event_names(work.model)

@@ -48,9 +48,9 @@ def _around(x: Real, joints: list[Real]) -> tuple[Real, Real]:
 
 
 def _summed_tables(model: Model) -> dict[str, int]:
-    """The tables of stress that an elliptical crack feels, and the rows of their sums."""
-    rows = {"profile": layout.RAMP_SUMS, "residual": layout.RAMP_SUMS + len(RAMP_POWERS)}
-    return {name: row for name, row in rows.items() if getattr(model.table_sizes, name) and model.points > 1}
+    """The first two tables of stress that an elliptical crack feels, and the rows of their sums."""
+    walls = model.table_sizes.walls[: 2 * (model.points > 1)]
+    return {name: layout.RAMP_SUMS + i * len(RAMP_POWERS) for i, (name, _) in enumerate(walls)}
 
 
 def find(work: LaneView) -> None:
@@ -63,7 +63,7 @@ def find(work: LaneView) -> None:
         grid, fractions = model.geometry.grid, DIJKSTRA_JOINTS * (model.weld == "dijkstra")
         fractions += grid.depths[1:] if grid else (DEEPEST_FITTED,) * model.is_weighed
         wall, slack = getattr(p, model.geometry.wall), 1 + _SLACK * p.rtol
-        knots = [curve.knots.at(i) for curve in (tables.profile, tables.residual) for i in range(1, curve.knots.size)]
+        knots = [curve.knots.at(i) for curve in tables.walls.values() for i in range(1, curve.knots.size)]
         low, high = _around(crack.depth, [*(fraction * wall for fraction in fractions), *knots])
         work[layout.JOINT] = high * slack
         work[layout.PIECE] = np.minimum(np.maximum(crack.depth, low) * (1 + _INSIDE), high * (1 - _INSIDE))
@@ -77,7 +77,7 @@ def find(work: LaneView) -> None:
     if grid:
         work.write(layout.CORNERS, pipes.corners(work.physics, found))
     for name, row in _summed_tables(model).items():
-        work.write(row, ramp_sums(getattr(work.physics.tables, name), found))
+        work.write(row, ramp_sums(work.physics.tables.walls[name], found))
 
 
 def margins(work: LaneView, crack: Crack) -> dict[str, Real]:

@@ -7,7 +7,7 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack
 from crackgrow_kernels.interpolation import next_knot
-from crackgrow_kernels.levels import Level
+from crackgrow_kernels.levels import Cycles
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
 from crackgrow_kernels.simd.lanes import working
@@ -21,7 +21,7 @@ _MEASURED_AT_A_TIME = 8
 _KNOT_SHARE, _KNOT_SLACK = 0.8, 0.05
 
 
-def margins_of(slots: Slots, crack: Crack, now: Level | None = None) -> dict[str, Real]:
+def margins_of(slots: Slots, crack: Crack, now: Cycles | None = None) -> dict[str, Real]:
     """The margins that depend on the crack. The driver minds the limit on cycles."""
     return margins(slots.physics, crack, row_effects.setting_of(slots, crack), 0.0, now)
 

@@ -113,7 +113,7 @@ def _note_arrays(run: Any, controls: Any, job: Job, out: Outcome) -> None:
     run.samples, run.widest, run.varying_count = len(job.counts), job.cracks.shape[2], len(job.varying)
     run.crack_rows, run.neglected = len(job.cracks), out.neglected.ctypes.data
     integers(run.plan)[at.WIDEST] = run.widest
-    run.own_levels, run.level_count = len(job.levels) > 1, job.levels.shape[1]
+    run.own_levels, run.level_count, run.level_width = len(job.levels) > 1, job.levels.shape[1], job.levels.shape[2]
     run.controls, run.control_stride = controls.ctypes.data, controls.strides[0] * (len(controls) > 1)
     run.summary, run.stop_list, run.left_range = (
         out.summary.ctypes.data,

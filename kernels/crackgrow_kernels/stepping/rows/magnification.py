@@ -56,7 +56,10 @@ def keep_stronger(
     slots: Slots, side: int, neighbour: Neighbour, only: Any, is_next: Any = False, plane: Real = None
 ) -> None:
     """Keeps each of this neighbour's factors that is the highest so far."""
-    held, found = magnification_at(slots, side), slots.physics.felt(*slots.sizes, slots.marks.through, neighbour, plane)
+    held, found = (
+        magnification_at(slots, side),
+        slots.physics.magnification(*slots.sizes, slots.marks.through, neighbour, plane),
+    )
     face(slots, side, neighbour, strongest := only & (found.near > held.near))
     slots.scratch.put(layout.FROM_NEXT + layout.LEFT + side, np.where(is_next, found.near, 1.0), strongest)
     write_magnification(

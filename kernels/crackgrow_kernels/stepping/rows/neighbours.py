@@ -33,7 +33,7 @@ def _feel_next(slots: Slots) -> None:
     planes = physics.facing(2 * slots.sizes[1], gap, 2 * slots.next.sizes[1])
     for own, other, side, plane in zip(ends, ends[::-1], (RIGHT_SIDE, LEFT_SIDE), planes, strict=True):
         neighbour = Neighbour(gap, *other.sizes, other.marks.through)
-        factors = physics.felt(*own.sizes, own.marks.through, neighbour, plane)
+        factors = physics.magnification(*own.sizes, own.marks.through, neighbour, plane)
         write_magnification(own, side, factors, slots.linked)
         if slots.model.complete:
             own.scratch[layout.FROM_NEXT + layout.LEFT + side] = factors.near

@@ -227,8 +227,8 @@ def _next_cycle(run: Any, sample: Any) -> None:
     if sample.still_cycles >= sample.pass_cycles:
         sample.stop = ARREST
     sample.level_done += 1
-    level = doubles(run.levels + 32 * (sample.index * run.own_levels * run.level_count + sample.level))
-    if sample.level_done >= level[3]:
+    row = sample.index * run.own_levels * run.level_count + sample.level
+    if sample.level_done >= doubles(run.levels)[(row + 1) * run.level_width - 1]:
         sample.level, sample.level_done = (sample.level + 1) % run.level_count, 0.0
 
 

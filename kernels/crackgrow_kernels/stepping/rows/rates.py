@@ -43,8 +43,8 @@ def _hastening(slots: Slots, tip: int) -> Real:
         return 0.0
     (a, c), other, through = slots.sizes, magnification.faced(slots, tip - layout.LEFT), slots.marks.through
     nudge = 5 * _NUDGE * np.minimum(other.gap, 2 * c)
-    before = slots.physics.felt(a, c, through, other).near
-    after = slots.physics.felt(a, c + 0.5 * nudge, through, other._replace(gap=other.gap - nudge)).near
+    before = slots.physics.magnification(a, c, through, other).near
+    after = slots.physics.magnification(a, c + 0.5 * nudge, through, other._replace(gap=other.gap - nudge)).near
     return np.where(other.gap < np.inf, (after - before) / (factor_at(slots, tip) * nudge), 0.0)
 
 
@@ -62,7 +62,7 @@ def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: li
     longer = points_of(slots, a, c * (1 + _NUDGE)) if model.points > 1 else []
     for i, (variable, point, jump) in enumerate(zip(own_points(model), points, jumps, strict=True)):
         nudged, size = (longer[i], c) if i else (deeper[0], a)
-        now, then = (x.k.under(jump.level.membrane, jump.level.bending) for x in (point, nudged))
+        now, then = (jump.level.swing(x.k)[0] for x in (point, nudged))
         feedback = (now - then) / (now * size * _NUDGE)
         hastening = _hastening(slots, variable) if model.many and i else 0.0
         if model.shuts:
