@@ -18,7 +18,6 @@ from crackgrow_kernels.stepping.job import (
     DIVISORS,
     IDENTITY,
     REDO,
-    STATE_ROWS,
     Job,
     Outcome,
     stays_double,
@@ -159,7 +158,7 @@ def _grow(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify
     model = loading.model
     if not model.many or (lone := model.alone).in_rows or model.feels_edges or model.stepper != "adaptive":
         return _run(loading, single, job, out, notify)
-    lone_cracks = out.cracks if out.cracks.size else np.empty((len(STATE_ROWS), len(job.counts), 1))
+    lone_cracks = out.cracks if out.cracks.size else np.empty((*job.cracks.shape[:2], 1))
     _run(loading, single, job, out._replace(cracks=lone_cracks), notify, hands_on=True)
     if (counts := (out.stops == ALONE).astype(np.int64)).any():
         job = job._replace(cracks=lone_cracks, counts=counts)

@@ -121,7 +121,7 @@ def _note_arrays(run: Any, controls: Any, job: Job, out: Outcome) -> None:
         out.left_range.ctypes.data,
     )
     run.final, run.final_width = out.cracks.ctypes.data, out.cracks.shape[2] * (out.cracks.size > 0)
-    run.resumed = out.resumed.ctypes.data * (out.resumed.size > 0)
+    run.final_rows, run.resumed = len(out.cracks), out.resumed.ctypes.data * (out.resumed.size > 0)
     run.saved, run.save_count = out.saved.ctypes.data, out.saved.shape[1]
     run.merge_log, run.history, run.history_room = (
         out.merges.ctypes.data,

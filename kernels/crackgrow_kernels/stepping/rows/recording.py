@@ -190,10 +190,11 @@ def _take_out(run: Any, sample: Any, slot: int) -> None:
     """The reverse of `_place`."""
     area, apart = run.present, run.samples * run.final_width
     final = doubles(run.final + 8 * (sample.index * run.final_width + slot - sample.first))
-    for i in range(at.MARK_ROWS):
+    for i in range(at.MARK_ROWS if run.final_rows > FIRST_MARK else 0):
         final[(FIRST_MARK + i) * apart] = row(run, area + at.MARKS + i)[slot]
     for i in range(3):
         final[i * apart] = row(run, sample.shown + i)[slot]
+    for i in range(3 if run.final_rows > IDENTITY else 0):
         final[(IDENTITY + i) * apart] = row(run, area + at.IDENTITY + i)[slot]
         final[(ZONE + i) * apart] = read(run, area + at.ZONE + i, slot)
 

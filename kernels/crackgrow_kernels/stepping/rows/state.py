@@ -43,8 +43,8 @@ RUN = _record(
     "stride present spare "
     # The addresses of the job's arrays and of the outcome's, or 0 for one that is not wanted; and their sizes.
     "cracks counts varying is_single controls resumed summary stop_list left_range neglected final merge_log history "
-    "history_rows saved crack_rows samples widest final_width varying_count control_stride own_levels level_count "
-    "level_width history_room save_count "
+    "history_rows saved crack_rows samples widest final_width final_rows varying_count control_stride "
+    "own_levels level_count level_width history_room save_count "
     # The moves that are planned, the slots that they fill, and the blocks to survey.
     "move_count filled block_count "
     # Whether a sample that comes near to arrest is to be redone, and one of a single crack handed to the lanes.
