@@ -35,13 +35,13 @@ def _functions(case: GrowthCase, options: Options) -> Functions:
             raise InputError(f'{name}: a Python function needs backend="reference"')
     return Functions(
         user_law(options.law, case.law) if options.law else None,
-        user_geometry(options.geometry, case.geometry.kind) if options.geometry else None,
+        user_geometry(options.geometry, case.geometry.record) if options.geometry else None,
     )
 
 
 def _packed(case: GrowthCase, values: Values, functions: Functions) -> Packed:
     packed = pack(case, values, own_law=functions.law is not None)
-    if case.geometry.kind == "embedded" and not case.model.breakthrough:
+    if case.geometry.record.is_buried and not case.model.breakthrough:
         assert packed.centre_depths is not None
         fraction = packed.parameters["stop_depth"] / packed.parameters["thickness"]
         flaw = embedded(packed, np.arange(values.samples), packed.cracks, packed.centre_depths[:, 0], fraction)

@@ -44,6 +44,22 @@ class Marks(NamedTuple):
     # It lies in the planes whose offsets run from minus `below` to `above`.
     below: Real = 0.0
     above: Real = 0.0
+    # How far its centre lies under its own face, which is the nearer one; 0 unless it is embedded.
+    centre_depth: Real = 0.0
+    # 1 if its own face is not the geometry's.
+    far_face: Real = 0.0
+    # 1 once a tip has reached that side of the plate.
+    left_edge: Real = 0.0
+    right_edge: Real = 0.0
+
+    def bounds(self, depth: Real, thickness: Real) -> tuple[Real, Real]:
+        """Where a crack of any kind begins and ends in the wall, measured from the geometry's face."""
+        near, far, is_far = np.maximum(self.centre_depth - depth, 0.0), self.centre_depth + depth, self.far_face > 0
+        return np.where(is_far, thickness - far, near), np.where(is_far, thickness - near, far)
+
+    def shares_face(self, other: "Marks") -> Real:
+        """Whether both break one face."""
+        return self.centre_depth + other.centre_depth + abs(self.far_face - other.far_face) == 0
 
     def apart(self, other: "Marks") -> Real:
         """The distance between the nearest of two cracks' planes; not positive if they share one."""

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from crackgrow_kernels.physics import Physics
 
 MOST_POWERS = 9
-GEOMETRIES: dict[Any, None] = dict.fromkeys(["centre"])
 
 
 def ramp_sums(table: Curve, piece: Piece) -> list[Real]:

@@ -13,10 +13,15 @@ from crackgrow_kernels.geometries.record import Geometry, Range
 from crackgrow_kernels.interpolation import TableSizes
 from crackgrow_kernels.transitions import BREAKING_THROUGH, Transition
 
-PIPES = ("pipe-axial", "pipe-circumferential")
-AT_HOLES = ("corner-hole", "double-corner-hole")
-IN_ROWS = ("surface", *PIPES)
-ELLIPTICAL = (*IN_ROWS, "corner", "embedded", *AT_HOLES)
+ELLIPTICAL = (
+    "surface",
+    "corner",
+    "embedded",
+    "corner-hole",
+    "double-corner-hole",
+    "pipe-axial",
+    "pipe-circumferential",
+)
 NEGLECTED = ("hidden_neighbour", "row_width", "close_flaws")
 _NO_TABLES = TableSizes()
 

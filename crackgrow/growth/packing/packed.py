@@ -18,6 +18,7 @@ from crackgrow.growth.packing.weld import weld_parameters
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.cracks import Shapes, shapes
 from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded, solution_of
+from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.geometries.plates import SURFACE
 from crackgrow_kernels.model import Model, model_for
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
@@ -110,7 +111,8 @@ def _cracks(given: Shapes, values: Values, is_marked: bool) -> dict[str, Any]:
     np.add(given.position, given.half_length, out=cracks[2])
     if is_marked:
         offset = given.extras.get("offset", 0.0)
-        for row, mark in enumerate((given.extras.get("stress_factor", 1.0), 0.0, -offset, offset, 1.0), FIRST_MARK):
+        marks = Marks(given.extras.get("stress_factor", 1.0), below=-offset, above=offset)
+        for row, mark in enumerate((*marks, 1.0), FIRST_MARK):
             cracks[row] = mark
     found: dict[str, Any] = {"cracks": cracks}
     if "initiation_cycles" in given.extras:

@@ -13,8 +13,7 @@ from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow_kernels.formulas import laws
 from crackgrow_kernels.formulas.newman_raju import UnitK
-from crackgrow_kernels.geometries import GEOMETRIES
-from crackgrow_kernels.geometries.record import Flaw, Solution
+from crackgrow_kernels.geometries.record import Flaw, Geometry, Solution
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Cycles, Measure, from_row
 from crackgrow_kernels.model import Parameters
@@ -66,14 +65,14 @@ def user_law(function: Callable[..., Any], law: Law) -> laws.Law:
     return laws.Law(rate)
 
 
-def user_geometry(function: Callable[..., Any], kind: str) -> Solution:
+def user_geometry(function: Callable[..., Any], geometry: Geometry) -> Solution:
     """`function(depth, half_length)` gives Y in K = Y·σ·√(πa): one for a through crack, else (deepest, tip)."""
 
     def solution(x: Flaw) -> tuple[UnitK, ...]:
         a, factors = x.a, function(np.abs(x.a), np.abs(x.c))
-        if GEOMETRIES[kind].is_elliptical and (not isinstance(factors, tuple | list) or len(factors) != 2):
+        if geometry.is_elliptical and (not isinstance(factors, tuple | list) or len(factors) != 2):
             raise InputError("geometry: the function must return two factors, for the deepest point and the tips")
-        points = factors if GEOMETRIES[kind].is_elliptical else [factors]
+        points = factors if geometry.is_elliptical else [factors]
         return tuple(
             UnitK(k, 0.0, k) for k in (_checked("geometry", y, np.shape(a)) * np.sqrt(np.pi * a) for y in points)
         )

@@ -123,12 +123,6 @@ class Geometry:
     start_ranges: dict[str, Range] = field(default_factory=dict)
     through: Through | None = None
 
-    def __eq__(self, other: object) -> bool:
-        return self.name == str(other)
-
-    def __hash__(self) -> int:
-        return hash(self.name)
-
     def __repr__(self) -> str:
         return self.name
 
