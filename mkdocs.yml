@@ -68,12 +68,17 @@ nav:
       - fitting.md
   - Asking questions:
       - studies.md
+      - sweeps.md
+      - rare-events.md
+      - sizes.md
+      - uncertainty.md
       - inspections.md
       - solving.md
       - plots-and-reports.md
   - Running it:
       - command-line.md
       - python.md
+      - long-runs.md
       - api.md
       - file-format.md
   - Other procedures:

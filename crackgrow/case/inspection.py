@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from crackgrow.array_types import Floats
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.settings import CycleList, Probability, Size
@@ -23,6 +25,11 @@ class DetectionCurve(NamedTuple):
     def sees_buried(self) -> bool:
         """The named methods find only cracks that break the surface."""
         return self not in _METHODS.values()
+
+    def chance_of_missing(self, sizes: Floats) -> Floats:
+        """Cracks of these sizes."""
+        with np.errstate(over="ignore"):
+            return 1 / (1 + (sizes / self.median_size) ** self.exponent)
 
 
 # The values are those that public sources quote from DNV-RP-C210; that the first three refer to depth is unsourced.

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, create_model, model_validator
 
 from crackgrow.case.inspection import MAX_INSPECTIONS, Detection, Inspection, NextInspection, Observation
 from crackgrow.case.numbers import Quantity
@@ -12,6 +12,8 @@ from crackgrow.case.settings import CycleList, Probability, Size, Whole, listed,
 # Over all grid points.
 MAX_SAMPLES = 2_000_000_000
 MAX_HISTORIES = 10_000
+# The tables of questions that other packages add, by their keys in `[study]`.
+ADDED_TABLES: dict[str, type[Section]] = {}
 
 
 class Correlation(Section):
@@ -66,6 +68,9 @@ class Epistemic(Section):
 class Study(Section):
     """How a population is drawn and what is asked of it."""
 
+    # For the added tables. Any other unknown key is still refused.
+    model_config = ConfigDict(extra="allow")
+
     samples: Annotated[Whole, Field(ge=1, le=MAX_SAMPLES)] | None = None
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
     sampling: Literal["random", "latin-hypercube", "sobol"] = "random"
@@ -116,3 +121,12 @@ class Study(Section):
         if self.sensitivity and any(correlation.coefficient for correlation in self.correlations):
             raise ValueError("sensitivity: Sobol indices have no meaning for correlated inputs")
         return self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_added_tables(cls, given: Any, handler: Any) -> Any:
+        if not isinstance(given, dict) or not (added := given.keys() & ADDED_TABLES.keys()):
+            return handler(given)
+        fields: Any = {key: (Annotated[ADDED_TABLES[key] | None, BeforeValidator(switched)], None) for key in added}
+        tables = create_model("Added", **fields).model_validate({key: given[key] for key in added})
+        return handler({key: value for key, value in given.items() if key not in added}).model_copy(update=dict(tables))

@@ -41,9 +41,10 @@ def run_file(path: Path, table: Path | None = None, **options: Any) -> "Result":
 
 def _show_summary(result: "Result", units: Units) -> None:
     """A sweep is written a few points at a time: whole, its JSON can take gigabytes."""
+    from crackgrow.report.json_units import in_units
 
     def part(start: int, stop: int) -> dict[str, Any]:
-        return units.convert_summary(result.summary(points=slice(start, stop)))
+        return in_units(result.summary(points=slice(start, stop)), units)
 
     if not result.axes:
         show_json(part(0, 1))

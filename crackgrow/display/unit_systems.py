@@ -29,17 +29,6 @@ _SYSTEMS: dict[str, dict[str, tuple[str, float]]] = {
 _WRITTEN = {"degree": "deg"}
 _SCALED_STATISTICS = ("mean", "median", "std", "min", "max", "mean_lower", "mean_upper", "mean_of_failures")
 _QUANTILE_KEYS = ("value", "worst_case")
-_SIZE_ENTRY = "median quantiles.value quantiles.worst_case exceeds.size"
-# The tables among a grid point's answers that have numbers in their "unit", or in mm if they have none.
-_ANSWERS = {
-    "solution": "value lower upper searched crossings.value curve.input",
-    "sizes": " ".join(f"{part}.{key}" for part in ("entries", "curve") for key in _SIZE_ENTRY.split()),
-    "inspection.schedule": "median_size",
-    "updated.inspection.schedule": "median_size",
-    "residual_strength": "peak_load curve.strength",
-    "residual_strength.critical_size": "depth half_length",
-    "residual_strength.curve": "depth half_length",
-}
 
 
 def time_name(name: str) -> str:
@@ -55,15 +44,6 @@ def scaled_statistics(statistics: Mapping[str, Any], size: float) -> dict[str, A
 
     quantiles = [scaled(each, _QUANTILE_KEYS) for each in statistics["quantiles"]]
     return scaled(statistics, _SCALED_STATISTICS) | {"quantiles": quantiles}
-
-
-def _holders(place: Any, keys: list[str]) -> list[dict[str, Any]]:
-    """The tables at a path, through any lists on the way."""
-    if isinstance(place, list):
-        return [holder for item in place for holder in _holders(item, keys)]
-    if not keys:
-        return [place]
-    return _holders(place[keys[0]], keys[1:]) if keys[0] in place else []
 
 
 class Units:
@@ -85,9 +65,13 @@ class Units:
         """The unit that stands for a bare one, as a case file would write it."""
         return self._replacements[unit][0] if unit in self._replacements else unit
 
+    def size(self, unit: str) -> float:
+        """That of the unit which replaces a bare one, in the bare one."""
+        return self._replacements[unit][1]
+
     def convert(self, value: Any, unit: str) -> Any:
         """A number or an array, from its bare unit."""
-        return value / self._replacements[unit][1] if unit in self._replacements and value is not None else value
+        return value / self.size(unit) if unit in self._replacements and value is not None else value
 
     def symbol(self, unit: str) -> str:
         """The unit as it is printed."""
@@ -123,45 +107,3 @@ class Units:
     def clock(self) -> str:
         """The heading of cycles, or of the time that stands for them."""
         return self.label("cycles", "cycle")
-
-    def convert_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
-        """Converts what `Result.summary` gave, in place, with its "units"."""
-        if not self._replacements:
-            return summary
-        points = summary.get("points", [summary])
-        for path, unit in summary["units"].items():
-            keys = path.split(".")
-            is_table = isinstance(summary.get(keys[0]), list)
-            for holder in [summary] if is_table else points:
-                self._convert_at(holder.get("statistics", holder), keys, unit)
-        for point in points:
-            for path, value in point.get("at", {}).items():
-                point["at"][path] = self.convert(value, summary["axes"][path]["unit"])
-            self._convert_answers(point)
-        for axis in summary.get("axes", {}).values():
-            axis.update(values=[self.convert(v, axis["unit"]) for v in axis["values"]], unit=self.name(axis["unit"]))
-        summary["units"] = {path: self.name(unit) for path, unit in summary["units"].items()}
-        return summary
-
-    def _convert_answers(self, point: dict[str, Any]) -> None:
-        for path, keys in _ANSWERS.items():
-            for holder in _holders(point, path.split(".")):
-                for key in keys.split():
-                    self._convert_at(holder, key.split("."), holder.get("unit", "mm"))
-                if "unit" in holder:
-                    holder["unit"] = self.name(holder["unit"])
-        inputs = point.get("updated", {}).get("inputs", {})
-        for path, found in inputs.items():
-            self._convert_at(found, ["prior"], found["unit"])
-            self._convert_at(inputs, [path], found["unit"])
-            inputs[path]["unit"] = self.name(found["unit"])
-
-    def _convert_at(self, place: Any, keys: list[str], unit: str) -> None:
-        *parents, key = keys
-        for holder in _holders(place, parents) if unit in self._replacements else ():
-            if isinstance(value := holder.get(key), Mapping):
-                holder[key] = scaled_statistics(value, self._replacements[unit][1])
-            elif isinstance(value, list):
-                holder[key] = [self.convert(item, unit) for item in value]
-            elif key in holder:
-                holder[key] = self.convert(value, unit)

@@ -1,1 +1,1 @@
-"""Questions that take samples beyond the population."""
+"""What is asked of samples: weighted samples, the samplers that make them, and a module for each question."""

@@ -85,11 +85,6 @@ def outcomes(
         )
 
 
-def warn_of_flags(subject: str, flags: dict[str, Any], warnings: list[str]) -> None:
-    """One warning for each range of validity that the samples behind an answer left. A sweep's points share it."""
-    warnings += [f"{subject}: {flag['meaning']}" for flag in flags.values()]
-
-
 def fewest_samples(probability: float) -> int:
     """A probability must stand for at least ten failures."""
     return math.ceil(10 / probability - 1e-6)

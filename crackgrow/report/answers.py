@@ -16,6 +16,7 @@ from crackgrow.report.listings import listings
 from crackgrow.report.populations import Populations
 from crackgrow.report.questions import Questions
 from crackgrow.report.samples import name_of
+from crackgrow.report.shapes import Shapes
 from crackgrow.report.updates import Updates
 from crackgrow.report.verdict import Verdicts, verdict_of
 from crackgrow.results.raw_run import BREAKTHROUGH, GOVERNING
@@ -43,6 +44,10 @@ _HEADLINES = {
     "pipe-j": ("opening",),
     "notch": ("allowable_local_amplitude.goodman", "allowable_nominal_amplitude"),
 }
+# The answers that have headlines and tables of their own.
+_WORDED = (
+    "annual_failure_probability rare_event inspection sensitivity updated sizes epistemic residual_strength solution"
+)
 
 
 class Answers(NamedTuple):
@@ -77,16 +82,28 @@ def answers(result: Result, summary: Mapping[str, Any], units: Units) -> Answers
     limits += ["before the observations"] * ("updated" in first)
     plain = [fact._replace(detail="; ".join(filter(None, [fact.detail, *limits]))) for fact in plain]
     headline = [*questions.solution_headline(result), *updates.headline(), *plain]
-    headline += [*updates.annual_headline(), *questions.headline(), *size]
+    headline += [*updates.annual_headline(), *questions.headline()]
+    for key, kind in _shown_by_shape(result, first):
+        headline += Shapes(summary, units).headline(key, kind)
+        tables += Shapes(summary, units).tables(key, kind)
     tables = [*questions.solution_tables(), *tables, *_counts(summary, len(result), units)]
     return Answers(
         printable(summary["title"]).strip() or summary["analysis"],
         verdict_of(result, summary, units),
-        [Fact(*map(printable, fact)) for fact in headline],
+        [Fact(*map(printable, fact)) for fact in [*headline, *size]],
         [each for each in tables if each.rows],
         [printable(str(each)) for each in result.assumed],
         list(map(printable, summary["notes"])),
     )
+
+
+def _shown_by_shape(result: Result, point: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """The key and the type of each answer that has no wording of its own."""
+    if not result.case.study:
+        return []
+    from crackgrow.reliability.questions import QUESTIONS
+
+    return [(key, each.answer_type) for key, each in QUESTIONS.items() if key in point and key not in _WORDED.split()]
 
 
 def _capital(name: str) -> str:

@@ -61,6 +61,8 @@ def _fields(section: BaseModel, prefix: str, defaults: Mapping[str, Any]) -> Ite
             yield _Input(path, defaults[path], "" if isinstance(defaults[path], str) else unit, True)
         elif value is not None and not (isinstance(value, list | tuple) and not value):
             yield _Input(path, value, unit, not isinstance(value, np.ndarray) and value == field.default)
+    for name, added in (section.model_extra or {}).items():
+        yield from _fields(added, f"{prefix}{name}.", defaults) if added else ()
 
 
 def _text(value: Any, unit: str, units: Units) -> str:

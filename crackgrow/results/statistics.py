@@ -11,6 +11,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP
 from crackgrow.results import intervals
+from crackgrow.results.probabilities import Tally, entries, estimate
 
 BLOCK = 2**18
 # A large population is sketched by one in this many of each sorted block's values.
@@ -184,35 +185,18 @@ class Population:
             for values, censored in self._blocks(self._replicate)
             if len(values)
         ]
-        nothing = (1, np.zeros(len(at), dtype=int), np.zeros(len(at), dtype=int), np.nan)
+        nothing = (0, np.zeros(len(at), dtype=int), np.zeros(len(at), dtype=int), np.nan)
         sizes, failed, undecided, sums = (np.array(part) for part in zip(*blocks or [nothing], strict=True))
         stratified = self._replicate is not None
-        lower, upper = intervals.share_interval(failed, sizes, stratified, confidence)
-        if undecided.any():
-            upper = intervals.share_interval(failed + undecided, sizes, stratified, confidence)[1]
-        failed, undecided = failed.sum(axis=0), undecided.sum(axis=0)
-        share = np.where((undecided == 0) & (moments.answered > 0), failed / sizes.sum(), np.nan)
-        if not moments.answered:
-            upper = np.ones(len(at))
-
-        probabilities = []
-        for index, cycles in enumerate(service, _CURVE_POINTS):
-            value = None if np.isnan(share[index]) else float(share[index])
-            worst = failed[index] + undecided[index] + self._samples - moments.answered
-            probabilities.append(
-                {
-                    "cycles": cycles,
-                    "value": value,
-                    "lower": lower[index],
-                    "upper": upper[index],
-                    "reliability_index": intervals.reliability_index(value),
-                    "reliability_index_lower": intervals.reliability_index(upper[index]),
-                    "reliability_index_upper": intervals.reliability_index(lower[index]),
-                    "failures": failed[index],
-                    "undecided": undecided[index],
-                    "worst_case": worst / self._samples,
-                }
-            )
+        tally = Tally(failed, sizes[:, None], self._samples - moments.answered, undecided, stratified)
+        found, failed = estimate(tally, confidence), failed.sum(axis=0)
+        found |= {
+            "reliability_index_lower": intervals.reliability_index(found["upper"]),
+            "reliability_index_upper": intervals.reliability_index(found["lower"]),
+            "failures": failed,
+            "undecided": undecided.sum(axis=0),
+        }
+        probabilities = entries({"cycles": service} | {key: column[_CURVE_POINTS:] for key, column in found.items()})
         margin = math.nan
         if 1 < moments.finite == moments.answered:
             if stratified and len(sizes) > 1:
@@ -227,9 +211,9 @@ class Population:
             {"mean_lower": moments.mean - margin, "mean_upper": moments.mean + margin, "probabilities": probabilities},
             {
                 "level": levels,
-                "probability": share[curve] * shown,
-                "lower": lower[curve] * shown,
-                "upper": upper[curve] * shown,
+                "probability": found["value"][curve] * shown,
+                "lower": found["lower"][curve] * shown,
+                "upper": found["upper"][curve] * shown,
                 "count": counts,
             },
         )

@@ -91,9 +91,9 @@ def run(
         given = check_inputs(case, inputs)
         plan = plan_for(case, {path: array.shape for path, array in given.items()})
         if _asks_questions(case):
-            from crackgrow.reliability import questions
+            from crackgrow.reliability import answering
 
-            questions.check(plan)
+            answering.check(plan)
         functions = [name for name in ("law", "geometry") if getattr(options, name)]
         describe_run = partial(describe, plan, backend=backend, functions=functions)
         workers = threads or (available_cores() if backend == "kernel" else 1)
@@ -207,7 +207,7 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
         record.remarks.add(_cautions(engine), plan.case.notes(engine.values(0, 1)))
     record.kept, record.tables = np.array(kept, dtype=np.int64), tables
     if _asks_questions(plan.case):
-        from crackgrow.reliability import questions
+        from crackgrow.reliability import answering
 
-        questions.answer(engine, record, notify)
+        answering.answer(engine, record, notify)
     return record

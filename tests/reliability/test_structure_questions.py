@@ -8,9 +8,8 @@ import pytest
 
 import crackgrow
 from crackgrow.case.inspection import Observation
-from crackgrow.reliability import residual_strength
-from crackgrow.reliability.crack_sizes import Largest
-from crackgrow.reliability.weighing import likelihood
+from crackgrow.reliability.cracks import Cracks
+from crackgrow.reliability.questions import residual_strength
 from growth_cases import case
 from structure_cases import PROFILE, STEEL, THROUGH, buried, flaw, hole, loaded, pipe, roughly
 from studies.cases import lognormal
@@ -190,9 +189,9 @@ def test_an_inspection_finds_only_what_it_can_see(cracks, curve, missed):
 
 
 def test_what_a_surface_method_saw_says_nothing_of_a_buried_flaw():
-    whole = np.array([False])
-    cracks = Largest(np.array([3.0]), np.array([9.0]), np.array([18.0]), whole, whole, np.array([[0.4, 1.0, 2.0]]))
+    sizes = {"depth": 3.0, "half_length": 9.0, "surface_depth": 0.4, "surface_half_length": 1.0}
+    cracks = Cracks([1.0], {key: np.array([[size]]) for key, size in sizes.items()}, 2)
     seen = {"cycles": 1, "method": "eddy-current-good"}
-    assert likelihood(Observation(**seen, found=False), cracks) == pytest.approx([0.5])
-    assert likelihood(Observation(**seen, length=2, sizing_std=1), cracks) == pytest.approx([0.5])
-    assert likelihood(Observation(cycles=1, length=18, sizing_std=1), cracks) == pytest.approx([1])
+    assert cracks.likelihood(Observation(**seen, found=False)) == pytest.approx([0.5])
+    assert cracks.likelihood(Observation(**seen, length=2, sizing_std=1)) == pytest.approx([0.5])
+    assert cracks.likelihood(Observation(cycles=1, length=18, sizing_std=1)) == pytest.approx([1])

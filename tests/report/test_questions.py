@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import crackgrow
 from crackgrow import plot
 from crackgrow.display.unit_systems import Units
+from crackgrow.report.json_units import in_units
 from crackgrow.report.page import page
 from crackgrow.report.plots.style import number_ticks
 from studies.cases import LIVES, centre, centre_life, centre_size, lognormal, scattered
@@ -71,7 +72,7 @@ def test_every_answer_survives_its_file_and_is_shown(case, pictures):
 
 def in_inches(case):
     summary = crackgrow.run(case).summary()
-    return summary, Units("inch").convert_summary(crackgrow.run(case).summary())
+    return summary, in_units(crackgrow.run(case).summary(), Units("inch"))
 
 
 def test_answers_are_converted_to_inches():

@@ -9,9 +9,10 @@ import pytest
 import crackgrow
 from crackgrow.cli import run as run_command
 from crackgrow.display.unit_systems import Units
-from crackgrow.reliability import inspections
+from crackgrow.reliability.questions import inspection
+from crackgrow.report.json_units import in_units
 from crackgrow.studies.execution import kept_tables, machine
-from studies.cases import FIELD, lognormal, population, weld
+from studies.cases import lognormal, population, weld
 from studies.toy import ToyCase
 
 
@@ -34,7 +35,7 @@ def test_json_written_in_pieces_is_the_whole_summary(cli, edited, monkeypatch, n
     monkeypatch.setattr(run_command, "_POPULATIONS_AT_ONCE", 2)
     swept = "range = 100", "range = { values = [80, 90, 100] }", "200_000", "50"
     case = edited(name, 'title = "', 'title = "\\n  \\"points\\": []', *swept * (name == "population"))
-    whole = Units(units).convert_summary(crackgrow.run(case).summary())
+    whole = in_units(crackgrow.run(case).summary(), Units(units))
     assert cli("run", case, "--json", "--units", units).out == json.dumps(whole, indent=2) + "\n"
 
 
@@ -71,18 +72,12 @@ def test_kept_histories_are_those_of_their_samples():
 
 
 def test_with_little_room_fewer_failures_stand_for_the_rest(monkeypatch):
-    case = population(service_cycles=3e6, inspection={"cycles": [1e6, 2e6], "median_size": 4, "exponent": 1.5})
-    (whole,) = crackgrow.run(case).summary()["inspection"]["failure_probability"]
-    monkeypatch.setattr(inspections, "_MOST_CRACKS", 300)
-    (thinned,) = crackgrow.run(case).summary()["inspection"]["failure_probability"]
-    assert thinned["lower"] < whole["lower"] < whole["upper"] < thinned["upper"]
-    assert thinned["value"] == pytest.approx(whole["value"], rel=0.15)
-
-
-def test_inspections_that_cannot_be_followed_are_refused():
-    study = {"service_cycles": list(np.linspace(1e5, 1e6, 100)), "inspection": {"cycles": 5e4, "method": "visual"}}
-    with pytest.raises(crackgrow.InputError, match="2,000 cracks a sample, inspections can follow at most 41 service"):
-        crackgrow.run(weld(FIELD | {"length": 20_000}, **study))
+    case = population(service_cycles=3e6, inspection={"target_probability": 0.1, "median_size": 4, "exponent": 1.5})
+    whole = crackgrow.run(case).summary()["inspection"]["longest_interval"]
+    monkeypatch.setattr(inspection, "_MOST_CRACKS", 300)
+    thinned = crackgrow.run(case).summary()["inspection"]["longest_interval"]
+    assert thinned["upper"] - thinned["lower"] > 2 * (whole["upper"] - whole["lower"])
+    assert thinned["interval"] == pytest.approx(whole["interval"], rel=0.15)
 
 
 def test_statistics_that_cannot_be_held_are_refused(monkeypatch):

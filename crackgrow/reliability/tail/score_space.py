@@ -10,6 +10,7 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP
 from crackgrow.case.screening import screen
 from crackgrow.case.values import Values
+from crackgrow.reliability.trials import lives_of
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.chunks import largest_chunk
 from crackgrow.studies.execution.dispatch import Engine
@@ -25,7 +26,7 @@ class ScoreSpace:
     """The random inputs of one grid point. A search calls it for a number at each point, and seeks small ones."""
 
     def __init__(self, engine: Engine, point: int, result: str) -> None:
-        self._engine, self._point, self._result = engine, point, result
+        self.engine, self._point, self._result = engine, point, result
         plan = engine.plan
         self._per_crack = [*plan.crack_sizes, crack_fields.POSITION] if plan.has_field else []
         self._cracks = plan.most_cracks() if plan.has_field else 0
@@ -35,10 +36,15 @@ class ScoreSpace:
     def __call__(self, scores: Floats) -> Floats:
         raise NotImplementedError
 
-    def _values(self, scores: Floats) -> Values:
+    def kept(self, scores: Floats) -> Floats:
+        """What is kept of failing points: no scores, unless they will be grown again."""
+        return scores[:, :0].copy()
+
+    def values(self, scores: Floats) -> Values:
+        """The numbers of the samples at these points."""
         from scipy.special import ndtr
 
-        plan, numbers = self._engine.plan, random_numbers.inside(ndtr(scores))
+        plan, numbers = self.engine.plan, random_numbers.inside(ndtr(scores))
 
         def for_cracks(name: str, cracks: int) -> Floats:
             first = len(plan.names) + self._per_crack.index(name) * self._cracks
@@ -59,11 +65,11 @@ class Lives(ScoreSpace):
         self.flags: dict[str, dict[str, Any]] = {}
 
     def __call__(self, scores: Floats) -> Floats:
-        values = self._values(scores)
+        values = self.values(scores)
         # Lives cut off at a limit would not show which way failure lies.
         values.pop("stop.cycles", None)
-        batch = self._engine.evaluate(values)
-        lives = np.where(batch.stop_codes == STOP["cycle_limit"], np.inf, batch.columns[self._result])
+        batch = self.engine.evaluate(values)
+        lives = lives_of(batch, self._result)
         failed, stalled = lives <= self._service, batch.stop_codes == STOP["step_limit"]
         self.spent += len(lives)
         self.unanswered += int(np.isnan(lives).sum())
@@ -81,14 +87,14 @@ class DistanceToInvalid(ScoreSpace):
     """
 
     def _invalid(self, scores: Floats) -> NDArray[np.bool_]:
-        plan, step = self._engine.plan, largest_chunk(max(self._cracks, 1))
+        plan, step = self.engine.plan, largest_chunk(max(self._cracks, 1))
         invalid = np.zeros(len(scores), dtype=bool)
         for start in range(0, len(scores), step):
-            values = self._values(scores[start : start + step])
+            values = self.values(scores[start : start + step])
             if plan.grows_cracks:
                 invalid[start : start + step] = screen(plan.case, values, plan.quantities)[0]
             else:
-                batch = self._engine.evaluate(values)
+                batch = self.engine.evaluate(values)
                 unanswered = np.isnan(batch.columns[self._result])
                 invalid[start : start + step] = unanswered & (batch.stop_codes != STOP["step_limit"])
         return invalid

@@ -4,7 +4,7 @@ The cracks of each moment are put back into the case, and the factor on its load
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,14 @@ from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP_REASONS, UNANSWERED, Batch
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
+from crackgrow.growth.load_kinds import KINDS
+from crackgrow.growth.schema.load_sizes import largest_cycles
 from crackgrow.reliability import crossings
 from crackgrow.reliability.crack_states import States, as_initial
-from crackgrow.reliability.peak_load import peak_load
-from crackgrow.reliability.trials import INSTANT, grown, warn_of_flags
+from crackgrow.reliability.grid_point import GridPoint
+from crackgrow.reliability.question import Question, check_cracks, notes_on_cracks
+from crackgrow.reliability.trials import INSTANT, grown
+from crackgrow.results.answers import Cycles, Flags, InOwnUnit, Length, Unit
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling.plan import Plan
@@ -31,8 +35,38 @@ _AGREEMENT = 0.02
 _JUST_BEFORE = 2e-3
 
 
-def check(plan: Plan) -> None:
-    """Refuses what cannot be answered, before any work is done."""
+class CriticalSize(TypedDict):
+    """Of the deepest crack, when the growing cracks break under the load itself."""
+
+    depth: Length
+    half_length: Length
+    cycles: Cycles
+    stop_reason: str
+
+
+class Curve(TypedDict):
+    """Columns, with a row for each moment."""
+
+    cycles: Annotated[Floats, Unit("cycle")]
+    depth: Annotated[Floats, Unit("mm")]
+    half_length: Annotated[Floats, Unit("mm")]
+    factor: Floats
+    strength: Annotated[Floats, Unit(None)]
+    stop_reason: list[str | None]
+
+
+class Answer(TypedDict):
+    """`unit` is that of the load."""
+
+    peak_load: InOwnUnit
+    unit: str
+    critical_size: CriticalSize
+    curve: Curve
+    flags: Flags
+
+
+def _check(plan: Plan) -> None:
+    check_cracks(plan, "residual_strength")
     if plan.samples > 1 or plan.has_field or plan.given:
         raise InputError("study.residual_strength: follows one life, so it needs listed cracks and no population")
     if not any(path in plan.fixed or path in plan.axes for path in ("stop.toughness", "law.toughness")):
@@ -116,7 +150,7 @@ def _ends_at_a_jump(life: Batch) -> bool:
     return any(np.any(cycles >= life.columns["cycles"][0] * (1 - 1e-9)) for cycles in events)
 
 
-def _critical(engine: Engine, values: Values, flags: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
+def _critical(engine: Engine, values: Values, flags: dict[str, Any], warnings: list[str]) -> Any:
     free = _unlimited(values if _breaks_through(engine.plan) else _to_the_wall(engine.plan, values))
     batch = engine.evaluate(free, "full")
     reason = STOP_REASONS[batch.stop_codes[0]]
@@ -136,7 +170,7 @@ def _critical(engine: Engine, values: Values, flags: dict[str, Any], warnings: l
     return {key: column[0] if is_found else None for key, column in found.items()} | {"stop_reason": reason}
 
 
-def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list[str]) -> dict[str, Any]:
+def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list[str]) -> Any:
     """A through crack cannot be put back into its case, so this ends before the first."""
     plan, life = engine.plan, engine.evaluate(values, "full")
     reason, end = STOP_REASONS[life.stop_codes[0]], life.columns.get("breakthrough_cycles", [np.inf])[0]
@@ -165,11 +199,24 @@ def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list
     return {"cycles": times, **_largest(moments), "factor": factors, "stop_reason": reasons}
 
 
-def residual_strength(engine: Engine, point: int, warnings: list[str]) -> dict[str, Any]:
-    """Along the life of one grid point."""
-    values, flags = engine.values(point, point + 1), {}  # type: ignore[var-annotated]
-    peak, unit = peak_load(engine.plan, values) or (None, "")
+def _peak_load(plan: Plan, values: Values) -> tuple[float, str] | None:
+    """One sample's nominal peak and its unit. None for a profile that is its own load, or for several kinds at once."""
+    case: Any = plan.case
+    cycles = largest_cycles(case.load, case.geometry.kind, values)
+    acting = [name for name, cycle in cycles.items() if np.any(cycle.range)]
+    if len(acting) != 1 or acting == ["profile"]:
+        return None
+    return float(np.ravel(cycles[acting[0]].peak)[0]), KINDS[acting[0]].unit
+
+
+def _answer(point: GridPoint) -> Answer:
+    engine, warnings = point.engine, point.warnings
+    values, flags = engine.values(point.index, point.index + 1), {}  # type: ignore[var-annotated]
+    peak, unit = _peak_load(engine.plan, values) or (None, "")
     critical, curve = _critical(engine, values, flags, warnings), _curve(engine, values, flags, warnings)
     curve |= {"strength": curve["factor"] * (peak or np.nan), "stop_reason": curve.pop("stop_reason")}
-    warn_of_flags("residual strength", flags, warnings)
+    point.warn_of_flags("residual strength", flags)
     return {"peak_load": peak, "unit": unit, "critical_size": critical, "curve": curve, "flags": flags}
+
+
+QUESTION = Question("residual_strength", Answer, _answer, check=_check, notes=notes_on_cracks)

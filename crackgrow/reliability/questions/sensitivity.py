@@ -1,11 +1,14 @@
 """Sobol indices: how much of a result's variance each random input causes."""
 
-from typing import Any
+from functools import partial
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import STOP
+from crackgrow.reliability.grid_point import GridPoint
+from crackgrow.reliability.question import Question, check_distributions
 from crackgrow.results import intervals
 from crackgrow.results.statistics import is_life
 from crackgrow.studies.execution.dispatch import Engine
@@ -16,6 +19,23 @@ from crackgrow.studies.sampling.random_numbers import Draws
 _REPLICATES = 8
 # The number, places and sizes of a field's cracks count as one input.
 _FIELD = "crack_field"
+
+
+class Index(TypedDict):
+    """A share of the variance, within its confidence interval."""
+
+    value: float
+    lower: float
+    upper: float
+
+
+class Answer(TypedDict):
+    """Each input has a "first_order" and a "total" index."""
+
+    result: str
+    scale: str
+    evaluations: int
+    indices: dict[str, dict[str, Index]]
 
 
 def _results(engine: Engine, point: int, result: str, replicate: int, factors: list[str]) -> NDArray[np.float64]:
@@ -48,23 +68,23 @@ def _results(engine: Engine, point: int, result: str, replicate: int, factors: l
     return np.array([results(from_b) for from_b in [[], factors, *([factor] for factor in factors)]])
 
 
-def sensitivity(engine: Engine, point: int, result: str, warnings: list[str]) -> dict[str, Any]:
+def _answer(point: GridPoint) -> Answer:
     """First-order and total indices, with intervals from the scatter between independent designs."""
     from scipy.stats import sobol_indices
 
-    plan = engine.plan
+    plan, result = point.plan, point.result
     asked = plan.study.sensitivity
     assert asked is not None
     factors = [*plan.random, *[_FIELD] * plan.has_field]
     scale = asked.scale or ("log" if is_life(result) else "linear")
-    found: dict[str, Any] = {"result": result, "scale": scale, "evaluations": asked.samples * (len(factors) + 2)}
+    found: Any = {"result": result, "scale": scale, "evaluations": asked.samples * (len(factors) + 2)}
     estimates = []
     for replicate in range(_REPLICATES):
-        results = _results(engine, point, result, replicate, factors)
+        results = _results(point.engine, point.index, result, replicate, factors)
         with np.errstate(all="ignore"):
             results = np.log(results) if scale == "log" else results
         if not np.isfinite(results).all():
-            warnings.append(
+            point.warnings.append(
                 f"sensitivity: no indices, as {result} has no variance when some samples are run-outs, invalid"
                 + (" or not above zero" if scale == "log" else "")
             )
@@ -84,3 +104,6 @@ def sensitivity(engine: Engine, point: int, result: str, warnings: list[str]) ->
         for i, factor in enumerate(factors)
     }
     return found
+
+
+QUESTION = Question("sensitivity", Answer, _answer, check=partial(check_distributions, name="sensitivity"))

@@ -3,21 +3,47 @@
 Each draw of those inputs gets the same samples of the others, so that sampling does not widen the band.
 """
 
-from typing import Any
+from typing import Annotated, Any, TypedDict
 
 import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.errors import InputError, nearest
-from crackgrow.reliability.trials import check_held, outcomes, warn_of_flags
+from crackgrow.reliability.grid_point import GridPoint
+from crackgrow.reliability.question import Question
+from crackgrow.reliability.trials import check_held, outcomes
+from crackgrow.results.answers import Flags, Unit
+from crackgrow.results.probabilities import entries
 from crackgrow.results.tallies import count_flag
-from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling import random_numbers
 from crackgrow.studies.sampling.plan import DEFAULT_SAMPLES, Plan, Trials
 
 _CURVE_POINTS = 60
 # A probability that rests on fewer failures than this is rough.
 _FEW_FAILURES = 10
+
+
+class Band(TypedDict):
+    """Of the draws' failure probabilities: numbers at one time, or columns."""
+
+    cycles: Annotated[Any, Unit("cycle")]
+    mean: Any
+    lower: Any
+    median: Any
+    upper: Any
+    worst_case: Any
+
+
+class Answer(TypedDict):
+    """`band` is the share of the draws between `lower` and `upper`."""
+
+    inputs: list[str]
+    draws: int
+    samples: int
+    band: float
+    failure_probability: list[Band]
+    curve: Band
+    flags: Flags
 
 
 def _paths(plan: Plan) -> list[str]:
@@ -35,8 +61,7 @@ def _samples(plan: Plan) -> int:
     return plan.study.epistemic.samples or min(plan.samples, DEFAULT_SAMPLES)
 
 
-def check(plan: Plan) -> None:
-    """Refuses what cannot be answered, before any work is done."""
+def _check(plan: Plan) -> None:
     paths = {path.lower() for path in _paths(plan)}
     if len(paths) == len(plan.random) and not plan.has_field and not plan.given:
         raise InputError("study.epistemic: names every random input, which leaves each probability 0 or 1")
@@ -61,9 +86,9 @@ def _band(failed: Floats, unanswered: Floats, samples: int, share: float) -> dic
     return {"mean": known.mean(axis=0), "lower": lower, "median": median, "upper": upper, "worst_case": worst}
 
 
-def band(engine: Engine, point: int, result: str, warnings: list[str]) -> dict[str, Any]:
-    """At one grid point. The draws are a Latin hypercube."""
-    plan, study, asked = engine.plan, engine.plan.study, engine.plan.study.epistemic
+def _answer(point: GridPoint) -> Answer:
+    """The draws are a Latin hypercube."""
+    plan, study, asked = point.plan, point.study, point.study.epistemic
     assert asked is not None
     paths, samples, service = _paths(plan), _samples(plan), max(study.service_cycles)
     held = {}
@@ -71,27 +96,31 @@ def band(engine: Engine, point: int, result: str, warnings: list[str]) -> dict[s
         random = random_numbers.generator(study.seed, "epistemic", path)
         held[path] = random_numbers.inside((random.permutation(asked.draws) + random.random(asked.draws)) / asked.draws)
     at = np.concatenate([np.linspace(0, service, _CURVE_POINTS + 1)[1:], study.service_cycles])
-    trials, limits = Trials(np.full(asked.draws, point), {}, held), np.full(asked.draws, service)
+    trials, limits = Trials(np.full(asked.draws, point.index), {}, held), np.full(asked.draws, service)
     failed, unanswered, flags = [], [], {}  # type: ignore[var-annotated]
-    for found in outcomes(engine, trials, limits, samples, result):
+    for found in outcomes(point.engine, trials, limits, samples, point.result):
         failed += [lives.searchsorted(at, "right") for lives in np.sort(found.lives)]
         unanswered.append(np.isnan(found.lives).sum(axis=1))
         for name, cycles in found.flags.items():
             count_flag(flags, name, found.meanings[name], cycles[found.lives <= service])
     columns = {"cycles": at} | _band(np.array(failed), np.concatenate(unanswered), samples, asked.band)
-    entries = [{key: column[i] for key, column in columns.items()} for i in range(_CURVE_POINTS, len(at))]
-    if rough := [each["cycles"] for each in entries if not each["upper"] * samples >= _FEW_FAILURES]:
-        warnings.append(
+    listed = entries({key: column[_CURVE_POINTS:] for key, column in columns.items()})
+    curve: Any = {key: column[:_CURVE_POINTS] for key, column in columns.items()}
+    if rough := [each["cycles"] for each in listed if (each["upper"] or 0) * samples < _FEW_FAILURES]:
+        point.warnings.append(
             f"epistemic band at {max(rough):g} cycles: even its top rests on under {_FEW_FAILURES} failures, so it is "
             "rough and may be too low; raise study.epistemic.samples"
         )
-    warn_of_flags("epistemic band, in some failing samples", flags, warnings)
+    point.warn_of_flags("epistemic band, in some failing samples", flags)
     return {
         "inputs": paths,
         "draws": asked.draws,
         "samples": samples,
         "band": asked.band,
-        "failure_probability": entries,
-        "curve": {key: column[:_CURVE_POINTS] for key, column in columns.items()},
+        "failure_probability": listed,
+        "curve": curve,
         "flags": flags,
     }
+
+
+QUESTION = Question("epistemic", Answer, _answer, check=_check)

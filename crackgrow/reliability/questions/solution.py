@@ -7,7 +7,7 @@ the same samples, that life moves smoothly with the input. A sample without an a
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,12 @@ from crackgrow.case.batch import STOP_REASONS
 from crackgrow.errors import InputError
 from crackgrow.reliability import crossings
 from crackgrow.reliability.crossings import Crossing
-from crackgrow.reliability.trials import Outcomes, check_held, fewest_samples, outcomes, warn_of_flags
+from crackgrow.reliability.grid_point import GridPoint
+from crackgrow.reliability.question import Question
+from crackgrow.reliability.trials import Outcomes, check_held, fewest_samples, outcomes
 from crackgrow.reliability.unknown import unknown_of
-from crackgrow.results import intervals
+from crackgrow.results.answers import Cycles, Flags, InOwnUnit, ProbabilityAt, Unit
+from crackgrow.results.probabilities import Tally, entries, estimate
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS, cautions
@@ -46,12 +49,47 @@ _WARNINGS = {
 }
 
 
+class Boundary(TypedDict):
+    """A value that just meets the target, and whether those "below" or "above" it do too."""
+
+    value: InOwnUnit
+    met: str
+    jump: bool
+
+
+class Curve(TypedDict, total=False):
+    """Every trial, with its life, or with the columns of its probability."""
+
+    input: Annotated[list[float], Unit(None)]
+    life: Annotated[list[float], Unit("cycle")]
+
+
+class Answer(TypedDict, total=False):
+    """It also has the input's path, under "for". A life has `life`, and a population has the probabilities."""
+
+    unit: str
+    cycles: Cycles
+    target_probability: float
+    status: str
+    value: InOwnUnit
+    lower: InOwnUnit
+    upper: InOwnUnit
+    met: str | None
+    life: Cycles
+    stop_reason: str
+    failure_probability: ProbabilityAt
+    flags: Flags
+    crossings: list[Boundary]
+    searched: Annotated[list[float], Unit(None)]
+    lives: int
+    curve: Curve
+
+
 def _at_points(plan: Plan, path: str, points: Indices, absent: float) -> Floats:
     return plan.swept(points)[path] if path in plan.axes else np.full(len(points), plan.fixed.get(path, absent))
 
 
-def check(plan: Plan) -> None:
-    """Refuses what cannot be solved, before any work is done."""
+def _check(plan: Plan) -> None:
     unknown_of(plan)
     if plan.points > _MOST_POINTS:
         raise InputError(f"solve: the grid has {plan.points:,} points; the limit is {_MOST_POINTS:,}")
@@ -182,13 +220,10 @@ class _Search:
         side = "below" if met.value < missed.value else "above"
         return {"value": met.value, "met": side, "jump": self._jumps(met, missed)}
 
-    def _chance(self, trial: _Trial) -> dict[str, Any]:
-        samples, confidence = self._plan.samples, self._plan.study.confidence
-        answered = samples - trial.unanswered
-        value = trial.failures / answered if answered else None
-        lower, upper = intervals.binomial_interval(value, answered, confidence) if answered else (0.0, 1.0)
-        worst = (trial.failures + trial.unanswered) / samples
-        return {"value": value, "lower": float(lower), "upper": float(upper), "worst_case": worst}
+    def _chances(self, trials: list[_Trial]) -> dict[str, Floats]:
+        failures, unanswered = np.array([(trial.failures, trial.unanswered) for trial in trials]).T
+        tally = Tally(failures[None], self._plan.samples - unanswered[None], unanswered)
+        return estimate(tally, self._plan.study.confidence)
 
     def _details(self, met: _Trial, missed: _Trial) -> dict[str, Any]:
         point, cycles = met.point, self._cycles[met.point]
@@ -201,16 +236,15 @@ class _Search:
         ends = [self._pairs(point, which) for which in (1, 2)]
         safe, bold = (pairs[0][0].value if len(pairs) == 1 else None for pairs in ends)
         lower, upper = (safe, bold) if met.value < missed.value else (bold, safe)
-        chance = {"cycles": cycles} | self._chance(met)
+        chance = {"cycles": cycles} | entries(self._chances([met]))[0]
         return {"lower": lower, "upper": upper, "failure_probability": chance, "flags": flags}
 
-    def _curve(self, tried: list[_Trial]) -> dict[str, list[Any]]:
+    def _curve(self, tried: list[_Trial]) -> dict[str, Any]:
         tried = sorted(tried, key=lambda trial: trial.value)
-        curve: dict[str, list[Any]] = {"input": [trial.value for trial in tried]}
+        curve: dict[str, Any] = {"input": [trial.value for trial in tried]}
         if self._plan.samples == 1:
             return curve | {"life": [trial.lives[0] for trial in tried]}
-        chances = [self._chance(trial) for trial in tried]
-        return curve | {key: [each[key] for each in chances] for key in chances[0]}
+        return curve | self._chances(tried)
 
     def solution(self, point: int) -> dict[str, Any]:
         """Of one of its grid points, counted from 0."""
@@ -251,12 +285,11 @@ def _new_cautions(engine: Engine, found: list[dict[str, Any]]) -> Iterator[str]:
                 yield f"at the solution: {caution}"
 
 
-def solutions(engine: Engine, result: str, warnings: list[str]) -> list[dict[str, Any]]:
-    """One for each grid point."""
-    plan, found = engine.plan, []
+def _answers(first_point: GridPoint) -> list[Any]:
+    engine, plan, warnings, found = first_point.engine, first_point.plan, first_point.warnings, []
     for first in range(0, plan.points, _POINTS_AT_ONCE):
         points = np.arange(first, min(first + _POINTS_AT_ONCE, plan.points))
-        search = _Search(engine, points, result)
+        search = _Search(engine, points, first_point.result)
         found += [search.solution(point) for point in range(len(points))]
     for status, text in _WARNINGS.items():
         if having := [each for each in found if each["status"] == status]:
@@ -264,6 +297,9 @@ def solutions(engine: Engine, result: str, warnings: list[str]) -> list[dict[str
             searched = f"from {low:.4g} to {high:.4g} {having[0]['unit']}".strip() + ", so there is no solution"
             where = f", at {len(having):,} of {len(found):,} points" * bool(plan.axes)
             warnings.append(f"solve{where}: {text.format(path=having[0]['for'], searched=searched)}")
-    warn_of_flags("at the solution", {name: flag for each in found for name, flag in each["flags"].items()}, warnings)
+    first_point.warn_of_flags("at the solution", {name: x for each in found for name, x in each["flags"].items()})
     warnings += _new_cautions(engine, found)
     return found
+
+
+QUESTION = Question("solution", Answer, answer_all=_answers, check=_check, asked_by=lambda plan: plan.case.solve)

@@ -1,0 +1,1 @@
+"""Samples of rare failures, found in the space of independent standard normal scores."""
