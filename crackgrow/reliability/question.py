@@ -42,7 +42,7 @@ def check_distributions(plan: Plan, name: str) -> None:
 
 def check_cracks(plan: Plan, name: str, needs_population: bool = False) -> None:
     """For a question that looks at cracks."""
-    if not plan.grows_cracks or plan.study.result not in (None, "cycles"):
+    if not plan.case.grows_cracks or plan.study.result not in (None, "cycles"):
         raise InputError(f"study.{name}: applies to the life of growing cracks only")
     if needs_population and plan.samples == 1:
         raise InputError(f"study.{name}: needs a population; make an input random")

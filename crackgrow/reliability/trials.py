@@ -40,7 +40,7 @@ def grown(engine: Engine, values: Values, limit: Any, case: Case | None = None) 
 
     `case` stands in for the plan's.
     """
-    if not engine.plan.grows_cracks:
+    if not engine.plan.case.grows_cracks:
         return engine.evaluate(values)
     values = Values(values | {"stop.cycles": np.maximum(limit, INSTANT)}, values.samples)
     return engine.evaluate(values, case=case if np.any(limit) else _under_peak_load(case or engine.plan.case))

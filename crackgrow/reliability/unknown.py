@@ -11,7 +11,7 @@ from crackgrow.case.numbers import Quantity
 from crackgrow.case.time_units import counting_in
 from crackgrow.case.variation import Distribution, parameter_unit
 from crackgrow.errors import InputError
-from crackgrow.studies.sampling.plan import Plan, is_overridden
+from crackgrow.studies.sampling.plan import Plan
 
 # Without `between`, the search runs this factor either way from the case's own value.
 _REACH = 1000.0
@@ -77,9 +77,9 @@ def unknown_of(plan: Plan) -> Unknown:
     )
     if path is None:
         raise InputError(f"solve.for: '{solve.path}' is not an input to solve for; {hint(solve.path, candidates)}")
-    if path in plan.axes or any(is_overridden(each, plan.given) for each in (path, path.rpartition(".")[0])):
+    if path in plan.axes or any(plan.case.is_overridden(each, plan.given) for each in (path, path.rpartition(".")[0])):
         raise InputError(f"solve.for: {path} is also swept or given in the inputs; give it one value to start from")
-    if path in plan.random or path in plan.crack_sizes:
+    if path in plan.random or path in plan.items.random:
         parameters = " or ".join(each for each in candidates if each.startswith(f"{path}."))
         raise InputError(f"solve.for: {path} is random; solve for {parameters or 'an input that is not'}")
     quantity, own = candidates[path]

@@ -23,7 +23,6 @@ from crackgrow.results.files import write_whole
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 from crackgrow.validation.check import Group
-from crackgrow_kernels.model import ELLIPTICAL
 
 if TYPE_CHECKING:
     from crackgrow.growth.fitting import Fit
@@ -61,12 +60,12 @@ def _is_assessed(result: Result) -> bool:
 
 def _is_ring(result: Result) -> bool:
     case: Any = result.case
-    return case.analysis == "crack-growth" and case.geometry.kind == "pipe-circumferential"
+    return case.analysis == "crack-growth" and case.geometry.record.is_ring
 
 
 def _is_elliptical(result: Result) -> bool:
     case: Any = result.case
-    return case.analysis == "crack-growth" and case.geometry.kind in ELLIPTICAL
+    return case.analysis == "crack-growth" and case.geometry.record.is_elliptical
 
 
 # The most telling first.

@@ -29,7 +29,6 @@ from crackgrow.results.tallies import Findings
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.executors import Threads
 from crackgrow.studies.sampling.choice_plan import plan_for
-from crackgrow.studies.sampling.given_inputs import cautions
 from crackgrow.studies.sampling.plan import Plan
 
 _ROUNDING = 1e-6
@@ -285,7 +284,7 @@ class Result:
         values = plan.values(own, own + 1, known)
         batch = Engine(Threads(plan, options, 1), {}, None).evaluate(values, "full")
         remarks = Remarks()
-        remarks.add(cautions(plan.case, values), plan.case.notes(values))
+        remarks.add(plan.case.cautions(values), plan.case.notes(values))
         remarks.add(**remarks_of(batch))
         # Lives are what the solver's tolerance bounds. Each of two programs is within it of the exact life.
         rtol = values.get("solver.rtol") if record.from_file else None

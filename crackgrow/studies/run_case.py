@@ -25,7 +25,7 @@ from crackgrow.studies.execution.executors import MAX_THREADS, Executor, Threads
 from crackgrow.studies.execution.kept_tables import kept_tables
 from crackgrow.studies.execution.machine import available_cores
 from crackgrow.studies.sampling.choice_plan import ChoicePlan, plan_for
-from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS, cautions, check_inputs, from_table
+from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS, check_inputs, from_table
 from crackgrow.studies.sampling.plan import Plan
 
 Progress = Callable[[int, int], None]
@@ -172,7 +172,7 @@ def _check_same_functions(engine: Engine, store: Store) -> None:
 def _cautions(engine: Engine) -> Iterator[str]:
     plan = engine.plan
     for first in {0, plan.rows - plan.samples}:
-        yield from cautions(plan.case, engine.values(first, first + min(plan.samples, SAMPLES_FOR_CAUTIONS)))
+        yield from plan.case.cautions(engine.values(first, first + min(plan.samples, SAMPLES_FOR_CAUTIONS)))
     if plan.given and plan.study.samples not in (None, plan.samples):
         yield f"study.samples is ignored: the inputs give {plan.samples:,} samples"
     elif plan.samples > 1 and plan.study.samples and not plan.given and not plan.is_random:

@@ -13,15 +13,6 @@ from crackgrow_kernels.geometries.record import Geometry, Range
 from crackgrow_kernels.interpolation import TableSizes
 from crackgrow_kernels.transitions import BREAKING_THROUGH, Transition
 
-ELLIPTICAL = (
-    "surface",
-    "corner",
-    "embedded",
-    "corner-hole",
-    "double-corner-hole",
-    "pipe-axial",
-    "pipe-circumferential",
-)
 NEGLECTED = ("hidden_neighbour", "row_width", "close_flaws")
 _NO_TABLES = TableSizes()
 

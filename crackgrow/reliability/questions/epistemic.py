@@ -63,7 +63,7 @@ def _samples(plan: Plan) -> int:
 
 def _check(plan: Plan) -> None:
     paths = {path.lower() for path in _paths(plan)}
-    if len(paths) == len(plan.random) and not plan.has_field and not plan.given:
+    if len(paths) == len(plan.random) and not plan.items.table and not plan.given:
         raise InputError("study.epistemic: names every random input, which leaves each probability 0 or 1")
     for correlation in plan.study.correlations:
         if correlation.coefficient and len({name.strip().lower() in paths for name in correlation.between}) > 1:

@@ -90,7 +90,7 @@ def _check(plan: Plan) -> None:
 def _notes(plan: Plan) -> Iterator[str]:
     yield REPAIR_MODELS[_asked(plan).repair or "perfect"]
     yield from notes_on_cracks(plan, inspects=True)
-    if plan.late_starts():
+    if plan.may_be_nonzero("initiation_cycles"):
         yield "A repair also removes, or with renewal delays, the cracks that have yet to appear."
 
 
@@ -102,7 +102,7 @@ def _longest_interval(point: GridPoint, samples: WeightedSamples, target: float)
     service, curve = point.service, _asked(point.plan).detection_curve()
     lasting = samples.where(lambda lives: ~(lives <= service)).curve([service])
     failing = samples.where(lambda lives: lives <= service).thinned(
-        min(_MOST_FAILURES, _MOST_CRACKS / point.plan.cracks)
+        min(_MOST_FAILURES, _MOST_CRACKS / point.plan.items.usual)
     )
 
     def tried(interval: float) -> Any:

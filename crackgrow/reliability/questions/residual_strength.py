@@ -67,7 +67,7 @@ class Answer(TypedDict):
 
 def _check(plan: Plan) -> None:
     check_cracks(plan, "residual_strength")
-    if plan.samples > 1 or plan.has_field or plan.given:
+    if plan.samples > 1 or plan.items.table or plan.given:
         raise InputError("study.residual_strength: follows one life, so it needs listed cracks and no population")
     if not any(path in plan.fixed or path in plan.axes for path in ("stop.toughness", "law.toughness")):
         raise InputError("study.residual_strength: needs stop.toughness, and stop.fad to allow for plastic collapse")

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import STOP
+from crackgrow.case.items import Draws
+from crackgrow.growth.crack_fields import COUNT
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question, check_distributions
 from crackgrow.results import intervals
 from crackgrow.results.statistics import is_life
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling import random_numbers
-from crackgrow.studies.sampling.given_inputs import COUNT
-from crackgrow.studies.sampling.random_numbers import Draws
 
 _REPLICATES = 8
 # The number, places and sizes of a field's cracks count as one input.
@@ -75,7 +75,7 @@ def _answer(point: GridPoint) -> Answer:
     plan, result = point.plan, point.result
     asked = plan.study.sensitivity
     assert asked is not None
-    factors = [*plan.random, *[_FIELD] * plan.has_field]
+    factors = [*plan.random, *[_FIELD] * bool(plan.items.table)]
     scale = asked.scale or ("log" if is_life(result) else "linear")
     found: Any = {"result": result, "scale": scale, "evaluations": asked.samples * (len(factors) + 2)}
     estimates = []

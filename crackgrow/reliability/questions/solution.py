@@ -25,7 +25,7 @@ from crackgrow.results.answers import Cycles, Flags, InOwnUnit, ProbabilityAt, U
 from crackgrow.results.probabilities import Tally, entries, estimate
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS, cautions
+from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS
 from crackgrow.studies.sampling.plan import Plan, Trials
 
 _NODES = 13
@@ -95,9 +95,9 @@ def _check(plan: Plan) -> None:
         raise InputError(f"solve: the grid has {plan.points:,} points; the limit is {_MOST_POINTS:,}")
     points = np.arange(plan.points)
     cycles, probability = (_at_points(plan, f"solve.{key}", points, 0) for key in ("cycles", "failure_probability"))
-    if not cycles.all() and (cycles.any() or not plan.grows_cracks):
+    if not cycles.all() and (cycles.any() or not plan.case.grows_cracks):
         raise InputError("solve.cycles: 0 asks when a crack fails at once; it needs a crack, and cannot be in a sweep")
-    if not cycles.all() and (late := plan.late_starts()):
+    if not cycles.all() and (late := plan.may_be_nonzero("initiation_cycles")):
         raise InputError(f"solve.cycles: 0 judges the cracks that are there at the start; leave out {late[0]}")
     if plan.samples > 1 and not probability.any():
         raise InputError("solve.failure_probability: is required, as the case is a population")
@@ -277,9 +277,9 @@ def _new_cautions(engine: Engine, found: list[dict[str, Any]]) -> Iterator[str]:
     said: set[str] = set()
     for value, point in solved[:1] + solved[1:][-1:]:
         own = engine.values(point * plan.samples, point * plan.samples + size)
-        said |= {caution.partition(":")[0] for caution in cautions(plan.case, own)}
+        said |= {caution.partition(":")[0] for caution in plan.case.cautions(own)}
         trial = Trials(np.array([point]), {found[point]["for"]: np.array([value])}, {})
-        for caution in cautions(plan.case, engine.trials(trial, 0, size)):
+        for caution in plan.case.cautions(engine.trials(trial, 0, size)):
             if (key := caution.partition(":")[0]) not in said:
                 said.add(key)
                 yield f"at the solution: {caution}"

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP
+from crackgrow.case.items import Draws
 from crackgrow.case.screening import screen
 from crackgrow.case.values import Values
 from crackgrow.reliability.trials import lives_of
 from crackgrow.results.tallies import count_flag
 from crackgrow.studies.execution.chunks import largest_chunk
 from crackgrow.studies.execution.dispatch import Engine
-from crackgrow.studies.sampling import crack_fields, random_numbers
-from crackgrow.studies.sampling.random_numbers import Draws
+from crackgrow.studies.sampling import random_numbers
 
 # Stretched this much, a score of 0.5 is as far out as any that is ever drawn.
 _FARTHEST = 16.0
@@ -28,8 +28,8 @@ class ScoreSpace:
     def __init__(self, engine: Engine, point: int, result: str) -> None:
         self.engine, self._point, self._result = engine, point, result
         plan = engine.plan
-        self._per_crack = [*plan.crack_sizes, crack_fields.POSITION] if plan.has_field else []
-        self._cracks = plan.most_cracks() if plan.has_field else 0
+        self._per_crack = plan.items.item_names
+        self._cracks = plan.items.most
         self.dimensions = len(plan.names) + len(self._per_crack) * self._cracks
         self.spent = 0
 
@@ -91,7 +91,7 @@ class DistanceToInvalid(ScoreSpace):
         invalid = np.zeros(len(scores), dtype=bool)
         for start in range(0, len(scores), step):
             values = self.values(scores[start : start + step])
-            if plan.grows_cracks:
+            if plan.case.grows_cracks:
                 invalid[start : start + step] = screen(plan.case, values, plan.quantities)[0]
             else:
                 batch = self.engine.evaluate(values)

@@ -81,7 +81,7 @@ class Search:
         self._answered = 1 - unanswered / engine.plan.samples
         self._stalled = stalled / engine.plan.samples
         distance = DistanceToInvalid(engine, point, result)
-        self._few = not engine.plan.has_field and distance.dimensions <= _MOST_DIMENSIONS
+        self._few = not engine.plan.items.table and distance.dimensions <= _MOST_DIMENSIONS
         self._invalid = self._invalid_share(distance, unanswered - stalled, engine.plan.samples)
 
     def _sample(self, space: ScoreSpace, level: float, budget: int, purpose: str) -> Sampled:

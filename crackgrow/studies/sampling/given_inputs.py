@@ -1,6 +1,6 @@
 """Checks the arrays that a caller gives for a population."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,10 @@ from crackgrow.case.advice import hint
 from crackgrow.case.attachments import DataFile
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Quantity
-from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.studies.sampling.inputs_table import read_inputs
 from crackgrow.tables.source import Source, is_frame, is_table
 
-COUNT = "cracks.count"
 SAMPLES_FOR_CAUTIONS = 64
 
 
@@ -39,10 +37,6 @@ def _as_floats(path: str, given: Any, unit: str) -> NDArray[np.float64]:
         raise InputError(f"inputs: {path}: expected real numbers, not {kind}")
     array = array.astype(np.float64, copy=False)
     return np.where(np.ma.getmaskarray(given), np.nan, array) if isinstance(given, np.ma.MaskedArray) else array
-
-
-def cautions(case: Case, values: Values) -> Iterable[str]:
-    return case.cautions(values)
 
 
 def from_table(case: Case, inputs: Any, columns: Any = None) -> tuple[Case, Any, Any]:

@@ -48,10 +48,6 @@ class Trials(NamedTuple):
         return Trials(self.points[rows], numbers, held)
 
 
-def is_overridden(path: str, given: Mapping[str, Any]) -> bool:
-    return path in given or (path.startswith("cracks.") and f"cracks.{path.rpartition('.')[2]}" in given)
-
-
 class Plan:
     """A case's grid and population. It knows the shapes of the caller's arrays, but does not hold them."""
 
@@ -71,8 +67,6 @@ class Plan:
         self.random = {path: each for path, each in self.random.items() if path not in self.items.random}
         self.names = [*self.random, *self.items.names]
         self.is_random = bool(self.random or self.items.table)
-        self.has_field, self.crack_sizes, self.cracks = bool(self.items.table), self.items.random, self.items.usual
-        self.grows_cracks = case.grows_cracks
         default = samples or self.study.samples or (DEFAULT_SAMPLES if self.is_random else 1)
         self.samples = next((shape[0] for shape in given.values()), default)
         self.grid = tuple(len(axis.values) for axis in self.axes.values())
@@ -105,12 +99,6 @@ class Plan:
         """The paths that end in this key, bar those that are unset or 0 in every sample."""
         paths = (*filter(self.fixed.get, self.fixed), *self.axes, *self.random, *self.items.random, *self.given)
         return [path for path in paths if path.endswith(f".{key}")]
-
-    def late_starts(self) -> list[str]:
-        return self.may_be_nonzero("initiation_cycles")
-
-    def most_cracks(self) -> int:
-        return self.items.most
 
     def _find_variations(self) -> None:
         for path, (quantity, value) in self.case.numbers().items():

@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow.case.items import Draws as Draws
 from crackgrow.case.variation import EDGE
 
 # A stratified sample is at least this many independent designs, whose scatter measures its error.

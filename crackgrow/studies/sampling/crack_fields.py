@@ -1,1 +1,0 @@
-POSITION = "crack_field.position"
