@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import crackgrow
-from crackgrow.growth.crack_fields import poisson_quantile
+from crackgrow.growth.schema.crack_field import poisson_quantile
 from studies.cases import lognormal, normal
 from studies.toy import ToyCase
 

@@ -15,11 +15,10 @@ from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.case.variation import Distribution, Random, Sweep
 from crackgrow.errors import InputError
-from crackgrow.growth.crack_fields import COUNT, FieldCracks
 from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
 from crackgrow.growth.schema.choices import ModelChoices, check_choices
-from crackgrow.growth.schema.crack_field import MAX_CRACKS, CrackField
+from crackgrow.growth.schema.crack_field import COUNT, MAX_CRACKS, CrackField, FieldCracks
 from crackgrow.growth.schema.cracks import CRACK_QUANTITIES, Crack, crack_faults, shapes
 from crackgrow.growth.schema.defaults import defaults
 from crackgrow.growth.schema.idle_keys import idle_keys

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from crackgrow.case.batch import STOP
 from crackgrow.case.items import Draws
-from crackgrow.growth.crack_fields import COUNT
+from crackgrow.growth.schema.crack_field import COUNT
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question, check_distributions
 from crackgrow.results import intervals
