@@ -21,7 +21,7 @@ from crackgrow.case.study import Study
 from crackgrow.case.targets import Required, SignOff, Solve
 from crackgrow.case.time_units import counting_in
 from crackgrow.case.values import Fault, Values
-from crackgrow.case.variation import Random
+from crackgrow.case.variation import Distribution, Random, Sweep, parameter_unit
 from crackgrow.errors import InputError
 
 
@@ -65,6 +65,16 @@ def _add_numbers(found: dict[str, NumberField], section: BaseModel, prefix: str)
             elif isinstance(item, Section):
                 _add_numbers(found, item, f"{prefix}{key}.")
     return found
+
+
+def _parameter_quantity(name: str, field: NumberField) -> Quantity:
+    unit = parameter_unit(name, field.quantity.unit)
+    if name in ("std", "cov", "sigma_ln"):
+        return Quantity(unit, at_least=0)
+    is_signed = name in ("location", "min", "max") or (
+        name == "mean" and field.value.distribution in ("normal", "gumbel")
+    )
+    return Quantity(unit, above=None if is_signed else 0)
 
 
 class Case(Section):
@@ -155,8 +165,15 @@ class Case(Section):
             _known_numbers.reset(token)
 
     def input_quantities(self) -> dict[str, Quantity]:
-        """The paths that `inputs` may set."""
-        return {path: field.quantity for path, field in self.numbers().items()}
+        """The paths that `inputs` may set: the numbers, and the parameters that their distributions have."""
+        numbers = self.numbers()
+        return {path: field.quantity for path, field in numbers.items()} | {
+            f"{path}.{name}": _parameter_quantity(name, field)
+            for path, field in numbers.items()
+            if isinstance(field.value, Distribution)
+            for name, value in field.value
+            if isinstance(value, float | Sweep)
+        }
 
     def is_overridden(self, path: str, given: Container[str]) -> bool:
         """Whether a caller's arrays, which have the paths `given`, take the place of this number."""

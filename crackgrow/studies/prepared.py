@@ -28,6 +28,8 @@ class _Form(NamedTuple):
     samples: int
     largest_chunk: int
     settled: set[Any]
+    # Draws the random inputs, where a parameter of a distribution is among the inputs.
+    plan: Plan | None
 
 
 def _key(inputs: dict[Any, Any]) -> tuple[Any, ...]:
@@ -53,9 +55,11 @@ class Prepared:
 
     def _form(self, given: Mapping[str, NDArray[np.float64]]) -> _Form:
         plan = Plan(self.case, {path: array.shape for path, array in given.items()})
-        if varying := [*plan.axes, *plan.random, *filter(None, [plan.items.table])]:
+        draws = any(path.rpartition(".")[0] in (*plan.random, *plan.items.random) for path in given)
+        if varying := [*plan.axes, *([] if draws else filter(None, [*plan.random, plan.items.table]))]:
             raise InputError(f"{', '.join(varying)}: varies in the case; fix it there, or give it among the inputs")
-        return _Form(plan.fixed, plan.samples if given else 1, largest_chunk(plan.items.usual), set())
+        samples, most = plan.samples if given else 1, largest_chunk(plan.items.usual)
+        return _Form(plan.fixed, samples, most, set(), plan if draws else None)
 
     def _checked(self, inputs: Any) -> tuple[Any, _Form]:
         """Float arrays with the paths and shapes of an earlier call need no second look."""
@@ -77,7 +81,11 @@ class Prepared:
 
     def __call__(self, inputs: Any = None) -> NDArray[np.float64]:
         """One value for each sample."""
-        given, (fixed, samples, most, settled) = self._checked(inputs)
+        given, (fixed, samples, most, settled, plan) = self._checked(inputs)
+        if plan:
+            runs = [(start, min(start + most, samples)) for start in range(0, samples, most)]
+            drawn = (plan.values(*run, plan.given_rows(given, *run)) for run in runs)
+            return np.concatenate([self._results(values, set()) for values in drawn])
         values = Values(fixed | given, samples)
         if samples <= most:
             return self._results(values, settled)
@@ -88,7 +96,8 @@ class Prepared:
 def prepare(case: Case | Mapping[str, Any] | str | os.PathLike[str]) -> Prepared:
     """A function from `inputs` to an array of lives, with the fixed work done once.
 
-    Whatever is random or swept in the case must be among the inputs. Use `run` on a few samples to see the warnings.
+    Whatever is random or swept in the case must be among the inputs. But if a distribution's parameter is among them,
+    the random inputs are drawn, from the same random numbers at every call. Use `run` to see the warnings.
     The function takes `inputs` as `run` does, and gives NaN for a bad sample. Threads may share it, and it pickles.
 
     Examples:

@@ -5,6 +5,7 @@ Rows run through the population of the first grid point, then of the second, wit
 
 import copy
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from crackgrow.case.base import Case
 from crackgrow.case.items import Draws
 from crackgrow.case.study import MAX_HISTORIES, MAX_SAMPLES, Study
 from crackgrow.case.values import Values
-from crackgrow.case.variation import MAX_GRID_POINTS, Random, Sweep, parameter_unit
+from crackgrow.case.variation import MAX_GRID_POINTS, Random, Sweep
 from crackgrow.errors import InputError, nearest
 from crackgrow.studies.sampling import random_numbers
 
@@ -101,7 +102,11 @@ class Plan:
         return [path for path in paths if path.endswith(f".{key}")]
 
     def _find_variations(self) -> None:
-        for path, (quantity, value) in self.case.numbers().items():
+        numbers = self.case.numbers()
+        for path in self.given:
+            if (owner := path.rpartition(".")[0]) in numbers and self.case.is_overridden(owner, self.given):
+                raise InputError(f"inputs: {path}: has no effect, as the inputs give {owner} itself")
+        for path, (quantity, value) in numbers.items():
             if value is None or type(value) is float or self.case.is_overridden(path, self.given):
                 continue
             if isinstance(value, Sweep):
@@ -112,7 +117,8 @@ class Plan:
             elif isinstance(value, Random):
                 self.random[path] = value
                 for name, sweep in value.sweeps().items():
-                    self.axes[f"{path}.{name}"] = Axis(np.array(sweep.values), parameter_unit(name, quantity.unit))
+                    if (parameter := f"{path}.{name}") not in self.given:
+                        self.axes[parameter] = Axis(np.array(sweep.values), self.units[parameter])
 
     def largest(self, path: str, probability: float = 0.99) -> float:
         """The greatest value that a number takes; of a random one, that quantile."""
@@ -230,21 +236,23 @@ class Plan:
         )
 
     def _realise(self, values: Values, swept: Mapping[str, Any], draws: Draws, given: Mapping[str, Any]) -> Values:
-        def parameters(path: str) -> dict[str, Any]:
-            return {key.rpartition(".")[2]: value for key, value in swept.items() if key.startswith(f"{path}.")}
-
+        parameters: dict[str, dict[str, Any]] = defaultdict(dict)
+        for key, value in (*given.items(), *swept.items()):
+            owner, _, name = key.rpartition(".")
+            parameters[owner][name] = value
         values.update({path: value for path, value in swept.items() if path in self.units})
         scores = self._correlated_scores(draws)
-        with np.errstate(over="ignore"):
+        # A parameter that is out of its range makes its sample invalid.
+        with np.errstate(all="ignore"):
             for path, variation in self.random.items():
                 if path in given:
                     continue
                 if path in scores:
-                    values[path] = variation.from_normal(scores[path], parameters(path))
+                    values[path] = variation.from_normal(scores[path], parameters[path])
                 else:
-                    values[path] = variation.quantile(draws.by_name[path], parameters(path))
+                    values[path] = variation.quantile(draws.by_name[path], parameters[path])
         quantiles = {
-            path: partial(each.quantile, swept={name: v[:, None] for name, v in parameters(path).items()})
+            path: partial(each.quantile, swept={name: v[:, None] for name, v in parameters[path].items()})
             for path, each in self.items.random.items()
         }
         values.update(self.items.draw(values, draws, quantiles))

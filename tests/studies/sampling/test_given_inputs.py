@@ -8,6 +8,7 @@ import pytest
 
 import crackgrow
 from growth_cases import through
+from studies.cases import FIELD, scattered, weld
 
 FRAME = pd.DataFrame(
     {"load.membrane_range (GPa)": [0.1, 0.2, np.nan], "weight": [3, 1, 2]},
@@ -50,3 +51,28 @@ def test_columns_need_a_table():
 def test_a_history_shows_its_peak_in_every_result():
     result = crackgrow.run(through(load={"history": {"values": [-0.5, 1], "scale": 80}, "scale": 1.5}))
     assert "load.history: the peak membrane stress is 120 MPa, and the lowest -60 MPa" in result.summary()["notes"]
+
+
+def test_a_parameter_of_a_distribution_is_an_input():
+    medians = np.repeat([1e-11, 2e-11], 50)
+    plain = crackgrow.run(scattered(study={"samples": 100})).cycles
+    lives = crackgrow.run(scattered(), {"law.C.median": medians}, output="out.h5").cycles
+    np.testing.assert_allclose(lives * medians / 1e-11, plain, rtol=1e-4)
+    assert (crackgrow.prepare(scattered())({"law.C.median": medians}) == lives).all()
+    assert crackgrow.open("out.h5").replay(70).cycles[0] == lives[70]
+
+
+def test_a_parameter_of_a_fields_cracks_is_an_input():
+    deep = weld(FIELD | {"depth": FIELD["depth"] | {"mean": 1.0}}, samples=20)
+    given = crackgrow.run(weld(), {"crack_field.depth.mean": np.ones(20)})
+    np.testing.assert_allclose(given.cycles, crackgrow.run(deep).cycles, rtol=1e-9)
+
+
+def test_a_parameter_out_of_its_range_makes_its_sample_invalid():
+    summary = crackgrow.run(scattered(), {"law.C.sigma_ln": [0.3, -0.3]}).summary()
+    assert summary["invalid_causes"] == {"law.C.sigma_ln: must be a finite number at least 0": 1}
+
+
+def test_a_parameter_cannot_go_with_its_own_number():
+    with pytest.raises(crackgrow.InputError, match=r"law.C.median: has no effect"):
+        crackgrow.run(scattered(), {"law.C.median": [1e-11], "law.C": [1e-11]})
