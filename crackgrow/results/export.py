@@ -1,9 +1,13 @@
 """A run's samples as a pandas table, an xarray dataset or a CSV file."""
 
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from pydantic_core import to_json
 
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.display.text import csv_text
@@ -13,7 +17,7 @@ from crackgrow.results.flaws import governing_names
 from crackgrow.results.raw_run import CODES, FLAG, GOVERNING, INPUT, Record
 from crackgrow.results.statistics import is_life
 
-_CSV_CELLS = 2**20
+_CSV_CELLS = 2**17
 _NAMED = "governing_flaw"
 
 
@@ -28,29 +32,47 @@ def _variables(record: Record) -> dict[str, tuple[str, str]]:
     return inputs | {name: (name, unit) for name, unit in about.units.items()} | {CODES: (CODES, "")} | flags
 
 
-def frame(record: Record, start: int, stop: int) -> Any:
-    """These rows. An input with a value for each crack becomes a column for each."""
-    import pandas as pd
+class _Words(NamedTuple):
+    """A column of text, as the place of each cell among the `names`."""
 
-    table: dict[str, Any] = dict(zip(record.dimensions(), record.swept(start, stop).values(), strict=False))
-    units = {name: axis.unit for name, axis in zip(table, record.axes.values(), strict=True)}
-    table["sample"] = np.arange(start, stop) % record.description.samples
+    codes: NDArray[Any]
+    names: Sequence[str]
+
+
+def _words(cells: NDArray[np.str_]) -> _Words:
+    names, codes = np.unique(cells, return_inverse=True)
+    return _Words(codes, names.tolist())
+
+
+def _columns(record: Record, start: int, stop: int) -> Iterator[tuple[str, Any, str]]:
+    """The name, these rows and the unit of each. An input with a value for each crack becomes a column for each."""
+    swept = record.swept(start, stop).values()
+    for name, values, axis in zip(record.dimensions(), swept, record.axes.values(), strict=False):
+        yield name, values, axis.unit
+    yield "sample", np.arange(start, stop) % record.description.samples, ""
     for name, (key, unit) in _variables(record).items():
         values = record.arrays[key][start:stop]
-        if key == CODES:
-            columns = {name: pd.Categorical.from_codes(values, list(STOP_REASONS)).remove_unused_categories()}
-        elif values.ndim == 2:
-            columns = {name.replace(".", f".{crack}.", 1): column for crack, column in enumerate(values.T)}
+        if values.ndim == 2:
+            yield from ((name.replace(".", f".{crack}.", 1), column, unit) for crack, column in enumerate(values.T))
         else:
-            columns = {name: values}
+            yield name, _Words(values, STOP_REASONS) if key == CODES else values, unit
         if key == GOVERNING:
-            columns[_NAMED] = pd.Categorical(governing_names(record, slice(start, stop)))
-        table |= columns
-        units |= dict.fromkeys(columns, unit)
+            yield _NAMED, _words(governing_names(record, slice(start, stop))), unit
         for word, rate in list(record.description.cycles_per.items())[:1] if is_life(key) else ():
-            table[time_name(name)], units[time_name(name)] = values / rate, word
+            yield time_name(name), values / rate, word
+
+
+def frame(record: Record, start: int, stop: int) -> Any:
+    """These rows."""
+    import pandas as pd
+
+    table, units = {}, {}
+    for name, values, unit in _columns(record, start, stop):
+        if isinstance(values, _Words):
+            values = pd.Categorical.from_codes(values.codes, list(values.names)).remove_unused_categories()
+        table[name], units[name] = values, unit
     made = pd.DataFrame(table, index=pd.RangeIndex(start, stop))
-    made.attrs["units"] = units
+    made.attrs["units"] = {name: unit for name, unit in units.items() if name != "sample"}
     return made
 
 
@@ -76,14 +98,43 @@ def dataset(record: Record) -> Any:
     )
 
 
+def _cell(text: str) -> bytes:
+    text = csv_text(text)
+    return ('"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text).encode()
+
+
+def _cells(column: Any) -> bytes | list[bytes]:
+    """One alone, if all are the same."""
+    if not isinstance(column, _Words) and column.dtype.kind == "U":
+        column = _words(column)
+    values = column.codes if isinstance(column, _Words) else column
+    bits = values.view(f"u{values.itemsize}")
+    is_constant = (bits == bits[0]).all()
+    values = values[:1] if is_constant else values
+    if isinstance(column, _Words):
+        cells = np.array([_cell(name) for name in column.names], object)[values].tolist()
+    else:
+        # The shortest digits that read back as the same number, ten times as fast as Python finds them.
+        text = to_json(values.tolist())[1:-1]
+        cells = (text if np.isfinite(values).all() else text.replace(b"NaN", b"").replace(b"Infinity", b"inf")).split(
+            b","
+        )
+    return cells[0] if is_constant else cells
+
+
+def _lines(record: Record, start: int, stop: int) -> bytes:
+    pieces: list[Any] = []
+    columns = (_cells(values) for _, values, _ in _columns(record, start, stop))
+    for is_constant, run in groupby(columns, lambda cells: isinstance(cells, bytes)):
+        pieces += [[b",".join(run)] * (stop - start)] if is_constant else run  # type: ignore[arg-type]
+    return b"\n".join(map(b",".join, zip(*pieces, strict=True))) + b"\n"
+
+
 def write_csv(record: Record, path: Path, force: bool) -> None:
     """In blocks, with units in the header. The file appears only when it is whole."""
-    step = max(_CSV_CELLS // frame(record, 0, 1).shape[1], 1)
-    with replacing(path, force) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    header = [f"{name} [{unit}]" if unit and not is_life(name) else name for name, _, unit in _columns(record, 0, 1)]
+    step = max(_CSV_CELLS // len(header), 64)
+    with replacing(path, force) as scratch, scratch.open("wb") as file:
+        file.write(b",".join(map(_cell, header)) + b"\n")
         for start in range(0, record.rows, step):
-            table = frame(record, start, min(start + step, record.rows))
-            units = table.attrs["units"]
-            if _NAMED in table:
-                table[_NAMED] = table[_NAMED].map(csv_text)
-            header = [f"{name} [{units[name]}]" if units.get(name) and not is_life(name) else name for name in table]
-            table.to_csv(file, header=header if start == 0 else False, index=False, lineterminator="\n")
+            file.write(_lines(record, start, min(start + step, record.rows)))
