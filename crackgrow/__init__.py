@@ -29,6 +29,9 @@ __all__ = [
 
 
 def _write_report(*arguments: Any) -> None:
+    from crackgrow.report import import_matplotlib
+
+    import_matplotlib()
     from crackgrow.report.page import write_page
 
     write_page(*arguments)

@@ -1,6 +1,8 @@
 """`crackgrow example`."""
 
+import os
 import shlex
+import subprocess
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
@@ -28,6 +30,11 @@ def _side_files(value: Any, folder: Path) -> Iterator[Path]:
             yield from _side_files(item, folder)
     elif isinstance(value, str):
         yield from (path for path in folder.iterdir() if path.name == value and path.is_file())
+
+
+def _quoted(word: str, system: str) -> str:
+    """For the shell of that `os.name`. Windows' takes only double quotes."""
+    return subprocess.list2cmdline([word]) if system == "nt" else shlex.quote(word)
 
 
 def _list(cases: dict[str, Path], data: dict[str, Path]) -> None:
@@ -76,4 +83,4 @@ def example(
         write_whole(place, origin.read_bytes(), force)
     show("".join(f"{printable(place)}\n" for place in copies))
     if source.suffix == ".toml":
-        say(f"Run it with: crackgrow run {shlex.quote(str(target))}")
+        say(f"Run it with: crackgrow run {_quoted(str(target), os.name)}")

@@ -65,8 +65,7 @@ def plot(
         show(screen.text())
         return
     figure = figures.result_figure(result, kind, units=units, sample=sample, point=point, title=result.case.title)
-    figures.save(figure, output, force)
-    warn(*result.warnings)
+    warn(*figures.save(figure, output, force), *result.warnings)
     say(f"Wrote {output}")
 
 

@@ -3,11 +3,14 @@
 import inspect
 import io
 import textwrap
-from collections.abc import Callable, Sequence
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,6 +19,7 @@ from crackgrow.display.text import printable
 from crackgrow.errors import InputError, nearest
 from crackgrow.report import plots
 from crackgrow.report.plots._questions import has_solution_picture
+from crackgrow.report.plots.fonts import fallback_fonts, missing_letters
 from crackgrow.report.plots.growth.wall import has_wall_picture
 from crackgrow.report.plots.style import LITERAL, SIZE, SQUARE, WIDE
 from crackgrow.report.samples import first_point
@@ -27,8 +31,8 @@ from crackgrow.validation.check import Group
 if TYPE_CHECKING:
     from crackgrow.growth.fitting import Fit
 
-# Tried, where installed, for letters that Matplotlib's own font lacks.
-_FALLBACK_FONTS = ("Noto Sans CJK JP", "Malgun Gothic", "Yu Gothic", "Arial Unicode MS", "NanumGothic")
+# Matplotlib has one set of settings for all threads.
+_SETTINGS = threading.RLock()
 # Without a date, the same result gives the same file.
 _METADATA: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -105,21 +109,28 @@ def available(result: Result) -> dict[str, Picture]:
     return {each.draw.__name__.replace("_", "-"): each for each in PICTURES if each.suits(result)}
 
 
+@contextmanager
+def own_style() -> Iterator[None]:
+    """A file looks the same whatever the user's settings, some of which would need LaTeX or a display."""
+    own = {"svg.hashsalt": "crackgrow", "font.family": ["sans-serif", *fallback_fonts()]}
+    with _SETTINGS, matplotlib.style.context(["default", own]), warnings.catch_warnings():
+        # Matplotlib would warn of each letter, and `save` warns once.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
 def _blank(size: tuple[float, float]) -> tuple[Figure, Axes]:
     figure = Figure(size, layout="constrained")
     return figure, figure.add_subplot()
 
 
 def _add_title(figure: Figure, title: str) -> None:
-    from matplotlib.font_manager import fontManager
-
-    installed = {font.name for font in fontManager.ttflist}
-    families = ["sans-serif", *(name for name in _FALLBACK_FONTS if name in installed)]
     lines = textwrap.wrap(printable(title), int(9 * figure.get_figwidth()), max_lines=2, placeholder="...")
-    figure.suptitle("\n".join(lines), x=0.01, ha="left", fontweight="bold", fontfamily=families, **LITERAL)
+    figure.suptitle("\n".join(lines), x=0.01, ha="left", fontweight="bold", **LITERAL)
     figure.set_figheight(figure.get_figheight() + 0.25 * len(lines))
 
 
+@own_style()
 def result_figure(result: Result, kind: str | None, *, units: str, title: str = "", **chosen: int | None) -> Figure:
     """One of `available`, by default the first that takes the `sample` or the `point` chosen."""
     pictures = available(result)
@@ -148,6 +159,7 @@ def result_figure(result: Result, kind: str | None, *, units: str, title: str = 
     return figure
 
 
+@own_style()
 def validation_figure(groups: Sequence[Group]) -> Figure:
     """A panel for the growing cracks, and one for each other group with tested lives."""
     panels = [[group for group in groups if group.name in ("plates", "t-joints")]]
@@ -159,6 +171,7 @@ def validation_figure(groups: Sequence[Group]) -> Figure:
     return figure
 
 
+@own_style()
 def fit_figure(fit: "Fit") -> Figure:
     """Measured rates and the fitted law."""
     figure, ax = _blank(SIZE)
@@ -166,14 +179,19 @@ def fit_figure(fit: "Fit") -> Figure:
     return figure
 
 
+@own_style()
 def encoded(figure: Figure, form: str) -> bytes:
-    """As "png", "svg" or "pdf"."""
+    """As "png", "svg" or "pdf". Letters that no font here has stay text in an SVG, for the viewer's fonts to draw."""
     content = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "crackgrow"}):
+    with matplotlib.rc_context({"svg.fonttype": "none" if missing_letters(figure) else "path"}):
         figure.savefig(content, format=form, dpi=180, bbox_inches="tight", metadata=_METADATA.get(form))
     return content.getvalue()
 
 
-def save(figure: Figure, path: Path, force: bool) -> None:
-    """In the form that the name ends with."""
-    write_whole(path, encoded(figure, path.suffix.lower()[1:]), force)
+def save(figure: Figure, path: Path, force: bool) -> list[str]:
+    """In the form that the name ends with. Gives any warning."""
+    form = path.suffix.lower()[1:]
+    write_whole(path, encoded(figure, form), force)
+    if form == "svg" or not (missing := missing_letters(figure)):
+        return []
+    return [f"{path}: no installed font has the letters {missing[:20]}; install Noto Sans CJK, or write an .svg"]

@@ -18,6 +18,7 @@ from crackgrow.report.answers import answers
 from crackgrow.report.caveats import caveats
 from crackgrow.report.inputs import input_tables
 from crackgrow.report.methods import as_run, method
+from crackgrow.report.plots.fonts import missing_letters
 from crackgrow.report.samples import summary_of, units_of
 from crackgrow.results.files import check_writable, write_whole
 from crackgrow.results.result import Result
@@ -46,7 +47,7 @@ def _images(result: Result, units: str) -> Iterator[_Image]:
             yield _Image(f"{picture.caption}: not drawn, as {printable(error)}.")
             continue
         kind, content = "svg+xml", figures.encoded(figure, "svg")
-        if len(content) > _MOST_SVG_BYTES:
+        if len(content) > _MOST_SVG_BYTES and not missing_letters(figure):
             kind, content = "png", figures.encoded(figure, "png")
         caption = picture.caption.replace("against cycles", "against time" if result.cycles_per else "against cycles")
         yield _Image(caption, f"data:image/{kind};base64,{b64encode(content).decode()}", name == "beach-marks")

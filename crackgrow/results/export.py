@@ -126,7 +126,8 @@ def _lines(record: Record, start: int, stop: int) -> bytes:
     pieces: list[Any] = []
     columns = (_cells(values) for _, values, _ in _columns(record, start, stop))
     for is_constant, run in groupby(columns, lambda cells: isinstance(cells, bytes)):
-        pieces += [[b",".join(run)] * (stop - start)] if is_constant else run  # type: ignore[arg-type]
+        cells: list[Any] = list(run)
+        pieces += [[b",".join(cells)] * (stop - start)] if is_constant else cells
     return b"\n".join(map(b",".join, zip(*pieces, strict=True))) + b"\n"
 
 

@@ -13,9 +13,10 @@ from studies.toy import ToyCase
 def test_a_csv_file_gives_back_every_number_exactly(numbers):
     result = crackgrow.run(ToyCase(), {"x": numbers, "y": np.resize([1.0, -1.0, 3.0], len(numbers))})
     result.to_csv("rows.csv", force=True)
-    read, frame = pd.read_csv("rows.csv", float_precision="round_trip"), result.to_pandas()
+    read, frame = pd.read_csv("rows.csv", dtype=str), result.to_pandas()
     for written, held in zip(read, frame, strict=True):
-        np.testing.assert_array_equal(read[written], np.asarray(frame[held]))
+        cells = read[written].tolist()
+        np.testing.assert_array_equal(cells if held == "stop_reason" else [*map(float, cells)], frame[held].tolist())
 
 
 def test_names_stay_text_in_a_csv_file(monkeypatch):

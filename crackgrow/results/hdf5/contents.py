@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError
 
+from crackgrow.case import registry
+from crackgrow.case.attachments import attach
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP_REASONS, Rows
 from crackgrow.case.toml_file import explain
@@ -31,6 +33,8 @@ from crackgrow.version import __version__
 _LONGEST_LIST = 256
 # The arrays of a smaller file are read at once, so that the result outlives the file.
 _EAGER_BYTES = 2**26
+# A stored case has no folder to read from.
+_NO_FILES = {"folder": None}
 
 
 class PackedCase(NamedTuple):
@@ -62,25 +66,39 @@ def pack_case(case: Case) -> PackedCase:
     return PackedCase(text, arrays, case.resolved_defaults())
 
 
-def _unpack_case(path: Path, attributes: Mapping[str, Any], arrays: Mapping[str, Any]) -> Case:
-    """A default that has changed since the run is written into the case."""
+def _stored_case(attributes: Mapping[str, Any], arrays: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Without `arrays`, the long ones are left unread."""
 
     def unpack(table: dict[str, Any]) -> Any:
-        return arrays[table["dataset"]][:] if isinstance(table.get("dataset"), str) else table
+        return arrays[table["dataset"]][:] if arrays and isinstance(table.get("dataset"), str) else table
 
+    return json.loads(attributes["case"], object_hook=unpack)
+
+
+def _unpack_case(path: Path, attributes: Mapping[str, Any], arrays: Mapping[str, Any]) -> Case:
+    """A default that has changed since the run is written into the case."""
     try:
-        stored = json.loads(attributes["case"], object_hook=unpack)
+        stored = _stored_case(attributes, arrays)
         migrations.upgrade_case(stored, attributes["format_version"])
-        case = Case.model_validate(stored)
+        case = Case.model_validate(stored, context=_NO_FILES)
         then, now = json.loads(attributes.get("defaults", "{}")), case.resolved_defaults()
         changed = {key: value for key, value in then.items() if value != now.get(key)}
         for key, value in changed.items():
             migrations.pin(stored, key, value)
-        return Case.model_validate(stored) if changed else case
+        return Case.model_validate(stored, context=_NO_FILES) if changed else case
     except ValidationError as error:
         raise InputError(f"{path}: its case cannot be read by this version: {explain(error)}") from None
     except (json.JSONDecodeError, KeyError) as error:
         raise InputError(f"{path}: its case is damaged ({error})") from None
+
+
+def _check_names_no_file(path: Path, attributes: Mapping[str, Any]) -> None:
+    """The case is validated only when it is asked for, and this cannot wait till then."""
+    stored = _stored_case(attributes, None)
+    try:
+        attach(stored, registry.named(stored["analysis"]).schema.attachments, **_NO_FILES)
+    except InputError as error:
+        raise InputError(f"{path}: its case cannot be used: {error}") from None
 
 
 def identify(packed: PackedCase, given: Mapping[str, NDArray[Any]], *settings: Any) -> str:
@@ -176,6 +194,7 @@ def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
     """The parts of a result."""
     with reading(path) as file:
         stamp = signature(path)
+        _check_names_no_file(path, file.attrs)
 
         def flat(name: str, leading: int) -> Any:
             dataset = file[name]
@@ -189,10 +208,11 @@ def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
         migrations.upgrade_contents(contents, file.attrs["format_version"])
         about = Description(**contents["description"])
         names = [*about.units, CODES, *(FLAG + n for n in about.flag_meanings), *(INPUT + p for p in about.input_units)]
+        leading = file[CODES].ndim
         record = Record(
             about,
             {name: Axis(_restored(file[INPUT + name]), unit) for name, unit in contents["axes"].items()},
-            {name: flat(name, file[CODES].ndim) for name in names},
+            {name: flat(name, leading) for name in names},
             Remarks(**contents["remarks"]),
             np.array(contents["kept"], dtype=np.int64),
             {name: _read_table(file["tables"][name], units) for name, units in contents["tables"].items()},

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,9 @@ FORMAT = "crackgrow results"
 FORMAT_VERSION = 2
 # netCDF-4's mark of a dimension that has no coordinate values, and so takes no space.
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.%10d"
+# A scale lists its datasets in one attribute, which is rewritten for each and is full at 4,000. In a group of more
+# datasets than this, the later ones name their scales without being listed there, which is all that readers need.
+_MOST_ATTACHED = 256
 
 
 def add_dataset(
@@ -54,11 +58,18 @@ def add_dimension(group: Any, name: str, size: int) -> Any:
 
 
 def _attach_scales(dataset: Any, dimensions: Sequence[str]) -> None:
-    for axis, (name, size) in enumerate(zip(dimensions, dataset.shape, strict=True)):
+    scales = []
+    for name, size in zip(dimensions, dataset.shape, strict=True):
         scale = next((g[name] for g in (dataset.file, dataset.parent) if _is_scale(g.get(name))), None)
-        if scale is None:
-            scale = add_dimension(dataset.parent, name, size)
-        dataset.dims[axis].attach_scale(scale)
+        scales.append(add_dimension(dataset.parent, name, size) if scale is None else scale)
+    if len(dataset.parent) <= _MOST_ATTACHED:
+        for dimension, scale in zip(dataset.dims, scales, strict=True):
+            dimension.attach_scale(scale)
+        return
+    references = np.empty(len(scales), h5py.vlen_dtype(h5py.ref_dtype))
+    for axis, scale in enumerate(scales):
+        references[axis] = np.array([scale.ref], h5py.ref_dtype)
+    dataset.attrs["DIMENSION_LIST"] = references
 
 
 def _is_scale(item: Any) -> bool:
@@ -111,11 +122,21 @@ def reading(path: Path) -> Iterator[Any]:
             # Given a path, HDF5 would lock the file, and refuse it if it is already open here with other settings.
             with h5py.File(stream, "r") as file:
                 _check_format(path, file.attrs)
+                if name := file.visititems_links(partial(_leading_outside, file)):
+                    raise InputError(f"{path}: '{name}' is kept in another file, and a results file must stand alone")
                 yield file
     except InputError:
         raise
     except (OSError, LookupError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"{path}: the results file is truncated or damaged ({error})") from None
+
+
+def _leading_outside(file: Any, name: str, link: Any) -> str | None:
+    """The name, if reading it would read another file."""
+    if not isinstance(link, h5py.HardLink):
+        return name if isinstance(link, h5py.ExternalLink) else None
+    item = file[name]
+    return name if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
 
 
 def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:

@@ -12,8 +12,11 @@ from typing import Any
 
 from filelock import FileLock, SoftFileLock
 
+from crackgrow.results.files import write_whole
+
 # One attempt clears away the marker of a writer that has died, and the next takes its place.
 _SECONDS_FOR_A_MARKER = 0.5
+_JOURNAL_MARK = b"crackgrow journal\n"
 
 
 def _line(record: Any) -> bytes:
@@ -21,10 +24,19 @@ def _line(record: Any) -> bytes:
     return b"%08x %s\n" % (zlib.crc32(text), text)
 
 
+def is_journal(path: Path) -> bool:
+    """Whether this program made the file."""
+    if path.is_symlink() or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(_JOURNAL_MARK)) == _JOURNAL_MARK
+
+
 def read_journal(path: Path) -> tuple[list[Any], int]:
     """The records before the first damaged one, and the bytes that they take."""
     records, size = [], 0
     with path.open("rb") as file:
+        file.seek(len(_JOURNAL_MARK))
         for line in file:
             if not line.endswith(b"\n") or line[:9] != b"%08x " % zlib.crc32(line[9:-1]):
                 break
@@ -41,11 +53,13 @@ def write_all(file: Any, data: Any) -> None:
 
 
 class Journal:
-    """Appends records after the first `size` bytes of a file, which survives being cut off at any byte."""
+    """Appends records after the first `size` bytes of records in a file, which survives being cut off at any byte."""
 
     def __init__(self, path: Path, size: int = 0) -> None:
+        if not path.exists():
+            write_whole(path, _JOURNAL_MARK, force=False)
         self._file = path.open("ab", buffering=0)
-        self._file.truncate(size)
+        self._file.truncate(len(_JOURNAL_MARK) + size)
 
     def append(self, record: Any, durable: bool = False) -> None:
         """A record outlives the process at once, and a power cut if it is `durable`."""

@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 from crackgrow.errors import InputError
 from crackgrow.results.files import check_place, naming
 from crackgrow.results.hdf5.datasets import FORMAT, FORMAT_VERSION, StoredArray, reading
-from crackgrow.results.hdf5.interruptions import Draft, Journal, locked, read_journal, write_all
+from crackgrow.results.hdf5.interruptions import Draft, Journal, is_journal, locked, read_journal, write_all
 
 _CHANGED = (
     "cannot resume: the case, its data, the inputs, the backend or the version of crackgrow has changed since this "
@@ -38,9 +38,9 @@ class ResultsWriter:
     def __init__(self, path: Path, identity: str, *, force: bool, resume: bool) -> None:
         check_place(path)
         self.path = path.resolve()
-        self._part, self._journal_path, self._lock_path = (
-            self.path.with_name(f"{self.path.name}.{suffix}") for suffix in ("part", "journal", "lock")
-        )
+        self._part, self._journal_path = (Path(f"{self.path}.{suffix}") for suffix in ("part", "journal"))
+        # Taking a lock empties its file, so it has a name that no file of the user's has.
+        self._lock_path = self.path.with_name(f".{self.path.name}.crackgrow-lock")
         self._identity, self._force, self._resume = identity, force, resume
         self._open = ExitStack()
         # Whether `path` already holds this very run.
@@ -70,7 +70,11 @@ class ResultsWriter:
         self._open.close()
 
     def _take_stock(self) -> None:
-        records, size = read_journal(self._journal_path) if self._journal_path.is_file() else ([], 0)
+        is_ours = is_journal(self._journal_path)
+        for path in self._journal_path, self._part:
+            if path.is_symlink() or (path.exists() and not is_ours):
+                raise InputError(f"{path}: is in the way, and no run left it; move it, or write to another name")
+        records, size = read_journal(self._journal_path) if is_ours else ([], 0)
         unfinished = bool(records) and self._part.is_file()
         if unfinished and self._resume:
             if records[0]["identity"] != self._identity:
@@ -86,11 +90,8 @@ class ResultsWriter:
                 return
             if not self._force:
                 raise InputError(f"{self.path}: {_CHANGED}")
-        if not self._force:
-            if self.path.exists():
-                raise InputError(f"{self.path}: the file exists; use --force (force=True) to overwrite it")
-            if self._part.exists() and not self._journal_path.exists():
-                raise InputError(f"{self._part}: is in the way, and has no journal; use --force to overwrite it")
+        if self.path.exists() and not self._force:
+            raise InputError(f"{self.path}: the file exists; use --force (force=True) to overwrite it")
         if unfinished and self._resume:
             with self._writing():
                 self._recover(records, size)

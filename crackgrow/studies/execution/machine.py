@@ -38,30 +38,20 @@ def _groups(controller: str) -> Iterator[Path]:
         yield from (folder / part for part in (inner, *inner.parents))
 
 
-def _limit(path: Path, word: int = 0) -> float:
+def _limit(path: Path) -> float:
     """No limit is written as "max" or as -1."""
     with suppress(IndexError, ValueError):
-        if (value := int(_words(path)[0][word])) > 0:
+        if (value := int(_words(path)[0][0])) > 0:
             return value
     return math.inf
 
 
 @cache
-def _core_quota() -> float:
-    quotas = [math.inf]
-    for group in _groups("cpu"):
-        for quota, period in (
-            (_limit(group / "cpu.max"), _limit(group / "cpu.max", 1)),
-            (_limit(group / "cpu.cfs_quota_us"), _limit(group / "cpu.cfs_period_us")),
-        ):
-            quotas += [quota / period] * math.isfinite(period)
-    return min(quotas)
-
-
 def available_cores() -> int:
-    """Part of a core counts as one."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return math.ceil(min(cores, _core_quota()))
+    """Within the process's affinity and its container's quota."""
+    import loky
+
+    return loky.cpu_count()
 
 
 @cache

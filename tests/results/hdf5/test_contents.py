@@ -2,6 +2,7 @@ import json
 import shutil
 from pathlib import Path
 
+import h5netcdf
 import h5py
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from scipy import stats
 
 import crackgrow
 from crackgrow.results.hdf5 import contents
+from crackgrow.results.hdf5.datasets import add_dataset
 from studies.cases import LAW, MEDIAN, assert_identical, lognormal, plate, population
 from studies.toy import ToyCase
 
@@ -190,3 +192,50 @@ def test_a_file_opens_while_another_library_holds_it(out, process, hold):
         assert_identical(crackgrow.open(out), expected)
         assert_identical(crackgrow.run(expected.case, output=out, resume=True), expected)
         assert "beach-marks" in process("plot", "plate.h5").out
+
+
+@pytest.mark.parametrize("suffix", ["lock", "journal", "part"])
+@pytest.mark.parametrize("content", ["", "my notes"])
+def test_a_file_that_only_shares_a_name_is_left_alone(out, suffix, content):
+    other = Path(f"{out}.{suffix}")
+    other.write_text(content)
+    if suffix == "lock":
+        crackgrow.run(ToyCase(), output=out, force=True)
+    else:
+        with pytest.raises(crackgrow.InputError, match="is in the way"):
+            crackgrow.run(ToyCase(), output=out, force=True, resume=True)
+    assert other.read_text() == content
+
+
+def kept_outside(file):
+    np.ones(1).tofile("other.bin")
+    file.create_dataset("cycles", (1,), "f8", external=[("other.bin", 0, 8)])
+
+
+def linked(file):
+    file["cycles"] = h5py.ExternalLink("other.h5", "cycles")
+
+
+def mapped(file):
+    layout = h5py.VirtualLayout((1,), "f8")
+    layout[:] = h5py.VirtualSource("other.h5", "cycles", (1,))
+    file.create_virtual_dataset("cycles", layout)
+
+
+@pytest.mark.parametrize("replace", [kept_outside, linked, mapped])
+def test_a_dataset_in_another_file_is_refused(out, replace):
+    crackgrow.run(ToyCase(), output=out)
+    shutil.copy(out, "other.h5")
+    with h5py.File(out, "r+") as file:
+        del file["cycles"]
+        replace(file)
+    with pytest.raises(crackgrow.InputError, match="'cycles' is kept in another file"):
+        crackgrow.open(out)
+
+
+def test_more_inputs_than_a_dimension_scale_can_list(out):
+    with h5py.File(out, "w") as file:
+        for index in range(4200):
+            add_dataset(file, f"input {index}", np.full(2, index), ["sample"])
+    with h5netcdf.File(out) as file:
+        assert file["input 4199"].dimensions == file["input 0"].dimensions == ("sample",)

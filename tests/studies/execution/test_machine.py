@@ -17,15 +17,13 @@ V1 = (
 V1_GROUPS = "4:memory:/docker/ab\n2:cpu,cpuacct:/docker/ab\n0::/\n"
 
 
-def version_1(group, quota, memory):
-    cpu = {f"cpu,cpuacct/{group}cpu.cfs_quota_us": quota, f"cpu,cpuacct/{group}cpu.cfs_period_us": 100_000}
-    return cpu | {f"memory/{group}memory.limit_in_bytes": memory}
+def version_1(group, memory):
+    return {f"memory/{group}memory.limit_in_bytes": memory}
 
 
 @pytest.fixture
 def lay_out(tmp_path, monkeypatch):
     def forget():
-        machine._core_quota.cache_clear()
         machine.available_memory.cache_clear()
 
     def write(mounts, groups, limits):
@@ -36,30 +34,29 @@ def lay_out(tmp_path, monkeypatch):
         forget()
 
     monkeypatch.setattr(machine, "_ROOT", tmp_path)
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(os, "sysconf", {"SC_PAGE_SIZE": 1000, "SC_PHYS_PAGES": 10**8}.get, raising=False)
     yield write
     forget()
 
 
 @pytest.mark.parametrize(
-    ("mounts", "groups", "limits", "cores", "memory"),
+    ("mounts", "groups", "limits", "memory"),
     [
-        (V2, "0::/", {"cpu.max": "150000 100000", "memory.max": 10**9, "memory.high": "max"}, 2, 1e9),
-        (V2, "0::/", {"cpu.max": "max 100000", "memory.max": "max"}, 64, 1e11),
-        (V2, "0::/", {"cpu.max": "5000 50000", "memory.max": 10**9, "memory.high": 10**8}, 1, 1e8),
-        (V2, "0::/job/step", {"job/cpu.max": "400000 100000", "job/step/memory.max": 10**9}, 4, 1e9),
-        (V2, "0::/job/step", {"job/memory.max": 10**8, "job/step/memory.max": 10**9, "else/memory.max": 1}, 64, 1e8),
-        (V1.format("/docker/ab"), V1_GROUPS, version_1("", 300_000, 10**9), 3, 1e9),
-        (V1.format("/"), V1_GROUPS, version_1("docker/ab/", 300_000, 10**9), 3, 1e9),
-        (V1.format("/") + V2, V1_GROUPS, version_1("docker/ab/", -1, 2**63 - 4096), 64, 1e11),
-        (V2, "0::/", {"cpu.max": "", "memory.max": "?"}, 64, 1e11),
-        ("", "", {}, 64, 1e11),
+        (V2, "0::/", {"memory.max": 10**9, "memory.high": "max"}, 1e9),
+        (V2, "0::/", {"memory.max": "max"}, 1e11),
+        (V2, "0::/", {"memory.max": 10**9, "memory.high": 10**8}, 1e8),
+        (V2, "0::/job/step", {"job/step/memory.max": 10**9}, 1e9),
+        (V2, "0::/job/step", {"job/memory.max": 10**8, "job/step/memory.max": 10**9, "else/memory.max": 1}, 1e8),
+        (V1.format("/docker/ab"), V1_GROUPS, version_1("", 10**9), 1e9),
+        (V1.format("/"), V1_GROUPS, version_1("docker/ab/", 10**9), 1e9),
+        (V1.format("/") + V2, V1_GROUPS, version_1("docker/ab/", 2**63 - 4096), 1e11),
+        (V2, "0::/", {"memory.max": "?"}, 1e11),
+        ("", "", {}, 1e11),
     ],
 )
-def test_the_tightest_limit_holds(lay_out, mounts, groups, limits, cores, memory):
+def test_the_tightest_limit_holds(lay_out, mounts, groups, limits, memory):
     lay_out(mounts, groups, limits)
-    assert (machine.available_cores(), machine.available_memory()) == (cores, memory)
+    assert machine.available_memory() == memory
 
 
 def test_a_run_too_large_for_its_container_is_refused_unless_it_streams(lay_out):
