@@ -8,6 +8,7 @@ import math
 import re
 import threading
 import unicodedata
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import Any
 
@@ -35,16 +36,18 @@ _UNITS = {
     "kilonewton": ("1e3 * newton", "kN kilonewton"),
     "meganewton": ("1e6 * newton", "MN meganewton"),
     "kilogram_force": ("9.80665 * newton", "kgf kg kp kilogram_force force_kilogram"),
-    "tonne_force": ("1e3 * kilogram_force", "tf tonnef"),
+    "tonne_force": ("1e3 * kilogram_force", "tf tonnef force_metric_ton"),
     "pound_force": ("0.45359237 * kilogram_force", "lbf lb lbs pound_force force_pound"),
     "kip": ("1e3 * pound_force", "kip klbf"),
     "megapascal": ("newton / millimetre ** 2", "MPa megapascal"),
     "pascal": ("1e-6 * megapascal", "Pa pascal"),
     "kilopascal": ("1e-3 * megapascal", "kPa kilopascal"),
     "gigapascal": ("1e3 * megapascal", "GPa gigapascal"),
+    "hectopascal": ("1e-4 * megapascal", "hPa hectopascal mbar millibar"),
     "bar": ("0.1 * megapascal", "bar"),
-    "psi": ("pound_force / inch ** 2", "psi"),
-    "ksi": ("1e3 * psi", "ksi kpsi"),
+    "atmosphere": ("0.101325 * megapascal", "atm atmosphere standard_atmosphere"),
+    "psi": ("pound_force / inch ** 2", "psi pound_force_per_square_inch"),
+    "ksi": ("1e3 * psi", "ksi kpsi kip_per_square_inch"),
     "megapsi": ("1e6 * psi", "Msi Mpsi"),
     "joule": ("newton * metre", "J joule"),
     "kilojoule": ("1e3 * joule", "kJ kilojoule"),
@@ -64,6 +67,12 @@ _BY_SPELLING = {word.casefold(): name for name, (_, words) in _UNITS.items() for
 _SLIPS = {"mPa": "MPa", "mN": "MN", "Mm": "mm"}
 # Nearly every case converts a law's lengths and nothing else. Doing so here saves the 0.3 s of importing pint.
 _MILLIMETRES = {"millimetre": 1.0, "centimetre": 10.0, "metre": 1e3, "inch": 25.4}
+
+# Gauge or absolute, as in psig, bar(g) and kPa abs. The unit is the same.
+_DATUM = re.compile(
+    r"(?i)(?:(?<=psi)|(?<=bar)|(?<=[kM]Pa)|(?<=cm2)|(?<=cm\^2))[ _-]?(?:\( ?)?(g|gauge|gage|a|abs)(?: ?\))?$"
+)
+_US_CUSTOMARY = {"inch", "thou", "microinch", "foot", "yard", "pound_force", "kip", "psi", "ksi", "megapsi"}
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)"
 _POWER = r"[-+]?\d*\.?\d+(?:/\d+)?"
@@ -116,7 +125,7 @@ def _exponent(text: str) -> float:
 def _tokens(text: str) -> list[str | float]:
     """Unit names, the signs ( ) / √ 1, and exponents as floats. Products are implied."""
     text = unicodedata.normalize("NFKC", text.replace("^½", "½").translate(_SIGNS)).translate(_SIGNS)
-    text = " ".join(text.replace("**", "^").split())
+    text = _DATUM.sub("", " ".join(text.replace("**", "^").split()))
     text = re.sub(r"(?i)sqrt|root|\brt", "√", re.sub(r"(?i)\bper\b", "/", text))
     tokens: list[str | float] = []
     at = 0
@@ -203,6 +212,7 @@ def _plain_number(powers: Powers) -> float | None:
         return float(quantity.to("").magnitude) if quantity.dimensionless else None
 
 
+@lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     """Whether the text is a unit of any dimension."""
     try:
@@ -214,6 +224,25 @@ def is_unit(text: str) -> bool:
 def is_per_fraction(text: str) -> bool:
     """Whether a unit is divided by per cent or the like, as MPa/% is. Its dimension does not show that."""
     return is_unit(text) and any(_parse(text).get(name, 0) < 0 for name in ("percent", "permille", "microstrain"))
+
+
+def is_us_customary(text: str) -> bool:
+    """Whether a unit is made of inches, pounds or the like."""
+    return is_unit(text) and not _US_CUSTOMARY.isdisjoint(_parse(text))
+
+
+def unit_carried(given: Any) -> str | None:
+    """The unit of a pint quantity, or that in the `attrs` of a pandas or an xarray object."""
+    if hasattr(given, "unit_items"):
+        # pint calls a cycle a turn. Its symbols serve only where its names are not known here: a year's is "a".
+        named = ((name.replace("turn", "cycle"), power) for name, power in given.unit_items())
+        by_name = " ".join(name if power == 1 else f"{name}^{power:.15g}" for name, power in named)
+        return f"{given.units:~C}" if not is_unit(by_name) and is_unit(f"{given.units:~C}") else by_name
+    attributes = getattr(given, "attrs", None) or {}
+    unit = attributes.get("units", attributes.get("unit"))
+    if isinstance(unit, Mapping):  # a frame's, which each of its columns inherits
+        unit = unit.get(getattr(given, "name", None))
+    return str(unit) if unit else None
 
 
 @lru_cache(maxsize=1024)

@@ -19,6 +19,10 @@ SPELLINGS = {
     (K, KSI * math.sqrt(25.4)): "ksi*in^0.5|ksi√in|KSI SQRT(IN)|ksi-in^1/2|ksi√in.",
     (K, 9.80665): "kgf/mm^1.5|kg/mm^(3/2)",
     ("MPa", 1): "N/mm²|N/mm2|N/mm^2|N mm-2|n/MM**2|Mpa|MPA|mpa|㎫|Ｎ／㎟|MN/m²|megapascals",
+    ("MPa", KSI / 1000): "psig|PSIG|psi g|psi(g)|psia",
+    ("MPa", 0.1): "barg|bar(g)|bar (g)|bar gauge|bara|bar abs",
+    ("MPa", 1e-3): "kPag|kPa(g)|kPa-g",
+    ("MPa", 0.0980665): "kg/cm2g|kgf/cm²G",
     ("mm", 1e-3): "µm|μm|um|microns|㎛|ΜM",
     ("mm", 25.4): 'in|inch|Inches|"|in.',
     ("mm", 1e-6): "nm|NM",
@@ -49,7 +53,7 @@ def test_sizes_agree_with_pints_own_registry():
     by_wanted = {
         "mm": "nm um cm dm m km in thou microinch ft yd",
         "N": "daN kN MN kgf tf lbf kip",
-        "MPa": "Pa kPa GPa bar psi ksi Mpsi",
+        "MPa": "Pa hPa mbar atm kPa GPa bar psi ksi Mpsi",
         "N*mm": "J kJ",
         "": "percent permille",
     }
@@ -112,6 +116,25 @@ def test_any_expression_gives_a_factor_or_an_input_error(parts):
     except InputError:
         return
     assert 0 < value < math.inf
+
+
+@pytest.mark.parametrize(
+    ("name", "wanted", "value"),
+    [
+        ("cycle", "cycle", 1),
+        ("kilocycle", "cycle", 1e3),
+        ("thou", "mm", 0.0254),
+        ("micron", "mm", 1e-3),
+        ("ksi * inch**0.5", K, KSI * 25.4**0.5),
+        ("kgf / mm**2", "MPa", 9.80665),
+        ("inch / cycle", "mm/cycle", 25.4),
+        ("1 / m", "1/mm", 1e-3),
+        ("percent", "", 0.01),
+        ("dimensionless", "", 1),
+    ],
+)
+def test_the_units_of_pints_own_quantities(name, wanted, value):
+    assert units.factor(units.unit_carried(pint.Quantity(2, name)), wanted) == pytest.approx(value)
 
 
 def test_threads_share_the_registry():

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic_core import core_schema
 
+from crackgrow import units
+
 
 class _Held(np.ndarray):
     """A read-only array that compares and hashes as one value with another of its kind, as a model's field must.
@@ -44,7 +46,9 @@ class _Held(np.ndarray):
 def _hold(given: Any) -> _Held:
     if isinstance(given, _Held) and not given.flags.writeable:
         return given
-    if hasattr(given, "units") and hasattr(given, "magnitude"):
+    if units.unit_carried(given) or units.unit_carried(
+        getattr(given, "data", None) if hasattr(given, "dims") else None
+    ):
         raise ValueError("expected bare numbers, not a quantity with a unit")
     if np.ma.is_masked(given):
         raise ValueError("every number must be given, but some are masked")

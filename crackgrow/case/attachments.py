@@ -1,13 +1,18 @@
 """Tables that a case names: where they are, how what they hold takes their place, and the record that is kept."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from crackgrow.case.section import Section
+from crackgrow.case.time_units import count_also_in
 from crackgrow.errors import InputError
 from crackgrow.tables.source import Source, is_frame, is_table
+
+# What may stand beside the name of any table.
+TABLE_KEYS = ("columns", "where", "encoding")
 
 
 class DataFile(Section):
@@ -19,11 +24,16 @@ class DataFile(Section):
     unused: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    # The key that relaxes each safe end that was taken, and what that is.
+    assumed: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def of(cls, key: str, source: Source) -> "DataFile":
         """The record of a source that has been read."""
-        return cls(key=key, **source.account()._asdict())
+        account, section = source.account(), key.rpartition(".")[0]
+        # A key without a dot is one that stands beside the table's name.
+        assumed = tuple((own if "." in own else f"{section}.{own}".lstrip("."), what) for own, what in account.assumed)
+        return cls(key=key, **account._replace(assumed=assumed)._asdict())
 
 
 class Attachment(NamedTuple):
@@ -39,10 +49,17 @@ class Attachment(NamedTuple):
     options: tuple[str, ...] = ()
     # Whether the file's name may stand for the whole section, as in tensile_curve = "test.csv".
     stands_alone: bool = False
+    # Those of the keys that `read` gives which belong beside its section, and not in it.
+    beside: tuple[str, ...] = ()
 
 
 def resolve(name: str | os.PathLike[str], folder: str | os.PathLike[str] = "") -> Path:
     """Where a file named in a case is."""
+    if re.search("[\b\t\n\f\r]", str(name)):
+        raise InputError(
+            f"{str(name)!r}: a backslash between double quotes starts an escape; "
+            "write the path with / or in single quotes"
+        )
     # A case written on Windows names its files with backslashes.
     as_written, portable = Path(folder, name), Path(folder, str(name).replace("\\", "/"))
     try:
@@ -83,10 +100,10 @@ def _read(attachment: Attachment, section: Mapping[Any, Any], case: Any, folder:
         return None
     if not is_table(data := rest.pop(key)):
         raise InputError(f"{name} must be a file's name in quotes, or a pandas frame")
-    options = {each: rest.pop(own) for each in ("columns", *attachment.options) if (own := _spelled(rest, each))}
+    options = {each: rest.pop(own) for each in (*TABLE_KEYS, *attachment.options) if (own := _spelled(rest, each))}
     source = Source(
         data if is_frame(data) else resolve(data, folder),
-        options.pop("columns", None),
+        **{each: options.pop(each, None) for each in TABLE_KEYS},
         name=None if is_frame(data) else str(data),
         how=f'`columns = {{ NAME = "heading" }}` beside {name}',
     )
@@ -111,7 +128,12 @@ def attach(case: Mapping[Any, Any], attachments: Iterable[Attachment], folder: A
         except ValueError as error:
             raise InputError(f"{place}: " * bool(place) + str(error)) from None
         if read:
+            beside = {key: read[0].pop(key) for key in attachment.beside if key in read[0]}
             case = _replaced(case, parents, read[0])
+            for key, value in beside.items():
+                case = _replaced(case, parents[:-1], {**given_at(case, ".".join(parents[:-1])), key: value})
+            if "cycles_per" in beside:
+                count_also_in(given_at(case, "load.cycles_per"))
         records = given_at(case, "data_files")
         # A case that was dumped and edited may have lost what a table gave it.
         is_gone = records and given_at(case, ".".join([*parents, attachment.fills])) is None

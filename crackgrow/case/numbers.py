@@ -12,8 +12,10 @@ from pydantic import BaseModel
 from pydantic_core import core_schema
 
 from crackgrow import units
+from crackgrow.array_types import Floats
 from crackgrow.case.time_units import to_cycles
 from crackgrow.case.variation import Variation, parse_variation
+from crackgrow.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Quantity:
     def to_bare(self, given: Any) -> float:
         """One number, string with a unit, or pint quantity, in this field's unit. Limits are not checked."""
         if hasattr(given, "magnitude") and hasattr(given, "units"):
-            return float(given.magnitude) * units.factor(f"{given.units:~C}", self.unit)
+            return float(self.to_array(given))
         if isinstance(given, str):
             return to_cycles(given) if self.unit == "cycle" else units.magnitude(given, self.unit)
         if isinstance(given, bool) or not isinstance(given, Real):
@@ -68,6 +70,37 @@ class Quantity:
             return float(given)
         except OverflowError:
             return math.inf
+
+    def to_array(self, given: Any) -> Floats:
+        """Numbers in this field's unit, from that which pint, pandas or xarray gives them. A masked one is NaN."""
+        if type(given) is np.ndarray and given.dtype == np.float64:
+            return given
+        if hasattr(given, "dims") and hasattr(given.data, "magnitude"):
+            given = given.data
+        unit, given = units.unit_carried(given), given.magnitude if hasattr(given, "unit_items") else given
+        try:
+            array = np.asarray(given)
+        except ValueError:
+            raise ValueError("its rows differ in length") from None
+        if array.dtype.kind not in "fiu":
+            kind = {"U": "text", "S": "text", "O": "other objects"}.get(array.dtype.kind, array.dtype.name)
+            raise ValueError(f"expected real numbers, not {kind}")
+        array = array.astype(np.float64, copy=False)
+        if np.ma.isMaskedArray(given):
+            array = np.where(np.ma.getmaskarray(given), np.nan, array)
+        if unit is None:
+            return array
+        return array * (to_cycles(f"1 {unit}") if self.unit == "cycle" else units.factor(unit, self.unit))
+
+    def checked(self, name: str, given: Any) -> float:
+        """As `to_bare`, within the hard limits, for a number that is no field of a case and is called `name`."""
+        try:
+            value = self.to_bare(given)
+        except ValueError as error:
+            raise InputError(f"{name}: {error}") from None
+        if not self.admits(value):
+            raise InputError(f"{name}: {self.requirement()}, not {value:g}")
+        return value
 
     @cached_property
     def _limits(self) -> dict[str, tuple[float, Any]]:

@@ -85,6 +85,11 @@ def _parse(given: Any) -> dict[str, float]:
 CyclesPer = Annotated[dict[str, float], BeforeValidator(_parse)]
 
 
+def count_also_in(cycles_per: Mapping[str, float] | None) -> None:
+    """For the rest of `counting_in`, the rates that a case's log turns out to give."""
+    _rates.set(cycles_per)
+
+
 @contextmanager
 def counting_in(cycles_per: Any) -> Iterator[None]:
     """While this lasts, a count of cycles may be written in the units of `cycles_per`, as a case gives it."""

@@ -43,7 +43,7 @@ _CAUSES = {
 }
 _HINTS = {
     r"[“”‘’]": 'use straight quotation marks (")',
-    r'"[^"]*\\': "write a path with / or in single quotes",
+    r'"[^"]*\\': "a backslash between double quotes starts an escape; write a path with / or in single quotes",
     r"=\s*[-+]?\d+,\d": "write a decimal point and no thousands separator",
     r"=\s*[-+]?(\.\d|\d+\.(?!\d))": "a decimal point needs a digit on each side",
     r"=\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?+\s*[^\s\d#.,_]": 'put a number with a unit in quotes, as in "20 mm"',

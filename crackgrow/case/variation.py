@@ -20,14 +20,17 @@ EDGE = 2.0**-53
 # The sets of parameters that define each distribution.
 _FORMS: dict[str, list[tuple[str, ...]]] = {
     "normal": [("mean", "std"), ("mean", "cov")],
-    "lognormal": [("mean", "cov"), ("median", "sigma_ln")],
+    "lognormal": [("mean", "cov"), ("mean", "std"), ("median", "sigma_ln")],
     "uniform": [("min", "max")],
     "weibull": [("shape", "scale"), ("shape", "scale", "location")],
     "exponential": [("mean",), ("median",)],
     "gumbel": [("location", "scale"), ("mean", "std"), ("mean", "cov")],
 }
-_PARAMETERS = ("mean", "std", "cov", "median", "sigma_ln", "shape", "scale", "location", "min", "max")
-_PURE_NUMBERS = ("cov", "sigma_ln", "shape")
+# With this, Student's t takes the place of the normal, and `std` or `sigma_ln` is its scale.
+_FREEDOM = "degrees_of_freedom"
+_STUDENTS_FORMS = {"normal": {"mean", "std", _FREEDOM}, "lognormal": {"median", "sigma_ln", _FREEDOM}}
+_PARAMETERS = ("mean", "std", "cov", "median", "sigma_ln", "shape", "scale", "location", "min", "max", _FREEDOM)
+_PURE_NUMBERS = ("cov", "sigma_ln", "shape", _FREEDOM)
 _ALIASES = {"sd": "std", "low": "min", "lower": "min", "high": "max", "upper": "max", "loc": "location"}
 _RANGE_KEYS = ("start", "stop", "count", "spacing")
 
@@ -74,6 +77,7 @@ class Distribution(Random):
     location: float | Sweep | None = None
     min: float | Sweep | None = None
     max: float | Sweep | None = None
+    degrees_of_freedom: float | Sweep | None = None
 
     def _is_truncated(self) -> bool:
         return self.distribution != "uniform" and (self.min is not None or self.max is not None)
@@ -90,7 +94,7 @@ class Distribution(Random):
         if self.distribution == "lognormal":
             if "median" in given:
                 return np.log(given["median"]), given["sigma_ln"]
-            variance = np.log1p(np.square(given["cov"]))
+            variance = np.log1p(np.square(given["cov"] if "cov" in given else given["std"] / given["mean"]))
             return np.log(given["mean"]) - variance / 2, np.sqrt(variance)
         if "scale" in given:
             return given.get("location", 0.0), given["scale"]
@@ -101,7 +105,7 @@ class Distribution(Random):
         return given["mean"] - np.euler_gamma * scale, scale
 
     def _probability_below(self, value: Any, given: Mapping[str, Any]) -> Any:
-        from scipy.special import ndtr
+        from scipy.special import ndtr, stdtr
 
         location, scale = self._standard_form(given)
         with np.errstate(all="ignore"):
@@ -109,7 +113,7 @@ class Distribution(Random):
                 value = np.log(np.maximum(value, 0))
             reduced = np.divide(value - location, scale)
             if self.distribution in ("normal", "lognormal"):
-                return ndtr(reduced)
+                return stdtr(given[_FREEDOM], reduced) if _FREEDOM in given else ndtr(reduced)
             if self.distribution == "gumbel":
                 return np.exp(-np.exp(-reduced))
             return -np.expm1(-(np.maximum(reduced, 0) ** given.get("shape", 1.0)))
@@ -131,9 +135,9 @@ class Distribution(Random):
             below, kept = self._kept(given)
             probability = np.clip(below + kept * probability, EDGE, 1 - EDGE)
         if self.distribution in ("normal", "lognormal"):
-            from scipy.special import ndtri
+            from scipy.special import ndtri, stdtrit
 
-            reduced = ndtri(probability)
+            reduced = stdtrit(given[_FREEDOM], probability) if _FREEDOM in given else ndtri(probability)
         elif self.distribution == "uniform":
             reduced = probability
         elif self.distribution == "gumbel":
@@ -144,16 +148,33 @@ class Distribution(Random):
         return np.clip(value, given.get("min"), given.get("max")) if self._is_truncated() else value
 
     def from_normal(self, score: NDArray[np.float64], swept: Mapping[str, Any]) -> NDArray[np.float64]:
-        if self.distribution in ("normal", "lognormal") and not self._is_truncated():
+        if self.distribution in ("normal", "lognormal") and not (self._is_truncated() or self.degrees_of_freedom):
             return self._from_reduced(score, self._given(swept))
         return super().from_normal(score, swept)
+
+    def from_student(self, score: NDArray[np.float64], swept: Mapping[str, Any]) -> NDArray[np.float64]:
+        """The values at these values of Student's t, with its own degrees of freedom."""
+        from scipy.special import stdtr
+
+        given = self._given(swept)
+        return (
+            self.quantile(stdtr(given[_FREEDOM], score), swept)
+            if self._is_truncated()
+            else self._from_reduced(score, given)
+        )
 
     def _check(self) -> None:
         sweeps = self.sweeps()
         if math.prod(len(sweep.values) for sweep in sweeps.values()) > MAX_GRID_POINTS:
             raise ValueError(f"a grid may have at most {MAX_GRID_POINTS:,} points")
         given = self._given(dict(zip(sweeps, np.ix_(*(sweep.values for sweep in sweeps.values())), strict=True)))
-        positive = ["shape", "scale", "median", *["mean"] * (self.distribution in ("lognormal", "exponential"))]
+        positive = [
+            _FREEDOM,
+            "shape",
+            "scale",
+            "median",
+            *["mean"] * (self.distribution in ("lognormal", "exponential")),
+        ]
         for name, value in given.items():
             if name in positive and np.any(value <= 0):
                 raise ValueError(f"{name} must be above 0")
@@ -165,6 +186,27 @@ class Distribution(Random):
             raise ValueError("min must be below max")
         if self._is_truncated() and not np.all(self._kept(given)[1] > 1e-9):
             raise ValueError("min and max leave almost none of the distribution; check their unit")
+
+
+def student_pairs(
+    random: Mapping[str, Random], scores: Mapping[str, Any], correlations: Mapping[frozenset[str], float]
+) -> dict[str, Any]:
+    """Student's t for each of two correlated inputs with the same degrees of freedom, from their normal `scores`.
+
+    They were estimated from one sample, so they share the doubt about its scatter: they follow the bivariate t, in
+    which any sum of the two is a t as well. That takes no further random number, as the squared radius r² of two
+    normals and that of the t with the same probability, ν (exp(r²/ν) − 1), are both known in closed form.
+    """
+    found: dict[str, Any] = {}
+    for (one, other), rho in ((sorted(pair), rho) for pair, rho in correlations.items()):
+        freedom, others = (getattr(random[path], _FREEDOM, None) for path in (one, other))
+        if isinstance(freedom, float) and freedom == others and not found.keys() & {one, other}:
+            from scipy.special import exprel
+
+            squared_radius = scores[one] ** 2 + (scores[other] - rho * scores[one]) ** 2 / (1 - rho**2)
+            stretch = np.sqrt(exprel(squared_radius / freedom))
+            found |= {one: stretch * scores[one], other: stretch * scores[other]}
+    return found
 
 
 class ScipyDistribution(Random):
@@ -214,6 +256,28 @@ def _finite(name: str, given: Any, convert: Callable[[Any], float]) -> float:
     return value
 
 
+def refuse_bare_beside_unit(given: Mapping[str, Any], to_bare: Callable[[Any], float]) -> None:
+    """Numbers that describe one thing are meant in one unit, so none may be bare if another is in a unit of its own."""
+    bare = [name for name, value in given.items() if isinstance(value, Real) and value != 0]
+    for name, value in given.items() if bare else ():
+        unit = units.unit_in(value) if isinstance(value, str) else units.unit_carried(value)
+        if unit and not math.isclose(_finite(name, f"1 {unit}", to_bare), 1):
+            raise ValueError(
+                f'{bare[0]} has no unit, and {name} is in {unit}; give it one, as in "{given[bare[0]]} {unit}"'
+            )
+
+
+def typical_range(value: Any) -> tuple[float, float]:
+    """Of a number, a sweep's values other than 0, or a distribution's median."""
+    if isinstance(value, Sweep):
+        sizes = [size for size in value.values if size] or [0.0]
+        return min(sizes), max(sizes)
+    if isinstance(value, Random):
+        swept = {name: sweep.values[0] for name, sweep in value.sweeps().items()}
+        value = float(value.quantile(np.array([0.5]), swept)[0])
+    return value, value
+
+
 def _by_name(given: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for key, value in given.items():
@@ -232,6 +296,7 @@ def _by_name(given: Mapping[Any, Any], known: Iterable[str]) -> dict[str, Any]:
 def _parse_range(named: Mapping[str, Any], convert: Callable[[Any], float]) -> list[float]:
     if not {"start", "stop", "count"} <= named.keys():
         raise ValueError("give a distribution, a list of values, or start, stop and count")
+    refuse_bare_beside_unit({end: named[end] for end in ("start", "stop")}, convert)
     start, stop, count = (
         _finite("start", named["start"], convert),
         _finite("stop", named["stop"], convert),
@@ -271,13 +336,16 @@ def _parse_distribution(given: Mapping[Any, Any], to_bare: Callable[[Any], float
     if kind not in _FORMS:
         raise ValueError(f"unknown distribution '{kind}'; {nearest(kind, _FORMS)}")
     defining = named.keys() - (() if kind == "uniform" else ("min", "max"))
-    if all(defining != set(form) for form in _FORMS[kind]):
+    if _FREEDOM in defining and defining != _STUDENTS_FORMS.get(kind):
+        raise ValueError(f"{_FREEDOM} goes with a normal's mean and std, or a lognormal's median and sigma_ln")
+    if all(defining - {_FREEDOM} != set(form) for form in _FORMS[kind]):
         forms = ", or ".join(" and ".join(form) for form in _FORMS[kind])
         raise ValueError(f"the {kind} distribution takes {forms}; it was given {', '.join(named) or 'nothing'}")
     parameters: dict[str, Any] = {}
     for name, value in named.items():
         convert = _pure_number if name in _PURE_NUMBERS else to_bare
         parameters[name] = _parse_sweep(value, convert) if isinstance(value, Mapping) else _finite(name, value, convert)
+    refuse_bare_beside_unit({name: value for name, value in named.items() if name not in _PURE_NUMBERS}, to_bare)
     distribution = Distribution(distribution=kind, **parameters)
     distribution._check()
     return distribution

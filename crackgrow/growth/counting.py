@@ -27,6 +27,8 @@ def count_cycles(history: ArrayLike, repeated: bool = True) -> Cycles:
     """
     from crackgrow_kernels.formulas import rainflow
 
+    if np.ma.is_masked(history):
+        raise InputError("history: some of its values are masked; leave them out, as `compressed()` does")
     try:
         # A fresh array always has the one type that the kernel is compiled for.
         points = np.array(history, dtype=np.float64, order="C")

@@ -14,7 +14,14 @@ from crackgrow.errors import InputError
 
 # 1,234 and 1.234 are each a little over one, or a little over a thousand.
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-MISSING = re.compile(r"(?i)|-+|[—–?]|[-+]?(nan|inf|infinity|∞)|n/?\.?a\.?|null|none|#[a-z/0]+[!?]|#n/a|=.*")
+# A spreadsheet's error in any language, such as #N/A, #WERT! or #ДЕЛ/0!.
+_ERROR = r"#[¡¿]?[^\W\da-z][^\Wa-z]*(?:[/.][^\Wa-z]+[!?]?|[!?])|#NV|Err:5\d\d"
+MISSING = re.compile(rf"{_ERROR}|(?i:|-+|[—–?]|[-+]?(nan|inf|infinity|∞)|n/?\.?a\.?|null|none|#[a-z/0]+[!?]|#n/a|=.*)")
+# What a logger or a historian writes in place of a reading, or beside one that is not to be believed.
+NO_READING = re.compile(
+    r"(?i)\b(bad|invalid|questionable|suspect|uncertain|stale|offline|missing|time ?out|no ?data|no ?value|calibrat\w+"
+    r"|(comms?|sensor|device|i/o|scan) ?(fail|fault|error|off)\w*|not connect\w*|out of serv\w*|intf shut|shutdown$)"
+)
 
 _NUMBER = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*)(?:[eEdD]([-+]?\d+))? ?(.*)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
@@ -36,6 +43,11 @@ def tidy(cell: str) -> str:
 def is_blank(cell: str) -> bool:
     """Whether a cell is empty or marked as missing. An infinity or a formula is neither."""
     return bool(MISSING.fullmatch(cell)) and not re.search("(?i)inf|^=", cell)
+
+
+def is_gap(cell: str) -> bool:
+    """Whether a cell of a log says that there is no reading."""
+    return is_blank(cell) or bool(re.fullmatch(r"#[^\Wa-z]+", cell) or NO_READING.search(cell))
 
 
 def unambiguous(value: float) -> str:

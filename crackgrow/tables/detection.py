@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
 from crackgrow import units
 from crackgrow.tables import headings, multipliers
-from crackgrow.tables.cells import MISSING, tidy, written
+from crackgrow.tables.cells import MISSING, NO_READING, tidy, written
 from crackgrow.tables.headings import Column, Vocabulary
 
 WHITESPACE = " "
@@ -18,7 +19,11 @@ _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 # A unit in brackets belongs to the heading before it.
 _HEADING = re.compile(r"(?:[^ \t(\[]|[ \t]*\((?:[^()]|\([^()]*\))*\)|[ \t]*\[[^\]]*\])+")
-_TIMESTAMP = re.compile(r"\d+[-/.:]\d+[-/.:]\d.*|\d+:\d+")
+_MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+TIMESTAMP = re.compile(rf"\d+[-/.:]\d+[-/.:]\d.*|\d+:\d+([.,]\d+| ?[AaPp][Mm])?|(\d\d?[- /])?{_MONTH}[- /]\d.*")
+# Neither a label such as #12 nor a unit of per cent starts a remark.
+_REMARK = re.compile(r"(?:#+|//|!|%(?!$))(?!\d)")
+_MOST_HEADER_ROWS = 12
 _SPOILT_NUMBER = re.compile(r"(?i)(?:(?:approx|about|circa|ca|c|est)\.? ?|[~<>≈≤≥(]+ ?)?[-+]?[.,]?\d\S*")
 _SCORED_ROWS = 30
 
@@ -49,8 +54,32 @@ def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]
         start = reader.line_num
 
 
+def _without_remark(cells: list[str], separator: str) -> list[str]:
+    """The cells of a row of numbers, up to a remark that starts with a comment's sign."""
+    for at, cell in enumerate(cells):
+        if (sign := _REMARK.search(cell)) and not MISSING.fullmatch(cell) and sign[0] != "%":
+            before = cell[: sign.start()].strip()
+            if written(before):
+                return [*cells[:at], before]
+        # Between separators it may be a column of notes, with numbers after it.
+        is_remark = at and (_REMARK.match(cell) or (cell == "%" and cells[at + 1 :] and separator == WHITESPACE))
+        is_last = separator == WHITESPACE or not any(map(written, cells[at:]))
+        if is_remark and is_last and not MISSING.fullmatch(cell) and any(map(written, cells[:at])):
+            return cells[:at]
+    return cells
+
+
+def _starts_with_error(cells: list[str], in_body: bool) -> bool:
+    """Whether a first cell such as #SAKNAS or ##### is a spreadsheet's, and no comment: it stands beside numbers."""
+    beside_numbers = any(map(written, cells[1:]))
+    if re.fullmatch(r"#[^\W\da-z]{2,}", cells[0]):
+        return in_body and (beside_numbers or len(cells) == 1)
+    return bool(MISSING.fullmatch(cells[0])) or (in_body and beside_numbers and bool(re.fullmatch("#{3,}", cells[0])))
+
+
 def rows(lines: list[str], separator: str, first_line: int) -> Iterator[Row]:
     """The rows that are not blank. A comment is given without its sign."""
+    in_body, has_signs = first_line > 1, any(sign in line for line in lines for sign in ("#", "!", "%", "//"))
     for offset, raw in _records(lines, separator):
         cells = [tidy(cell) for cell in raw]
         while cells and not cells[-1]:
@@ -59,14 +88,15 @@ def rows(lines: list[str], separator: str, first_line: int) -> Iterator[Row]:
             continue
         # Neither #N/A nor a label such as #12 starts a comment.
         sign = re.match(r"(?:#+|//|%)(?!\d)", cells[0])
-        if sign and not MISSING.fullmatch(cells[0]):
+        if sign and not _starts_with_error(cells, in_body):
             # A lone % may turn out to be the first of a row of units.
             cells[0] = "%" if cells[0] == "%" else cells[0][sign.end() :].strip()
             if separator == WHITESPACE and not cells[0]:
                 del cells[0]
             yield Row(first_line + offset, cells, True)
         else:
-            yield Row(first_line + offset, cells)
+            in_body = True
+            yield Row(first_line + offset, _without_remark(cells, separator) if has_signs else cells)
 
 
 @dataclass
@@ -78,11 +108,19 @@ class Layout:
     header: Row | None
     columns: list[Column]
     body: list[Row]
+    # The lines under the header that were passed over as part of it.
+    skipped: tuple[int, ...] = ()
 
     def fits(self, row: Row) -> bool:
         """Whether each cell of the row can be given to a column."""
         width = len(self.columns)
-        return len(row.cells) == width if self.separator == WHITESPACE else len(row.cells) <= width
+        if len(row.cells) > width > 0:
+            # Words after the last number are a remark, unless they may be its unit, or condemn it.
+            first, last = row.cells[width], self.columns[-1]
+            is_word = bool(re.match(r"[(\[]?[^\W\d]", first)) and not _is_unit(first) and not MISSING.fullmatch(first)
+            ends = (self.separator == WHITESPACE or last.role or last.unit) and written(row.cells[width - 1])
+            return bool(is_word and ends and self.header and not NO_READING.search(" ".join(row.cells[width:])))
+        return len(row.cells) == width or self.separator != WHITESPACE
 
     @cached_property
     def score(self) -> tuple[bool, int, int]:
@@ -96,7 +134,7 @@ class Layout:
 
 
 def _is_numeric(row: Row) -> bool:
-    return row.numbers() > 0 and all(not cell or written(cell) or _TIMESTAMP.fullmatch(cell) for cell in row.cells)
+    return row.numbers() > 0 and all(not cell or written(cell) or TIMESTAMP.fullmatch(cell) for cell in row.cells)
 
 
 def _is_unit(cell: str) -> bool:
@@ -147,24 +185,65 @@ class _Head:
         corner = ["", *row.cells] if self.numbered else row.cells
         return next((way for way in (*ways, corner) if len(way) == width), row.cells)
 
+    def _header_rows(self, header: Row, below: list[Row]) -> int:
+        """How many of the rows under a header belong to it."""
+        width, below = len(header.cells), below[:_MOST_HEADER_ROWS]
+        names = self._headings(header, -1)
+        is_log = bool(names) and headings.column(0, names[0], self.vocabulary).role == "time"
+        if (
+            width > 1
+            and "time" in self.vocabulary
+            and (is_log or any(TIMESTAMP.fullmatch(row.cells[0]) for row in below if row.cells))
+        ):
+            # Each row of a log has its time, so what stands before the first such is the logger's own.
+            for at, row in enumerate(below):
+                first = "".join(row.cells[:1])
+                if not row.is_comment and (re.match(r"[-+.,]?\d", first) or TIMESTAMP.fullmatch(first)):
+                    return at
+                # Only a logger's channels have numbers above them, such as their gauge factors.
+                if row.numbers() and (MISSING.fullmatch(first) or "quality" not in self.vocabulary):
+                    break
+        # Elsewhere a row of words may be a flaw or a block, unless the units come after it.
+        wordy = list(takewhile(lambda row: not row.numbers(), below[:3]))
+        last = [at for at, row in enumerate(wordy) if _is_units_row(row, width) and not (at and row.is_comment)]
+        return last[-1] + 1 if last else 0
+
+    def _columns(self, names: list[str], at: int) -> list[Column]:
+        """With what the row above adds: a heading of a group of columns, or of one that has none of its own."""
+        above = self.rows[at - 1] if at and self.separator != WHITESPACE else None
+        is_close = above and above.line == self.rows[at].line - 1 and not above.is_comment and not above.numbers()
+        groups = above.cells if above and is_close and len(above.cells) > 1 else []
+        columns = []
+        for place, (name, group) in enumerate(zip_longest(names, groups, fillvalue="")):
+            own = headings.column(place, name or group, self.vocabulary)
+            is_shared = name not in ("", group) and group and groups.count(group) > 1
+            columns.append(headings.under_group(group, own, self.vocabulary) if is_shared else own)
+        while len(columns) > len(names) and not columns[-1].role:
+            columns.pop()
+        return columns
+
     def _under(self, at: int) -> Layout:
         """The layout whose header is row `at`."""
         header, below = self.rows[at], self.rows[at + 1 :]
-        units_row = None
-        if below and _is_units_row(below[0], len(header.cells)):
-            units_row, below = below[0], below[1:]
-        body = [row for row in below if not row.is_comment]
+        count = self._header_rows(header, below)
+        body = [row for row in below[count:] if not row.is_comment]
         if body and not re.search(r"[^-=_:+ ]", "".join(body[0].cells)) and "---" in body[0].cells[-1]:
             body = body[1:]  # a rule under the header
         names = self._headings(header, len(body[0].cells) if body else 0)
-        columns = [headings.column(place, name, self.vocabulary) for place, name in enumerate(names)]
-        if units_row:
-            cells = self._headings(units_row, len(columns))
+        columns = self._columns(names, at)
+        units_rows = [row for row in below[:count] if _is_units_row(row, len(header.cells))]
+        # Of several, the last that is labelled as such, or else the one with the most units.
+        units_rows.sort(key=lambda row: (headings.declares_units(row.cells[0]), sum(map(_is_unit, row.cells))))
+        for row in units_rows[-1:]:
+            cells = self._headings(row, len(columns))
             if self.separator == WHITESPACE and len(cells) != len(columns):
-                body = [units_row, *body]  # which column each belongs to cannot be told
+                body = [row, *body]  # which column each belongs to cannot be told
             for place, cell in enumerate(cells[: len(columns)]):
-                columns[place] = headings.with_unit(columns[place], headings.stated_unit(cell))
-        return Layout(self.separator, self.rows[:at], header._replace(cells=names), columns, body)
+                columns[place] = headings.with_unit(columns[place], cell)
+        rest = [row for row in below[:count] if row not in units_rows[-1:]]
+        preamble = self.rows[:at] + [row for row in rest if not row.numbers()]
+        skipped = tuple(row.line for row in rest if not row.is_comment)
+        return Layout(self.separator, preamble, header._replace(cells=names), columns, body, skipped)
 
     def _by_known_headings(self) -> Layout | None:
         best, best_rank = None, (False, 0, 0.0)
@@ -215,17 +294,12 @@ class _Head:
         return Layout(self.separator, self.rows[:start], None, [Column(place, "") for place in range(width)], body)
 
 
-def _is_unit_alone(text: str) -> bool:
-    """Whether the text is a unit that could not be a name, as S and N could."""
-    return units.is_unit(text) and not re.match(r"[SNs]\d*\b(?![/*·-])", text)
-
-
 def _may_be_two_columns(layout: Layout) -> bool:
     """Whether one column of decimal commas could as well be two columns of whole numbers."""
     named = any(column.role or column.unit for column in layout.columns)
     # A comma in the heading parts two names, unless a unit follows it.
     tails = [column.heading.partition(",")[2].strip() for column in layout.columns]
-    named = named and all(not tail or _is_unit_alone(tail) for tail in tails)
+    named = named and all(not tail or headings.is_unit_alone(tail) for tail in tails)
     cells = [cell for row in layout.body for cell in row.cells]
     return not named and len(layout.columns) == 1 and all(re.fullmatch(r"-?\d+,(0|[1-9]\d*)", cell) for cell in cells)
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow import units
 from crackgrow.array_types import Floats
 from crackgrow.tables import headings
-from crackgrow.tables.cells import Notation, is_blank, tidy, unambiguous, written
+from crackgrow.tables.cells import Notation, tidy, unambiguous, written
 from crackgrow.tables.detection import Row
 from crackgrow.tables.headings import Column, Vocabulary
-from crackgrow.tables.table import Field, Numbers, Table
+from crackgrow.tables.table import Field, Numbers, Table, may_lack
 
 _HEAD_ROWS = 1000
 
@@ -28,6 +29,8 @@ def _is_numeric(series: Any) -> bool:
 
 
 def _cells(series: Any) -> list[str]:
+    if series.dtype.kind == "m":
+        return [f"{seconds} s" for seconds in series.dt.total_seconds().tolist()]
     return [
         "" if absent else unambiguous(value) if isinstance(value, float) else tidy(str(value))
         for value, absent in zip(series.tolist(), series.isna().tolist(), strict=True)
@@ -35,17 +38,19 @@ def _cells(series: Any) -> list[str]:
 
 
 class FrameTable(Table):
-    """Levels of the index that are named, or that hold fractions, come first as columns with negative places."""
+    """Levels of the index that are named, or hold fractions or times, come first as columns with negative places."""
 
     def __init__(self, name: str, frame: Any, vocabulary: Vocabulary) -> None:
         if frame.ndim == 1:
-            frame = frame.reset_index(drop=True).to_frame("" if frame.name is None else frame.name)
+            unit, name = units.unit_carried(frame), "" if frame.name is None else frame.name
+            frame = (frame if frame.index.dtype.kind in "mM" else frame.reset_index(drop=True)).to_frame(name)
+            frame.attrs = {"units": {str(name): unit}}
         self._frame, index = frame, frame.index
         has_header = list(frame.columns) != list(range(frame.shape[1]))
         self._series = {place: frame.iloc[:, place] for place in range(frame.shape[1])}
         labels = {place: _heading(label) * has_header for place, label in enumerate(frame.columns)}
         levels = {at - index.nlevels: index.get_level_values(at) for at in range(index.nlevels)}
-        levels = {place: level for place, level in levels.items() if level.name is not None or level.dtype.kind == "f"}
+        levels = {place: each for place, each in levels.items() if each.name is not None or each.dtype.kind in "fmM"}
         self._series |= {place: level.to_series() for place, level in levels.items()}
         # The corner of a pivot table names both of its axes.
         across = f" / {frame.columns.name}" if frame.columns.name and frame.columns.dtype.kind in "fiu" else ""
@@ -61,26 +66,30 @@ class FrameTable(Table):
     def reread(self, vocabulary: Vocabulary, numbered: bool) -> Table:
         return FrameTable(self.name, self._frame, vocabulary)
 
+    def select(self, column: Column, cells: set[str]) -> None:
+        kept = np.array([cell.casefold() in cells for cell in self._texts(column)])
+        self._frame, self._series = self._frame[kept], {place: each[kept] for place, each in self._series.items()}
+
+    def has_more_rows_than(self, most: int) -> bool:
+        return len(self._frame) > most
+
     def notation(self, columns: list[Column]) -> Notation:
-        cells = [cell for column in columns for cell in self._first_cells(column)]
+        cells = [cell for column in columns for cell in self.head(column)]
         found = Notation.of(cells)
         return found if found.marks or any("," in cell for cell in cells) else Notation(frozenset("."), False)
 
-    def _place_of(self, line: int) -> str:
+    def place_of(self, line: int) -> str:
         return f"index {str(self._frame.index[line - 1])[:40]}"
 
-    def _first_cells(self, column: Column) -> list[str]:
+    def head(self, column: Column) -> list[str]:
         return _cells(self._series[column.place].iloc[:_HEAD_ROWS])
 
     def _holds_numbers(self, column: Column) -> bool:
         series = self._series[column.place]
-        return bool(series.notna().any()) if _is_numeric(series) else any(map(written, self._first_cells(column)))
+        return bool(series.notna().any()) if _is_numeric(series) else any(map(written, self.head(column)))
 
     def is_empty(self, column: Column) -> bool:
-        return not any(self._first_cells(column))
-
-    def peek(self, column: Column) -> Floats:
-        return self.notation([column]).values(self._first_cells(column))
+        return not any(self.head(column))
 
     def first_unit(self, column: Column) -> str | None:
         number = written(_cells(self._series[column.place].iloc[:1])[0])
@@ -100,20 +109,20 @@ class FrameTable(Table):
         field = Field(column, wanted, factor, self.notation([column]))
         values = np.array([self._value(cell, at + 1, field) for at, cell in enumerate(cells)])
         for at in np.flatnonzero(np.isnan(values)).tolist() if gaps != "any" else ():
-            if not is_blank(cells[at]):
+            if not may_lack(cells[at], gaps):
                 raise self._not_a_number(cells[at], column, at + 1)
         return values
 
     def _numbers(self, wanted: Mapping[Column, str], gaps: str) -> Numbers:
         numbers = Numbers([], np.arange(1, len(self._frame) + 1))
         for column, unit in wanted.items():
-            series, factor = self._series[column.place], self.factor(column.unit, column, unit)
+            series, factor = self._series[column.place], self.factor(self.unit_of(column, unit), column, unit)
             if _is_numeric(series):
                 values = series.to_numpy(np.float64, na_value=math.nan) * factor
             else:
                 values = self._from_text(column, unit, factor, gaps)
             if gaps != "any":
-                bad = np.isinf(values) if gaps == "blank" else ~np.isfinite(values)
+                bad = ~np.isfinite(values) if gaps == "refuse" else np.isinf(values)
                 self.check(bad, numbers, f"{column.label}: the value is missing or not finite")
             values[np.isinf(values)] = math.nan
             numbers.columns.append(values)

@@ -13,6 +13,12 @@ Vocabulary = Mapping[str, str]
 
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]")
 _NO_UNIT = ("", "-", "--", "—", "1", "a.u.", "normalised", "normalized", "fraction")
+# A heading that calls its numbers ratios: a/t, Depth (-), Normalised distance.
+_OVER_A_SIZE = r"\w+ ?/ ?(?i:t|w|wt|b|th(ickness)?|wall)\b"
+_RATIO = re.compile(rf"(?i){_OVER_A_SIZE}|[(\[](-|1|fraction)[)\]]|normali[sz]ed|relative|ratio\b|fraction")
+_PER_CENT = re.compile(r"(?i)[(\[]?(?:in )?(?:%|(?<![a-z])(?:per ?cent|pct)(?![a-z]))")
+# A word that is meant as a unit of stress, whether it is a known one or not.
+_LIKE_A_STRESS_UNIT = re.compile(r"(?i)[km]?(psi|ksi|ksf|psf|bar|pa)[a-z]?|(mm|cm|m|in|ft)(hg|h2o|wc|wg)|torr")
 _LONGEST = 200
 _MOST_WORDS = 6
 
@@ -28,6 +34,8 @@ class Column(NamedTuple):
     remark: str = ""
     # The heading that the user gave it in `columns`.
     said: str = ""
+    # Whether its heading says that it holds pure numbers, which are then no lengths.
+    is_ratio: bool = False
 
     @property
     def label(self) -> str:
@@ -58,6 +66,9 @@ class _Reading(NamedTuple):
 def _readings(heading: str) -> Iterator[_Reading]:
     """The ways to part a heading into name and unit, likeliest first."""
     yield _Reading(heading, None)
+    if per_cent := _PER_CENT.search(heading):
+        # What follows says of what, as in "Depth %WT", unless nothing stands before.
+        yield _Reading(heading[: per_cent.start()] or re.sub(r"^(?i:wt|of wall)\b", "", heading[per_cent.end() :]), "%")
     groups = list(_BRACKETS.finditer(heading))
 
     def bare(unit: str | None, holder: re.Match[str]) -> _Reading:
@@ -66,8 +77,8 @@ def _readings(heading: str) -> Iterator[_Reading]:
 
     for group in reversed(groups):
         inside = unbracketed(group[0]).removeprefix("in ")
-        if inside in _NO_UNIT or multipliers.is_unit(inside):
-            unit = None if inside in _NO_UNIT else inside
+        if (is_pure := inside in _NO_UNIT or re.fullmatch(_OVER_A_SIZE, inside)) or multipliers.is_unit(inside):
+            unit = None if is_pure else inside
             yield _Reading(heading[: group.start()] + heading[group.end() :], unit)
             yield bare(unit, group)
     for cut in re.finditer(r" in |[ _,/:]+|(?=%)", heading):
@@ -75,6 +86,9 @@ def _readings(heading: str) -> Iterator[_Reading]:
             # In "Stress S [MPa]", S is no part of the unit.
             if cut.start() and units.is_unit(unit) and not re.match(r"[^\W\d]\d* [(\[]", unit):
                 yield _Reading(heading[: cut.start()], unit)
+    for word in re.finditer(r"[^\W_]+", heading):
+        if _LIKE_A_STRESS_UNIT.fullmatch(word[0]) and word.start() and not re.fullmatch("Bar|P[Aa].", word[0]):
+            yield _Reading(heading[: word.start()] + heading[word.end() :], word[0])
     if groups:
         # Perhaps a unit that is not known. It is refused when the column is read, never ignored.
         yield bare(unbracketed(groups[-1][0]), groups[-1])
@@ -107,27 +121,49 @@ def _is_meant_as_unit(text: str, heading: str) -> bool:
     return bool(is_scale) or re.fullmatch(r"\S{1,6}", text) is not None or any(map(units.is_unit, text.split()))
 
 
+def is_unit_alone(text: str) -> bool:
+    """Whether the text is a unit that could not be a name, as S and N could."""
+    return units.is_unit(text) and not re.match(r"[SNs]\d*\b(?![/*·-])", text)
+
+
 def column(place: int, heading: str, vocabulary: Vocabulary) -> Column:
     """The column that a heading describes."""
     heading = " ".join(heading.split())[:_LONGEST]
     # Title case makes Mm of mm.
     text, multiplier = multipliers.detach(re.sub(r"(?<![A-Za-z])Mm(?![A-Za-z])", "mm", heading))
-    readings = list(_readings(text))
+    readings, is_ratio = list(_readings(text)), bool(_RATIO.search(text))
     # A key drops %, so a heading that holds one must be read with its unit.
     for reading in (each for each in readings if not re.search('[%‰°"]', each.name)):
         role = _role(reading.name, vocabulary) or _role_with_symbol(reading, vocabulary)
         meanings = {_role(remark, vocabulary) for remark in reading.remarks}
         if role and meanings <= {role, None}:
             remark = ", ".join(reading.remarks) if None in meanings else ""
-            return Column(place, heading, role, multipliers.joined(multiplier, reading.unit), remark)
+            return Column(place, heading, role, multipliers.joined(multiplier, reading.unit), remark, is_ratio=is_ratio)
     stated = next((each.unit for each in readings if each.unit and _is_meant_as_unit(each.unit, text)), None)
-    return Column(place, heading, None, multipliers.joined(multiplier, stated))
+    if len(text) > 1 and is_unit_alone(text) and not is_ratio:
+        stated = text
+    return Column(place, heading, None, multipliers.joined(multiplier, stated), is_ratio=is_ratio)
 
 
-def with_unit(column: Column, unit: str | None) -> Column:
-    """The column, with the unit that a row of units gives it. A multiplier in its heading still counts."""
-    multiplier = multipliers.detach(column.heading)[1]
-    return column._replace(unit=multipliers.joined(multiplier, unit)) if unit else column
+def with_unit(column: Column, cell: str) -> Column:
+    """The column, with what a row of units says of it. A multiplier in its heading still counts."""
+    if not (unit := stated_unit(cell)):
+        return column._replace(is_ratio=column.is_ratio or bool(unbracketed(cell)))
+    if cell == column.heading:  # merged with it
+        return column
+    unit = "%" if _PER_CENT.match(unit) else unit
+    return column._replace(unit=multipliers.joined(multipliers.detach(column.heading)[1], unit))
+
+
+def under_group(group: str, own: Column, vocabulary: Vocabulary) -> Column:
+    """A column under a heading that it shares with others, as "Max" is under "Stress (ksi)"."""
+    for heading in (f"{group} {own.heading}", f"{own.heading} {group}"):
+        if (both := column(own.place, heading, vocabulary)).role:
+            return both
+    # Without its group, "Range" under "Bending" would pass for another load.
+    unit = own.unit or column(0, group, {}).unit
+    says_more = _role(_BRACKETS.sub("", group), vocabulary) not in (None, own.role)
+    return both._replace(unit=unit) if says_more else own._replace(unit=unit)
 
 
 def units_mentioned(cells: list[str]) -> list[str]:
@@ -143,13 +179,28 @@ def stated_unit(cell: str) -> str | None:
     return None if unbracketed(cell) in _NO_UNIT else unbracketed(cell)
 
 
+def declares_units(note: str) -> bool:
+    """Whether a line is such as "Units: in, ksi" or "All dimensions in inches"."""
+    sized = r"\b(dimensions|lengths|sizes|values|stress|stresses|depths) (are )?in\b"
+    return bool(re.search(rf"(?i)(?<![a-z])units?(?![a-z])|{sized}", note))
+
+
 def units_in_note(note: str) -> list[str]:
-    """The units that a line such as "Units: in, ksi" or "All dimensions in inches" declares."""
-    if not re.search(r"(?i)\bunits?\b|\b(dimensions|lengths|sizes|values|stress|stresses|depths) (are )?in\b", note):
-        return []
+    """The units that such a line declares."""
     note = note[: 5 * _LONGEST]
     pieces = [unbracketed(group) for group in _BRACKETS.findall(note)]
     for piece in re.split(r"(?i)[,;:=\t]|\band\b|\bunits?\b(?: are\b)?", note):
-        pieces += [piece, *piece.split(" in ", 1)[1:]]
+        # A system of units is written as N-mm-s or as mpa_mm.
+        system = re.split(r"[-_ ]+", piece.strip(" ."))
+        is_system = len(system) > 1 and all(map(units.is_unit, system)) and system[0] != "in"
+        pieces += [piece, *piece.split(" in ", 1)[1:], *system * is_system]
     pieces = [piece.strip(" .") for piece in pieces]
     return [piece for piece in pieces if units.is_unit(piece) and not re.match(r"in \w", piece)]
+
+
+def derived_units(declared: list[str]) -> list[str]:
+    """Those of stress, moment and K that follow from the units of a consistent system."""
+    lengths, forces, stresses = ([x for x in declared if units.converts(x, base)] for base in ("mm", "N", "MPa"))
+    stresses = stresses or [f"{force}/{length}^2" for force in forces for length in lengths]
+    moments = [f"{force}*{length}" for force in forces for length in lengths]
+    return [*stresses, *moments, *(f"{stress}*{length}^0.5" for stress in stresses for length in lengths)]

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any
 
-from crackgrow.errors import InputError
+from crackgrow.errors import InputError, nearest
 from crackgrow.tables import headings, multipliers
 from crackgrow.tables.headings import Column, Vocabulary, key
 from crackgrow.tables.table import Table, listed
@@ -49,6 +49,30 @@ def from_options(options: Iterable[str]) -> Names:
     return names
 
 
+def checked_selection(where: Any) -> dict[str, set[str]]:
+    """`where` as it was given: for each column, the cells of the rows to keep."""
+    if not isinstance(where, Mapping | None):
+        raise InputError('where: must be a table, such as { Tag = "PT-101" }')
+    listed_cells = {
+        name: cells if isinstance(cells, list | tuple) else [cells] for name, cells in (where or {}).items()
+    }
+    return {str(name): {str(cell).strip().casefold() for cell in cells} for name, cells in listed_cells.items()}
+
+
+def select(table: Table, where: Mapping[str, set[str]]) -> None:
+    """Keeps the rows that `where` asks for."""
+    for name, cells in where.items():
+        column = meant(table, name)
+        found = dict.fromkeys(table.texts(column, trial=True))
+        if absent := cells - {cell.casefold() for cell in found}:
+            raise table.error(
+                f"where: {column.label} has no '{min(absent)}'; {nearest(min(absent), list(found)[:100])}"
+            )
+        table.select(column, cells)
+        table.set_aside(column)
+        table.notes.append(f"only the rows with {' or '.join(sorted(cells))} in {column.label} are read")
+
+
 def with_quoted(vocabulary: Vocabulary, names: Names) -> Vocabulary:
     """The vocabulary by which to look for the header."""
     quoted = [key(item) for items in names.values() for item in items if isinstance(item, str)]
@@ -56,7 +80,8 @@ def with_quoted(vocabulary: Vocabulary, names: Names) -> Vocabulary:
     return {**vocabulary, _QUOTED: pattern} if pattern else vocabulary
 
 
-def _meant(table: Table, item: str | int) -> Column:
+def meant(table: Table, item: str | int) -> Column:
+    """The column that has this heading, or this number."""
     if isinstance(item, str):
         for found in (
             [each for each in table.columns if each.heading == item.strip()],
@@ -98,7 +123,7 @@ def apply(table: Table, names: Names, vocabulary: Vocabulary, numbered: bool) ->
         if not (wanted.role or is_unused or (numbered and re.search(r"\d", name))):
             roles = [*list(vocabulary)[:_MOST_ROLES], *["…"] * (len(vocabulary) > _MOST_ROLES), UNUSED]
             raise InputError(f"columns: '{name}' is not a column of this kind of table; it has {', '.join(roles)}")
-        for column in [_meant(table, item) for item in items]:
+        for column in [meant(table, item) for item in items]:
             if column.place in named:
                 raise InputError(f"columns: {column.label} is named twice")
             named.add(column.place)

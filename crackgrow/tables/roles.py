@@ -1,7 +1,6 @@
 """What the readers of each kind of table share: columns by role, and the checks between them."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,24 +11,28 @@ from crackgrow.tables.headings import Column, key
 from crackgrow.tables.table import Numbers, Table
 
 STRESS_RATIO = "(stress|load|r)?ratior?|r"
-TIME = "(elapsed|test|total)?time(stamp)?(t|ms|min|h|hr)?|t|date(time)?|seconds?|zeit|시간|時間"
+TIME = (
+    "(elapsed|test|total|local|utc|sample|rel|relative|abs|absolute|unix|epoch)?time(stamp)?"
+    "(t|ms|min|h|hr|utc|gmt|local)?"
+    "|t|ts|date(and)?(time)?(utc|gmt|local)?|epoch|seconds?|(uhr)?zeit|zeitstempel|datum|temps|heure|fecha|hora|시간|時間"
+)
+# Stresses that have no sign or no direction, and so do not say how far a crack is opened.
+UNSIGNED = (
+    r"(equivalent\W+)?(von.)?mises|tresca|equivalent|intensity|vergleichs"
+    r"|(?<![a-z])s?_?eqv|(?<![a-z])s_?(vm|int)(?![a-z])|σ_?(vm|eq)"
+)
 SPECIMEN = "(specimen|test|coupon|sample|panel)(id|no|number|name)?|id"
 REVERSALS = "(no|number)?(of)?(reversals|halfcycles)(tofailure)?(2nf?)?|2nf?"
 # Units that stand as a column's whole heading.
 SCALED_CYCLES = "(k|kilo|m|mega)cycles?"
+# How far an element's value may lie from the mean at its node, as a part of the largest on the path.
+_ACROSS_A_NODE = 0.1
 
 
 def count_unit(column: Column) -> Column:
     """A column of cycles, with the unit that a heading such as "kcycles" is."""
     name = key(column.heading)
     return column._replace(unit=name) if not column.unit and re.fullmatch(SCALED_CYCLES, name) else column
-
-
-def read_roles(table: Table, wanted: Mapping[str, str], gaps: str = "refuse") -> tuple[dict[str, Floats], Numbers]:
-    """The numbers of those wanted roles that the table has, each in its unit."""
-    found = {role: column for role in wanted if (column := table.find(role))}
-    numbers = table.numbers({column: wanted[role] for role, column in found.items()}, gaps)
-    return dict(zip(found, numbers.columns, strict=True)), numbers
 
 
 def row_names(table: Table, numbers: Numbers) -> NDArray[np.str_]:
@@ -46,6 +49,22 @@ def row_names(table: Table, numbers: Numbers) -> NDArray[np.str_]:
 def check_agreement(table: Table, numbers: Numbers, given: Floats, implied: Floats, cause: str, slack: Any) -> None:
     """Refuses columns that say the same thing twice and differ by more than rounding."""
     table.check(np.abs(given - implied) > slack, numbers, cause)
+
+
+def merged_repeats(numbers: Numbers) -> Numbers:
+    """Rows of a place and a value, with one row for a node that is listed for each element beside it.
+
+    Their values are averaged, as a finite-element program does. Those far apart are left, as they are no such pair.
+    """
+    places, values = numbers.columns
+    _, first, which, counts = np.unique(places, return_index=True, return_inverse=True, return_counts=True)
+    means = np.bincount(which, values) / counts
+    follows = np.append(False, np.diff(places) == 0)
+    is_beside = follows | np.append(follows[1:], False)
+    is_near = np.abs(values - means[which]) <= np.where(is_beside, _ACROSS_A_NODE, 1e-3) * np.abs(values).max()
+    is_merged = (np.bincount(which, ~is_near) == 0)[which]
+    kept = ~is_merged | (np.arange(len(places)) == first[which])
+    return Numbers([places[kept], np.where(is_merged, means[which], values)[kept]], numbers.lines[kept])
 
 
 def sorted_by_first(table: Table, numbers: Numbers, name: str) -> list[Floats]:

@@ -17,7 +17,9 @@ from crackgrow.tables.table import Table, listed
 from crackgrow.tables.text_table import read_table
 
 FRAME = "a pandas frame"
-_ROW_LABEL = r"(row|line|step|block|level|point|reading|sample|run|case)?(id|no|nr|number|index)?|unnamed\d*|[in]"
+ROW_LABEL = (
+    r"(row|line|step|block|level|point|reading|record|scan|sample|run|case)?(id|no|nr|number|index)?|unnamed\d*|[in]"
+)
 
 
 def is_frame(given: Any) -> bool:
@@ -33,7 +35,7 @@ def is_table(given: Any) -> bool:
 
 def numbers_rows(table: Table, column: Column) -> bool:
     """Whether a column does nothing but number the rows, by its heading and its numbers."""
-    return bool(re.fullmatch(_ROW_LABEL, key(column.heading))) and table.counts_rows(column, least=1)
+    return bool(re.fullmatch(ROW_LABEL, key(column.heading))) and table.counts_rows(column, least=1)
 
 
 class Account(NamedTuple):
@@ -44,20 +46,36 @@ class Account(NamedTuple):
     unused: tuple[str, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    assumed: tuple[tuple[str, str], ...]
 
 
 class Source:
-    """`columns` is the user's word on which column is which, and `how` tells them the way to give it."""
+    """`columns` is the user's word on which column is which, and `how` tells them the way to give it.
 
-    def __init__(self, data: Any, columns: Any = None, *, name: str | None = None, how: str = "`columns`") -> None:
+    `where` chooses rows by their cells. `encoding` is that of a text file, where it is not to be inferred.
+    """
+
+    def __init__(
+        self,
+        data: Any,
+        columns: Any = None,
+        *,
+        where: Any = None,
+        encoding: Any = None,
+        name: str | None = None,
+        how: str = "`columns`",
+    ) -> None:
+        if not isinstance(encoding, str | None):
+            raise InputError('encoding: must be a name in quotes, such as "cp1251"')
         if not is_table(data):
             raise InputError(f"expected a file's name or a pandas frame, not {type(data).__name__}")
         self.name = FRAME if is_frame(data) else name or str(data)
         self.names = naming.checked(columns)
         self._data, self._how = data, how
+        self._where, self._encoding = naming.checked_selection(where), encoding
         self._tables: list[Table] = []
 
-    def open(self, vocabulary: Vocabulary, numbered: bool = False) -> Table:
+    def open(self, vocabulary: Vocabulary, numbered: bool = False, most_rows: int | None = None) -> Table:
         """The table, with the roles that `vocabulary` gives its columns. With `numbered`, headings may be numbers."""
         sought = naming.with_quoted(vocabulary, self.names)
         if self._tables:
@@ -67,9 +85,12 @@ class Source:
 
             table = FrameTable(self.name, self._data, sought)
         else:
-            table = read_table(self._data, sought, numbered)
+            table = read_table(self._data, sought, numbered, self._encoding)
         table.naming = self._how
         naming.apply(table, self.names, vocabulary, numbered)
+        naming.select(table, self._where)
+        if most_rows and table.has_more_rows_than(most_rows):
+            raise table.error(f"it has more than {most_rows:,} rows, the limit for this kind of table")
         self._tables = [table]
         return table
 
@@ -97,4 +118,5 @@ class Source:
             tuple(listed([each]) for each in unused),
             tuple(f"{self.name}: {warning}" for warning in warnings),
             tuple(f"{self.name}: {note}" for note in notes),
+            tuple((key, f"{self.name}: {what}") for key, what in table.assumed),
         )

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crackgrow import units
 from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.tables import headings, multipliers
-from crackgrow.tables.cells import Notation, written
+from crackgrow.tables.cells import Notation, is_blank, is_gap, written
 from crackgrow.tables.detection import Row
 from crackgrow.tables.headings import Column, Vocabulary
 
@@ -34,6 +35,11 @@ class Field(NamedTuple):
     wanted: str
     factor: float
     notation: Notation
+
+
+def may_lack(cell: str, gaps: str) -> bool:
+    """Whether a cell that holds no number becomes NaN, and is not refused. See `Table.numbers`."""
+    return gaps == "any" or (gaps == "blank" and is_blank(cell)) or (gaps == "log" and is_gap(cell))
 
 
 def listed(columns: Sequence[Column]) -> str:
@@ -60,6 +66,8 @@ class Table(ABC):
         self.consequences: dict[str, str] = {}
         self.warnings: list[str] = []
         self.notes: list[str] = []
+        # Safe ends that were taken: the key that relaxes each, and what it is.
+        self.assumed: list[tuple[str, str]] = []
 
     @abstractmethod
     def reread(self, vocabulary: Vocabulary, numbered: bool) -> "Table":
@@ -70,7 +78,7 @@ class Table(ABC):
         """How these columns write their numbers, going by a sample of the rows."""
 
     @abstractmethod
-    def _place_of(self, line: int) -> str:
+    def place_of(self, line: int) -> str:
         """Where a row is, for a message."""
 
     @abstractmethod
@@ -87,8 +95,12 @@ class Table(ABC):
         """Whether the first rows have nothing in a column."""
 
     @abstractmethod
+    def head(self, column: Column) -> list[str]:
+        """A column's first cells. This does not count as a use."""
+
     def peek(self, column: Column) -> Floats:
         """A column's first numbers as they are written, with NaN for other cells. This does not count as a use."""
+        return self.notation([column]).values(self.head(column))
 
     @abstractmethod
     def first_unit(self, column: Column) -> str | None:
@@ -98,9 +110,38 @@ class Table(ABC):
     def rows(self) -> Iterator[Row]:
         """The cells of every row, however many there are in each."""
 
+    @abstractmethod
+    def select(self, column: Column, cells: set[str]) -> None:
+        """Keeps only the rows that have one of these in a column, in any letter case."""
+
+    @abstractmethod
+    def has_more_rows_than(self, most: int) -> bool:
+        """This reads no further than it must."""
+
+    def _noted_unit(self, column: Column, wanted: str) -> str | None:
+        return None
+
     def unit_of(self, column: Column, wanted: str) -> str | None:
-        """The unit that the table states for a column."""
-        return column.unit
+        """The unit that a column's heading states, or else a note above the table."""
+        if column.unit is not None or not wanted or self.first_unit(column):
+            return column.unit or (self._noted_unit(column, wanted) if wanted else None)
+        if column.is_ratio and wanted == "mm":
+            raise self.unclear_unit(column, "is a ratio, and a length is needed")
+        noted = self._noted_unit(column, wanted)
+        for other in [] if noted else self.columns:
+            if other.unit and units.is_us_customary(other.unit) and units.converts(other.unit, wanted):
+                raise self.unclear_unit(column, f"has no unit, and {other.label} is in {other.unit}", other.unit)
+        return noted
+
+    def unclear_unit(self, column: Column, cause: str, unit: str = "mm") -> InputError:
+        """The error for a column whose unit only the user can settle."""
+        named = f'"{column.role or "NAME"} ({unit})" = {column.place + 1}'
+        return self.header_error(f"{column.label} {cause}; put its unit in its heading, or in `columns`, as in {named}")
+
+    def calls(self, column: Column, pattern: str, is_plain: bool = False) -> str | None:
+        """The words that match in a column's heading or, if that `is_plain` and says little, in the lines above."""
+        lines = [column.heading, *(" ".join(row.cells)[:1000] for row in self.preamble if is_plain)]
+        return next((match[0] for line in lines if (match := re.search(pattern, line, re.IGNORECASE))), None)
 
     def row_lengths(self) -> list[int]:
         """The number of cells in each of the first rows, and in the last."""
@@ -112,7 +153,7 @@ class Table(ABC):
 
     def error(self, cause: str, line: Any = None) -> InputError:
         """The error for a fault on a line, or in the table as a whole."""
-        return InputError(f"{self.name}, {self._place_of(line)}: {cause}" if line else f"{self.name}: {cause}")
+        return InputError(f"{self.name}, {self.place_of(line)}: {cause}" if line else f"{self.name}: {cause}")
 
     def header_error(self, cause: str) -> InputError:
         """The error for a fault in the header."""
@@ -125,6 +166,10 @@ class Table(ABC):
     def guess(self, what: str) -> None:
         """Warns of a reading that is likely but not certain."""
         self.warnings.append(f"{what}; confirm or correct this with {self.naming}")
+
+    def assume(self, key: str, what: str) -> None:
+        """Lists a safe end that was taken, with the key that would relax it."""
+        self.assumed.append((key, what))
 
     def check(self, broken: NDArray[np.bool_], numbers: Numbers, cause: str) -> None:
         """Refuses the first row that breaks a rule."""
@@ -196,7 +241,7 @@ class Table(ABC):
         """The numbers of some columns, each in its wanted unit. A `trial` does not count as a use.
 
         `gaps` says which cells become NaN and are not refused: "refuse" none, "blank" those that are empty or marked
-        as missing, "any" all that are not finite numbers.
+        as missing, "log" also a logger's words for no reading, "any" all that are not finite numbers.
         """
         if not trial:
             self.used |= {column.place: column for column in wanted}
@@ -238,7 +283,7 @@ class Table(ABC):
         return value * (self.factor(number.unit, column, wanted, line) if number.unit else factor)
 
     def _not_a_number(self, cell: str, column: Column, line: int) -> InputError:
-        cause = f"'{cell[:40]}' is not a finite number" if cell else "the cell is empty"
+        cause = f"'{cell[:60]}' is not a finite number" if cell else "the cell is empty"
         return self.error(f"{column.label}: {cause}", line)
 
     def factor(self, unit: str | None, column: Column, wanted: str, line: int | None = None) -> float:
@@ -246,5 +291,9 @@ class Table(ABC):
         try:
             return 1.0 if unit in (None, wanted) else multipliers.factor(str(unit), wanted)
         except InputError as error:
-            cause = f"{column.label}: {error}"
-            raise (self.error(cause, line) if line else self.header_error(cause)) from None
+            if line:
+                raise self.error(f"{column.label}: {error}", line) from None
+            cause = f"has a unit that cannot be used: {error}"
+            if "\ufffd" in str(unit) or (not str(unit).isascii() and not units.is_unit(str(unit))):
+                cause += " (if it is garbled, give the file's `encoding`)"
+            raise self.unclear_unit(column, cause, wanted or "%") from None

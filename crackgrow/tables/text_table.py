@@ -6,20 +6,20 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crackgrow import units
-from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.tables import headings
-from crackgrow.tables.cells import Notation, is_blank, written
+from crackgrow.tables.cells import Notation, tidy, written
 from crackgrow.tables.decoding import decode, read_bytes, without_fence
 from crackgrow.tables.detection import WHITESPACE, Row, find_layout, rows
 from crackgrow.tables.headings import Column, Vocabulary
-from crackgrow.tables.table import Field, Numbers, Table
+from crackgrow.tables.table import Field, Numbers, Table, may_lack
 
 MAX_BYTES = 1 << 30
 MAX_LINE = 100_000
@@ -29,6 +29,7 @@ HEAD_LINES = 1000
 _BLOCK = 1 << 18
 _SUMMARY = re.compile(r"(?i)((grand |sub-?)?totals?|sum|summe|average|mean|합계|合計|合计|итого) ?:?")
 _ACCOUNTANTS_NEGATIVE = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*-")
+_MARKUP = {r"<(\?xml|!doctype|html|\w+( [^<>]*)?>\s*<)": "XML or HTML", r'(\[\s*)?\{\s*"': "JSON"}
 
 FilePath = str | os.PathLike[str]
 
@@ -41,6 +42,7 @@ class TextTable(Table):
     ) -> None:
         super().__init__(name, [], False)
         self._text, self._separator = text, separator
+        self._selected: list[tuple[Column, set[str]]] = []
         head = text[: 16 * _BLOCK].split("\n", HEAD_LINES)
         if len(head) > HEAD_LINES or (len(text) > 16 * _BLOCK and len(head) > 1):
             head.pop()
@@ -52,6 +54,7 @@ class TextTable(Table):
         self.columns = self._layout.columns
         self.preamble = self._layout.preamble
         self.has_header = self._layout.header is not None
+        self.notes += [f"line {line} is taken as part of the header" for line in self._layout.skipped]
         self.has_rows = bool(self._layout.body)
         self._first_line = self._layout.body[0].line if self.has_rows else 1
         self._start = sum(len(line) + 1 for line in head[: self._first_line - 1])
@@ -65,7 +68,7 @@ class TextTable(Table):
             raise self.error("there are no rows of numbers" if self.columns else "the file is empty")
         return self
 
-    def _place_of(self, line: int) -> str:
+    def place_of(self, line: int) -> str:
         return f"line {line}"
 
     def header_error(self, cause: str) -> InputError:
@@ -81,31 +84,55 @@ class TextTable(Table):
     def is_empty(self, column: Column) -> bool:
         return not column.heading and not any(_cell(row, column) for row in self._sample)
 
-    def peek(self, column: Column) -> Floats:
-        return self.notation([column]).values(_cell(row, column) for row in self._layout.body)
+    def head(self, column: Column) -> list[str]:
+        return [_cell(row, column) for row in self._layout.body]
 
     def row_lengths(self) -> list[int]:
         tail = self._text[max(self._start, len(self._text) - MAX_LINE) :].split("\n")[1:][-HEAD_LINES:]
         last = [row for row in rows(tail, self._layout.separator, 0) if not row.is_comment][-1:]
         return [len(row.cells) for row in (*self._layout.body, *last)]
 
-    def noted_units(self) -> list[str]:
-        joint = " " if self._layout.separator == WHITESPACE else ","
-        return [unit for row in self.preamble for unit in headings.units_in_note(joint.join(row.cells))]
+    def select(self, column: Column, cells: set[str]) -> None:
+        self._selected.append((column, cells))
+        self._layout.body = list(islice(self.rows(), HEAD_LINES))
 
-    def unit_of(self, column: Column, wanted: str) -> str | None:
-        """The unit that the column's heading states, or else a note above the table."""
-        if column.unit is not None or not wanted:
-            return column.unit
-        noted = {units.factor(unit, wanted): unit for unit in self.noted_units() if units.converts(unit, wanted)}
-        if len(noted) > 1:
-            listed = " and ".join(noted.values())
-            raise self.header_error(f"{column.label} has no unit, and the notes above give {listed}; add its unit")
-        for row in [] if noted or self.first_unit(column) else self.preamble:
+    def has_more_rows_than(self, most: int) -> bool:
+        may_have = self._text.count("\n", self._start) >= most
+        return may_have and next(islice(self.rows(), most, None), None) is not None
+
+    @cached_property
+    def _declarations(self) -> dict[int, str]:
+        """The lines above the table that declare units."""
+        joint = " " if self._layout.separator == WHITESPACE else ","
+        notes = {row.line: joint.join(row.cells) for row in self.preamble}
+        return {line: note for line, note in notes.items() if headings.declares_units(note)}
+
+    def noted_units(self) -> list[str]:
+        return [unit for note in self._declarations.values() for unit in headings.units_in_note(note)]
+
+    def _noted_unit(self, column: Column, wanted: str) -> str | None:
+        declared = self.noted_units()
+        for stated in (declared, headings.derived_units(declared)):
+            noted = {units.factor(unit, wanted): unit for unit in stated if units.converts(unit, wanted)}
+            if len(noted) > 1:
+                raise self.unclear_unit(column, f"has no unit, and the notes above give {' and '.join(noted.values())}")
+            if noted:
+                return noted.popitem()[1]
+        if not self.first_unit(column) and wanted not in ("cycle", "deg"):
+            self._refuse_hints(column, wanted)
+        return None
+
+    def _refuse_hints(self, column: Column, wanted: str) -> None:
+        """A column without a unit is in the bare one only where nothing above the table suggests another."""
+        for row in self.preamble:
             for unit in [] if row.numbers() else headings.units_mentioned(row.cells):
                 if units.converts(unit, wanted) and not math.isclose(units.factor(unit, wanted), 1):
                     raise self.error(f"'{unit}' may be the unit of {column.label}; add a unit to its heading", row.line)
-        return next(iter(noted.values()), None)
+        for line, note in self._declarations.items():
+            declared = headings.units_in_note(note)
+            is_unread = not declared and re.match(r"(?i)\W*(\w+ )?(units|unit ?system)\b", note)
+            if is_unread or any(map(units.is_us_customary, declared)):
+                raise self.unclear_unit(column, f"has no unit, and line {line} says '{note[:40]}'", wanted)
 
     def first_unit(self, column: Column) -> str | None:
         number = written(_cell(self._layout.body[0], column))
@@ -116,7 +143,25 @@ class TextTable(Table):
             yield from self._rows(block, line, ragged=True)
 
     def _texts(self, column: Column) -> list[str]:
-        return [_cell(row, column) for line, block in self._blocks() for row in self._rows(block, line)]
+        cells = []
+        for line, block in self._blocks():
+            cells += self._clean_texts(block, column) or [_cell(row, column) for row in self._rows(block, line)]
+        return cells
+
+    def _is_plain(self, block: str) -> bool:
+        """Whether every line of a block that is not empty is a row to be read."""
+        return not self._selected and not any(sign in block for sign in ("#", "%", "//", "!", "otal"))
+
+    def _clean_texts(self, block: str, column: Column) -> list[str] | None:
+        """A column's cells at the csv module's speed, or None if the block needs a closer look."""
+        if self._layout.separator == WHITESPACE or not self._is_plain(block) or len(block) < _BLOCK:
+            return None
+        split = csv.reader(block.split("\n"), delimiter=self._layout.separator, skipinitialspace=True)
+        try:
+            cells = [tidy(row[column.place]) for row in split if row]
+        except (IndexError, csv.Error):
+            return None
+        return cells if all(cells) else None
 
     def _numbers(self, wanted: Mapping[Column, str], gaps: str) -> Numbers:
         self._check_preamble()
@@ -127,7 +172,7 @@ class TextTable(Table):
         blocks = list(self._blocks())
         for line, block in blocks:
             # The last block is always read with care: that is where totals are.
-            clean = None if block is blocks[-1][1] else self._read_clean(block, list(wanted), notation)
+            clean = None if block is blocks[-1][1] else wanted and self._read_clean(block, list(wanted), notation)
             if clean and (gaps == "any" or np.isfinite(clean[0]).all()):
                 values.append(np.where(np.isfinite(clean[0]), clean[0] * factors, np.nan))
                 lines.append(line + clean[1])
@@ -187,7 +232,7 @@ class TextTable(Table):
         elif notation.marks != {"."} and "." in block:
             return None
         lines = block.split("\n")[:-1]
-        if not block.strip() or any(sign in block for sign in ("#", "%", "//", "otal")):
+        if not block.strip() or not self._is_plain(block):
             return None
         offsets = np.arange(len(lines))
         if block.startswith("\n") or "\n\n" in block:
@@ -216,7 +261,7 @@ class TextTable(Table):
         self._check_lengths(lines, first_line)
         try:
             for row in rows(lines, separator, first_line):
-                if not row.is_comment:
+                if not row.is_comment and all(_cell(row, by).casefold() in cells for by, cells in self._selected):
                     self._check_row(row, ragged)
                     yield row
         except csv.Error:
@@ -244,7 +289,7 @@ class TextTable(Table):
             raise self.error("the header is repeated; remove this line", row.line)
         if _ACCOUNTANTS_NEGATIVE.fullmatch(cell):
             raise self.error(f"{column.label}: write '{cell[:40]}' with a minus sign before it", row.line)
-        if gaps == "any" or (gaps == "blank" and is_blank(cell)):
+        if may_lack(cell, gaps):
             return math.nan
         raise self._not_a_number(cell, column, row.line)
 
@@ -260,11 +305,15 @@ def _cell(row: Row, column: Column) -> str:
 def _from_workbook(data: bytes, path: Path, sheet: str | None, vocabulary: Vocabulary, numbered: bool) -> TextTable:
     from crackgrow.tables.workbook import read_sheets
 
-    texts = read_sheets(data, path)
-    chosen = [name for name in texts if sheet is None or name.casefold() == sheet.casefold()]
+    sheets = read_sheets(data, path)
+    # A hidden sheet is read only when it is named.
+    chosen = [
+        name for name, one in sheets.items() if (name.casefold() == sheet.casefold() if sheet else not one.is_hidden)
+    ]
     if not chosen:
-        raise InputError(f"{path}: " + (f"no sheet '{sheet}' among {', '.join(texts)}" if texts else "it is empty"))
-    tables = {name: TextTable(f"{path}#{name}", texts[name], vocabulary, numbered, "\t") for name in chosen}
+        cause = f"no sheet '{sheet}' among" if sheet else "no visible sheet holds anything; name one of"
+        raise InputError(f"{path}: " + (f"{cause} {', '.join(sheets)}" if sheets else "it is empty"))
+    tables = {name: TextTable(f"{path}#{name}", sheets[name].text, vocabulary, numbered, "\t") for name in chosen}
     filled = {name: table for name, table in tables.items() if table.numeric_columns()}
     named = {name: table for name, table in filled.items() if any(column.role for column in table.columns)}
     if len(named or filled) > 1:
@@ -273,7 +322,7 @@ def _from_workbook(data: bytes, path: Path, sheet: str | None, vocabulary: Vocab
     return next(iter((named or filled or tables).values()))
 
 
-def read_table(path: FilePath, vocabulary: Vocabulary, numbered: bool = False) -> Table:
+def read_table(path: FilePath, vocabulary: Vocabulary, numbered: bool = False, encoding: str | None = None) -> Table:
     """The table in a file, or in the sheet that `book.xlsx#Sheet` names. With `numbered`, headings may be numbers."""
     named = re.fullmatch(r"(?i)(.*\.xls[xm])#([^/\\]+)", str(path))
     file, sheet = (Path(named[1]), named[2]) if named else (Path(path), None)
@@ -281,7 +330,10 @@ def read_table(path: FilePath, vocabulary: Vocabulary, numbered: bool = False) -
     if data.startswith(b"PK\x03\x04"):
         table = _from_workbook(data, file, sheet, vocabulary, numbered)
     else:
-        text = without_fence(decode(data, file))
+        text = without_fence(decode(data, file, encoding))
         del data
+        for opening, kind in _MARKUP.items():
+            if re.match(rf"(?i)\s*{opening}", text[:1000]):
+                raise InputError(f"{file}: this is {kind}, not a table; export its rows as CSV or xlsx")
         table = TextTable(str(file), text, vocabulary, numbered)
     return table.with_rows()

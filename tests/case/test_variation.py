@@ -28,6 +28,8 @@ P = np.array([1e-9, 0.01, 0.3, 0.5, 0.9, 1 - 1e-6])
             {"distribution": "weibull", "shape": 2, "scale": 4, "min": 1, "max": 6},
             stats.truncweibull_min(2, 0.25, 1.5, scale=4),
         ),
+        ({"distribution": "lognormal", "mean": 2, "std": 1}, stats.lognorm(np.log(1.25) ** 0.5, scale=2 / 1.25**0.5)),
+        (normal(10, 2) | {"degrees_of_freedom": 4}, stats.t(4, 10, 2)),
         (stats.gamma(2.5), stats.gamma(2.5)),
         (stats.Normal(mu=3, sigma=2), stats.norm(3, 2)),
     ],
@@ -36,6 +38,26 @@ def test_quantiles_match_scipy(table, expected):
     variation = ToyCase(x=table).x
     np.testing.assert_allclose(variation.quantile(P, {}), expected.ppf(P), rtol=1e-7)
     np.testing.assert_allclose(variation.from_normal(stats.norm.ppf(P), {}), expected.ppf(P), rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("table", "bare"),
+    [
+        (normal("1 in", 0.1), "std"),
+        (normal(1, "0.1 in"), "mean"),
+        (lognormal("1 in", 0.1) | {"max": 3}, "max"),
+        ({"distribution": "uniform", "min": 1, "max": "2 cm"}, "min"),
+        ({"start": "1 in", "stop": 2, "count": 3}, "stop"),
+    ],
+)
+def test_a_bare_number_beside_one_in_another_unit_is_refused(table, bare):
+    with pytest.raises(ValueError, match=f"{bare} has no unit"):
+        ToyCase(x=table)
+
+
+def test_a_zero_or_the_bare_unit_needs_no_more():
+    assert ToyCase(x=normal("3 mm", 0.5)).x.std == 0.5
+    assert ToyCase(x={"distribution": "uniform", "min": 0, "max": "2 cm"}).x.max == 20
 
 
 @pytest.mark.parametrize("kind", ["normal", "lognormal", "gumbel"])
@@ -47,8 +69,11 @@ def test_mean_and_cov_are_those_of_the_values(kind):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ({"distribution": "lognormal", "mean": 1, "sigma_ln": 0.3}, "mean and cov, or median and sigma_ln"),
-        (lognormal(1) | {"cov": 0.1}, "mean and cov, or median and sigma_ln"),
+        (
+            {"distribution": "lognormal", "mean": 1, "sigma_ln": 0.3},
+            "mean and cov, or mean and std, or median and sigma_ln",
+        ),
+        (lognormal(1) | {"cov": 0.1}, "mean and cov, or mean and std, or median and sigma_ln"),
         ({"distribution": "lognormall"}, "did you mean 'lognormal'"),
         ({"distribution": "normal", "meen": 1}, "did you mean 'mean'"),
         (normal(1, -1), "std must be at least 0"),

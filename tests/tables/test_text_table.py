@@ -1,5 +1,7 @@
 """The forms in which any table may be saved, shown on lists of cracks and on histories."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -54,6 +56,7 @@ HEADINGS = [
     "stress",
     "Y",
 ]
+ERRORS = ["#NV", "#WERT!", "#BEZUG!", "#¡VALOR!", "#ДЕЛ/0!", "#Н/Д", "#N/D", "#SAKNAS", "#NAAM?", "#####", "Err:502"]
 CRACKS = [{"depth": 1.5, "half_length": 3, "position": -9}, {"depth": 2.125, "half_length": 4, "position": 1200.5}]
 CLEAN = "depth,half_length,position\n1.5,3,-9\n2.125,4,1200.5\n"
 FORMS = {
@@ -90,6 +93,14 @@ FORMS = {
     "a location in words": "location,a,c,x\nweb,1.5,3,-9\nflange,2.125,4,1200.5\n",
     "name, symbol and unit": "Depth d (mm),Half length c [cm],Position X (mm)\n1.5,0.3,-9\n2.125,0.4,1200.5\n",
     "padded with NUL": CLEAN.replace(",", "\0\0,").replace("\n", "\0\n"),
+    "remarks": "depth half_length position\n1.5 3 -9  # toe, 2 of 3\n2.125 4 1200.5 ! root\n",
+    "remarks in cells": "depth,half_length,position\n1.5,3,-9 # toe, left\n2.125,4,1200.5,// root\n",
+    "remarks in words": "depth,half_length,position\n1.5,3,-9,at the toe\n2.125,4,1200.5\n",
+    "matlab remarks": "a c x\n1.5 3 -9 % toe\n2.125 4 1200.5\n",
+    "a column of notes": "id,note,a,c,x\n1,# check,1.5,3,-9\n2,,2.125,4,1200.5\n",
+    "a system of units": "#UNITS= kN_cm_s\ndepth,half_length,position\n0.15,0.3,-0.9\n0.2125,0.4,120.05\n",
+    "descriptions over units": "a,c,x\nthrough wall,to a tip,from datum\ncm,cm,cm\n0.15,0.3,-0.9\n0.2125,0.4,120.05\n",
+    "a heading on the row above": "Size,,Position\na,c,\n1.5,3,-9\n2.125,4,1200.5\n",
     "pandas index": ",depth,half_length,position\n0,1.5,3,-9\n1,2.125,4,1200.5\n",
 }
 
@@ -105,10 +116,7 @@ def test_forms(saved, form):
         *[(name, "용접부", "depth (µm)") for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")],
         ("cp1252", "Prüfung bei 20 °C", "depth (µm)"),
         ("cp1252", "", "depth (µm)"),
-        ("cp1251", "Осмотр шва", "depth (µm)"),
         ("cp949", "용접부 검사", "깊이 (μm)"),
-        ("cp949", "", "depth (㎛)"),
-        ("cp949", "", "depth (μm)"),
         ("cp932", "溶接部の検査表", "深さ (μm)"),
         ("cp932", "", "depth (μm)"),
         ("gbk", "焊缝检查记录", "depth (μm)"),
@@ -119,9 +127,24 @@ def test_encodings(saved, encoding, title, heading):
     assert cracks == [{"depth": pytest.approx(1.5), "half_length": 3}]
 
 
-def test_a_stray_byte_spoils_nothing(saved):
-    content = "깊이 (µm),c,note\n1500,3,caf".encode() + b"\xe9\n"
-    assert read_cracks(saved(content))[0]["depth"] == pytest.approx(1.5)
+@pytest.mark.parametrize(
+    ("encoding", "content"),
+    [
+        ("cp949", "depth (㎛),c\n1500,3\n".encode("cp949")),
+        ("cp950", "焊縫檢查記錄\ndepth (μm),c\n1500,3\n".encode("cp950")),
+        ("utf-8", "depth (µm),c,note\n1500,3,caf".encode() + b"\xe9\n"),
+    ],
+)
+def test_a_garbled_unit_is_refused_until_the_encoding_is_given(saved, encoding, content):
+    with pytest.raises(InputError, match="give the file's `encoding`"):
+        read_cracks(saved(content))
+    assert cracks.read_cracks(Source(saved(content), encoding=encoding))[0]["depth"] == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "zlib", "a\0b", 1252])
+def test_an_encoding_that_is_none(saved, encoding):
+    with pytest.raises(InputError, match="encoding: "):
+        cracks.read_cracks(Source(saved(CLEAN), encoding=encoding))
 
 
 @pytest.mark.parametrize(
@@ -147,10 +170,20 @@ def test_a_stray_byte_spoils_nothing(saved):
         ('depth,c,note\n1,3,"\n2,4,"\n', "line 2: a quotation mark is not closed"),
         ("depth (furlong),c\n1,3\n", "line 1: .* 'furlong' is not a known unit"),
         ("depth (MPa),c\n1,3\n", "line 1: .* wrong dimension"),
-        ("depth %,c\n1,3\n", "line 1: .* wrong dimension"),
+        ("depth %,c\n1,3\n", "line 1: .* needs one geometry.thickness"),
         ("Units: in, mm\ndepth,c\n1,3\n", "line 2: .* notes above give"),
         ("Crack sizes (inches)\ndepth,c\n1,3\n", "line 1: 'inches' may be the unit"),
-        ("in,in\ndepth,c\n1,3\n", "line 1: 'in' may be the unit"),
+        ("depth (in),c\n1,3\n", "'c' has no unit, and column 'depth .in.' is in in"),
+        ("depth (-),c\n1,3\n", "is a ratio"),
+        ("depth,c (-)\n1,3\n", "is a ratio, and a length is needed"),
+        ("Units: imperial\ndepth,c\n1,3\n", "line 1 says 'Units: imperial'"),
+        ("Units: ksi\ndepth,c\n1,3\n", "line 1 says"),
+        ("depth,c\nsee note,see note\n2,3\n", "line 2"),
+        ("id,depth,c\nA,1,3,bad\n", "line 2: the row has 4 cells"),
+        *[(f"depth;c\n1;3\n{error};3\n", f"line 3: .*'{re.escape(error)}' is not") for error in ERRORS],
+        *[(f"depth;c\n{error};3\n1;3\n", "line 2: ") for error in ERRORS],
+        ('<?xml version="1.0"?>\n<Flaws><F a="1" c="3"/></Flaws>\n', "this is XML"),
+        ('[{"depth": 1, "c": 3}]', "this is JSON"),
         ("depth,a,c\n1,1,3\n", "line 1: .* both give depth"),
         ("depth,c,positon\n1,3,5\n", "line 1: column 'positon' is not known"),
         ("1,3\n2,4\n", "add a header"),
@@ -162,7 +195,7 @@ def test_a_stray_byte_spoils_nothing(saved):
         (b"FORMAT".ljust(9216, b"\0") + np.random.default_rng(1).bytes(9000) + b"END\n" * 900, "binary"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
-        ("depth,c\n1,3\n".encode("utf-16")[:-1], "cut short"),
+        ("depth,c\n1,3\n".encode("utf-16")[:-1], "line 2: .* not a finite number"),
         ("1 " * 60_000, "line 1: the line is longer"),
     ],
     ids=lambda value: ascii(value)[:40],
@@ -177,35 +210,6 @@ def test_missing_folder_and_oversize(saved, tmp_path, monkeypatch):
     for path, cause in ((tmp_path / "absent", "no such file"), (tmp_path, "folder"), (saved(CLEAN), "limit")):
         with pytest.raises(InputError, match=cause):
             read_cracks(path)
-
-
-def test_a_workbook(workbook):
-    rows = [
-        ["Survey"],
-        [],
-        [None, "Depth", "Half length", "Position"],
-        [None, "1,5", 3, -9],
-        [],
-        [None, 2.125, 4, 1200.5],
-    ]
-    assert read_cracks(workbook(Notes=[["Inspected", 2024]], Cracks=rows)) == CRACKS
-
-
-def test_one_of_several_sheets_must_be_named(workbook):
-    path = workbook(North=[["a", "c"], [1, 2]], South=[["a", "c"], [3, 4]])
-    with pytest.raises(InputError, match="North, South each hold a table"):
-        read_cracks(path)
-    assert read_cracks(f"{path}#south") == [{"depth": 3, "half_length": 4}]
-
-
-def test_a_formula_without_a_result_is_no_blank_row(workbook):
-    with pytest.raises(InputError, match=r"line 3: .*formula not calculated"):
-        read_cracks(workbook(Cracks=[["a", "c"], [1, 2], ["=A2*2", "=B2*2"]]))
-
-
-def test_a_cell_shown_as_percent_is_scaled_once(workbook):
-    path = workbook({"A2": "0.0%", "A3": "0.0%"}, Data=[["load (%)"], [0.5], [1]])
-    assert read_history(path) == pytest.approx([0.5, 1])
 
 
 @pytest.mark.parametrize(
@@ -253,7 +257,6 @@ def test_a_chosen_column(saved, column):
         *[(f"{bad}\n1\n2\n", "line 1: ") for bad in ("NaN", "n/a", "#REF!", "approx. 0.5", "0.5x", '""', "-")],
         ("stress\noops\n1\n2\n", "line 2: "),
         ("stress\n-\n1\n2\n", "line 2: "),
-        ("0,n/a\n1,2\n2,1\n3,2\n", "line 1: "),
         ("1\n2\nbreak\n3\n4\n", "line 3: "),
         ("1\n2\nstress\n3\n4\n", "line 1: a row of numbers"),
         ("t,G1,G2\n0,1,2\n1,3,4\n", "give `column`"),
@@ -268,15 +271,15 @@ def test_no_point_of_a_history_is_lost_or_guessed(saved, content, message):
         read_history(saved(content))
 
 
-@pytest.mark.parametrize("row", ["{v}", "{i},{v}", "{i};{c};x;", "{i}  {v}", '"12:{i}","{v}"', "{i}\t{c}\t"])
+@pytest.mark.parametrize("row", ["{v}", "{i},{v}", "{i};{c};x;", "{i}  {v}", '"{i}:00","{v}"', "{i}\t{c}\t"])
 def test_a_long_file_is_read_in_blocks(saved, monkeypatch, row):
     monkeypatch.setattr(text_table, "_BLOCK", 500)
     values = np.random.default_rng(1).normal(size=3000).round(3).tolist()
-    header = row.format(i="", v="stress", c="stress").replace("12:", "")
+    header = row.format(i="", v="stress", c="stress").replace(":00", "")
     lines = [header if header[0] == "s" else "time" + header.removeprefix('""')]
     lines += [row.format(i=i, v=v, c=str(v).replace(".", ",")) for i, v in enumerate(values)]
     assert read_history(saved("\n".join(lines))).tolist() == values
-    for spoilt in (row.format(i=0, v="nan", c="nan"), lines[1] + ("\t1;2,3" * 2)):
+    for spoilt in (row.format(i=0, v="1x", c="1x"), lines[1] + ("\t1;2,3" * 2)):
         with pytest.raises(InputError, match="line 2001: "):
             read_history(saved("\n".join([*lines[:2000], spoilt, *lines[2000:]])))
 

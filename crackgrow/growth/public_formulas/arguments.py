@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from crackgrow import units
 from crackgrow.array_types import Floats
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import InputError, RangeWarning
@@ -16,10 +17,10 @@ def number(name: str, given: Any, quantity: Quantity = _LENGTH) -> Floats:
     """An argument that is required, as an array."""
     if given is None:
         raise InputError(f"{name}: is required")
-    if hasattr(given, "units"):
+    if hasattr(given, "units") or units.unit_carried(given):
         raise InputError(f"{name}: expected bare numbers in {quantity.unit}, not a quantity with a unit")
     try:
-        array = np.asarray(given, dtype=np.float64)
+        array = np.ma.filled(given.astype(float), np.nan) if np.ma.isMaskedArray(given) else np.asarray(given, float)
     except (TypeError, ValueError):
         raise InputError(f"{name}: expected numbers") from None
     if not quantity.admits(array).all():

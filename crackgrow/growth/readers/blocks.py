@@ -8,10 +8,11 @@ from crackgrow.array_types import Floats
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.readers import spectrum_layouts
 from crackgrow.growth.readers.load_columns import PLATE, Loads, kind_of, stated_kind, warn_of_pin
+from crackgrow.tables.clocks import is_stamped
 from crackgrow.tables.headings import Column, key, units_mentioned
-from crackgrow.tables.roles import REVERSALS, SCALED_CYCLES, STRESS_RATIO, check_agreement, count_unit
+from crackgrow.tables.roles import REVERSALS, SCALED_CYCLES, STRESS_RATIO, TIME, check_agreement, count_unit
 from crackgrow.tables.source import Source, numbers_rows
-from crackgrow.tables.table import Numbers, Table
+from crackgrow.tables.table import Numbers, Table, listed
 
 # For each kind of load: what may stand beside a word such as "max", and its symbol.
 _NAMES = {
@@ -30,12 +31,19 @@ _LEVELS = ("max", "min", "amplitude", "mean")
 _COUNTS = {
     "cycle_number": "cycle(no|nr|num|number|index|id)",
     "cycles": (
-        "(n|no|num|number|applied)?(of)?(cycles?|counts?|occurrences|repeats|repetitions)(count|ni?|perblock|perpass)?"
+        "(n|no|num|number|applied|total)?(of)?(cycles?|counts?|occurrences|repeats|repetitions)(count|ni?|perblock|perpass)?"
         f"|ni?|{SCALED_CYCLES}"
     ),
-    "half_cycles": REVERSALS,
+    "whole_cycles": "(n|no|number)?(of)?(whole|full|complete|closed)(cycles?)?(count)?|cycles(whole|full)",
+    "half_cycles": f"{REVERSALS}|(n|no|number)?(of)?(half|halves|(residual|open)?halfcycles?)(count)?|cycleshalf",
     "cumulative_cycles": ".*(cumul|exceed).*|cum(cycles|count|n)",
 }
+_EDGES = {"range_from": "from|min(imum)?|low(er)?|start|left", "range_to": "to|max(imum)?|high|upper|end|right"}
+_CUMULATIVE = r"cumul|exceed|[>≥]|(greater|more|larger) than|or (more|greater|above)|at least"
+# A count that is in no column of counts would be lost, but these are no counts that act.
+_LIKE_A_COUNT = "cycle|count|occur|number|repeat|half|revers|flights|blocks|events|times$|qty|quantity"
+_NOT_APPLIED = "allow|permi|fail|life|endur|damage|usage|cum|exceed|percent|share|fraction|ratio"
+_CLOSURES = {"full": 1.0, "whole": 1.0, "fullcycle": 1.0, "half": 0.5, "halfcycle": 0.5}
 _LIKE_A_RANGE = "membrane|range|stress|ampl|pressure"
 
 
@@ -50,7 +58,7 @@ def _vocabulary(loads: Loads) -> dict[str, str]:
         "pressure_range": "(internal)?pressurerange|(delta|d)pressure",
         "moment_range": "(bending)?momentrange|(delta|d)(moment|m)",
         "profile_scale": "profile(scale|factor)" + "|scale|factor" * (loads.profile == "profile"),
-        "range": f"{of}?range|{of}?(delta|d){symbol}",
+        "range": f"(half|full)?(cycle)?{of}?range|{of}?(delta|d){symbol}",
     }
     levels = {
         "max": f"{of}?(max(imum)?|peak){of}?",
@@ -58,7 +66,11 @@ def _vocabulary(loads: Loads) -> dict[str, str]:
         "amplitude": f"{of}?(amp(l|litude)?|alt(ernating)?){of}?|{of}?{symbol}a",
         "mean": f"{of}?mean{of}?|{of}?{symbol}m",
     }
-    return ranges | {"stress_ratio": STRESS_RATIO} | levels | _COUNTS
+    edges = {
+        role: f"{of}?range(bin)?({words})(edge|bound|limit)?|({words})(edge|bound|limit)?(of)?{of}?range"
+        for role, words in _EDGES.items()
+    }
+    return ranges | {"stress_ratio": STRESS_RATIO} | levels | edges | _COUNTS | {"time": f"{TIME}|hour|day|week|month"}
 
 
 def _kind(table: Table, column: Column, loads: Loads) -> str:
@@ -73,14 +85,14 @@ def _kind(table: Table, column: Column, loads: Loads) -> str:
     return next(fitting, kind)
 
 
-def _open(source: Source, loads: Loads, numbered: bool = False) -> tuple[Table, str]:
+def _open(source: Source, loads: Loads, most: int | None, numbered: bool = False) -> tuple[Table, str]:
     """The table, and the range key of the load that its levels are of."""
     vocabulary = _vocabulary(loads)
     corners = spectrum_layouts.corners(vocabulary)
-    table = source.open(vocabulary | corners, numbered)
+    table = source.open(vocabulary | corners, numbered, most)
     for column in table.all_with("range"):
         table.assign(column, KINDS[_kind(table, column, loads)].range_key)
-    kinds = list(dict.fromkeys(_kind(table, column, loads) for column in table.all_with(*_LEVELS, *corners)))
+    kinds = list(dict.fromkeys(_kind(table, column, loads) for column in table.all_with(*_LEVELS, *_EDGES, *corners)))
     if len(kinds) > 1:
         raise table.header_error(
             f"it has levels of {' and of '.join(KINDS[kind].words for kind in kinds)}; where several loads act, "
@@ -94,7 +106,7 @@ def _refuse_lookalikes(table: Table, direct: str, loads: Loads) -> None:
     for kind, stem in {"moment": "moment", "bending": "bend", "pressure": "pressure", "force": "force"}.items():
         if kind in loads.kinds and KINDS[kind].range_key != direct:
             table.refuse_lookalikes(KINDS[kind].range_key, stem, f"max less min, of the {KINDS[kind].words}")
-    if not table.all_with(direct, "amplitude", "max"):
+    if not table.all_with(direct, "amplitude", "max", *_EDGES):
         for column in table.unknown_columns():
             if re.search(_LIKE_A_RANGE, key(column.heading)):
                 raise table.ambiguous(
@@ -126,23 +138,94 @@ def _tell_counts_from_row_numbers(table: Table) -> None:
             table.guess(f"{column.label} is taken as 'cycles', though it rises as a 'cycle_number' would")
 
 
-def _count_column(table: Table) -> Column | None:
+def _refuse_other_counts(table: Table, counts: list[Column]) -> None:
+    """Each row's own count is all that is read, so a running total, or a count elsewhere, cannot pass."""
+    is_plain = not table.all_with("cumulative_cycles")
+    for column in [] if any(each.said for each in counts) else [*counts, *table.all_with(*_RANGES, *_LEVELS)]:
+        if words := table.calls(column, _CUMULATIVE, is_plain):
+            raise table.ambiguous(
+                f"the counts seem to be cumulative ('{words}'); give each row's own count, and name it 'cycles'"
+            )
+    for column in table.unknown_columns():
+        name, first = key(column.heading), table.peek(column)
+        is_other_half = [each.role for each in counts] == ["half_cycles"] and not np.any(first % 1 > 0)
+        is_like = re.search(_LIKE_A_COUNT, name) or is_other_half
+        if is_like and not (re.search(_NOT_APPLIED, name) or column.unit == "%" or numbers_rows(table, column)):
+            raise table.ambiguous(f"{column.label} may add to the cycles: 'whole_cycles', 'half_cycles' or 'unused'")
+
+
+def _count_columns(table: Table) -> list[Column]:
     """None where each row is one cycle."""
     _tell_counts_from_row_numbers(table)
     labels = table.all_with("cycle_number")
-    if count := table.find("cycles") or table.find("half_cycles"):
-        table.set_aside(*labels)
-        return count_unit(count)
+    table.set_aside(*labels)
+    if counts := [column for role in ("cycles", "whole_cycles", "half_cycles") if (column := table.find(role))]:
+        _refuse_other_counts(table, counts)
+        return [count_unit(column) for column in counts]
     if cumulative := table.find("cumulative_cycles"):
         raise table.header_error(f"no column gives cycles: {cumulative.label} is cumulative; give each row's own count")
     unknown = [column for column in table.unknown_columns() if not numbers_rows(table, column)]
-    if unknown or not (labels or (table.find("max") and table.find("min"))):
+    # A counter may list each cycle's range, with nothing beside it but its time.
+    is_list = (
+        sum(
+            each.role != "time" and not set(map(key, table.head(each))) <= _CLOSURES.keys() and not table.is_empty(each)
+            for each in table.columns
+        )
+        == 1
+    )
+    if unknown or not (labels or (table.find("max") and table.find("min")) or is_list):
         raise table.missing("cycles (how many of each row, not a running total)")
     if not any(label.said for label in labels):
         reason = f"{labels[0].label} numbers the rows" if labels else "no column gives cycles"
-        table.warnings.append(f"{reason}, so each row is taken as one cycle")
-    table.set_aside(*labels)
-    return None
+        table.warnings.append(f"{reason}, so each row is taken as one cycle, unless it is called a half")
+    return []
+
+
+def _one_each(table: Table, rows: int) -> Floats:
+    """The counts of a list of cycles, where a column of words or the range's heading may say that some are halves."""
+    for column in table.columns:
+        if set(map(key, table.head(column))) <= _CLOSURES.keys():
+            return np.array([_CLOSURES.get(key(cell), 1.0) for cell in table.texts(column)])
+    return np.full(rows, 0.5 if any("halfcycle" in key(each.heading) for each in table.used.values()) else 1.0)
+
+
+def _cycles(table: Table, numbers: Numbers, read: dict[str, Floats]) -> Floats:
+    """Each row's count, of whole and half cycles together."""
+    count, whole, half = map(read.get, ("cycles", "whole_cycles", "half_cycles"))
+    parts = (0 if whole is None else whole) + (0 if half is None else half / 2)
+    if count is None:
+        count = _one_each(table, len(numbers.lines)) if whole is None and half is None else np.asarray(parts)
+    elif whole is not None:
+        cause = "the cycles are not the whole ones and half of the half ones"
+        check_agreement(table, numbers, count, np.asarray(parts), cause, 0.02 * count if half is not None else np.inf)
+    elif half is not None and not np.allclose(count, parts):
+        column = table.require("cycles")
+        if not re.search("total", key(column.heading)):
+            table.assume("columns", f"{column.label} holds whole cycles only, and the half cycles are added.")
+            count = count + parts
+    return count
+
+
+def _refuse_other_than_cycles(table: Table, read: dict[str, Floats]) -> None:
+    """Two columns of minima and maxima may as well be the edges of bins, or the extremes of each period of a log."""
+    ends = table.all_with("min", "max")
+    if not read.keys() >= {"min", "max"} or all(column.said for column in ends):
+        return
+    lows, highs = np.unique([read["min"], read["max"]], axis=1)
+    gaps, is_counted = lows[1:] - highs[:-1], bool(read.keys() & _COUNTS.keys())
+    if is_counted and len(gaps) and np.all(gaps >= 0) and (len(gaps) > 1 or gaps[0] == 0):
+        raise table.ambiguous(
+            f"the rows of {listed(ends)} do not overlap, so they may be the edges of a histogram's bins "
+            "('range_from' and 'range_to'), or each cycle's 'min' and 'max'"
+        )
+    is_dated = any(is_stamped(table, column) for column in table.columns) or (not is_counted and table.all_with("time"))
+    if highs.max() - lows.min() > 1.1 * np.max(highs - lows) and (
+        is_dated or not (is_counted or table.all_with("cycle_number"))
+    ):
+        raise table.ambiguous(
+            "the load swings further between the rows than within any, and that would be lost; give a dated log as "
+            "load.history, or name these columns 'min' and 'max' if each row is all that there is of its cycle"
+        )
 
 
 def _extremes(size: Floats | None, read: dict[str, Floats]) -> tuple[Floats, Floats] | None:
@@ -239,29 +322,38 @@ def _in_columns(table: Table, direct: str, loads: Loads) -> spectrum_layouts.Fou
     kinds = [*loads.kinds, *["bending"] * ("membrane" in loads.kinds)]
     units = {KINDS[kind].range_key: KINDS[kind].unit for kind in kinds}
     if direct in units:
-        units |= dict.fromkeys(_LEVELS, units[direct])
+        units |= dict.fromkeys([*_LEVELS, *_EDGES], units[direct])
     if not table.all_with(*units) and (other := table.all_with(*_RANGES, *_LEVELS)):
         takes = KINDS[loads.kinds[0]].range_key
         raise table.header_error(f"{other[0].label} cannot load this geometry, which takes {takes}")
     wanted = {column: unit for role, unit in (units | {"stress_ratio": ""}).items() if (column := table.find(role))}
-    count = _count_column(table)
+    counts = _count_columns(table)
     if not wanted:
         raise table.missing("the range (or max and min, or amplitude and mean)")
-    wanted |= {count: "cycle"} if count else {}
-    numbers = table.numbers(wanted)
-    read = {str(column.role): values for column, values in zip(wanted, numbers.columns, strict=True)}
-    read.setdefault("cycles", read["half_cycles"] / 2 if "half_cycles" in read else np.ones(len(numbers.lines)))
+    # Of whole and half cycles, a blank cell is none.
+    numbers = table.numbers(wanted | dict.fromkeys(counts if len(counts) == 1 else (), "cycle"))
+    split = table.numbers(dict.fromkeys(counts, "cycle"), gaps="blank").columns if len(counts) > 1 else []
+    roles = [str(column.role) for column in (*wanted, *counts)]
+    read = dict(zip(roles, [*numbers.columns, *map(np.nan_to_num, split)], strict=True))
+    _refuse_other_than_cycles(table, read)
+    table.set_aside(*table.all_with("time"))
+    if read.keys() >= _EDGES.keys() and direct not in read:
+        read[direct] = (read["range_from"] + read["range_to"]) / 2
+        table.notes.append("is read as a histogram, with each range at the middle of its bin")
+    read["cycles"] = _cycles(table, numbers, read)
     return numbers, read
 
 
-def read_blocks(source: Source, loads: Loads = PLATE, in_order: bool = False) -> list[dict[str, float]]:
+def read_blocks(
+    source: Source, loads: Loads = PLATE, in_order: bool = False, most: int | None = None
+) -> list[dict[str, float]]:
     """The blocks of a spectrum, with the keys of `[[load.blocks]]`. `in_order` says that their order will matter."""
-    table, direct = _open(source, loads)
+    table, direct = _open(source, loads, most)
     found = spectrum_layouts.counted_rows(table, KINDS[_RANGES[direct]].unit)
     if not found and not table.all_with(*_COUNTS):
-        table, direct = _open(source, loads, numbered=True)
+        table, direct = _open(source, loads, most, numbered=True)
         if not (found := spectrum_layouts.matrix(table, direct, KINDS[_RANGES[direct]].unit)):
-            table, direct = _open(source, loads)
+            table, direct = _open(source, loads, most)
         elif in_order:
             table.warnings.append("a matrix has no order, which retardation needs; its cells are taken row by row")
     blocks = _blocks(table, *(found or _in_columns(table, direct, loads)), direct, loads)

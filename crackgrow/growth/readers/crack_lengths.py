@@ -2,25 +2,32 @@
 
 import re
 from collections import Counter
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
+from crackgrow.tables import multipliers
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.roles import SCALED_CYCLES, SPECIMEN, STRESS_RATIO, TIME, count_unit, row_names
 from crackgrow.tables.source import Source, numbers_rows
 from crackgrow.tables.table import Numbers, Table, listed
 
+Mask = NDArray[np.bool_]
 _SHARED = {
     "specimen": SPECIMEN,
     "cycles": rf"(n|no|number|total|elapsed|cumulative)?(of)?cycles?(count|n|no|number)?\d*|n\d*|{SCALED_CYCLES}",
 }
+_LOAD = "((applied|axial|nominal|remote|gross|cyclic)?(stress|load|force|sigma|s|p|f))"
 # What a test rig logs beside them, and which is therefore no specimen's name.
 _LOGGED = {
-    "load": rf"(stress|load|force)?(range|amplitude|(max|min)(imum)?)(stress|load|force)?|stress|load|force"
-    rf"|(delta|d)(stress|sigma|s|p|f)|[spf](max|min)|{STRESS_RATIO}",
+    "load_range": f"{_LOAD}?range{_LOAD}?|(delta|d){_LOAD}",
+    "load_max": f"{_LOAD}?(max(imum)?|peak){_LOAD}?",
+    "load_min": f"{_LOAD}?(min(imum)?|valley){_LOAD}?",
+    "load_amplitude": f"{_LOAD}?amp(l|litude)?{_LOAD}?",
+    "stress_ratio": STRESS_RATIO,
+    "load": "(applied|axial|nominal)?(stress|load|force)",
     "rate": "(crack)?(growth)?rate|d[ac]dn",
     "other": rf"(delta|d)?k(max|min|eff|range)?|(delta|d)[an]|a[wt]|{TIME}|hours?|days?|years?|flights?|blocks?|passes"
     r"|temp(erature)?|freq(uency)?|compliance|c?m?od|voltage|width|thickness",
@@ -36,7 +43,19 @@ _SURFACE = {
     "full_length": "(crack)?((full|total)(crack|surface)?length(2c)?|((surface)?length)?2c)",
     "length": "(crack)?(surface)?length",
 }
-_ONE_LOAD = {"load": "every specimen is taken to bear the one load that was given"}
+_LOADS = ("load_range", "load_max", "load_min", "load_amplitude", "load")
+
+
+class LoggedLoad(NamedTuple):
+    """The load at each reading: a range in `unit`, or with no `unit` something that only follows the range."""
+
+    values: Floats
+    unit: str | None
+    label: str
+
+    def at(self, rows: Any) -> "LoggedLoad":
+        """Of some of the readings."""
+        return self._replace(values=self.values[rows])
 
 
 class Specimen(NamedTuple):
@@ -49,11 +68,11 @@ class Specimen(NamedTuple):
     cycles: Floats
     size: Floats
     half_length: Floats | None = None
+    load: LoggedLoad | None = None
 
 
 def _open(source: Source, sizes: dict[str, str]) -> Table:
     table = source.open(_SHARED | sizes | _LOGGED, numbered=True)
-    table.consequences = _ONE_LOAD
     for column in table.all_with("specimen"):
         if column.unit:
             table.assign(column, None)  # "Specimen B (mm)" holds sizes, not names
@@ -69,26 +88,56 @@ def _open(source: Source, sizes: dict[str, str]) -> Table:
     return table
 
 
-def _specimen(table: Table, name: str, lines: NDArray[np.int64], cycles: Floats, *sizes: Floats) -> Specimen:
-    order = np.lexsort((sizes[0], cycles))
-    numbers = Numbers([], lines[order])
-    table.check(cycles[order] < 0, numbers, "cycles must be at least 0")
+def _logged_load(table: Table, preferred: str) -> LoggedLoad | None:
+    """The range, from any columns that fix it, in the `preferred` unit if they can be. NaN is a row that lacks it."""
+    columns = [each for each in table.numeric_columns() if each.role in _LOADS or not (each.role or each.said)]
+    for unit in (preferred, *{"N", "MPa"} - {preferred}, None):
+        stated = [(each, each.unit or table.first_unit(each)) for each in columns]
+        found = [
+            each
+            for each, own in stated
+            if (multipliers.converts(own, unit) if own and unit else not unit and each.role)
+        ]
+        if not found:
+            continue
+        numbers = table.numbers({each if unit else each._replace(unit=""): unit or "" for each in found}, gaps="any")
+        read = {
+            each.role: np.abs(x) if each.role == "load_range" else x
+            for each, x in zip(found, numbers.columns, strict=True)
+        }
+        if "load_max" in read and "load_min" not in read and (ratio := table.find("stress_ratio")):
+            read["load_min"] = read["load_max"] * table.numbers({ratio: ""}, gaps="any").columns[0]
+        if read.keys() >= {"load_max", "load_min"}:
+            read.setdefault("load_range", read["load_max"] - read["load_min"])
+        if "load_amplitude" in read:
+            read.setdefault("load_range", 2 * read["load_amplitude"])
+        values = read.get("load_range", read.get("load_max", numbers.columns[0]))
+        return LoggedLoad(
+            np.where(values == 0, np.nan, np.abs(values)), unit if "load_range" in read else None, listed(found)
+        )
+    return None
+
+
+def _specimen(table: Table, name: str, numbers: Numbers, rows: Mask, load: LoggedLoad | None) -> Specimen:
+    """`numbers` are the cycles, and then the sizes."""
+    cycles, *sizes = numbers.columns
+    order = np.flatnonzero(rows)[np.lexsort((sizes[0][rows], cycles[rows]))]
+    own = Numbers([], numbers.lines[order])
+    table.check(cycles[order] < 0, own, "cycles must be at least 0")
     for size in sizes:
-        table.check(size[order] <= 0, numbers, "the crack size must be above 0")
-    return Specimen(name, cycles[order], *(size[order] for size in sizes))
+        table.check(size[order] <= 0, own, "the crack size must be above 0")
+    lengths = sizes[1][order] if len(sizes) > 1 else None
+    return Specimen(name, cycles[order], sizes[0][order], lengths, load and load.at(order))
 
 
-def _long_form(table: Table, numbers: Numbers, cycles: Floats, *sizes: Floats) -> list[Specimen]:
+def _long_form(table: Table, numbers: Numbers, load: LoggedLoad | None) -> list[Specimen]:
     names = row_names(table, numbers)
     chosen = {name: names == name for name in dict.fromkeys(names.tolist())}
     if len(chosen) == 1:
-        steps = np.sign(np.diff(cycles))
+        steps = np.sign(np.diff(numbers.columns[0]))
         restarts = np.append(False, (steps < 0) & np.any(steps > 0))
         table.check(restarts, numbers, "the cycle count falls; tell several specimens apart by a column 'specimen'")
-    return [
-        _specimen(table, name, numbers.lines[of], cycles[of], *(size[of] for size in sizes))
-        for name, of in chosen.items()
-    ]
+    return [_specimen(table, name, numbers, rows, load) for name, rows in chosen.items()]
 
 
 def _stem(column: Column) -> str:
@@ -150,10 +199,12 @@ def _column_pairs(table: Table, sizes: list[Column]) -> list[tuple[str, Column, 
     raise table.missing("'cycles' and the crack size 'a'")
 
 
-def read_crack_lengths(source: Source, length: Literal["a", "2a"] | None = None) -> list[Specimen]:
+def read_crack_lengths(
+    source: Source, length: Literal["a", "2a"] | None = None, load_unit: str = "MPa"
+) -> list[Specimen]:
     """The specimens in a table of a through crack's size against cycles, in long or wide form.
 
-    `length` says what a column that is called only "length" holds.
+    `length` says what a column that is called only "length" holds. `load_unit` is that of the specimens' load.
     """
     table = _open(source, _THROUGH)
     said = [column for column in table.all_with(*_THROUGH) if column.said]
@@ -165,8 +216,9 @@ def read_crack_lengths(source: Source, length: Literal["a", "2a"] | None = None)
     numbers = table.numbers(wanted, gaps="refuse" if len(pairs) == 1 else "blank")
     halved = ("full_length", "length") if length == "2a" else ("full_length",)
     read = {each: values / (1 + (each.role in halved)) for each, values in zip(wanted, numbers.columns, strict=True)}
+    load = _logged_load(table, load_unit)
     if len(pairs) == 1:
-        return _long_form(table, numbers, read[pairs[0][1]], read[pairs[0][2]])
+        return _long_form(table, numbers._replace(columns=[read[column] for column in pairs[0][1:]]), load)
     specimens = []
     for name, count, crack in pairs:
         # A specimen's own cells may be blank, as when it broke early, but not the cell that its number goes with.
@@ -174,7 +226,7 @@ def read_crack_lengths(source: Source, length: Literal["a", "2a"] | None = None)
             if sum(own in pair for pair in pairs) == 1:
                 table.check(np.isfinite(read[own]) & np.isnan(read[other]), numbers, f"{other.label} has no number")
         taken = np.isfinite(read[count]) & np.isfinite(read[crack])
-        specimens.append(_specimen(table, name, numbers.lines[taken], read[count][taken], read[crack][taken]))
+        specimens.append(_specimen(table, name, numbers._replace(columns=[read[count], read[crack]]), taken, load))
     return specimens
 
 
@@ -193,4 +245,6 @@ def read_surface_cracks(source: Source) -> list[Specimen]:
     ]
     table.check(np.isnan(sizes[0]) & np.isnan(sizes[1]), numbers, "the row has no crack size")
     halves = 2 if length and length.role == "full_length" else 1
-    return _long_form(table, numbers, numbers.columns[0], sizes[0], sizes[1] / halves)
+    return _long_form(
+        table, numbers._replace(columns=[*numbers.columns, sizes[0], sizes[1] / halves]), _logged_load(table, "MPa")
+    )

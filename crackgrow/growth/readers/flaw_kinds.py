@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.tables.headings import key
+from crackgrow.tables.headings import Column, key
 from crackgrow.tables.table import Numbers, Table
 from crackgrow_kernels.geometries import GEOMETRIES
 
@@ -17,7 +17,13 @@ _KINDS = {
     "corner": "corner",
     "through": "(?<!part)(through|thru)",
 }
-_SIDES = {"inner": r"inner|inside|\bid\b|bore", "outer": r"outer|outside|\bod\b|external"}
+_SIDES = {
+    "inner": r"\b(inner|inside|internal|interior|int|id|bore)\b|^i$",
+    "outer": r"\b(outer|outside|external|exterior|ext|od)\b|^[eo]$",
+    "front": r"^(front|near)( face| side)?$",
+    "back": r"^(back|rear|far)( face| side| ?wall)?$",
+}
+_FLAGS = {"y": True, "yes": True, "true": True, "n": False, "no": False, "false": False}
 
 
 def _own_kind(geometry: str) -> str:
@@ -36,19 +42,48 @@ def _stated(table: Table, rows: int) -> Any:
     return kinds
 
 
-def check_sides(table: Table, numbers: Numbers, side: str | None) -> None:
-    """All the flaws of a case lie on one surface. `side` is a pipe's."""
-    for column in table.all_with("kind", "side"):
+def _faces(column: Column, cells: list[str]) -> list[str]:
+    """The face that each cell names, or "". A heading may name one, over a yes or a no."""
+
+    def named(text: str) -> str:
+        found = [face for face, words in _SIDES.items() if re.search(words, text.lower().replace(".", ""))]
+        return found[0] if len(found) == 1 else ""
+
+    if (face := named(column.heading)) in ("inner", "outer") and set(map(key, cells)) <= _FLAGS.keys():
+        return [face if _FLAGS[key(cell)] else {"inner": "outer", "outer": "inner"}[face] for cell in cells]
+    return [named(cell) for cell in cells]
+
+
+def flaw_sides(table: Table, numbers: Numbers, side: str | None, kinds: list[str]) -> list[str]:
+    """The key `side` of each flaw, or "" where it is the geometry's. That of a pipe is `side`."""
+    own, faces = side or "front", ("inner", "outer") if side else ("front", "back")
+    sides = np.full(len(numbers.lines), "", object)
+    numeric = table.numeric_columns()
+    for column in (each for each in table.columns if each not in numeric and each.place not in table.aside):
+        if column.role not in (None, "kind", "side"):
+            continue
         cells = table.texts(column, trial=True)
-        on = {name: np.array([bool(re.search(x, cell.lower())) for cell in cells]) for name, x in _SIDES.items()}
-        if side:
-            other = "outer" if side == "inner" else "inner"
-            cause = f"{column.label} puts this flaw on the {other} surface, and geometry.side is {side}"
-            table.check(on[other], numbers, f"{cause}; give each surface a list and a case of its own")
-            if on[side].any():
-                table.texts(column)
-        elif all(each.any() for each in on.values()):
-            table.warnings.append(f"{column.label} names both surfaces, but every flaw is grown from the cracked one")
+        found = np.array(_faces(column, cells), object)
+        # A remark may mention a face, but a column that is about faces does so in most of its rows.
+        if not column.role and (2 * np.count_nonzero(found) <= sum(map(bool, cells)) or max(map(len, cells)) > 40):
+            continue
+        if column.role == "side" and side:
+            cause = f"{column.label} must say inner or outer, or be called 'unused' with {table.naming}"
+            table.check((found == "") & (np.array(kinds) != "embedded"), numbers, cause)
+        if (
+            not side
+            and len(set(cells) - {""}) > 1
+            and not set(found) <= {*faces}
+            and (column.role == "side" or len(set(found) - {""}) > 1)
+        ):
+            table.assume("cracks.side", f"{column.label} names both surfaces, and every flaw lies on the front one.")
+            table.set_aside(column)
+        elif (is_face := np.isin(found, faces)).any():
+            cause = f"{column.label} and another column put this flaw on different faces"
+            table.check(is_face & (sides != "") & (sides != found), numbers, cause)
+            sides[is_face] = found[is_face]
+            table.texts(column if column.role else table.assign(column, "side"))
+    return ["" if face == own else face for face in sides]
 
 
 def _by_ligament(table: Table, numbers: Numbers, kinds: Any, ligaments: Floats) -> Any:

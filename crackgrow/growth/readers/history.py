@@ -1,14 +1,16 @@
 """Reads a load history."""
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.tables import headings, multipliers
+from crackgrow.tables import clocks, headings, logs, multipliers
 from crackgrow.tables.detection import Row
 from crackgrow.tables.headings import Column
-from crackgrow.tables.roles import TIME
+from crackgrow.tables.roles import TIME, UNSIGNED
 from crackgrow.tables.source import Source, numbers_rows
 from crackgrow.tables.table import Table, listed
 
@@ -19,12 +21,14 @@ _HISTORY = {
     "load": "load|value|signal|force|strain|(pin|bearing)(load|force)",
     "pressure": "(internal)?pressure",
     "moment": "(bending)?moment",
-    "time": f"{TIME}|index|i|n|no|step|point|sample|id",
+    "time": f"{TIME}|(elapsed)?(minutes?|hours?|days?)|index|i|n|no|step|point|sample|record|scan|row|id",
     "range": f"{_OF}range|delta(stress|sigma|s)",
     "max": f"{_OF}(max(imum)?|peaks?){_OF}",
     "min": f"{_OF}(min(imum)?|valleys?|troughs?){_OF}",
     "cycles": "(no|number)?(of)?(cycles|counts?|occurrences|repeats)",
-}
+} | logs.ROLES
+# What ranges that have been counted are called.
+_COUNTED = r"range|rainflow|counted|half.?cycles?|histogram|schwingbreite|[Δ∆]|delta.?s"
 _LOADS = ("stress", "load", "pressure", "moment")
 _DIMENSIONS = ("MPa", "N", "N*mm", "")
 _WRAPPED = "if the lines continue one wrapped sequence, set `wrapped = true`"
@@ -39,6 +43,8 @@ class Channel(NamedTuple):
     unit: str | None
     table: Table
     column: Column
+    # Of one pass, in seconds.
+    duration: float | None = None
 
 
 def _only_rises(values: Floats) -> bool:
@@ -52,11 +58,43 @@ def _is_counter(values: Floats) -> bool:
     return bool(np.all(steps >= 0) and np.any(steps > 0) and (steps.max() <= 1 or is_even))
 
 
+def _is_timed(table: Table) -> bool:
+    times = (each for each in table.all_with("time") if not numbers_rows(table, each))
+    return any(times) or any(clocks.is_stamped(table, each) for each in table.columns[:3])
+
+
+def _refuse_other_than_signal(table: Table, column: Column, values: Floats) -> None:
+    """What has no sign may be no signal at all. Naming it as a stress or a load overrules this."""
+    if values.min() < 0 or (column.said and column.role != "history"):
+        return
+    is_plain, overrule = (
+        len(table.numeric_columns()) <= 2,
+        f"or if it is the signal, name it 'stress' with {table.naming}",
+    )
+    counted = table.calls(column, _COUNTED) or (not _is_timed(table) and table.calls(column, "ampl"))
+    if not _is_timed(table):
+        counted = counted or table.calls(
+            column, r"(?<!full.)(?<!scale.)ranges\b|counted|histogram|(stress|cycle) range", is_plain
+        )
+    if counted:
+        raise table.header_error(
+            f"{column.label} looks like cycles that are counted already ('{counted}'); "
+            f"give it as load.blocks_file, {overrule}"
+        )
+    if not table.calls(column, r"(?<!un)signed", True) and (
+        name := table.calls(column, f"{UNSIGNED}|magnitude", is_plain)
+    ):
+        raise table.header_error(
+            f"{column.label} has no sign ('{name}'), so a reversed cycle would count as two of half its range; "
+            f"export the signed stress normal to the crack, {overrule}"
+        )
+
+
 def _refuse_spectrum(table: Table) -> None:
     """Any one column of counted cycles, read as a history, would give far too long a life."""
-    if table.all_with(*_LOADS) and any(not numbers_rows(table, each) for each in table.all_with("time")):
+    if _is_timed(table) or any(column.said for column in table.all_with(*_LOADS)):
         return
-    counts = [column for column in table.all_with("cycles") if not _is_counter(table.peek(column))]
+    counts = [each for each in table.all_with("cycles") if not _is_counter(table.peek(each))]
     ends = table.all_with("max", "min") if table.all_with("max") and table.all_with("min") else []
     if telling := table.all_with("range") + ends + counts:
         raise table.header_error(
@@ -71,14 +109,16 @@ def _has_channels(table: Table) -> bool:
 
 def _history_column(table: Table, is_pipe: bool) -> Column:
     """Any of several channels may load a pipe."""
-    _refuse_spectrum(table)
+    for column in table.unknown_columns():
+        if re.search("bend", headings.key(column.heading)) and len(table.numeric_columns()) > 1 + _is_timed(table):
+            raise table.header_error(f"{column.label} may act with the other load; to take one alone, give `column`")
     for roles in (_LOADS,) if is_pipe else (("stress",), ("load",)):
         if len(named := table.all_with(*roles)) == 1:
             return named[0]
         if named:
             break
     candidates = table.numeric_columns() or [each for each in table.columns if each.place not in table.aside]
-    others = [column for column in candidates if column.role != "time"]
+    others = [column for column in candidates if column.role not in ("time", *logs.ROLES)]
     if len(others) == 2 and others[0].role in (None, "cycles") and _only_rises(clock := table.peek(others[0])):
         table.assign(others[0], "time")
         taken = f"{others[0].label} only rises, and is taken as the time"
@@ -113,14 +153,15 @@ def _whole_line(table: Table) -> Column:
     return table.columns[0] if table.columns[0].said else headings.column(0, title, _HISTORY)
 
 
-def _stated_unit(table: Table, column: Column, bare: str) -> str | None:
+def _stated_unit(table: Table, column: Column, bare: str | None) -> str | None:
     """The unit beside the numbers, in the heading or in a note above, whatever its dimension."""
     if own := column.unit or table.first_unit(column):
         return own
-    if column.heading not in ("N", "S", "s") and any(multipliers.converts(column.heading, d) for d in _DIMENSIONS):
-        return column.heading if multipliers.is_unit(column.heading) else None
+    is_unit = column.heading not in ("N", "S", "s") and multipliers.is_unit(column.heading)
+    if is_unit and any(multipliers.converts(column.heading, dimension) for dimension in _DIMENSIONS):
+        return column.heading
     noted = (unit for dimension in _DIMENSIONS for unit in table.noted_units() if multipliers.converts(unit, dimension))
-    return table.unit_of(column, bare) or next(noted, None)
+    return (table.unit_of(column, bare) if bare else None) or next(noted, None)
 
 
 def _unwrapped(table: Table, column: Column, unit: str) -> Floats:
@@ -144,15 +185,24 @@ def _without_count(table: Table, values: Floats) -> Floats:
     return values
 
 
-def _check_order(table: Table) -> None:
-    for clock in table.all_with("time"):
-        table.set_aside(clock)
-        if np.any(np.diff(table.peek(clock)) < 0):
-            table.warnings.append(f"{clock.label} does not always rise; the points are taken in the order of the rows")
+def _interval_ends(table: Table) -> list[Column]:
+    """The least and the greatest of each interval, of a log that has both and no plain reading."""
+    ends = [table.find("min"), table.find("max")]
+    return [end for end in ends if end] if all(ends) and _is_timed(table) and not table.all_with(*_LOADS) else []
 
 
-def read_history(source: Source, bare: str = "MPa", wrapped: bool | None = None, is_pipe: bool = False) -> Channel:
-    """One channel, or with `wrapped` every number in turn. `bare` is the unit that the load will be in."""
+def read_history(
+    source: Source,
+    bare: str | None = "MPa",
+    wrapped: bool | None = None,
+    is_pipe: bool = False,
+    missing: Sequence[float] | None = None,
+) -> Channel:
+    """One channel, or with `wrapped` every number in turn.
+
+    `bare` is the unit that the load will be in, or None if a scale is to give it one. `missing` are the codes that
+    stand for no reading.
+    """
     table = source.open(_HISTORY)
     chosen = [column for column in table.all_with("history", *_LOADS) if column.said]
     if len(chosen) > 1:
@@ -164,14 +214,22 @@ def read_history(source: Source, bare: str = "MPa", wrapped: bool | None = None,
         wrapped = True
     if wrapped and (table.all_with("time") or any(column.place for column in chosen)):
         raise table.header_error("`wrapped` reads every column, so there can be no time and no choice of column")
-    column = _whole_line(table) if wrapped else chosen[0] if chosen else _history_column(table, is_pipe)
-    unit = _stated_unit(table, column, bare)
-    column = column._replace(unit=unit, role="history")
-    values = _unwrapped(table, column, unit or bare) if wrapped else table.numbers({column: unit or bare}).columns[0]
-    if not chosen and not wrapped and len(table.columns) > 1 and _only_rises(values):
-        raise table.header_error(f"{column.label} only rises, like a time; give `column` to say which is the history")
+    if wrapped:
+        column = _whole_line(table)
+        column = column._replace(unit=_stated_unit(table, column, bare), role="history")
+        table.assign(column, "history")
+        return Channel(_without_count(table, _unwrapped(table, column, column.unit or "")), column.unit, table, column)
+    _refuse_spectrum(table)
+    found = chosen or _interval_ends(table) or [_history_column(table, is_pipe)]
+    unit = _stated_unit(table, found[0], bare)
+    columns = [table.assign(each, "history", unit=each.unit or unit) for each in found]
+    log = logs.read_log(table, dict.fromkeys(columns, unit or ""), missing)
+    values = np.column_stack(log.columns).ravel()
+    _refuse_other_than_signal(table, found[0], values)
+    if len(found) > 1:
+        table.warnings.append(f"each row is read as one cycle between {listed(found)}; smaller ones are not in the log")
+    if not chosen and len(table.columns) > 1 and not _is_timed(table) and _only_rises(values):
+        raise table.header_error(f"{found[0].label} only rises, like a time; give `column` to say which is the history")
     if chosen:
         table.set_aside(*table.columns)
-    table.assign(column, "history")
-    _check_order(table)
-    return Channel(_without_count(table, values), unit, table, column)
+    return Channel(values if _is_timed(table) else _without_count(table, values), unit, table, columns[0], log.duration)

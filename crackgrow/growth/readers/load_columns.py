@@ -10,6 +10,7 @@ from crackgrow.tables.table import Table
 from crackgrow_kernels.geometries import GEOMETRIES
 
 _WORDS = {"pressure": "pressure", "moment": "moment", "membrane": "stress|sigma|membrane", "force": "force"}
+_OF_A_PRESSURE = "m?bar.*|atm|(psi|[km]pa)(g|gauge|a|abs)"
 _OF_A_PIN = "pin|bearing|bolt|rivet|fastener"
 
 
@@ -29,8 +30,8 @@ PLATE = Loads()
 
 
 def stated_kind(column: Column, unit: str | None) -> str | None:
-    """What the heading says, unless its unit contradicts that. No one gives a stress in bar."""
-    words = key(f"{column.said} {column.heading}") + "pressure" * (key(unit or "") == "bar")
+    """What the heading says, unless its unit contradicts that. No one gives a stress in bar or psig."""
+    words = key(f"{column.said} {column.heading}") + "pressure" * bool(re.fullmatch(_OF_A_PRESSURE, key(unit or "")))
     fitting = [name for name in _WORDS if unit and multipliers.converts(unit, KINDS[name].unit)]
     said = next((name for name in fitting or _WORDS if re.search(_WORDS[name], words)), None)
     return said or (fitting[0] if len(fitting) == 1 else None)

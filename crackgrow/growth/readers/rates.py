@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crackgrow import units
 from crackgrow.array_types import Floats
 from crackgrow.tables.headings import Column, key
 from crackgrow.tables.roles import SPECIMEN, STRESS_RATIO, row_names
@@ -17,6 +18,7 @@ _RATES = {
     "stress_ratio": STRESS_RATIO,
     "specimen": SPECIMEN,
 }
+_HAIR = 1e-4
 _NUMBER = r"([-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)"
 
 
@@ -44,7 +46,14 @@ def _rate_columns(table: Table) -> tuple[Column, list[Column], list[float | None
     columns = table.numeric_columns()
     if not any(column.heading or column.said for column in columns) or len(columns) < 2:
         raise table.missing("the rate and ΔK; head them 'rate' and 'delta_k', or head each ΔK with its stress ratio")
-    rate = table.find("rate")
+    for role, unit in (("rate", "m/cycle"), ("delta_k", "MPa*m^0.5")):
+        # A heading that is only a unit still says which of the two it is.
+        alone = [
+            each for each in table.unknown_columns() if each.unit == each.heading and units.converts(each.heading, unit)
+        ]
+        if len(alone) == 1 and not table.all_with(role):
+            table.assign(alone[0], role)
+    rate, columns = table.find("rate"), table.numeric_columns()
     graded = [column for column in columns if column != rate and _ratio_in(column) is not None]
     if not graded or any(column.said and column not in graded for column in table.all_with("delta_k")):
         return table.require("rate", "da/dN"), [table.require("delta_k", "the whole range of K, not Kmax")], [None]
@@ -82,6 +91,10 @@ def read_rate_table(source: Source, rate_unit: str, k_unit: str) -> tuple[Floats
     table.check((rates <= 0) | np.any(delta_k <= 0, axis=1), numbers, "rates and ΔK must be above 0")
     order = np.argsort(rates, kind="stable")
     rates, delta_k = rates[order], delta_k[order][:, np.argsort(ratios)]
+    if len(rates) > 2:
+        # A curve may stand upright at its threshold, and at fracture. It is leant by a hair.
+        delta_k[0] *= np.where(delta_k[0] == delta_k[1], 1 - _HAIR, 1)
+        delta_k[-1] *= np.where(delta_k[-1] == delta_k[-2], 1 + _HAIR, 1)
     falls = (np.diff(rates) == 0) | np.any(np.diff(delta_k, axis=0) <= 0, axis=1)
     cause = "ΔK and the rate must rise together; `crackgrow fit` makes a law of scattered measurements"
     table.check(falls, numbers._replace(lines=numbers.lines[order][1:]), cause)

@@ -19,7 +19,7 @@ import numpy as np
 
 from crackgrow import units
 from crackgrow.case.numbers import Quantity
-from crackgrow.case.variation import Random, Sweep, parse_variation
+from crackgrow.case.variation import parse_variation, typical_range
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.readers.history import Channel
@@ -43,16 +43,6 @@ class _Scale(NamedTuple):
     is_per_unit: bool
 
 
-def _typical(value: Any) -> tuple[float, float]:
-    if isinstance(value, Sweep):
-        sizes = [size for size in value.values if size] or [0.0]
-        return min(sizes), max(sizes)
-    if isinstance(value, Random):
-        swept = {name: sweep.values[0] for name, sweep in value.sweeps().items()}
-        value = float(value.quantile(np.array([0.5]), swept)[0])
-    return value, value
-
-
 def _scale(name: str, given: Any, bare: str, unit: str) -> _Scale:
     """Reads a scale, which may name the column's unit outright, as "2 MPa/kN" does."""
     written: set[str] = set()
@@ -61,7 +51,7 @@ def _scale(name: str, given: Any, bare: str, unit: str) -> _Scale:
     def to_bare(number: Any) -> float:
         nonlocal per_unit
         if hasattr(number, "magnitude"):
-            number = f"{float(number.magnitude)!r} {number.units:~C}"
+            number = f"{float(number.magnitude)!r} {units.unit_carried(number)}"
         own = units.unit_in(number) if isinstance(number, str) else ""
         if own and (suffix := re.search(rf"(/| per ) ?\(?{re.escape(unit)}\)?\s*$", number)):
             per_unit = True
@@ -78,7 +68,7 @@ def _scale(name: str, given: Any, bare: str, unit: str) -> _Scale:
         value = to_bare(given) if is_one else parse_variation(given, to_bare)
         if per_unit and written:
             raise ValueError(f"give every number of it for one {unit}, or none")
-        return _Scale(value, _typical(value), written, per_unit)
+        return _Scale(value, typical_range(value), written, per_unit)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -136,18 +126,18 @@ def _unscaled(channel: Channel, unit: str | None, loads: Loads) -> dict[str, Any
     column, table, usual = channel.column, channel.table, loads.kinds[0]
     kind = kind_of(column, unit, loads)
     advice = f"give `{KINDS[usual].scale_key}`, the {KINDS[usual].words} for one unit of it"
-    if not unit and (key(column.heading) == "strain" or kind not in loads.kinds or kind in ("force", "moment")):
-        kind = kind if kind in loads.kinds else usual
-        taken = KINDS[kind].unit or f"the {KINDS[kind].words}"
-        if "membrane" in loads.kinds or key(column.heading) in ("strain", "stress"):
-            table.warnings.append(f"{column.label} has no unit and no scale, and is taken as {taken}")
+    if not unit and (re.search("strain", key(column.heading)) or kind not in loads.kinds):
+        raise table.header_error(f"{column.label} has no unit, and is no {KINDS[usual].words}; {advice}")
+    if not unit and "membrane" in loads.kinds and kind not in ("membrane", "profile"):
+        table.warnings.append(f"{column.label} has no unit and no scale, and is taken as {KINDS[kind].unit}")
     fitting = [each for each in (KINDS[kind].unit, "") if not unit or multipliers.converts(unit, each)]
     if kind not in loads.kinds or not fitting:
         raise table.header_error(f"{column.label} is in '{unit}', which is no known {KINDS[usual].words}; {advice}")
     if kind == "force":
         warn_of_pin(table, column, loads)
     values = channel.values * multipliers.factor(unit, fitting[0]) if unit else channel.values
-    return {"values": values} | ({} if kind == usual else {KINDS[kind].scale_key: 1.0})
+    is_load = kind != usual or bool(unit and fitting[0])
+    return {"values": values} | ({KINDS[kind].scale_key: 1.0} if is_load else {})
 
 
 def _size(channel: Channel, name: str, scale: _Scale, unit: str) -> float:

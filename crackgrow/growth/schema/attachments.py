@@ -1,13 +1,19 @@
 """The tables that a crack-growth case may name. A reader is imported only when its table is there."""
 
 from functools import partial
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from crackgrow.case.attachments import Attachment, given_at
 from crackgrow.case.numbers import Quantity
+from crackgrow.case.variation import parse_variation, typical_range
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
-from crackgrow.growth.schema.stresses import CAUSES
+from crackgrow.growth.schema.crack_field import MAX_CRACKS
+from crackgrow.growth.schema.loads import MOST_BLOCKS
+from crackgrow.growth.schema.stresses import CAUSES, MOST_KNOTS
 from crackgrow.tables.source import Source
 from crackgrow_kernels.geometries import GEOMETRIES
 from crackgrow_kernels.geometries.plates import SURFACE
@@ -43,29 +49,36 @@ def _loads(case: Any) -> Any:
     return Loads(_geometry(case), None if profile is None else cause)
 
 
-def _option(options: dict[str, Any], name: str, quantity: Quantity) -> float | None:
-    if name not in options:
-        return None
+def _wall(case: Any) -> Any:
+    """What a profile runs across, unless the case lacks it or will refuse it."""
+    from crackgrow.growth.readers.walls import Wall
+
+    given, to_bare = given_at(case, f"geometry.{GEOMETRIES[_geometry(case)].wall}"), Quantity("mm").to_bare
+    is_fixed = isinstance(given, str | Real) or hasattr(given, "magnitude")
     try:
-        value = quantity.to_bare(options[name])
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-    if not quantity.admits(value):
-        raise InputError(f"{name}: {quantity.requirement()}, not {value:g}")
-    return value
+        return Wall(typical_range(to_bare(given) if is_fixed else parse_variation(given, to_bare))[0], is_fixed)
+    except ValueError:
+        return None
+
+
+def _option(options: dict[str, Any], name: str, quantity: Quantity) -> float | None:
+    return quantity.checked(name, options[name]) if name in options else None
 
 
 def _cracks(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
     from crackgrow.growth.readers.cracks import read_cracks
 
     is_placed = given_at(case, "geometry.centre_depth") is not None
-    return {"cracks": read_cracks(source, _geometry(case), is_placed, _side(case), _cracked_radius(case))}
+    body = _geometry(case), is_placed, _side(case), _cracked_radius(case), _wall(case)
+    return {"cracks": read_cracks(source, *body, MAX_CRACKS)}
 
 
 def _through_wall(key: str, source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
     from crackgrow.growth.readers.paths import read_wall_path
 
-    found = read_wall_path(source, _option(options, "surface", Quantity("mm")), _side(case) == "outer")
+    found = read_wall_path(
+        source, _option(options, "surface", Quantity("mm")), _side(case) == "outer", _wall(case), MOST_KNOTS
+    )
     return dict(zip(("depths", key), found, strict=True))
 
 
@@ -74,7 +87,7 @@ def _along_weld(source: Source, options: dict[str, Any], case: Any) -> dict[str,
     from crackgrow.growth.readers.paths import read_weld_path
 
     ring = Ring(_cracked_radius(case)) if GEOMETRIES[_geometry(case)].is_ring else None
-    found = read_weld_path(source, _option(options, "nominal", Quantity("MPa", above=0)), ring)
+    found = read_weld_path(source, _option(options, "nominal", Quantity("MPa", above=0)), ring, _wall(case), MOST_KNOTS)
     return dict(zip(("positions", "factors"), found, strict=True))
 
 
@@ -87,7 +100,35 @@ def _factors(source: Source, options: dict[str, Any], case: Any) -> dict[str, An
 def _blocks(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
     from crackgrow.growth.readers.blocks import read_blocks
 
-    return {"blocks": read_blocks(source, _loads(case), given_at(case, "retardation") is not None)}
+    return {"blocks": read_blocks(source, _loads(case), given_at(case, "retardation") is not None, MOST_BLOCKS)}
+
+
+def _cycles_per(channel: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """The cycles in a year, a day and an hour, from the time that one pass of a history takes."""
+    from crackgrow.tables import clocks
+
+    try:
+        seconds = clocks.duration(options["duration"]) if "duration" in options else channel.duration
+    except InputError as error:
+        raise InputError(f"duration: {error}") from None
+    # A history that repeats has a cycle for each of its peaks.
+    rises = (steps := np.diff(channel.values, append=channel.values[0]))[steps != 0] > 0
+    if not seconds or not (cycles := np.count_nonzero(rises & ~np.roll(rises, -1))):
+        return {}
+    if "duration" in options:
+        channel.table.assumed.clear()
+    else:
+        taken = f"{seconds / clocks.DAY:.4g} days" if seconds >= clocks.DAY else f"{seconds:.4g} s"
+        channel.table.assume("load.cycles_per", f"one pass takes {taken}, and it repeats all year without a pause.")
+    spans = {"year": clocks.YEAR, "day": clocks.DAY, "hour": clocks.HOUR}
+    return {"cycles_per": {unit: cycles * span / seconds for unit, span in spans.items()}}
+
+
+def _missing(options: dict[str, Any]) -> list[float] | None:
+    if "missing" not in options:
+        return None
+    codes = options["missing"] if isinstance(options["missing"], list | tuple) else [options["missing"]]
+    return [Quantity().checked("missing", code) for code in codes]
 
 
 def _history(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
@@ -101,8 +142,14 @@ def _history(source: Source, options: dict[str, Any], case: Any) -> dict[str, An
     if not isinstance(options.get("wrapped", True), bool):
         raise InputError("wrapped: must be true or false")
     loads, scales = _loads(case), {name: options[name] for name in _SCALES if name in options}
-    bare = _SCALES[next(iter(scales), KINDS[loads.kinds[0]].scale_key)]
-    return scaled(read_history(source, bare, options.get("wrapped"), "pressure" in loads.kinds), scales, loads)
+    bare = None if scales else KINDS[loads.kinds[0]].unit
+    channel = read_history(source, bare, options.get("wrapped"), "pressure" in loads.kinds, _missing(options))
+    if given_at(case, "load.cycles_per") is None:
+        return scaled(channel, scales, loads) | _cycles_per(channel, options)
+    if "duration" in options:
+        raise InputError("duration: give it or load.cycles_per, not both")
+    channel.table.assumed.clear()
+    return scaled(channel, scales, loads)
 
 
 def _rates(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
@@ -123,6 +170,13 @@ ATTACHMENTS = (
     ),
     Attachment("load.along.file", "positions", _along_weld, ("nominal",), stands_alone=True),
     Attachment("load.blocks_file", "blocks", _blocks),
-    Attachment("load.history.file", "values", _history, ("column", "wrapped", *_SCALES), stands_alone=True),
+    Attachment(
+        "load.history.file",
+        "values",
+        _history,
+        ("column", "wrapped", "missing", "duration", *_SCALES),
+        stands_alone=True,
+        beside=("cycles_per",),
+    ),
     Attachment("law.file", "rates", _rates),
 )

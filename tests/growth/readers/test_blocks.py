@@ -32,11 +32,47 @@ def blocks(*rows):
         "range,R,Reversals\n80,0.2,24000\n",
         "Cycle no.,max,min,count\n7,100,20,12000\n",
         "1 1\n100 20 12000\n",
+        "range,R,Whole cycles,Half cycles\n80,0.2,11999,2\n",
+        "range,R,Full,Half\n80,0.2,12000,\n",
+        "range,R,Half cycles,Closed cycles,Total cycles\n80,0.2,2,11999,12000\n",
+        "range,R,Cycles,Reversals\n80,0.2,12000,24000\n",
+        "range,R,Cycles,Half cycles\n80,0.2,11999,2\n",
+        "Range from,Range to,R,Count\n70,90,0.2,12000\n",
+        "Lower range (GPa),Upper range (GPa),R,Count\n0.07,0.09,0.2,12000\n",
+        "Units: N, m\nmax,min,cycles\n1e8,2e7,12000\n",
+        "Start time,Date,max,min,cycles\n10:00,2025-01-02,100,20,12000\n".replace("Start time", "Time"),
         "max/min,20\n100,12000\n",
     ],
 )
 def test_one_block_in_many_forms(content):
     assert read(read_blocks, content)[:2] == (blocks((80, 0.2, 12000)), "")
+
+
+@pytest.mark.parametrize(
+    ("content", "counts"),
+    [
+        ("Range\n80\n60\n", [1, 1]),
+        ("Half cycle range (MPa)\n80\n60\n", [0.5, 0.5]),
+        ("Time (s),Range,Type\n1.5,80,half\n2.7,60,full\n", [0.5, 1]),
+    ],
+)
+def test_a_list_of_counted_ranges(content, counts):
+    assert [(block["membrane_range"], block["cycles"]) for block in read(read_blocks, content).found] == [
+        (80, counts[0]),
+        (60, counts[1]),
+    ]
+
+
+def test_naming_the_columns_settles_bins_against_cycles():
+    content = "Lo,Min,Max,Cycles\n,0,10,900\n,10,20,700\n".replace("Lo", "")
+    as_bins = read(read_blocks, content, columns={"range_from": "Min", "range_to": "Max"}).found
+    as_cycles = read(read_blocks, content, columns={"min": "Min", "max": "Max"}).found
+    assert [[block["membrane_range"] for block in found] for found in (as_bins, as_cycles)] == [[5, 15], [10, 10]]
+
+
+def test_columns_of_a_miners_sum_are_no_counts():
+    found, warnings, _ = read(read_blocks, "range,cycles,Allowable cycles,Damage\n80,5,2e6,2.5e-6\n")
+    assert found == [{"membrane_range": 80, "cycles": 5}] and "not used" in warnings
 
 
 def test_blocks_hold_only_what_is_given():
@@ -109,7 +145,19 @@ def test_groups_of_rows_under_lines_that_count_them():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("range\n80\n", "no column gives cycles"),
+        ("range,n_i x\n80,5\n", "no column gives cycles"),
+        ("Min,Max,Cycles\n0,10,900\n10,20,700\n", "edges of a histogram"),
+        ("Min,Max,Cycles\n40,49,9\n0,9,900\n10,19,700\n", "edges of a histogram"),
+        ("Day,Min,Max\n1,20,40\n2,35,62\n3,60,88\n", "between the rows"),
+        ("Min,Max\n20,40\n35,62\n60,88\n", "between the rows"),
+        ("When,Min,Max,Count\n01/05/2025,20,40,1440\n02/05/2025,35,62,1440\n", "between the rows"),
+        ("range,Cycles >\n40,100\n80,5\n", "cumulative"),
+        ("Range ≥,N\n40,100\n80,5\n", "cumulative"),
+        ("Exceedance spectrum\nrange,cycles\n40,100\n80,5\n", "cumulative"),
+        ("range,Half cycles,Ganze\n40,1,30\n80,1,5\n", "'Ganze' may add to the cycles"),
+        ("range,cycles,Flights\n40,3,300\n80,1,50\n", "'Flights' may add to the cycles"),
+        ("range,full,half,total cycles\n40,3,1,9\n", "line 2: the cycles are not the whole ones"),
+        ("Max (ksi),Min,n\n10,2,5\n", "'Min' has no unit"),
         ("max,min,Anzahl\n80,0,5\n", "no column gives cycles"),
         ("range,cumulative cycles\n80,5\n", "is cumulative"),
         ("range,Cycles (cumulative) (-)\n80,5\n", "is cumulative"),

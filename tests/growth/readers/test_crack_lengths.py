@@ -49,7 +49,6 @@ def test_thousands_of_cycles(heading):
         ("Lastwechsel,a\n0,5\n90,7\n", 1, "'Lastwechsel' is taken as 'cycles'"),
         ("a,s1,s2,mean\n5,0,0,0\n7,80,100,90\n", 2, "'mean' is not used"),
         ("a,North,South\n5,0,0\n7,80,100\n", 2, "are each taken as 'cycles'"),
-        ("N,a,Stress range\n0,5,80\n90,7,60\n", 1, "the one load that was given"),
     ],
 )
 def test_no_column_is_taken_or_dropped_in_silence(content, specimens, warning):

@@ -7,6 +7,8 @@ import pytest
 import crackgrow
 from crackgrow.errors import InputError
 from crackgrow.growth.readers.cracks import read_cracks
+from crackgrow.growth.readers.walls import Wall
+from crackgrow.tables.source import Source
 from growth_cases import case
 from reading import read
 
@@ -69,9 +71,6 @@ def test_an_inspectors_list_as_it_comes():
         ("Type,a\nThru,1\n", "hole", [None], ""),
         ("Type,Ligament,Height,2c\nembedded,5,2,8\n", "embedded", [None], ""),
         ("Offset,a,c\n4,1,2\n", "corner", [None], "'Offset' is not used"),
-        ("a,c,Sizing error\n1,2,0.5\n1,2,\n", "surface", [None] * 2, "blank for 1 flaw.*too long"),
-        ("a,c,Offset\n1,2,n/a\n1,2,3\n", "surface", [None] * 2, "blank for 1 flaw.*offset 0"),
-        ("Side,a,c\nID,1,2\nOD,1,2\n", "surface", [None] * 2, "both surfaces"),
     ],
 )
 def test_kinds_and_blanks(content, geometry, kinds, warning):
@@ -118,10 +117,88 @@ def test_a_flaws_ends_may_be_angles_and_a_bare_place_is_pointed_out():
     assert "not as degrees" in read(read_cracks, "Position,a,c\n90,1,2\n", GIRTH, radius=200).warnings
 
 
-def test_a_flaw_on_a_pipes_other_surface_is_refused():
-    content = "Type,a,c\nID surface,1,2\nOD surface,1,2\n"
-    with pytest.raises(InputError, match=r"line 3: .* outer surface"):
-        read(read_cracks, content, "pipe-axial", side="inner")
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Type", ("ID surface", "OD surface")),
+        ("ID/OD", ("Internal", "External")),
+        ("Int/Ext", ("INT", "EXT")),
+        ("Wall side", ("I", "E")),
+        ("Surface location", ("inside", "outside")),
+        ("Radial position", ("I.D.", "O.D.")),
+        ("Internal", ("Y", "N")),
+        ("Feature", ("Internal crack", "External crack")),
+    ],
+)
+def test_a_flaw_lies_on_the_face_that_its_list_names(heading, cells):
+    content = f"{heading},a,c\n{cells[0]},1,2\n{cells[1]},1,2\n"
+    for own, sides in (("inner", [None, "outer"]), ("outer", ["inner", None])):
+        found, warnings, _ = read(read_cracks, content, "pipe-axial", side=own)
+        assert [crack.get("side") for crack in found] == sides and not warnings
+
+
+def test_a_face_that_is_not_known_is_refused_in_a_pipe_and_is_the_front_in_a_plate():
+    with pytest.raises(InputError, match=r"line 3: .* must say inner or outer"):
+        read(read_cracks, "Side,a,c\nID,1,2\nunknown,1,2\n", "pipe-axial", side="inner")
+    found, _, notes = read(read_cracks, "Side,a,c\ncap,1,2\nroot,1,2\n")
+    assert not any("side" in crack for crack in found) and "on the front one" in notes
+    assert [crack.get("side") for crack in read(read_cracks, "Face,a,c\nfront,1,2\nback,1,2\n").found] == [None, "back"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        *[(name, "25") for name in ("Depth [%]", "Depth %WT", "Depth (% wt)", "Peak depth (% of wall)", "% Depth")],
+        *[(name, "25") for name in ("d/t (%)", "Depth in percent", "Depth_pct", "Height (%t)")],
+        *[(name, "0.25") for name in ("a/t", "d/WT", "Depth ratio", "Relative depth", "Depth (-)", "Depth (a/t)")],
+        ("Depth", "25%"),
+        ("Depth (%),Depth (mm)", "25,2"),
+        ("WT (mm),Depth (%)", "10,20"),
+    ],
+)
+def test_depth_as_a_part_of_the_wall(heading, cell):
+    found, warnings, _ = read(read_cracks, f"2c,{heading}\n30,{cell}\n", wall=Wall(8))
+    assert found == [{"depth": pytest.approx(2), "half_length": 15}] and not warnings
+
+
+@pytest.mark.parametrize("heading", ["Tiefe %WD", "T/t", "Profondeur (%)"])
+def test_naming_a_part_of_the_wall_does_not_make_it_a_length(heading):
+    content = f"{heading},2c\n{25 if '%' in heading else 0.25},30\n"
+    assert read(read_cracks, content, wall=Wall(8), columns={"depth": heading}).found[0]["depth"] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("content", "wall", "message"),
+    [
+        ("a/t,2c\n25,30\n", Wall(8), "line 2: .* is over 1"),
+        ("Depth (%),2c\n25,30\n", Wall(8, is_fixed=False), "needs one geometry.thickness"),
+        ("WT,Depth,2c\n8,2,30\n6.4,2,30\n", Wall(8), "line 3: .* thinner than the geometry's 8 mm"),
+        ("Tiefe,2c\n2,30\n", Wall(8), "no column gives depth.*'Tiefe'"),
+        ("a,c,Tolerance UT\n2,30,1\n", Wall(8), "may be 'sizing_error'"),
+    ],
+)
+def test_refusals_about_the_wall(content, wall, message):
+    with pytest.raises(InputError, match=message):
+        read(read_cracks, content, wall=wall)
+
+
+def test_blank_cells_take_the_worst_that_the_list_suggests():
+    found, _, notes = read(read_cracks, "a,c,x,Offset,Sizing error\n1,2,0,3,0.5\n1,2,90,,\n1,2,99,12,1.5\n")
+    assert (found[1]["offset"], found[1]["sizing_error"]) == (12, 1.5)
+    assert "the largest in the list" in notes and "nearest neighbour" in notes
+
+
+def test_a_list_past_the_limit_is_refused_before_it_is_read():
+    Path("list.csv").write_text("a,c,x\n" + "1,2,3\n" * 20_000 + "spoilt,2,3\n")
+    with pytest.raises(ValueError, match="more than 10,000 rows"):
+        crackgrow.Case(**case(cracks=None, cracks_file="list.csv"))
+
+
+def test_where_chooses_rows():
+    Path("list.csv").write_text("Feature,a,c\ncrack,1,2\ngirth weld,,\ndent,9,90\nCrack,3,4\n")
+    assert [crack["depth"] for crack in read_cracks(Source("list.csv", where={"Feature": "crack"}))] == [1, 3]
+    with pytest.raises(InputError, match="has no 'crak'"):
+        read_cracks(Source("list.csv", where={"Feature": "crak"}))
 
 
 @pytest.mark.parametrize(

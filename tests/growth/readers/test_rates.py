@@ -59,3 +59,17 @@ def test_kmax_is_not_delta_k():
 def test_refusals(content, message):
     with pytest.raises(InputError, match=message):
         read_rates(content)
+
+
+@pytest.mark.parametrize(
+    "header", ["#UNITS= mpa_mm\ndK da/dN", "Units: N-mm\ndK da/dN", "#MPa*Sqrt(mm)  mm/cycle", "dK da/dN\nN/mm^1.5 mm"]
+)
+def test_units_that_stand_apart_from_the_names(header):
+    found = read(read_rate_table, f"{header}\n100 1e-6\n1000 1e-3\n", "m/cycle", "MPa*m^0.5").found
+    assert_allclose([found[0], found[2][:, 0]], [[1e-9, 1e-6], [10**0.5, 10**1.5]])
+
+
+def test_a_curve_may_stand_upright_at_its_ends():
+    delta_k = read_rates("dK,da/dN\n3,1e-10\n3,3e-7\n40,6e-4\n40,1\n").found[2][:, 0]
+    assert_allclose(delta_k, [3, 3, 40, 40], rtol=2e-4)
+    assert delta_k[0] < delta_k[1] and delta_k[2] < delta_k[3]
