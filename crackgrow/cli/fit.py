@@ -66,6 +66,7 @@ def fit(
     min_delta_k: Annotated[str | None, _measure("K", "Leave out measured rates at a lower ΔK.")] = None,
     max_delta_k: Annotated[str | None, _measure("K", "Leave out measured rates at a higher ΔK.")] = None,
     column: Annotated[list[str] | None, _measure("NAME=HEADING", "Say which column is which; may be repeated.")] = None,
+    encoding: Annotated[str | None, _measure("NAME", "Of the table, such as cp1251, if it is misjudged.")] = None,
     rate_unit: Annotated[str, _measure("UNIT", "Of C and the rates.")] = "m/cycle",
     k_unit: Annotated[str, _measure("UNIT", "Of K in the law.")] = "MPa*m^0.5",
     as_json: Json = False,
@@ -102,6 +103,7 @@ def fit(
         min_delta_k=min_delta_k,
         max_delta_k=max_delta_k,
         columns=from_options(column or ()),
+        encoding=encoding,
         rate_unit=rate_unit,
         k_unit=k_unit,
     )

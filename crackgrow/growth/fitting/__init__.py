@@ -25,18 +25,14 @@ _Named = TypeVar("_Named", Specimen, Rates)
 _UNITS = {"membrane_range": "MPa", "bending_range": "MPa", "force_range": "N", "m": "", "aspect_ratio": ""}
 # Stress ratios closer than this are those of one test, as a rig logs them.
 _SAME_RATIO = 0.05
+# Likewise for loads, as a part of the greatest.
+_SAME_LOAD = 0.05
 
 
 def _number(name: str, given: Any, k_unit: str) -> float:
     unit = k_unit if name.endswith("delta_k") else _UNITS.get(name, "mm")
     quantity = Quantity(unit, at_least=0) if name.endswith("_range") else Quantity(unit, above=0)
-    try:
-        value = quantity.to_bare(given)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
-    if not quantity.admits(value):
-        raise InputError(f"{name}: {quantity.requirement()}, not {value:g}")
-    return value
+    return quantity.checked(name, given)
 
 
 def _scale(name: str, unit: str, bare: str) -> float:
@@ -68,7 +64,7 @@ def _arrays(data: Any, form: str, count: int) -> dict[str, list[Any]]:
     found = {}
     for name, parts in (data if isinstance(data, Mapping) else {"1": data}).items():
         try:
-            if len(parts := list(parts)) != count or any(hasattr(p, "units") or np.ma.is_masked(p) for p in parts):
+            if len(parts := list(parts)) != count or any(units.unit_carried(p) or np.ma.is_masked(p) for p in parts):
                 raise ValueError
             blank = np.full(np.shape(parts[0]), np.nan)
             arrays = [np.asarray(blank if part is None else part, dtype=float) for part in parts]
@@ -113,30 +109,56 @@ def _chosen(specimens: list[_Named], names: Iterable[str] | None) -> list[_Named
     return specimens
 
 
+def _within_sizes(specimen: Specimen, given: Mapping[str, float]) -> Specimen:
+    name, cycles, size, half_length, load = specimen
+    judged = max((each for each in (size, half_length) if each is not None), key=lambda each: np.isfinite(each).sum())
+    kept = ~(judged < given.get("min_size", 0)) & ~(judged > given.get("max_size", math.inf))
+    if "aspect_ratio" in given and not kept[:1].all():
+        raise InputError("min_size: leaves out the first reading, which is the one that aspect_ratio belongs to")
+    lengths = None if half_length is None else half_length[kept]
+    return Specimen(name, cycles[kept], size[kept], lengths, load and load.at(kept))
+
+
+def _follows_log(specimens: list[Specimen], key: str, given: Mapping[str, float], can: bool) -> bool:
+    """Whether each reading takes the range that was logged with it, as when load is shed. It must agree with `key`."""
+    loads = np.concatenate([one.load.values for one in specimens if one.load] or [np.empty(0)])
+    if not (logged := specimens[0].load) or np.isnan(loads).all():
+        return False
+    low, high, stated = np.nanmin(loads), np.nanmax(loads), given.get(key, 0)
+    is_range = logged.unit == _UNITS[key] and not given.get("bending_range")
+    unused = "or call it 'unused' with `columns` (--column unused=HEADING)"
+    if is_range and not (1 - _SAME_LOAD) * low <= stated <= (1 + _SAME_LOAD) * high:
+        raise InputError(
+            f"{key}: is {stated:g}, but by {logged.label} it is {low:g} to {high:g}; correct one, {unused}"
+        )
+    varies = high - low > _SAME_LOAD * high
+    if varies and not (is_range and can):
+        advice = f"give its range in {_UNITS[key]}, " * can
+        raise InputError(
+            f"{key}: is one load, but that of {logged.label} varies from {low:g} to {high:g}; {advice}keep to one "
+            f"load with `specimens`, `min_size` and `max_size`, {unused}"
+        )
+    return bool(varies)
+
+
 def _fit_sizes(
     data: Any, kind: str, given: dict[str, float], names: Iterable[str] | None, scales: Scales, m: float | None
 ) -> list[Fitted]:
     _check_arguments(kind, given)
+    key = loads_of(kind)[0] if kind in SIZES else surface_cracks.LOADS[0]
     if not isinstance(data, Source):
-        measured = _specimens_in(data, kind)
+        tests = _specimens_in(data, kind)
     elif kind not in SIZES:
-        measured = read_surface_cracks(data)
+        tests = read_surface_cracks(data)
     else:
         # With one crack that has one tip, "length" can only be a.
-        measured = read_crack_lengths(data, "a" if GEOMETRIES[kind].reach == 1 else None)
-    fitted = []
-    for name, cycles, *sizes in _chosen(measured, names):
-        arrays = [size for size in sizes if size is not None]
-        judged = max(arrays, key=lambda size: int(np.isfinite(size).sum()))
-        kept = ~(judged < given.get("min_size", 0)) & ~(judged > given.get("max_size", math.inf))
-        specimen = Specimen(name, cycles[kept], *(size[kept] for size in arrays))
-        if kind in SIZES:
-            fitted.append(fit_through(specimen, kind, given, scales, m))
-        elif "aspect_ratio" in given and not kept[:1].all():
-            raise InputError("min_size: leaves out the first reading, which is the one that aspect_ratio belongs to")
-        else:
-            fitted.append(surface_cracks.fit_surface(specimen, given, scales, m))
-    return fitted
+        tests = read_crack_lengths(data, "a" if GEOMETRIES[kind].reach == 1 else None, _UNITS[key])
+    specimens = [_within_sizes(specimen, given) for specimen in _chosen(tests, names)]
+    if not _follows_log(specimens, key, given, kind in SIZES):
+        specimens = [specimen._replace(load=None) for specimen in specimens]
+    if kind in SIZES:
+        return [fit_through(specimen, kind, given, scales, m) for specimen in specimens]
+    return [surface_cracks.fit_surface(specimen, given, scales, m) for specimen in specimens]
 
 
 def _fit_measured_rates(measured: list[Rates], given: dict[str, float], m: float | None) -> list[Fitted]:
@@ -173,6 +195,7 @@ def fit(
     min_delta_k: float | str | None = None,
     max_delta_k: float | str | None = None,
     columns: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
     rate_unit: str = "m/cycle",
     k_unit: str = "MPa*m^0.5",
 ) -> Fit:
@@ -186,7 +209,8 @@ def fit(
     (cycles, depth, half_length) for the "surface" geometry, with None for a size that was not measured. With a
     `geometry` of None the data are measured rates, and the arrays are (delta_k, rate) in the law's units.
 
-    Giving `m` fixes it, and only C is fitted. `columns` says which column of a file or a frame is which.
+    Giving `m` fixes it, and only C is fitted. `columns` says which column of a file or a frame is which, and
+    `encoding` is that of a file for which it cannot be inferred.
     `specimens` chooses some by name. Readings outside `min_size` to `max_size`, or measured rates outside
     `min_delta_k` to `max_delta_k`, are left out. C is given in `rate_unit` and `k_unit`.
     """
@@ -198,7 +222,7 @@ def fit(
     given = {name: _number(name, value, k_unit) for name, value in numbers.items() if value is not None}
     exponent = given.pop("m", None)
     if is_table(data):
-        data = Source(data, columns, how="`columns` (--column NAME=HEADING)")
+        data = Source(data, columns, encoding=encoding, how="`columns` (--column NAME=HEADING)")
     elif columns:
         raise InputError("columns: names the columns of a file or a frame, and the data are arrays")
 

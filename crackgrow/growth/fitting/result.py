@@ -10,7 +10,6 @@ import numpy as np
 from crackgrow.array_types import Floats
 
 _LEAST_FOR_SCATTER = 3
-_FEW = 10
 # A case needs a coefficient strictly inside (-1, 1).
 _MOST_CORRELATION = 1 - 1e-10
 
@@ -59,17 +58,25 @@ class Fit:
     specimens: tuple[SpecimenFit, ...]
     warnings: tuple[str, ...]
 
-    def to_toml(self) -> str:
-        """The `[law]` table of a case and, where C and m both scatter, their entry in `[study]`."""
+    def to_toml(self, predictive: bool = True) -> str:
+        """The `[law]` table of a case and, where C and m both scatter, their entry in `[study]`.
+
+        The scatter is that to expect of one more specimen, given how few were tested. Without `predictive` it is
+        that of the tested ones, as if it were known exactly.
+        """
+        count = len(self.specimens)
+        widening = math.sqrt(1 + 1 / count) if predictive else 1.0
+        freedom = f", degrees_of_freedom = {count - 1}" * predictive
         # C and m are so closely correlated that rounding either would change the scatter in life.
         coefficient, exponent = f"{self.C:.9e}", f"{self.m:.10g}"
         if self.sigma_ln_C > 0:
-            coefficient = f'{{ distribution = "lognormal", median = {coefficient}, sigma_ln = {self.sigma_ln_C:.10g} }}'
+            spread = f"sigma_ln = {widening * self.sigma_ln_C:.10g}{freedom}"
+            coefficient = f'{{ distribution = "lognormal", median = {coefficient}, {spread} }}'
         if self.std_m > 0:
-            exponent = f'{{ distribution = "normal", mean = {exponent}, std = {self.std_m:.10g} }}'
+            exponent = f'{{ distribution = "normal", mean = {exponent}, std = {widening * self.std_m:.10g}{freedom} }}'
         delta_k = np.concatenate([specimen.delta_k for specimen in self.specimens])
         lines = [
-            f"# From {len(self.specimens)} specimen(s), with delta K from {delta_k.min():.3g} to {delta_k.max():.3g}.",
+            f"# From {count} specimen(s), with delta K from {delta_k.min():.3g} to {delta_k.max():.3g}.",
             "[law]",
             'kind = "paris"',
             f"C = {coefficient}",
@@ -101,8 +108,6 @@ class Fitted(NamedTuple):
 def _warnings(fitted: list[Fitted], fits_m: bool) -> Iterator[str]:
     if 1 < len(fitted) < _LEAST_FOR_SCATTER:
         yield f"scatter needs at least {_LEAST_FOR_SCATTER} specimens, so only the average law is given"
-    elif 1 < len(fitted) < _FEW:
-        yield f"the scatter comes from only {len(fitted)} specimens, and is itself uncertain"
     doubted: dict[str, list[str]] = {}
     for one, doubts in fitted:
         is_narrow = fits_m and one.delta_k.max() < 1.2 * one.delta_k.min()

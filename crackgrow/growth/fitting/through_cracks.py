@@ -29,7 +29,7 @@ def loads_of(kind: str) -> tuple[str, ...]:
 
 def fit_through(specimen: Specimen, kind: str, given: Mapping[str, float], scales: Scales, m: float | None) -> Fitted:
     """`given` holds the geometry's sizes and loads."""
-    geometry, (name, cycles, size, _) = GEOMETRIES[kind], specimen
+    geometry, (name, cycles, size, _, load) = GEOMETRIES[kind], specimen
     if "width" in given and size.max(initial=0) >= geometry.reach * given["width"]:
         raise InputError(f"specimen {name}: a size of {size.max():g} mm leaves nothing of the width")
     check_readings(name, cycles, size, m)
@@ -41,7 +41,13 @@ def fit_through(specimen: Specimen, kind: str, given: Mapping[str, float], scale
         (unit,) = geometry.unit_k(Flaw(a, a, p, None, model, p.width))  # type: ignore[misc]
         return unit.under(*(given.get(f"{load}_range", 0.0) for load in unit._fields))
 
-    fitted = fit_curve(name, cycles, [growth_of(size, delta_k)], scales, m)
+    def under_logged_load(a: Floats) -> Floats:
+        if load is None or not (known := np.isfinite(load.values)).any():
+            return delta_k(a)
+        logged = np.interp(a, np.maximum.accumulate(size[known]), load.values[known])
+        return delta_k(a) * logged / given[loads_of(kind)[0]]
+
+    fitted = fit_curve(name, cycles, [growth_of(size, under_logged_load)], scales, m)
     for each in model.shape_ranges.values():
         if np.any(each.margin(Flaw(size, size, p)) > 0):
             fitted.doubts.append(each.meaning)

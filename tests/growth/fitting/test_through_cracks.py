@@ -1,6 +1,7 @@
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -75,7 +76,47 @@ def test_scatter_is_that_of_the_specimens():
     fit = crackgrow.fit({name: (closed_form(c[i], m[i]), SIZE) for i, name in enumerate("abcd")}, **WIDE)
     expected = [np.log(c).mean(), m.mean(), np.log(c).std(ddof=1), m.std(ddof=1), np.corrcoef(np.log(c), m)[0, 1]]
     assert [np.log(fit.C), fit.m, fit.sigma_ln_C, fit.std_m, fit.correlation] == pytest.approx(expected, rel=1e-5)
-    assert "only 4 specimens" in fit.warnings[0]
+    law = tomllib.loads(fit.to_toml())["law"]
+    assert (law["m"]["std"], law["m"]["degrees_of_freedom"]) == (pytest.approx(1.25**0.5 * fit.std_m), 3)
+
+
+def shed(stresses, columns):
+    """A test whose range falls evenly with the crack's size, between these two stresses."""
+    stress = np.linspace(*stresses, len(SIZE))
+
+    def per_mm(a):
+        return 1e-3 / (1e-11 * (np.interp(a, SIZE, stress) * np.sqrt(np.pi * a / 1e3)) ** 3)
+
+    cycles = [quad(per_mm, SIZE[0], a)[0] for a in SIZE]
+    return pd.DataFrame({"N": cycles, "a": SIZE} | {name: factor * stress for name, factor in columns.items()})
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Stress range (MPa)": 1},
+        {"Maximum Axial Stress (GPa)": 1 / 900, "Minimum Axial Stress (GPa)": 1 / 9000},
+        {"Stress amplitude (kPa)": 500, "Max force (kN)": 0.3},
+    ],
+)
+def test_a_load_that_is_shed_is_followed(columns):
+    fit = crackgrow.fit(shed((100, 60), columns), **WIDE)
+    assert (fit.C * 1e11, fit.m) == pytest.approx((1, 3), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("stresses", "columns", "message"),
+    [
+        ((100, 60), {"Pmax (kN)": 0.3}, "varies from 18000 to 30000"),
+        ((100, 60), {"Kraft (kN)": 0.3}, "varies"),
+        ((100, 60), {"Stress range": 1}, "varies from 60 to 100; give its range in MPa"),
+        ((80, 80), {"Stress range (MPa)": 1}, "is 100, but by column 'Stress range .MPa.' it is 80"),
+    ],
+)
+def test_a_load_that_cannot_be_the_one_given_is_refused(stresses, columns, message):
+    with pytest.raises(InputError, match=message):
+        crackgrow.fit(shed(stresses, columns), **WIDE)
+    assert crackgrow.fit(shed(stresses, columns), **WIDE, columns={"unused": list(columns)}).m > 0
 
 
 def test_a_fixed_exponent_leaves_only_c_to_scatter():
@@ -99,7 +140,7 @@ def test_a_pasted_fit_gives_the_lives_that_were_measured():
         [study]
         samples = 4000
     """
-    lives = crackgrow.run(crackgrow.Case.model_validate(tomllib.loads(rest + fit.to_toml()))).cycles
+    lives = crackgrow.run(crackgrow.Case.model_validate(tomllib.loads(rest + fit.to_toml(predictive=False)))).cycles
     measured = np.array([one.cycles[-1] for one in fit.specimens])
     assert lives.mean() == pytest.approx(measured.mean(), rel=0.01)
     assert lives.std() == pytest.approx(measured.std(ddof=1), rel=0.05)
