@@ -75,10 +75,8 @@ def test_extreme_inputs_give_an_answer_a_flag_or_an_invalid_sample(example, batc
 @pytest.mark.parametrize(
     ("name", "path", "good", "bad", "cause"),
     [
-        ("asme-nb3200", "load.alternating_intensity", 600, 3000, "load.alternating_intensity: the corrected"),
         ("pipe-j", "material.yield_strength", 200, 500, "material.n: the exponent"),
         ("notch", "geometry.root_radius", 1, 0.1, "geometry.gradient: the equivalent gradient"),
-        ("biaxial", "load.axial_strain_amplitude", 0.005, 0.5, "load: the von_mises parameter"),
     ],
 )
 def test_beyond_a_method_a_case_is_refused_and_a_sample_set_aside(example, batch, name, path, good, bad, cause):
@@ -89,6 +87,22 @@ def test_beyond_a_method_a_case_is_refused_and_a_sample_set_aside(example, batch
     assert all(np.isnan(column[1]) for column in (found.columns | found.flags).values())
     assert all(table.offsets[1] == table.offsets[2] for table in found.tables.values())
     assert [(key.startswith(cause), count) for key, count in found.invalid_causes.items()] == [(True, 1)]
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "good", "bad", "cause"),
+    [
+        ("asme-nb3200", "load.alternating_intensity", 600, 3000, "load.alternating_intensity: the corrected"),
+        ("biaxial", "load.axial_strain_amplitude", 0.005, 0.5, "load: the von_mises parameter"),
+    ],
+)
+def test_above_a_curve_a_case_is_refused_and_a_sample_has_no_life(example, name, path, good, bad, cause):
+    with pytest.raises(crackgrow.InputError, match=cause):
+        crackgrow.run(example(name, {path: bad}))
+    result = crackgrow.run(example(name), inputs={path: [good, bad, good]})
+    lives = result.to_pandas()[result.case.main_result]
+    assert lives[1] == 0 < lives[0] and "invalid" not in result.stop_reason
+    assert "beyond_curve" in result.summary()["flags"]
 
 
 @pytest.mark.parametrize(

@@ -105,6 +105,20 @@ def test_a_near_tie_is_flagged():
         biaxial.swt(waves(0.002, 0.004001, 300, 150, phase=90), VIRGIN)
 
 
+def test_unless_a_model_is_named_the_worse_of_two_tied_planes_gives_the_life(single):
+    def across_the_tie(**changes):
+        return [
+            single(
+                "biaxial", {"load.shear_strain_amplitude": strain, "load.phase": 90, "load.waveform": "sine"} | changes
+            )
+            for strain in np.linspace(0.0070, 0.0075, 60)
+        ]
+
+    default, named = across_the_tie(), across_the_tie(model="fatemi-socie")
+    tied = ["fatemi_socie_near_tie" in each["flags"] for each in named]
+    assert any(tied) and [one["cycles"] < other["cycles"] for one, other in zip(default, named, strict=True)] == tied
+
+
 def test_no_strain_or_a_closed_plane_does_no_damage():
     for model in (biaxial.von_mises, biaxial.fatemi_socie, biaxial.swt):
         assert model(waves(0, 0, 0, 0), VIRGIN).cycles == np.inf

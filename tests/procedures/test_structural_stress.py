@@ -32,9 +32,24 @@ def test_the_worst_node_of_a_front_governs(single, tmp_path):
     assert found["cycles"] == approx(2109, rel=3e-3)
 
 
-def test_a_front_with_the_moments_reversed_is_flagged(single):
-    front = {"position": [0, 1], "force": [100, 100], "moment": [-900, -900]}
-    assert "other_surface" in single("asme-structural-stress", STRESSES_OFF | {"load.nodal_forces": front})["flags"]
+@pytest.mark.parametrize(
+    "load",
+    [
+        lambda sign: {"load.membrane_range": 60, "load.bending_range": sign * 200},
+        lambda sign: (
+            STRESSES_OFF | {"load.nodal_forces": {"position": [0, 1], "force": [500] * 2, "moment": [sign * 4e3] * 2}}
+        ),
+    ],
+)
+def test_the_weld_is_on_the_worse_surface_unless_the_case_says(single, example, batch, load):
+    name, front = "asme-structural-stress", {"geometry.side": "front"}
+    assert single(name, load(-1))["cycles"] == single(name, load(1))["cycles"]
+    assert [[each.key for each in batch(example(name, load(sign))).assumed] for sign in (1, -1)] == [
+        [],
+        ["geometry.side"],
+    ]
+    relieved = single(name, load(-1) | front)
+    assert relieved["cycles"] > 2 * single(name, load(1) | front)["cycles"] and "opposed_bending" in relieved["flags"]
 
 
 @settings(derandomize=True, deadline=None)

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from crackgrow.case.batch import Batch, Options
+from crackgrow.case.batch import Assumption, Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.procedures.biaxial import formulas as biaxial
 from crackgrow.procedures.biaxial.schema import BiaxialCase
+from crackgrow.procedures.common.limits import in_study, recording
 from crackgrow.procedures.common.worksheet import Worksheet, blaming, run
 
 _UNITS = {"cycles": "cycle", "plane_angle": "degree", "max_normal_stress": "MPa"}
@@ -58,14 +59,19 @@ def _cycle(case: BiaxialCase, sheet: Worksheet) -> biaxial.Cycle:
 
 def _calculate(case: BiaxialCase, sheet: Worksheet) -> None:
     material, cycle = _material(case, sheet), _cycle(case, sheet)
-    with blaming("load"):
+    with blaming("load") as record:
         lives: dict[str, biaxial.EquivalentLife | biaxial.PlaneLife] = {
             "von_mises": biaxial.von_mises(cycle, material),
             "von_mises_path": biaxial.von_mises(cycle, material, path=True),
             "fatemi_socie": biaxial.fatemi_socie(cycle, material),
             "swt": biaxial.swt(cycle, material),
         }
-    sheet.put("cycles", lives[case.model.replace("-", "_")].cycles, "cycle")
+    model = case.model or "fatemi-socie"
+    sheet.put("cycles", lives[model.replace("-", "_")].cycles, "cycle")
+    if not case.model and any(name == "fatemi_socie_near_tie" and np.any(raised) for name, raised, _ in record.flags):
+        with recording(in_study()):
+            sheet.put("cycles", biaxial.fatemi_socie(cycle, material, near_ties=True).cycles, "cycle")
+        sheet.assumed.append(Assumption("model", "Of two planes with almost the same strain, the worse is critical."))
     for name, life in lives.items():
         sheet.put(name, life, _UNITS | {"parameter": "MPa" if name == "swt" else ""})
     sheet.put("k", material.k)
@@ -73,9 +79,7 @@ def _calculate(case: BiaxialCase, sheet: Worksheet) -> None:
     for name, curve in (("axial", material.axial), ("shear", material.shear)):
         if curve:
             sheet.put(f"transition_reversals.{name}", biaxial.transition_reversals(curve))
-    sheet.notes.append(
-        f"cycles is the {case.model} life. These are mean lives; in tests most predictions were too long."
-    )
+    sheet.notes.append(f"cycles is the {model} life. These are mean lives; in tests most predictions were too long.")
     if sheet.full:
         angle = np.arange(181.0)[:, None]
         damage = biaxial.damage_by_plane(cycle, material, angle)._asdict()

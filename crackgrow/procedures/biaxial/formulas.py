@@ -11,7 +11,7 @@ from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 from crackgrow.procedures.biaxial.critical_plane import Path, Planes, SampledPath, WavePath, search
 from crackgrow.procedures.biaxial.schema import presets
-from crackgrow.procedures.common.limits import choose, flag, number, refuse, vectorised
+from crackgrow.procedures.common.limits import choose, flag, number, overloaded, refuse, vectorised
 from crackgrow.procedures.common.roots import solve_power_sum
 
 # Pairs of a coefficient and an exponent of reversals.
@@ -215,9 +215,9 @@ def _effective_poisson_ratio(cycle: Cycle, material: Material) -> Floats:
 
 def _life(model: str, terms: _Terms, parameter: Floats, material: Material) -> Floats:
     too_high = parameter > _value(terms, np.ones(()))
-    refuse("cycle", too_high, f"the {model} parameter is above its value at one reversal; are strains in percent?")
+    overloaded("cycle", too_high, f"the {model} parameter is above its value at one reversal; are strains in percent?")
     inverse = solve_power_sum([(np.log(coefficient), -exponent) for coefficient, exponent in terms], parameter)
-    cycles = np.where(parameter <= 0, np.inf, 0.5 / inverse)
+    cycles = np.select([too_high, parameter <= 0], [0.0, np.inf], 0.5 / inverse)
     if material.tested_lives:
         low, high = material.tested_lives
         meaning = f"the {model} life is outside the {low:g} to {high:g} cycles over which the material was tested"
@@ -263,20 +263,25 @@ def von_mises(cycle: Cycle, material: Material, *, path: bool = False) -> Equiva
     )
 
 
-def _plane_life(model: str, planes: Planes, terms: _Terms, material: Material) -> PlaneLife:
+def _plane_life(model: str, planes: Planes, terms: _Terms, material: Material, near_ties: bool = False) -> PlaneLife:
     angle, amplitude, stress, parameter, rival = search(planes)
+    has_rival = rival > 1.05 * np.maximum(parameter, 0)
     flag(
         f"{model}_near_tie",
-        rival > 1.05 * np.maximum(parameter, 0),
+        has_rival & (not near_ties),
         f"a plane with almost the same strain has a {model} parameter over 5 % higher, and so a shorter life",
     )
     degrees = np.round(np.degrees(angle), 4) % 180
-    return PlaneLife(_life(model, terms, parameter, material), parameter, degrees, amplitude, stress)
+    cycles = _life(model, terms, np.where(has_rival & near_ties, rival, parameter), material)
+    return PlaneLife(cycles, parameter, degrees, amplitude, stress)
 
 
 @vectorised
-def fatemi_socie(cycle: Cycle, material: Material) -> PlaneLife:
-    """Eq. 5, on the plane of greatest shear strain amplitude."""
+def fatemi_socie(cycle: Cycle, material: Material, *, near_ties: bool = False) -> PlaneLife:
+    """Eq. 5, on the plane of greatest shear strain amplitude.
+
+    With `near_ties`, the life is that of a plane with almost the same strain, where its parameter is over 5 % higher.
+    """
     weight = _stress_weight(material)
     if material.shear is None:
         terms = _axial_test_shear(material)
@@ -284,7 +289,7 @@ def fatemi_socie(cycle: Cycle, material: Material) -> PlaneLife:
     else:
         terms = _terms(material.shear)
     return _plane_life(
-        "fatemi_socie", Planes(*cycle, _effective_poisson_ratio(cycle, material), weight), terms, material
+        "fatemi_socie", Planes(*cycle, _effective_poisson_ratio(cycle, material), weight), terms, material, near_ties
     )
 
 

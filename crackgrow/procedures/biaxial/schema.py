@@ -90,14 +90,17 @@ class BiaxialLoad(Section):
 
 
 class BiaxialCase(Case):
-    """Lives by von Mises, Fatemi-Socie and SWT. `model` chooses the one reported as `cycles`."""
+    """Lives by von Mises, Fatemi-Socie and SWT. `model` chooses the one reported as `cycles`.
+
+    Without it that is Fatemi-Socie's, on the worse of any planes that almost tie.
+    """
 
     attachments = (
         Attachment("load.cycle.file", "axial_strain", lambda source, *_: read_cycle(source), stands_alone=True),
     )
 
     analysis: Literal["biaxial"] = "biaxial"
-    model: Literal["fatemi-socie", "swt", "von-mises", "von-mises-path"] = "fatemi-socie"
+    model: Literal["fatemi-socie", "swt", "von-mises", "von-mises-path"] | None = None
     material: BiaxialMaterial
     load: BiaxialLoad
 

@@ -28,6 +28,8 @@ _Result = TypeVar("_Result")
 class Record:
     """What was refused, and for each flag where it is raised and what it means."""
 
+    # Whether a sample that is loaded past the end of a curve takes the worst result, and is not refused.
+    is_study: bool = False
     faults: list[Fault] = field(default_factory=list)
     flags: list[tuple[str, Any, str]] = field(default_factory=list)
 
@@ -36,9 +38,9 @@ _record: ContextVar[Record | None] = ContextVar("record", default=None)
 
 
 @contextmanager
-def recording() -> Iterator[Record]:
+def recording(is_study: bool = False) -> Iterator[Record]:
     """Collects refusals and flags. The results of refused samples are then meaningless."""
-    record = Record()
+    record = Record(is_study)
     token = _record.set(record)
     try:
         yield record
@@ -64,14 +66,31 @@ def flag(name: str, outside: Any, meaning: str) -> None:
         warnings.warn(meaning, RangeWarning, stacklevel=2)
 
 
+def in_study() -> bool:
+    """Whether the samples that are being recorded differ."""
+    return (record := _record.get()) is not None and record.is_study
+
+
+def overloaded(name: str, broken: Any, cause: str) -> Any:
+    """Where the load is past the end of a curve, which the caller gives a life of 0. One case alone is refused.
+
+    These are a study's worst samples, so leaving them out as invalid would lengthen its lives.
+    """
+    if in_study():
+        flag("beyond_curve", broken, "the load is above the start of the fatigue curve, and the life is taken as 0")
+    else:
+        refuse(name, broken, cause)
+    return broken
+
+
 def number(name: str, given: Any, unit: str = "", **limits: Any) -> Floats:
     """An argument as floats in `unit`, refused unless finite and within the limits of a `Quantity`."""
     quantity = Quantity(unit, **limits)
     try:
         if isinstance(given, str):
             given = quantity.to_bare(given)
-        elif hasattr(given, "magnitude") and hasattr(given, "units"):
-            given = np.multiply(given.magnitude, units.factor(f"{given.units:~C}", unit))
+        elif units.unit_carried(given) is not None or np.ma.isMaskedArray(given):
+            given = quantity.to_array(given)
         value = np.asarray(given, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: {error}") from None

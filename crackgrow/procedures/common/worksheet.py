@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
 from crackgrow.case.base import Case
-from crackgrow.case.batch import STOP, Batch, Options, Rows
+from crackgrow.case.batch import STOP, Assumption, Batch, Options, Rows
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import flag, recording, refuse
+from crackgrow.procedures.common.limits import Record, flag, in_study, recording, refuse
 
 _AnyCase = TypeVar("_AnyCase", bound=Case)
 _BLOCK = 2**15
@@ -32,7 +32,7 @@ class Worksheet:
         self.units: dict[str, str] = {}
         self.tables: dict[str, tuple[dict[str, Floats], dict[str, str]]] = {}
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.assumed: list[Assumption] = []
 
     def section(self, path: str) -> dict[str, Any]:
         """The numbers directly under a table, by key."""
@@ -60,10 +60,10 @@ class Worksheet:
 
 
 @contextmanager
-def blaming(path: str) -> Iterator[None]:
+def blaming(path: str) -> Iterator[Record]:
     """Lays what is refused inside at the door of one field."""
-    with recording() as record:
-        yield
+    with recording(in_study()) as record:
+        yield record
     for _, broken, cause in record.faults:
         refuse(path, broken, cause)
     for raised in record.flags:
@@ -100,9 +100,13 @@ def _path(name: str, case: Case) -> str:
     return next((path for path in paths if path.endswith(f".{name}")), name)
 
 
+def _varies(values: Values) -> bool:
+    return any(np.ndim(value) for value in values.values())
+
+
 def _block(calculate: Callable[[_AnyCase, Worksheet], None], case: _AnyCase, values: Values, full: bool) -> Batch:
     sheet = Worksheet(values, full)
-    with recording() as record, np.errstate(all="ignore"):
+    with recording(_varies(values)) as record, np.errstate(all="ignore"):
         calculate(case, sheet)
 
     invalid = np.zeros(values.samples, dtype=bool)
@@ -127,7 +131,7 @@ def _block(calculate: Callable[[_AnyCase, Worksheet], None], case: _AnyCase, val
         flags=flags,
         flag_meanings={name: meaning for name, _, meaning in record.flags},
         tables=tables,
-        warnings=sheet.warnings,
+        assumed=sheet.assumed,
         notes=sheet.notes,
         invalid_causes=causes,
     )
@@ -146,6 +150,7 @@ def _join(blocks: list[Batch]) -> Batch:
         parts = [block.tables[name] for block in blocks]
         offsets = np.r_[0, np.cumsum(np.concatenate([np.diff(part.offsets) for part in parts]))]
         whole.tables[name] = Rows(offsets, _joined([part.columns for part in parts]), rows.units)
+    whole.assumed = list(dict.fromkeys(each for block in blocks for each in block.assumed))
     for block in blocks[1:]:
         for cause, count in block.invalid_causes.items():
             whole.invalid_causes[cause] = whole.invalid_causes.get(cause, 0) + count
@@ -166,6 +171,6 @@ def run(
             raise InterruptedError
         blocks.append(_block(calculate, case, values.take(slice(start, start + step)), options.detail == "full"))
     batch = _join(blocks)
-    if batch.invalid_causes and not any(np.ndim(value) for value in values.values()):
+    if batch.invalid_causes and not _varies(values):
         raise InputError("\n".join(batch.invalid_causes))
     return batch

@@ -55,7 +55,7 @@ def _pair(case: Nb3200Case, sheet: Worksheet, path: str, curve: nb3200.SNCurve) 
         )
     if f"{path}.cycles" in values:
         pair["applied_cycles"] = applied = values[f"{path}.cycles"]
-        pair["usage"] = nb3200.usage(applied[:, None], pair["design_cycles"][:, None])
+        pair["usage"] = np.where(applied > 0, applied / pair["design_cycles"], 0.0)
         if "best_fit_cycles" in pair:
             pair["best_fit_usage"] = applied / pair["best_fit_cycles"]
     return pair
@@ -88,11 +88,6 @@ def _calculate(case: Nb3200Case, sheet: Worksheet) -> None:
     if "usage" in results:
         flag("usage_above_1", results["usage"] > 1, "the cumulative usage is above 1")
 
-    if any(np.any(pair["corrected_intensity"] > np.max(curve.amplitude)) for pair in pairs):
-        sheet.warnings.append(
-            f"samples above the design curve's start are the worst, with under {np.min(curve.cycles):g} allowed "
-            "cycles: without them the lives are too long, and the usage and its count above 1 are too low"
-        )
     if steel == "low-alloy":
         sheet.notes.append("There is no best-fit life for low-alloy steel: no source for its mean curve was found.")
     elif steel and case.best_fit == "langer":

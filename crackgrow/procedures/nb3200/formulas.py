@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
-from crackgrow.procedures.common.limits import choose, flag, number, refuse, vectorised
+from crackgrow.procedures.common.limits import choose, flag, number, overloaded, refuse, vectorised
 from crackgrow.procedures.nb3200.schema import sn_curve_problem
 from crackgrow.resources import data_rows
 
@@ -53,7 +53,8 @@ class SNCurve:
         cycles, amplitude = cycles[order], amplitude[order]
         intensity = number("intensity", intensity, "MPa", at_least=0)
         top = f"{amplitude[0]:g} MPa at {cycles[0]:g} cycles"
-        refuse("intensity", intensity > amplitude[0], f"the corrected intensity is above the curve's start, {top}")
+        cause = f"the corrected intensity is above the curve's start, {top}"
+        above = overloaded("intensity", intensity > amplitude[0], cause)
         below = intensity < amplitude[-1]
         flag(
             "below_curve",
@@ -62,7 +63,7 @@ class SNCurve:
         )
         # On a flat stretch interp takes the last of equal points: here the shortest life.
         between = np.exp(np.interp(np.log(intensity), np.log(amplitude[::-1]), np.log(cycles[::-1])))
-        return np.where(below, cycles[-1], between)
+        return np.select([above, below], [0.0, cycles[-1]], between)
 
 
 @cache

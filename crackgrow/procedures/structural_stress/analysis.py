@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crackgrow.case.batch import Batch, Options
+from crackgrow.case.batch import Assumption, Batch, Options
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.procedures.common.limits import flag, recording
@@ -36,10 +36,25 @@ def _calculate(case: StructuralStressCase, sheet: Worksheet) -> None:
             environment_factor=values["factors.environment"],
         )
 
+    def on_worse_side(ranges: method.SectionStresses) -> method.SectionStresses:
+        """Along a front the moments keep their signs against each other, so the whole front takes one side."""
+        membrane, bending = np.atleast_2d(*ranges)
+        is_back = np.abs(membrane - bending).max(axis=0) > np.abs(membrane + bending).max(axis=0)
+        if case.geometry.side == "front":
+            flag(
+                "other_surface",
+                is_back & bool(front),
+                "the other surface sees a larger range: check the sign of the moments",
+            )
+        elif is_back.any():
+            sheet.assumed.append(Assumption("geometry.side", "The weld is on the surface that sees the larger range."))
+            return ranges._replace(bending=np.where(is_back, -ranges.bending, ranges.bending))
+        return ranges
+
     if front:
         lines = method.line_loads(front.position, [front.force, front.moment])[:, :, None]
         force, moment = lines * values["load.nodal_forces.scale"]
-        along = method.section_stresses(force, moment, thickness)
+        along = on_worse_side(method.section_stresses(force, moment, thickness))
         # Flags are raised below, for the worst node alone.
         with recording():
             steps, lives = assess(along)
@@ -59,6 +74,7 @@ def _calculate(case: StructuralStressCase, sheet: Worksheet) -> None:
     else:
         zero = np.zeros(sheet.samples)
         ranges = method.SectionStresses(values.get("load.membrane_range", zero), values.get("load.bending_range", zero))
+        ranges = on_worse_side(ranges)
 
     steps, cycles = assess(ranges)
     sheet.put("cycles", cycles, "cycle")
@@ -68,10 +84,6 @@ def _calculate(case: StructuralStressCase, sheet: Worksheet) -> None:
         flag("usage_above_1", usage > 1, "the cumulative usage is above 1")
     if front:
         sheet.put("position", front.position[node], "mm")
-        other_surface = np.abs(along.membrane - along.bending).max(axis=0) > np.abs(along.membrane + along.bending).max(
-            axis=0
-        )
-        flag("other_surface", other_surface, "the other surface sees a larger range: check the sign of the moments")
     sheet.put("membrane_range", ranges.membrane, "MPa")
     sheet.put("bending_range", ranges.bending, "MPa")
     sheet.put("", steps, _UNITS)

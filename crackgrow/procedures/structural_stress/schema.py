@@ -41,9 +41,10 @@ def front_problem(position: NDArray[Any]) -> str | None:
 
 
 class Plate(Section):
-    """The plate through which the crack would grow."""
+    """The plate through which the crack would grow. Its `front` is the surface that a positive bending stress pulls."""
 
     thickness: Length
+    side: Literal["either", "front"] = "either"
 
 
 class CyclicMaterial(Section):

@@ -39,6 +39,8 @@ def upgrade_case(case: Stored, format_version: int) -> None:
         for path, value, applies in _FORMAT_1_DEFAULTS:
             if applies(case):
                 pin(case, path, value)
+    if format_version == 1 and case["analysis"] == "asme-structural-stress":
+        pin(case, "geometry.side", "front")
 
 
 def upgrade_contents(contents: Stored, format_version: int) -> None:
