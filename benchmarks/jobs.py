@@ -48,6 +48,7 @@ def tension(cracks: int, samples: int | None = None, rtol: float | None = None) 
         "cracks": [{"depth": 1, "half_length": 1}],
         "load": {"membrane_range": 120},
         "law": PARIS,
+        "model": {"row": "published"},
         "stop": {"depth_fraction": workloads.STOP},
         "solver": {"rtol": rtol or usual_rtol},
     }

@@ -16,8 +16,10 @@ THREE = [
 
 
 def case(**tables):
+    """In the published model of a row, unless the tables name another."""
     plain = {"geometry": {"thickness": 20, "width": 200}, "cracks": ONE, "load": {"membrane_range": 100}, "law": PARIS}
-    return plain | tables
+    takes_rows = tables.get("geometry", {}).get("kind", "surface") in ("surface", "pipe-axial", "pipe-circumferential")
+    return plain | tables | ({"model": {"row": "published"} | tables.get("model", {})} if takes_rows else {})
 
 
 def through(size=1.0, **tables):

@@ -184,6 +184,7 @@ def population(family, samples, seed):
     """The case's tables, and its inputs. Sizes spread widely, so that small cracks lie between large ones."""
     (count, varied, tables), rng = FAMILIES[family], np.random.default_rng(seed)
     tables = {"geometry": PLATE, "load": TENSION, "law": PARIS} | tables
+    tables["model"] = {"row": "published"} | tables.get("model", {})
     kind, shape = tables["geometry"].get("kind", "surface"), (samples, count)
     depth = np.exp(rng.uniform(np.log(0.2), np.log(3.5), shape))
     inputs = {"cracks.depth": depth, "load.scale": np.exp(0.2 * rng.standard_normal(samples))}

@@ -20,6 +20,8 @@ STOP_REASONS = (
     "fad",
     "length",
     "done",
+    "collapse",
+    "table_end",
 )
 STOP = {name: code for code, name in enumerate(STOP_REASONS)}
 # The life is longer than `cycles`, which is inf for the first two.

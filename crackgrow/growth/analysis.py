@@ -1,6 +1,5 @@
 """The crack-growth analysis: from a case and its samples to a batch of results."""
 
-from dataclasses import replace
 from functools import cache, partial
 from importlib import import_module
 from typing import Any
@@ -14,14 +13,13 @@ from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity
 from crackgrow.growth.findings.meanings import FEW_PASSES, SHAPE_RANGES, meanings
-from crackgrow.growth.life import buried, state
+from crackgrow.growth.life import fixed_shape, state
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.method import describe
-from crackgrow.growth.packing.embedded import embedded
 from crackgrow.growth.packing.packed import Packed, pack
 from crackgrow.growth.packing.sample_physics import Functions, user_geometry, user_law
 from crackgrow.growth.schema.case import GrowthCase
-from crackgrow_kernels.stepping.job import EFFORT, STOPS, SUMMARY_COLUMNS
+from crackgrow_kernels.stepping.job import EFFORT, SAVED_COLUMNS, STOPS, SUMMARY_COLUMNS, Outcome
 
 _CODES = np.array([STOP.get(name, STOP["step_limit"]) for name in STOPS], np.uint8)
 _UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm"} | leak.UNITS
@@ -41,15 +39,10 @@ def _functions(case: GrowthCase, options: Options) -> Functions:
 
 def _packed(case: GrowthCase, values: Values, functions: Functions) -> Packed:
     packed = pack(case, values, own_law=functions.law is not None)
-    if case.geometry.record.is_buried and not case.model.breakthrough:
-        assert packed.centre_depths is not None
-        fraction = packed.parameters["stop_depth"] / packed.parameters["thickness"]
-        flaw = embedded(packed, np.arange(values.samples), packed.cracks, packed.centre_depths[:, 0], fraction)
-        packed = replace(flaw, starts=packed.starts, load=packed.load)
     is_at_hole = case.geometry.record.is_at_hole
     if functions.geometry and any(map(packed.model.carries, ["bending", *["force"] * is_at_hole])):
         raise InputError("geometry: a Python function gives K for membrane stress only, not for bending or a pin")
-    if functions.geometry and (packed.model.solution != "closed" or packed.centre_depths is not None):
+    if functions.geometry and (packed.model.solution != "closed" or packed.model.buries):
         raise InputError("geometry: a Python function cannot stand in for a pipe, a profile or a list's embedded flaw")
     return packed
 
@@ -62,23 +55,19 @@ def _backend(name: str) -> Any:
 
 def _grow(packed: Packed, options: Options, functions: Functions, detail: str, save_at: Floats | None = None) -> Life:
     backend = partial(_backend(options.backend), options=options, functions=functions)
-    grow = state.grow if packed.centre_depths is None else buried.grow
-    return grow(packed, backend, options.backend == "kernel", detail, save_at)
 
+    def in_shape(segment: Packed, out: Outcome) -> Outcome:
+        return fixed_shape.with_lengths(segment, backend(segment, out))
 
-def _saved(packed: Packed, life: Life, order: Any) -> dict[str, Floats]:
-    """In the order in which the times were given."""
-    sizes = at_surface = life.out.saved[..., 1:]
-    if packed.model.geometry.is_buried:
-        at_surface = 0 * sizes
-    if flaws := life.buried:
-        times, sizes = flaws.out.saved[..., :1], sizes.copy()
-        is_there = (times >= 0) & (flaws.remains[:, None, None] | (times < flaws.out.summary[0, :, None, None]))
-        np.maximum.at(sizes, flaws.samples, flaws.out.saved[..., 1:] * is_there)
-    found = np.take_along_axis(np.dstack([sizes, at_surface]), np.argsort(order)[..., None], axis=1)
-    return dict(
-        zip(("depth", "half_length", "surface_depth", "surface_half_length"), np.moveaxis(found, 2, 0), strict=True)
+    return state.grow(
+        packed, in_shape if packed.model.has_fixed_shape else backend, options.backend == "kernel", detail, save_at
     )
+
+
+def _saved(life: Life, order: Any) -> dict[str, Floats]:
+    """In the order in which the times were given."""
+    found = np.take_along_axis(life.out.saved[..., 1:], np.argsort(order)[..., None], axis=1)
+    return dict(zip(SAVED_COLUMNS[1:], np.moveaxis(found, 2, 0), strict=True))
 
 
 def _settle(packed: Packed, life: Life) -> Batch:
@@ -105,7 +94,7 @@ def _tables(packed: Packed, life: Life, functions: Functions, detail: str) -> di
     tables = {} if detail == "none" else {"cracks": histories.final_cracks(packed, life)}
     if detail == "full":
         tables["coalescences"] = histories.coalescences(packed, life)
-        if packed.starts is not None or life.buried or "through" in packed.model.marks:
+        if packed.starts is not None or packed.model.transitions:
             tables["changes"] = histories.changes(packed, life)
         tables["history"] = histories.history(packed, life, functions)
         if "fad" in packed.model.stops:
@@ -148,7 +137,7 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
             )
     batch.tables, batch.units = tables, {name: _UNITS.get(name, "") for name in batch.columns}
     if times is not None:
-        batch.saved = _saved(packed, life, np.argsort(times))
+        batch.saved = _saved(life, np.argsort(times))
     if functions.geometry:
         batch.flags = {name: flag for name, flag in batch.flags.items() if name not in SHAPE_RANGES}
     for name, when in raised.items():

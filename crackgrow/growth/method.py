@@ -58,8 +58,12 @@ def _of_k(case: Any, given: set[str]) -> Iterator[str]:
         yield "The pressure acts on the crack's faces too."
     if geometry.is_at_hole and has_load(case, given, "force"):
         yield "The force is that of a pin in the hole, and the membrane stress is what passes it by."
+    if "corrected" in geometry.solutions and case.model.solution != "newman-raju":
+        yield "It is raised where it falls short of its exact limits for a large hole and for a small crack."
     if geometry.is_elliptical:
-        yield "A part-through crack stays elliptical as it grows."
+        yield f"A part-through crack stays elliptical{', and keeps its a/c,' * case.model.fixed_shape} as it grows."
+    if case.model.past_edges:
+        yield "A crack that reaches a side of the plate goes on as a corner crack."
     if case.weld:
         yield f"The weld toe raises K by Mk, from {_WELDS.get(case.weld.model, case.weld.model)}."
     if case.model.surface_closure:
@@ -95,8 +99,10 @@ def _of_row(case: Any, given: set[str]) -> Iterator[str]:
         yield f"They merge by the {model.coalescence} rule, after Kim, Lee and Hong (1996)."
         if model.interaction:
             yield f"A crack feels the {'strongest of all the cracks' if is_complete else 'nearest crack'} on each side."
-        if is_complete and given & {"stop.toughness", "law.toughness"} and model.combination != "touch":
+        if is_complete and case.checks() and model.combination != "touch":
             yield f"Cracks that are close by the {model.combination} rule are also judged for failure as one flaw."
+        if any(crack.kind == "embedded" or crack.side for crack in case.cracks):
+            yield "Flaws that share no face become one when both their gaps are within half the greater height."
         if case.geometry.record.is_ring:
             yield "The row is a ring, in which the last crack faces the first."
         if "model.largest_offset" in given and has_key(given, "offset"):
@@ -136,8 +142,11 @@ def describe(case: Any, backend: str) -> Iterator[str]:
     for part in (_of_k, _of_stress, _of_row):
         yield from part(case, given)
     yield from _of_growth(case)
-    if case.stop.fad:
-        yield "Fracture and collapse are judged on the Option 1 failure assessment diagram, following BS 7910."
+    if "collapse" in (checked := case.checks()):
+        if "fracture" in checked:
+            yield "Fracture and collapse are judged on the Option 1 failure assessment diagram, following BS 7910."
+        else:
+            yield "The section collapses when its reference stress reaches the mean of the two strengths."
         if is_row(case) and ("geometry.width" in given or case.geometry.record.is_ring):
             yield "Lr is at least that of the net section that the whole row leaves."
     if backend == "reference":

@@ -62,7 +62,9 @@ def _of_growth(case: Any) -> Iterator[str]:
         yield "Every crack is sharp. The times at which they start are inputs, and are not predicted."
     else:
         yield "Every crack is sharp and is there from the first cycle. No other crack starts."
-    if not case.stop.fad:
+    if "fracture" not in case.checks() and "collapse" in case.checks():
+        yield "Fracture is not checked."
+    if "collapse" not in case.checks():
         has_toughness = given & {"stop.toughness", "law.toughness"}
         yield (
             "Plastic collapse is not checked." if has_toughness else "Neither fracture nor plastic collapse is checked."

@@ -1,7 +1,7 @@
 """Where a crack stands in the failure assessment diagram under one peak load."""
 
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point, Setting
 from crackgrow_kernels.formulas import assessment_diagram as diagram
 from crackgrow_kernels.fronts import along_weld
+from crackgrow_kernels.geometries.plates import CORNER, EMBEDDED
 from crackgrow_kernels.levels import State, under
 from crackgrow_kernels.physics import Physics
 
@@ -25,18 +26,43 @@ class Standing(NamedTuple):
         return np.maximum(self.kr - diagram.allowed_kr(self.lr, curve), self.lr / curve.fad_cut_off - 1)
 
 
+def _primary(physics: Physics, state: State) -> list[Real]:
+    """The membrane and the bending stress."""
+    model, p = physics.model, physics.p
+
+    def total(term: str) -> Real:
+        return p.load_scale * under([p.term(shape, term) for shape in model.shapes], state)
+
+    found = [total("pm"), total("pb")]
+    if model.carries("force") and model.geometry.force_stresses:
+        return [x + total("force") * unit for x, unit in zip(found, model.geometry.force_stresses(p), strict=True)]
+    return found
+
+
+def _of_flaw(physics: Physics, a: Real, c: Real, setting: Setting, stresses: tuple[Real, Real]) -> Real:
+    model, marks, flaw = physics.model, setting.marks, physics.flaw(a, c, setting)
+
+    def of_kind(geometry: Any) -> Real:
+        found = geometry.reference_stress(flaw, *stresses)
+        if "through" not in model.marks:
+            return found
+        return np.where(marks.through > 0, geometry.through.reference_stress(flaw, *stresses), found)
+
+    found = of_kind(model.geometry)
+    if model.passes_edges:
+        found = np.where(marks.edges > 0, of_kind(CORNER), found)
+    return np.where(marks.centre_depth > 0, of_kind(EMBEDDED), found) if model.buries else found
+
+
 def reference_stress(physics: Physics, a: Real, c: Real, setting: Setting, state: State) -> Real:
-    """Of the primary stress in one state of the load."""
-    model, p, along = physics.model, physics.p, along_weld(physics, c, setting.centre)
-    peaks = [p.load_scale * under([p.term(shape, key) for shape in model.shapes], state) for key in ("pm", "pb")]
-    flaw = physics.flaw(a, c, setting)
-    geometry = flaw.model.geometry
-    stress = geometry.reference_stress(flaw, *peaks)
-    if "through" in model.marks:
-        stress = np.where(setting.marks.through > 0, geometry.through.reference_stress(flaw, *peaks), stress)
-    stress = setting.marks.stress * stress
-    if model.has_net_section:
-        stress = np.maximum(stress, np.where(setting.alone, 0.0, geometry.net_section(flaw, setting.lost, *peaks)))
+    """Of the primary stress in one state of the load. Compression shuts a crack, so the whole section bears it."""
+    model, along, physics = physics.model, along_weld(physics, c, setting.centre), physics.seen_by(setting.marks)
+    membrane, bending = _primary(physics, state)
+    tensile = np.maximum(membrane, 0.0), bending
+    stress = setting.marks.stress * np.maximum(_of_flaw(physics, a, c, setting, tensile), -membrane)
+    if model.has_net_section and model.geometry.net_section:
+        of_row = model.geometry.net_section(physics.flaw(a, c, setting), setting.lost, *tensile)
+        stress = np.maximum(stress, np.where(setting.alone, 0.0, of_row))
     return along * stress
 
 

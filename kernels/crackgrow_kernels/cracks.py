@@ -24,6 +24,10 @@ class Crack(NamedTuple):
         """Its position."""
         return (self.right + self.left) * 0.5
 
+    def in_shape(self, ratio: Real) -> "Crack":
+        """With the length that gives it this a/c."""
+        return Crack(self.depth, self.centre - self.depth / ratio, self.centre + self.depth / ratio)
+
     def relative_speed(self, rates: "Crack") -> Real:
         """The fastest point's rate over its size: a at the deepest point, c at a tip."""
         return np.maximum(rates.depth / self.depth, np.maximum(rates.right, -rates.left) / self.half_length)
@@ -51,6 +55,11 @@ class Marks(NamedTuple):
     # 1 once a tip has reached that side of the plate.
     left_edge: Real = 0.0
     right_edge: Real = 0.0
+
+    @property
+    def edges(self) -> Real:
+        """1 for a corner crack, and 2 for one across the whole width."""
+        return self.left_edge + self.right_edge
 
     def bounds(self, depth: Real, thickness: Real) -> tuple[Real, Real]:
         """Where a crack of any kind begins and ends in the wall, measured from the geometry's face."""
@@ -88,6 +97,8 @@ class Setting(NamedTuple):
     flaw: tuple[Crack, Marks] | None = None
     # The least clearance, over the smaller half length, to a crack that it may merge with and is not linked to.
     loose: Real = np.inf
+    # The least `transitions.separation` from a flaw that shares no face with it.
+    separation: Real = np.inf
 
 
 class Piece(NamedTuple):

@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from crackgrow_kernels import edges, embedded
 from crackgrow_kernels.branching import Real, fold
 from crackgrow_kernels.cracks import Marks, Piece, Point, Setting
-from crackgrow_kernels.formulas import weight_functions, width_factors
+from crackgrow_kernels.embedded import on_own_face
+from crackgrow_kernels.formulas import weight_functions
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.geometries.record import Flaw
 from crackgrow_kernels.interpolation import Curve
-from crackgrow_kernels.toes import toe_factors
 
 if TYPE_CHECKING:
     from crackgrow_kernels.physics import Physics
-
-MOST_POWERS = 9
 
 
 def ramp_sums(table: Curve, piece: Piece) -> list[Real]:
@@ -35,10 +34,7 @@ def _wall_factor(
 ) -> UnitK:
     """Y under one stress through the wall, with the part that is due to bending apart."""
     p = physics.p
-    powers = [n for n in range(MOST_POWERS) if f"{stress}_z{n}" in p]
-    direct = (
-        sum(p.term(stress, f"z{n}") * u**n * point.power(n) for n in powers) + p.term(stress, "moment") * point.moment
-    )
+    direct = sum(term * u**n * point.power(n) for n, term in p.powers(stress)) + p.term(stress, "moment") * point.moment
     if f"{stress}_ramp" in p:
         direct = direct + p.term(stress, "ramp") * u * point.ramp(np.minimum(p.term(stress, "ramp_at") / u, 1.0))
     if f"{stress}_table" in p:
@@ -59,8 +55,8 @@ def _wall_factor(
 
 
 def _part_through(physics: "Physics", flaw: Flaw, marks: Marks, piece: Piece) -> list[Point]:
-    model, p, a, toes = physics.model, physics.p, flaw.a, toe_factors(flaw, marks, piece)
-    is_weighed = model.solution == "weights" and not model.geometry.is_buried
+    model, p, a, toes = physics.model, physics.p, flaw.a, on_own_face(flaw, marks, piece)
+    is_weighed = model.solution == "weights"
     if is_weighed or "residual_table" in p or "residual_z1" in p:
         assert model.geometry.weights
         weights, u, scale = model.geometry.weights(flaw, piece)
@@ -88,19 +84,13 @@ def _through(flaw: Flaw) -> Point:
     return Point(k, False, uniform, uniform * p.term("residual", "through"))
 
 
-def _unless(condition: Real, usual: Point, other: Point) -> Point:
-    numbers = zip((*usual.k, usual.uniform, usual.residual), (*other.k, other.uniform, other.residual), strict=True)
-    *k, uniform, residual = (np.where(condition, y, x) for x, y in numbers)
-    return Point(k, False, uniform, residual)
-
-
-def near_edges(physics: "Physics", a: Real, c: Real, setting: Setting) -> list[Real]:
-    """The width factors of the complete model, at the deepest point and the two tips."""
-    p, size = physics.p, c * np.sqrt(a / physics.p.thickness)
-    nearer, farther = (physics.working(p.edge + sign * abs(setting.centre)) for sign in (-1, 1))
-    near, far = width_factors.off_centre(size, nearer, farther)
-    row, on_right = width_factors.of_row(np.maximum(setting.filled - 2 * size / p.width, 0.0)), setting.centre > 0
-    return [row * far, row * np.where(on_right, far, near), row * np.where(on_right, near, far)]
+def _unless(condition: Real, usual: list[Point], other: list[Point]) -> list[Point]:
+    found = []
+    for pair in zip(usual, other, strict=True):
+        numbers = zip(*((*point.k, point.uniform, point.residual) for point in pair), strict=True)
+        *k, uniform, residual = (np.where(condition, y, x) for x, y in numbers)
+        found.append(Point(k, False, uniform, residual))
+    return found
 
 
 def _highest(curve: Curve, peaks: Curve, start: Real, end: Real) -> Real:
@@ -118,26 +108,38 @@ def along_weld(physics: "Physics", c: Real, centre: Real) -> Real:
         return 1.0
     if not physics.model.geometry.is_ring:
         return _highest(tables.along, tables.peaks, start, start + 2 * c)
-    first, turn = tables.along.knots.at(0.0), 2 * np.pi * physics.p.cracked_radius
+    first, turn = tables.along.knots.at(0.0), 2 * physics.working(physics.p.edge)
     start = start - turn * np.floor((start - first) / turn)
     end = start + 2 * c
     beyond = np.where(end > first + turn, _highest(tables.along, tables.peaks, first + 0 * end, end - turn), 0.0)
     return np.maximum(_highest(tables.along, tables.peaks, start, np.minimum(end, first + turn)), beyond)
 
 
-def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece | None = None) -> list[Point]:
-    """The model's `points`."""
+def _at_surface(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece | None) -> list[Point]:
+    """Of a crack that breaks a face, or both."""
     model, marks = physics.model, setting.marks
     # In the published model, the plate's width acts only on a crack that is alone.
-    width = np.inf if model.feels_edges else np.where(setting.alone, physics.p.width, np.inf)
-    flaw = physics.flaw(a, c, setting, width)
-    points = _part_through(physics, flaw, marks, piece or Piece(a, a / c))
+    flaw = physics.flaw(
+        a, c, setting, np.inf if model.feels_edges else np.where(setting.alone, physics.p.width, np.inf)
+    )
+    points = _part_through(physics, flaw, marks, piece or Piece(a, flaw.ratio))
     if "through" in model.marks:
-        ends = Point([0.0] * len(model.shapes)), _through(flaw)
-        points = [_unless(marks.through > 0, *pair) for pair in zip(points, ends, strict=True)]
-    surface = [name in model.geometry.surface_points for name in model.geometry.points]
+        points = _unless(marks.through > 0, points, [Point([0.0] * len(model.shapes)), _through(flaw)])
+    return _unless(marks.edges > 0, points, edges.at_edge(flaw, marks, points)) if model.passes_edges else points
+
+
+def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece | None = None) -> list[Point]:
+    """At the geometry's points; in a row, at both tips."""
+    model, marks, physics = physics.model, setting.marks, physics.seen_by(setting.marks)
     factor = physics.p.load_scale * marks.stress * along_weld(physics, c, setting.centre)
+    points = [] if model.geometry.is_buried else _at_surface(physics, a, c, setting, piece)
+    if "centre_depth" in model.marks:
+        buried = embedded.front(physics, physics.embedded_flaw(a, c, setting), marks, factor)
+        points = _unless(marks.centre_depth > 0, points, buried) if points else buried
+    surface = [name in model.geometry.surface_points for name in model.geometry.points]
     points = [x._replace(k=[factor * k for k in x.k], at_surface=at) for x, at in zip(points, surface, strict=True)]
     if model.many:
         points.append(points[1])
-    return list(map(Point.times, points, near_edges(physics, a, c, setting))) if model.feels_edges else points
+    if model.feels_edges:
+        return list(map(Point.times, points, edges.width_factors_of(physics, a, c, setting)))
+    return points

@@ -60,6 +60,15 @@ class Curve(NamedTuple):
         first, last = self.ends
         return interpolate(np.where(kink(x < first), first, np.where(kink(x > last), last, x)), *self)
 
+    def mirrored(self, thickness: Real, where: Real) -> "Curve":
+        """Changes of slope, as seen from the other face. The first stays at 0; any beyond the wall go to its end."""
+
+        def at(*place: Any) -> Real:
+            own = self.knots.at(*place)
+            return np.where(where & (own > 0), np.where(own < thickness, thickness - own, thickness), own)
+
+        return Curve(Column(at, self.knots.size), self.values)
+
 
 class TableSizes(NamedTuple):
     """The rates and the ratios in the growth-rate table, then the length of each of the other `Tables`."""
@@ -72,6 +81,7 @@ class TableSizes(NamedTuple):
     nodes: int = 0
     pipe: int = 0
     thin_pipe: int = 0
+    shapes: int = 0
     walls: tuple[tuple[str, int], ...] = ()
 
 
@@ -81,7 +91,7 @@ class Tables(NamedTuple):
     log_rates: Column
     ratios: Column
     log_delta_k: Column
-    # The geometry factor against size.
+    # The geometry factors against size: one, or two for each of the `shapes`, which are values of a/c.
     factors: Curve
     # The factor on the load along the weld, and its local maxima.
     along: Curve
@@ -91,6 +101,7 @@ class Tables(NamedTuple):
     # See `formulas.pipes`.
     pipe: Column
     thin_pipe: Column
+    shapes: Column
     # Stresses through the wall, by name, as the change of slope at each depth.
     walls: dict[str, Curve]
 
@@ -107,9 +118,10 @@ class Tables(NamedTuple):
             return Curve(column(size), column(size))
 
         law = column(sizes.rates), column(sizes.ratios), column(sizes.rates * sizes.ratios)
-        curves = curve(sizes.factors), curve(sizes.along), curve(sizes.peaks), curve(sizes.nodes)
-        pipes = column(sizes.pipe), column(sizes.thin_pipe)
-        return cls(*law, *curves, *pipes, {name: curve(size) for name, size in sizes.walls})
+        factors = Curve(column(sizes.factors), column(sizes.factors * (2 * sizes.shapes or 1)))
+        curves = factors, curve(sizes.along), curve(sizes.peaks), curve(sizes.nodes)
+        columns = column(sizes.pipe), column(sizes.thin_pipe), column(sizes.shapes)
+        return cls(*law, *curves, *columns, {name: curve(size) for name, size in sizes.walls})
 
     @classmethod
     def of(cls, array: Any, sizes: TableSizes) -> "Tables":

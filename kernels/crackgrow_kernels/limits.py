@@ -7,20 +7,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from crackgrow_kernels import assessment, ranges
+from crackgrow_kernels import assessment, fronts, ranges
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.cracks import Crack, Setting
+from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram
 from crackgrow_kernels.geometries.record import worst
+from crackgrow_kernels.geometries.tabulated import margin_to_end
 from crackgrow_kernels.levels import Cycles, OneLevel, State, under
+from crackgrow_kernels.model import Model
 from crackgrow_kernels.physics import Physics
+from crackgrow_kernels.transitions import SURFACING_RATIO, THROUGH_EDGE
 
 # A range includes its own end: a/c = 2 is not flagged.
 INCLUSIVE = 1e-9
 # A law's rate is infinite at its own toughness, and a tip whose K falls as it grows can race on just short of it.
 NEARLY_CRITICAL = 0.999
-# K of a through crack is infinite at the far edge; the life left at this part of the way is negligible.
-THROUGH_EDGE = 0.999
 
 
 def _past(value: Real, limit: Real) -> Real:
@@ -37,8 +38,8 @@ def over_peaks(
 
 
 def of_toughness(physics: Physics, a: Real, c: Real, setting: Setting, now: Cycles | None = None) -> dict[str, Real]:
-    """The margins to fracture and to the assessment diagram, of one flaw."""
-    p, front, found = physics.p, physics.front(a, c, setting), {}
+    """The margins to fracture, to collapse and to the assessment diagram, of one flaw."""
+    p, front, found = physics.p, fronts.front(physics, a, c, setting), {}
 
     def highest_k(state: State) -> list[Real]:
         return [worst(*(under(point.k, state) + point.residual for point in front))]
@@ -47,6 +48,11 @@ def of_toughness(physics: Physics, a: Real, c: Real, setting: Setting, now: Cycl
         stands = assessment.standing(physics, front, assessment.reference_stress(physics, a, c, setting, state), state)
         return [stands.margin(p.together(Diagram)), stands.chi / 4 - 1]
 
+    def of_section(state: State) -> list[Real]:
+        return [assessment.reference_stress(physics, a, c, setting, state) / (p.yield_strength * p.fad_cut_off) - 1]
+
+    if "collapse" in physics.model.stops:
+        (found["collapse"],) = over_peaks(physics, now, of_section, 1)
     if "fracture" in physics.model.stops:
         (k_max,) = over_peaks(physics, now, highest_k, 1)
         found["fracture"] = k_max / np.minimum(p.toughness, NEARLY_CRITICAL * p.critical_k) - 1
@@ -66,15 +72,31 @@ def judged_flaws(physics: Physics, crack: Crack, setting: Setting) -> list[tuple
     return found
 
 
+def _reach(model: Model, crack: Crack, marks: Marks, edge: Real) -> Real:
+    """Toward an edge. A tip that has passed one counts only once its crack has cut the whole section."""
+    if not model.passes_edges:
+        return crack.half_length if model.geometry.is_ring else np.maximum(crack.right, -crack.left)
+    left, right = np.where(marks.left_edge > 0, -edge, -crack.left), np.where(marks.right_edge > 0, -edge, crack.right)
+    return np.where(marks.through * marks.edges > 1, edge, np.maximum(left, right))
+
+
 def _of_sizes(physics: Physics, crack: Crack, setting: Setting, cycles: Real) -> dict[str, Real]:
     model, p, found = physics.model, physics.p, {}
-    through = setting.marks.through > 0
+    marks, through = setting.marks, setting.marks.through > 0
     if "depth" in model.stops:
         found["depth"] = np.where(through, -1.0, _past(crack.depth, p.stop_depth))
+    if model.buries:
+        found["depth"] = np.where(marks.centre_depth > 0, -1.0, found["depth"])
+        surfacing = _past(crack.depth, SURFACING_RATIO * marks.centre_depth)
+        found["surfacing"] = np.where(marks.centre_depth > 0, surfacing, -1.0)
+    if "joining" in model.stops:
+        found["joining"] = np.maximum(-setting.separation, -1.0)
+    if "table_end" in model.stops:
+        found["table_end"] = margin_to_end(physics.flaw(crack.depth, crack.half_length, setting))
     if "length" in model.stops:
         found["length"] = _past(crack.half_length, p.stop_length)
     if "edge" in model.stops:
-        reach = crack.half_length if model.geometry.is_ring else np.maximum(crack.right, -crack.left)
+        reach = _reach(model, crack, marks, p.edge)
         found["edge"] = _past(reach * np.where(through, 1 / THROUGH_EDGE, 1.0), p.edge)
     if "cycle_limit" in model.stops:
         found["cycle_limit"] = cycles / p.cycle_limit - 1
@@ -90,6 +112,7 @@ def margins(
 
     K is taken without interaction: that is infinite wherever two tips meet, and what breaks there is the ligament.
     """
+    crack = crack.in_shape(physics.p.aspect_ratio) if physics.model.has_fixed_shape else crack
     model, flaws = physics.model, judged_flaws(physics, crack, setting)
     a, c, _ = flaws[0]
     found = ranges.of_shape(physics, a, c, setting) | _of_sizes(physics, crack, setting, cycles)

@@ -6,14 +6,19 @@ from functools import cached_property, lru_cache
 from math import inf
 from typing import Any, Self
 
+import numpy as np
+
 from crackgrow_kernels import toes
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.geometries.plates import SURFACE
+from crackgrow_kernels.geometries.plates import EMBEDDED, SURFACE
 from crackgrow_kernels.geometries.record import Geometry, Range
 from crackgrow_kernels.interpolation import TableSizes
-from crackgrow_kernels.transitions import BREAKING_THROUGH, Transition
+from crackgrow_kernels.transitions import BREAKING_THROUGH, JOINING, PASSING_EDGE, SURFACING, Transition
 
 NEGLECTED = ("hidden_neighbour", "row_width", "close_flaws")
+# Before the name of a parameter, for its value as seen from the far face.
+FAR = "far_"
+MOST_POWERS = 9
 _NO_TABLES = TableSizes()
 
 
@@ -25,7 +30,11 @@ class Model:
     geometry: Geometry = SURFACE
     # "closed": the geometry's own formulas for membrane and bending stress. "weights": any stress; see `fronts`.
     solution: str = "closed"
+    # Whether the formulas are left as they were published, where the geometry has a correction for them.
+    as_published: bool = False
     weld: str = "none"
+    # Whether the far face has a toe too.
+    two_toes: bool = False
     law: str = "paris"
     # "constant", "weibull", "levels" (one table for all samples) or "own-levels" (a table a sample).
     loading: str = "constant"
@@ -42,7 +51,7 @@ class Model:
     complete: bool = False
     coalescence: str = "touch"
     combination: str = "touch"
-    # Which of "stress", "through" and "offset" differ from crack to crack: see `cracks.Marks`.
+    # Which of the `cracks.Marks` differ from crack to crack. "offset" stands for the bounds of their planes.
     marks: tuple[str, ...] = ()
     # Whether the residual stress acts on growth, besides fracture.
     feels_residual: bool = False
@@ -68,7 +77,27 @@ class Model:
     @property
     def points(self) -> int:
         """The points of a crack that grow independently: its depth, and one tip or both."""
-        return 3 if self.many else len(self.geometry.points)
+        return 3 if self.many else 1 if self.has_fixed_shape else len(self.geometry.points)
+
+    @property
+    def has_fixed_shape(self) -> bool:
+        """Whether a crack keeps its a/c, so that its depth alone grows."""
+        return "aspect_ratio" in self.given
+
+    @property
+    def buries(self) -> bool:
+        """Whether flaws may be embedded for a while, and then surface."""
+        return "centre_depth" in self.marks and not self.geometry.is_buried
+
+    @property
+    def has_layers(self) -> bool:
+        """Whether the flaws of a row may lie at different places in the wall."""
+        return self.many and "far_face" in self.marks
+
+    @property
+    def passes_edges(self) -> bool:
+        """Whether a crack that reaches a side of the plate goes on."""
+        return "left_edge" in self.marks
 
     @cached_property
     def shuts(self) -> bool:
@@ -114,12 +143,12 @@ class Model:
     @cached_property
     def is_scattered(self) -> bool:
         """Whether cracks can meet that are not next to each other in the row."""
-        return self.is_ring or (self.many and "offset" in self.marks)
+        return self.is_ring or self.has_layers or (self.many and "offset" in self.marks)
 
     @property
     def has_net_section(self) -> bool:
-        """Whether the assessment diagram judges the section that the whole row leaves."""
-        return "fad_toughness" in self.given and (self.is_ring or (self.many and "width" in self.given))
+        """Whether collapse is judged on the section that the whole row leaves."""
+        return "fad_cut_off" in self.given and (self.is_ring or (self.many and "width" in self.given))
 
     @property
     def combines(self) -> bool:
@@ -164,11 +193,15 @@ class Model:
     def stops(self) -> tuple[str, ...]:
         """The stops that are watched. If several are reached at once, the first is reported."""
         watched = {
+            "joining": self.has_layers,
+            "surfacing": self.buries,
             "fracture": "critical_k" in self.given or "toughness" in self.given,
             "fad": "fad_toughness" in self.given,
+            "collapse": "fad_cut_off" in self.given and "fad_toughness" not in self.given,
             "depth": "stop_depth" in self.given,
             "length": "stop_length" in self.given,
             "edge": "edge" in self.given,
+            "table_end": self.geometry.is_tabulated,
             "cycle_limit": "cycle_limit" in self.given,
             "regroup": self.is_scattered,
         }
@@ -176,18 +209,24 @@ class Model:
 
     @cached_property
     def toughness_stops(self) -> tuple[str, ...]:
-        """Those of the stops that depend on K, and so may come and go as a crack grows."""
-        return tuple(name for name in self.stops if name in ("fracture", "fad"))
+        """Those of the stops that depend on the peak load, and so may come and go as a crack grows."""
+        return tuple(name for name in self.stops if name in ("fracture", "fad", "collapse"))
 
     @property
     def transitions(self) -> tuple[Transition, ...]:
         """Those that its cracks may go through."""
-        return (BREAKING_THROUGH,) * ("through" in self.marks)
+        used = {JOINING: self.has_layers, SURFACING: self.buries, PASSING_EDGE: self.passes_edges}
+        return tuple(each for each, applies in (used | {BREAKING_THROUGH: "through" in self.marks}).items() if applies)
 
     @cached_property
     def shape_ranges(self) -> dict[str, Range]:
         """Those of the geometry and the weld, for a crack that has not broken through."""
         return {name: each for name, each in (self.geometry.ranges | toes.RANGES).items() if each.applies(self)}
+
+    @cached_property
+    def embedded_ranges(self) -> dict[str, Range]:
+        """For a flaw that has yet to surface."""
+        return {name: each for name, each in EMBEDDED.ranges.items() if self.buries and each.applies(self)}
 
     @cached_property
     def through_ranges(self) -> dict[str, Range]:
@@ -198,7 +237,7 @@ class Model:
     def ranges(self) -> tuple[str, ...]:
         """The ranges of validity that a crack can leave as it grows."""
         given = self.given
-        watched = dict.fromkeys(self.shape_ranges | self.through_ranges, True) | {
+        watched = dict.fromkeys(self.shape_ranges | self.embedded_ranges | self.through_ranges, True) | {
             "stress_table": "table_end" in given,
             "below_law_table": self.law == "table",
             "above_law_table": self.law == "table",
@@ -242,6 +281,19 @@ class Parameters:
     def term(self, stress: str, name: str) -> Real:
         """The parameter "stress_name", or 0."""
         return self._fetch(f"{stress}_{name}") if f"{stress}_{name}" in self._given else 0.0
+
+    def powers(self, stress: str) -> list[tuple[int, Real]]:
+        """The terms of a stress's polynomial in depth over thickness."""
+        return [(n, self._fetch(f"{stress}_z{n}")) for n in range(MOST_POWERS) if f"{stress}_z{n}" in self._given]
+
+    def from_far_face(self, model: Model, where: Real) -> "Parameters":
+        """With the far face's own values in some places."""
+
+        def fetch(name: str) -> Real:
+            own = self._fetch(name)
+            return np.where(where, self._fetch(FAR + name), own) if FAR + name in self._given else own
+
+        return Parameters(model, fetch)
 
     def together(self, kind: Any) -> Any:
         """A named tuple whose fields are parameters."""

@@ -4,7 +4,7 @@ The kernels run this on lanes, and the reference path on arrays.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,12 +59,33 @@ class Physics:
             return OneLevel(self.largest_level)
         return self.table_of_levels
 
+    def seen_by(self, marks: Marks) -> "Physics":
+        """With the stresses and the body as they are from each crack's own face."""
+        if "far_face" not in self.model.marks:
+            return self
+        is_far = marks.far_face > 0
+        walls = {name: curve.mirrored(self.p.thickness, is_far) for name, curve in self.tables.walls.items()}
+        return replace(self, p=self.p.from_far_face(self.model, is_far), tables=self.tables._replace(walls=walls))
+
     def flaw(self, a: Real, c: Real, setting: Setting, width: Real = np.inf) -> Flaw:
-        """A crack as its geometry sees it."""
+        """A surface crack as its geometry sees it. One at an edge is taken together with its mirror image."""
+        c = np.where(setting.marks.edges > 0, 2 * c, c) if self.model.passes_edges else c
         return Flaw(a, c, self.p, self.tables, self.model, width, setting.centre)
 
+    def embedded_flaw(self, a: Real, c: Real, setting: Setting) -> Flaw:
+        """As if in the middle of a plate that ends at the nearer edge on both sides. Other cracks get any depth."""
+        own, width = self.working(setting.marks.centre_depth), self.p.width
+        width = np.maximum(width - 2 * abs(self.working(setting.centre)), c) if "width" in self.p else width
+        return Flaw(a, c, self.p, self.tables, self.model, width, setting.centre, np.where(own > 0, own, 2 * a))
+
+    def height(self, a: Real, marks: Marks) -> Real:
+        """A flaw's whole size through the wall."""
+        return np.where(marks.centre_depth > 0, 2 * a, a) if "centre_depth" in self.model.marks else a
+
     def front(self, a: Real, c: Real, setting: Setting, piece: Piece | None = None) -> list[Point]:
-        """See `fronts.front`."""
+        """The points of `fronts.front` that grow by their own K."""
+        if self.model.has_fixed_shape:
+            return fronts.front(self, a, a / self.p.aspect_ratio, setting)[:1]
         return fronts.front(self, a, c, setting, piece)
 
     def facing(self, left: Real, gap: Real, right: Real) -> tuple[Real, Real]:
@@ -92,16 +113,18 @@ class Physics:
         return second.left - first.right - limit
 
     def in_one_plane(self, first: Marks, second: Marks) -> Any:
-        """Whether two cracks are near enough across the weld to interact and merge."""
-        if "offset" not in self.model.marks:
-            return True
-        return first.apart(second) <= self.p.largest_offset
+        """Whether two cracks break one face, and are near enough across the weld, to interact and merge."""
+        is_near = first.apart(second) <= self.p.largest_offset if "offset" in self.model.marks else True
+        return first.shares_face(second) & is_near if self.model.has_layers else is_near
 
-    def shares(self, a: Real, c: Real, through: Real) -> tuple[Real, Real]:
+    def shares(self, a: Real, c: Real, marks: Marks) -> tuple[Real, Real]:
         """What a crack adds to its row's `Setting.filled` and `Setting.lost`: parts of the width and the section."""
         p = self.p
-        u, part = a / p.thickness, c / (np.pi * p.cracked_radius) if self.model.is_ring else 2 * c / p.width
-        return part * np.sqrt(u), part * np.where(through > 0, u, np.pi / 4 * u)
+        u, part = (
+            self.height(a, marks) / p.thickness,
+            c / (np.pi * p.cracked_radius) if self.model.is_ring else 2 * c / p.width,
+        )
+        return part * np.sqrt(u), part * np.where(marks.through > 0, u, np.pi / 4 * u)
 
     def cycle(self, point: Point, level: Cycles, depth: Real) -> Cycle:
         """What the point feels under this level. A residual stress shifts R, and may hold the crack shut."""

@@ -5,24 +5,35 @@ import numpy as np
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point, Setting
 from crackgrow_kernels.formulas.interaction_3d import FITTED_RATIOS
-from crackgrow_kernels.geometries.record import outside, worst
+from crackgrow_kernels.geometries.plates import CORNER
+from crackgrow_kernels.geometries.record import Flaw, Range, outside, worst
 from crackgrow_kernels.levels import Cycles, Levels
 from crackgrow_kernels.physics import Physics
 
 
+def _unless(condition: Real, usual: dict[str, Real], ranges: dict[str, Range], flaw: Flaw) -> dict[str, Real]:
+    """Where a crack is of another kind, it has only that kind's ranges."""
+    own = {name: each.margin(flaw) for name, each in ranges.items()}
+    return {name: np.where(condition, own.get(name, -1.0), usual.get(name, -1.0)) for name in usual | own}
+
+
 def of_shape(physics: Physics, a: Real, c: Real, setting: Setting) -> dict[str, Real]:
     """The margins that depend on a crack's size and shape alone."""
-    model, p, flaw = physics.model, physics.p, physics.flaw(a, c, setting)
+    model, p, marks, physics = physics.model, physics.p, setting.marks, physics.seen_by(setting.marks)
+    flaw = (physics.embedded_flaw if model.geometry.is_buried else physics.flaw)(a, c, setting)
     found = {name: each.margin(flaw) for name, each in model.shape_ranges.items()}
     if "interaction_shape" in model.ranges:
         found["interaction_shape"] = np.where(setting.alone, -1.0, outside(a / c, *FITTED_RATIOS))
     if "table_end" in p:
-        found["stress_table"] = a / p.table_end - 1
-    if "through" not in model.marks:
-        return found
-    through = setting.marks.through > 0
-    found = {name: np.where(through, -1.0, margin) for name, margin in found.items()}
-    return found | {name: np.where(through, each.margin(flaw), -1.0) for name, each in model.through_ranges.items()}
+        found["stress_table"] = (marks.bounds(a, p.thickness)[1] if "far_face" in model.marks else a) / p.table_end - 1
+    if model.buries:
+        found = _unless(marks.centre_depth > 0, found, model.embedded_ranges, physics.embedded_flaw(a, c, setting))
+    if model.passes_edges:
+        found |= {
+            name: np.where(marks.edges > 0, np.where(marks.edges > 1, -1.0, each.margin(flaw)), found[name])
+            for name, each in CORNER.ranges.items()
+        }
+    return _unless(marks.through > 0, found, model.through_ranges, flaw) if "through" in model.marks else found
 
 
 def _of_law_table(physics: Physics, depth: Real, front: list[Point], levels: Levels) -> dict[str, Real]:

@@ -14,7 +14,7 @@ _CONVERGED, _PAPER = 1e-4, 0.03
 
 
 def specimen_case(row: dict[str, str], **tables: Any) -> Case:
-    """One row of the table as a case. A pair of cracks is centred on the plate."""
+    """One row of the table as a case of the published model. A pair of cracks is centred on the plate."""
     offset = float(row["centre_distance_mm"] or 0) / 2
     cracks = [
         {"depth": float(row[f"a{i}_mm"]), "half_length": float(row[f"c{i}_mm"]), "position": position}
@@ -29,7 +29,7 @@ def specimen_case(row: dict[str, str], **tables: Any) -> Case:
         "law": {"C": float(row["C"]), "m": float(row["m"]), "rate_unit": "mm/cycle", "k_unit": "kgf/mm^1.5"},
         "stop": {"depth_fraction": 0.85},
     }
-    return Case.model_validate(given | tables)
+    return Case.model_validate(given | tables | {"model": {"row": "published"} | tables.get("model", {})})
 
 
 def spread(ratios: Any) -> str:

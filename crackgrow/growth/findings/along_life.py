@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from crackgrow.array_types import Floats
+from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import ArrayLevels, Functions, physics_of
-from crackgrow_kernels import assessment
+from crackgrow_kernels import assessment, fronts
 from crackgrow_kernels.cracks import Crack, Marks, Point, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram, allowed_kr
 from crackgrow_kernels.levels import Levels, OneLevel, State
 from crackgrow_kernels.limits import judged_flaws, over_peaks
-from crackgrow_kernels.model import Model
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.stepping.job import CRACK_ROWS, HISTORY_COLUMNS, LINK, NOTED_COLUMNS
 
@@ -32,7 +32,7 @@ def _tidied(rows: Floats) -> Floats:
     K is unbounded where two tips touch. Such a row takes the notes of its crack's row before, or else after.
     """
     rows = rows[np.lexsort(rows[:, 2::-1].T)]
-    keys = rows[:, [0, 1, 2, HISTORY_COLUMNS.index("through")]]
+    keys = rows[:, [0, 1, 2, *map(HISTORY_COLUMNS.index, ("through", "centre_depth", "left_edge", "right_edge"))]]
     rows = rows[np.any(np.diff(keys, axis=0, append=-1) != 0, axis=1)] if len(rows) else rows
     places, noted = np.arange(len(rows)), rows[:, _ALONE + 1 : _ALONE + 4].max(axis=1) < _MOST_FACTOR
     before = np.maximum.accumulate(np.where(noted, places, 0))
@@ -62,7 +62,7 @@ def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, F
 
         def look(state: State, a: Any = a, c: Any = c, own: Setting = own) -> list[Any]:
             stress = assessment.reference_stress(physics, a, c, own, state)
-            stands = assessment.standing(physics, physics.front(a, c, own), stress, state)
+            stands = assessment.standing(physics, fronts.front(physics, a, c, own), stress, state)
             found.append(np.atleast_2d(*np.broadcast_arrays(stands.margin(physics.p.together(Diagram)), *stands[:2])))
             return [0.0]
 
@@ -72,14 +72,20 @@ def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, F
     return {"kr": kr[worst], "lr": lr[worst]}
 
 
-def mark_columns(model: Model, marks: Marks) -> dict[str, Any]:
-    """Those that the model has, as a table shows them."""
+def mark_columns(packed: Packed, samples: Any, marks: Marks) -> dict[str, Any]:
+    """Those that the model has, as a table shows them. A centre's depth is from the geometry's face."""
+    is_turned = marks.far_face * marks.centre_depth > 0
+    from_far = of_samples(packed.parameters.get("thickness", np.inf), samples) - marks.centre_depth
     shown = {
         "stress": ("stress_factor", marks.stress),
-        "through": ("through", marks.through.astype(np.int64)),
+        "centre_depth": ("centre_depth", np.where(is_turned, from_far, marks.centre_depth)),
         "offset": ("offset", (marks.above - marks.below) / 2),
     }
-    return dict(shown[name] for name in model.marks if name in shown)
+    shown |= {
+        name: (name, getattr(marks, name).astype(np.int64))
+        for name in ("through", "far_face", "left_edge", "right_edge")
+    }
+    return dict(shown[name] for name in packed.model.marks if name in shown)
 
 
 def described(packed: Packed, history: Floats, functions: Functions) -> dict[str, Any]:
@@ -92,13 +98,13 @@ def described(packed: Packed, history: Floats, functions: Functions) -> dict[str
     )
     marks = Marks(*(own[name] for name in Marks._fields))
     setting = Setting(marks, crack.centre, own["alone"] > 0, own["filled"], own["lost"])
-    front = physics.front(crack.depth, crack.half_length, setting)
+    front = fronts.front(physics, crack.depth, crack.half_length, setting)
     points = list(map(Point.times, [*front, front[-1], front[-1]], (own[name] for name in NOTED_COLUMNS[:3])))
     levels = _largest_levels(packed.load, physics, samples)
     delta_k = levels.largest(lambda level: [physics.cycle(point, level, crack.depth).delta_k for point in points], 3)
     columns = {"sample": samples, "crack": own["crack"], "cycles": own["cycles"]}
     columns |= dict(zip(("depth", "left_tip", "right_tip", *DELTA_K), (*crack, *delta_k), strict=True))
-    columns |= mark_columns(model, marks)
+    columns |= mark_columns(packed, samples, marks)
     if "fad" in model.stops:
         if model.combines:
             known = ~np.isnan(own["flaw_depth"])

@@ -7,7 +7,6 @@ import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
-from crackgrow.growth.life.buried import Buried
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
@@ -22,10 +21,6 @@ from crackgrow_kernels.stepping import job
 
 # A Weibull load's cap matters if the ranges over it would add this part to the rate, or this part to the peak load.
 _MORE_GROWTH, _HIGHER_PEAK = 0.01, 0.05
-# A weld toe raises the stress down to about this part of the thickness.
-_TOE_REACH = 0.15
-# A flaw is nearer to the far face from this part of the thickness on, clear of rounding.
-_PAST_MIDDLE = 0.5 + 1e-9
 # The weight function is too low at the deepest point once the mean stress over a crack is this part of the surface's.
 _STEEP = 0.1
 
@@ -95,35 +90,6 @@ def _is_steep(depths: Floats, stresses: Floats, depth: Floats) -> Any:
     return area < _STEEP * sizes[0] * depth
 
 
-def _of_embedded(case: GrowthCase, packed: Packed, out: job.Outcome, flaws: Buried) -> dict[str, Any]:
-    """The flags of a list's embedded flaws."""
-    assert packed.centre_depths is not None
-    centres, wall, found = packed.centre_depths, np.reshape(packed.parameters["thickness"], (-1, 1)), {}
-    if packed.model.many:
-        found["embedded_neighbour"] = _has_neighbour(packed, out, flaws)
-    if case.weld:
-        found["embedded_at_toe"] = ((centres - packed.cracks[0] < _TOE_REACH * wall) & (centres > 0)).any(axis=1)
-    if case.load.profile or case.load.residual_profile or case.geometry.side == "outer":
-        found["embedded_far_face"] = (centres > _PAST_MIDDLE * wall).any(axis=1)
-    return found
-
-
-def _has_neighbour(packed: Packed, out: job.Outcome, flaws: Buried) -> Any:
-    """Whether another flaw lies within an embedded one's height of it, along the wall."""
-    depth, left, right, *marks = flaws.out.cracks[: job.LINK]
-    listed, final = packed.cracks[:, flaws.samples], out.cracks[:, flaws.samples]
-    others = np.arange(listed.shape[2]) < packed.counts[flaws.samples, None]
-    others[np.arange(len(others)), flaws.identities] = False
-    found = np.zeros(len(packed.counts), bool)
-    for cracks, present in (listed, others), (final, (final[job.IDENTITY] >= 0) & flaws.remains[:, None]):
-        close = np.maximum(cracks[1] - right, left - cracks[2]) < np.maximum(2 * depth, cracks[0])
-        if "offset" in packed.model.marks:
-            largest = np.reshape(of_samples(packed.parameters["largest_offset"], flaws.samples), (-1, 1))
-            close &= Marks(*marks).apart(Marks(*cracks[job.FIRST_MARK : job.LINK])) <= largest
-        found[flaws.samples[(close & present).any(axis=1)]] = True
-    return found
-
-
 def doubts(case: GrowthCase, values: Values, packed: Packed, life: Life, functions: Functions) -> dict[str, Any]:
     """By the name of a flag, whether each sample raises it, or the cycles from which it does."""
     model, p, out = packed.model, packed.parameters, life.out
@@ -137,4 +103,4 @@ def doubts(case: GrowthCase, values: Values, packed: Packed, life: Life, functio
         found["small_crack_arrest"] = (out.stops == job.ARREST) & is_small
     if (profile := case.load.profile) and profile.ranges is not None and model.geometry.takes_rows:
         found["steep_profile"] = _is_steep(np.asarray(profile.depths), profile.ranges, out.summary[1])
-    return found | (_of_embedded(case, packed, out, life.buried) if life.buried else {})
+    return found

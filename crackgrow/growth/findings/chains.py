@@ -1,4 +1,4 @@
-"""The flaws that close cracks make together, in all samples at once. `state` has the first seven CRACK_ROWS."""
+"""The flaws that close cracks make together, in all samples at once. `state` has the CRACK_ROWS but the link."""
 
 from typing import Any
 
@@ -30,9 +30,10 @@ def _close_pairs(packed: Packed, owners: NDArray[np.intp], state: Floats, turn: 
         places, other, gap = places[in_reach], other[in_reach], gap[in_reach]
         if not len(places):
             break
-        apart = Marks(*marks[:, places]).apart(Marks(*marks[:, other]))
+        own, theirs = Marks(*marks[:, places]), Marks(*marks[:, other])
         close = gap <= limit(depth[places], half[places], depth[other], half[other]) * (1 + _NEARLY)
-        close &= apart <= of_samples(packed.parameters.get("largest_offset", np.inf), owners[places])
+        close &= own.shares_face(theirs)
+        close &= own.apart(theirs) <= of_samples(packed.parameters.get("largest_offset", np.inf), owners[places])
         pairs.append(np.array([places[close], other[close]]))
     return np.hstack(pairs)
 

@@ -27,14 +27,14 @@ def is_list(case: GrowthCase, packed: Packed) -> bool:
     return (from_file or any(crack.name for crack in case.cracks)) and len(case.cracks) == packed.cracks.shape[2]
 
 
-def _last_cracks(packed: Packed, life: Life, functions: Functions) -> tuple[Any, Any]:
-    """Each sample's final crack, or envelope of close ones, that is nearest to its stop; and its margin."""
+def _last_cracks(packed: Packed, life: Life, functions: Functions) -> Any:
+    """Each sample's final crack, or envelope of close ones, that is nearest to its stop."""
     cracks, stops, model = life.out.cracks.copy(), life.out.stops, packed.model
     owners, places = np.nonzero(cracks[job.IDENTITY] >= 0)
     own, physics = cracks[: job.LINK, owners, places], physics_of(packed, owners, functions, peaks_only=True)
     setting = Setting(alone=np.bincount(owners)[owners] == 1)
     if model.feels_edges:
-        filled = physics.shares(own[0], Crack(*own[:3]).half_length, Marks(*own[3:]).through)[0]
+        filled = physics.shares(own[0], Crack(*own[:3]).half_length, Marks(*own[3:]))[0]
         setting = setting._replace(filled=np.bincount(owners, filled)[owners])
     judged = [(own, model.stops)]
     if model.combines and len(owners):
@@ -48,13 +48,13 @@ def _last_cracks(packed: Packed, life: Life, functions: Functions) -> tuple[Any,
             nearer = (stops[owners] == job.STOPS.index(name)) & (margin > nearness[owners, places])
             nearness[owners[nearer], places[nearer]] = margin[nearer]
             cracks[: job.LINK, owners[nearer], places[nearer]] = state[:, nearer]
-    return cracks[:, np.arange(len(stops)), nearness.argmax(axis=1)], nearness.max(axis=1)
+    return cracks[:, np.arange(len(stops)), nearness.argmax(axis=1)]
 
 
 def governing(packed: Packed, life: Life, functions: Functions) -> NDArray[np.bool_]:
     """(samples, cracks), in the packed order: the flaws that went into the crack, or the chain, that failed."""
     cracks, out = packed.cracks, life.out
-    last, margin = _last_cracks(packed, life, functions)
+    last = _last_cracks(packed, life, functions)
     (_, left, right, *marks), identity = last[: job.LINK, :, None], last[job.IDENTITY, :, None]
     inside = (cracks[1] + cracks[2]) / 2 - left
     if packed.model.is_ring:
@@ -65,19 +65,18 @@ def governing(packed: Packed, life: Life, functions: Functions) -> NDArray[np.bo
         found &= (own.below <= whole.below) & (own.above <= whole.above)
     if packed.starts is not None:
         found &= packed.starts <= out.summary[0][:, None]
-    if flaws := life.buried:
-        found[flaws.samples, flaws.identities] &= ~flaws.remains
-        # A surface crack that fails at the same moment comes first.
-        ends = flaws.ends_life & (margin < 0)[flaws.samples]
-        found[flaws.samples[ends]] = False
-        found[flaws.samples[ends], flaws.identities[ends]] = True
+    if packed.model.has_layers:
+        own, whole = Marks(*cracks[job.FIRST_MARK : job.LINK]), Marks(*marks)
+        wall = np.reshape(packed.parameters["thickness"], (-1, 1))
+        (near, far), middle = whole.bounds(last[0, :, None], wall), sum(own.bounds(cracks[0], wall)) / 2
+        found &= (near <= middle) & (middle <= far)
     has_failed = ~np.isin(out.stops, (job.ARREST, job.CYCLE_LIMIT, job.STEP_LIMIT))
     return found & has_failed[:, None] & (np.arange(found.shape[1]) < packed.counts[:, None])
 
 
 def first_of(packed: Packed, governs: NDArray[np.bool_]) -> NDArray[np.float64]:
     """The number of the one that reached deepest at the start, or NaN."""
-    reach = packed.cracks[0] + (0.0 if packed.centre_depths is None else packed.centre_depths)
+    reach = packed.cracks[0] + Marks(*packed.cracks[job.FIRST_MARK : job.LINK]).centre_depth
     places = np.where(governs, reach, 0.0).argmax(axis=1)
     return np.where(governs.any(axis=1), numbered(packed, np.arange(len(places)), places), np.nan)
 
@@ -88,8 +87,8 @@ def own_lives(case: GrowthCase, packed: Packed, governs: NDArray[np.bool_], run:
     order = np.lexsort((numbered(packed, owners, places), owners))
     owners, places = owners[order], places[order]
     apart = packed.take(owners, packed.cracks[:, owners, places, None], np.ones(len(owners), np.int64))
-    starts, centres = (of_samples(each, (owners, places, None)) for each in (packed.starts, packed.centre_depths))
-    batch, numbers = run(replace(apart, starts=starts, centre_depths=centres)), numbered(packed, owners, places)
+    starts = of_samples(packed.starts, (owners, places, None))
+    batch, numbers = run(replace(apart, starts=starts)), numbered(packed, owners, places)
     columns = {
         "crack": numbers,
         "name": np.array(listed_names(case))[numbers],

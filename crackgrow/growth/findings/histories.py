@@ -53,17 +53,10 @@ def _shape(packed: Packed, owners: NDArray[Any], depth: Floats, left: Floats, ri
 def final_cracks(packed: Packed, life: Life) -> Rows:
     """From left to right."""
     owners, places = np.nonzero(life.out.cracks[IDENTITY] >= 0)
-    cracks, centre_depths = life.out.cracks[:, owners, places], np.zeros(len(owners))
-    if flaws := life.buried:
-        buried = flaws.out.cracks[:, flaws.remains, 0]
-        buried[IDENTITY] = flaws.identities[flaws.remains]
-        owners, cracks = np.r_[owners, flaws.samples[flaws.remains]], np.hstack([cracks, buried])
-        centre_depths = np.r_[centre_depths, flaws.centre_depths[flaws.remains]]
+    cracks = life.out.cracks[:, owners, places]
     columns = {"id": numbered(packed, owners, cracks[IDENTITY])} | _shape(packed, owners, *cracks[:FIRST_MARK])
-    columns |= mark_columns(packed.model, Marks(*cracks[FIRST_MARK:LINK]))
-    if flaws:
-        columns["centre_depth"] = centre_depths
-    order = np.lexsort((columns["position"], owners)) if flaws or packed.model.is_scattered else slice(None)
+    columns |= mark_columns(packed, owners, Marks(*cracks[FIRST_MARK:LINK]))
+    order = np.lexsort((columns["position"], owners)) if packed.model.is_scattered else slice(None)
     return rows_of(len(packed.counts), owners[order], {name: column[order] for name, column in columns.items()})
 
 
@@ -91,17 +84,6 @@ def changes(packed: Packed, life: Life) -> Rows:
 def history(packed: Packed, life: Life, functions: Functions) -> Rows:
     """Sorted by crack, then by cycles."""
     columns = described(packed, np.concatenate(life.histories), functions)
-    if flaws := life.buried:
-        columns["centre_depth"] = np.zeros(len(columns["sample"]))
-        buried = described(flaws.packed, flaws.out.history, functions)
-        own = buried["sample"]
-        buried |= {
-            "sample": flaws.samples[own],
-            "crack": flaws.identities[own],
-            "centre_depth": flaws.centre_depths[own],
-        }
-        buried["cycles"] = buried["cycles"] + flaws.starts[own]
-        columns = {name: np.r_[buried.get(name, np.zeros_like(own)), column] for name, column in columns.items()}
     owners = columns.pop("sample")
     columns["crack"], turns = (
         numbered(packed, owners, columns["crack"]),

@@ -9,8 +9,9 @@ from crackgrow.growth.packing.sample_physics import Functions, physics_of
 from crackgrow_kernels.branching import bisect
 from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.geometries.record import worst
-from crackgrow_kernels.limits import THROUGH_EDGE, of_toughness
+from crackgrow_kernels.limits import of_toughness
 from crackgrow_kernels.stepping.job import LINK
+from crackgrow_kernels.transitions import THROUGH_EDGE
 
 UNITS = {
     "breakthrough_cycles": "cycle",

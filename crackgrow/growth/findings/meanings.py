@@ -29,15 +29,11 @@ _MEANINGS = {
     "weibull_cap": "larger ranges than the one that load.weibull quotes would shorten the life; its cycles should be "
     "near the life, and only a distribution that is given by its scale has no cap",
     "small_crack_arrest": "a crack arrests under the intrinsic crack size, where small cracks grow below the threshold",
-    "embedded_neighbour": "an embedded flaw is close to another flaw, and does not feel it; list the two as one",
-    "embedded_at_toe": "an embedded flaw lies under the weld toe's concentration of stress, which it does not feel",
-    "embedded_far_face": "an embedded flaw is nearer to the far face, yet surfaces on the cracked one, where the "
-    "stress may be lower and the life far too long; give it a case of its own, measured from that face",
     "steep_profile": "the stress dies away within a small part of the crack's depth, so K at its bottom is too low",
     "interaction_shape": "a/c is outside 0.1 to 3 while there are several cracks, the range of the 3d interaction",
 }
 # Those that say nothing of a user's own geometry.
-SHAPE_RANGES = ("aspect_ratio", "width_ratio", "depth_ratio", "long_crack_tips", "geometry_table")
+SHAPE_RANGES = ("aspect_ratio", "width_ratio", "depth_ratio")
 
 
 def meanings(geometry: str, names: Iterable[str]) -> dict[str, str]:

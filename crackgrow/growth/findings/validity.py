@@ -37,7 +37,8 @@ def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict
         found["gas_temperature"] = outside(values["law.kelvin"], _GAS_TEMPERATURES)
     for name, each in case.geometry.record.start_ranges.items():
         p, depth = Parameters(packed.model, packed.parameters.__getitem__), packed.cracks[0, :, 0]
-        found[name] = each.margin(Flaw(depth, np.nan, p)) > INCLUSIVE
+        if each.applies(packed.model):
+            found[name] = each.margin(Flaw(depth, np.nan, p)) > INCLUSIVE
     return found
 
 
@@ -69,15 +70,6 @@ def warnings(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
     if case.load.history is not None and not packed.load.table.sizes.any():
         reason = "constant" if np.ptp(case.load.history.values) == 0 else "wholly compressive"
         yield f"load.history: is {reason}, so nothing grows"
-    is_material_used = (
-        case.stop.fad or case.retardation or (case.load.residual_profile and case.load.residual_profile.weld)
-    )
-    if not is_material_used and values.keys() & {
-        "material.yield_strength",
-        "material.tensile_strength",
-        "material.modulus",
-    }:
-        yield "material: is not used; plastic collapse is checked only with stop.fad = true"
     if np.count_nonzero(values["solver.rtol"] < _PROMISED_RTOL):
         yield f"solver.rtol: lives are good to about {_PROMISED_RTOL:g} at best"
     yield from _of_tension(case, packed)
@@ -85,15 +77,12 @@ def warnings(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
 
 def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
     model = packed.model
-    if packed.centre_depths is not None:
-        yield (
-            "An embedded flaw grows by itself until its ligament is 0.2 of its height. It then becomes a surface crack "
-            "on the cracked face, even if it is nearer to the other. Until then it takes nothing from the net section"
-        )
-    if packed.centre_depths is not None or model.geometry.is_buried:
-        if model.solution == "weights" or model.has_residual or model.carries("bending"):
-            yield "An embedded flaw takes the highest stress in all that it will cover, and bending as tensile"
-        if case.stop.fad:
+    if model.buries:
+        yield "An embedded flaw becomes a surface crack on the nearer face when its ligament is 0.2 of its height"
+    if "centre_depth" in model.marks:
+        if model.solution == "weights" or model.is_weighed:
+            yield "An embedded flaw takes the worst stress in all that it will cover"
+        if "fad_cut_off" in model.given:
             yield "An embedded flaw's reference stress is a bound: that of a surface crack as high, pin-jointed"
     if case.model.breakthrough:
         yield (
@@ -120,11 +109,11 @@ def notes(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
         yield "Wholly compressive cycles count in full, since residual stress holds the crack open"
     if model.three_d and model.many and model.surface_closure:
         yield "With both surface_closure and the 3d interaction, 11 of 17 tested pairs of cracks have too long a life"
-    if geometry.is_at_hole and geometry.is_elliptical:
-        yield "K of a corner crack at a hole is about 10 % too low near a/c = 0.5"
+    if model.as_published:
+        yield "The published K of a corner crack at a hole is about 10 % too low near a/c = 0.5"
     if case.model.breakthrough and geometry.through and geometry.through.note:
         yield geometry.through.note
-    if geometry.is_pipe and case.stop.fad:
+    if geometry.is_pipe and "fad_cut_off" in model.given:
         yield f"The pipe's reference stress follows {'API 579' if model.reference_stress == 'api579' else 'BS 7910'}"
     if any(crack.sizing_error is not None for crack in case.cracks):
         how = "as a margin" if case.model.sizing == "margin" else "as normal scatter with that standard deviation"

@@ -42,7 +42,6 @@ class Life:
         self.flags = dict(zip(packed.model.ranges, out.left_range, strict=True))
         self.changes: dict[str, list[Floats]] = {}
         self.histories = [out.history]
-        self.buried: Any = None
 
     @property
     def cycles(self) -> Floats:
@@ -77,6 +76,7 @@ class Resumable(Life):
         if self.packed.model.is_ring:
             inside %= 2 * p.edge
         covers = (inside >= 0) & (inside <= others[2] - others[1]) & (others[IDENTITY] >= 0)
+        covers &= Marks(*own[FIRST_MARK:LINK]).shares_face(Marks(*others[FIRST_MARK:LINK]))
         if "largest_offset" in p:
             covers &= Marks(*own[FIRST_MARK:LINK]).apart(Marks(*others[FIRST_MARK:LINK])) <= p.largest_offset
         return covers.any(axis=1)

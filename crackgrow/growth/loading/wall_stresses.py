@@ -39,7 +39,6 @@ Wall = tuple[Terms, Ramps]
 _NO_RAMPS = Ramps(*np.zeros((3, 0)))
 # The heat input over the thickness, in J/mm², up to which a girth weld takes its first and its second profile.
 _HEAT_LIMITS = (50.0, 120.0)
-_LOOKS = 33
 
 
 def ramps_of(depths: Any, stresses: Any) -> Ramps:
@@ -87,15 +86,10 @@ def _linearised(terms: Terms, ramps: Ramps, wall: Any) -> Terms:
     return terms | {"pm": force, "pb": bending, "through": force + np.abs(bending)}
 
 
-def highest(terms: Terms, ramps: Ramps, wall: Any, start: Floats, end: Floats) -> Floats:
-    """The highest stress between two values of z, but for that of `bending`."""
-    starts, slopes = _kinks(terms, ramps, wall)
-    start, end = start[:, None], end[:, None]
-    z = np.hstack([start + (end - start) * np.linspace(0, 1, _LOOKS), np.clip(starts, start, end)])
-    stress = sum(np.reshape(term, (-1, 1)) * z**n for n, term in _powers(terms)) + 0 * z
-    for i in range(starts.shape[1]):
-        stress += slopes[:, [i]] * np.maximum(z - starts[:, [i]], 0.0)
-    return stress.max(axis=1) + terms.get("moment", 0.0)
+def _reversed(coefficients: list[Any]) -> list[Any]:
+    """Of the same polynomial in 1 - z."""
+    powers = range(len(coefficients))
+    return [(-1) ** n * sum(comb(k, n) * coefficients[k] for k in powers) for n in powers]
 
 
 def wall_of(case: GrowthCase, values: Values) -> Any:
@@ -103,10 +97,19 @@ def wall_of(case: GrowthCase, values: Values) -> Any:
     return values.get(f"geometry.{case.geometry.record.wall}", np.inf)
 
 
-def _given(values: Values, table: str, coefficients: Any, stresses: Any) -> Terms:
-    if coefficients is None:
-        return {"z0": float(stresses[0]), "table": 1.0}
-    return _polynomial(values[f"{table}.coefficients.{n}"] for n in range(len(coefficients)))
+def _given(values: Values, table: str, coefficients: Any, ramps: Ramps, wall: Any, mirror: bool) -> Terms:
+    """With `mirror`, as seen from the far face: see `Curve.mirrored` for what then becomes of a table's knots."""
+    if coefficients is not None:
+        coefficients = [values[f"{table}.coefficients.{n}"] for n in range(len(coefficients))]
+    near = {"z0": float(ramps.stresses[0]), "table": 1.0} if coefficients is None else _polynomial(coefficients)
+    near = _linearised(near, ramps, wall)
+    if not mirror:
+        return near
+    if coefficients is not None:
+        return near | _polynomial(_reversed(coefficients)) | {"pb": -near["pb"]}
+    slope = np.cumsum(ramps.bends)[np.searchsorted(ramps.depths, wall) - 1]
+    far = {"z0": np.interp(wall, ramps.depths, ramps.stresses), "z1": -(slope + ramps.bends[0]) * wall}
+    return near | far | {"pb": -near["pb"]}
 
 
 def _in_pipe(kind: str, case: GrowthCase, values: Values) -> Terms:
@@ -125,11 +128,11 @@ def _in_pipe(kind: str, case: GrowthCase, values: Values) -> Terms:
     return series | {"pm": inner / t, "pb": 0.5 if is_inner else -0.5, "through": mean / t}
 
 
-def of_kind(kind: str, case: GrowthCase, values: Values) -> Terms:
+def of_kind(kind: str, case: GrowthCase, values: Values, mirror: bool = False) -> Terms:
     """Under one unit of a kind of load."""
     if (profile := case.load.profile) and profile.kind == kind:
-        given = _given(values, "load.profile", profile.coefficients, profile.ranges)
-        given = _linearised(given, ramps_of(profile.depths, profile.ranges), wall_of(case, values))
+        ramps = ramps_of(profile.depths, profile.ranges)
+        given = _given(values, "load.profile", profile.coefficients, ramps, wall_of(case, values), mirror)
         terms = total([(1 / values.get(f"load.profile.{kind}", 1.0), given)])
     elif kind in ("membrane", "bending"):
         terms = dict.fromkeys(("z0", "pm", "through") if kind == "membrane" else ("bending", "pb", "through"), 1.0)
@@ -161,12 +164,11 @@ def _as_welded(profile: ResidualProfile, case: GrowthCase, values: Values) -> Te
         row = np.searchsorted(_HEAT_LIMITS, heat) if profile.weld == "girth" else 0
         coefficients = list(_weld_profiles(profile.weld, profile.direction)[row].T)
     if profile.weld == "girth" and case.geometry.side == "outer":
-        powers = range(len(coefficients))
-        coefficients = [(-1) ** n * sum(comb(k, n) * coefficients[k] for k in powers) for n in powers]
+        coefficients = _reversed(coefficients)
     return _polynomial(coefficients)
 
 
-def residual(case: GrowthCase, values: Values) -> Terms:
+def residual(case: GrowthCase, values: Values, mirror: bool = False) -> Terms:
     """The uniform part and the profile together; empty if there is neither."""
     parts = [(values["load.residual"], {"z0": 1.0, "through": 1.0})] if "load.residual" in values else []
     if profile := case.load.residual_profile:
@@ -175,19 +177,21 @@ def residual(case: GrowthCase, values: Values) -> Terms:
             parent = values.get("material.yield_strength", 0.0) + WELD_OVERMATCH
             terms, scale = _as_welded(profile, case, values), scale * values.get(f"{table}.yield_strength", parent)
         else:
-            terms = _given(values, table, profile.coefficients, profile.stresses)
+            ramps = ramps_of(profile.depths, profile.stresses)
+            terms = _given(values, table, profile.coefficients, ramps, wall_of(case, values), mirror)
         scaled = total([(scale, terms)])
-        parts.append((1.0, _linearised(scaled, ramps_of(profile.depths, profile.stresses), wall_of(case, values))))
+        own = _linearised(scaled, _NO_RAMPS, wall_of(case, values)) if profile.weld else {}
+        parts.append((1.0, own or scaled | {"through": scaled["pm"] + np.abs(scaled["pb"])}))
     return total(parts)
 
 
-def walls(case: GrowthCase, values: Values, shapes: list[Mix]) -> dict[str, Wall]:
+def walls(case: GrowthCase, values: Values, shapes: list[Mix], mirror: bool = False) -> dict[str, Wall]:
     """The load's shapes, and then any residual stress, by the names that their parameters begin with."""
     profile, left_in, found = case.load.profile, case.load.residual_profile, {}
     ramps = ramps_of(profile.depths, profile.ranges) if profile else _NO_RAMPS
     for i, mix in enumerate(shapes):
-        terms = total((weight, of_kind(kind, case, values)) for kind, weight in mix.items())
+        terms = total((weight, of_kind(kind, case, values, mirror)) for kind, weight in mix.items())
         found[f"load{i}"] = terms, ramps if "table" in terms else _NO_RAMPS
-    if terms := residual(case, values):
+    if terms := residual(case, values, mirror):
         found["residual"] = terms, ramps_of(left_in.depths, left_in.stresses) if left_in else _NO_RAMPS
     return found

@@ -1,6 +1,6 @@
 """A model, and arrays in mm and MPa."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,24 +8,30 @@ from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
+from crackgrow.errors import InputError
 from crackgrow.growth.loading import spectra, wall_stresses
 from crackgrow.growth.loading.level_table import SHARE, LevelTable, of_samples
 from crackgrow.growth.loading.spectra import Spectrum
-from crackgrow.growth.loading.wall_stresses import Wall
 from crackgrow.growth.packing import parameters as of_case
+from crackgrow.growth.packing.far_face import far_parameters
 from crackgrow.growth.packing.tables import tables
 from crackgrow.growth.packing.weld import weld_parameters
+from crackgrow.growth.schema.assessment import checks
 from crackgrow.growth.schema.case import GrowthCase
-from crackgrow.growth.schema.cracks import Shapes, shapes
+from crackgrow.growth.schema.cracks import Shapes, per_sample, shapes
 from crackgrow.growth.schema.defaults import MAX_STEPS, is_retarded, solution_of
 from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.geometries.plates import SURFACE
+from crackgrow_kernels.geometries.record import Geometry
 from crackgrow_kernels.model import Model, model_for
 from crackgrow_kernels.stepping.job import CRACK_ROWS, FIRST_MARK
+from crackgrow_kernels.transitions import PAST_MIDDLE
 
 # Polynomial logarithms and elliptic integrals limit the kernels to about this error in life.
 TIGHTEST_RTOL = 1e-10
 _LOOSEST_RTOL = 1e-2
+# A flaw that was drawn beyond a face has its centre this part of its half height under it, and surfaces at once.
+_LEAST_COVER = 1e-3
 _WELDS = {"dijkstra": "dijkstra", "bs7910-2d": "maddox", "bowness-lee": "bowness-lee"}
 
 
@@ -44,21 +50,14 @@ class Packed:
     tables: Floats
     # As the case gives it.
     load: Spectrum
-    # (samples, cracks), or None: when each crack appears; and the depth of its centre if it is embedded, or else 0.
+    # (samples, cracks), or None: when each crack appears.
     starts: Floats | None = None
-    centre_depths: Floats | None = None
-    # The stresses through the wall, by the name that their parameters begin with.
-    walls: dict[str, Wall] = field(default_factory=dict)
 
     def take(self, rows: NDArray[np.intp], cracks: Floats, counts: NDArray[np.int64]) -> "Packed":
         """Some of the samples, with other cracks, which are all there from the start."""
         own = {name: of_samples(value, rows) for name, value in self.parameters.items()}
-        walls = {
-            name: ({key: of_samples(term, rows) for key, term in terms.items()}, ramps)
-            for name, (terms, ramps) in self.walls.items()
-        }
         table, load = self.table.take(rows), self.load.take(rows)
-        return Packed(self.model, own, cracks, None, counts, table, self.tables, load, walls=walls)
+        return Packed(self.model, own, cracks, None, counts, table, self.tables, load)
 
     def from_cycle(self, cycles: Floats) -> "Packed":
         """With a load that is applied in order begun where it is after so many cycles."""
@@ -86,20 +85,40 @@ def counts_compression(case: GrowthCase, values: Values, own_law: bool) -> bool:
     return case.load.has_residual(values) or (as_welded and not (case.law.feels_ratio or own_law))
 
 
-def _wall_parameters(case: GrowthCase, walls: dict[str, Wall]) -> dict[str, Any]:
-    unused = ("pm", "pb") * (not case.stop.fad) + ("through", "through_moment") * (not case.model.breakthrough)
-    return {
-        f"{name}_{key}": term
-        for name, (terms, _) in walls.items()
-        for key, term in terms.items()
-        if key not in unused + ("pm", "pb") * (name == "residual")
-    }
+def _without_unused(case: GrowthCase, values: Values, terms: dict[str, Any]) -> dict[str, Any]:
+    """Of the stresses through the wall."""
+    unused = ("residual_pm", "residual_pb") + ("_pm", "_pb") * ("collapse" not in checks(case, values))
+    unused += ("_through", "_through_moment") * (not case.model.breakthrough)
+    return {name: term for name, term in terms.items() if not name.endswith(unused)}
 
 
 def _marks(case: GrowthCase, values: Values, given: Shapes) -> tuple[str, ...]:
     has_offsets = "offset" in given.extras and "model.largest_offset" in values
     used = {"stress": "stress_factor" in given.extras, "through": case.model.breakthrough, "offset": has_offsets}
+    used["centre_depth"], used["far_face"] = given.embedded is not None, given.far_face is not None
+    used["left_edge"] = used["right_edge"] = case.model.past_edges
     return tuple(name for name, applies in used.items() if applies)
+
+
+def _in_wall(given: Shapes, thickness: Any) -> dict[str, Any]:
+    """The marks that say where each flaw lies. An embedded one belongs to the nearer face, however it is listed."""
+    if given.embedded is None:
+        return {} if given.far_face is None else {"far_face": given.far_face}
+    is_past = given.embedded & (given.centre_depth > PAST_MIDDLE * thickness)
+    own = np.maximum(np.where(is_past, thickness - given.centre_depth, given.centre_depth), _LEAST_COVER * given.depth)
+    return {"centre_depth": given.embedded * own, "far_face": is_past != given.far_face}
+
+
+def _within_body(given: Shapes, geometry: Geometry, parameters: dict[str, Any]) -> Shapes:
+    """A sample may have drawn a crack that is larger than its body. That is at a stop, and has no K beyond it."""
+    depth, half_length = given.depth, given.half_length
+    if "edge" in parameters and half_length.max(initial=0.0) > np.min(parameters["edge"], initial=np.inf):
+        half_length = np.minimum(half_length, per_sample(parameters["edge"]))
+    if not geometry.is_elliptical:
+        depth = half_length
+    elif "thickness" in parameters and depth.max(initial=0.0) > np.min(parameters["thickness"], initial=np.inf):
+        depth = np.minimum(depth, per_sample(parameters["thickness"]))
+    return given._replace(depth=depth, half_length=half_length)
 
 
 def _cracks(given: Shapes, values: Values, is_marked: bool) -> dict[str, Any]:
@@ -112,13 +131,12 @@ def _cracks(given: Shapes, values: Values, is_marked: bool) -> dict[str, Any]:
     if is_marked:
         offset = given.extras.get("offset", 0.0)
         marks = Marks(given.extras.get("stress_factor", 1.0), below=-offset, above=offset)
+        marks = marks._replace(**_in_wall(given, per_sample(values.get("geometry.thickness", np.inf))))
         for row, mark in enumerate((*marks, 1.0), FIRST_MARK):
             cracks[row] = mark
     found: dict[str, Any] = {"cracks": cracks}
     if "initiation_cycles" in given.extras:
         found["starts"] = np.broadcast_to(given.extras["initiation_cycles"], shape)
-    if given.embedded is not None:
-        found["centre_depths"] = np.broadcast_to(np.where(given.embedded, given.centre_depth, 0.0), shape)
     key, order = cracks[1] if given.exists is True else np.where(given.exists, cracks[1], np.inf), None
     if shape[1] > 1 and not np.all(key[:, 1:] >= key[:, :-1]):
         order = np.argsort(key, axis=1, kind="stable")
@@ -128,7 +146,7 @@ def _cracks(given: Shapes, values: Values, is_marked: bool) -> dict[str, Any]:
 
 def _is_row(case: GrowthCase, values: Values, given: Shapes) -> bool:
     """In the complete model, one crack that is off centre grows unlike at its two tips, as the cracks of a row do."""
-    if given.depth.shape[1] > 1 or "cracks.count" in values:
+    if given.depth.shape[1] > 1 or "cracks.count" in values or case.model.past_edges:
         return True
     position = values.get("cracks.position", values.get("cracks.0.position", 0.0))
     is_placed = isinstance(position, np.ndarray) or position != 0
@@ -136,10 +154,7 @@ def _is_row(case: GrowthCase, values: Values, given: Shapes) -> bool:
 
 
 def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
-    """`own_law` says that a user's function will stand in for the case's law.
-
-    An embedded crack is packed as one of a row of surface cracks: see `embedded` for its own model.
-    """
+    """`own_law` says that a user's function will stand in for the case's law."""
     retarded, choices, law = is_retarded(case, own_law), case.model, case.law
     stepper = "cycle-by-cycle" if retarded else case.solver.method
     held_open = counts_compression(case, values, own_law)
@@ -150,15 +165,18 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
     may_reverse = case.load.profile and (np.ndim(least) or least < 0 or most > 1)
     geometry, given = case.geometry.record, shapes(case.geometry, case.cracks, values)
     many, marks = _is_row(case, values, given), _marks(case, values, given)
-    is_scattered = many and ("offset" in marks or geometry.is_ring)
+    is_scattered = many and ("offset" in marks or "far_face" in marks or geometry.is_ring)
     rtol = values["solver.rtol"]
-    of_tables, shared, parameters = tables(case, values, walls)
+    of_tables, shared, parameters = tables(case, values, walls, "far_face" in marks)
+    terms = {f"{name}_{key}": term for name, (own, _) in walls.items() for key, term in own.items()}
+    if "far_face" in marks:
+        terms |= far_parameters(case, values, load.shapes, walls)
     parameters |= {
         **of_case.body_parameters(case, values),
         **weld_parameters(case.weld, values),
         **of_case.law_parameters(law, values),
         **load.parameters,
-        **_wall_parameters(case, walls),
+        **_without_unused(case, values, terms),
         **(of_case.retardation_parameters(values, load) if retarded else {}),
         "rtol": min(max(rtol, TIGHTEST_RTOL), _LOOSEST_RTOL)
         if type(rtol) is float
@@ -166,15 +184,28 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         "alpha": values["solver.alpha"],
         "step_limit": values.get("solver.max_steps", MAX_STEPS[stepper]),
     }
+    given = _within_body(given, geometry, parameters)
+    placed = _cracks(given, values, bool(marks) or is_scattered)
+    if geometry.is_buried and choices.breakthrough:
+        geometry = SURFACE
+    elif geometry.is_buried:
+        own = placed["cracks"][CRACK_ROWS.index("centre_depth"), :, 0]
+        parameters["stop_depth"] = own * (parameters["stop_depth"] / parameters["thickness"])
+    if choices.fixed_shape:
+        if many:
+            raise InputError("model.fixed_shape: is for one crack, in the middle of its plate")
+        parameters["aspect_ratio"] = np.full(values.samples, (given.depth / given.half_length)[:, 0])
     if is_scattered:
         parameters |= {"regroup_at": 0.0, "largest_offset": values.get("model.largest_offset", np.inf)}
     if feels_residual and (span := of_case.ratio_span(law)):
         parameters["least_ratio"], parameters["most_ratio"] = span
     model = model_for(
         given=tuple(sorted(parameters)),
-        geometry=SURFACE if geometry.is_buried else geometry,
+        geometry=geometry,
         solution=solution_of(case),
         weld=_WELDS[case.weld.model] if case.weld else "none",
+        two_toes="far_face" in marks and case.weld is not None and getattr(case.weld, "joint", None) != "t-joint",
+        as_published=geometry.is_at_hole and choices.solution == "newman-raju",
         law=law.kind,
         loading=load.kind,
         shapes=tuple(walls)[: len(load.shapes)],
@@ -192,9 +223,8 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         held_open=held_open,
         reverses=bool(may_reverse),
         surface_closure=choices.surface_closure,
-        pinned=case.stop.pin_jointed,
+        pinned="fad_cut_off" in parameters and case.stop.pin_jointed is not False,
         reference_stress=case.stop.reference_stress,
         **of_tables,
     )
-    placed = _cracks(given, values, bool(marks) or is_scattered)
-    return Packed(model, parameters, table=load.table, tables=shared, load=load, walls=walls, **placed)
+    return Packed(model, parameters, table=load.table, tables=shared, load=load, **placed)

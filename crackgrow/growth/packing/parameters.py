@@ -9,10 +9,11 @@ from crackgrow import units
 from crackgrow.case.values import Values
 from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.schema import defaults
+from crackgrow.growth.schema.assessment import MODULUS, checks
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow_kernels.formulas import assessment_diagram, laws
-from crackgrow_kernels.limits import THROUGH_EDGE
+from crackgrow_kernels.transitions import THROUGH_EDGE
 
 # Under this R, Elber's effective range falls as compression is added to a cycle, which is not physical.
 _ELBER_TURNING_RATIO = -0.125
@@ -58,21 +59,26 @@ def body_parameters(case: GrowthCase, values: Values) -> dict[str, Any]:
     found |= _present(values, stop_length="stop.length", cycle_limit="stop.cycles")
     if (edge := geometry.edge(values)) is not None:
         found["edge"] = edge if geometry.record.is_elliptical else edge * THROUGH_EDGE
-    if geometry.record.is_elliptical:
+    if geometry.record.is_elliptical and "thickness" in found:
         found["stop_depth"] = found["thickness"] * values.get("stop.depth_fraction", defaults.DEPTH_FRACTION)
     if geometry.record.is_pipe:
         found["mean_radius"] = values["geometry.inner_radius"] + found["thickness"] / 2
         found["cracked_radius"] = geometry.cracked_radius(values)
-    if not case.stop.fad:
-        return found | _present(values, toughness="stop.toughness")
-    material = [values[f"material.{key}"] for key in ("yield_strength", "tensile_strength", "modulus")]
-    found |= assessment_diagram.diagram(material[0], material[1], material[2], case.material.yield_plateau)._asdict()
-    return found | _present(
-        values,
-        fad_toughness="stop.toughness",
-        yield_strength="material.yield_strength",
-        secondary_stress="load.secondary_stress",
-    )
+    return found | _of_failure(case, values)
+
+
+def _of_failure(case: GrowthCase, values: Values) -> dict[str, Any]:
+    checked = checks(case, values)
+    if "collapse" not in checked:
+        return _present(values, toughness="stop.toughness")
+    strength, modulus = values["material.yield_strength"], values.get("material.modulus", MODULUS)
+    tensile = values.get("material.tensile_strength", strength)
+    curve = assessment_diagram.diagram(strength, tensile, modulus, case.material.yield_plateau)
+    if "fracture" not in checked:
+        return {"yield_strength": strength, "fad_cut_off": curve.fad_cut_off}
+    toughness = np.minimum(*(values.get(f"{table}.toughness", np.inf) for table in ("stop", "law")))
+    found = curve._asdict() | {"yield_strength": strength, "fad_toughness": toughness}
+    return found | _present(values, secondary_stress="load.secondary_stress")
 
 
 def retardation_parameters(values: Values, load: Spectrum) -> dict[str, Any]:

@@ -11,9 +11,11 @@ from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.loading.wall_stresses import Wall, wall_of
 from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.factor_table import FactorTable, factor_table
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT
 from crackgrow_kernels.formulas import pipes, weight_functions
 from crackgrow_kernels.interpolation import TableSizes
+from crackgrow_kernels.model import FAR
 
 # Rm/t up to which Zahoor's formula holds for a through-wall crack.
 _THINNEST_FITTED = 20.0
@@ -79,11 +81,20 @@ def _between_planes(name: str, x: Any, nodes: Floats, planes: Floats) -> tuple[F
     }
 
 
-def _of_pipe(case: GrowthCase, values: Values) -> tuple[list[Floats], dict[str, Any]]:
+def _with_far_face(near: tuple[Floats, dict[str, Any]], far: Floats) -> tuple[Floats, dict[str, Any]]:
+    """The two faces' planes, one after the other. They have the same nodes."""
+    own = near[1] or dict.fromkeys(("pipe_plane", "pipe_following", "pipe_fraction"), 0.0)
+    return np.r_[near[0], far], own | {FAR + name: own[name] + len(far) for name in ("pipe_plane", "pipe_following")}
+
+
+def _of_pipe(case: GrowthCase, values: Values, two_faces: bool) -> tuple[list[Floats], dict[str, Any]]:
     if (grid := case.geometry.record.grid) is None:
         return [_EMPTY] * 2, {}
     wall = values["geometry.thickness"] / values["geometry.inner_radius"]
     surface, parameters = _between_planes("pipe", wall, *pipe_planes(grid, case.geometry.side))
+    if two_faces:
+        far = _between_planes("pipe", wall, *pipe_planes(grid, case.geometry.turned().side))[0]
+        surface, parameters = _with_far_face((surface, parameters), far)
     if not (case.geometry.record.is_ring and case.model.breakthrough):
         return [surface, _EMPTY], parameters
     through, more = _between_planes("thin", 1 / wall + 0.5, *_thin_planes())
@@ -140,7 +151,9 @@ def _weibull_nodes(case: GrowthCase, values: Values) -> tuple[Floats, Floats]:
     return _gauss_nodes(int(np.clip(needed, usual, _MOST_NODES)))
 
 
-def tables(case: GrowthCase, values: Values, walls: dict[str, Wall]) -> tuple[dict[str, Any], Floats, dict[str, Any]]:
+def tables(
+    case: GrowthCase, values: Values, walls: dict[str, Wall], two_faces: bool
+) -> tuple[dict[str, Any], Floats, dict[str, Any]]:
     """What the `Model` says of them, their contents, and the parameters that go with them."""
     law, geometry, load = case.law, case.geometry, case.load
     ramps = {name: own for name, (terms, own) in walls.items() if "table" in terms}
@@ -153,12 +166,14 @@ def tables(case: GrowthCase, values: Values, walls: dict[str, Wall]) -> tuple[di
             np.zeros(1) if law.ratios is None else law.ratios,
             np.log(law.delta_k * units.factor(law.k_unit, K_UNIT)).ravel(),
         ]
+    factors = factor_table(geometry) if geometry.record.is_tabulated else FactorTable(_EMPTY, _EMPTY, _EMPTY)
     curves: list[Any] = [
-        (_EMPTY, _EMPTY) if geometry.sizes is None else (geometry.sizes, geometry.factors),
+        (factors.sizes, factors.values.ravel()),
         *_along(case),
         _weibull_nodes(case, values) if load.weibull else (_EMPTY, _EMPTY),
     ]
-    planes, of_pipe = _of_pipe(case, values)
+    planes, of_pipe = _of_pipe(case, values, two_faces)
+    planes.append(factors.shapes)
     # No crack reaches a knot at the far face.
     wall = np.inf if np.ndim(wall := wall_of(case, values)) else wall
     bent = {name: (x.depths[x.depths < wall], x.bends[x.depths < wall]) for name, x in ramps.items()}

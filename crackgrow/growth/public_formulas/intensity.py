@@ -10,7 +10,6 @@ from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.growth.findings.meanings import meanings
 from crackgrow.growth.findings.validity import outside_from_start
-from crackgrow.growth.packing.embedded import embedded
 from crackgrow.growth.packing.packed import pack
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
 from crackgrow.growth.public_formulas.arguments import refuse, warn
@@ -19,6 +18,7 @@ from crackgrow.growth.schema.case import GrowthCase
 from crackgrow_kernels import ranges
 from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.limits import INCLUSIVE
+from crackgrow_kernels.stepping.job import FIRST_MARK, LINK
 
 # A table of stresses takes memory for each of its knots in each sample.
 _CHUNK = 8192
@@ -35,13 +35,13 @@ def _at_front(case: GrowthCase, values: Values, far_tip: bool) -> dict[str, Any]
     """K at the two points, and by the name of each range whether it is left."""
     packed, samples, through = pack(case, values), np.arange(values.samples), case.model.breakthrough
     outside = outside_from_start(case, values, packed)
-    if packed.centre_depths is not None:
-        packed = embedded(packed, samples, packed.cracks, packed.centre_depths[:, 0], 0.0)
     physics, crack = physics_of(packed, samples, Functions()), Crack(*packed.cracks[:3, :, 0])
     a = np.full(values.samples, physics.p.thickness) if through else crack.depth
     # Not from the tips, whose rounding could take a circle to the other branch of a formula.
     c = np.full(values.samples, values.get("cracks.0.half_length", a))
-    setting = Setting(Marks(through=np.float64(through)), np.abs(crack.centre))
+    setting = Setting(
+        Marks(*packed.cracks[FIRST_MARK:LINK, :, 0])._replace(through=np.float64(through)), np.abs(crack.centre)
+    )
     front = [point.k[0] + point.residual for point in physics.front(a, c, setting)]
     tip = front[1 if far_tip and packed.model.many else -1]
     margins = ranges.of_shape(physics, a, c, setting)

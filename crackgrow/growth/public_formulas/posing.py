@@ -1,7 +1,7 @@
 """Poses the arguments of `stress_intensity` as a case, so that its K comes from the code that a run uses."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -11,14 +11,14 @@ from pydantic import ValidationError
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.toml_file import explain
-from crackgrow.case.values import Values
+from crackgrow.case.values import Fault, Values
 from crackgrow.errors import InputError, nearest
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.public_formulas.arguments import common_shape, number, refuse
 from crackgrow.growth.schema.bodies import Geometry
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.choices import ModelChoices
-from crackgrow.growth.schema.cracks import Crack
+from crackgrow.growth.schema.cracks import Crack, oversize_faults, shapes
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow.growth.schema.loads import Load
 from crackgrow_kernels.geometries import GEOMETRIES
@@ -66,7 +66,10 @@ def _plain_case(kind: str, side: Any, solution: Any, is_placed: bool, through: b
         load=Load(),
         law=Law(C=1.0, m=3.0, rate_unit=RATE_UNIT, k_unit=K_UNIT),
     )
-    return case, case.fixed_values() | {"stop.length": np.inf}
+    # An embedded flaw takes the worst stress up to its stop, and so here only that on itself.
+    return case, case.fixed_values() | {"stop.length": np.inf} | (
+        {"stop.depth_fraction": 0.0} if case.geometry.record.is_buried else {}
+    )
 
 
 def _with_profiles(case: GrowthCase, profiles: dict[str, Any]) -> tuple[GrowthCase, dict[str, float]]:
@@ -98,9 +101,14 @@ def _sizes(kind: str, through: bool, loads: list[str], given: Mapping[str, Any])
     return found
 
 
+def _faults(case: GrowthCase, values: Values) -> Iterator[Fault]:
+    yield from case.faults(values)
+    yield from oversize_faults(case.geometry, shapes(case.geometry, case.cracks, values), values)
+
+
 def _check_faults(case: GrowthCase, values: Values) -> None:
     try:
-        fault = next((fault for fault in case.faults(values) if np.count_nonzero(fault.broken)), None)
+        fault = next((fault for fault in _faults(case, values) if np.count_nonzero(fault.broken)), None)
     except InputError as error:
         raise _in_own_words(str(error)) from None
     if fault is None:

@@ -62,7 +62,8 @@ class Track:
         """Notes the sizes at the times up to `until`."""
         while len(self.unsaved) and self.unsaved[0, 0] <= until:
             crack = Crack(*state_at(self.unsaved[0, 0])[:3])
-            self.unsaved[0, 1:], self.unsaved = (crack.depth.max(), crack.half_length.max()), self.unsaved[1:]
+            sizes, is_open = np.array([crack.depth, crack.half_length]), Marks(*self.state[3:]).centre_depth == 0
+            self.unsaved[0, 1:], self.unsaved = np.r_[sizes, sizes * is_open].max(axis=1), self.unsaved[1:]
 
     def record(self, physics: Physics, state: Floats, cycles: float) -> None:
         """Adds the HISTORY_COLUMNS after the first, for every crack."""

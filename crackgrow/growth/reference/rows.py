@@ -9,13 +9,14 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from crackgrow.array_types import Floats
-from crackgrow_kernels import fronts
+from crackgrow_kernels import edges
 from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Setting
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS
 from crackgrow_kernels.formulas.interaction_3d import Factors
 from crackgrow_kernels.model import NEGLECTED
 from crackgrow_kernels.physics import Physics, raised
 from crackgrow_kernels.stepping.job import NOTICEABLE
+from crackgrow_kernels.transitions import separations
 
 _TOUCHING = 1e-11
 
@@ -112,8 +113,16 @@ def setting(physics: Physics, state: Floats) -> Setting:
     model, crack, marks = physics.model, Crack(*state[:3]), Marks(*state[3:])
     found = Setting(marks, crack.centre, state.shape[1] == 1)
     if model.feels_edges or model.has_net_section:
-        filled, lost = map(np.sum, physics.shares(crack.depth, crack.half_length, marks.through))
+        filled, lost = map(np.sum, physics.shares(crack.depth, crack.half_length, marks))
         found = found._replace(filled=filled, lost=lost)
+    if model.has_layers:
+        own, turn = (
+            (Crack(*state[:3, :, None]), Marks(*state[3:, :, None])),
+            2 * physics.p.edge if model.is_ring else None,
+        )
+        each = separations(physics.p, own, (crack, marks), turn)[0]
+        np.fill_diagonal(each, np.inf)
+        found = found._replace(separation=np.fmin.reduce(each, axis=1))
     return found._replace(flaw=_flaws(physics, state)) if model.combines else found
 
 
@@ -125,7 +134,7 @@ def neglected(physics: Physics, state: Floats, known: int, at_end: bool) -> int:
         if name == "hidden_neighbour":
             return np.divide(factors(complete, state), factors(physics, state)) > 1 + NOTICEABLE
         if name == "row_width":
-            widths = fronts.near_edges(complete, crack.depth, crack.half_length, setting(complete, state))
+            widths = edges.width_factors_of(complete, crack.depth, crack.half_length, setting(complete, state))
             return np.array(widths) > 1 + 2 * NOTICEABLE
         return at_end and pairs(physics, state, False).within("asme-1980") <= 0
 

@@ -10,8 +10,10 @@ from crackgrow.case.arrays import Array
 from crackgrow.case.numbers import Length, Number, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, NotApplicable, Values, check_keys, settles
+from crackgrow.growth.schema.factor_table import TABLE_KEYS, factor_table
 from crackgrow.growth.schema.weld import Weld, weld_faults
 from crackgrow_kernels import geometries
+from crackgrow_kernels.geometries.tabulated import TWO_SIZES
 
 
 class Geometry(Section):
@@ -26,26 +28,34 @@ class Geometry(Section):
     side: Literal["inner", "outer"] | None = None
     sizes: Array | None = None
     factors: Array | None = None
+    aspect_ratio: Array | None = None
+    deepest: Array | None = None
+    tip: Array | None = None
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
         if self.record.is_pipe and self.side is None:
             raise ValueError('side is required for a pipe: "inner" or "outer", whichever surface is cracked')
-        if not self.record.is_tabulated:
-            if self.sizes is not None or self.factors is not None:
-                raise ValueError('a table of factors needs kind = "table"')
-        elif self.sizes is None or self.factors is None:
-            raise ValueError("a table needs sizes and factors, or a file")
-        elif self.sizes.ndim != 1 or self.sizes.shape != self.factors.shape or len(self.sizes) < 2:
-            raise ValueError("sizes and factors must be lists of equal length, with at least two numbers")
-        elif self.sizes[0] < 0 or np.any(np.diff(self.sizes) <= 0) or np.any(self.factors <= 0):
-            raise ValueError("sizes must rise from 0 or more, and factors must be above 0")
+        if self.record.is_tabulated:
+            factor_table(self)
+        elif any(getattr(self, key) is not None for key in TABLE_KEYS):
+            raise ValueError('a table of factors needs kind = "table"')
         return self
 
     @property
     def record(self) -> geometries.Geometry:
         """All that is known of this kind of geometry."""
-        return geometries.GEOMETRIES[self.kind]
+        record = geometries.GEOMETRIES[self.kind]
+        return TWO_SIZES if record.is_tabulated and self.deepest is not None else record
+
+    @property
+    def faces(self) -> tuple[str, str]:
+        """The names of the face that the case's depths are measured from, and of the other."""
+        return {None: ("front", "back"), "inner": ("inner", "outer"), "outer": ("outer", "inner")}[self.side]
+
+    def turned(self) -> Self:
+        """The same body, cracked on its other face."""
+        return self.model_copy(update={"side": self.side and self.faces[1]})
 
     def cracked_radius(self, values: Values) -> Any:
         """Of a pipe."""

@@ -1,7 +1,7 @@
 """A crack-growth case."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Collection, Container, Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -9,15 +9,17 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from crackgrow.case.base import Case, NumberField
+from crackgrow.case.batch import Assumption
 from crackgrow.case.items import Items, Largest
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.case.variation import Distribution, Random, Sweep
 from crackgrow.errors import InputError
+from crackgrow.growth.schema.assessment import assessment_assumed, assessment_faults, checks
 from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
-from crackgrow.growth.schema.choices import ModelChoices, check_choices
+from crackgrow.growth.schema.choices import ModelChoices, check_choices, geometry_assumed
 from crackgrow.growth.schema.crack_field import COUNT, MAX_CRACKS, CrackField, FieldCracks
 from crackgrow.growth.schema.cracks import CRACK_QUANTITIES, Crack, crack_faults, shapes
 from crackgrow.growth.schema.defaults import defaults
@@ -30,7 +32,6 @@ from crackgrow.growth.schema.stresses import with_residual_profile
 
 # Under this, Elber's 0.5 + 0.4R is not positive.
 ELBER_LEAST_RATIO = -1.25
-_PLATEAU_YIELD_LIMIT = 946.0
 _STAGES = ("breakthrough_cycles", "leak_cycles")
 _COUNT_QUANTITY = Quantity(at_least=0, at_most=MAX_CRACKS)
 _OF_ALL_CRACKS = {f"cracks.{key}": replace(each, most_items=MAX_CRACKS) for key, each in CRACK_QUANTITIES.items()}
@@ -42,12 +43,12 @@ _WELD_WITH_PROFILE = (
 
 
 class Material(Section):
-    """Needed by retardation and by the failure assessment diagram."""
+    """With a yield strength, plastic collapse is checked. Retardation needs one too."""
 
     yield_strength: Strength | None = None
     tensile_strength: Strength | None = None
     modulus: Modulus | None = None
-    yield_plateau: bool = False
+    yield_plateau: bool | None = None
 
 
 class Stop(Section):
@@ -57,8 +58,8 @@ class Stop(Section):
     length: Length | None = None
     toughness: Toughness | None = None
     cycles: Annotated[Number, Quantity("cycle", above=0)] | None = None
-    fad: bool = False
-    pin_jointed: bool = False
+    fad: bool | None = None
+    pin_jointed: bool | None = None
     reference_stress: Literal["bs7910", "api579"] = "bs7910"
 
 
@@ -149,7 +150,7 @@ class GrowthCase(Case):
         self._check_retardation(values)
         self._check_stops(values)
         self._check_result()
-        yield from self._assessment_faults(values)
+        yield from assessment_faults(self, values)
 
     def _check_retardation(self, values: Values) -> None:
         if self.retardation is None:
@@ -165,15 +166,26 @@ class GrowthCase(Case):
 
     def _check_stops(self, values: Values) -> None:
         kind = self.geometry.kind
+        if (
+            "stop.depth_fraction" in values
+            and self.geometry.record.is_elliptical
+            and "geometry.thickness" not in values
+        ):
+            raise InputError("geometry.thickness: is required by stop.depth_fraction")
         if self.geometry.record.is_elliptical and not self.model.breakthrough:
             return
         if not self.geometry.record.is_elliptical and "stop.depth_fraction" in values:
             raise InputError(f"stop.depth_fraction: a {kind} crack is through already; give stop.length")
-        if self.geometry.edge(values) is None and not values.keys() & {
-            "stop.length",
-            "stop.toughness",
-            "law.toughness",
-        }:
+        if (
+            self.geometry.edge(values) is None
+            and self.geometry.sizes is None
+            and not values.keys()
+            & {
+                "stop.length",
+                "stop.toughness",
+                "law.toughness",
+            }
+        ):
             body = "pipe" if self.geometry.record.is_pipe else "plate"
             raise InputError(f"stop.length: a through crack in an infinite {body} needs this, or a toughness")
 
@@ -186,29 +198,16 @@ class GrowthCase(Case):
                 "without model.breakthrough the life ends at breakthrough or at fracture, whichever is first"
             )
 
-    def _assessment_faults(self, values: Values) -> Iterator[Fault]:
-        is_axial = self.geometry.record.is_pipe and not self.geometry.record.is_ring
-        if self.stop.reference_stress == "api579" and not (self.stop.fad and is_axial):
-            raise InputError("stop.reference_stress: api579 is for the assessment diagram of an axial crack in a pipe")
-        if not self.stop.fad:
-            if self.stop.pin_jointed or "load.secondary_stress" in values:
-                key = "stop.pin_jointed" if self.stop.pin_jointed else "load.secondary_stress"
-                raise InputError(f"{key}: acts only on the failure assessment diagram; set stop.fad = true")
-            return
-        if self.geometry.record.reference_stress is None:
-            raise InputError(f"stop.fad: there is no reference stress for the {self.geometry.kind} geometry")
-        for path in ("stop.toughness", "material.yield_strength", "material.tensile_strength", "material.modulus"):
-            if path not in values:
-                raise InputError(f"{path}: is required by the failure assessment diagram")
-        strength = values["material.yield_strength"]
-        yield Fault(
-            "material.tensile_strength",
-            values["material.tensile_strength"] <= strength,
-            "must be above the yield strength",
+    def checks(self, given: Collection[str] | None = None) -> set[str]:
+        """Which of "fracture" and "collapse" can end a life, with the numbers at these paths or with the case's own."""
+        return checks(
+            self, [path for path, x in self.numbers().items() if x.value is not None] if given is None else given
         )
-        if self.material.yield_plateau:
-            cause = f"must be below {_PLATEAU_YIELD_LIMIT:g} MPa for the curve with a yield plateau"
-            yield Fault("material.yield_strength", strength >= _PLATEAU_YIELD_LIMIT, cause)
+
+    def assumed(self, values: Values) -> Iterator[Assumption]:
+        yield from super().assumed(values)
+        yield from assessment_assumed(self, values)
+        yield from geometry_assumed(self, values)
 
     def cautions(self, values: Values) -> Iterator[str]:
         """Adds what shows only in several numbers together. The numbers that pad out rows of cracks are not seen."""

@@ -1,7 +1,7 @@
 """The `[[cracks]]` of a case, and the arrays that stand for them in a run of samples."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from crackgrow.case.values import Fault, Values
 from crackgrow.case.variation import Sweep
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.bodies import Geometry
+from crackgrow_kernels.geometries.record import outside
 
 _SIZES = {
     "depth": Quantity("mm", above=0, usual=(0.005, 2000)),
@@ -31,17 +32,19 @@ EXTRAS = {
 CRACK_QUANTITIES = _SIZES | {key: quantity for key, (quantity, _) in EXTRAS.items()}
 # A negative sizing error leaves at least this part of a size.
 _LEAST_PART = 0.1
+_IS_OUTSIDE = "puts the crack outside the plate's width (it is measured from the middle)"
 _IS_COVERED = 'must be 0 for a surface crack; a buried flaw needs kind = "embedded"'
 
 
 class Crack(Section):
     """One crack. An elliptical one has a depth and either a half length or an aspect ratio, a/c.
 
-    An embedded flaw's depth is half its height, and its ligament is the metal between it and the cracked surface.
+    An embedded flaw's depth is half its height, and its ligament is the metal between it and its `side`.
     """
 
     name: Annotated[str, Field(max_length=200)] | None = None
     kind: Literal["surface", "embedded"] | None = None
+    side: Literal["inner", "outer", "front", "back"] | None = None
     depth: Annotated[Number, CRACK_QUANTITIES["depth"]] | None = None
     half_length: Annotated[Number, CRACK_QUANTITIES["half_length"]] | None = None
     aspect_ratio: Positive | None = None
@@ -71,9 +74,11 @@ class Shapes(NamedTuple):
     exists: Any
     # Those of the further keys that any crack has.
     extras: dict[str, Any]
-    # Which are embedded, and how far under the cracked surface their centres are; or None.
+    # Which are embedded, and how far under their sides their centres are; or None.
     embedded: Any = None
     centre_depth: Any = None
+    # Which are listed from the other face than the geometry's; or None, if none can come to lie there.
+    far_face: Any = None
 
 
 def per_sample(value: Any) -> Any:
@@ -170,6 +175,19 @@ def _embedded(geometry: Geometry, cracks: list[Crack], columns: _Columns, values
     return columns.fitted("kind", np.array([kinds])) if any(kinds) else None
 
 
+def _far_faces(geometry: Geometry, cracks: list[Crack], columns: _Columns, are_embedded: bool) -> Any:
+    record, (near, far) = geometry.record, geometry.faces
+    for i, crack in enumerate(cracks):
+        if crack.side and not (record.takes_rows or record.is_buried):
+            raise InputError(
+                f"cracks.{i}.side: is for surface and embedded flaws, not for the {geometry.kind} geometry"
+            )
+        if crack.side not in (None, near, far):
+            raise InputError(f'cracks.{i}.side: the faces of the {geometry.kind} geometry are "{near}" and "{far}"')
+    sides = [crack.side == far for crack in cracks]
+    return columns.fitted("side", np.array([sides])) if any(sides) else np.False_ if are_embedded else None
+
+
 def _with_errors(found: Shapes, geometry: Geometry) -> Shapes:
     """An error is added to a flaw's whole size through the wall, and to its whole length."""
     error = found.extras["sizing_error"]
@@ -209,6 +227,7 @@ def _shapes(geometry: Geometry, cracks: list[Crack], values: Values) -> Shapes:
         {key: columns.of(key, absent) for key, (_, absent) in EXTRAS.items() if key in columns.keys},
         _embedded(geometry, cracks, columns, values),
     )
+    found = found._replace(far_face=_far_faces(geometry, cracks, columns, found.embedded is not None))
     if found.embedded is not None:
         middle = per_sample(values.get("geometry.centre_depth", values["geometry.thickness"] / 2))
         found = found._replace(centre_depth=found.extras["ligament"] + depth if "ligament" in found.extras else middle)
@@ -223,39 +242,57 @@ def _by_crack(key: str, broken: Any, cause: str, values: Values) -> Iterator[Fau
         yield from (Fault(f"cracks.{i}.{key}", broken[:, i], cause) for i in np.flatnonzero(broken.any(axis=0)))
 
 
-def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator[Fault]:
-    """Cracks must lie inside the body."""
+def _fault(cracks: Shapes, values: Values, key: str, broken: Any, cause: str) -> Iterable[Fault]:
+    if not np.count_nonzero(broken):
+        return ()
+    cause += "; the sizing error counts" * ("sizing_error" in cracks.extras and cause is not _IS_COVERED)
+    return _by_crack(key, broken if cracks.exists is True else broken & cracks.exists, cause, values)
 
-    def fault(key: str, broken: Any, cause: str) -> "Iterable[Fault]":
-        if not np.count_nonzero(broken):
-            return ()
-        cause += "; the sizing error counts" * ("sizing_error" in cracks.extras and cause is not _IS_COVERED)
-        return _by_crack(key, broken if cracks.exists is True else broken & cracks.exists, cause, values)
 
-    record, thickness = geometry.record, per_sample(values.get("geometry.thickness", np.inf))
+def oversize_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator[Fault]:
+    """Cracks that do not fit in the body. A case with one is refused; a sample that draws one has a life of 0."""
+    fault, record = partial(_fault, cracks, values), geometry.record
+    thickness = per_sample(values.get("geometry.thickness", np.inf))
     if record.is_buried:
         wall = np.minimum(cracks.centre_depth, thickness - cracks.centre_depth)
-        yield from fault(
-            "depth", cracks.depth >= wall, "must be less than the distance from its centre to the nearer face"
-        )
+        cause = "must be less than the distance from its centre to the nearer face"
+        yield from fault("depth", cracks.depth >= wall, cause)
     elif record.is_elliptical:
         yield from fault("depth", cracks.depth >= thickness, "must be less than the thickness")
-    if record.takes_rows and "ligament" in cracks.extras:
-        embedded = False if cracks.embedded is None else cracks.embedded
-        covered = (cracks.extras["ligament"] > 0) & np.logical_not(embedded)
-        yield from fault("ligament", covered, _IS_COVERED)
-        if cracks.embedded is not None:
-            beyond = embedded & (cracks.centre_depth + cracks.depth >= thickness)
-            yield from fault("ligament", beyond, "and the flaw's height together must be less than the thickness")
+    if record.takes_rows and cracks.embedded is not None:
+        beyond = cracks.embedded & (cracks.centre_depth + cracks.depth >= thickness)
+        yield from fault("ligament", beyond, "and the flaw's height together must be less than the thickness")
+    if geometry.sizes is not None:
+        last = geometry.sizes.max()
+        yield from fault("depth", cracks.depth >= last, f"must be less than the table's last size, {last:g} mm")
     if (edge := geometry.edge(values)) is not None:
         key, edge = record.sizes[-1], per_sample(edge)
         if record.is_ring:
             yield from fault(key, cracks.half_length >= edge, "must be less than half the way round the pipe")
         else:
             yield from fault(key, cracks.half_length >= edge, "puts the crack's tip outside the plate's width")
-            outside = np.abs(cracks.position) + cracks.half_length > edge
-            cause = "puts the crack outside the plate's width (it is measured from the middle)"
-            yield from fault("position", outside, cause)
+            yield from fault("position", np.abs(cracks.position) + cracks.half_length > edge, _IS_OUTSIDE)
+
+
+def crack_faults(geometry: Geometry, cracks: Shapes, values: Values) -> Iterator[Fault]:
+    """Cracks must lie in the body, and start inside any table of factors."""
+    fault, record = partial(_fault, cracks, values), geometry.record
+    if not any(isinstance(value, np.ndarray) for value in values.values()):
+        yield from oversize_faults(geometry, cracks, values)
+    if "ligament" in cracks.extras:
+        ligament, embedded = cracks.extras["ligament"], cracks.embedded is not None and cracks.embedded
+        yield from fault("ligament", (ligament > 0) & np.logical_not(embedded), _IS_COVERED)
+        beyond = ligament >= per_sample(values.get("geometry.thickness", np.inf))
+        yield from fault("ligament", beyond, "must be less than the thickness")
+    if record.has_sides and (edge := geometry.edge(values)) is not None:
+        yield from fault("position", np.abs(cracks.position) > per_sample(edge), _IS_OUTSIDE)
+    if geometry.sizes is not None:
+        first = geometry.sizes.min()
+        yield from fault("depth", cracks.depth < first, f"is under the first of the table's sizes, {first:g} mm")
+    if geometry.aspect_ratio is not None:
+        low, high = geometry.aspect_ratio.min(), geometry.aspect_ratio.max()
+        beyond = outside(cracks.depth / cracks.half_length, low, high) > 1e-9
+        yield from fault("half_length", beyond, f"gives an a/c outside the table's, {low:g} to {high:g}")
     if "cracks.count" in values:
         count = values["cracks.count"]
         wrong = (count != np.round(count)) | (count > cracks.depth.shape[1])

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from crackgrow.growth.load_kinds import KINDS
+from crackgrow.growth.schema.assessment import MODULUS
 from crackgrow.growth.schema.cracks import EXTRAS
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
     kind, load, weld, history = case.geometry.kind, case.load, case.weld, case.load.history
     is_unscaled = history and all(getattr(history, each.scale_key) is None for each in KINDS.values())
     geometry, residual = case.geometry.record, load.residual_profile
+    checked, solution = case.checks(), "fitted" if load.profile else next(iter(geometry.solutions), None)
     applies = {
         "geometry.width": ("infinite", "width" in geometry.takes),
         "geometry.centre_depth": ("half the thickness", geometry.is_buried and case.cracks[0].ligament is None),
@@ -49,7 +51,9 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
         "cracks.0.position": (0.0, geometry.takes_rows and len(case.cracks) == 1),
         "load.stress_ratio": (0.0, load.takes_ratio),
         "load.scale": (1.0, True),
-        "load.secondary_stress": (0.0, case.stop.fad),
+        "load.secondary_stress": (0.0, len(checked) == 2),
+        "stop.pin_jointed": (True, "collapse" in checked and geometry.may_rotate),
+        "material.modulus": (MODULUS, len(checked) == 2),
         f"load.history.{KINDS[load.usual_kind(kind)].scale_key}": (1.0, is_unscaled),
         "load.residual_profile.yield_strength": (f"the plate's + {WELD_OVERMATCH:g} MPa", residual and residual.weld),
         "load.residual_profile.scale": (1.0, residual),
@@ -57,11 +61,11 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
         "model.largest_offset": ("none: all cracks lie in one plane", len(case.cracks) > 1 or case.crack_field),
         "crack_field.initiation_cycles": (0.0, case.crack_field),
         "crack_field.stress_factor": (1.0, case.crack_field),
-        "model.solution": ("fitted" if load.profile else "newman-raju", "fitted" in geometry.solutions),
+        "model.solution": (solution, geometry.solutions),
         "law.threshold": ("none", case.law.kind != "nasgro"),
         "law.intrinsic_size": (INTRINSIC_SIZE, case.law.kind == "nasgro"),
         "retardation.shut_off_ratio": (SHUT_OFF_RATIO, case.retardation and case.retardation.model == "willenborg"),
-        "stop.depth_fraction": (DEPTH_FRACTION, geometry.is_elliptical),
+        "stop.depth_fraction": (DEPTH_FRACTION, geometry.is_elliptical and case.geometry.thickness is not None),
         "stop.toughness": ("none", True),
         "solver.max_steps": (MAX_STEPS["cycle-by-cycle" if is_retarded(case) else case.solver.method], True),
     }

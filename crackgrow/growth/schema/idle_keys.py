@@ -32,8 +32,23 @@ def _of_rows(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     if "combination" in case.model.changed():
         if case.model.row != "complete":
             yield "model.combination", 'it belongs to model.row = "complete"'
-        elif not values.keys() & {"stop.toughness", "law.toughness"}:
+        elif not case.checks(values):
             yield "model.combination", "nothing is judged for fracture"
+
+
+def _of_failure(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
+    checked = case.checks(values)
+    if case.stop.pin_jointed and not case.geometry.record.may_rotate:
+        yield "stop.pin_jointed", f"restraint plays no part in the collapse of the {case.geometry.kind} geometry"
+    if "collapse" not in checked:
+        reason = "stop.fad is false" if case.stop.fad is False else "material.yield_strength is not given"
+        for key in case.material.changed() - {"yield_strength"}:
+            if getattr(case.material, key):
+                yield f"material.{key}", f"it is for plastic collapse, and {reason}"
+    elif "fracture" not in checked and case.material.yield_plateau:
+        yield "material.yield_plateau", "it is for the failure assessment diagram, and no toughness is given"
+    if np.all(values.get("stop.toughness", 0.0) > values.get("law.toughness", np.inf)):
+        yield "stop.toughness", "law.toughness is lower, and the crack fractures there first"
 
 
 def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
@@ -50,7 +65,7 @@ def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
         yield from _of_rows(case, values)
     if case.model.sizing == "scatter" and all(crack.sizing_error is None for crack in case.cracks):
         yield "model.sizing", "no crack has a sizing_error"
-    if case.model.row == "complete" and not geometry.takes_rows:
+    if "row" in case.model.changed() and not geometry.takes_rows:
         yield "model.row", f"the {kind} geometry takes one crack, in a fixed place"
     if case.weld and case.weld.stress_relieved and case.load.has_residual(values):
         yield "weld.stress_relieved", "load.residual says what stress is left"
@@ -60,10 +75,4 @@ def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
         yield "solver.rtol", "the error of the fixed-ratio method is set by alpha"
     if "load.stress_ratio" in values and not case.load.takes_ratio:
         yield "load.stress_ratio", "every block has its own"
-    if case.stop.pin_jointed and not geometry.has_sides:
-        yield "stop.pin_jointed", "it chooses the reference stress of a surface crack"
-    if not case.stop.fad:
-        # Without retardation, the analysis warns of the numbers in [material] as a whole.
-        idle = {"yield_plateau", "tensile_strength", "modulus"} if case.retardation else {"yield_plateau"}
-        for key in case.material.changed() & idle:
-            yield f"material.{key}", "it is for the failure assessment diagram, and stop.fad is not set"
+    yield from _of_failure(case, values)

@@ -34,7 +34,10 @@ def _of_short_tables(case: "GrowthCase", wall: Any, cracks: Shapes | None) -> It
         "a through crack": case.model.breakthrough,
     }
     for key, is_primary in ("profile", True), ("residual_profile", False):
-        table, own = getattr(case.load, key), readers | {"the reference stress": is_primary and case.stop.fad}
+        table, own = (
+            getattr(case.load, key),
+            readers | {"the reference stress": is_primary and "collapse" in case.checks()},
+        )
         reader = next((name for name, reads in own.items() if reads), None)
         if reader and table and table.depths is not None and _SLACK * table.depths[-1] < np.max(wall):
             yield (

@@ -16,6 +16,10 @@ def _always(case: Stored) -> bool:
 # What releases 0.1.0 and 0.2.0 took for a key that a case of crack growth left out, and the cases that it applies to.
 _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
     ("model.row", "published", _always),
+    ("model.solution", "newman-raju", lambda case: case["geometry"].get("kind", "").endswith("corner-hole")),
+    ("stop.fad", False, _always),
+    ("stop.pin_jointed", False, _always),
+    ("material.yield_plateau", False, _always),
     ("study.inspection.repair", "perfect", _always),
     # Release 0.2.0 always stores this key. Its predecessor dropped compressive cycles at any weld.
     ("weld.stress_relieved", True, _always),

@@ -6,6 +6,9 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 
+# In MPa. A stronger steel has no yield plateau.
+PLATEAU_YIELD_LIMIT = 946.0
+
 
 class Diagram(NamedTuple):
     """The constants of one material's curve. `fad_knee` is f just past Lr = 1."""
@@ -20,17 +23,18 @@ def _before_yield(lr: Real, mu: Real) -> Real:
     return (0.3 + 0.7 * np.exp(-mu * lr**6)) / np.sqrt(1 + lr**2 / 2)
 
 
-def diagram(yield_strength: Real, tensile_strength: Real, modulus: Real, plateau: bool) -> Diagram:
-    """For continuous yielding, or for a yield plateau, where μ = 0 leaves the plain first branch."""
+def diagram(yield_strength: Real, tensile_strength: Real, modulus: Real, plateau: bool | None) -> Diagram:
+    """For continuous yielding; for a yield plateau, where μ = 0 leaves the plain first branch; or the lower one."""
     hardening = 0.3 * (1 - yield_strength / tensile_strength)
-    if plateau:
-        lam = 1 + modulus * 0.0375 * (1 - 0.001 * yield_strength) / yield_strength
-        mu, knee = 0.0, (lam + 1 / (2 * lam)) ** -0.5
-    else:
-        mu = np.minimum(0.001 * modulus / yield_strength, 0.6)
-        knee = _before_yield(1.0, mu)
+    mu = 0.0 if plateau else np.minimum(0.001 * modulus / yield_strength, 0.6)
+    knee = _before_yield(1.0, mu)
+    if plateau is not False:
+        lam = 1 + modulus * 0.0375 * (1 - 0.001 * np.minimum(yield_strength, PLATEAU_YIELD_LIMIT)) / yield_strength
+        dropped = np.where(yield_strength < PLATEAU_YIELD_LIMIT, (lam + 1 / (2 * lam)) ** -0.5, knee)[()]
+        knee = dropped if plateau else np.minimum(knee, dropped)
     cut_off = (yield_strength + tensile_strength) / (2 * yield_strength)
-    return Diagram(mu, knee, (hardening - 1) / (2 * hardening), cut_off)
+    # A metal that does not harden is cut off before the exponent counts.
+    return Diagram(mu, knee, (hardening - 1) / (2 * np.maximum(hardening, 1e-3)), cut_off)
 
 
 def allowed_kr(lr: Real, curve: Diagram) -> Real:

@@ -8,7 +8,11 @@ from math import cos, pi
 import numpy as np
 
 from crackgrow_kernels.branching import Real, choose, kink
+from crackgrow_kernels.formulas import newman_raju
 from crackgrow_kernels.formulas.newman_raju import UnitK, secant_argument, surface_crack
+
+# A hole's radius over c, at which its edge is as good as straight.
+_VERY_LARGE = 1e9
 
 
 def _two_cracks(z: Real) -> Real:
@@ -55,6 +59,26 @@ def corner_crack(a: Real, c: Real, thickness: Real, radius: Real, width: Real, c
     bent = h_bore * near_hole(np.cos((0.85 - 0.25 * u**0.25) * (pi / 2)))
     bore, face = 1.1 * bore, face * near_hole(1.0)
     return UnitK(bore * near_hole(cos(0.85 * pi / 2)), bore * bent), UnitK(face, face * h_face)
+
+
+def corrected_corner_crack(
+    a: Real, c: Real, thickness: Real, radius: Real, width: Real, count: int
+) -> tuple[UnitK, ...]:
+    """The same, raised where it falls short of two exact limits.
+
+    At a very large hole, K is three times that of a corner crack at a straight edge. And a very small crack feels the
+    width as the hole's own concentration of stress does, which takes both secants of the through crack's factor.
+    """
+    u, plain = a / thickness, newman_raju.corner_crack(a, c, thickness, np.inf)
+    cracked = _ligament_angle(c, radius, width, count) * np.sqrt(u)
+    whole = cracked + pi / width * radius * (1 - np.sqrt(np.minimum(u, 1.0)))
+    narrow = np.sqrt(np.cos(secant_argument(cracked)) / np.cos(secant_argument(whole)))
+    found, at_large = [], corner_crack(a, c, thickness, _VERY_LARGE * c, np.inf, count)
+    for k, large, exact in zip(corner_crack(a, c, thickness, radius, width, count), at_large, plain, strict=True):
+        shortfall = 3 * exact.membrane / large.membrane
+        factor = narrow * np.where(kink(shortfall > 1), shortfall, 1.0)
+        found.append(UnitK(factor * k.membrane, factor * k.bending))
+    return tuple(found)
 
 
 def through_crack(c: Real, radius: Real, width: Real, count: int, thickness: Real = np.inf) -> UnitK:

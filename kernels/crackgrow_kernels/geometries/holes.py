@@ -1,6 +1,8 @@
 """One crack, or two equal ones, at a central hole: through the plate, or at a corner of the bore."""
 
+from crackgrow_kernels.branching import Real
 from crackgrow_kernels.formulas import holes, through_cracks
+from crackgrow_kernels.formulas.assessment_diagram import through_reference_stress
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.geometries.plates import CORNER_SHAPE, has_width
 from crackgrow_kernels.geometries.record import DEEPEST, Flaw, Geometry, Range, Through, outside
@@ -25,10 +27,16 @@ _CORNER_START_RANGES = {
         lambda x: outside(x.p.hole_radius / x.p.thickness, 0.5, 2.0),
     ),
     "small_at_hole": Range(
-        "the corner crack starts under a/t = 0.1, where its formula gives a K that is 3 to 19 % too low",
+        "the corner crack starts under a/t = 0.1, where the published formula gives a K that is 3 to 19 % too low",
         lambda x: 1 - x.u / 0.1,
+        lambda model: model.as_published,
     ),
 }
+
+
+def _net_section(x: Flaw, cracked: Real, membrane: Real, bending: Real) -> Real:
+    """Through the hole, where the cracks take as much as a slit of this length would."""
+    return through_reference_stress((2 * x.p.hole_radius + cracked) / x.p.width, membrane, abs(bending))
 
 
 def _through(name: str, count: int) -> Geometry:
@@ -47,11 +55,18 @@ def _through(name: str, count: int) -> Geometry:
         loads=("membrane", "force"),
         paired=count == 2,
         unit_k=unit_k,
+        reference_stress=lambda x, *stresses: _net_section(x, count * x.a, *stresses),
+        force_stresses=lambda p: (1 / (p.width * p.thickness), 0.0),
     )
 
 
 def _corner(name: str, count: int) -> Geometry:
     cracks = "the corner crack" if count == 1 else "two equal corner cracks"
+
+    def unit_k(x: Flaw) -> tuple[UnitK, ...]:
+        formula = holes.corner_crack if x.model.as_published else holes.corrected_corner_crack
+        return formula(x.a, x.c, x.p.thickness, x.p.hole_radius, x.width, count)
+
     return Geometry(
         name=name,
         method=f"K of {cracks} at the hole follows Newman and Raju, at the bore and at the face.",
@@ -62,12 +77,15 @@ def _corner(name: str, count: int) -> Geometry:
         points=("bore", "face"),
         surface_points=("bore", "face"),
         paired=count == 2,
-        unit_k=lambda x: holes.corner_crack(x.a, x.c, x.p.thickness, x.p.hole_radius, x.width, count),
+        unit_k=unit_k,
+        solutions=("corrected", "newman-raju"),
+        reference_stress=lambda x, *stresses: _net_section(x, count * x.c * x.u, *stresses),
         ranges=_CORNER_RANGES,
         start_ranges=_CORNER_START_RANGES,
         through=Through(
             lambda x: (holes.through_crack(x.c, x.p.hole_radius, x.width, count).membrane, 0.0),
             f"that of {'a through crack' if count == 1 else 'two through cracks'} at the hole",
+            lambda x, *stresses: _net_section(x, count * x.c, *stresses),
             takes_bending=False,
         ),
     )

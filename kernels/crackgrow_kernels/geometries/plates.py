@@ -72,16 +72,11 @@ SURFACE = Geometry(
     solutions=("newman-raju", "fitted"),
     reference_stress=_surface_reference_stress,
     net_section=_net_section,
+    may_rotate=True,
     ranges={
         "aspect_ratio": _SHAPE,
         "width_ratio": _WIDTH,
         "depth_ratio": Range(_TOO_DEEP, lambda x: _depth_ratio(x.ratio, x.u), _is_closed),
-        "long_crack_tips": Range(
-            "Newman and Raju's K is over 15 % too high at the tips of so long and deep a crack; "
-            'model.solution = "fitted" is truer',
-            lambda x: np.minimum(x.u - 0.17 - 19 * x.ratio**2, 1 - x.ratio / 0.135),
-            _is_closed,
-        ),
         "fitted_depth": FITTED_DEPTH,
     },
     through=Through(
@@ -90,6 +85,17 @@ SURFACE = Geometry(
         lambda x, membrane, bending: diagram.through_reference_stress(2 * x.c / x.p.width, membrane, abs(bending)),
     ),
 )
+
+
+def _corner_reference_stress(x: Flaw, membrane: Real, bending: Real) -> Real:
+    """That of the surface crack which it makes with its mirror image."""
+    return _net_section(x, diagram.lost_to_surface_crack(x.a, x.c, x.p.thickness, 2 * x.p.width), membrane, bending)
+
+
+def _beside_edge_crack(x: Flaw, membrane: Real, bending: Real) -> Real:
+    """Bending of the wall counts as the membrane stress that would collapse the whole section with it."""
+    return _net_section(x, x.c / x.p.width, diagram.through_reference_stress(0.0, membrane, abs(bending)), 0.0)
+
 
 CORNER = Geometry(
     name="corner",
@@ -100,10 +106,15 @@ CORNER = Geometry(
     points=("edge", "face"),
     surface_points=("edge", "face"),
     reach=1.0,
+    reference_stress=_corner_reference_stress,
+    may_rotate=True,
     unit_k=lambda x: newman_raju.corner_crack(x.a, x.c, x.p.thickness, x.width),
     ranges={"aspect_ratio": CORNER_SHAPE, "width_ratio": _WIDTH._replace(margin=lambda x: 2 * x.c / x.p.width - 1)},
     through=Through(
-        lambda x: (through_cracks.edge_crack(x.c, x.width).membrane, 0.0), "that of an edge crack", takes_bending=False
+        lambda x: (through_cracks.edge_crack(x.c, x.width).membrane, 0.0),
+        "that of an edge crack",
+        _beside_edge_crack,
+        takes_bending=False,
     ),
 )
 
@@ -111,11 +122,11 @@ CORNER = Geometry(
 def _embedded(x: Flaw) -> tuple[UnitK, ...]:
     """Bending is taken as tensile at the nearer face. Where it has no solution, the stress at that edge stands in."""
     a, c, p = x.a, x.c, x.p
-    across, along = (point.membrane for point in newman_raju.embedded_crack(a, c, p.centre_depth, x.width))
+    across, along = (point.membrane for point in newman_raju.embedded_crack(a, c, x.centre_depth, x.width))
     if not x.model.carries("bending"):
         return UnitK(across, 0.0), UnitK(along, 0.0)
-    highest = 1 - 2 * (p.centre_depth - a) / p.thickness
-    bent = np.where(kink(a <= c), newman_raju.embedded_bending(a, c, p.centre_depth, p.thickness), highest * across)
+    highest = 1 - 2 * (x.centre_depth - a) / p.thickness
+    bent = np.where(kink(a <= c), newman_raju.embedded_bending(a, c, x.centre_depth, p.thickness), highest * across)
     return UnitK(across, bent), UnitK(along, highest * along)
 
 
@@ -123,7 +134,8 @@ def _embedded_reference_stress(x: Flaw, membrane: Real, bending: Real) -> Real:
     """A bound: the same loss of section at the face, in a plate that is free to bend."""
     a, c, p = x.a, x.c, x.p
     lost = diagram.lost_to_surface_crack(2 * a, c, p.thickness, p.width)
-    bulging = pipes.embedded_bulging(a, c, p.thickness, p.cracked_radius) if "cracked_radius" in p else 1.0
+    is_axial = x.model.geometry.is_pipe and not x.model.geometry.is_ring
+    bulging = pipes.embedded_bulging(a, c, p.thickness, p.cracked_radius) if is_axial else 1.0
     return diagram.surface_reference_stress(lost, bulging * membrane, abs(bending), True)
 
 
@@ -140,8 +152,8 @@ EMBEDDED = Geometry(
     reference_stress=_embedded_reference_stress,
     ranges={
         "aspect_ratio": _SHAPE,
-        "width_ratio": _WIDTH,
-        "depth_ratio": Range(_TOO_DEEP, lambda x: _depth_ratio(x.ratio, x.a / x.p.centre_depth)),
+        "width_ratio": _WIDTH._replace(margin=lambda x: 4 * x.c / x.width - 1),
+        "depth_ratio": Range(_TOO_DEEP, lambda x: _depth_ratio(x.ratio, x.a / x.centre_depth)),
     },
     through=SURFACE.through,
 )

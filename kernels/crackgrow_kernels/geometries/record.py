@@ -30,6 +30,8 @@ class Flaw(NamedTuple):
     # The width that acts on K, which is infinite where a row's own factors stand in for it.
     width: Real = np.inf
     position: Real = 0.0
+    # Under the nearer face, where it is embedded.
+    centre_depth: Real = 0.0
 
     @property
     def u(self) -> Real:
@@ -73,7 +75,7 @@ class Through(NamedTuple):
     # K at a tip for unit stress, and for the unit stress of a pipe's global moment.
     unit_k: Callable[[Flaw], tuple[Real, Real]]
     method: str
-    reference_stress: ReferenceStress | None = None
+    reference_stress: ReferenceStress
     takes_bending: bool = True
     ranges: dict[str, Range] = {}  # noqa: RUF012
     note: str = ""
@@ -116,8 +118,12 @@ class Geometry:
     # The nodes of a pipe's table.
     grid: Grid | None = None
     reference_stress: ReferenceStress | None = None
+    # The membrane and the bending stress on the gross section under a unit force, from the `Parameters`.
+    force_stresses: Callable[[Any], tuple[Real, Real]] | None = None
     # The same for a row, from the part of the section that it has lost in place of a flaw's size.
     net_section: Callable[[Flaw, Real, Real, Real], Real] | None = None
+    # Whether these are higher where nothing restrains the cracked section from bending.
+    may_rotate: bool = False
     # By the name of the flag: ranges that a crack may leave as it grows, and those that are judged at the start.
     ranges: dict[str, Range] = field(default_factory=dict)
     start_ranges: dict[str, Range] = field(default_factory=dict)

@@ -10,6 +10,7 @@ from crackgrow_kernels.model import Model
 # Why a sample stopped: its index here. "redo" is no answer: the sample needs a more exact run.
 # Nor is "alone": a row has become one crack, which the lane stepper takes on.
 # Nor is "regroup": two cracks that are not linked have come close, and the row must be put in a new order.
+# "surfacing" and "joining" are followed by a `Transition`.
 STOPS = (
     "depth",
     "edge",
@@ -22,8 +23,14 @@ STOPS = (
     "redo",
     "alone",
     "regroup",
+    "collapse",
+    "table_end",
+    "surfacing",
+    "joining",
 )
-DEPTH, EDGE, ARREST, FRACTURE, CYCLE_LIMIT, STEP_LIMIT, FAD, LENGTH, REDO, ALONE, REGROUP = range(len(STOPS))
+DEPTH, EDGE, ARREST, FRACTURE, CYCLE_LIMIT, STEP_LIMIT, FAD, LENGTH, REDO, ALONE, REGROUP = range(
+    STOPS.index("collapse")
+)
 # Something that the published model leaves out is flagged if it would raise K by this part.
 NOTICEABLE = 0.005
 # The relative growth a cycle, beyond which single precision would underflow or overflow.
@@ -40,12 +47,14 @@ CRACK_ROWS = (*Crack._fields, *Marks._fields, "linked")
 # length in its last history row, or 0; and how far an overload's plastic zone reaches ahead of each point.
 STATE_ROWS = (*CRACK_ROWS, "crack", "recorded_depth", "recorded_length", *(f"zone_{point}" for point in Crack._fields))
 FIRST_MARK, LINK, IDENTITY = len(Crack._fields), STATE_ROWS.index("linked"), STATE_ROWS.index("crack")
+# Among the `Marks`.
+CENTRE_DEPTH = Marks._fields.index("centre_depth")
 RECORDED, ZONE = STATE_ROWS.index("recorded_depth"), STATE_ROWS.index("zone_depth")
 # What a history notes of the rest of a crack's row: M at its three points, and parts of its `Setting`. NaN is unknown.
 NOTED_COLUMNS = (*(f"factor_{x}" for x in Crack._fields), "filled", "lost", *(f"flaw_{x}" for x in CRACK_ROWS[:LINK]))
 HISTORY_COLUMNS = ("sample", "crack", "cycles", *CRACK_ROWS[:LINK], "alone", *NOTED_COLUMNS)
-# A time, and the greatest of each size among the cracks then.
-SAVED_COLUMNS = ("cycles", "depth", "half_length")
+# A time, and the greatest of each size among the cracks then, and among those that break a surface.
+SAVED_COLUMNS = ("cycles", "depth", "half_length", "surface_depth", "surface_half_length")
 MERGE_COLUMNS = ("cycles", "first", "second", "depth", "left", "right")
 SUMMARY_COLUMNS = ("cycles", "final_depth", "final_half_length", "merges")
 # Two more rows of the summary. One counts the work, for the benchmarks: the steps tried, each times the cracks in it.
@@ -104,7 +113,7 @@ _DOUBLE_PARAMETERS = (
     "largest_offset",
 )
 # These come with their inverses, as "1/name", which spares the kernel a division.
-DIVISORS = ("thickness", "width", "centre_depth", "stop_depth", "edge", "step_error")
+DIVISORS = ("thickness", "width", "stop_depth", "edge", "step_error")
 
 
 def used_marks(model: Model) -> list[int]:

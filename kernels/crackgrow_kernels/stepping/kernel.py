@@ -27,6 +27,9 @@ class Kernel(Model):
         is_rough = self.loading in ("levels", "own-levels") and self.law not in (*POWER_LAWS, "piecewise")
         is_rough |= self.averaging == "shifted-sums"
         is_rough |= self.is_weighed and self.rough_table
+        # The joints of K are known only as seen from the geometry's face.
+        is_rough |= "far_face" in self.marks and (self.is_weighed or self.solution == "weights" or self.weld != "none")
+        is_rough |= self.has_fixed_shape and self.geometry.is_pipe
         return self.many or self.jumps or (is_rough and self.stepper == "adaptive")
 
 

@@ -18,6 +18,7 @@ from crackgrow_kernels.stepping.scalar import inlined
 # The order is made again when a pair that is not linked has come this near, in half lengths, or twice as near as now.
 _NEAR, _TOUCHING = 0.2, 1e-9
 _BELOW, _ABOVE = CRACK_ROWS.index("below"), CRACK_ROWS.index("above")
+_CENTRE_DEPTH, _FAR_FACE = CRACK_ROWS.index("centre_depth"), CRACK_ROWS.index("far_face")
 _NONE = -1
 
 
@@ -31,7 +32,13 @@ def _clearance(cracks: Any, first: int, second: int, rules: Any) -> tuple[float,
     elif apart < 0 or (apart == 0 and second < first):
         return np.inf, shift
     planes = min(cracks[_ABOVE, first] + cracks[_BELOW, second], cracks[_ABOVE, second] + cracks[_BELOW, first])
-    if first == second or -planes > largest_offset:
+    is_buried = cracks[_CENTRE_DEPTH, first] + cracks[_CENTRE_DEPTH, second] > 0
+    if (
+        first == second
+        or -planes > largest_offset
+        or is_buried
+        or cracks[_FAR_FACE, first] != cracks[_FAR_FACE, second]
+    ):
         return np.inf, shift
     lengths = cracks[2, first] - cracks[1, first] + cracks[2, second] - cracks[1, second]
     limit = by_depth * max(cracks[0, first], cracks[0, second]) + by_length * 0.5 * lengths

@@ -6,6 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from crackgrow_kernels.stepping.job import (
+    CENTRE_DEPTH,
     EFFORT,
     FIRST_MARK,
     IDENTITY,
@@ -70,6 +71,9 @@ def _save(work: Any, lane: int, state: int, since: float, until: float, out: Out
         if out.saved[sample, place, 0] >= since:
             out.saved[sample, place, 1] = work[state, lane]
             out.saved[sample, place, 2] = 0.5 * (work[state + 2, lane] - work[state + 1, lane])
+            is_open = work[at.MARKS + CENTRE_DEPTH, lane] == 0
+            for size in range(1, 3):
+                out.saved[sample, place, size + 2] = out.saved[sample, place, size] * is_open
         place += 1
     work[at.SAVE_PLACE, lane], work[at.SAVE_AT, lane] = place, out.saved[sample, place, 0] if place < times else np.inf
 

@@ -71,6 +71,7 @@ FROM_NEXT = _rows(_scratch, 3)  # in the complete model: M at each tip if the ne
 FACED = _rows(_scratch, 8)  # the `Neighbour` on each side
 SUMS = _rows(_scratch, 2)  # see `Setting.filled`
 LOOSE = _rows(_scratch)  # see `Setting.loose`
+SEPARATION = _rows(_scratch)  # see `Setting.separation`
 APART = _rows(_scratch)  # the gap to the right, or inf at the end of a row
 # A crack's length plus its gap to the left; 1 over its half length; its length plus its gap to the right. A search that
 # runs off the middle one reads the others, and so nothing negative.

@@ -37,6 +37,8 @@ class Pair(NamedTuple):
 
     other: Slots
     sides: list[Facing]
+    # Whether it is of the same row.
+    present: Any
 
 
 def largest_size(view: View, row: int) -> Callable[[], Real]:
@@ -83,7 +85,7 @@ def pairs(slots: Slots, beyond: Callable[[int, Real], Any]) -> Iterator[Pair]:
         hopeless.set(np.where(present, 0.0, hopeless.get() + 1))
         leave_if((hopeless.get() < 2).none())
         with when_any(present):
-            yield Pair(other, [side._replace(seen=side.seen & present) for side in sides])
+            yield Pair(other, [side._replace(seen=side.seen & present) for side in sides], present)
 
 
 def shifted(crack: Crack, shift: Real) -> Crack:

@@ -6,6 +6,7 @@ import numpy as np
 
 from crackgrow_kernels.stepping.job import (
     ALONE,
+    CENTRE_DEPTH,
     FIRST_MARK,
     HISTORY_COLUMNS,
     IDENTITY,
@@ -109,17 +110,19 @@ def record_step(run: Any, sample: Any, kept: float) -> None:
 @called
 def _save(run: Any, sample: Any, state: int, until: float) -> None:
     """Gives this run's times up to `until` the cracks in the three rows at `state`, and moves on to the next."""
-    depth, length, sample.save_at = 0.0, 0.0, np.inf
+    depth, length, open_depth, open_length, sample.save_at = 0.0, 0.0, 0.0, 0.0, np.inf
     for slot in range(sample.first, sample.first + sample.count):
-        depth = greater(row(run, state)[slot], depth)
-        length = greater(row(run, state + at.RIGHT)[slot] - row(run, state + at.LEFT)[slot], length)
+        own = row(run, state)[slot], row(run, state + at.RIGHT)[slot] - row(run, state + at.LEFT)[slot]
+        depth, length = greater(own[0], depth), greater(own[1], length)
+        if row(run, run.present + at.MARKS + CENTRE_DEPTH)[slot] == 0:
+            open_depth, open_length = greater(own[0], open_depth), greater(own[1], open_length)
     while sample.save_place < run.save_count:
         saved = doubles(run.saved + 8 * _SAVED_COLUMNS * (sample.index * run.save_count + sample.save_place))
         if saved[0] > until:
             sample.save_at = saved[0]
             return
         if saved[0] >= sample.origin:
-            saved[1], saved[2] = depth, 0.5 * length
+            saved[1], saved[2], saved[3], saved[4] = depth, 0.5 * length, open_depth, 0.5 * open_length
         sample.save_place += 1
 
 

@@ -13,6 +13,7 @@ from crackgrow_kernels.stepping.rows import layout, magnification, neighbours
 from crackgrow_kernels.stepping.rows.pairs import SIDES, largest_size, pairs, shifted
 from crackgrow_kernels.stepping.rows.slots import Slots, each, planned_blocks
 from crackgrow_kernels.stepping.view import View
+from crackgrow_kernels.transitions import separation
 
 
 def factors(slots: Slots) -> list[Real]:
@@ -26,6 +27,8 @@ def setting_of(slots: Slots, crack: Crack) -> Setting:
     found = Setting(slots.marks, crack.centre, slots.alone, scratch[layout.SUMS], scratch[layout.SUMS + 1])
     if model.combines:
         found = found._replace(flaw=(scratch.crack(layout.FLAW), scratch.marks(layout.FLAW + FIRST_MARK)))
+    if model.has_layers:
+        found = found._replace(separation=scratch[layout.SEPARATION])
     return found._replace(loose=scratch[layout.LOOSE]) if model.is_scattered else found
 
 
@@ -41,7 +44,7 @@ def _sum_rows(view: View) -> None:
     """One slot at a time, so that a row's sums do not depend on where it lies."""
     rows = [layout.SUMS, layout.SUMS + 1][: 1 + view.model.has_net_section]
     for slots in each(view):
-        slots.scratch.write(layout.SUMS, slots.physics.shares(*slots.sizes, slots.marks.through))
+        slots.scratch.write(layout.SUMS, slots.physics.shares(*slots.sizes, slots.marks))
     start, blocks = planned_blocks(view)
     first, count = Slots.at(view, view.planned(start)), blocks * layout.BLOCK
     with lanes_at_a_time(1):
@@ -103,6 +106,18 @@ def _find_loose(slots: Slots) -> None:
     slots.scratch[layout.LOOSE] = least.get()
 
 
+def _find_separation(slots: Slots) -> None:
+    p, marks, least = slots.p, slots.marks, Variable(working(np.inf))
+    bounds = marks.bounds(slots.sizes[0], p.thickness)
+    for pair in pairs(slots, lambda *_: False):
+        theirs, gaps = pair.other.marks, [side.neighbour.gap for side in pair.sides]
+        gap = (np.minimum if slots.model.is_ring else np.maximum)(*gaps)
+        found = separation(gap, bounds, theirs.bounds(pair.other.sizes[0], p.thickness))
+        may_join = pair.present & ~marks.shares_face(theirs) & (marks.apart(theirs) <= p.largest_offset)
+        least.set(np.minimum(least.get(), working(found)), only=may_join)
+    slots.scratch[layout.SEPARATION] = least.get()
+
+
 def survey_rows(view: View) -> None:
     """For the planned blocks. In a wide model, every slot of their rows must have its TRIAL."""
     model = view.model
@@ -115,6 +130,8 @@ def survey_rows(view: View) -> None:
             _combine(whole)
         for slots in each(view) if model.is_scattered else ():
             _find_loose(slots)
+        for slots in each(view) if model.has_layers else ():
+            _find_separation(slots)
         if model.interaction:
             neighbours.feel(view)
 
