@@ -29,6 +29,8 @@ STOP_MEANINGS = {
     "length": "a crack reached the limiting length",
     "fracture": "K reached the toughness",
     "fad": "the crack left the failure assessment diagram",
+    "collapse": "the section that is left collapsed",
+    "table_end": "the crack reached the end of the table of geometry factors",
     "arrest": "the cracks stopped growing, a run-out",
     "cycle_limit": "the cycle limit came before failure, a run-out",
     "no_crack": "there is no crack, a run-out",
