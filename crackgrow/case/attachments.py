@@ -3,7 +3,8 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 from crackgrow.case.section import Section
@@ -13,6 +14,13 @@ from crackgrow.tables.source import Source, is_frame, is_table
 
 # What may stand beside the name of any table.
 TABLE_KEYS = ("columns", "where", "encoding")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where something was read from on this machine. That is no part of what it is, and is never stored."""
+
+    path: Path | None = field(default=None, compare=False)
 
 
 class DataFile(Section):
@@ -26,6 +34,7 @@ class DataFile(Section):
     notes: tuple[str, ...] = ()
     # The key that relaxes each safe end that was taken, and what that is.
     assumed: tuple[tuple[str, str], ...] = ()
+    _origin: Origin = Origin()
 
     @classmethod
     def of(cls, key: str, source: Source) -> "DataFile":
@@ -33,7 +42,9 @@ class DataFile(Section):
         account, section = source.account(), key.rpartition(".")[0]
         # A key without a dot is one that stands beside the table's name.
         assumed = tuple((own if "." in own else f"{section}.{own}".lstrip("."), what) for own, what in account.assumed)
-        return cls(key=key, **account._replace(assumed=assumed)._asdict())
+        record = cls(key=key, **account._replace(assumed=assumed)._asdict())
+        record._origin = Origin(source.path)
+        return record
 
 
 class Attachment(NamedTuple):
@@ -68,6 +79,12 @@ def resolve(name: str | os.PathLike[str], folder: str | os.PathLike[str] = "") -
         return as_written
 
 
+def _portable_name(name: str | os.PathLike[str]) -> str:
+    """As a result records it: as it was written, unless that tells of this machine's folders."""
+    path = PureWindowsPath(name)
+    return path.name if path.anchor else str(name)
+
+
 def _spelled(table: Any, name: str) -> Any:
     """The key of a table that is `name` in any letter case, if it holds anything."""
     keys = table.items() if isinstance(table, Mapping) else ()
@@ -100,11 +117,13 @@ def _read(attachment: Attachment, section: Mapping[Any, Any], case: Any, folder:
         return None
     if not is_table(data := rest.pop(key)):
         raise InputError(f"{name} must be a file's name in quotes, or a pandas frame")
+    if folder is None:
+        raise InputError(f"{name} names another file, and a results file must stand alone")
     options = {each: rest.pop(own) for each in (*TABLE_KEYS, *attachment.options) if (own := _spelled(rest, each))}
     source = Source(
         data if is_frame(data) else resolve(data, folder),
         **{each: options.pop(each, None) for each in TABLE_KEYS},
-        name=None if is_frame(data) else str(data),
+        name=None if is_frame(data) else _portable_name(data),
         how=f'`columns = {{ NAME = "heading" }}` beside {name}',
     )
     found = attachment.read(source, options, case)

@@ -5,13 +5,14 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self, get_args
 
 import numpy as np
 from pydantic import BaseModel, ValidationInfo, model_validator
 
 from crackgrow.case import registry
-from crackgrow.case.attachments import Attachment, DataFile, attach, given_at
+from crackgrow.case.attachments import Attachment, DataFile, Origin, attach, given_at
 from crackgrow.case.batch import Assumption
 from crackgrow.case.choices import Choices, expand, swept_choices
 from crackgrow.case.items import Items, Largest
@@ -101,6 +102,7 @@ class Case(Section):
     data_files: tuple[DataFile, ...] | None = None
     # Where named choices are swept, the other fields are those of the first combination.
     _choices: Choices | None = None
+    _origin: Origin = Origin()
 
     def __new__(cls, /, **given: Any) -> Any:
         return super().__new__(_schema_for(given) if cls is Case else cls)
@@ -127,6 +129,16 @@ class Case(Section):
     def cycles_per(self) -> dict[str, float]:
         """The cycles in each unit of time. Results are shown in the first."""
         return getattr(self.__dict__.get("load"), "__dict__", {}).get("cycles_per") or {}
+
+    def coming_from(self, path: Path) -> Self:
+        """The same case, which now knows the file that it was read from."""
+        self._origin = Origin(path.absolute())
+        return self
+
+    def files_read(self) -> list[Path]:
+        """The case's own file and its tables', which nothing may overwrite."""
+        origins = [self._origin, *(table._origin for table in self.data_files or ())]
+        return [origin.path for origin in origins if origin.path]
 
     def model_dump(self, **options: Any) -> dict[str, Any]:
         """A dictionary from which the case can be made again."""

@@ -137,7 +137,7 @@ def load(path: str | os.PathLike[str]) -> Case:
     if not given:
         raise InputError(f"{path}: the file is empty")
     try:
-        return Case.model_validate(given, context={"folder": path.parent})
+        return Case.model_validate(given, context={"folder": path.parent}).coming_from(path)
     except ValidationError as error:
         raise InputError(explain(error, given)) from None
 

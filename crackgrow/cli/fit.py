@@ -85,6 +85,7 @@ def fit(
         check_apart(rates, [data, plot])
         check_writable(rates, force)
     if plot is not None:
+        check_apart(plot, [data])
         check_picture(plot, force)
     found = fit_paris(
         data,

@@ -24,9 +24,9 @@ def check_picture(path: Path, force: bool) -> None:
     check_writable(path, force)
 
 
-def _result(source: Path) -> "Result":
+def _result(source: Path, output: Path | None) -> "Result":
     if source.suffix.lower() == ".toml":
-        return run_file(source)
+        return run_file(source, target=output)
     from crackgrow.results.hdf5.contents import open_result
 
     return open_result(source)
@@ -55,7 +55,7 @@ def plot(
     from crackgrow.report import facts, figures
     from crackgrow.report.terminal import Screen
 
-    result = _result(source)
+    result = _result(source, output)
     if output is None:
         screen = Screen()
         rows = ([name, picture.caption] for name, picture in figures.available(result).items())
@@ -86,7 +86,7 @@ def report(
     output = output or source.parent / f"{source.stem}.html"
     check_apart(output, [source])
     check_writable(output, force)
-    result = _result(source)
+    result = _result(source, output)
     result.report(output, units=units, force=force, author=author, checker=checker, date=date, reference=reference)
     warn(*result.warnings)
     say(f"Wrote {output}")
@@ -106,7 +106,7 @@ def table(
     """Write crack size against cycles, or another table of a result, as CSV."""
     check_apart(output, [source])
     check_writable(output, force)
-    result = _result(source)
+    result = _result(source, output)
     result.table_to_csv(output, name, sample=sample, point=point, units=units, force=force)
     warn(*result.warnings)
     say(f"Wrote {output}")

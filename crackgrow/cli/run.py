@@ -27,14 +27,16 @@ class Backend(StrEnum):
     reference = "reference"
 
 
-def run_file(path: Path, table: Path | None = None, **options: Any) -> "Result":
-    """Runs a case file, with its progress on standard error."""
+def run_file(path: Path, table: Path | None = None, *, target: Path | None, **options: Any) -> "Result":
+    """Runs a case file, with its progress on standard error. `target` is a file that is to be written afterwards."""
     from crackgrow.case.toml_file import load
     from crackgrow.studies import run_case
 
     if path.suffix.lower() in (".h5", ".hdf5"):
         raise InputError(f"{path}: is a results file, not a case; see it with 'crackgrow report' or 'crackgrow plot'")
     case = load(path)
+    if target is not None:
+        check_apart(target, case.files_read())
     with ProgressDisplay() as display:
         return run_case.run(case, table, progress=display.advance, notify=display.notify, **options)
 
@@ -109,8 +111,6 @@ def run(
     """Run a case: one life, a sweep, a study or a procedure."""
     from crackgrow.tables.naming import from_options
 
-    if output is not None:
-        check_apart(output, [case, inputs])
     if csv is not None:
         check_apart(csv, [case, inputs, output])
         check_writable(csv, force)
@@ -118,6 +118,7 @@ def run(
         result = run_file(
             case,
             inputs,
+            target=csv,
             columns=from_options(column or ()),
             threads=threads,
             backend=backend.value,

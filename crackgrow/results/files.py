@@ -62,7 +62,7 @@ def same_file(one: Path, other: Path) -> bool:
 def check_apart(path: Path, others: Iterable[Path | None]) -> None:
     """Refuses to write to a file that the same command reads or writes, whatever --force says."""
     if any(other is not None and same_file(path, other) for other in others):
-        raise InputError(f"{path}: this command also uses that file; name another to write")
+        raise InputError(f"{path}: this run also uses that file; name another to write")
 
 
 def write_whole(path: Path, content: bytes, force: bool) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -149,8 +150,8 @@ class Record:
     tables: dict[str, Rows] = field(default_factory=dict)
     # For each grid point, the answers that took further samples: rare events, inspections, solutions and the like.
     further: list[dict[str, Any]] = field(default_factory=list)
-    # If so, another version or another processor may have computed it.
-    from_file: bool = False
+    # If it was read from one, another version or another processor may have computed it.
+    file: Path | None = None
 
     @property
     def rows(self) -> int:

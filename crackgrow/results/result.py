@@ -23,6 +23,7 @@ from crackgrow.errors import InputError, nearest
 from crackgrow.growth.findings.names import crack_names
 from crackgrow.results import export, flaws, json_summary, table_export, tallies, verdicts
 from crackgrow.results.outline import outline
+from crackgrow.results.files import check_apart
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, describe, remarks_of
 from crackgrow.results.statistics import is_life
 from crackgrow.results.tallies import Findings
@@ -287,7 +288,7 @@ class Result:
         remarks.add(plan.case.cautions(values), plan.case.notes(values))
         remarks.add(**remarks_of(batch))
         # Lives are what the solver's tolerance bounds. Each of two programs is within it of the exact life.
-        rtol = values.get("solver.rtol") if record.from_file else None
+        rtol = values.get("solver.rtol") if record.file else None
         name, tolerance = (
             (self.main_result, _ROUNDING) if rtol is None else ("cycles", max(2 * np.max(rtol), _ROUNDING))
         )
@@ -348,9 +349,13 @@ class Result:
         """A Dataset with a labelled dimension for each sweep."""
         return export.dataset(self._record)
 
+    def _target(self, path: str | os.PathLike[str]) -> Path:
+        check_apart(Path(path), [*self.case.files_read(), self._record.file])
+        return Path(path)
+
     def to_csv(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Writes the rows of `to_pandas`, in bounded memory."""
-        export.write_csv(self._record, Path(path), force)
+        export.write_csv(self._record, self._target(path), force)
 
     def table_to_csv(
         self,
@@ -381,11 +386,11 @@ class Result:
             one, row = (self, row) if row in self.kept_samples else (self.replay(row), 0)
             names = crack_names(self.case, one.tables(row)) if "flaws" in one.tables(row) else {}
             columns = table_export.of_sample(name, one.table(name, row), one.units, names)
-        table_export.write(columns, Path(path), shown, force)
+        table_export.write(columns, self._target(path), shown, force)
 
     def report(self, path: str | os.PathLike[str], *, units: str = "mm", force: bool = False, **sign_off: Any) -> None:
         """Writes the HTML report. `author`, `checker`, `date` and `reference` replace those in `[report]`."""
-        registry.writers["report"](self, Path(path), units, force, sign_off)
+        registry.writers["report"](self, self._target(path), units, force, sign_off)
 
     def _outline(self) -> tuple[str, list[tuple[str, str]]]:
         about = self._record.description

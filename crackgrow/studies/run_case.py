@@ -15,6 +15,7 @@ from crackgrow.case.batch import Batch, Options
 from crackgrow.case.toml_file import as_case
 from crackgrow.errors import InputError, nearest
 from crackgrow.results import tallies
+from crackgrow.results.files import check_apart
 from crackgrow.results.gathering import FileStore, MemoryStore, Store
 from crackgrow.results.raw_run import Record, describe
 from crackgrow.results.result import Result
@@ -96,9 +97,9 @@ def run(
             answering.check(plan)
         functions = [name for name in ("law", "geometry") if getattr(options, name)]
         describe_run = partial(describe, plan, backend=backend, functions=functions)
-        workers = threads or (available_cores() if backend == "kernel" else 1)
-        if not (plan.study.rare_event or plan.study.sensitivity or plan.study.epistemic):
-            workers = min(workers, -(-plan.rows // (chunk_size or LANES)))
+        draws_more = plan.study.rare_event or plan.study.sensitivity or plan.study.epistemic
+        tasks = MAX_THREADS if draws_more else -(-plan.rows // (chunk_size or LANES))
+        workers = min(threads or (available_cores() if backend == "kernel" and tasks > 1 else 1), tasks)
 
         def compute(store: Store) -> Record:
             with _executors_for(plan, options, workers, scheduler if client is None else client) as executors:
@@ -114,6 +115,7 @@ def run(
     from crackgrow.results.hdf5 import contents
     from crackgrow.results.hdf5.writer import ResultsWriter
 
+    check_apart(Path(output), case.files_read())
     packed = contents.pack_case(case)
     identity = contents.identify(packed, given, backend, functions)
     with ResultsWriter(Path(output), identity, force=force, resume=resume) as writer:

@@ -8,6 +8,7 @@ import os
 import re
 import sys
 from itertools import groupby
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from crackgrow.errors import InputError
@@ -70,6 +71,7 @@ class Source:
         if not is_table(data):
             raise InputError(f"expected a file's name or a pandas frame, not {type(data).__name__}")
         self.name = FRAME if is_frame(data) else name or str(data)
+        self.path = None if is_frame(data) else Path(data).absolute()
         self.names = naming.checked(columns)
         self._data, self._how = data, how
         self._where, self._encoding = naming.checked_selection(where), encoding

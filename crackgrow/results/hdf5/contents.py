@@ -217,7 +217,7 @@ def read_result(path: Path) -> tuple[Record, Callable[[], Case], Findings]:
             np.array(contents["kept"], dtype=np.int64),
             {name: _read_table(file["tables"][name], units) for name, units in contents["tables"].items()},
             contents["further"],
-            from_file=True,
+            file=path.absolute(),
         )
         curves = {
             name: statistics[name][:]

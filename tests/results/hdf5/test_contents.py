@@ -239,3 +239,19 @@ def test_more_inputs_than_a_dimension_scale_can_list(out):
             add_dataset(file, f"input {index}", np.full(2, index), ["sample"])
     with h5netcdf.File(out) as file:
         assert file["input 4199"].dimensions == file["input 0"].dimensions == ("sample",)
+
+
+def test_a_stored_case_that_names_a_file_is_refused(out, saved):
+    crackgrow.run(plate(), output=out)
+    with h5py.File(out, "r+") as file:
+        load = {"history": {"file": str(saved("stress (MPa)\n0\n100\n"))}}
+        file.attrs["case"] = json.dumps(json.loads(file.attrs["case"]) | {"load": load})
+    with pytest.raises(crackgrow.InputError, match="names another file"):
+        crackgrow.open(out)
+
+
+def test_no_folder_of_this_machine_is_stored(out, saved):
+    history, samples = saved("stress (MPa),remark\n0,a\n100,b\n"), saved("law.m,colour\n3,1\n3.1,2\n", "samples.csv")
+    result = crackgrow.run(plate(load={"history": {"file": history}}), samples, output=out)
+    assert [table.name for table in result.case.data_files] == ["table.csv", "samples.csv"]
+    assert out.parent.name.encode() not in out.read_bytes()
