@@ -30,8 +30,9 @@ _FORMS: dict[str, list[tuple[str, ...]]] = {
 _FREEDOM = "degrees_of_freedom"
 _STUDENTS_FORMS = {"normal": {"mean", "std", _FREEDOM}, "lognormal": {"median", "sigma_ln", _FREEDOM}}
 _PARAMETERS = ("mean", "std", "cov", "median", "sigma_ln", "shape", "scale", "location", "min", "max", _FREEDOM)
-_PURE_NUMBERS = ("cov", "sigma_ln", "shape", _FREEDOM)
+_PURE_NUMBERS = ("cov", "sigma_ln", "shape", _FREEDOM, "probabilities", "weights")
 _ALIASES = {"sd": "std", "low": "min", "lower": "min", "high": "max", "upper": "max", "loc": "location"}
+MAX_TABULATED = 100_000
 _RANGE_KEYS = ("start", "stop", "count", "spacing")
 
 
@@ -209,6 +210,22 @@ def student_pairs(
     return found
 
 
+class Tabulated(Random):
+    """Straight between the cumulative `probabilities` at the `values`; or those values alone, by their `weights`."""
+
+    distribution: str = "table"
+    values: tuple[float, ...]
+    probabilities: tuple[float, ...] | None = None
+    weights: tuple[float, ...] | None = None
+
+    def quantile(self, probability: NDArray[np.float64], swept: Mapping[str, Any]) -> NDArray[np.float64]:
+        if self.probabilities is not None:
+            return np.interp(probability, self.probabilities, self.values)
+        return np.quantile(self.values, probability.ravel(), method="inverted_cdf", weights=self.weights).reshape(
+            probability.shape
+        )
+
+
 class ScipyDistribution(Random):
     """Any SciPy distribution, in the field's bare unit. A file keeps its name and percentiles, not the object."""
 
@@ -330,11 +347,35 @@ def _parse_sweep(given: Mapping[Any, Any], convert: Callable[[Any], float]) -> S
     return Sweep(values=tuple(values))
 
 
+def _parse_table(given: Mapping[Any, Any], to_bare: Callable[[Any], float]) -> Tabulated:
+    lists: dict[str, Any] = _by_name(given, ("distribution", "values", "probabilities", "weights"))
+    del lists["distribution"]
+    if "values" not in lists or len(lists) != 2:
+        raise ValueError("a table takes values, and either their cumulative probabilities or their weights")
+    for name, listed in lists.items():
+        if isinstance(listed, str | Mapping) or not hasattr(listed, "__len__") or not 1 <= len(listed) <= MAX_TABULATED:
+            raise ValueError(f"{name} must be a list of at most {MAX_TABULATED:,} numbers")
+        lists[name] = tuple(_finite(name, item, to_bare if name == "values" else _pure_number) for item in listed)
+    values, probabilities, weights = map(lists.get, ("values", "probabilities", "weights"))
+    if len({len(listed) for listed in lists.values()}) > 1:
+        raise ValueError(f"{' and '.join(lists)} must be lists of equal length")
+    if weights and (min(weights) < 0 or not any(weights)):
+        raise ValueError("weights must be at least 0, and not all 0")
+    if probabilities and (probabilities[0], probabilities[-1]) != (0, 1):
+        raise ValueError(
+            "probabilities are cumulative, and must run from 0 to 1 so that the table holds both tails; "
+            "for the chance of each value, give weights"
+        )
+    if values and probabilities and min(np.diff(values).min(), np.diff(probabilities).min()) < 0:
+        raise ValueError("values and their cumulative probabilities must not fall")
+    return Tabulated(**lists)
+
+
 def _parse_distribution(given: Mapping[Any, Any], to_bare: Callable[[Any], float]) -> Distribution:
     named = _by_name(given, ("distribution", *_PARAMETERS))
     kind = str(named.pop("distribution", "")).strip().lower()
     if kind not in _FORMS:
-        raise ValueError(f"unknown distribution '{kind}'; {nearest(kind, _FORMS)}")
+        raise ValueError(f"unknown distribution '{kind}'; {nearest(kind, [*_FORMS, 'table'])}")
     defining = named.keys() - (() if kind == "uniform" else ("min", "max"))
     if _FREEDOM in defining and defining != _STUDENTS_FORMS.get(kind):
         raise ValueError(f"{_FREEDOM} goes with a normal's mean and std, or a lognormal's median and sigma_ln")
@@ -368,7 +409,9 @@ def parse_variation(given: Any, to_bare: Callable[[Any], float]) -> Variation:
         raise ValueError("expected a number, a string with a unit, a distribution or a sweep")
     if given.get("distribution") == "scipy" and "percentiles" in given:
         return ScipyDistribution.model_validate(given)
-    keys = {str(key).strip().lower() for key in given}
-    if "distribution" in keys or (keys & set(_PARAMETERS) and not keys & {"values", *_RANGE_KEYS}):
+    keys = {str(key).strip().lower(): value for key, value in given.items()}
+    if str(keys.get("distribution")).strip().lower() in ("table", "tabulated"):
+        return _parse_table(given, to_bare)
+    if "distribution" in keys or (keys.keys() & set(_PARAMETERS) and not keys.keys() & {"values", *_RANGE_KEYS}):
         return _parse_distribution(given, to_bare)
     return _parse_sweep(given, to_bare)

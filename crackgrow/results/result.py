@@ -22,8 +22,8 @@ from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
 from crackgrow.growth.findings.names import crack_names
 from crackgrow.results import export, flaws, json_summary, table_export, tallies, verdicts
-from crackgrow.results.outline import outline
 from crackgrow.results.files import check_apart
+from crackgrow.results.outline import outline
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, describe, remarks_of
 from crackgrow.results.statistics import is_life
 from crackgrow.results.tallies import Findings

@@ -111,3 +111,36 @@ def test_a_swept_value_beyond_a_hard_limit_is_refused():
 @given(st.floats(1e-9, 1 - 1e-9), st.floats(1e-6, 5000))
 def test_poisson_counts_match_scipy(probability, mean):
     assert poisson_quantile(np.array([probability]), mean)[0] == stats.poisson.ppf(probability, mean)
+
+
+def drawn(samples=4096, **table):
+    case = ToyCase(x={"distribution": "table", **table}, study={"samples": samples, "sampling": "sobol"})
+    return crackgrow.run(case, output="table.h5", force=True).inputs["x"]
+
+
+def test_a_table_of_cumulative_probabilities_is_straight_between_them():
+    values = drawn(values=["1 mm", "2 mm", "1 cm"], probabilities=[0, 0.75, 1])
+    assert [(values <= x).mean() for x in (1, 1.5, 2, 6, 10)] == pytest.approx([0, 0.375, 0.75, 0.875, 1], abs=2e-3)
+    assert crackgrow.open("table.h5").case.x.values == (1, 2, 10)
+
+
+def test_a_table_of_weights_draws_its_own_values_alone():
+    values, counts = np.unique(drawn(values=[5, 1, 3, 2], weights=[1, 2, 0, 5]), return_counts=True)
+    assert (values.tolist(), counts.tolist()) == ([1, 2, 5], [1024, 2560, 512])
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"values": [1, 2]}, "either their cumulative probabilities or their weights"),
+        ({"values": [1, 2], "probabilities": [0, 0.99]}, "must run from 0 to 1"),
+        ({"values": [1, 2], "probabilities": [0.5, 0.5]}, "give weights"),
+        ({"values": [2, 1], "probabilities": [0, 1]}, "must not fall"),
+        ({"values": [1, 2], "weights": [1]}, "equal length"),
+        ({"values": [1, 2], "weights": [1, -1]}, "at least 0"),
+        ({"values": 1, "weights": 1}, "must be a list"),
+    ],
+)
+def test_a_table_that_is_no_distribution_is_refused(table, message):
+    with pytest.raises(ValueError, match=message):
+        drawn(**table)
