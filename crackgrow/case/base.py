@@ -239,7 +239,7 @@ class Case(Section):
 
     def assumed(self, values: Values) -> Iterable[Assumption]:
         """The safe ends that follow from the case alone. An analysis adds to `Batch.assumed` those that it finds."""
-        return ()
+        return [Assumption(*each) for table in self.data_files or () for each in table.assumed]
 
     def cautions(self, values: Values) -> Iterable[str]:
         """Warnings about the case's tables, about keys that do nothing, and about values in a doubtful unit."""

@@ -27,8 +27,8 @@ _SECONDS = {
     "yrs?|years?": YEAR,
 }
 _TIME_OF_DAY = re.compile(r"(?i)(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?(?:([ap])\.?m\.?)?")
-# Seconds since 1970, from 2001 to 2096.
-_UNIX = 1e9, 4e9
+# Dates from about 1990 to 2100 as numbers, by their unit: a spreadsheet's days, and Unix seconds or milliseconds.
+_DATE_NUMBERS = {DAY: (33e3, 73e3), 1.0: (6e8, 4e9), 1e-3: (6e11, 4e12)}
 # More stamps than this that do not follow the pattern of the rest are not worth reading one by one.
 _MOST_ODD_STAMPS = 100_000
 
@@ -121,8 +121,8 @@ def _from_numbers(table: Table, column: Column) -> Clock:
     own = table.first_unit(column) or column.unit or re.sub(r"[\W_]+$", "", column.heading)
     size = _seconds_in(re.split(r"[\W_]|(?<=[a-z])(?=[A-Z])", own)[-1])
     times = table.numbers({column._replace(unit="s"): "s"}, gaps="any", trial=True).columns[0]
-    for step in (1.0, 1e-3) if not size and re.search("stamp|epoch|unix", key(column.heading)) else ():
-        size = step if _UNIX[0] < times[0] * step < _UNIX[1] else size
+    if not size and re.search("stamp|epoch|unix|dat[eu]", key(column.heading)):
+        size = next((step for step, (low, high) in _DATE_NUMBERS.items() if low < np.fmin.reduce(times) < high), None)
     return Clock(column, times * (size or 1.0), size is not None)
 
 

@@ -156,6 +156,8 @@ def _is_spoilt_data(row: Row, width: int) -> bool:
         return False
     if width == len(row.cells) == 1:
         return bool(MISSING.fullmatch(row.cells[0]) or _SPOILT_NUMBER.fullmatch(row.cells[0]))
+    if TIMESTAMP.fullmatch(row.cells[0]) and len(row.cells) <= width:
+        return True
     starts_with_number = written(row.cells[0]) is not None
     return row.numbers() > 0 and (len(row.cells) == width or (starts_with_number and row.numbers() >= width - 1))
 
@@ -198,7 +200,9 @@ class _Head:
             # Each row of a log has its time, so what stands before the first such is the logger's own.
             for at, row in enumerate(below):
                 first = "".join(row.cells[:1])
-                if not row.is_comment and (re.match(r"[-+.,]?\d", first) or TIMESTAMP.fullmatch(first)):
+                if not row.is_comment and (
+                    _SPOILT_NUMBER.fullmatch(first) or written(first) or TIMESTAMP.fullmatch(first)
+                ):
                     return at
                 # Only a logger's channels have numbers above them, such as their gauge factors.
                 if row.numbers() and (MISSING.fullmatch(first) or "quality" not in self.vocabulary):
@@ -255,6 +259,8 @@ class _Head:
             if (numbers and (not self.numbered or _is_numeric(row) or run > 20)) or tuple(row.cells) in seen:
                 continue
             seen.add(tuple(row.cells))
+            if any(map(TIMESTAMP.fullmatch, row.cells[:3])):
+                continue  # a log's row that has no reading
             if not any(headings.column(0, cell, self.vocabulary).role for cell in self._headings(row, -1)):
                 continue
             layout = self._under(at)

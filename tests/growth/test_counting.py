@@ -88,3 +88,8 @@ def test_a_long_decaying_history_nests_every_cycle():
 def test_refusals(history, cause):
     with pytest.raises(InputError, match=cause):
         count_cycles(history)
+
+
+def test_a_masked_value_is_not_counted():
+    with pytest.raises(InputError, match="masked"):
+        count_cycles(np.ma.masked_equal([0, 5, -9999, 1, 4], -9999))

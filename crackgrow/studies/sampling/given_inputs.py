@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow import units
 from crackgrow.case.advice import hint
 from crackgrow.case.attachments import DataFile
 from crackgrow.case.base import Case
 from crackgrow.case.numbers import Quantity
+from crackgrow.case.time_units import counting_in
 from crackgrow.errors import InputError
 from crackgrow.studies.sampling.inputs_table import read_inputs
 from crackgrow.tables.source import Source, is_frame, is_table
@@ -19,24 +19,34 @@ from crackgrow.tables.source import Source, is_frame, is_table
 SAMPLES_FOR_CAUTIONS = 64
 
 
-def _as_floats(path: str, given: Any, unit: str) -> NDArray[np.float64]:
+def _as_floats(path: str, given: Any, quantity: Quantity, case: Case) -> NDArray[np.float64]:
     if type(given) is np.ndarray and given.dtype == np.float64:
         return given
-    if hasattr(given, "magnitude") and hasattr(given, "units"):
-        try:
-            factor = units.factor(f"{given.units:~C}", unit)
-        except ValueError as error:
-            raise InputError(f"inputs: {path}: {error}") from None
-        return _as_floats(path, given.magnitude, unit) * factor
     try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError(f"inputs: {path}: its rows differ in length") from None
-    if array.dtype.kind not in "fiu":
-        kind = {"U": "text", "S": "text", "O": "other objects"}.get(array.dtype.kind, array.dtype.name)
-        raise InputError(f"inputs: {path}: expected real numbers, not {kind}")
-    array = array.astype(np.float64, copy=False)
-    return np.where(np.ma.getmaskarray(given), np.nan, array) if isinstance(given, np.ma.MaskedArray) else array
+        with counting_in(case.cycles_per or None):
+            return quantity.to_array(given)
+    except ValueError as error:
+        raise InputError(f"inputs: {path}: {error}") from None
+
+
+def _match_labels(arrays: dict[str, NDArray[np.float64]], labelled: Mapping[str, Any]) -> None:
+    """Puts the arrays that came from pandas or xarray in the order of the first, along each axis."""
+    dims = {path: each.dims for path, each in labelled.items() if hasattr(each, "dims")}
+    along = {each[0] for each in dims.values() if len(each) == 1}
+    if len(along) > 1:
+        raise InputError(f"inputs: they run along {' and '.join(sorted(map(str, along)))}; stack those into one")
+    firsts: dict[int, tuple[str, Any]] = {}
+    for path, given in labelled.items():
+        if path in dims and given.ndim == 2 and dims[path][1] in (along or {"sample", "samples"}):
+            given, arrays[path] = given.T, arrays[path].T
+        for axis, labels in enumerate(map(given.get_index, given.dims) if path in dims else given.axes):
+            other, first = firsts.setdefault(axis, (path, labels))
+            if labels.equals(first) or len(labels) != len(first):
+                continue
+            order = labels.get_indexer(first) if labels.is_unique and first.is_unique else np.array([-1])
+            if order.min() < 0:
+                raise InputError(f"inputs: {path} and {other} have different labels; give arrays to pair by place")
+            arrays[path] = arrays[path].take(order, axis)
 
 
 def from_table(case: Case, inputs: Any, columns: Any = None) -> tuple[Case, Any, Any]:
@@ -68,21 +78,27 @@ def check_inputs(
         raise InputError(f"inputs: expected a mapping of dotted paths to arrays, not {type(inputs).__name__}")
     quantities = quantities or case.input_quantities()
     arrays: dict[str, NDArray[np.float64]] = {}
+    labelled = {}
     for key, given in inputs.items():
         path = key if key in quantities else {path.lower(): path for path in quantities}.get(str(key).strip().lower())
         if path is None:
             raise InputError(f"inputs: unknown path '{key}'; {hint(str(key), quantities)}")
         if path in arrays:
             raise InputError(f"inputs: {path} is given twice, in different letter case")
-        array = arrays[path] = _as_floats(path, given, quantities[path].unit)
+        array = arrays[path] = _as_floats(path, given, quantities[path], case)
+        if type(given) is not np.ndarray and array.ndim and hasattr(given, "attrs") and hasattr(given, "to_numpy"):
+            labelled[path] = given
         most, items = quantities[path].most_items, path.partition(".")[0]
         if array.ndim > 1 + bool(most):
             wanted = f"(samples, {items})" if most else "(samples,)"
             raise InputError(f"inputs: {path}: expected shape {wanted}, not {array.shape}")
         if array.size == 0:
             raise InputError(f"inputs: {path}: is empty")
-        if array.ndim == 2 and array.shape[1] > most:
-            raise InputError(f"inputs: {path}: a sample may have at most {most:,} {items}")
+    if labelled:
+        _match_labels(arrays, labelled)
+    for path, array in arrays.items():
+        if array.ndim == 2 and array.shape[1] > (most := quantities[path].most_items):
+            raise InputError(f"inputs: {path}: a sample may have at most {most:,} {path.partition('.')[0]}")
     lengths = {path: len(array) for path, array in arrays.items() if array.ndim}
     widths = {path: np.atleast_1d(array)[0].size for path, array in arrays.items() if quantities[path].most_items}
     for what, sizes in ("samples", lengths), (next(iter(widths), "").partition(".")[0], widths):

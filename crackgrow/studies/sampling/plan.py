@@ -18,7 +18,7 @@ from crackgrow.case.base import Case
 from crackgrow.case.items import Draws
 from crackgrow.case.study import MAX_HISTORIES, MAX_SAMPLES, Study
 from crackgrow.case.values import Values
-from crackgrow.case.variation import MAX_GRID_POINTS, Random, Sweep
+from crackgrow.case.variation import MAX_GRID_POINTS, Distribution, Random, Sweep, student_pairs
 from crackgrow.errors import InputError, nearest
 from crackgrow.studies.sampling import random_numbers
 
@@ -75,7 +75,7 @@ class Plan:
         self.rows = self.points * self.samples
         self.replicate = random_numbers.replicate_size(self.study.sampling, self.samples) if self.names else None
         self._check_limits()
-        self._correlated, self._cholesky = self._correlation()
+        self._pairs, self._correlated, self._cholesky = self._correlation()
         if case.required and self.samples > 1 and case.required.cycles not in self.study.service_cycles:
             service = (*self.study.service_cycles, case.required.cycles)
             self.study = self.study.model_copy(update={"service_cycles": service})
@@ -143,7 +143,7 @@ class Plan:
         if self.points * (len(wanted) if isinstance(wanted, tuple) else min(wanted, self.samples)) > MAX_HISTORIES:
             raise InputError(f"study.histories: at most {MAX_HISTORIES:,} are kept, and any other can be replayed")
 
-    def _correlation(self) -> tuple[list[str], NDArray[Any]]:
+    def _correlation(self) -> tuple[dict[frozenset[str], float], list[str], NDArray[Any]]:
         by_lower = {path.lower(): path for path in self.random}
         pairs: dict[frozenset[str], float] = {}
         given = {path.lower() for path in self.given}
@@ -162,7 +162,7 @@ class Plan:
         paths = [path for path in self.random if any(path in pair for pair in pairs)]
         matrix = [[pairs.get(frozenset((one, other)), float(one == other)) for one in paths] for other in paths]
         try:
-            return paths, np.linalg.cholesky(matrix) if paths else np.empty((0, 0))
+            return pairs, paths, np.linalg.cholesky(matrix) if paths else np.empty((0, 0))
         except np.linalg.LinAlgError:
             raise InputError("study.correlations: they contradict each other (not positive definite)") from None
 
@@ -242,12 +242,15 @@ class Plan:
             parameters[owner][name] = value
         values.update({path: value for path, value in swept.items() if path in self.units})
         scores = self._correlated_scores(draws)
+        students = student_pairs(self.random, scores, self._pairs)
         # A parameter that is out of its range makes its sample invalid.
         with np.errstate(all="ignore"):
             for path, variation in self.random.items():
                 if path in given:
                     continue
-                if path in scores:
+                if path in students and isinstance(variation, Distribution):
+                    values[path] = variation.from_student(students[path], parameters[path])
+                elif path in scores:
                     values[path] = variation.from_normal(scores[path], parameters[path])
                 else:
                     values[path] = variation.quantile(draws.by_name[path], parameters[path])

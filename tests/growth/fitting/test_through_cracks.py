@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 from scipy.integrate import quad
 
 import crackgrow
@@ -78,6 +79,23 @@ def test_scatter_is_that_of_the_specimens():
     assert [np.log(fit.C), fit.m, fit.sigma_ln_C, fit.std_m, fit.correlation] == pytest.approx(expected, rel=1e-5)
     law = tomllib.loads(fit.to_toml())["law"]
     assert (law["m"]["std"], law["m"]["degrees_of_freedom"]) == (pytest.approx(1.25**0.5 * fit.std_m), 3)
+
+
+@pytest.mark.parametrize("count", [4, 8])
+def test_a_pasted_fit_predicts_the_life_of_one_more_specimen(count):
+    """For ln N that is normal, the prediction interval of a further test is mean + t s √(1 + 1/n)."""
+    rng = np.random.default_rng(count)
+    m = rng.normal(3, 0.1, count)
+    c = 1e-11 * 18 ** (3 - m) * rng.lognormal(0, 0.15, count)
+    tests = {str(i): (closed_form(c[i], m[i]), SIZE) for i in range(count)}
+    rest = {"geometry": {"kind": "centre"}, "cracks": [{"half_length": 5}], "stop": {"length": 30}}
+    pasted = tomllib.loads(crackgrow.fit(tests, **WIDE).to_toml())
+    pasted["study"] |= {"samples": 2**17, "sampling": "sobol"}
+    lives = crackgrow.run(rest | {"load": {"membrane_range": 100}} | pasted).cycles
+    tested = np.log([cycles[-1] for cycles, _ in tests.values()])
+    further = stats.t(count - 1, tested.mean(), tested.std(ddof=1) * np.sqrt(1 + 1 / count))
+    for probability in (0.001, 0.01, 0.1, 0.5):
+        assert np.mean(lives < np.exp(further.ppf(probability))) == pytest.approx(probability, rel=0.15)
 
 
 def shed(stresses, columns):

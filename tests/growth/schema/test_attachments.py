@@ -29,6 +29,7 @@ def test_a_logs_timestamps_give_the_life_in_years():
     summary = result.summary()
     assert result.time()[0] == pytest.approx(summary["passes"] / 365.25) and summary["time_unit"] == "year"
     assert result.case.required.cycles == 2 * 365.25 * 25
+    assert any(each["key"] == "load.cycles_per" and "takes 1 days" in each["text"] for each in summary["assumed"])
     assert crackgrow.Case(**result.case.model_dump()) == result.case
 
 

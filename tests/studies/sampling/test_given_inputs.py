@@ -4,10 +4,13 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import pint
 import pytest
+import xarray as xr
 
 import crackgrow
-from growth_cases import through
+from crackgrow.studies.sampling.given_inputs import check_inputs
+from growth_cases import case, through
 from studies.cases import FIELD, scattered, weld
 
 FRAME = pd.DataFrame(
@@ -76,3 +79,46 @@ def test_a_parameter_out_of_its_range_makes_its_sample_invalid():
 def test_a_parameter_cannot_go_with_its_own_number():
     with pytest.raises(crackgrow.InputError, match=r"law.C.median: has no effect"):
         crackgrow.run(scattered(), {"law.C.median": [1e-11], "law.C": [1e-11]})
+
+
+STRESS, KSI = "load.membrane_range", 6.894757293168361
+
+
+def with_unit(series, unit):
+    series.attrs["units"] = unit
+    return series
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {STRESS: with_unit(pd.Series([100 / KSI, 200 / KSI]), "ksi"), "law.m": [3, 3.1]},
+        {STRESS: with_unit(pd.DataFrame({"s": [0.1, 0.2]}), {"s": "GPa"})["s"], "law.m": [3, 3.1]},
+        {STRESS: pd.Series([100.0, 200.0], ["a", "b"]), "law.m": pd.Series([3.1, 3], ["b", "a"])},
+        {STRESS: pd.Series([100.0, 200.0]), "law.m": pd.Series([3, 3.1]).sort_values(ascending=False)},
+        xr.Dataset({STRESS: ("run", [0.1, 0.2], {"units": "GPa"}), "law.m": ("run", [3, 3.1])}),
+        {STRESS: xr.DataArray([100, 200], {"run": [7, 8]}), "law.m": xr.DataArray([3.1, 3], {"run": [8, 7]})},
+        {STRESS: xr.DataArray(pint.Quantity([0.1, 0.2], "GPa")), "law.m": [3, 3.1]},
+    ],
+)
+def test_units_and_labels_in_a_mapping_count(inputs):
+    found = check_inputs(crackgrow.Case(**through()), inputs)
+    np.testing.assert_allclose([found[STRESS], found["law.m"]], [[100, 200], [3, 3.1]])
+
+
+def test_cracks_are_found_along_either_dimension():
+    depths = xr.DataArray([[1, 2], [3, 4]], dims=("crack", "sample"))
+    assert check_inputs(crackgrow.Case(**case()), {"cracks.depth": depths})["cracks.depth"].tolist() == [[1, 3], [2, 4]]
+
+
+@pytest.mark.parametrize(
+    ("inputs", "message"),
+    [
+        ({STRESS: pd.Series([100, 200], ["a", "b"]), "law.m": pd.Series([3, 3.1], ["b", "c"])}, "different labels"),
+        (xr.Dataset({STRESS: ("x", [100, 200]), "law.m": ("y", [3, 3.1])}), "run along x and y"),
+        ({STRESS: with_unit(pd.Series([1, 2]), "kN")}, "wrong dimension"),
+    ],
+)
+def test_units_and_labels_that_do_not_fit_are_refused(inputs, message):
+    with pytest.raises(crackgrow.InputError, match=message):
+        crackgrow.run(through(), inputs=inputs)
