@@ -50,7 +50,8 @@ LAWS: dict[str, tuple[dict[str, Any], dict[str, tuple[float, float]]]] = {
 }
 WELDS = {
     "no weld": None,
-    "dijkstra": {"toe_angle": 45, "toe_radius": 1},
+    "rounded": {"toe_angle": 45, "toe_radius": 1},
+    "dijkstra": {"model": "dijkstra", "toe_angle": 45, "toe_radius": 1},
     "bs7910-2d": {"model": "bs7910-2d", "attachment_length": 30},
     "bowness-lee": {"model": "bowness-lee", "attachment_length": 30},
 }

@@ -11,7 +11,7 @@ from crackgrow.case.batch import RUN_OUTS, SAVE_AT, STOP, Batch, Options, Rows
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
-from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity
+from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity, weld
 from crackgrow.growth.findings.meanings import FEW_PASSES, SHAPE_RANGES, meanings
 from crackgrow.growth.life import fixed_shape, state
 from crackgrow.growth.life.state import Life
@@ -146,6 +146,7 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
         )
     batch.flag_meanings = meanings(case.geometry.kind, batch.flags)
     batch.warnings, batch.notes = (list(said(case, values, packed)) for said in (validity.warnings, validity.notes))
+    batch.assumed += weld.toe_assumptions(case, values)
     if np.any(batch.columns["cycles"] == 0):
         batch.warnings.append("A crack is at or past a stop before it grows, so its life is 0")
     return batch

@@ -20,7 +20,12 @@ _LAWS = {
     "asme-ferritic": "the law for ferritic steel in air that follows ASME XI",
     "hydrogen": "the law for ferritic steel in hydrogen that follows Code Cases 2938 and 220, in HELPR's form",
 }
-_WELDS = {"dijkstra": "Dijkstra's fit", "bs7910-2d": "the 2-D fit in BS 7910", "bowness-lee": "Bowness and Lee's fit"}
+_WELDS = {
+    "rounded": "crackgrow's own fit to plane finite elements of a rounded toe",
+    "dijkstra": "Dijkstra's fit",
+    "bs7910-2d": "the 2-D fit in BS 7910",
+    "bowness-lee": "Bowness and Lee's fit",
+}
 
 
 def given_paths(case: Any) -> set[str]:

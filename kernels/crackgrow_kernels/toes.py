@@ -2,7 +2,7 @@
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Marks, Piece
-from crackgrow_kernels.formulas import bowness_lee, weld_toe
+from crackgrow_kernels.formulas import bowness_lee, rounded_toe, weld_toe
 from crackgrow_kernels.geometries.record import Flaw, Range, outside, worst
 
 RANGES = {
@@ -19,10 +19,14 @@ def toe_factors(x: Flaw, marks: Marks, piece: Piece) -> list[tuple[Real, Real]]:
     p, weld = x.p, x.model.weld
     if weld == "none":
         return [(1.0, 1.0)] * 2
+    if weld == "rounded":
+        toe = p.together(rounded_toe.Toe)
+        at_tips = rounded_toe.tip_depth(x.u, x.ratio, toe.toe_radius, p.deepest_tip)
+        return [rounded_toe.factors(u, toe) for u in (x.u, at_tips)]
     if weld == "bowness-lee":
         mk = bowness_lee.factors(x.u, x.ratio, p.together(bowness_lee.Attachment))
         return [(mk[0], mk[1]), (mk[2], mk[3])]
-    if weld == "maddox":
+    if weld == "bs7910-2d":
         deepest = weld_toe.maddox(x.u, p.length_ratio)
     else:
         deepest = weld_toe.dijkstra(x.u, p.together(weld_toe.Toe), piece.depth / p.thickness)

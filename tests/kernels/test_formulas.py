@@ -105,13 +105,13 @@ def test_through_cracks(kind, options, factor, within):
     ],
 )
 def test_dijkstra(u, sharp, rounded):
-    assert crackgrow.weld_toe_factor(u, 1, toe_angle=45) == approx(sharp, abs=6e-5)
-    assert crackgrow.weld_toe_factor(u, 1, toe_angle=45, toe_radius=0.05) == approx(rounded, abs=6e-5)
+    assert crackgrow.weld_toe_factor(u, 1, model="dijkstra", toe_angle=45) == approx(sharp, abs=6e-5)
+    assert crackgrow.weld_toe_factor(u, 1, model="dijkstra", toe_angle=45, toe_radius=0.05) == approx(rounded, abs=6e-5)
 
 
 def test_dijkstra_ends():
-    assert crackgrow.weld_toe_factor(1e-12, 1, toe_angle=70) == approx((4.5, 5.5), abs=2e-3)
-    assert crackgrow.weld_toe_factor(0.4, 1, toe_angle=45) == (1, 1)
+    assert crackgrow.weld_toe_factor(1e-12, 1, model="dijkstra", toe_angle=70) == approx((4.5, 5.5), abs=2e-3)
+    assert crackgrow.weld_toe_factor(0.4, 1, model="dijkstra", toe_angle=45) == (1, 1)
 
 
 def test_maddox():
@@ -253,7 +253,7 @@ def test_functions_warn_outside_their_range():
     with pytest.warns(RangeWarning, match=r"a/c is over 2.*1 of 2"):
         crackgrow.stress_intensity([1, 3], 1, 20, membrane=1)
     with pytest.warns(RangeWarning, match="toe angle"):
-        crackgrow.weld_toe_factor(1, 20, toe_angle=80)
+        crackgrow.weld_toe_factor(1, 20, model="dijkstra", toe_angle=80)
 
 
 @pytest.mark.parametrize(
@@ -263,7 +263,7 @@ def test_functions_warn_outside_their_range():
         (lambda: crackgrow.stress_intensity(1, np.nan, 20), "half_length"),
         (lambda: crackgrow.stress_intensity(1, 30, 20, width=50), "width"),
         (lambda: crackgrow.stress_intensity(1, 1, 20, kind="centre", bending=1), "bending"),
-        (lambda: crackgrow.weld_toe_factor(1, 20, toe_angle=45, toe_radius=3), "toe_radius"),
+        (lambda: crackgrow.weld_toe_factor(1, 20, model="dijkstra", toe_angle=45, toe_radius=3), "toe_radius"),
         (lambda: crackgrow.interaction_factor(1, 0, 1), "gap"),
     ],
 )

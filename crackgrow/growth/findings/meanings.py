@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from crackgrow.growth.findings import weld
 from crackgrow_kernels import toes
 from crackgrow_kernels.geometries import GEOMETRIES
 from crackgrow_kernels.geometries.plates import SURFACE
@@ -17,8 +18,7 @@ _MEANINGS = {
     "and a crack that is partly shut is not modelled",
     "residual_ratio": "with the residual stress, a stress ratio is outside the range of the growth law",
     "reversed_k": "the profile opens part of the front when the load is negative, and that growth is not counted",
-    "toe_angle": "the toe angle is outside 25° to 70°, the range of Dijkstra's Mk",
-    "attachment_length": "the attachment is shorter than half the thickness, the least for Bowness and Lee's Mk",
+    **weld.MEANINGS,
     "stress_ratio": "a stress ratio is outside the range of the growth law",
     "gas_temperature": "the gas is outside 230 to 330 K, the range of the hydrogen law",
     "few_passes": f"the life is under {FEW_PASSES} passes of the load, so the order of its cycles matters",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow.case.values import Values
+from crackgrow.growth.findings.weld import outside, toe_flags
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.parameters import ratio_span
 from crackgrow.growth.schema.case import GrowthCase
@@ -14,23 +15,14 @@ from crackgrow_kernels.geometries.record import Flaw
 from crackgrow_kernels.limits import INCLUSIVE
 from crackgrow_kernels.model import Parameters
 
-TOE_ANGLES, _GAS_TEMPERATURES = (25.0, 70.0), (230.0, 330.0)
+_GAS_TEMPERATURES = (230.0, 330.0)
 _NEWMAN_RAJU_STATED_DEPTH = 0.8
 _PROMISED_RTOL = 1e-9
 
 
-def outside(value: Any, span: tuple[float, float]) -> Any:
-    """A range includes its ends."""
-    return (value < span[0]) | (value > span[1])
-
-
 def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any]:
     """By the name of a range, whether each sample is outside it from its first cycle."""
-    found, thickness = {}, values.get("geometry.thickness", np.nan)
-    if "weld.toe_angle" in values:
-        found["toe_angle"] = outside(values["weld.toe_angle"], TOE_ANGLES)
-    if packed.model.weld == "bowness-lee":
-        found["attachment_length"] = values["weld.attachment_length"] < 0.5 * thickness
+    found = toe_flags(case, values, packed)
     if (span := ratio_span(case.law)) and not packed.model.feels_residual:
         found["stress_ratio"] = (packed.load.ratios[0] < span[0]) | (packed.load.ratios[1] > span[1])
     if "law.kelvin" in values:

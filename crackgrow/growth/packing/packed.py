@@ -32,7 +32,6 @@ TIGHTEST_RTOL = 1e-10
 _LOOSEST_RTOL = 1e-2
 # A flaw that was drawn beyond a face has its centre this part of its half height under it, and surfaces at once.
 _LEAST_COVER = 1e-3
-_WELDS = {"dijkstra": "dijkstra", "bs7910-2d": "maddox", "bowness-lee": "bowness-lee"}
 
 
 @dataclass(frozen=True)
@@ -203,9 +202,9 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         given=tuple(sorted(parameters)),
         geometry=geometry,
         solution=solution_of(case),
-        weld=_WELDS[case.weld.model] if case.weld else "none",
-        two_toes="far_face" in marks and case.weld is not None and getattr(case.weld, "joint", None) != "t-joint",
+        two_toes="far_face" in marks and case.weld is not None and case.weld.joint != "t-joint",
         as_published=geometry.is_at_hole and choices.solution == "newman-raju",
+        weld=case.weld.model if case.weld else "none",
         law=law.kind,
         loading=load.kind,
         shapes=tuple(walls)[: len(load.shapes)],

@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
 
 DEPTH_FRACTION = 0.8
-SURFACE_DEPTH = 0.15
 INTRINSIC_SIZE = 0.0381
 SHUT_OFF_RATIO = 3.0
 WELD_OVERMATCH = 69.0
@@ -46,8 +45,6 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
     applies = {
         "geometry.width": ("infinite", "width" in geometry.takes),
         "geometry.centre_depth": ("half the thickness", geometry.is_buried and case.cracks[0].ligament is None),
-        "weld.toe_radius": (0.0, weld and weld.model == "dijkstra"),
-        "weld.surface_depth": (SURFACE_DEPTH, weld and weld.model != "bowness-lee"),
         "cracks.0.position": (0.0, geometry.takes_rows and len(case.cracks) == 1),
         "load.stress_ratio": (0.0, load.takes_ratio),
         "load.scale": (1.0, True),
@@ -69,4 +66,5 @@ def defaults(case: "GrowthCase") -> dict[str, Any]:
         "stop.toughness": ("none", True),
         "solver.max_steps": (MAX_STEPS["cycle-by-cycle" if is_retarded(case) else case.solver.method], True),
     }
-    return {path: value for path, (value, is_taken) in applies.items() if is_taken} | _of_cracks(case)
+    found = {path: value for path, (value, is_taken) in applies.items() if is_taken}
+    return found | (weld.defaults() if weld else {}) | _of_cracks(case)

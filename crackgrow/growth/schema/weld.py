@@ -1,32 +1,59 @@
 """The `[weld]` table."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from crackgrow.case.numbers import Length, Number, Quantity
 from crackgrow.case.section import Section
-from crackgrow.case.values import Fault, Values, check_keys
+from crackgrow.case.values import Fault, NotApplicable, Values, check_keys
 from crackgrow.errors import InputError
+from crackgrow_kernels.formulas.rounded_toe import ANGLES, LENGTHS
 from crackgrow_kernels.geometries import Geometry
 
 # The keys that each model needs, and those that it may have.
-_WELD_KEYS = {
+WELD_KEYS = {
+    "rounded": ("", "toe_angle toe_radius attachment_length surface_depth"),
     "dijkstra": ("toe_angle", "toe_radius surface_depth"),
     "bs7910-2d": ("attachment_length", "surface_depth"),
     "bowness-lee": ("attachment_length", ""),
 }
-LARGEST_TOE_RADIUS = 0.125
+_Joint = Literal["t-joint", "cruciform", "butt"]
+JOINTS = get_args(_Joint)
+TOE_QUANTITIES = {
+    "toe_angle": Quantity("deg", above=0, at_most=90, usual=(2, 90)),
+    "toe_radius": Quantity("mm", at_least=0, usual=(0.01, 100)),
+}
+SURFACE_DEPTH = 0.15
+# What a toe that is not described takes: the severe end of each range of the fit. The length is over the thickness.
+SEVEREST = {"toe_angle": ANGLES[1], "toe_radius": 0.0, "attachment_length": LENGTHS[1]}
+_LARGEST_DIJKSTRA_RADIUS = 0.125
 
 
 class Weld(Section):
     """A weld toe along the line of the cracks."""
 
-    model: Literal["dijkstra", "bs7910-2d", "bowness-lee"] = "dijkstra"
-    toe_angle: Annotated[Number, Quantity("deg", above=0, at_most=90, usual=(2, 90))] | None = None
-    toe_radius: Annotated[Number, Quantity("mm", at_least=0, usual=(0.01, 100))] | None = None
+    model: Literal["rounded", "dijkstra", "bs7910-2d", "bowness-lee"] = "rounded"
+    joint: _Joint | None = None
+    toe_angle: Annotated[Number, TOE_QUANTITIES["toe_angle"]] | None = None
+    toe_radius: Annotated[Number, TOE_QUANTITIES["toe_radius"]] | None = None
     attachment_length: Length | None = None
     surface_depth: Length | None = None
     stress_relieved: bool = False
+
+    def defaults(self) -> dict[str, Any]:
+        """For the keys that its model may leave out."""
+        found = SEVEREST | {"attachment_length": f"{LENGTHS[1]:g} times the thickness", "surface_depth": SURFACE_DEPTH}
+        own = {f"weld.{key}": found[key] for key in WELD_KEYS[self.model][1].split()}
+        return own | ({"weld.joint": "the most severe under each load"} if self.model == "rounded" else {})
+
+    def toe_faults(self, values: Values) -> Iterator[Fault]:
+        """Where a model's Mk fails outright."""
+        if self.model == "dijkstra":
+            cause = f"Dijkstra's Mk is for T-joints, and up to 55 % too low for a {self.joint} joint"
+            yield Fault("weld.joint", self.joint not in (None, "t-joint"), f'{cause}; use model = "rounded"')
+            too_round = values.get("weld.toe_radius", 0.0) > _LARGEST_DIJKSTRA_RADIUS * values["geometry.thickness"]
+            cause = f"is over {_LARGEST_DIJKSTRA_RADIUS} of the thickness, where Dijkstra's fit for Mk fails"
+            yield Fault("weld.toe_radius", too_round, cause)
 
 
 def weld_faults(weld: Weld | None, geometry: Geometry, values: Values) -> Iterator[Fault]:
@@ -35,8 +62,7 @@ def weld_faults(weld: Weld | None, geometry: Geometry, values: Values) -> Iterat
         return
     if not geometry.takes_rows:
         raise InputError(f"weld: Mk is for surface cracks, not for the {geometry.name} geometry")
-    check_keys(values, "weld", f"the {weld.model} model", *_WELD_KEYS[weld.model])
-    too_round = values.get("weld.toe_radius", 0.0) > LARGEST_TOE_RADIUS * values["geometry.thickness"]
-    yield Fault(
-        "weld.toe_radius", too_round, f"is over {LARGEST_TOE_RADIUS} of the thickness, where the fit for Mk fails"
-    )
+    if weld.joint and weld.model not in ("rounded", "dijkstra"):
+        raise NotApplicable("weld.joint", f"does not apply to the {weld.model} model, which is for one joint")
+    check_keys(values, "weld", f"the {weld.model} model", *WELD_KEYS[weld.model])
+    yield from weld.toe_faults(values)

@@ -20,6 +20,7 @@ _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
     ("stop.fad", False, _always),
     ("stop.pin_jointed", False, _always),
     ("material.yield_plateau", False, _always),
+    ("weld.model", "dijkstra", _always),
     ("study.inspection.repair", "perfect", _always),
     # Release 0.2.0 always stores this key. Its predecessor dropped compressive cycles at any weld.
     ("weld.stress_relieved", True, _always),

@@ -117,5 +117,6 @@ def factors(u: Real, toe: Toe) -> tuple[Real, Real]:
 
 def tip_depth(u: Real, aspect_ratio: Real, radius: Real, deepest: Real) -> Real:
     """The u at which a surface crack's tips take their Mk, which is at most `deepest`."""
-    found = (0.012 + 0.11 * aspect_ratio / (aspect_ratio + 0.4)) * u * (u + 6 * radius) / (u + 2 * radius)
+    # (0.012 + 0.11·r/(r + 0.4))·u·(u + 6ρ)/(u + 2ρ), with one division.
+    found = (0.0048 + 0.122 * aspect_ratio) * u * (u + 6 * radius) / ((aspect_ratio + 0.4) * (u + 2 * radius))
     return np.where(kink(found > deepest), deepest, found)

@@ -171,7 +171,7 @@ def test_the_cycle_count_of_leaving_a_range():
             },
             "depth_ratio",
         ),
-        ({"weld": {"toe_angle": 75}}, "toe_angle"),
+        ({"weld": {"model": "dijkstra", "toe_angle": 75}}, "toe_angle"),
         ({"weld": {"model": "bowness-lee", "attachment_length": 5}}, "attachment_length"),
         ({"law": PARIS | {"kind": "elber"}, "load": {"membrane_range": 100, "stress_ratio": -1}}, "stress_ratio"),
         (
@@ -185,7 +185,7 @@ def test_ranges(tables, flag):
 
 
 def test_the_end_of_a_range_is_inside_it():
-    given = case(geometry={"thickness": 20}, cracks=[{"depth": 2, "aspect_ratio": 2}], weld={"toe_angle": 70})
+    given = case(geometry={"thickness": 20}, cracks=[{"depth": 2, "aspect_ratio": 2}], weld={"toe_angle": 75})
     assert not crackgrow.run(given).summary()["flags"]
 
 

@@ -1,0 +1,67 @@
+"""What a user must be told about a weld toe: where it lies outside its fit of Mk, and what was assumed of it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from crackgrow.case.batch import Assumption
+from crackgrow.case.values import Values
+from crackgrow.growth.packing.packed import Packed
+from crackgrow.growth.packing.weld import ToeShape, toe_of
+from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.weld import SEVEREST
+from crackgrow_kernels.formulas import rounded_toe
+from crackgrow_kernels.limits import INCLUSIVE
+
+_DIJKSTRA_ANGLES, _DIJKSTRA_LEAST_DEPTH, _BOWNESS_LEE_LEAST_LENGTH = (25.0, 70.0), 0.05, 0.5
+MEANINGS = {
+    "steep_toe": "the toe angle is over 75°, the range of the rounded toe's Mk, and was held there",
+    "toe_proportions": "the toe angle is under 10°, the attachment length outside 0.3 to 4 times the thickness, or the "
+    "toe radius over 0.5 of the thickness or 0.9 of that length, the range of the rounded toe's Mk; its edge was held",
+    "toe_angle": "the toe angle is outside 25° to 70°, the range of Dijkstra's Mk",
+    "shallow_at_toe": "a/t is under 0.05, where Dijkstra's Mk is up to 48 % too low; "
+    'weld.model = "rounded" follows finite elements',
+    "attachment_length": "the attachment is shorter than half the thickness, the least for Bowness and Lee's Mk",
+}
+_ASSUMED = {
+    "joint": "The joint is the most severe for each load: a cruciform for membrane stress, and a T-joint for bending.",
+    "toe_angle": f"The weld toe's angle is {SEVEREST['toe_angle']:g}°, the steepest of the fit for Mk.",
+    "toe_radius": "The weld toe is sharp.",
+    "attachment_length": f"The attachment is {SEVEREST['attachment_length']:g} times as long as the plate is thick.",
+}
+
+
+def outside(value: Any, span: tuple[float, float]) -> Any:
+    """A range includes its ends."""
+    return (value < span[0]) | (value > span[1])
+
+
+def outside_fit(model: str, toe: ToeShape, u: Any) -> dict[str, Any]:
+    """By the name of a flag, whether a crack of this a/t raises it from the start."""
+    if model == "rounded":
+        # A ratio of two lengths may be a rounding error past the end that it was meant to be at.
+        (shortest, longest), slack = rounded_toe.LENGTHS, 1 + INCLUSIVE
+        is_odd = outside(toe.length, (shortest / slack, longest * slack)) | (toe.angle < rounded_toe.ANGLES[0])
+        is_odd = is_odd | (toe.radius > slack * rounded_toe.largest_radius(toe.length))
+        return {"steep_toe": toe.angle > rounded_toe.ANGLES[1], "toe_proportions": is_odd}
+    if model == "dijkstra":
+        return {"toe_angle": outside(toe.angle, _DIJKSTRA_ANGLES), "shallow_at_toe": u < _DIJKSTRA_LEAST_DEPTH}
+    return {"attachment_length": toe.length < _BOWNESS_LEE_LEAST_LENGTH} if model == "bowness-lee" else {}
+
+
+def toe_flags(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any]:
+    """By the name of a flag, whether any crack of each sample raises it."""
+    if case.weld is None:
+        return {}
+    exists = np.arange(packed.cracks.shape[2]) < packed.counts[:, None]
+    shallowest = packed.cracks[0].min(axis=1, where=exists, initial=np.inf) if case.weld.model == "dijkstra" else 0.0
+    return outside_fit(case.weld.model, toe_of(values), shallowest / values["geometry.thickness"])
+
+
+def toe_assumptions(case: GrowthCase, values: Values) -> Iterator[Assumption]:
+    """Each size that the case leaves out takes its severe end."""
+    weld = case.weld
+    for key, text in _ASSUMED.items() if weld else ():
+        if weld and f"weld.{key}" in weld.defaults() and f"weld.{key}" not in values and not getattr(weld, key):
+            yield Assumption(f"weld.{key}", text)
