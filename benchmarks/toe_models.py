@@ -24,7 +24,9 @@ def _welds(job: jobs.Job) -> dict[str, jobs.Job]:
     def at(weld: dict[str, Any]) -> jobs.Job:
         return job.changed(without=tuple(path for path in job.inputs if path.startswith("weld.")), weld=weld)
 
-    return {"bowness-lee": at(_BOWNESS_LEE), "Rounded": at(_ROUNDED), "Nothing said of the toe": at({})}
+    rng, shape, own = np.random.default_rng(0), job.inputs["cracks.depth"].shape, at(_ROUNDED)
+    own.inputs.update({"cracks.toe_angle": rng.uniform(30, 60, shape), "cracks.toe_radius": rng.uniform(0.2, 2, shape)})
+    return {"bowness-lee": at(_BOWNESS_LEE), "Rounded": at(_ROUNDED), "Nothing said": at({}), "Each its own toe": own}
 
 
 def toes() -> Iterator[list[str]]:

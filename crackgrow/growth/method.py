@@ -84,6 +84,10 @@ def _of_stress(case: Any, given: set[str]) -> Iterator[str]:
         yield f"The stress through the uncracked wall is the case's profile, which is {role}."
     if load.along:
         yield "Each crack takes the highest factor of load.along over its length."
+    if case.weld and case.weld.scan:
+        yield "A crack starts with the steepest angle and the smallest radius that the scan has along its length."
+    if case.weld and (case.weld.scan or any(path.startswith("crack") and ".toe_" in path for path in given)):
+        yield "Each crack keeps its own toe, and a merged crack takes the steeper angle and the smaller radius."
     if has_key(given, "stress_factor"):
         yield "A crack's stress factor multiplies its applied stress, and a merged crack takes the larger."
     if residual and residual.weld:

@@ -55,6 +55,9 @@ class Marks(NamedTuple):
     # 1 once a tip has reached that side of the plate.
     left_edge: Real = 0.0
     right_edge: Real = 0.0
+    # Of its own piece of a weld's toe: the angle, and minus the radius.
+    toe_angle: Real = 0.0
+    toe_sharpness: Real = 0.0
 
     @property
     def edges(self) -> Real:

@@ -33,6 +33,8 @@ class Model:
     # Whether the formulas are left as they were published, where the geometry has a correction for them.
     as_published: bool = False
     weld: str = "none"
+    # The rounded toe's, where each crack has a toe of its own.
+    joint: str = "any"
     # Whether the far face has a toe too.
     two_toes: bool = False
     law: str = "paris"

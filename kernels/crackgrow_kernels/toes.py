@@ -14,13 +14,21 @@ RANGES = {
 }
 
 
+def _rounded(x: Flaw, marks: Marks) -> rounded_toe.Toe:
+    """A toe that a sample's cracks share was worked out beforehand."""
+    if "toe_angle" not in x.model.marks:
+        return x.p.together(rounded_toe.Toe)
+    radius = -marks.toe_sharpness / x.p.thickness
+    return rounded_toe.toe(rounded_toe.CONSTANTS[x.model.joint], marks.toe_angle, radius, x.p.length_ratio)
+
+
 def toe_factors(x: Flaw, marks: Marks, piece: Piece) -> list[tuple[Real, Real]]:
     """Mk for membrane and for bending stress, at the deepest point and at a tip."""
     p, weld = x.p, x.model.weld
     if weld == "none":
         return [(1.0, 1.0)] * 2
     if weld == "rounded":
-        toe = p.together(rounded_toe.Toe)
+        toe = _rounded(x, marks)
         at_tips = rounded_toe.tip_depth(x.u, x.ratio, toe.toe_radius, p.deepest_tip)
         return [rounded_toe.factors(u, toe) for u in (x.u, at_tips)]
     if weld == "bowness-lee":

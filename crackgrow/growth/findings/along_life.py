@@ -79,6 +79,8 @@ def mark_columns(packed: Packed, samples: Any, marks: Marks) -> dict[str, Any]:
     shown = {
         "stress": ("stress_factor", marks.stress),
         "centre_depth": ("centre_depth", np.where(is_turned, from_far, marks.centre_depth)),
+        "toe_angle": ("toe_angle", marks.toe_angle),
+        "toe_sharpness": ("toe_radius", np.abs(marks.toe_sharpness)),
         "offset": ("offset", (marks.above - marks.below) / 2),
     }
     shown |= {

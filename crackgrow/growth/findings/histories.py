@@ -16,8 +16,8 @@ from crackgrow.growth.schema.laws import K_UNIT
 from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.stepping.job import FIRST_MARK, IDENTITY, LINK, MERGES
 
-_LENGTHS = ("depth", "half_length", "position", "left_tip", "right_tip", "centre_depth", "offset")
-_UNITS = {"cycles": "cycle"} | dict.fromkeys(_LENGTHS, "mm") | dict.fromkeys(DELTA_K, K_UNIT)
+_LENGTHS = ("depth", "half_length", "position", "left_tip", "right_tip", "centre_depth", "offset", "toe_radius")
+_UNITS = {"cycles": "cycle", "toe_angle": "deg"} | dict.fromkeys(_LENGTHS, "mm") | dict.fromkeys(DELTA_K, K_UNIT)
 Columns = dict[str, NDArray[Any]]
 
 

@@ -8,11 +8,14 @@ import numpy as np
 from crackgrow.case.batch import Assumption
 from crackgrow.case.values import Values
 from crackgrow.growth.packing.packed import Packed
-from crackgrow.growth.packing.weld import ToeShape, toe_of
+from crackgrow.growth.packing.weld import ToeShape, has_own_toes, own_toes, toe_of
 from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.growth.schema.cracks import per_sample, shapes
 from crackgrow.growth.schema.weld import SEVEREST
+from crackgrow_kernels.cracks import Marks
 from crackgrow_kernels.formulas import rounded_toe
 from crackgrow_kernels.limits import INCLUSIVE
+from crackgrow_kernels.stepping.job import FIRST_MARK, LINK
 
 _DIJKSTRA_ANGLES, _DIJKSTRA_LEAST_DEPTH, _BOWNESS_LEE_LEAST_LENGTH = (25.0, 70.0), 0.05, 0.5
 MEANINGS = {
@@ -26,8 +29,8 @@ MEANINGS = {
 }
 _ASSUMED = {
     "joint": "The joint is the most severe for each load: a cruciform for membrane stress, and a T-joint for bending.",
-    "toe_angle": f"The weld toe's angle is {SEVEREST['toe_angle']:g}°, the steepest of the fit for Mk.",
-    "toe_radius": "The weld toe is sharp.",
+    "toe_angle": f"Where nothing describes it, the toe's angle is {SEVEREST['toe_angle']:g}°, the steepest of the fit.",
+    "toe_radius": "Where nothing describes it, the toe is sharp.",
     "attachment_length": f"The attachment is {SEVEREST['attachment_length']:g} times as long as the plate is thick.",
 }
 
@@ -54,14 +57,21 @@ def toe_flags(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any
     """By the name of a flag, whether any crack of each sample raises it."""
     if case.weld is None:
         return {}
+    thickness, toe = per_sample(values["geometry.thickness"]), ToeShape(*map(per_sample, toe_of(values)))
+    if "toe_angle" in packed.model.marks:
+        marks = Marks(*packed.cracks[FIRST_MARK:LINK])
+        toe = toe._replace(angle=marks.toe_angle, radius=-marks.toe_sharpness / thickness)
     exists = np.arange(packed.cracks.shape[2]) < packed.counts[:, None]
-    shallowest = packed.cracks[0].min(axis=1, where=exists, initial=np.inf) if case.weld.model == "dijkstra" else 0.0
-    return outside_fit(case.weld.model, toe_of(values), shallowest / values["geometry.thickness"])
+    found = outside_fit(case.weld.model, toe, packed.cracks[0] / thickness)
+    return {name: np.any(raised & exists, axis=1) if raised.any() else False for name, raised in found.items()}
 
 
 def toe_assumptions(case: GrowthCase, values: Values) -> Iterator[Assumption]:
     """Each size that the case leaves out takes its severe end."""
-    weld = case.weld
-    for key, text in _ASSUMED.items() if weld else ():
-        if weld and f"weld.{key}" in weld.defaults() and f"weld.{key}" not in values and not getattr(weld, key):
-            yield Assumption(f"weld.{key}", text)
+    if case.weld is None:
+        return
+    unsaid: dict[str, Any] = {key: f"weld.{key}" not in values and not getattr(case.weld, key) for key in _ASSUMED}
+    if has_own_toes(case, cracks := shapes(case.geometry, case.cracks, values)):
+        unsaid |= {key: np.any(np.isnan(x) & cracks.exists) for key, x in own_toes(case, values, cracks).items()}
+    for key in (key for key in _ASSUMED if unsaid[key] and f"weld.{key}" in case.weld.defaults()):
+        yield Assumption(f"weld.{key}", _ASSUMED[key])

@@ -15,7 +15,7 @@ from crackgrow.growth.loading.spectra import Spectrum
 from crackgrow.growth.packing import parameters as of_case
 from crackgrow.growth.packing.far_face import far_parameters
 from crackgrow.growth.packing.tables import tables
-from crackgrow.growth.packing.weld import weld_parameters
+from crackgrow.growth.packing.weld import has_own_toes, toe_marks, weld_parameters
 from crackgrow.growth.schema.assessment import checks
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.cracks import Shapes, per_sample, shapes
@@ -95,6 +95,7 @@ def _marks(case: GrowthCase, values: Values, given: Shapes) -> tuple[str, ...]:
     has_offsets = "offset" in given.extras and "model.largest_offset" in values
     used = {"stress": "stress_factor" in given.extras, "through": case.model.breakthrough, "offset": has_offsets}
     used["centre_depth"], used["far_face"] = given.embedded is not None, given.far_face is not None
+    used["toe_angle"] = used["toe_sharpness"] = has_own_toes(case, given)
     used["left_edge"] = used["right_edge"] = case.model.past_edges
     return tuple(name for name, applies in used.items() if applies)
 
@@ -120,7 +121,7 @@ def _within_body(given: Shapes, geometry: Geometry, parameters: dict[str, Any]) 
     return given._replace(depth=depth, half_length=half_length)
 
 
-def _cracks(given: Shapes, values: Values, is_marked: bool) -> dict[str, Any]:
+def _cracks(case: GrowthCase, given: Shapes, values: Values, is_marked: bool) -> dict[str, Any]:
     """The fields of `Packed` that are about the cracks, which are sorted by left tip."""
     shape = values.samples, given.depth.shape[1]
     cracks = np.empty((len(CRACK_ROWS) if is_marked else FIRST_MARK, *shape))
@@ -130,6 +131,7 @@ def _cracks(given: Shapes, values: Values, is_marked: bool) -> dict[str, Any]:
     if is_marked:
         offset = given.extras.get("offset", 0.0)
         marks = Marks(given.extras.get("stress_factor", 1.0), below=-offset, above=offset)
+        marks = marks._replace(**toe_marks(case, values, given))
         marks = marks._replace(**_in_wall(given, per_sample(values.get("geometry.thickness", np.inf))))
         for row, mark in enumerate((*marks, 1.0), FIRST_MARK):
             cracks[row] = mark
@@ -172,7 +174,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         terms |= far_parameters(case, values, load.shapes, walls)
     parameters |= {
         **of_case.body_parameters(case, values),
-        **weld_parameters(case.weld, values),
+        **weld_parameters(case.weld, values, "toe_angle" in marks),
         **of_case.law_parameters(law, values),
         **load.parameters,
         **_without_unused(case, values, terms),
@@ -184,7 +186,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         "step_limit": values.get("solver.max_steps", MAX_STEPS[stepper]),
     }
     given = _within_body(given, geometry, parameters)
-    placed = _cracks(given, values, bool(marks) or is_scattered)
+    placed = _cracks(case, given, values, bool(marks) or is_scattered)
     if geometry.is_buried and choices.breakthrough:
         geometry = SURFACE
     elif geometry.is_buried:
@@ -202,6 +204,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         given=tuple(sorted(parameters)),
         geometry=geometry,
         solution=solution_of(case),
+        joint=case.weld.joint if case.weld and case.weld.joint and "toe_angle" in marks else "any",
         two_toes="far_face" in marks and case.weld is not None and case.weld.joint != "t-joint",
         as_published=geometry.is_at_hole and choices.solution == "newman-raju",
         weld=case.weld.model if case.weld else "none",

@@ -7,6 +7,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.growth.readers.angles import Ring, read_round
 from crackgrow.growth.readers.flaw_kinds import flaw_kinds, flaw_sides
+from crackgrow.growth.readers.toe_scans import TOE_WORDS
 from crackgrow.growth.readers.walls import Wall, from_parts, is_part_of_wall
 from crackgrow.tables.roles import check_agreement
 from crackgrow.tables.source import Source, numbers_rows
@@ -36,12 +37,14 @@ _CRACKS = {
     "sizing_error": "(sizing|depth|height|depthsizing)?(error|tolerance|tol|accuracy|uncertainty)",
     "initiation_cycles": "initiation(cycles|life)",
     "stress_factor": "stressfactor",
+    **TOE_WORDS,
 }
 # In a pipe, these say which way a distance runs.
 _AXIAL, _ROUND = "(axial|longitudinal)(position|location)", "circumferential(position|location)"
 _SIZES = {"depth": "mm", "height": "mm", "half_length": "mm", "full_length": "mm", "aspect_ratio": "", "a/2c": ""}
 # The columns in which a cell may be blank, and their units.
 _OPTIONAL = {"offset": "mm", "ligament": "mm", "sizing_error": "mm", "initiation_cycles": "cycle", "stress_factor": ""}
+_OPTIONAL |= {"toe_angle": "deg", "toe_radius": "mm"}
 # Those that may be given as a part of the wall.
 _THROUGH_WALL = ("depth", "height", "ligament", "sizing_error")
 # What follows where a column is not used.
@@ -179,7 +182,7 @@ def _optional(table: Table, numbers: Numbers, roles: list[str], wall: Wall | Non
     table.refuse_lookalikes("sizing_error", "sizing|tolerance|accuracy", "which is added to each size")
     read = _read(table, {role: _OPTIONAL[role] for role in roles}, wall, gaps="blank")
     for role, values in read.items():
-        if role == "stress_factor":
+        if role in ("stress_factor", "toe_angle"):
             table.check(values <= 0, numbers, f"{role} must be above 0")
         elif role != "offset":
             table.check(values < 0, numbers, f"{role} must be at least 0")

@@ -14,6 +14,7 @@ from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.crack_field import MAX_CRACKS
 from crackgrow.growth.schema.loads import MOST_BLOCKS
 from crackgrow.growth.schema.stresses import CAUSES, MOST_KNOTS
+from crackgrow.growth.schema.weld import MOST_SCANNED, SEVEREST, TOE_QUANTITIES
 from crackgrow.tables.source import Source
 from crackgrow_kernels.geometries import GEOMETRIES
 from crackgrow_kernels.geometries.plates import SURFACE
@@ -89,6 +90,14 @@ def _along_weld(source: Source, options: dict[str, Any], case: Any) -> dict[str,
     ring = Ring(_cracked_radius(case)) if GEOMETRIES[_geometry(case)].is_ring else None
     found = read_weld_path(source, _option(options, "nominal", Quantity("MPa", above=0)), ring, _wall(case), MOST_KNOTS)
     return dict(zip(("positions", "factors"), found, strict=True))
+
+
+def _toe_scan(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
+    from crackgrow.growth.readers.angles import Ring
+    from crackgrow.growth.readers.toe_scans import read_toe_scan
+
+    ring = Ring(_cracked_radius(case)) if GEOMETRIES[_geometry(case)].is_ring else None
+    return read_toe_scan(source, TOE_QUANTITIES, SEVEREST, MOST_SCANNED, ring)
 
 
 def _factors(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
@@ -178,5 +187,6 @@ ATTACHMENTS = (
         stands_alone=True,
         beside=("cycles_per",),
     ),
+    Attachment("weld.scan.file", "positions", _toe_scan, stands_alone=True),
     Attachment("law.file", "rates", _rates),
 )

@@ -16,11 +16,12 @@ from crackgrow.case.values import Values
 from crackgrow.case.variation import Random, Sweep
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.cracks import CRACK_QUANTITIES
+from crackgrow.growth.schema.weld import TOE_QUANTITIES
 
 MAX_CRACKS = 10_000
 COUNT = "cracks.count"
 _SIZES = ("crack_field.depth", "crack_field.aspect_ratio", "crack_field.half_length")
-_FURTHER = ("crack_field.initiation_cycles", "crack_field.stress_factor", "crack_field.offset")
+_FURTHER = tuple(f"crack_field.{key}" for key in ("initiation_cycles", "stress_factor", "offset", *TOE_QUANTITIES))
 _POSITION = "crack_field.position"
 # Fills the places of cracks that do not exist, in mm.
 _PADDING = 1e-3
@@ -42,6 +43,8 @@ class CrackField(Section):
     initiation_cycles: Annotated[Number, CRACK_QUANTITIES["initiation_cycles"]] | None = None
     stress_factor: Annotated[Number, CRACK_QUANTITIES["stress_factor"]] | None = None
     offset: Annotated[Number, CRACK_QUANTITIES["offset"]] | None = None
+    toe_angle: Annotated[Number, CRACK_QUANTITIES["toe_angle"]] | None = None
+    toe_radius: Annotated[Number, CRACK_QUANTITIES["toe_radius"]] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -13,6 +13,7 @@ from crackgrow.case.values import Fault, Values
 from crackgrow.case.variation import Sweep
 from crackgrow.errors import InputError
 from crackgrow.growth.schema.bodies import Geometry
+from crackgrow.growth.schema.weld import TOE_QUANTITIES
 from crackgrow_kernels.geometries.record import outside
 
 _SIZES = {
@@ -28,6 +29,8 @@ EXTRAS = {
     "offset": (Quantity("mm"), 0.0),
     "ligament": (Quantity("mm", at_least=0), 0.0),
     "sizing_error": (Quantity("mm"), 0.0),
+    # NaN stands for the weld's own.
+    **{key: (quantity, np.nan) for key, quantity in TOE_QUANTITIES.items()},
 }
 CRACK_QUANTITIES = _SIZES | {key: quantity for key, (quantity, _) in EXTRAS.items()}
 # A negative sizing error leaves at least this part of a size.
@@ -54,6 +57,8 @@ class Crack(Section):
     sizing_error: Annotated[Number, CRACK_QUANTITIES["sizing_error"]] | None = None
     initiation_cycles: Annotated[Number, CRACK_QUANTITIES["initiation_cycles"]] | None = None
     stress_factor: Annotated[Number, CRACK_QUANTITIES["stress_factor"]] | None = None
+    toe_angle: Annotated[Number, CRACK_QUANTITIES["toe_angle"]] | None = None
+    toe_radius: Annotated[Number, CRACK_QUANTITIES["toe_radius"]] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

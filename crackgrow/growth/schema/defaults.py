@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.assessment import MODULUS
 from crackgrow.growth.schema.cracks import EXTRAS
+from crackgrow.growth.schema.weld import TOE_QUANTITIES
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -32,6 +33,7 @@ def solution_of(case: "GrowthCase") -> str:
 def _of_cracks(case: "GrowthCase") -> dict[str, Any]:
     """For each key that some cracks have and others may lack."""
     absent = {key: value for key, (_, value) in EXTRAS.items()} | {"kind": "surface"}
+    absent |= dict.fromkeys(TOE_QUANTITIES, "the weld's")
     keys = [key for key in absent if len(case.cracks) > 1 and any(getattr(x, key) is not None for x in case.cracks)]
     return {f"cracks.{i}.{key}": absent[key] for key in keys for i in range(len(case.cracks))}
 

@@ -1,8 +1,12 @@
 """The `[weld]` table."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
+import numpy as np
+from pydantic import model_validator
+
+from crackgrow.case.arrays import Array
 from crackgrow.case.numbers import Length, Number, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, NotApplicable, Values, check_keys
@@ -23,10 +27,37 @@ TOE_QUANTITIES = {
     "toe_angle": Quantity("deg", above=0, at_most=90, usual=(2, 90)),
     "toe_radius": Quantity("mm", at_least=0, usual=(0.01, 100)),
 }
-SURFACE_DEPTH = 0.15
+SURFACE_DEPTH, MOST_SCANNED = 0.15, 200_000
 # What a toe that is not described takes: the severe end of each range of the fit. The length is over the thickness.
 SEVEREST = {"toe_angle": ANGLES[1], "toe_radius": 0.0, "attachment_length": LENGTHS[1]}
 _LARGEST_DIJKSTRA_RADIUS = 0.125
+
+
+class ToeScan(Section):
+    """The toe's angle, its radius or both, at positions along the weld. They run straight between these."""
+
+    positions: Array
+    toe_angles: Array | None = None
+    toe_radii: Array | None = None
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """Those that it has, by the key that each stands for."""
+        found = {"toe_angle": self.toe_angles, "toe_radius": self.toe_radii}
+        return {key: values for key, values in found.items() if values is not None}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.columns:
+            raise ValueError("give toe_angles, toe_radii or both")
+        if self.positions.ndim != 1 or not 2 <= len(self.positions) <= MOST_SCANNED:
+            raise ValueError(f"positions must be a list of 2 to {MOST_SCANNED:,} numbers")
+        if np.any(np.diff(self.positions) <= 0):
+            raise ValueError("positions must rise")
+        for key, values in self.columns.items():
+            if values.shape != self.positions.shape or not TOE_QUANTITIES[key].admits(values).all():
+                raise ValueError(f"each position needs one {key}, which {TOE_QUANTITIES[key].requirement()}")
+        return self
 
 
 class Weld(Section):
@@ -38,6 +69,7 @@ class Weld(Section):
     toe_radius: Annotated[Number, TOE_QUANTITIES["toe_radius"]] | None = None
     attachment_length: Length | None = None
     surface_depth: Length | None = None
+    scan: ToeScan | None = None
     stress_relieved: bool = False
 
     def defaults(self) -> dict[str, Any]:
@@ -58,6 +90,10 @@ class Weld(Section):
 
 def weld_faults(weld: Weld | None, geometry: Geometry, values: Values) -> Iterator[Fault]:
     """Its rules."""
+    if weld is None or weld.model != "rounded":
+        own = (path for path in values if path.startswith("crack") and path.endswith(tuple(TOE_QUANTITIES)))
+        for path in [*own, *["weld.scan"] * bool(weld and weld.scan)]:
+            raise InputError(f'{path}: needs a [weld] with model = "rounded", whose toe may vary')
     if weld is None:
         return
     if not geometry.takes_rows:

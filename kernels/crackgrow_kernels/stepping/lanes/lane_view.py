@@ -10,7 +10,7 @@ from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
-from crackgrow_kernels.simd.lanes import Lanes, raw, where, working
+from crackgrow_kernels.simd.lanes import Lanes, raw, where
 from crackgrow_kernels.simd.memory import Index, load, offset, store
 from crackgrow_kernels.stepping.job import STOPS
 from crackgrow_kernels.stepping.kernel import Kernel
@@ -72,7 +72,7 @@ class LaneView:
     def setting(self) -> Setting:
         """A lone crack grows alike at both tips, so its centre stays where it is."""
         marks = Marks(*self.read(layout.MARKS, len(Marks._fields)))
-        return Setting(self.view.used(marks._replace(stress=working(marks.stress))), self.crack(layout.STATE).centre)
+        return Setting(self.view.used(marks), self.crack(layout.STATE).centre)
 
     @property
     def p(self) -> Parameters:

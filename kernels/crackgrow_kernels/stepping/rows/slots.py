@@ -10,7 +10,7 @@ from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE
 from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
-from crackgrow_kernels.simd.lanes import Lanes, raw, where, working
+from crackgrow_kernels.simd.lanes import Lanes, raw, where
 from crackgrow_kernels.simd.memory import Index, load, offset, store
 from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.rows import layout
@@ -44,8 +44,7 @@ class Area:
 
     def marks(self, row: int) -> Marks:
         """Those that the model does not have are constants."""
-        marks = Marks(*(self[row + i] for i in range(layout.MARK_ROWS)))
-        return self.slots.view.used(marks._replace(stress=working(marks.stress)))
+        return self.slots.view.used(Marks(*(self[row + i] for i in range(layout.MARK_ROWS))))
 
     def write(self, row: int, values: Iterable[Real]) -> None:
         """Changes several rows."""
