@@ -10,7 +10,7 @@ from crackgrow.growth.findings.names import crack_names
 from crackgrow.report.facts import Table, table
 from crackgrow.report.samples import name_of
 from crackgrow.results.result import Result
-from crackgrow_kernels.geometries import GEOMETRIES
+from crackgrow_kernels.geometries import Geometry
 
 Columns = dict[str, Any]
 _TITLES = {"cracks": "Final cracks", "front": "Along the front", "flaws": "Each flaw by itself"}
@@ -37,7 +37,7 @@ def _flaws(columns: Columns, units: Units) -> tuple[Columns, str]:
     return columns, "The shortest is first. Each is grown alone; with the others, it may fail sooner."
 
 
-def _cracks(columns: Columns, geometry: str) -> tuple[Columns, str]:
+def _cracks(columns: Columns, geometry: Geometry) -> tuple[Columns, str]:
     centres, total = columns.get("centre_depth", 0.0), len(columns["depth"])
     note = "The deepest is first." * (total > 1)
     if np.any(centres):
@@ -45,12 +45,14 @@ def _cracks(columns: Columns, geometry: str) -> tuple[Columns, str]:
     if columns.keys() & {"through", "centre_depth"}:
         kinds = np.select([columns.get("through", 0) > 0, centres > 0], ["through", "embedded"], "part-through")
         columns = {key: column for key, column in columns.items() if key != "through"} | {"kind": kinds}
+    for key in columns.keys() & {"far_face", "left_edge", "right_edge"}:
+        columns = columns | {key: np.where(columns[key], "yes", "")}
     if "centre_depth" in columns:
         columns["centre_depth"] = np.where(centres > 0, centres.astype(object), "")
     columns = _sorted(columns, -columns["depth"])
-    if not GEOMETRIES[geometry].is_elliptical:
+    if not geometry.is_elliptical:
         # Such a crack has one size, and one place.
-        unused = ("depth" if GEOMETRIES[geometry].tips == 2 else "half_length", "position")
+        unused = ("depth" if geometry.tips == 2 else "half_length", "position")
         columns = {key: column for key, column in columns.items() if key not in unused}
     return columns, note.strip()
 
@@ -61,7 +63,7 @@ def _listed(result: Result, name: str, columns: Columns, units: Units, names: Ma
     if name == "flaws":
         columns, note = _flaws(columns, units)
     elif name == "cracks":
-        columns, note = _cracks(columns, dict(result.case)["geometry"].kind)
+        columns, note = _cracks(columns, dict(result.case)["geometry"].record)
     elif name == "coalescences":
         note = "Each row gives the crack that two became." + " The case's cracks are numbered from 0." * (not names)
     named = [key for key in columns if names and key in _NUMBERS_OF_CRACKS]

@@ -24,9 +24,11 @@ _ASSUMED = {
 
 def checks(case: "GrowthCase", given: Collection[str]) -> set[str]:
     """Of "fracture" and "collapse", from the paths of the numbers that there are. Both make the assessment diagram."""
+    # Retardation needs a yield strength for its own sake, so there that alone asks for no check.
+    is_asked = case.retardation is None or "material.tensile_strength" in given
     found = {
         "fracture": any(path in given for path in _TOUGHNESSES),
-        "collapse": "material.yield_strength" in given and case.stop.fad is not False,
+        "collapse": "material.yield_strength" in given and (is_asked if case.stop.fad is None else case.stop.fad),
     }
     return {name for name, is_checked in found.items() if is_checked}
 

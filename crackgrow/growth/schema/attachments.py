@@ -103,7 +103,7 @@ def _toe_scan(source: Source, options: dict[str, Any], case: Any) -> dict[str, A
 def _factors(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
     from crackgrow.growth.readers.factors import read_geometry_factors
 
-    return dict(zip(("sizes", "factors"), read_geometry_factors(source), strict=True))
+    return read_geometry_factors(source)
 
 
 def _blocks(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:

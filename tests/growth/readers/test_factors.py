@@ -12,7 +12,22 @@ from reading import read
 )
 def test_geometry_factors(content):
     found, warnings, _ = read(read_geometry_factors, content)
-    assert_allclose(found, [[1, 20], [1.12, 1.5]])
+    assert_allclose([found["sizes"], found["factors"]], [[1, 20], [1.12, 1.5]])
+    assert not warnings
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "depth (mm),aspect_ratio,deepest,tip\n1,0.5,0.9,0.7\n",
+        "a (cm);a/c;Y deepest;Y surface\n0,1;0,5;0,9;0,7\n",
+        "Yc,Ya,a/2c,a\n0.7,0.9,0.25,1\n",
+        "Depth,c/a,Beta A,Beta C\n1,2,0.9,0.7\n",
+    ],
+)
+def test_factors_of_two_sizes(content):
+    found, warnings, _ = read(read_geometry_factors, content)
+    assert_allclose([found[key] for key in ("sizes", "aspect_ratio", "deepest", "tip")], [[1], [0.5], [0.9], [0.7]])
     assert not warnings
 
 
@@ -22,7 +37,12 @@ def test_sizes_without_a_heading_that_look_like_ratios():
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [("a/W,Y\n0.1,1.1\n0.2,1.2\n", "'a/W' is a ratio"), ("a,Y\n1,1.1\n1,1.2\n", "line 3: this size is given twice")],
+    [
+        ("a/W,Y\n0.1,1.1\n0.2,1.2\n", "'a/W' is a ratio"),
+        ("a,Y\n1,1.1\n1,1.2\n", "line 3: this size is given twice"),
+        ("a,a/c,Y\n1,0.5,1\n", "deepest"),
+        ("half length,a/c,deepest,tip\n1,0.5,1,1\n", "goes by depth"),
+    ],
 )
 def test_refusals(content, message):
     with pytest.raises(InputError, match=message):

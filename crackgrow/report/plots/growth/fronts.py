@@ -100,7 +100,7 @@ class _Marks:
         if changed := [crack for crack in cracks if not (crack["merges"] or crack["is_final"])]:
             style = {"color": INK, "linewidth": 1, "linestyle": "--", "zorder": 3}
             ax.add_collection(LineCollection(self._outlines(changed, np.inf, place), **style), False)
-            kinds = {"surfaces" if np.any(crack.get("centre_depth", 0) > 0) else "breaks through" for crack in changed}
+            kinds = {crack["change"] for crack in changed}
             ax.plot([], [], **style, label=f"as it {' or '.join(sorted(kinds, reverse=True))}")
         colour, is_outside = (ALERT, True) if self._outside < np.inf else (INK, False)
         final = self._outlines([crack for crack in cracks if crack["is_final"]], np.inf, place)

@@ -1,6 +1,7 @@
 """Size, shape and ΔK against cycles or time, and the path on the assessment diagram."""
 
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.growth.findings.names import crack_names, governing_cracks, last_points
-from crackgrow.report.plots.growth.section import first, stages
+from crackgrow.report.plots.growth.section import change_between, first, stages
 from crackgrow.report.plots.style import (
     ALERT,
     COLOURS,
@@ -30,7 +31,7 @@ from crackgrow.results.result import Result
 
 Curve = Callable[[Mapping[str, Any]], Any]
 _MOST_CRACKS, _MOST_LABELLED = 40, 8
-_CHANGE_MARKERS = {"starts late": "s", "surfaces": "^", "breaks through": "D"}
+_CHANGE_MARKERS = {"starts late": "s", "surfaces": "^", "breaks through": "D", "joins": "P", "reaches an edge": ">"}
 
 
 def _half_length(crack: Mapping[str, Any]) -> Any:
@@ -97,11 +98,10 @@ def _mark_changes(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curv
         if crack["cycles"][0] > 0 and crack["crack"][0] not in made:
             points.setdefault("starts late", []).append((x(crack)[0], y(crack)[0]))
         own = stages(crack)
-        for stage in own[:-1]:
-            change = "surfaces" if first(stage, "centre_depth") else "breaks through"
-            points.setdefault(change, []).append((x(stage)[-1], y(stage)[-1]))
-        if first(crack, "centre_depth"):
-            buried += [np.column_stack([x(own[0]), y(own[0])]), np.full(2, np.nan)]
+        for stage, following in pairwise(own):
+            points.setdefault(change_between(stage, following), []).append((x(stage)[-1], y(stage)[-1]))
+        for stage in (stage for stage in own if first(stage, "centre_depth")):
+            buried += [np.column_stack([x(stage), y(stage)]), np.full(2, np.nan)]
     if buried:
         ax.plot(*np.vstack(buried).T, color=COLOURS[0], linewidth=4.5, alpha=0.3, label="while embedded")
     for change, at in points.items():

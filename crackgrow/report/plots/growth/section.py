@@ -1,5 +1,6 @@
 """Where a sample's wall and cracks lie, in mm. x runs along the cracked surface, and y into the wall."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,13 @@ _ARC = np.linspace(0, np.pi, 81)
 _SIDE = np.linspace(0, 1, 41)
 # A section longer than so many thicknesses would be a mere line, so only part of it is shown.
 _LONGEST = 10
+_MARKS = ("through", "centre_depth", "far_face", "left_edge", "right_edge")
 
 
 def stages(crack: Crack) -> list[Crack]:
-    """A crack's history, cut where it surfaces and where it breaks through."""
-    zeros = np.zeros(len(crack["cycles"]))
-    kinds = (crack.get("through", zeros) > 0) + 2 * (crack.get("centre_depth", zeros) > 0)
-    cuts = np.flatnonzero(np.diff(kinds)) + 1
+    """A crack's history, cut where it changes its kind."""
+    marks = [crack["crack"], *(crack[key] for key in _MARKS if key in crack)]
+    cuts = np.flatnonzero(np.diff(marks).any(axis=0)) + 1
     pieces = zip(*(np.split(column, cuts) for column in crack.values()), strict=True)
     return [dict(zip(crack, piece, strict=True)) for piece in pieces]
 
@@ -29,7 +30,23 @@ def first(crack: Crack, key: str, absent: float = 0.0) -> float:
     return float(crack[key][0]) if key in crack and not np.isnan(crack[key][0]) else absent
 
 
+def edges_of(crack: Crack) -> float:
+    """How many sides of the plate a stage has reached."""
+    return first(crack, "left_edge") + first(crack, "right_edge")
+
+
+def change_between(before: Crack, after: Crack) -> str:
+    """What ends a stage."""
+    changes = {
+        "breaks through": first(after, "through") > first(before, "through"),
+        "reaches an edge": edges_of(after) > edges_of(before),
+        "surfaces": first(before, "centre_depth") > first(after, "centre_depth") == 0,
+    }
+    return next((name for name, is_so in changes.items() if is_so), "joins")
+
+
 def _embedded_centre(sample: Sample, thickness: float) -> float:
+    """A file of release 0.2.0 or earlier does not hold it."""
     numbers = sample.numbers
     ligament, depth = (numbers.get(f"cracks.{key}", numbers.get(f"cracks.0.{key}")) for key in ("ligament", "depth"))
     if ligament is not None and depth is not None:
@@ -38,7 +55,7 @@ def _embedded_centre(sample: Sample, thickness: float) -> float:
 
 
 class Section:
-    """`cracks` has an entry for each stage of each crack, with "is_listed", "is_final" and "merges" beside its rows."""
+    """`cracks` has an entry for each stage of each crack, with "is_listed", "is_final", "merges" and "change"."""
 
     def __init__(self, sample: Sample) -> None:
         numbers, history, geometry = sample.numbers, sample.tables["history"], sample.case.geometry
@@ -48,7 +65,9 @@ class Section:
         from_edge = self.geometry.tips == 1 and not self.hole
         is_spanned = from_edge and self.geometry.paired and self.width < np.inf
         reach = self.width if is_spanned else history["depth"].max() + self.hole
-        self.thickness = float(numbers.get("geometry.thickness", reach / 4))
+        self.thickness = float(
+            numbers.get("geometry.thickness", 1.25 * reach if self.geometry.is_elliptical else reach / 4)
+        )
         one_sided = from_edge and not is_spanned
         self.edges = (0.0, self.width) if one_sided else (-self.width / 2, self.width / 2)
         # The way round the cracked surface, where the cracks run round a pipe.
@@ -56,15 +75,16 @@ class Section:
         if self.geometry.is_buried and "centre_depth" not in history:
             centres = np.full(len(history["crack"]), _embedded_centre(sample, self.thickness))
             history = history | {"centre_depth": centres}
-        joins = sample.tables["coalescences"]
-        parents, made = {*joins["left"].tolist(), *joins["right"].tolist()}, set(joins["merged"].tolist())
+        last, made = (
+            set(sample.tables[table][key].tolist()) for table, key in (("cracks", "id"), ("coalescences", "merged"))
+        )
         self.cracks: list[Crack] = []
         for crack in by_crack(history):
             number, own = crack["crack"][0], stages(self._unwrapped(crack))
-            for stage in own:
-                is_last = stage is own[-1]
+            for stage, following in zip_longest(own, own[1:]):
+                stage["change"], is_last = following and change_between(stage, following), following is None
                 stage["is_listed"] = stage is own[0] and number not in made
-                stage["merges"], stage["is_final"] = is_last and number in parents, is_last and number not in parents
+                stage["merges"], stage["is_final"] = is_last and number not in last, is_last and number in last
             self.cracks += own
 
     def _unwrapped(self, crack: Crack) -> Crack:
@@ -98,11 +118,21 @@ class Section:
             sides = (-1, 1) if self.geometry.paired else (1,)
             return [(corner + np.array([self.hole, 0])) * [side, 1] for side in sides]
         front = np.column_stack([middle + half * np.cos(_ARC), depth * np.sin(_ARC)])
-        return [np.vstack([front, np.column_stack([left + 2 * half * _SIDE, 0 * _SIDE])]) if self.turn else front]
+        if edges_of(crack) > 1:
+            front = np.array([[right, 0], [right, depth], [left, depth], [left, 0]])
+        elif edges_of(crack):
+            side, tip = (left, right) if first(crack, "left_edge") else (right, left)
+            quarter = np.column_stack([side + (tip - side) * np.cos(_ARC / 2), depth * np.sin(_ARC / 2)])
+            front = np.vstack([quarter, [side, 0]])
+        elif self.turn:
+            front = np.vstack([front, np.column_stack([left + 2 * half * _SIDE, 0 * _SIDE])])
+        return [[0, self.thickness] + front * [1, -1] if first(crack, "far_face") else front]
 
     def depth_shown(self) -> float:
         """The whole wall, unless the cracks would be lost in it."""
         deepest = max(crack["depth"][-1] + first(crack, "centre_depth") for crack in self.cracks)
+        if any(first(crack, "far_face") for crack in self.cracks):
+            return self.thickness
         is_small = self.geometry.is_elliptical and not self.geometry.is_buried and deepest < self.thickness / 4
         return 2 * float(deepest) if is_small else self.thickness
 

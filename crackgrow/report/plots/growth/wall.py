@@ -77,7 +77,7 @@ def wall_stress(result: Result, ax: Axes | None = None, *, sample: int | None = 
         stress = shown.convert(_stress(terms, table, x, wall, found), "MPa")
         ax.plot(scale * x, stress, "--", color=INK, linewidth=1.5, label="residual stress")
     history = found.tables["history"]
-    depths = history["depth"][~(history.get("centre_depth", 0 * history["depth"]) > 0)]
+    depths = history["depth"][~(history.get("centre_depth", 0 * history["depth"]) + history.get("far_face", 0) > 0)]
     if len(depths) and not case.geometry.record.is_buried:
         ax.axvspan(0, scale * depths.max(), color=GREY, alpha=0.12, linewidth=0, label="cracked by the end")
     ax.set_xlim(0, scale * wall)
