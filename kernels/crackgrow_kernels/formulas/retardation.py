@@ -10,7 +10,8 @@ from crackgrow_kernels.branching import Real
 
 def plastic_zone(k_max: Real, yield_strength: Real, constraint: Real) -> Real:
     """(Kmax/σy)²/(βπ), where β is 2 in plane stress and 6 in plane strain."""
-    return (np.maximum(k_max, 0.0) / yield_strength) ** 2 / (constraint * np.pi)
+    # A sample's constants are divided apart, so that a loop over cycles does it once.
+    return np.maximum(k_max, 0.0) ** 2 * (1 / (constraint * np.pi * yield_strength**2))
 
 
 def wheeler_factor(own: Real, ahead: Real, exponent: Real) -> Real:
@@ -20,5 +21,5 @@ def wheeler_factor(own: Real, ahead: Real, exponent: Real) -> Real:
 
 def willenborg_reduction(k_max: Real, own: Real, ahead: Real, threshold_ratio: Real, shut_off: Real) -> Real:
     """K_R, taken off both ends of the cycle. K_OL·√(1 - Δa/r_OL) equals Kmax·√(ahead/own)."""
-    phi = (1 - threshold_ratio) / (shut_off - 1)
+    phi = (1 - threshold_ratio) * (1 / (shut_off - 1))
     return np.where(own < ahead, phi * k_max * (np.sqrt(ahead / own) - 1), 0.0)

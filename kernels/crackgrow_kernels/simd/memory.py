@@ -26,6 +26,16 @@ class Index:
     def __and__(self, other: Any) -> "Index":
         return Index(Target.builder.and_(self.value, Index(other).value))
 
+    @classmethod
+    def of_first_lane(cls, lanes: Lanes) -> "Index":
+        """The whole number that it holds."""
+        return cls(Target.builder.fptosi(Target.builder.extract_element(lanes.value, INT32(0)), INT64))
+
+    def at_most(self, other: "Index") -> "Index":
+        """The less of the two."""
+        b = Target.builder
+        return Index(b.select(b.icmp_signed("<", self.value, other.value), self.value, other.value))
+
     def nonzero(self) -> Any:
         """A scalar condition."""
         return Target.builder.icmp_signed("!=", self.value, INT64(0))

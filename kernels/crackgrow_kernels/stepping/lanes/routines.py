@@ -4,7 +4,7 @@ import numpy as np
 
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.job import FASTEST_SINGLE, SLOWEST_SINGLE
-from crackgrow_kernels.stepping.lanes import adaptive, events, explicit, joints, layout, runge_kutta
+from crackgrow_kernels.stepping.lanes import adaptive, events, explicit, in_order, joints, layout, runge_kutta
 from crackgrow_kernels.stepping.lanes.lane_view import LaneView, Routine, stage_row
 from crackgrow_kernels.stepping.view import View
 
@@ -36,8 +36,8 @@ def routines(outer: View) -> dict[int, Routine]:
     """By the code that the driver calls each with."""
     if outer.model.stepper == "cycle-by-cycle":
         return {
-            layout.SURVEY: lambda view: explicit.begin_cycles(LaneView(view)),
-            layout.ADVANCE: lambda view: explicit.cycle_by_cycle(LaneView(view)),
+            layout.SURVEY: lambda view: in_order.begin(LaneView(view)),
+            layout.ADVANCE: lambda view: in_order.advance(LaneView(view)),
             layout.SAVE: lambda view: explicit.save(LaneView(view)),
         }
     evaluate = outer.shared(lambda view: runge_kutta.evaluate(LaneView(view), view.size))

@@ -18,7 +18,7 @@ def _width(model: Kernel) -> int:
     A long explicit run takes fewer, since it may well be of one sample.
     """
     if model.stepper != "adaptive":
-        return 16
+        return 32 if model.single_precision else 16
     return 64 if model.single_precision and has_avx512() else 32
 
 
