@@ -54,17 +54,19 @@ def _quantities(schema: type[BaseModel]) -> dict[str, Quantity | None]:
     return {name: _quantity_in([*field.metadata, field.annotation]) for name, field in schema.model_fields.items()}
 
 
-def _add_numbers(found: dict[str, NumberField], section: BaseModel, prefix: str) -> dict[str, NumberField]:
+def _add_numbers(found: dict[str, NumberField], section: Section, prefix: str) -> dict[str, NumberField]:
     for name, quantity in _quantities(type(section)).items():
         held = getattr(section, name)
         if not (quantity.varies if quantity else held is not None):
             continue
-        is_list = type(held) in (list, tuple)
-        for key, item in [(f"{name}.{i}", item) for i, item in enumerate(held)] if is_list else [(name, held)]:
+        parts = enumerate(held) if type(held) in (list, tuple) else held.items() if type(held) is dict else None
+        for key, item in [(name, held)] if parts is None else [(f"{name}.{own}", item) for own, item in parts]:
             if quantity:
                 found[prefix + key] = NumberField(quantity, item)
             elif isinstance(item, Section):
                 _add_numbers(found, item, f"{prefix}{key}.")
+    for key, quantity, value in section.named_numbers():
+        found[prefix + key] = NumberField(quantity, value)
     return found
 
 
@@ -196,6 +198,10 @@ class Case(Section):
     ) -> Items:
         """What a sample holds several of. `given` has the shapes of the caller's arrays."""
         return Items()
+
+    def shared_draws(self) -> dict[str, str]:
+        """The paths that take the same quantile as another where both are random, each with that other."""
+        return {}
 
     def fixed_values(self) -> dict[str, float]:
         """The numbers that all samples share."""

@@ -112,7 +112,8 @@ class Quantity:
         }
         return {words: (limit, holds) for words, (limit, holds) in limits.items() if limit is not None}
 
-    def _validate(self, given: Any) -> float | Variation:
+    def validate(self, given: Any) -> float | Variation:
+        """A number within the limits, in this field's unit; or a distribution or a sweep of such numbers."""
         if self.varies and not isinstance(given, str | Real) and not hasattr(given, "magnitude"):
             return parse_variation(given, self.to_bare)
         value = self.to_bare(given)
@@ -125,7 +126,7 @@ class Quantity:
             return value.model_dump(mode=info.mode, exclude_none=True) if isinstance(value, BaseModel) else value
 
         serialization = core_schema.plain_serializer_function_ser_schema(dump, info_arg=True)
-        return core_schema.no_info_plain_validator_function(self._validate, serialization=serialization)
+        return core_schema.no_info_plain_validator_function(self.validate, serialization=serialization)
 
 
 Number = float | Variation

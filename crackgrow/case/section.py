@@ -1,6 +1,6 @@
 """The base of every table in a case file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
@@ -24,6 +24,10 @@ class Section(BaseModel):
     """A table whose keys and named choices may be in any letter case, and which refuses unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+
+    def named_numbers(self) -> Iterable[tuple[str, Any, Any]]:
+        """The path, the `Quantity` and the value of each number whose unit depends on the name that it was given."""
+        return ()
 
     def changed(self) -> set[str]:
         """The keys whose values are not their defaults."""

@@ -11,13 +11,14 @@ from crackgrow.case.batch import RUN_OUTS, SAVE_AT, STOP, Batch, Options, Rows
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
-from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, validity, weld
+from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, of_load, validity, weld
 from crackgrow.growth.findings.meanings import FEW_PASSES, SHAPE_RANGES, meanings
 from crackgrow.growth.life import fixed_shape, state
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.method import describe
+from crackgrow.growth.own_law.function import UNDEFINED_RATE, own_law
 from crackgrow.growth.packing.packed import Packed, pack
-from crackgrow.growth.packing.sample_physics import Functions, user_geometry, user_law
+from crackgrow.growth.packing.sample_physics import Functions, user_geometry, with_constraint
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow_kernels.stepping.job import EFFORT, SAVED_COLUMNS, STOPS, SUMMARY_COLUMNS, Outcome
 
@@ -25,26 +26,23 @@ _CODES = np.array([STOP.get(name, STOP["step_limit"]) for name in STOPS], np.uin
 _UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm"} | leak.UNITS
 
 
-def _functions(case: GrowthCase, options: Options) -> Functions:
+def _packed(case: GrowthCase, values: Values, options: Options) -> tuple[Packed, Functions]:
     if case.law.kind == "custom" and options.law is None:
-        raise InputError('law.kind: "custom" needs a function: run(case, backend="reference", law=...)')
-    for name in ("law", "geometry"):
-        if getattr(options, name) is not None and options.backend != "reference":
-            raise InputError(f'{name}: a Python function needs backend="reference"')
-    return Functions(
-        user_law(options.law, case.law) if options.law else None,
-        user_geometry(options.geometry, case.geometry.record) if options.geometry else None,
-    )
-
-
-def _packed(case: GrowthCase, values: Values, functions: Functions) -> Packed:
-    packed = pack(case, values, own_law=functions.law is not None)
+        raise InputError('law.kind: "custom" needs a function: run(case, law=...)')
+    if options.geometry is not None and options.backend != "reference":
+        raise InputError('geometry: a Python function needs backend="reference"')
+    law = None if options.law is None else own_law(options.law, case.law, values, options.backend)
+    geometry = user_geometry(options.geometry, case.geometry.record) if options.geometry else None
+    packed, functions = pack(case, values, law), Functions(law.on_arrays if law else None, geometry)
+    is_thin = "geometry.thickness" in values and not case.geometry.record.is_elliptical
+    if packed.model.retardation != "none" and "retardation.constraint" not in values and is_thin:
+        packed = with_constraint(packed, functions)
     is_at_hole = case.geometry.record.is_at_hole
     if functions.geometry and any(map(packed.model.carries, ["bending", *["force"] * is_at_hole])):
         raise InputError("geometry: a Python function gives K for membrane stress only, not for bending or a pin")
     if functions.geometry and (packed.model.solution != "closed" or packed.model.buries):
         raise InputError("geometry: a Python function cannot stand in for a pipe, a profile or a list's embedded flaw")
-    return packed
+    return packed, functions
 
 
 @cache
@@ -82,6 +80,8 @@ def _settle(packed: Packed, life: Life) -> Batch:
         if "cycle_limit" in packed.parameters:
             np.copyto(cycles, packed.parameters["cycle_limit"], where=codes == STOP["cycle_limit"])
     columns, flags = dict(zip(SUMMARY_COLUMNS, summary, strict=True)), life.flags
+    if packed.model.formula and not np.isnan(flags.pop("undefined_rate")).all():
+        raise InputError(UNDEFINED_RATE)
     if packed.load.pass_cycles is not None:
         columns["passes"] = cycles / packed.load.pass_cycles
         if packed.model.stepper != "cycle-by-cycle" and len(packed.load.table) > 1:
@@ -109,15 +109,14 @@ def _tables(packed: Packed, life: Life, functions: Functions, detail: str) -> di
 def lives(case: GrowthCase, values: Values, options: Options) -> Any:
     """As `evaluate`, with nothing but the cycles."""
     with np.errstate(all="ignore"):
-        packed = _packed(case, values, functions := _functions(case, options))
+        packed, functions = _packed(case, values, options)
         return _settle(packed, _grow(packed, options, functions, "none")).columns["cycles"]
 
 
 def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     """Grows every sample to its stop."""
-    functions = _functions(case, options)
     with np.errstate(all="ignore"):
-        packed = _packed(case, values, functions)
+        packed, functions = _packed(case, values, options)
         is_list = flaws.is_list(case, packed)
         detail, times = "cracks" if is_list and options.detail == "none" else options.detail, values.get(SAVE_AT)
         life = _grow(packed, options, functions, detail, None if times is None else np.sort(np.fmin(times, np.inf)))
@@ -125,6 +124,7 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
         raised = validity.outside_from_start(case, values, packed) | assumptions.doubts(
             case, values, packed, life, functions
         )
+        raised |= of_load.doubts(case, values, packed, life.out, functions)
         governs = flaws.governing(packed, life, functions) if is_list else None
         batch = _settle(packed, life)
         if "through" in packed.model.marks:
@@ -147,6 +147,8 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     batch.flag_meanings = meanings(case.geometry.kind, batch.flags)
     batch.warnings, batch.notes = (list(said(case, values, packed)) for said in (validity.warnings, validity.notes))
     batch.assumed += weld.toe_assumptions(case, values)
+    batch.warnings += of_load.warnings(case, values, packed, batch.columns["cycles"])
+    batch.assumed += of_load.assumed(case, values, packed)
     if np.any(batch.columns["cycles"] == 0):
         batch.warnings.append("A crack is at or past a stop before it grows, so its life is 0")
     return batch

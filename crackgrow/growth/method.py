@@ -133,11 +133,15 @@ def _of_growth(case: Any) -> Iterator[str]:
     yield f"The growth rate is by {_LAWS.get(case.law.kind, case.law.kind)}."
     if case.law.preset:
         yield f"The preset {case.law.preset} follows: {law_presets()[case.law.preset]['origin']}."
-    if case.load.history:
+    if case.load.has_states:
+        yield "At each point of a front, a cycle runs from the lowest K of its states to the highest."
+    if case.load.sea_states:
+        yield "The ranges in each sea state follow Rayleigh's distribution."
+    if case.load.history or case.load.histories:
         yield "The load history repeats, and its cycles are counted by rainflow."
-    if retarded := is_retarded(case, case.law.kind == "custom"):
+    if retarded := is_retarded(case):
         yield f"Cycles are applied in order, with {case.retardation.model.capitalize()} retardation where it acts."
-    elif case.load.has_passes or case.load.weibull:
+    elif case.load.has_passes or case.load.weibull or case.load.sea_states:
         yield "The spectrum's mean rate is integrated, so the order of its cycles plays no part."
     if case.solver.method == "fixed-ratio":
         yield "Growth is integrated by the published fixed-ratio scheme."

@@ -70,11 +70,13 @@ def standing(physics: Physics, front: list[Point], stress: Real, state: State) -
     """From the reference stress."""
     p = physics.p
     lr, ratios, worst_chi = stress / p.yield_strength, [], 0.0
+    amounts = [(shape in physics.model.secondary, x) for shape, x in zip(physics.model.shapes, state, strict=True)]
+    in_primary, in_secondary = ([x if own == wanted else 0.0 for own, x in amounts] for wanted in (False, True))
     for point in front:
-        primary = np.maximum(under(point.k, state), 0.0)
+        primary = np.maximum(under(point.k, in_primary), 0.0)
         ratios.append(primary / p.fad_toughness)
         if physics.model.has_secondary:
-            secondary = point.uniform * p.term("secondary", "stress") + point.residual
+            secondary = point.uniform * p.term("secondary", "stress") + point.residual + under(point.k, in_secondary)
             chi = np.maximum(secondary, 0.0) * lr / np.maximum(primary, 1e-30)
             ratios[-1] = ratios[-1] + secondary / p.fad_toughness + diagram.plasticity_term(chi, lr)
             worst_chi = np.maximum(chi, worst_chi)

@@ -102,6 +102,8 @@ class Setting(NamedTuple):
     loose: Real = np.inf
     # The least `transitions.separation` from a flaw that shares no face with it.
     separation: Real = np.inf
+    # Those that have passed, among which a load with no cap has had its highest peak.
+    cycles: Real = 0.0
 
 
 class Piece(NamedTuple):

@@ -13,7 +13,7 @@ from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram
 from crackgrow_kernels.geometries.record import worst
 from crackgrow_kernels.geometries.tabulated import margin_to_end
-from crackgrow_kernels.levels import Cycles, OneLevel, State, under
+from crackgrow_kernels.levels import Cycles, Level, OneLevel, State, under
 from crackgrow_kernels.model import Model
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.transitions import SURFACING_RATIO, THROUGH_EDGE
@@ -29,12 +29,33 @@ def _past(value: Real, limit: Real) -> Real:
     return (value - limit) / limit
 
 
+def _rarity(physics: Physics, cycles: Real) -> Real:
+    """The peak that a load with no cap meets once in so many cycles, over the one that it quotes.
+
+    That peak, to the power of the load's shape, is the highest of some straight lines in the logarithm of the cycles.
+    """
+    p, lines = physics.p, sum(name.startswith("extreme_rise_") for name in physics.model.given)
+    if not lines:
+        return 1.0
+    log = np.log(np.maximum(physics.working(cycles), np.e))
+    highest = worst(*(p.term("extreme", f"base_{i}") + p.term("extreme", f"rise_{i}") * log for i in range(lines)))
+    return highest**p.extreme_power
+
+
 def over_peaks(
-    physics: Physics, now: Cycles | None, measure: Callable[[State], list[Real]], outputs: int
+    physics: Physics, setting: Setting, now: Cycles | None, measure: Callable[[State], list[Real]], outputs: int
 ) -> list[Real]:
-    """The largest values of a measure in the load's states."""
-    levels = physics.levels if now is None else OneLevel(now)
-    return levels.largest(lambda level: list(map(worst, *map(measure, level.states))), outputs)
+    """The largest values of a measure in the states of the load at which a crack is judged."""
+    model, p, factor = physics.model, physics.p, physics.p.assessed_load * _rarity(physics, setting.cycles)
+
+    def in_states(level: Cycles) -> list[Real]:
+        states = level.states if model.states or model.reverses else level.states[:1]
+        return list(map(worst, *(measure([factor * amount for amount in state]) for state in states)))
+
+    if now is not None and "assessed_load" in p:
+        # It is the whole load that must be borne, whichever cycle is in hand.
+        now = None if model.states else Level(p.peak - p.valley, 0.0, p.peak, 1.0)
+    return (physics.levels if now is None else OneLevel(now)).largest(in_states, outputs)
 
 
 def of_toughness(physics: Physics, a: Real, c: Real, setting: Setting, now: Cycles | None = None) -> dict[str, Real]:
@@ -52,12 +73,12 @@ def of_toughness(physics: Physics, a: Real, c: Real, setting: Setting, now: Cycl
         return [assessment.reference_stress(physics, a, c, setting, state) / (p.yield_strength * p.fad_cut_off) - 1]
 
     if "collapse" in physics.model.stops:
-        (found["collapse"],) = over_peaks(physics, now, of_section, 1)
+        (found["collapse"],) = over_peaks(physics, setting, now, of_section, 1)
     if "fracture" in physics.model.stops:
-        (k_max,) = over_peaks(physics, now, highest_k, 1)
+        (k_max,) = over_peaks(physics, setting, now, highest_k, 1)
         found["fracture"] = k_max / np.minimum(p.toughness, NEARLY_CRITICAL * p.critical_k) - 1
     if "fad" in physics.model.stops:
-        found["fad"], found["secondary_stress"] = over_peaks(physics, now, in_diagram, 2)
+        found["fad"], found["secondary_stress"] = over_peaks(physics, setting, now, in_diagram, 2)
     return found
 
 
@@ -113,7 +134,7 @@ def margins(
     K is taken without interaction: that is infinite wherever two tips meet, and what breaks there is the ligament.
     """
     crack = crack.in_shape(physics.p.aspect_ratio) if physics.model.has_fixed_shape else crack
-    model, flaws = physics.model, judged_flaws(physics, crack, setting)
+    model, flaws = physics.model, judged_flaws(physics, crack, setting._replace(cycles=cycles))
     a, c, _ = flaws[0]
     found = ranges.of_shape(physics, a, c, setting) | _of_sizes(physics, crack, setting, cycles)
     if model.toughness_stops:

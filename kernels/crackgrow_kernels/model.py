@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import inf
 from typing import Any, Self
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from crackgrow_kernels import toes
 from crackgrow_kernels.branching import Real
+from crackgrow_kernels.formulas import traced
+from crackgrow_kernels.formulas.laws import LAWS, Law
 from crackgrow_kernels.geometries.plates import EMBEDDED, SURFACE
 from crackgrow_kernels.geometries.record import Geometry, Range
 from crackgrow_kernels.interpolation import TableSizes
@@ -38,12 +40,22 @@ class Model:
     # Whether the far face has a toe too.
     two_toes: bool = False
     law: str = "paris"
+    # Of a "custom" law.
+    formula: traced.Formula = ()
     # "constant", "weibull", "levels" (one table for all samples) or "own-levels" (a table a sample).
     loading: str = "constant"
+    # Whether a Weibull load's largest range is so rare that the rate does not jump where that passes a threshold.
+    uncapped: bool = False
     # The shapes of stress that the load is a sum of. See `fronts`.
     shapes: tuple[str, ...] = ("load0",)
     # The states in each `levels.Transient`; or 0, where the load has one shape and is made of `levels.Level`.
     states: int = 0
+    # Whether its rows are `levels.Envelope` instead.
+    enveloped: bool = False
+    # The shapes that cannot cause collapse.
+    secondary: tuple[str, ...] = ()
+    # Where a Weibull load is a mixture, whose parts are the rows of its table: "shared" by all samples, or their "own".
+    sea_states: str = ""
     retardation: str = "none"
     # "adaptive", "fixed-ratio" or "cycle-by-cycle".
     stepper: str = "adaptive"
@@ -59,7 +71,7 @@ class Model:
     feels_residual: bool = False
     # Whether cycles that are never tensile count in full, as they do in a crack that a residual stress holds open.
     held_open: bool = False
-    # Whether K may fall as the load rises.
+    # Whether a `Level` may grow a point at which K falls as the load rises.
     reverses: bool = False
     surface_closure: bool = False
     pinned: bool = False
@@ -101,16 +113,22 @@ class Model:
         """Whether a crack that reaches a side of the plate goes on."""
         return "left_edge" in self.marks
 
+    @property
+    def growth_law(self) -> Law:
+        """Its rate and its threshold."""
+        return LAWS.get(self.law) or Law(partial(traced.rate, self.formula))
+
     @cached_property
     def shuts(self) -> bool:
         """Whether the rate jumps where a residual stress shuts the crack, since the law does not fade as R falls."""
-        return self.feels_residual and self.law in ("paris", "piecewise", "table") and self.stepper == "adaptive"
+        is_abrupt = self.law.removeprefix("smooth-") in ("paris", "piecewise", "table")
+        return self.feels_residual and is_abrupt and self.stepper == "adaptive" and not self.uncapped
 
     @cached_property
     def jumps(self) -> bool:
         """Whether the rate jumps, there or where ΔK passes a threshold, rather than rising from 0."""
-        has_threshold = "threshold" in self.given and self.law != "hartman-schijve" and self.stepper == "adaptive"
-        return has_threshold or self.shuts
+        fades = self.law == "hartman-schijve" or self.law.startswith("smooth-") or self.uncapped
+        return ("threshold" in self.given and not fades and self.stepper == "adaptive") or self.shuts
 
     @property
     def jump_keys(self) -> bool:
@@ -181,7 +199,7 @@ class Model:
     @property
     def has_secondary(self) -> bool:
         """Whether the assessment diagram has a secondary K."""
-        return "fad" in self.stops and (self.has_residual or "secondary_stress" in self.given)
+        return "fad" in self.stops and (self.has_residual or "secondary_stress" in self.given or bool(self.secondary))
 
     @cached_property
     def neglected(self) -> tuple[str, ...]:
@@ -244,9 +262,8 @@ class Model:
             "below_law_table": self.law == "table",
             "above_law_table": self.law == "table",
             "secondary_stress": self.has_secondary,
-            "compressive_residual": self.has_residual and (self.feels_residual or bool(self.toughness_stops)),
-            "residual_ratio": "least_ratio" in given,
-            "reversed_k": self.reverses,
+            "undefined_rate": bool(self.formula),
+            "stress_ratio": "least_ratio" in given,
             # Last, so that the others keep their places when a row's last crack is handed on.
             "interaction_shape": self.three_d and self.many,
         }
@@ -265,6 +282,8 @@ _WHEN_ABSENT = {
     "thickness": inf,
     "load_scale": 1.0,
     "range": 1.0,
+    "assessed_load": 1.0,
+    "C": 1.0,
     "threshold": 0.0,
     "toughness": inf,
     "critical_k": inf,

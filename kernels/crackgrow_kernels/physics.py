@@ -26,6 +26,8 @@ _LEAST_GAP = 1e-14
 # About as fast as the share of a spectrum's cycles that is beyond the toughness rises with K.
 _TEARING_EXPONENT = 12
 _BISECTIONS = 40
+# A range whose Kmax is over this part of the law's toughness is left to the stop for fracture.
+_NEARLY_BREAKING = 0.99
 
 
 def _unchanged(x: Real) -> Real:
@@ -49,15 +51,16 @@ class Physics:
 
     @property
     def largest_level(self) -> Level:
-        """A constant amplitude, or a Weibull load's largest range. The peak is that at which fracture is judged."""
-        return Level(self.p.range, self.p.ratio, self.p.peak, 1.0)
+        """A constant amplitude, or a Weibull load's largest cycle."""
+        p = self.p
+        return Level(p.range, p.ratio, p.range / (1 - p.ratio) if self.model.loading == "weibull" else p.peak, 1.0)
 
     @property
     def levels(self) -> Levels:
-        """The load's cycles; for a Weibull load, its largest."""
-        if self.model.loading in ("constant", "weibull"):
-            return OneLevel(self.largest_level)
-        return self.table_of_levels
+        """The load's cycles; for a Weibull load, the one that it quotes."""
+        if self.model.loading == "weibull":
+            return OneLevel(Level(self.p.peak * (1 - self.p.ratio), self.p.ratio, self.p.peak, 1.0))
+        return OneLevel(self.largest_level) if self.model.loading == "constant" else self.table_of_levels
 
     def seen_by(self, marks: Marks) -> "Physics":
         """With the stresses and the body as they are from each crack's own face."""
@@ -126,12 +129,16 @@ class Physics:
         )
         return part * np.sqrt(u), part * np.where(marks.through > 0, u, np.pi / 4 * u)
 
+    def swing(self, point: Point, level: Cycles) -> tuple[Real, Real, Real]:
+        """ΔK, R and Kmax under the load alone."""
+        return level.either_way(point.k) if self.model.reverses and isinstance(level, Level) else level.swing(point.k)
+
     def cycle(self, point: Point, level: Cycles, depth: Real) -> Cycle:
         """What the point feels under this level. A residual stress shifts R, and may hold the crack shut."""
-        delta_k, ratio, k_max = level.swing(point.k)
+        delta_k, ratio, k_max = self.swing(point, level)
         if self.model.feels_residual:
             delta_k, ratio = shifted(delta_k, k_max + point.residual)
-        elif self.model.states and not self.model.held_open:
+        elif (self.model.states or self.model.reverses) and not self.model.held_open:
             delta_k = np.where(kink(k_max > 0), delta_k, 0.0)
         if self.model.surface_closure and point.at_surface:
             delta_k = delta_k * surface_closure(ratio)
@@ -152,7 +159,8 @@ class Physics:
         A neighbour can raise a tip's peak K past the law's toughness, and the ligament then tears. Level after level
         would pass through the law's pole; instead the peak is held just under it, and the mean rate rises steeply.
         """
-        if "critical_k" not in self.p or not self.model.interaction or self.model.loading == "constant":
+        model = self.model
+        if "critical_k" not in self.p or not model.interaction or model.loading == "constant" or model.uncapped:
             return point, 1.0
         (peak,) = self.levels.largest(lambda level: [self.cycle(point, level, depth).k_max], 1)
         beyond = np.maximum(peak / ((1 - LEAST_MARGIN) * self.p.critical_k), 1.0)
@@ -165,18 +173,30 @@ class Physics:
 
     def untorn_rate(self, point: Point, depth: Real) -> Real:
         """The same, before the factor for tearing."""
-        if self.model.loading == "weibull":
-            return self._weibull_rate(point, depth)
-        return self.levels.total(lambda level: level.share * self.growth(self.cycle(point, level, depth)))
 
-    def _weibull_rate(self, point: Point, depth: Real) -> Real:
-        """With z exponentially distributed, a range is the largest times (z/top)^(1/shape), and never more.
+        def in_sea_state(state: Any) -> Real:
+            return state.share * self._weibull_rate(point, self.largest_level.times(state.size), depth)
+
+        if self.model.sea_states:
+            return self.table_of_levels.total(in_sea_state)
+        if self.model.loading == "weibull":
+            return self._weibull_rate(point, self.largest_level, depth)
+        rate = self.levels.total(lambda level: level.share * self.growth(self.cycle(point, level, depth)))
+        # One cycle that stands for a spectrum does so unlike for the two signs of K.
+        return rate * np.where(point.k[0] < 0, self.p.share_back, self.p.share) if "share" in self.p else rate
+
+    def _weibull_rate(self, point: Point, level: Any, depth: Real) -> Real:
+        """With z exponentially distributed, a range is the level's times (z/top)^(1/shape), and never more.
 
         The quadrature runs from the threshold to each knee and on to the cap.
         """
-        p, (nodes, weights) = self.p, self.tables.nodes
-        level = Level(p.range, p.ratio, p.range / (1 - p.ratio), 1.0)
-        top, largest = p.weibull_top, self.cycle(point, level, depth)
+        p, (nodes, weights), top = self.p, self.tables.nodes, self.p.weibull_top
+        k_max = np.maximum(self.swing(point, level)[2], 1e-30)
+        if self.model.uncapped and "critical_k" in p:
+            # The law has no rate for a range that breaks the part, which counts as the largest that does not.
+            part = np.minimum(np.maximum(_NEARLY_BREAKING * p.critical_k - point.residual, 1.0) / k_max, 1.0)
+            level, k_max, top = level.times(part), k_max * part, top * part**p.weibull_shape
+        largest = self.cycle(point, level, depth)
 
         def at(part: Real) -> Cycle:
             return self.cycle(point, level.times(part), depth)
@@ -193,8 +213,7 @@ class Physics:
         bends = [onset, *(np.maximum(knee / size, onset) for knee in knees(p))]
         if self.model.feels_residual and self.model.law == "nasgro":
             # Its threshold falls again at a very low R, so ranges that are only just open may act too.
-            opening = -point.residual / np.maximum(point.k[0] * level.peak, 1e-30)
-            bends.insert(0, np.minimum(np.maximum(opening, 0.0), onset))
+            bends.insert(0, np.minimum(np.maximum(-point.residual / k_max, 0.0), onset))
         ends = [top * np.minimum(bend, 1.0) ** p.weibull_shape for bend in bends]
 
         def between(start: Real, end: Real) -> Real:
@@ -210,7 +229,7 @@ class Physics:
     def retarded_growth(self, point: Point, level: Cycles, depth: Real, ahead: Real) -> tuple[Real, Real]:
         """The advance in one cycle, and how far the overload's zone reaches beyond the front after it."""
         p, cycle = self.p, self.cycle(point, level, depth)
-        full = level.swing(point.k)[0]
+        full = self.swing(point, level)[0]
         # A compressive cycle that counts is taken to start from 0.
         k_max = np.where(cycle.ratio > 1, full, np.where(cycle.delta_k > 0, full / (1 - cycle.ratio), 0.0))
         own = retardation.plastic_zone(k_max, p.yield_strength, p.zone_constraint)

@@ -1,14 +1,20 @@
 """How near a crack is to the end of each formula's range. See `limits` for what a margin is."""
 
+from typing import Any
+
 import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point, Setting
 from crackgrow_kernels.formulas.interaction_3d import FITTED_RATIOS
+from crackgrow_kernels.formulas.traced import FASTEST
 from crackgrow_kernels.geometries.plates import CORNER
 from crackgrow_kernels.geometries.record import Flaw, Range, outside, worst
 from crackgrow_kernels.levels import Cycles, Levels
 from crackgrow_kernels.physics import Physics
+
+# Of the range that a Weibull load quotes.
+_SMALL_RANGE = 1e-3
 
 
 def _unless(condition: Real, usual: dict[str, Real], ranges: dict[str, Range], flaw: Flaw) -> dict[str, Real]:
@@ -44,7 +50,7 @@ def _of_law_table(physics: Physics, depth: Real, front: list[Point], levels: Lev
             least, most = np.exp(knots.at(0.0)), np.exp(knots.at(knots.size - 1.0))
             # A Weibull load has cycles of every size down to 0; any cycle under the threshold never reads the table.
             smallest = 0.0 if physics.model.loading == "weibull" else np.where(cycle.delta_k > 0, cycle.delta_k, least)
-            below.append(1 - np.maximum(smallest, physics.p.threshold) / least)
+            below.append(1 - np.maximum(smallest, physics.law.threshold(physics.p, cycle)) / least)
             above.append(cycle.delta_k / most - 1)
         return [worst(*below), worst(*above)]
 
@@ -56,24 +62,18 @@ def of_stresses(physics: Physics, depth: Real, front: list[Point], levels: Level
     model, p = physics.model, physics.p
     found = _of_law_table(physics, depth, front, levels) if model.law == "table" else {}
 
-    def in_stress(k: Real, point: Point) -> Real:
-        """Over 100 MPa; and inside the range at the depth of a through crack, which has no K."""
-        return np.where(point.uniform > 0, 0.01 * k / point.uniform, -1.0)
-
-    def shifted(level: Cycles) -> list[Real]:
+    def of_ratio(level: Cycles) -> list[Real]:
         cycles = [physics.cycle(point, level, depth) for point in front]
-        outside = (
-            np.where(x.delta_k > 0, worst(p.least_ratio - x.ratio, x.ratio - p.most_ratio), -1.0) for x in cycles
-        )
-        return [worst(*outside)]
+        beyond = (np.where(x.delta_k > 0, worst(p.least_ratio - x.ratio, x.ratio - p.most_ratio), -1.0) for x in cycles)
+        return [worst(*beyond)]
 
-    def reversed_k(level: Cycles) -> list[Real]:
-        swings = [(x, *level.swing(x.k)) for x in front]
-        return [worst(*(np.where((r < 0) | (r > 1), in_stress(-k, x), -1.0) for x, k, r, _ in swings))]
+    def of_rate(level: Any) -> list[Real]:
+        own = [level, level.times(_SMALL_RANGE)] if model.loading == "weibull" else [level]
+        rates = (physics.growth(physics.cycle(point, each, depth)) for point in front for each in own)
+        return [np.where(worst(*rates) > FASTEST, physics.working(1.0), -1.0)]
 
-    if "compressive_residual" in model.ranges:
-        found["compressive_residual"] = worst(*(in_stress(-point.residual, point) for point in front)) - 1e-5
-    for name, measure in ("residual_ratio", shifted), ("reversed_k", reversed_k):
-        if name in model.ranges:
-            (found[name],) = levels.largest(measure, 1)
+    if "undefined_rate" in model.ranges:
+        (found["undefined_rate"],) = levels.largest(of_rate, 1)
+    if "stress_ratio" in model.ranges:
+        (found["stress_ratio"],) = levels.largest(of_ratio, 1)
     return found

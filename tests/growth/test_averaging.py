@@ -13,9 +13,12 @@ from crackgrow.case.values import Values
 from crackgrow.growth.averaging.strategies import averages
 from crackgrow.growth.averaging.thinning import thinned
 from crackgrow.growth.packing.packed import pack
-from growth_cases import MM, PARIS, through
+from growth_cases import MM as UNITS
+from growth_cases import through
 
 RTOL, END = 1e-3, 30.0
+MM = UNITS | {"intrinsic_size": 0}
+PARIS = {"C": 3e-13, "m": 3, **MM}
 KNEE = {"kind": "piecewise", "stages": [{"C": 4.8e-18, "m": 5.1}, {"C": 5.86e-13, "m": 2.88}], "threshold": 63, **MM}
 SCHIJVE = {"kind": "hartman-schijve", "D": 2e-9, "p": 2, "threshold": 60, "toughness": 4000, **MM}
 

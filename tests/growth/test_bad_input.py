@@ -36,7 +36,6 @@ RETARDED = {"retardation": {"model": "wheeler", "exponent": 1}, "material": {"yi
         (case(law={"preset": "nasgro-2024"}), "did you mean 'nasgro-2024-t3'"),
         (case(law={"preset": "nasgro-2024-t3", **MM}), "cannot be changed"),
         (case(law={"kind": "piecewise", "stages": [{"C": 1e-13, "m": 3}] * 2, **MM}), "never cross"),
-        (case(law=PARIS | {"kind": "elber"}, load={"membrane_range": 1, "stress_ratio": -2}), "Elber"),
         (case(weld={"model": "dijkstra", "toe_angle": 45, "toe_radius": 2.6}), "weld.toe_radius: is over 0.125"),
         (case(geometry={"kind": "corner", "thickness": 20}, cracks=THREE), "only surface cracks interact"),
         (

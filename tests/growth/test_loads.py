@@ -16,7 +16,7 @@ BLOCKS = [
 WALKER = PARIS | {"kind": "walker", "n": 0.5}
 FAST = WALKER | {"C": 2e-9}
 OVERLOADS = {"blocks": [{"membrane_range": 160, "cycles": 1}, {"membrane_range": 100, "cycles": 40}]}
-WHEELER, WILLENBORG = {"model": "wheeler", "exponent": 1.4}, {"model": "willenborg"}
+WHEELER, WILLENBORG = {"model": "wheeler", "exponent": 1.4, "constraint": 2}, {"model": "willenborg", "constraint": 2}
 YIELD = {"yield_strength": 350}
 
 
@@ -80,8 +80,8 @@ def test_weibull_load_with_a_threshold_and_a_knee():
         return integrate.quad(lambda x: rate(x) * np.exp(-x), 63 / k, top, points=[195.6 / k])[0] + rate(top) / 1e7
 
     exact = integrate.quad(lambda a: 1 / mean_rate(a), 1, 30)[0]
-    load = {"membrane_range": 400, "stress_ratio": 0.5, "weibull": {"shape": 1, "cycles": 1e7}}
-    kernel, _ = both(through(law={"preset": "bs7910-air-high-r-mean"}, load=load))
+    load = {"membrane_range": 400, "stress_ratio": 0.5, "weibull": {"shape": 1, "cycles": 1e7, "capped": True}}
+    kernel, _ = both(through(law={"preset": "bs7910-air-high-r-mean", "intrinsic_size": 0}, load=load))
     assert kernel.cycles[0] == approx(exact, rel=1e-4)
 
 
@@ -173,6 +173,6 @@ def test_weibull_ranges_whose_ratio_a_residual_stress_takes_through_a_laws_bends
     ranges, counts = 180 * np.r_[middles / edges[-1], 1] ** (1 / shape), np.r_[-np.diff(exceeded), exceeded[-1]]
     blocks = [{"membrane_range": size, "cycles": 1e12 * count} for size, count in zip(ranges, counts, strict=True)]
     given = through(law=law, stop={"length": 1.2}, solver={"rtol": 1e-5})
-    waves = {"membrane_range": 180, "weibull": {"shape": shape, "cycles": cycles}}
+    waves = {"membrane_range": 180, "weibull": {"shape": shape, "cycles": cycles, "capped": True}}
     found, summed = (life(given | {"load": load | {"residual": residual}}) for load in (waves, {"blocks": blocks}))
     assert found == approx(summed, rel=1e-5)

@@ -108,6 +108,8 @@ def rate_map(
     """None if the law's shape differs between samples in any other way, or if no map is good enough."""
     if model.law in STAGED_LAWS or model.feels_residual or len(table) > MOST_LEVELS:
         return None
+    if (model.jumps and "intrinsic_size" in given) or model.uncapped or model.law.startswith("smooth-"):
+        return None
     constants, tables = _constants(model, given), shelf.first
     varying = [name for name, value in constants.items() if np.ndim(value)]
     if varying and (len(varying) > 1 or varying[0] not in _MAY_VARY or model.jumps):

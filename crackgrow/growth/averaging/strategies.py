@@ -24,6 +24,7 @@ _TABLE_SHARE, _BESIDE_CONDENSED = 0.1, 0.4
 # With no more levels than these, a sum costs less than three condensed sets.
 _FEW_TO_CONDENSE = 1536
 _FEWEST_GROUPS = 12
+_READ_EITHER_SIGN = running_sums, incomplete_gamma
 
 
 class Average(NamedTuple):
@@ -39,12 +40,14 @@ class Average(NamedTuple):
 def _summed(packed: Packed, table: LevelTable) -> Loading:
     """The levels one by one. A shared table is headed by the load's own extremes."""
     model, parameters, count = kernel_for(packed.model), packed.parameters, len(table)
-    if model.loading == "own-levels":
+    if model.loading == "own-levels" or model.sea_states == "own":
         parameters = parameters | {"own_levels": np.arange(len(packed.counts)) * float(count * (len(table.rows) > 1))}
         model = model.but(given=(*model.given, "own_levels"))
         return Loading(model, parameters, table.rows, packed.tables, (count, 0, count, 0))
     if model.loading != "levels" or model.stepper == "cycle-by-cycle":
-        return Loading(model, parameters, table.rows, packed.tables, (0, 0, count, 0))
+        return Loading(
+            model, parameters, table.rows, packed.tables, (count * ("assessed_load" in parameters), 0, count, 0)
+        )
     extremes = extreme_levels(model, packed.table, packed.tables)
     rows = table.derived(("headed", extremes.tobytes()), lambda: np.vstack([extremes, table.acting])[None])
     return Loading(model, parameters, rows, packed.tables, (len(extremes), len(extremes), len(table.acting), 0))
@@ -53,8 +56,19 @@ def _summed(packed: Packed, table: LevelTable) -> Loading:
 def _is_averaged(packed: Packed) -> bool:
     """Whether all samples share a spectrum, and the stepper has an rtol that an approximation can take a part of."""
     loading = packed.model.loading
-    shared = loading == "weibull" or (loading == "levels" and len(packed.table.acting) > 0)
+    shared = (loading == "weibull" and packed.model.sea_states != "own") or (
+        loading == "levels" and len(packed.table.acting) > 0
+    )
     return shared and packed.model.stepper == "adaptive" and not packed.model.states
+
+
+def _is_even(packed: Packed) -> bool:
+    """Whether the mean rate is the same for either sign of K."""
+    model, (least, most) = packed.model, packed.load.ratios
+    is_blind = model.law in ("paris", "piecewise") and not (model.surface_closure or model.feels_residual)
+    if np.ndim(most):
+        return is_blind and model.held_open
+    return (is_blind and (model.held_open or most < 0)) or least == most == -1
 
 
 def _equivalent_range(packed: Packed) -> Iterator[Average]:
@@ -66,7 +80,7 @@ def _equivalent_range(packed: Packed) -> Iterator[Average]:
 def _tabulated(
     build: Callable[..., Tabulated | None], packed: Packed, table: LevelTable | None = None, finer: float = 1.0
 ) -> Iterator[Average]:
-    if not _is_averaged(packed):
+    if not _is_averaged(packed) or (packed.model.reverses and not (_is_even(packed) and build in _READ_EITHER_SIGN)):
         return
     model, given, shelf, table = packed.model, packed.parameters, Shelf(packed.tables), table or packed.table
     tolerance = _TABLE_SHARE * (TIGHTEST_RTOL if np.ndim(given["rtol"]) else given["rtol"]) / finer
@@ -86,7 +100,12 @@ def _condensed(packed: Packed) -> Iterator[Average]:
     model, table, groups = packed.model, packed.table, _FEWEST_GROUPS
     feels_ratio = model.law not in ("paris", "piecewise") or model.surface_closure or model.feels_residual
     convergence = Convergence(packed.parameters["rtol"])
-    while _is_averaged(packed) and model.loading == "levels" and len(table.acting) > max(_FEW_TO_CONDENSE, 8 * groups):
+    while (
+        _is_averaged(packed)
+        and model.loading == "levels"
+        and not model.reverses
+        and len(table.acting) > max(_FEW_TO_CONDENSE, 8 * groups)
+    ):
         few = table.derived(("condensed", groups, feels_ratio), partial(condensed, table, groups, feels_ratio))
         tables = (found for build in (shifted_sums, rate_map) for found in _tabulated(build, packed, few))
         loading, serves, _ = next(tables if len(table) > MOST_LEVELS else iter(()), Average(_summed(packed, few)))

@@ -12,7 +12,7 @@ from crackgrow.growth.packing.sample_physics import ArrayLevels, Functions, phys
 from crackgrow_kernels import assessment, fronts
 from crackgrow_kernels.cracks import Crack, Marks, Point, Setting
 from crackgrow_kernels.formulas.assessment_diagram import Diagram, allowed_kr
-from crackgrow_kernels.levels import Levels, OneLevel, State
+from crackgrow_kernels.levels import Levels, State
 from crackgrow_kernels.limits import judged_flaws, over_peaks
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.stepping.job import CRACK_ROWS, HISTORY_COLUMNS, LINK, NOTED_COLUMNS
@@ -47,12 +47,14 @@ def _tidied(rows: Floats) -> Floats:
 
 
 def _largest_levels(load: Spectrum, physics: Physics, samples: Any) -> Levels:
-    """Those among which the largest ΔK is found. Of a Weibull load, that at which fracture is judged."""
+    """Those among which the largest ΔK is found. Of a Weibull load, the one that it quotes."""
     if load.kind in ("constant", "weibull"):
-        return OneLevel(physics.largest_level._replace(size=physics.p.peak * (1 - physics.p.ratio)))
+        return physics.levels
     rows = load.table.rows[samples if len(load.table.rows) > 1 else 0]
     is_ranked = load.kind == "levels" and not load.table.states
-    return ArrayLevels(rows[[np.argmax(load.table.sizes)]] if is_ranked else rows, load.table.states)
+    return ArrayLevels(
+        rows[[np.argmax(load.table.sizes)]] if is_ranked else rows, load.table.states, physics.model.enveloped
+    )
 
 
 def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, Floats]:
@@ -66,7 +68,7 @@ def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, F
             found.append(np.atleast_2d(*np.broadcast_arrays(stands.margin(physics.p.together(Diagram)), *stands[:2])))
             return [0.0]
 
-        over_peaks(physics, None, look, 1)
+        over_peaks(physics, own, None, look, 1)
     margins, kr, lr = np.concatenate(found, axis=1)
     worst = np.argmax(np.nan_to_num(margins, nan=-np.inf), axis=0), np.arange(margins.shape[1])
     return {"kr": kr[worst], "lr": lr[worst]}
@@ -100,6 +102,7 @@ def described(packed: Packed, history: Floats, functions: Functions) -> dict[str
     )
     marks = Marks(*(own[name] for name in Marks._fields))
     setting = Setting(marks, crack.centre, own["alone"] > 0, own["filled"], own["lost"])
+    setting = setting._replace(cycles=own["cycles"])
     front = fronts.front(physics, crack.depth, crack.half_length, setting)
     points = list(map(Point.times, [*front, front[-1], front[-1]], (own[name] for name in NOTED_COLUMNS[:3])))
     levels = _largest_levels(packed.load, physics, samples)

@@ -42,7 +42,9 @@ def _last_cracks(packed: Packed, life: Life, functions: Functions) -> Any:
     nearness = np.full(cracks.shape[1:], -np.inf)
     for state, names in judged:
         crack = Crack(*state[:3])
-        found = margins(physics, crack, setting._replace(marks=Marks(*state[3:]), centre=crack.centre), 0.0)
+        found = margins(
+            physics, crack, setting._replace(marks=Marks(*state[3:]), centre=crack.centre), life.cycles[owners]
+        )
         for name in names:
             margin = np.broadcast_to(found[name], owners.shape)
             nearer = (stops[owners] == job.STOPS.index(name)) & (margin > nearness[owners, places])

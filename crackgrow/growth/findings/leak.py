@@ -33,10 +33,10 @@ def _first_through(life: Life) -> tuple[Floats, Crack, Marks]:
     return found[0], Crack(*found[1:4]), Marks(*found[4:])
 
 
-def _critical_half_length(packed: Packed, centre: Floats, marks: Marks, functions: Functions) -> Floats:
+def _critical_half_length(packed: Packed, centre: Floats, marks: Marks, cycles: Floats, functions: Functions) -> Floats:
     """Of a lone through crack where the first broke through; inf if it can run to the edge."""
     physics, model = physics_of(packed, np.arange(len(centre)), functions, peaks_only=True), packed.model
-    p, setting = physics.p, Setting(marks._replace(through=np.ones_like(centre)), centre)
+    p, setting = physics.p, Setting(marks._replace(through=np.ones_like(centre)), centre, cycles=cycles)
     longest = _LONGEST * p.thickness
     if "edge" in p:
         longest = THROUGH_EDGE * p.edge - np.abs(centre) * model.geometry.has_sides
@@ -62,7 +62,7 @@ def columns(packed: Packed, life: Life, cycles: Floats, functions: Functions) ->
         "leak_cycles": np.where(np.isfinite(first), cycles - first, 0.0),
     }
     if packed.model.toughness_stops:
-        critical = _critical_half_length(packed, np.nan_to_num(crack.centre), marks, functions)
+        critical = _critical_half_length(packed, np.nan_to_num(crack.centre), marks, life.cycles, functions)
         found |= {
             "critical_half_length": critical,
             "leaks_first": 1.0 * ((half_length < critical) & (found["leak_cycles"] > 0)),

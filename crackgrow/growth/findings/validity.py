@@ -6,16 +6,14 @@ from typing import Any
 import numpy as np
 
 from crackgrow.case.values import Values
-from crackgrow.growth.findings.weld import outside, toe_flags
+from crackgrow.growth.findings.weld import toe_flags
 from crackgrow.growth.packing.packed import Packed
-from crackgrow.growth.packing.parameters import ratio_span
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.defaults import DEPTH_FRACTION
 from crackgrow_kernels.geometries.record import Flaw
 from crackgrow_kernels.limits import INCLUSIVE
 from crackgrow_kernels.model import Parameters
 
-_GAS_TEMPERATURES = (230.0, 330.0)
 _NEWMAN_RAJU_STATED_DEPTH = 0.8
 _PROMISED_RTOL = 1e-9
 
@@ -23,10 +21,6 @@ _PROMISED_RTOL = 1e-9
 def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any]:
     """By the name of a range, whether each sample is outside it from its first cycle."""
     found = toe_flags(case, values, packed)
-    if (span := ratio_span(case.law)) and not packed.model.feels_residual:
-        found["stress_ratio"] = (packed.load.ratios[0] < span[0]) | (packed.load.ratios[1] > span[1])
-    if "law.kelvin" in values:
-        found["gas_temperature"] = outside(values["law.kelvin"], _GAS_TEMPERATURES)
     for name, each in case.geometry.record.start_ranges.items():
         p, depth = Parameters(packed.model, packed.parameters.__getitem__), packed.cracks[0, :, 0]
         if each.applies(packed.model):
@@ -34,37 +28,10 @@ def outside_from_start(case: GrowthCase, values: Values, packed: Packed) -> dict
     return found
 
 
-def _of_tension(case: GrowthCase, packed: Packed) -> Iterator[str]:
-    """Where a residual stress, given or not, holds the crack open."""
-    law, is_as_welded = case.law, case.weld is not None and not case.weld.stress_relieved
-    if packed.model.has_residual and not packed.model.feels_residual:
-        yield f"load.residual: does not change the rate of growth, because the {law.kind} law ignores R"
-    is_held_open = (is_as_welded or packed.model.has_residual) and not packed.model.feels_residual
-    if is_held_open and law.valid_ratios and law.valid_ratios[1] < 1 and not law.feels_ratio:
-        yield (
-            f"law: is for R under {law.valid_ratios[1]:g}, and residual stress holds a weld at a high R; "
-            "use a high-r preset, or the life may be many times too long"
-        )
-    elif is_as_welded and law.feels_ratio and not packed.model.has_residual:
-        yield (
-            "weld: the law feels R, which residual stress raises at an as-welded toe; "
-            "give load.residual, or weld.stress_relieved = true"
-        )
-
-
 def warnings(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
     """What the user probably did not intend."""
-    if case.retardation and packed.model.retardation == "none":
-        reason = "the load has constant amplitude"
-        if case.load.has_passes:
-            reason = f"Willenborg's model only lowers R, which the {case.law.kind} law ignores"
-        yield f"retardation: does nothing here, because {reason}"
-    if case.load.history is not None and not packed.load.table.sizes.any():
-        reason = "constant" if np.ptp(case.load.history.values) == 0 else "wholly compressive"
-        yield f"load.history: is {reason}, so nothing grows"
     if np.count_nonzero(values["solver.rtol"] < _PROMISED_RTOL):
         yield f"solver.rtol: lives are good to about {_PROMISED_RTOL:g} at best"
-    yield from _of_tension(case, packed)
 
 
 def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
@@ -97,8 +64,6 @@ def notes(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:
         yield f"Newman and Raju state their accuracy (5 %) only up to a/t = {_NEWMAN_RAJU_STATED_DEPTH}"
     if model.stepper == "fixed-ratio":
         yield "The fixed-ratio scheme is first order: at alpha = 0.01 its lives are about 1 % too long"
-    if np.any(packed.load.ratios[1] > 1) and not model.feels_residual:
-        yield "Wholly compressive cycles count in full, since residual stress holds the crack open"
     if model.three_d and model.many and model.surface_closure:
         yield "With both surface_closure and the 3d interaction, 11 of 17 tested pairs of cracks have too long a life"
     if model.as_published:

@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats
 from crackgrow_kernels.formulas.laws import surface_closure
 from crackgrow_kernels.interpolation import Tables
+from crackgrow_kernels.levels import NARROWEST
 from crackgrow_kernels.model import Model
 
 SIZE, RATIO, PEAK, SHARE = 0, 1, 2, -1
 _MOST_KEPT = 4096
+# R is undefined for a cycle whose peak is exactly 0, which is taken to be this part of its range lower.
+_HAIR_BELOW_ZERO = -1e-12
 # Finding a convex hull costs too much in more dimensions than these.
 _MOST_DIMENSIONS = 5
 _Derived = TypeVar("_Derived")
@@ -21,6 +24,13 @@ _Derived = TypeVar("_Derived")
 def of_samples(value: Any, rows: Any) -> Any:
     """A number's value in some of the samples."""
     return value[rows] if isinstance(value, np.ndarray) and value.ndim else value
+
+
+def level_columns(size: Floats, peak: Floats, compressive_counts: bool) -> list[Floats]:
+    """All but the share. A wholly compressive level has R above 1, or no range if it grows nothing."""
+    acts = (size > 0) & ((peak > 0) | compressive_counts)
+    size, peak = np.maximum(size, NARROWEST * np.abs(peak)), np.where(peak == 0, _HAIR_BELOW_ZERO * size, peak)
+    return [size * acts, np.where(acts, (peak - size) / np.where(acts, peak, 1.0), 0.0), peak * (acts | (peak > 0))]
 
 
 class LevelTable:
@@ -60,6 +70,23 @@ class LevelTable:
             return self.rows[..., SIZE]
         return self.derived("sizes", lambda: np.ptp(self.amounts, axis=2).max(axis=2))
 
+    def facing(self, sign: int, held_open: bool) -> "LevelTable":
+        """As a point sees the levels whose K has this sign, with no range for those that never open it."""
+
+        def work_out() -> LevelTable:
+            size, _, peak, share = np.moveaxis(self.rows, -1, 0)
+            columns = level_columns(size, peak if sign > 0 else size - peak, held_open)
+            return LevelTable(np.stack([*columns, share], axis=-1))
+
+        return self.derived(("facing", sign, held_open), work_out)
+
+    def extents(self) -> list[tuple[Any, Any]]:
+        """The least and the most of each shape: floats, or a value for each sample."""
+        peaks = self.rows[..., PEAK]
+        amounts = self.amounts if self.states else np.stack([peaks, peaks - self.rows[..., SIZE]], axis=-1)[..., None]
+        ends = (end(amounts if len(amounts) != 1 else amounts[0], axis=(-3, -2)).T for end in (np.min, np.max))
+        return list(zip(*ends, strict=True))
+
     @property
     def acting(self) -> Floats:
         """The rows of a shared table that can cause growth."""
@@ -87,26 +114,30 @@ def outermost(points: Floats) -> NDArray[np.intp]:
     return places[ConvexHull(flat, qhull_options="QJ").vertices]
 
 
+def _sees_ratios(model: Model) -> bool:
+    return model.has_residual or model.reverses or model.law == "custom"
+
+
 def _extremes(model: Model, table: LevelTable, tables: Floats) -> Floats:
     if table.states:
-        if model.law == "table" or "least_ratio" in model.given:
+        if model.law in ("table", "custom") or "least_ratio" in model.given:
             return table.rows[0]
         amounts = table.amounts[0]
-        return table.rows[0, np.unique(outermost(amounts.reshape(-1, amounts.shape[2])) // table.states)]
-    levels = table.acting if len(table.acting) else table.rows[0, :1]
+        return table.rows[0, np.unique(outermost(amounts.reshape(-1, amounts.shape[2])) // amounts.shape[1])]
+    levels = table.rows[0]
     size, ratio, peak = levels[:, :SHARE].T
-    measures = [peak, *[ratio, peak - size, size] * (model.has_residual or model.reverses)]
+    measures = [peak, *[ratio, peak - size, np.where(size > 0, size, size.max())] * _sees_ratios(model)]
     chosen = [[end(x) for end in (np.argmin, np.argmax) for x in measures]]
     if model.law == "table":
         knots = Tables.of(tables, model.table_sizes).log_delta_k_at(ratio)
         least, most = (np.exp(knots.at(place)) + 0 * ratio for place in (0.0, knots.size - 1.0))
         for felt in (size, size * surface_closure(ratio))[: 1 + model.surface_closure]:
-            chosen += [[np.argmax(felt / most)], list(frontier(-felt / least, least))]
+            chosen += [[np.argmax(felt / most)], list(frontier(np.where(felt > 0, -felt / least, -np.inf), least))]
     return levels[np.unique(np.concatenate(chosen))]
 
 
 def extreme_levels(model: Model, table: LevelTable, tables: Floats) -> Floats:
     """The few rows of a shared table at which a stop, or the end of a table of rates, can be reached first."""
     of_law = model.law == "table" and (model.surface_closure, model.table_sizes, tables.tobytes())
-    key = "extremes", model.has_residual, model.reverses, "least_ratio" in model.given, of_law
+    key = "extremes", _sees_ratios(model), model.law == "custom", "least_ratio" in model.given, of_law
     return table.derived(key, lambda: _extremes(model, table, tables))

@@ -39,6 +39,8 @@ Wall = tuple[Terms, Ramps]
 _NO_RAMPS = Ramps(*np.zeros((3, 0)))
 # The heat input over the thickness, in J/mm², up to which a girth weld takes its first and its second profile.
 _HEAT_LIMITS = (50.0, 120.0)
+# A compressive residual stress falls to 0 within this part of its table's depth beyond it.
+_FADING = 0.02
 
 
 def ramps_of(depths: Any, stresses: Any) -> Ramps:
@@ -46,6 +48,15 @@ def ramps_of(depths: Any, stresses: Any) -> Ramps:
     if depths is None:
         return _NO_RAMPS
     return Ramps(np.array(depths), np.diff(np.diff(stresses) / np.diff(depths), prepend=0, append=0), stresses)
+
+
+def residual_ramps(profile: ResidualProfile | None, values: Values) -> Ramps:
+    """No wall could bear a compression that went on beyond the depth to which it was measured."""
+    if profile is None or profile.depths is None or profile.stresses is None:
+        return _NO_RAMPS
+    if not profile.ends_in_compression(values):
+        return ramps_of(profile.depths, profile.stresses)
+    return ramps_of(np.r_[profile.depths, (1 + _FADING) * profile.depths[-1]], np.r_[profile.stresses, 0.0])
 
 
 def total(parts: Iterable[tuple[Any, Terms]]) -> Terms:
@@ -92,6 +103,18 @@ def _reversed(coefficients: list[Any]) -> list[Any]:
     return [(-1) ** n * sum(comb(k, n) * coefficients[k] for k in powers) for n in powers]
 
 
+def stress_at(terms: Terms, ramps: Ramps, wall: Any, z: Floats) -> Floats:
+    """(1 or samples, places). A pipe's moment counts by its stress at the outer radius."""
+    own = {key: np.reshape(term, (-1, 1)) for key, term in terms.items()}
+    stress = sum(term * z**n for n, term in _powers(own)) + own.get("bending", 0.0) * (1 - 2 * z)
+    if "ramp" in own:
+        stress = stress + own["ramp"] * np.maximum(z - own["ramp_at"], 0.0)
+    if "table" in own:
+        listed = np.interp(z * np.reshape(wall, (-1, 1)), ramps.depths, ramps.stresses)
+        stress = stress + own["table"] * (listed - ramps.stresses[0])
+    return stress + own.get("moment", 0.0)
+
+
 def wall_of(case: GrowthCase, values: Values) -> Any:
     """What z is measured in."""
     return values.get(f"geometry.{case.geometry.record.wall}", np.inf)
@@ -128,11 +151,22 @@ def _in_pipe(kind: str, case: GrowthCase, values: Values) -> Terms:
     return series | {"pm": inner / t, "pb": 0.5 if is_inner else -0.5, "through": mean / t}
 
 
+def ramps_of_kind(kind: str, case: GrowthCase) -> Ramps:
+    """Those of the table that gives a kind of load, or a named profile, if one does."""
+    if named := (case.load.profiles or {}).get(kind):
+        return ramps_of(named.depths, named.stresses)
+    profile = case.load.profile
+    return ramps_of(profile.depths, profile.ranges) if profile and profile.kind == kind else _NO_RAMPS
+
+
 def of_kind(kind: str, case: GrowthCase, values: Values, mirror: bool = False) -> Terms:
-    """Under one unit of a kind of load."""
+    """Under one unit of a kind of load, or of a named profile."""
+    ramps, wall = ramps_of_kind(kind, case), wall_of(case, values)
+    if named := (case.load.profiles or {}).get(kind):
+        given = _given(values, f"load.profiles.{kind}", named.coefficients, ramps, wall, mirror)
+        return {key: term for key, term in given.items() if not (named.secondary and key in ("pm", "pb"))}
     if (profile := case.load.profile) and profile.kind == kind:
-        ramps = ramps_of(profile.depths, profile.ranges)
-        given = _given(values, "load.profile", profile.coefficients, ramps, wall_of(case, values), mirror)
+        given = _given(values, "load.profile", profile.coefficients, ramps, wall, mirror)
         terms = total([(1 / values.get(f"load.profile.{kind}", 1.0), given)])
     elif kind in ("membrane", "bending"):
         terms = dict.fromkeys(("z0", "pm", "through") if kind == "membrane" else ("bending", "pb", "through"), 1.0)
@@ -177,7 +211,7 @@ def residual(case: GrowthCase, values: Values, mirror: bool = False) -> Terms:
             parent = values.get("material.yield_strength", 0.0) + WELD_OVERMATCH
             terms, scale = _as_welded(profile, case, values), scale * values.get(f"{table}.yield_strength", parent)
         else:
-            ramps = ramps_of(profile.depths, profile.stresses)
+            ramps = residual_ramps(profile, values)
             terms = _given(values, table, profile.coefficients, ramps, wall_of(case, values), mirror)
         scaled = total([(scale, terms)])
         own = _linearised(scaled, _NO_RAMPS, wall_of(case, values)) if profile.weld else {}
@@ -187,11 +221,10 @@ def residual(case: GrowthCase, values: Values, mirror: bool = False) -> Terms:
 
 def walls(case: GrowthCase, values: Values, shapes: list[Mix], mirror: bool = False) -> dict[str, Wall]:
     """The load's shapes, and then any residual stress, by the names that their parameters begin with."""
-    profile, left_in, found = case.load.profile, case.load.residual_profile, {}
-    ramps = ramps_of(profile.depths, profile.ranges) if profile else _NO_RAMPS
+    found = {}
     for i, mix in enumerate(shapes):
         terms = total((weight, of_kind(kind, case, values, mirror)) for kind, weight in mix.items())
-        found[f"load{i}"] = terms, ramps if "table" in terms else _NO_RAMPS
+        found[f"load{i}"] = terms, max((ramps_of_kind(kind, case) for kind in mix), key=lambda ramps: len(ramps.depths))
     if terms := residual(case, values, mirror):
-        found["residual"] = terms, ramps_of(left_in.depths, left_in.stresses) if left_in else _NO_RAMPS
+        found["residual"] = terms, residual_ramps(case.load.residual_profile, values)
     return found

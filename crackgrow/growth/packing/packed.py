@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
-from crackgrow.growth.loading import spectra, wall_stresses
 from crackgrow.growth.loading.level_table import SHARE, LevelTable, of_samples
 from crackgrow.growth.loading.spectra import Spectrum
+from crackgrow.growth.own_law.function import OwnLaw
 from crackgrow.growth.packing import parameters as of_case
 from crackgrow.growth.packing.far_face import far_parameters
+from crackgrow.growth.packing.load import packed_load, resolved
 from crackgrow.growth.packing.tables import tables
 from crackgrow.growth.packing.weld import has_own_toes, toe_marks, weld_parameters
 from crackgrow.growth.schema.assessment import checks
@@ -73,15 +74,6 @@ class Packed:
         """With other parameters."""
         parameters = {name: value for name, value in self.parameters.items() if name not in without} | parameters
         return replace(self, model=(model or self.model).but(given=tuple(sorted(parameters))), parameters=parameters)
-
-
-def counts_compression(case: GrowthCase, values: Values, own_law: bool) -> bool:
-    """An as-welded toe is held in tension, so under a law that ignores R every range counts in full.
-
-    Where a residual stress is given, it decides which cycles open the crack.
-    """
-    as_welded = case.weld is not None and not case.weld.stress_relieved
-    return case.load.has_residual(values) or (as_welded and not (case.law.feels_ratio or own_law))
 
 
 def _without_unused(case: GrowthCase, values: Values, terms: dict[str, Any]) -> dict[str, Any]:
@@ -154,31 +146,30 @@ def _is_row(case: GrowthCase, values: Values, given: Shapes) -> bool:
     return is_placed and case.model.row == "complete" and case.geometry.record.has_sides and "geometry.width" in values
 
 
-def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
-    """`own_law` says that a user's function will stand in for the case's law."""
-    retarded, choices, law = is_retarded(case, own_law), case.model, case.law
+def pack(case: GrowthCase, values: Values, own_law: OwnLaw | None = None, relaxes: bool = True) -> Packed:
+    """`own_law` stands in for the rate of the case's law. `relaxes` lets the load relax a residual stress."""
+    choices, law = case.model, case.law
+    feels_ratio = (own_law or law).feels_ratio
+    retarded = is_retarded(case, feels_ratio)
     stepper = "cycle-by-cycle" if retarded else case.solver.method
-    held_open = counts_compression(case, values, own_law)
-    load = spectra.spectrum(case.load, case.geometry.kind, values, retarded, held_open)
-    walls = wall_stresses.walls(case, values, load.shapes)
-    feels_residual = "residual" in walls and (law.feels_ratio or own_law or retarded or choices.surface_closure)
-    least, most = load.ratios
-    may_reverse = case.load.profile and (np.ndim(least) or least < 0 or most > 1)
+    feels_mean = feels_ratio or retarded or choices.surface_closure
+    values = resolved(case, values, feels_mean)
+    load = packed_load(case, values, retarded, feels_mean, relaxes)
     geometry, given = case.geometry.record, shapes(case.geometry, case.cracks, values)
     many, marks = _is_row(case, values, given), _marks(case, values, given)
     is_scattered = many and ("offset" in marks or "far_face" in marks or geometry.is_ring)
     rtol = values["solver.rtol"]
-    of_tables, shared, parameters = tables(case, values, walls, "far_face" in marks)
-    terms = {f"{name}_{key}": term for name, (own, _) in walls.items() for key, term in own.items()}
+    of_tables, shared, parameters = tables(case, values, load.walls, "far_face" in marks, own_law is not None)
+    terms = {f"{name}_{key}": term for name, (own, _) in load.walls.items() for key, term in own.items()}
     if "far_face" in marks:
-        terms |= far_parameters(case, values, load.shapes, walls)
+        terms |= far_parameters(case, values, load)
     parameters |= {
         **of_case.body_parameters(case, values),
         **weld_parameters(case.weld, values, "toe_angle" in marks),
-        **of_case.law_parameters(law, values),
+        **of_case.law_parameters(law, values, own_law and own_law.parameters),
         **load.parameters,
         **_without_unused(case, values, terms),
-        **(of_case.retardation_parameters(values, load) if retarded else {}),
+        **(of_case.retardation_parameters(values, load.spectrum) if retarded else {}),
         "rtol": min(max(rtol, TIGHTEST_RTOL), _LOOSEST_RTOL)
         if type(rtol) is float
         else np.clip(rtol, TIGHTEST_RTOL, _LOOSEST_RTOL),
@@ -198,7 +189,7 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         parameters["aspect_ratio"] = np.full(values.samples, (given.depth / given.half_length)[:, 0])
     if is_scattered:
         parameters |= {"regroup_at": 0.0, "largest_offset": values.get("model.largest_offset", np.inf)}
-    if feels_residual and (span := of_case.ratio_span(law)):
+    if load.shifts_ratio and (span := of_case.ratio_span(law)):
         parameters["least_ratio"], parameters["most_ratio"] = span
     model = model_for(
         given=tuple(sorted(parameters)),
@@ -208,10 +199,8 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         two_toes="far_face" in marks and case.weld is not None and case.weld.joint != "t-joint",
         as_published=geometry.is_at_hole and choices.solution == "newman-raju",
         weld=case.weld.model if case.weld else "none",
-        law=law.kind,
-        loading=load.kind,
-        shapes=tuple(walls)[: len(load.shapes)],
-        states=load.table.states,
+        law=own_law.kind if own_law else "smooth-" * law.smooth_threshold + law.kind,
+        formula=own_law.formula if own_law else (),
         retardation=case.retardation.model if case.retardation and retarded else "none",
         stepper=stepper,
         many=many,
@@ -221,12 +210,10 @@ def pack(case: GrowthCase, values: Values, own_law: bool = False) -> Packed:
         coalescence=choices.coalescence if many else "touch",
         combination=choices.combination if many and choices.row == "complete" else "touch",
         marks=tuple(name for name in marks if many or name != "offset"),
-        feels_residual=feels_residual,
-        held_open=held_open,
-        reverses=bool(may_reverse),
         surface_closure=choices.surface_closure,
         pinned="fad_cut_off" in parameters and case.stop.pin_jointed is not False,
         reference_stress=case.stop.reference_stress,
         **of_tables,
+        **load.choices,
     )
-    return Packed(model, parameters, table=load.table, tables=shared, load=load, **placed)
+    return Packed(model, parameters, table=load.spectrum.table, tables=shared, load=load.spectrum, **placed)

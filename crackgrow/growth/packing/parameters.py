@@ -12,11 +12,9 @@ from crackgrow.growth.schema import defaults
 from crackgrow.growth.schema.assessment import MODULUS, checks
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
-from crackgrow_kernels.formulas import assessment_diagram, laws
+from crackgrow_kernels.formulas import assessment_diagram, laws, retardation
 from crackgrow_kernels.transitions import THROUGH_EDGE
 
-# Under this R, Elber's effective range falls as compression is added to a cycle, which is not physical.
-_ELBER_TURNING_RATIO = -0.125
 _OF_LAW = {key: f"law.{key}" for key in ("m", "n", "p", "q", "threshold", "delta_k0", "cth_positive", "cth_negative")}
 _OF_LAW["critical_k"] = "law.toughness"
 
@@ -25,8 +23,8 @@ def _present(values: Values, **paths: str) -> dict[str, Any]:
     return {name: values[path] for name, path in paths.items() if path in values}
 
 
-def law_parameters(law: Law, values: Values) -> dict[str, Any]:
-    """The law's constants. The unit of C depends on the exponent, so it is converted sample by sample."""
+def law_parameters(law: Law, values: Values, own: Any = None) -> dict[str, Any]:
+    """The law's constants, or a user's `own`. The unit of C depends on the exponent, so each sample's is converted."""
     rate_factor, log_k_factor = units.factor(law.rate_unit, RATE_UNIT), math.log(units.factor(law.k_unit, K_UNIT))
 
     def converted(coefficient: str, exponent: str) -> Any:
@@ -46,9 +44,16 @@ def law_parameters(law: Law, values: Values) -> dict[str, Any]:
     if law.kind == "nasgro":
         a0, a1 = laws.closure_constants(values["law.alpha"], values["law.stress_over_flow"])
         found |= {"closure_a0": a0, "closure_a1": a1}
-        found["intrinsic_size"] = values.get("law.intrinsic_size", defaults.INTRINSIC_SIZE)
         if "law.delta_k1" in values:
             found["delta_k0"] = values["law.delta_k1"] / (1 - a0) ** (1 + values["law.cth_positive"])
+    if own is not None:
+        found = {name: found[name] for name in ("threshold", "critical_k") if name in found} | own
+    size = values.get("law.intrinsic_size", defaults.INTRINSIC_SIZE)
+    if found.keys() & {"threshold", "delta_k0"} and (np.ndim(size) or size):
+        found["intrinsic_size"] = size
+    if "law.factor" in values:
+        names = [name for name in found if name.startswith("C_")] or ["C"]
+        found |= {name: found.get(name, 1.0) * values["law.factor"] for name in names}
     return found
 
 
@@ -87,11 +92,11 @@ def retardation_parameters(values: Values, load: Spectrum) -> dict[str, Any]:
         "pass_cycles": load.pass_cycles,
         "first_level": 0.0,
         "first_done": 0.0,
+        "zone_constraint": values.get("retardation.constraint", retardation.PLANE_STRAIN),
         "shut_off_ratio": values.get("retardation.shut_off_ratio", defaults.SHUT_OFF_RATIO),
     } | _present(
         values,
         yield_strength="material.yield_strength",
-        zone_constraint="retardation.constraint",
         wheeler_exponent="retardation.exponent",
     )
 
@@ -100,7 +105,7 @@ def ratio_span(law: Law) -> tuple[float, float] | None:
     """The least and the greatest R for which the law holds, if it has any."""
     spans = [(law.valid_ratios[0], np.nextafter(law.valid_ratios[1], -np.inf))] if law.valid_ratios else []
     if law.kind == "elber":
-        spans.append((_ELBER_TURNING_RATIO, 1.0))
-    if law.ratios is not None:
+        spans.append((laws.ELBER_TURNING_RATIO, 1.0))
+    if law.ratios is not None and len(law.ratios) > 1:
         spans.append((law.ratios[0] - 1e-9, law.ratios[-1] + 1e-9))
     return (max(low for low, _ in spans), min(high for _, high in spans)) if spans else None

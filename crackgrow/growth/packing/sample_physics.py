@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crackgrow import units
 from crackgrow.errors import InputError
 from crackgrow.growth.loading.level_table import extreme_levels, of_samples
+from crackgrow.growth.own_law.function import checked
 from crackgrow.growth.packing.packed import Packed
-from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
-from crackgrow_kernels.formulas import laws
+from crackgrow_kernels.cracks import Crack, Setting
+from crackgrow_kernels.formulas import laws, retardation
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.geometries.record import Flaw, Geometry, Solution
 from crackgrow_kernels.interpolation import Tables
@@ -25,9 +25,10 @@ class ArrayLevels(NamedTuple):
 
     table: NDArray[np.float64]
     states: int = 0
+    enveloped: bool = False
 
     def _measured(self, measure: Measure) -> list[Any]:
-        every_level = from_row(list(self.table.T if self.table.ndim == 3 else self.table.T[:, :, None]), self.states)
+        every_level = from_row(list(self.table.T if self.table.ndim == 3 else self.table.T[:, :, None]), *self[1:])
         return [np.atleast_2d(value) for value in measure(every_level)]
 
     def total(self, measure: Callable[[Cycles], Any]) -> Any:
@@ -39,32 +40,6 @@ class ArrayLevels(NamedTuple):
         return [value.max(axis=0) for value in self._measured(measure)]
 
 
-def _checked(name: str, result: Any, shape: tuple[int, ...]) -> NDArray[np.float64]:
-    try:
-        array = np.broadcast_to(np.asarray(result, dtype=np.float64), shape)
-    except (TypeError, ValueError):
-        raise InputError(f"{name}: the function must return numbers, in the shape of its arguments") from None
-    if not np.all(array >= 0):
-        raise InputError(f"{name}: the function returned a negative number or NaN")
-    return array
-
-
-def user_law(function: Callable[..., Any], law: Law) -> laws.Law:
-    """`function(delta_k, stress_ratio)` in the law's units. It sees only ranges above 0."""
-    rate_factor, k_factor = units.factor(law.rate_unit, RATE_UNIT), units.factor(law.k_unit, K_UNIT)
-
-    def rate(p: Any, cycle: laws.Cycle) -> Any:
-        delta_k, ratio = np.broadcast_arrays(cycle.delta_k / k_factor, cycle.ratio)
-        opens = np.isfinite(delta_k) & (delta_k > 0) & (ratio < 1)
-        rates = np.zeros(delta_k.shape)
-        if opens.any():
-            rates[opens] = _checked("law", function(delta_k[opens], ratio[opens]), (int(opens.sum()),))
-        # An infinite rate is fast fracture.
-        return np.minimum(rates * rate_factor, 1e30)
-
-    return laws.Law(rate)
-
-
 def user_geometry(function: Callable[..., Any], geometry: Geometry) -> Solution:
     """`function(depth, half_length)` gives Y in K = Y·σ·√(πa): one for a through crack, else (deepest, tip)."""
 
@@ -74,7 +49,7 @@ def user_geometry(function: Callable[..., Any], geometry: Geometry) -> Solution:
             raise InputError("geometry: the function must return two factors, for the deepest point and the tips")
         points = factors if geometry.is_elliptical else [factors]
         return tuple(
-            UnitK(k, 0.0, k) for k in (_checked("geometry", y, np.shape(a)) * np.sqrt(np.pi * a) for y in points)
+            UnitK(k, 0.0, k) for k in (checked("geometry", y, np.shape(a)) * np.sqrt(np.pi * a) for y in points)
         )
 
     return solution
@@ -98,6 +73,15 @@ def physics_of(packed: Packed, samples: Any, functions: Functions, peaks_only: b
     rows = table.rows[samples if len(table.rows) > 1 else 0]
     if peaks_only and model.loading == "levels":
         rows = extreme_levels(model, table, packed.tables)
-    levels = ArrayLevels(rows, model.states)
-    law = functions.law or laws.LAWS[model.law]
+    levels = ArrayLevels(rows, model.states, model.enveloped)
+    law = functions.law or model.growth_law
     return Physics(model, p, levels, Tables.of(packed.tables, model.table_sizes), law, functions.geometry)
+
+
+def with_constraint(packed: Packed, functions: Functions) -> Packed:
+    """With an overload's zone as the thickness makes it under the first peak K. K rises later, so that is safe."""
+    physics, crack = physics_of(packed, np.arange(len(packed.counts)), functions, True), Crack(*packed.cracks[:3, :, 0])
+    (point,) = physics.front(crack.depth, crack.half_length, Setting())
+    (k_max,) = physics.levels.largest(lambda level: [physics.swing(point, level)[2]], 1)
+    k_max, p = np.maximum(k_max, 0.0), physics.p
+    return packed.changed(zone_constraint=retardation.constraint(k_max, p.yield_strength, p.thickness))

@@ -12,7 +12,7 @@ from crackgrow.case.values import Values
 from crackgrow.growth.loading.wall_stresses import Wall, wall_of
 from crackgrow.growth.schema.case import GrowthCase
 from crackgrow.growth.schema.factor_table import FactorTable, factor_table
-from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT
+from crackgrow.growth.schema.laws import K_UNIT, RATE_UNIT, Law
 from crackgrow_kernels.formulas import pipes, weight_functions
 from crackgrow_kernels.interpolation import TableSizes
 from crackgrow_kernels.model import FAR
@@ -27,9 +27,12 @@ _FELT_AT = 1 - np.linspace(1 / 16, 15 / 16, 8) ** 2
 # Steps end at the knots of tables that have no more than these, and none sharper. Others take short steps throughout.
 _MOST_JOINTS, _SHARPEST = 16, 15.0
 # In the quadrature over a Weibull load, a law with knots needs many nodes; the others are smooth between its cuts.
-_NODES, _NODES_WITH_KNOTS, _KNOTTED_LAWS = 48, 512, ("table", "custom", "hydrogen")
+_NODES, _NODES_WITH_KNOTS, _KNOTTED_LAWS = 48, 512, ("table", "hydrogen")
 # Across a bend, this number over √rtol of nodes err by about a tenth of rtol; and there are never more than the other.
 _NODES_ACROSS_BENDS, _MOST_NODES = 2.5, 2048
+# A table of rates is carried on to high R: 1 - R falls by this factor from column to column, down to the second number.
+# Its rows stay apart by this part of their distance.
+_RATIO_STEP, _LEAST_OPEN, _LEAST_RISE = 0.75, 0.005, 0.25
 _EMPTY, _PADDING = np.zeros(0), np.zeros(1)
 
 
@@ -115,10 +118,9 @@ def _of_walls(walls: dict[str, Wall]) -> tuple[dict[str, Any], dict[str, Any]]:
     given = [(own.depths, own.stresses, own.bends) for _, own in walls.values() if len(own.depths)]
     if not given:
         return {}, {}
-    found = {
-        "table_end": min(depths[-1] for depths, _, _ in given),
-        "knot_sharpness": max(_sharpness(*x) for x in given),
-    }
+    found = {"knot_sharpness": max(_sharpness(*x) for x in given)}
+    if ends := [own.depths[-1] for name, (_, own) in walls.items() if len(own.depths) and name != "residual"]:
+        found["table_end"] = min(ends)
     is_long = sum(len(depths) for depths, _, _ in given) > _MOST_JOINTS
     is_steep = any(np.abs(bends).sum() * depths[-1] > _STEEPEST * np.abs(own).max() for depths, own, bends in given)
     return found, {"rough_table": found["knot_sharpness"] > _SHARPEST or is_long, "steep_table": is_steep}
@@ -132,6 +134,28 @@ def _along(case: GrowthCase) -> list[tuple[Floats, Floats]]:
     return [(along.positions, along.factors), (along.positions[is_peak], along.factors[is_peak])]
 
 
+def _to_high_ratios(ratios: Floats, log_delta_k: Floats) -> tuple[Floats, Floats]:
+    """With more columns, in which each rate's ΔK goes on falling as in Walker's law, fitted to the last two."""
+    further = (1 - ratios[-1]) * _RATIO_STEP ** np.arange(
+        1, np.log(_LEAST_OPEN / (1 - ratios[-1])) / np.log(_RATIO_STEP)
+    )
+    powers = np.clip(np.diff(log_delta_k[:, -2:]) / np.diff(np.log(1 - ratios[-2:])), 0, 1)
+    columns = log_delta_k[:, -1:] + powers * np.log(further / (1 - ratios[-1]))
+    # Where a higher rate's ΔK falls faster, it takes the lower rates' down before it.
+    steps = _LEAST_RISE * log_delta_k[:, -1:]
+    columns = np.minimum.accumulate((columns - steps)[::-1])[::-1] + steps
+    return np.r_[ratios, 1 - further], np.hstack([log_delta_k, columns])
+
+
+def _of_rates(law: Law) -> list[Floats]:
+    if law.rates is None or law.delta_k is None:
+        return [_EMPTY] * 3
+    ratios, log_delta_k = np.zeros(1), np.log(law.delta_k * units.factor(law.k_unit, K_UNIT))
+    if law.ratios is not None and len(law.ratios) > 1:
+        ratios, log_delta_k = _to_high_ratios(law.ratios, log_delta_k)
+    return [np.log(law.rates * units.factor(law.rate_unit, RATE_UNIT)), ratios, log_delta_k.ravel()]
+
+
 @cache
 def _gauss_nodes(count: int) -> tuple[Floats, Floats]:
     """With their weights, on (0, 1) and cubed: they crowd toward the threshold, where a rate may rise as a root."""
@@ -140,10 +164,10 @@ def _gauss_nodes(count: int) -> tuple[Floats, Floats]:
     return t**3, 1.5 * t**2 * weights
 
 
-def _weibull_nodes(case: GrowthCase, values: Values) -> tuple[Floats, Floats]:
+def _weibull_nodes(case: GrowthCase, values: Values, is_own_law: bool) -> tuple[Floats, Floats]:
     """With a residual stress, R differs from range to range, and most laws bend at some R."""
     law, rtol = case.law, values["solver.rtol"]
-    usual = _NODES_WITH_KNOTS if law.kind in _KNOTTED_LAWS else _NODES
+    usual = _NODES_WITH_KNOTS if is_own_law or law.kind in _KNOTTED_LAWS else _NODES
     bends = (law.feels_ratio and law.kind != "walker") or case.model.surface_closure
     if not bends or not case.load.has_residual(values):
         return _gauss_nodes(usual)
@@ -152,25 +176,20 @@ def _weibull_nodes(case: GrowthCase, values: Values) -> tuple[Floats, Floats]:
 
 
 def tables(
-    case: GrowthCase, values: Values, walls: dict[str, Wall], two_faces: bool
+    case: GrowthCase, values: Values, walls: dict[str, Wall], two_faces: bool, is_own_law: bool
 ) -> tuple[dict[str, Any], Floats, dict[str, Any]]:
     """What the `Model` says of them, their contents, and the parameters that go with them."""
     law, geometry, load = case.law, case.geometry, case.load
     ramps = {name: own for name, (terms, own) in walls.items() if "table" in terms}
-    if not (ramps or load.along or load.weibull or geometry.side) and law.rates is None and geometry.sizes is None:
+    is_smooth = load.weibull or load.sea_states
+    if not (ramps or load.along or is_smooth or geometry.side) and law.rates is None and geometry.sizes is None:
         return {}, _PADDING, {}
-    rates = [_EMPTY] * 3
-    if law.rates is not None and law.delta_k is not None:
-        rates = [
-            np.log(law.rates * units.factor(law.rate_unit, RATE_UNIT)),
-            np.zeros(1) if law.ratios is None else law.ratios,
-            np.log(law.delta_k * units.factor(law.k_unit, K_UNIT)).ravel(),
-        ]
+    rates = _of_rates(law)
     factors = factor_table(geometry) if geometry.record.is_tabulated else FactorTable(_EMPTY, _EMPTY, _EMPTY)
     curves: list[Any] = [
         (factors.sizes, factors.values.ravel()),
         *_along(case),
-        _weibull_nodes(case, values) if load.weibull else (_EMPTY, _EMPTY),
+        _weibull_nodes(case, values, is_own_law) if is_smooth else (_EMPTY, _EMPTY),
     ]
     planes, of_pipe = _of_pipe(case, values, two_faces)
     planes.append(factors.shapes)

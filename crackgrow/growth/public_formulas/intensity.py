@@ -33,7 +33,7 @@ class StressIntensity(NamedTuple):
 
 def _at_front(case: GrowthCase, values: Values, far_tip: bool) -> dict[str, Any]:
     """K at the two points, and by the name of each range whether it is left."""
-    packed, samples, through = pack(case, values), np.arange(values.samples), case.model.breakthrough
+    packed, samples, through = pack(case, values, relaxes=False), np.arange(values.samples), case.model.breakthrough
     outside = outside_from_start(case, values, packed)
     physics, crack = physics_of(packed, samples, Functions()), Crack(*packed.cracks[:3, :, 0])
     a = np.full(values.samples, physics.p.thickness) if through else crack.depth

@@ -16,6 +16,7 @@ from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.case.variation import Distribution, Random, Sweep
 from crackgrow.errors import InputError
+from crackgrow.growth.loading.histories import is_one_history
 from crackgrow.growth.schema.assessment import assessment_assumed, assessment_faults, checks
 from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
@@ -27,11 +28,10 @@ from crackgrow.growth.schema.idle_keys import idle_keys
 from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_faults
 from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
+from crackgrow.growth.schema.low_ratios import ratio_faults
 from crackgrow.growth.schema.stress_sizes import profile_notes, stress_cautions
 from crackgrow.growth.schema.stresses import with_residual_profile
 
-# Under this, Elber's 0.5 + 0.4R is not positive.
-ELBER_LEAST_RATIO = -1.25
 _STAGES = ("breakthrough_cycles", "leak_cycles")
 _COUNT_QUANTITY = Quantity(at_least=0, at_most=MAX_CRACKS)
 _OF_ALL_CRACKS = {f"cracks.{key}": replace(each, most_items=MAX_CRACKS) for key, each in CRACK_QUANTITIES.items()}
@@ -104,6 +104,11 @@ class GrowthCase(Case):
                 found[path] = found[path]._replace(value=Distribution(distribution="normal", mean=0.0, std=error))
         return found
 
+    def shared_draws(self) -> dict[str, str]:
+        """A steel that is fast in one stage of a preset is so in the others."""
+        stages = range(1, len(self.law.stages or ())) if self.law.preset and not self.law.independent_stages else ()
+        return {f"law.stages.{i}.C": "law.stages.0.C" for i in stages}
+
     def input_quantities(self) -> dict[str, Quantity]:
         """The case's own numbers, and arrays for all cracks at once."""
         return super().input_quantities() | _OF_ALL_CRACKS | {COUNT: _COUNT_QUANTITY}
@@ -139,11 +144,13 @@ class GrowthCase(Case):
             yield from crack_faults(self.geometry, shapes(self.geometry, self.cracks, values), values)
         yield from load_faults(self.load, kind, values, in_order=self.retardation is not None)
         yield from law_faults(self.law, values)
-        if self.law.kind == "elber":
-            for path in (path for path in values if path.endswith(".stress_ratio")):
-                yield Fault(
-                    path, values[path] <= ELBER_LEAST_RATIO, f"must be above {ELBER_LEAST_RATIO} in Elber's law"
-                )
+        yield from ratio_faults(self, values)
+        if (
+            self.law.kind == "hydrogen"
+            and "law.pressure" not in values
+            and "pressure" not in self.load.kinds(kind, values)
+        ):
+            raise InputError("law.pressure: is required by the hydrogen law, unless the load is a pressure")
         if self.weld and self.load.profile:
             raise InputError(_WELD_WITH_PROFILE)
         check_choices(self, values)
@@ -159,8 +166,10 @@ class GrowthCase(Case):
         check_keys(values, "retardation", f"the {self.retardation.model} model", *keys)
         if "material.yield_strength" not in values:
             raise InputError("material.yield_strength: is required by retardation")
-        if self.load.weibull:
-            raise InputError("retardation: needs the order of the cycles, which a Weibull load does not have")
+        if self.load.histories and not is_one_history(np.column_stack(list(self.load.histories.values()))):
+            raise InputError("retardation: needs the order of the cycles, which is lost where several histories vary")
+        if self.load.weibull or self.load.sea_states:
+            raise InputError("retardation: needs the order of the cycles, which a Weibull load and sea states lack")
         if self.solver.method == "fixed-ratio":
             raise InputError("solver.method: fixed-ratio cannot be used with retardation, which goes cycle by cycle")
 

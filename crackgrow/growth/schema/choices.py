@@ -41,7 +41,7 @@ def check_choices(case: "GrowthCase", values: Values) -> None:
         raise InputError(
             f"model.solution: is for surface cracks in a plate and corner cracks at a hole; the {kind} geometry {own}"
         )
-    if model.solution == "newman-raju" and case.load.profile:
+    if model.solution == "newman-raju" and (case.load.profile or case.load.profiles):
         raise InputError('model.solution: a profile needs the "fitted" solution, which is then the default')
     if "model.largest_offset" in values and not geometry.takes_rows:
         raise InputError(f"model.largest_offset: is for rows of cracks, not for the {kind} geometry")

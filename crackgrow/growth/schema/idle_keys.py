@@ -54,7 +54,12 @@ def _of_failure(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]
 def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
     """Each key's path, and why it does nothing. A key that is left at its default is not one."""
     kind, geometry = case.geometry.kind, case.geometry.record
-    if "geometry.thickness" in values and not geometry.is_elliptical and "force" not in case.load.kinds(kind, values):
+    if (
+        "geometry.thickness" in values
+        and not geometry.is_elliptical
+        and "force" not in case.load.kinds(kind, values)
+        and not case.retardation
+    ):
         yield "geometry.thickness", f"the {kind} geometry's crack is through the wall, and its load is a stress"
     if _has_one_crack(case, values):
         for key in case.model.changed() & {"coalescence", "interaction", "combination", "largest_offset"}:
@@ -69,6 +74,12 @@ def idle_keys(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]:
         yield "model.row", f"the {kind} geometry takes one crack, in a fixed place"
     if case.weld and case.weld.stress_relieved and case.load.has_residual(values):
         yield "weld.stress_relieved", "load.residual says what stress is left"
+    for name in (name for name in case.load.profiles or () if name not in case.load.profile_names):
+        yield f"load.profiles.{name}", "no state and no history names it"
+    if "law.intrinsic_size" in values and "law.threshold" not in values and case.law.kind != "nasgro":
+        yield "law.intrinsic_size", "there is no threshold"
+    if not case.stop.fad and np.all(values.get("stop.toughness", 0.0) > values.get("law.toughness", np.inf)):
+        yield "stop.toughness", "the law's own toughness is lower, and ends the life first; change law.toughness"
     if case.solver.method != "fixed-ratio" and "alpha" in case.solver.changed():
         yield "solver.alpha", "it is the step of the fixed-ratio method"
     if case.solver.method == "fixed-ratio" and "rtol" in case.solver.changed():

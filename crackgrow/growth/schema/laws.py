@@ -15,29 +15,29 @@ from crackgrow.case.numbers import Number, Positive, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError, nearest
-from crackgrow_kernels.formulas.laws import MOST_STAGES
+from crackgrow_kernels.formulas.laws import LAWS, MOST_STAGES
 
 RATE_UNIT, K_UNIT = "mm/cycle", "MPa*mm^0.5"
 Exponent = Annotated[Number, Quantity(above=0, at_most=30)]
 Threshold = Annotated[Number, Quantity(K_UNIT, at_least=0, usual=(15, 1000))]
 Toughness = Annotated[Number, Quantity(K_UNIT, above=0, usual=(320, 3e4))]
 
-# The keys that each kind needs, and those that it may have.
+# The keys that each kind needs, and those that it may have besides `factor` and `intrinsic_size`.
 _KEYS = {
     "paris": ("C m", "threshold"),
     "walker": ("C m n", "threshold"),
     "elber": ("C m", "threshold"),
     "piecewise": ("", "threshold"),
-    "nasgro": (
-        "C n p q toughness alpha stress_over_flow cth_positive cth_negative",
-        "delta_k0 delta_k1 intrinsic_size",
-    ),
+    "nasgro": ("C n p q toughness alpha stress_over_flow cth_positive cth_negative", "delta_k0 delta_k1"),
     "hartman-schijve": ("D p toughness threshold", ""),
     "table": ("", "threshold"),
     "custom": ("", "threshold"),
     "asme-ferritic": ("C m", "threshold"),
-    "hydrogen": ("pressure fraction kelvin", "threshold"),
+    "hydrogen": ("fraction kelvin", "pressure threshold"),
 }
+# Constants that were measured at an R from this on serve any R, and a weld.
+HIGH_RATIO = 0.5
+_MOST_CONSTANTS = 32
 _METRES = {"rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
 # The laws that come with their constants.
 _BUILT_IN: dict[str, dict[str, Any]] = {
@@ -113,8 +113,13 @@ class Law(Section):
     p: Annotated[Number, Quantity(at_least=0, at_most=30)] | None = None
     q: Annotated[Number, Quantity(at_least=0, at_most=5)] | None = None
     threshold: Threshold | None = None
+    smooth_threshold: bool = False
+    # On the rate, in any law.
+    factor: Positive | None = None
     toughness: Toughness | None = None
     stages: Annotated[list[Stage], Field(min_length=1, max_length=MOST_STAGES)] | None = None
+    # Whether the random C of each stage has a draw of its own.
+    independent_stages: bool = False
     delta_k0: Threshold | None = None
     delta_k1: Threshold | None = None
     cth_positive: Annotated[Number, Quantity(at_least=-10, at_most=10)] | None = None
@@ -126,6 +131,8 @@ class Law(Section):
     pressure: Annotated[Number, Quantity("MPa", at_least=0, usual=(0.1, 200))] | None = None
     fraction: Annotated[Number, Quantity(at_least=0, at_most=1)] | None = None
     kelvin: Annotated[Number, Quantity(above=0, usual=(150, 600))] | None = None
+    # By the names under which a user's function takes them.
+    constants: dict[str, Any] | None = None
     rates: Array | None = None
     ratios: Array | None = None
     delta_k: Array | None = None
@@ -143,10 +150,24 @@ class Law(Section):
         units.factor(unit, RATE_UNIT if info.field_name == "rate_unit" else K_UNIT)
         return unit
 
+    @field_validator("constants")
+    @classmethod
+    def _read_constants(cls, given: dict[str, Any] | None) -> dict[str, Any] | None:
+        for name in (name for name in given or () if not name.isidentifier()):
+            raise ValueError(f"'{name[:40]}' cannot name an argument of a Python function")
+        if given and not len({name.lower() for name in given}) == len(given) <= _MOST_CONSTANTS:
+            raise ValueError(f"give at most {_MOST_CONSTANTS}, whose names differ in more than their letter case")
+        return given and {name: Quantity().validate(value) for name, value in given.items()}
+
+    def named_numbers(self) -> Iterator[tuple[str, Any, Any]]:
+        return ((f"constants.{name}", Quantity(), value) for name, value in (self.constants or {}).items())
+
     @model_validator(mode="after")
     def _check_lists(self) -> Self:
         if (self.stages is not None) != (self.kind == "piecewise"):
             raise ValueError('stages and kind = "piecewise" go together')
+        if self.constants and self.kind != "custom":
+            raise ValueError('constants are those of a Python function, and need kind = "custom"')
         parts = (self.rates, self.ratios, self.delta_k)
         if self.kind != "table":
             if any(part is not None for part in parts):
@@ -171,6 +192,15 @@ class Law(Section):
             return self.ratios is not None and self.ratios.size > 1
         return self.kind not in ("paris", "piecewise")
 
+    @property
+    def highest_ratio(self) -> float | None:
+        """Of a law that ignores R, though its constants are for a low one only."""
+        if self.feels_ratio:
+            return None
+        if self.valid_ratios:
+            return np.nextafter(self.valid_ratios[1], -np.inf) if self.valid_ratios[1] < 1 else None
+        return self.ratios[0] + 1e-9 if self.ratios is not None and self.ratios[0] < HIGH_RATIO else None
+
     def log_knees(self, values: Values) -> list[Any]:
         """ln ΔK, in `k_unit`, where each stage crosses the one before."""
         lines = [(values[f"law.stages.{i}.C"], values[f"law.stages.{i}.m"]) for i in range(len(self.stages or ()))]
@@ -180,7 +210,11 @@ class Law(Section):
 @settles
 def law_faults(law: Law, values: Values) -> Iterator[Fault]:
     """Each kind takes its own constants."""
-    check_keys(values, "law", f"the {law.kind} law", *_KEYS[law.kind])
+    required, optional = _KEYS[law.kind]
+    check_keys(values, "law", f"the {law.kind} law", required, f"{optional} factor intrinsic_size")
+    if law.smooth_threshold and (f"smooth-{law.kind}" not in LAWS or "law.threshold" not in values):
+        kinds = ", ".join(name for name in LAWS if f"smooth-{name}" in LAWS)
+        raise InputError(f"law.smooth_threshold: needs a threshold, and one of these laws: {kinds}")
     if law.kind == "nasgro" and ("law.delta_k0" in values) == ("law.delta_k1" in values):
         raise InputError(
             "law.delta_k0: give the threshold at R = 0, or delta_k1 (R → 1, as NASGRO 4 lists it), not both"

@@ -9,6 +9,7 @@ import numpy as np
 from crackgrow.case.values import Values
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.loads import Load, is_by_scale
+from crackgrow.growth.schema.sea_states import sea_mixture
 
 # For the largest range of a sequence, by its kind. A normalised one that lacks its scale reaches 2.
 _USUAL = {
@@ -28,13 +29,23 @@ class Largest(NamedTuple):
     peak: Any
 
 
-def _of_blocks(load: Load, key: str, values: Values) -> Largest:
+def block_amounts(load: Load, place: int, name: str, values: Values) -> list[Any]:
+    """Of one load in each of a block's states. One that is given by its ranges has its peak and its valley."""
+    block = f"load.blocks.{place}"
+    if states := load.blocks and load.blocks[place].states:
+        return [values.get(f"{block}.states.{j}.{name}", 0.0) for j in range(len(states))]
+    size = values.get(f"{block}.{KINDS[name].range_key}", 0.0) if name in KINDS else 0.0
+    ratio = values.get(f"{block}.stress_ratio", values.get("load.stress_ratio", 0.0))
+    peak = values.get(f"{block}.peak_stress" * (name == "membrane"), size / (1 - ratio))
+    return [peak, peak - size]
+
+
+def _of_blocks(load: Load, name: str, values: Values) -> Largest:
     ranges, peaks = [], []
-    for block in (f"load.blocks.{i}" for i in range(len(load.blocks or ()))):
-        size, occurs = values.get(f"{block}.{key}", 0.0), values[f"{block}.cycles"] > 0
-        ratio = values.get(f"{block}.stress_ratio", values.get("load.stress_ratio", 0.0))
-        peak = values.get(f"{block}.peak_stress" * (key == "membrane_range"), size / (1 - ratio))
-        ranges.append(size * occurs)
+    for place in range(len(load.blocks or ())):
+        amounts, occurs = block_amounts(load, place, name, values), values[f"load.blocks.{place}.cycles"] > 0
+        peak = reduce(np.maximum, amounts)
+        ranges.append((peak - reduce(np.minimum, amounts)) * occurs)
         peaks.append(np.where(occurs, peak, -np.inf))
     return Largest(reduce(np.maximum, ranges), reduce(np.maximum, peaks))
 
@@ -42,17 +53,29 @@ def _of_blocks(load: Load, key: str, values: Values) -> Largest:
 def largest_cycles(load: Load, geometry: str, values: Values) -> dict[str, Largest]:
     """By kind. Those of a Weibull load are exceeded once in its `cycles`; without these, the range is its scale."""
     if load.blocks:
-        found = {name: _of_blocks(load, KINDS[name].range_key, values) for name in load.kinds(geometry, values)}
+        found = {name: _of_blocks(load, name, values) for name in load.kinds(geometry, values)}
+    elif columns := load.histories:
+        found = {name: Largest(np.ptp(columns[name]), np.max(columns[name])) for name in load.kinds(geometry, values)}
     else:
         if load.history:
             unit = Largest(np.ptp(load.history.values), np.max(load.history.values))
         else:
             top = np.log(values.get("load.weibull.cycles", np.e)) if is_by_scale(values) else 1.0
-            size = top ** (1 / values.get("load.weibull.shape", 1.0))
+            size = (
+                sea_mixture(load.sea_states, values).quoted
+                if load.sea_states
+                else top ** (1 / values.get("load.weibull.shape", 1.0))
+            )
             unit = Largest(size, size / (1 - values.get("load.stress_ratio", 0.0)))
         found = {name: Largest(unit.range * x, unit.peak * x) for name, x in load.sizes(geometry, values).items()}
     scale = values.get("load.scale", 1.0)
     return {name: Largest(each.range * scale, each.peak * scale) for name, each in found.items()}
+
+
+def gas_pressure(load: Load, geometry: str, values: Values) -> Any:
+    """The highest total pressure of a gas: the law's, or the load's own peak if that is higher."""
+    peak = largest_cycles(load, geometry, values).get("pressure", Largest(0.0, 0.0)).peak
+    return np.maximum(values.get("law.pressure", 0.0), peak)
 
 
 def history_notes(load: Load, geometry: str, values: Values) -> Iterator[str]:
@@ -82,7 +105,14 @@ def sequence_cautions(load: Load, geometry: str, values: Values) -> Iterator[str
         path, blocks = "load.blocks", range(len(load.blocks))
         for name in load.kinds(geometry, values):
             cells = [values.get(f"{path}.{i}.{KINDS[name].range_key}", 0.0) for i in blocks]
+            cells += [_of_blocks(load, name, values).range] if load.has_states else []
             sizes[name] = max(cell if type(cell) is float else np.max(cell) for cell in cells)
+    elif load.histories or load.sea_states:
+        path, unscaled = (
+            "load.histories" if load.histories else "load.sea_states",
+            Values(values | {"load.scale": 1.0}, values.samples),
+        )
+        sizes = {name: x.range for name, x in largest_cycles(load, geometry, unscaled).items()}
     elif is_by_scale(values):
         path, sizes = "load.weibull", {name: x.range for name, x in _in_a_life(load, geometry, values).items()}
     if "bending" in sizes:

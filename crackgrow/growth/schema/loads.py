@@ -1,4 +1,4 @@
-"""The `[load]` table: constant amplitude, blocks, a Weibull distribution or a history."""
+"""The `[load]` table: constant amplitude, blocks, a Weibull distribution, sea states, or histories."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
@@ -13,6 +13,8 @@ from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
+from crackgrow.growth.schema.sea_states import MOST_SEA_STATES, SeaState, cycles_a_second
+from crackgrow.growth.schema.states import Histories, Profiles, States, check_names, quantity_of
 from crackgrow.growth.schema.stresses import CAUSES, Along, Profile, ResidualProfile, check_residual
 from crackgrow_kernels.geometries import GEOMETRIES
 
@@ -26,13 +28,17 @@ SequenceMoment = Annotated[Number, Quantity("N*mm", at_least=0)]
 Factor = Annotated[Number, Quantity(at_least=0)]
 # The paths of each kind of load's size.
 _RANGES = {name: f"load.{kind.range_key}" for name, kind in KINDS.items()}
-_HISTORY_SCALES, _WEIBULL_SCALES = (
-    {name: f"load.{table}.{kind.scale_key}" for name, kind in KINDS.items()} for table in ("history", "weibull")
+_HISTORY_SCALES, _WEIBULL_SCALES, _SEA_SCALES = (
+    {name: f"load.{table}.{kind.scale_key}" for name, kind in KINDS.items()}
+    for table in ("history", "weibull", "sea_scales")
 )
 
 
 class Block(Section):
-    """So many cycles of one range. `peak_stress` stands in for R, and can describe a wholly compressive cycle."""
+    """So many cycles of one range, or through several `states`.
+
+    `peak_stress` stands in for R, and can describe a wholly compressive cycle.
+    """
 
     membrane_range: SequenceStress | None = None
     bending_range: SequenceStress | None = None
@@ -42,13 +48,20 @@ class Block(Section):
     profile_scale: Factor | None = None
     stress_ratio: StressRatio | None = None
     peak_stress: Stress | None = None
+    states: States | None = None
     cycles: Annotated[Number, Quantity("cycle", at_least=0)]
 
     @model_validator(mode="after")
     def _check_peak(self) -> Self:
         if self.peak_stress is not None and self.changed() - {"peak_stress", "membrane_range", "cycles"}:
             raise ValueError("peak_stress goes with membrane_range alone, in place of stress_ratio")
+        if self.states and self.changed() - {"states", "cycles"}:
+            raise ValueError("states say all that there is to a cycle, so they go with no range and no stress_ratio")
         return self
+
+    def named_numbers(self) -> Iterator[tuple[str, Any, Any]]:
+        for i, state in enumerate(self.states or ()):
+            yield from ((f"states.{i}.{name}", quantity_of(name), amount) for name, amount in state.items())
 
 
 class _Scales(Section):
@@ -63,13 +76,14 @@ class _Scales(Section):
 
 
 class Weibull(_Scales):
-    """Ranges with a Weibull distribution. The load's own range is exceeded once in `cycles`, and is the largest.
+    """Ranges with a Weibull distribution. The load's own range is exceeded once in `cycles`.
 
-    Or the distribution's scale is given here in place of that range, and nothing limits the ranges.
+    Or the distribution's scale is given here in place of that range. With `capped`, no range is over that one.
     """
 
     shape: Annotated[Number, Quantity(at_least=0.3, at_most=5)]
     cycles: Annotated[Number, Quantity("cycle", at_least=1000)] | None = None
+    capped: bool = False
 
 
 class History(_Scales):
@@ -97,6 +111,7 @@ class Load(Section):
     pressure_range: Annotated[Number, Quantity("MPa", at_least=0, usual=(0.005, 1000))] | None = None
     moment_range: Annotated[Number, Quantity("N*mm", at_least=0, usual=(1e3, 1e13))] | None = None
     profile: Profile | None = None
+    profiles: Profiles | None = None
     along: Along | None = None
     residual: Annotated[Number, Quantity("MPa", usual=(0, 5000))] | None = None
     residual_profile: ResidualProfile | None = None
@@ -106,12 +121,26 @@ class Load(Section):
     blocks: Annotated[list[Block], Field(min_length=1, max_length=MOST_BLOCKS)] | None = None
     weibull: Weibull | None = None
     history: History | None = None
+    histories: Histories | None = None
+    sea_states: Annotated[list[SeaState], Field(min_length=1, max_length=MOST_SEA_STATES)] | None = None
+    # The loads for one unit of the sea states' stress, where that is not membrane stress alone.
+    sea_scales: _Scales | None = None
     cycles_per: CyclesPer | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if sum(part is not None for part in (self.blocks, self.weibull, self.history)) > 1:
-            raise ValueError("give only one of blocks, weibull and history")
+        if (
+            sum(part is not None for part in (self.blocks, self.weibull, self.history, self.histories, self.sea_states))
+            > 1
+        ):
+            raise ValueError("give only one of blocks, weibull, history, histories and sea_states")
+        if self.sea_scales and not self.sea_states:
+            raise ValueError("sea_scales need sea_states")
+        if self.sea_states:
+            cycles_a_second(self.sea_states)
+        shapes = {column.shape for column in (self.histories or {}).values()}
+        if len(shapes) > 1 or any(len(shape) != 1 or not shape[0] for shape in shapes):
+            raise ValueError("histories must be lists of numbers, all of one length")
         return self
 
     def has_residual(self, values: Values) -> bool:
@@ -124,8 +153,10 @@ class Load(Section):
 
     def sizes(self, geometry: str, values: Values) -> dict[str, Any]:
         """Unless it is in blocks: by kind, the range, the Weibull scale, or the size of a unit of the history."""
-        paths = _HISTORY_SCALES if self.history else _WEIBULL_SCALES if self.weibull else {}
+        paths = _HISTORY_SCALES if self.history else _WEIBULL_SCALES if self.weibull else _SEA_SCALES
         scales = {name: values[path] for name, path in paths.items() if path in values}
+        if self.sea_states:
+            return scales or {self.profile.kind if self.profile else "membrane": 1.0}
         if scales or self.history:
             return scales or {self.usual_kind(geometry): 1.0}
         ranges = {name: values[path] for name, path in _RANGES.items() if path in values}
@@ -133,22 +164,35 @@ class Load(Section):
 
     def kinds(self, geometry: str, values: Values) -> list[str]:
         """The kinds of load that it holds."""
+        if self.histories:
+            return [name for name in KINDS if name in self.histories]
         if not self.blocks:
             return list(self.sizes(geometry, values))
         keys = {path.rpartition(".")[2] for path in values if path.startswith("load.blocks.")}
-        return [name for name, kind in KINDS.items() if kind.range_key in keys]
+        return [name for name, kind in KINDS.items() if kind.range_key in keys or name in keys]
+
+    @property
+    def profile_names(self) -> list[str]:
+        """Those of the named profiles that act."""
+        states = [self.histories or {}, *(state for block in self.blocks or () for state in block.states or ())]
+        return [name for name in self.profiles or () if any(name in state for state in states)]
+
+    @property
+    def has_states(self) -> bool:
+        """Whether it gives loads by their amounts at each moment."""
+        return self.histories is not None or any(block.states for block in self.blocks or ())
 
     @property
     def takes_ratio(self) -> bool:
         """Whether any cycle takes its R from `stress_ratio`."""
         if self.blocks:
-            return any(block.stress_ratio is None and block.peak_stress is None for block in self.blocks)
-        return self.history is None
+            return any(x.stress_ratio is None and x.peak_stress is None and x.states is None for x in self.blocks)
+        return not self.has_passes
 
     @property
     def has_passes(self) -> bool:
         """Whether the load is a sequence that repeats."""
-        return self.blocks is not None or self.history is not None
+        return self.blocks is not None or self.history is not None or self.histories is not None
 
 
 class Retardation(Section):
@@ -157,13 +201,13 @@ class Retardation(Section):
     model: Literal["wheeler", "willenborg"]
     exponent: Annotated[Number, Quantity(at_least=0, at_most=20)] | None = None
     shut_off_ratio: Annotated[Number, Quantity(above=1)] | None = None
-    constraint: Positive = 2.0
+    constraint: Positive | None = None
 
 
 def _check_profiles(load: Load, kind: str, values: Values) -> None:
     """Stresses that differ from place to place."""
     geometry = GEOMETRIES[kind]
-    for key in ("profile", "residual_profile"):
+    for key in ("profile", "profiles", "residual_profile"):
         if getattr(load, key) and "profile" not in geometry.loads:
             raise InputError(f"load.{key}: there is no weight function for the {kind} geometry, so it takes no profile")
         if getattr(load, key) and f"geometry.{geometry.wall}" not in values:
@@ -194,7 +238,8 @@ def _check_kinds(load: Load, kind: str, values: Values) -> None:
 def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
     """Each geometry takes only the loads that it has a solution for."""
     _check_profiles(load, kind, values)
-    taken = [KINDS[name] for name in dict.fromkeys([*GEOMETRIES[kind].loads, load.usual_kind(kind)])]
+    known = list(dict.fromkeys([*GEOMETRIES[kind].loads, load.usual_kind(kind), *(load.profiles or ())]))
+    taken = [KINDS[name] for name in known if name in KINDS]
     ranges, scales = (" ".join(each[i] for each in taken) for i in (0, 1))
     owner, common = (
         f"the {kind} geometry",
@@ -204,13 +249,25 @@ def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterat
     if load.history:
         check_keys(values, "load", "a history", "", common)
         check_keys(values, "load.history", owner, "", scales)
+    elif load.histories:
+        check_keys(values, "load", "histories", "", common)
+        check_names("load.histories", load.histories, known, kind)
+    elif load.sea_states:
+        check_keys(values, "load", "sea states", "", f"stress_ratio {common}")
+        check_keys(values, "load.sea_scales", owner, "", scales)
+        if not set(load.sizes(kind, values)) <= set(known):
+            raise InputError(
+                f"load.sea_scales: the {kind} geometry takes no stress, so give {taken[0].scale_key} there"
+            )
     elif load.blocks:
         check_keys(values, "load", "a load in blocks", "", f"stress_ratio {common}")
         counts = [values[f"load.blocks.{i}.cycles"] for i in range(len(load.blocks))]
         for i, count in enumerate(counts):
             check_keys(values, f"load.blocks.{i}", owner, "", f"{ranges} stress_ratio peak_stress cycles")
-            if not any(f"load.blocks.{i}.{each.range_key}" in values for each in taken):
-                raise InputError(f"load.blocks.{i}: give {choice}")
+            for j, state in enumerate(states := load.blocks[i].states or ()):
+                check_names(f"load.blocks.{i}.states.{j}", state, known, kind)
+            if not any(states) and not any(f"load.blocks.{i}.{each.range_key}" in values for each in taken):
+                raise InputError(f"load.blocks.{i}: give {choice}, or states with some load in them")
             if in_order:
                 broken = (np.abs(count - np.round(count)) > 0) | (count < 1)
                 yield Fault(f"load.blocks.{i}.cycles", broken, "must be a whole number, 1 or more, with retardation")
@@ -218,10 +275,8 @@ def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterat
     elif is_by_scale(values):
         check_keys(values, "load", "a Weibull load that is given by its scale", "", f"stress_ratio {common}")
         check_keys(values, "load.weibull", owner, "", f"shape cycles {scales}")
-        if values.keys() & {"stop.toughness", "law.toughness"} and "load.weibull.cycles" not in values:
-            raise InputError(
-                "load.weibull.cycles: is required, since fracture is judged at the range exceeded once in it"
-            )
+        if load.weibull and load.weibull.capped and "load.weibull.cycles" not in values:
+            raise InputError("load.weibull.cycles: is required, since the cap is the range that is exceeded once in it")
     else:
         check_keys(values, "load", owner, "", f"{ranges.replace(' profile_scale', '')} stress_ratio {common}")
         if not load.sizes(kind, values):

@@ -1,4 +1,4 @@
-"""Warnings where a table of stresses does not fit the body, or the load the gas: a wrong unit or origin shows there."""
+"""Warnings where a table of stresses does not fit the body: a wrong unit or origin shows there."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,6 @@ import numpy as np
 from crackgrow.case.values import Values
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.cracks import Shapes, per_sample, shapes
-from crackgrow.growth.schema.load_sizes import largest_cycles
 
 if TYPE_CHECKING:
     from crackgrow.growth.schema.case import GrowthCase
@@ -33,17 +32,13 @@ def _of_short_tables(case: "GrowthCase", wall: Any, cracks: Shapes | None) -> It
         "an embedded flaw": cracks is not None and cracks.embedded is not None,
         "a through crack": case.model.breakthrough,
     }
-    for key, is_primary in ("profile", True), ("residual_profile", False):
-        table, own = (
-            getattr(case.load, key),
-            readers | {"the reference stress": is_primary and "collapse" in case.checks()},
+    profile, readers = case.load.profile, readers | {"the reference stress": "collapse" in case.checks()}
+    reader = next((name for name, reads in readers.items() if reads), None)
+    if reader and profile and profile.depths is not None and _SLACK * profile.depths[-1] < np.max(wall):
+        yield (
+            f"load.profile.depths: end at {profile.depths[-1]:g} mm, short of the wall's {np.max(wall):g}; "
+            f"{reader} takes the last stress for the rest"
         )
-        reader = next((name for name, reads in own.items() if reads), None)
-        if reader and table and table.depths is not None and _SLACK * table.depths[-1] < np.max(wall):
-            yield (
-                f"load.{key}.depths: end at {table.depths[-1]:g} mm, short of the wall's {np.max(wall):g}; "
-                f"{reader} takes the last stress for the rest"
-            )
 
 
 def _of_places(case: "GrowthCase", values: Values, cracks: Shapes) -> Iterator[str]:
@@ -86,8 +81,8 @@ def profile_notes(case: "GrowthCase", values: Values) -> Iterator[str]:
 
 
 def stress_cautions(case: "GrowthCase", values: Values) -> Iterator[str]:
-    """Of the profiles, the stress along the weld and the cracks' places in them, and the hydrogen law's pressure."""
-    load, kind = case.load, case.geometry.kind
+    """Of the profiles, the stress along the weld and the cracks' places in them."""
+    load = case.load
     wall = values.get(f"geometry.{case.geometry.record.wall}", np.inf)
     if profile := load.profile:
         is_scaled = profile.kind != "profile" or load.has_passes or "load.scale" in values
@@ -105,10 +100,3 @@ def stress_cautions(case: "GrowthCase", values: Values) -> Iterator[str]:
             yield from _of_places(case, values, cracks)
     if "load.secondary_stress" in values and load.has_residual(values):
         yield "load.secondary_stress: is added to load.residual, which acts in the diagram too; give a stress only once"
-    if "law.pressure" in values and (cycles := largest_cycles(load, kind, values).get("pressure")):
-        peak, given = np.broadcast_arrays(cycles.peak, values["law.pressure"])
-        if np.median(peak) > _SLACK * np.median(given):
-            yield (
-                f"law.pressure: is {np.median(given):g} MPa, though the load peaks at {np.median(peak):.4g}; "
-                "it must be the highest total pressure, or the life is too long"
-            )

@@ -32,7 +32,8 @@ def _check_table(places: Any, numbers: Any, names: tuple[str, str]) -> None:
         raise ValueError(f"{names[0]} must rise")
 
 
-def _check_through_wall(depths: Any, stresses: Any, name: str) -> None:
+def check_through_wall(depths: Any, stresses: Any, name: str) -> None:
+    """`name` is the key of the stresses."""
     _check_table(depths, stresses, ("depths", name))
     if depths[0] != 0:
         raise ValueError("depths must begin at 0, the cracked surface")
@@ -58,7 +59,7 @@ class Profile(Section):
         if (self.depths is None and self.ranges is None) == (self.coefficients is None):
             raise ValueError("give depths and ranges, or a file, or coefficients")
         if self.coefficients is None:
-            _check_through_wall(self.depths, self.ranges, "ranges")
+            check_through_wall(self.depths, self.ranges, "ranges")
         if sum(getattr(self, cause) is not None for cause in CAUSES) > 1:
             raise ValueError(f"give only one of {', '.join(CAUSES)}")
         return self
@@ -90,10 +91,25 @@ class ResidualProfile(Section):
         if is_table + (self.coefficients is not None) + (self.weld is not None) != 1:
             raise ValueError("give one of: depths and stresses, a file, coefficients, or weld")
         if is_table:
-            _check_through_wall(self.depths, self.stresses, "stresses")
+            check_through_wall(self.depths, self.stresses, "stresses")
         if self.direction == "along" and self.weld in (None, "t-joint"):
             raise ValueError('direction = "along" needs a weld that has such a profile: girth, seam, nozzle or branch')
         return self
+
+    def ends_in_compression(self, values: Values) -> bool:
+        """Whether it is a table whose last stress is below 0. A `scale` that varies counts as positive."""
+        scale = values.get("load.residual_profile.scale", 1.0)
+        return self.stresses is not None and bool(self.stresses[-1] * (1.0 if np.ndim(scale) else scale) < 0)
+
+    @property
+    def may_press(self) -> bool:
+        """Whether it may be compressive anywhere."""
+        return self.stresses is None or self.scale is not None or bool(self.stresses.min() < 0)
+
+    @property
+    def may_pull(self) -> bool:
+        """Whether it may be tensile anywhere."""
+        return self.stresses is None or self.scale is not None or bool(self.stresses.max() > 0)
 
 
 class Along(Section):

@@ -9,6 +9,28 @@ from typing import Any
 Stored = dict[str, Any]
 
 
+def _is_judged(case: Stored) -> bool:
+    return bool(case["stop"].get("toughness") or case["law"].get("toughness"))
+
+
+def _had_cap(case: Stored) -> bool:
+    """A Weibull load that was given by its scale had none, but for the range at which fracture was judged."""
+    return not any(
+        key.endswith("scale") and x is not None for key, x in (case["load"].get("weibull") or {}).items()
+    ) or _is_judged(case)
+
+
+def _had_no_residual(case: Stored) -> bool:
+    """Whether an as-welded toe, which now has a residual stress, would feel it."""
+    is_as_welded = case.get("weld") and not case["weld"].get("stress_relieved", True)
+    feels_it = (
+        case["law"]["kind"] not in ("paris", "piecewise")
+        or case.get("retardation")
+        or case["model"].get("surface_closure")
+    )
+    return bool(is_as_welded and not case["load"].get("residual_profile") and (feels_it or _is_judged(case)))
+
+
 def _always(case: Stored) -> bool:
     return True
 
@@ -22,6 +44,11 @@ _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
     ("material.yield_plateau", False, _always),
     ("weld.model", "dijkstra", _always),
     ("study.inspection.repair", "perfect", _always),
+    ("law.intrinsic_size", 0.0, lambda case: case["law"]["kind"] != "nasgro" and case["law"].get("threshold")),
+    ("law.independent_stages", True, _always),
+    ("law.valid_ratios", [-1e9, 1.0], lambda case: len(case["law"].get("ratios") or ()) == 1),
+    ("load.weibull.capped", True, _had_cap),
+    ("load.residual", 0.0, _had_no_residual),
     # Release 0.2.0 always stores this key. Its predecessor dropped compressive cycles at any weld.
     ("weld.stress_relieved", True, _always),
 ]
@@ -44,6 +71,9 @@ def upgrade_case(case: Stored, format_version: int) -> None:
         for path, value, applies in _FORMAT_1_DEFAULTS:
             if applies(case):
                 pin(case, path, value)
+        if case["law"]["kind"] in ("paris", "piecewise") and case["law"].get("valid_ratios"):
+            # Such a law was used at any R.
+            case["law"]["valid_ratios"][1] = 1.0
     if format_version == 1 and case["analysis"] == "asme-structural-stress":
         pin(case, "geometry.side", "front")
 

@@ -66,6 +66,7 @@ class Plan:
         self._find_variations()
         self.items = case.sample_items(self.given, self.random, self.largest)
         self.random = {path: each for path, each in self.random.items() if path not in self.items.random}
+        self.followers = self._take_followers()
         self.names = [*self.random, *self.items.names]
         self.is_random = bool(self.random or self.items.table)
         default = samples or self.study.samples or (DEFAULT_SAMPLES if self.is_random else 1)
@@ -119,6 +120,15 @@ class Plan:
                 for name, sweep in value.sweeps().items():
                     if (parameter := f"{path}.{name}") not in self.given:
                         self.axes[parameter] = Axis(np.array(sweep.values), self.units[parameter])
+
+    def _take_followers(self) -> dict[str, tuple[Random, str]]:
+        """Each with the random input whose draw it shares. A correlation that the study gives it comes first."""
+        named = [{name.strip().lower() for name in each.between} for each in self.study.correlations]
+        return {
+            path: (self.random.pop(path), leader)
+            for path, leader in self.case.shared_draws().items()
+            if path in self.random and leader in self.random and not any(path.lower() in pair for pair in named)
+        }
 
     def largest(self, path: str, probability: float = 0.99) -> float:
         """The greatest value that a number takes; of a random one, that quantile."""
@@ -243,17 +253,18 @@ class Plan:
         values.update({path: value for path, value in swept.items() if path in self.units})
         scores = self._correlated_scores(draws)
         students = student_pairs(self.random, scores, self._pairs)
+        drawn_as = {path: (variation, path) for path, variation in self.random.items()} | self.followers
         # A parameter that is out of its range makes its sample invalid.
         with np.errstate(all="ignore"):
-            for path, variation in self.random.items():
+            for path, (variation, drawn) in drawn_as.items():
                 if path in given:
                     continue
                 if path in students and isinstance(variation, Distribution):
                     values[path] = variation.from_student(students[path], parameters[path])
-                elif path in scores:
-                    values[path] = variation.from_normal(scores[path], parameters[path])
+                elif drawn in scores:
+                    values[path] = variation.from_normal(scores[drawn], parameters[path])
                 else:
-                    values[path] = variation.quantile(draws.by_name[path], parameters[path])
+                    values[path] = variation.quantile(draws.by_name[drawn], parameters[path])
         quantiles = {
             path: partial(each.quantile, swept={name: v[:, None] for name, v in parameters[path].items()})
             for path, each in self.items.random.items()
@@ -275,4 +286,4 @@ class Plan:
 
     def recorded(self) -> list[str]:
         """The inputs that a result keeps for every row."""
-        return [*self.given, *self.random, *self.items.recorded]
+        return [*self.given, *self.random, *self.followers, *self.items.recorded]

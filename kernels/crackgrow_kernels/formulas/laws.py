@@ -10,7 +10,7 @@ from crackgrow_kernels.interpolation import interpolate
 
 MOST_STAGES = 5
 LEAST_MARGIN = 1e-6
-_HIGHEST_RATIO, _LOWEST_CLOSURE_RATIO = 1 - 1e-12, -2.0
+_HIGHEST_RATIO, _LOWEST_CLOSURE_RATIO, ELBER_TURNING_RATIO = 1 - 1e-12, -2.0, -0.125
 # Laws in which ΔK and R enter only as a product raised to the power m.
 POWER_LAWS = ("paris", "walker", "elber", "asme-ferritic")
 
@@ -37,15 +37,14 @@ def paris(p: Any, cycle: Cycle) -> Real:
 
 
 def walker(p: Any, cycle: Cycle) -> Real:
-    """C·[Kmax·(1 - R)^n]^m."""
-    return p.C * (cycle.k_max * (1 - cycle.ratio) ** p.n) ** p.m
+    """C·[Kmax·(1 - R)^n]^m, in logarithms, which saves a power."""
+    return p.C * np.exp2(p.m * (np.log2(cycle.delta_k) + (p.n - 1) * np.log2(1 - cycle.ratio)))
 
 
 def elber(p: Any, cycle: Cycle) -> Real:
-    """C·[(0.5 + 0.4R)·ΔK]^m."""
-    effective = np.maximum(0.5 + 0.4 * cycle.ratio, 0.0) * cycle.delta_k
-    # On lanes a power of 0 is only tiny, which would hide an arrest.
-    return np.where(effective > 0, p.C * effective**p.m, 0.0)
+    """C·[(0.5 + 0.4R)·ΔK]^m. Under the R at which that would begin to fall as compression is added, it is held."""
+    ratio = np.where(kink(cycle.ratio < ELBER_TURNING_RATIO), ELBER_TURNING_RATIO, cycle.ratio)
+    return p.C * ((0.5 + 0.4 * ratio) * (1 - ratio) * cycle.k_max) ** p.m
 
 
 def _tensile_part(cycle: Cycle) -> tuple[Real, Real]:
@@ -71,7 +70,7 @@ def hydrogen(p: Any, cycle: Cycle) -> Real:
     low = 3.5e-14 * p.fugacity * (1 + 0.4286 * ratio) / (1 - ratio) * delta_k**6.5
     high, air = 1.5e-11 * (1 + 2 * ratio) / (1 - ratio) * delta_k**3.66, 6.89e-12 * delta_k**3
     gas = np.where(kink(low < high), low, high)
-    return 1000 * np.where(kink(gas > air), gas, air)
+    return 1000 * p.C * np.where(kink(gas > air), gas, air)
 
 
 def knees(p: Any) -> list[Real]:
@@ -113,11 +112,21 @@ def _margin_to_fracture(p: Any, cycle: Cycle) -> Real:
     return np.where(kink(margin < LEAST_MARGIN), LEAST_MARGIN, margin)
 
 
+def short_crack(p: Any, depth: Real) -> Real:
+    """El Haddad's factor on a long crack's threshold."""
+    return np.sqrt(depth / (depth + p.intrinsic_size)) if "intrinsic_size" in p else 1.0
+
+
+def fixed_threshold(p: Any, cycle: Cycle) -> Real:
+    """The same at every R."""
+    return p.threshold * short_crack(p, cycle.depth)
+
+
 def nasgro_threshold(p: Any, cycle: Cycle) -> Real:
     """ΔKth, from its long-crack value ΔK0 at R = 0."""
     c_th = np.where(cycle.ratio >= 0, p.cth_positive, p.cth_negative)
     closure = (_open_fraction(p, cycle.ratio) / (1 - p.closure_a0)) ** (1 + c_th * cycle.ratio)
-    return p.delta_k0 * np.sqrt(cycle.depth / (cycle.depth + p.intrinsic_size)) / closure
+    return p.delta_k0 * short_crack(p, cycle.depth) / closure
 
 
 def nasgro(p: Any, cycle: Cycle) -> Real:
@@ -129,24 +138,19 @@ def nasgro(p: Any, cycle: Cycle) -> Real:
 
 def hartman_schijve_threshold(p: Any, cycle: Cycle) -> Real:
     """The full range whose tensile part equals the threshold."""
-    return p.threshold * np.maximum(1 - cycle.ratio, 1.0)
+    return fixed_threshold(p, cycle) * np.maximum(1 - cycle.ratio, 1.0)
 
 
 def hartman_schijve(p: Any, cycle: Cycle) -> Real:
     """D·[(ΔK - ΔKthr)/√(1 - Kmax/A)]^p, where ΔK is the tensile part of the cycle."""
-    tensile = np.minimum(cycle.delta_k, cycle.k_max)
-    return p.C * (np.maximum(tensile - p.threshold, 0.0) / np.sqrt(_margin_to_fracture(p, cycle))) ** p.p
+    excess = np.minimum(cycle.delta_k, cycle.k_max) - fixed_threshold(p, cycle)
+    return p.C * (np.maximum(excess, 0.0) / np.sqrt(_margin_to_fracture(p, cycle))) ** p.p
 
 
 def tabulated(p: Any, cycle: Cycle) -> Real:
     """Linear in ln ΔK, ln rate and R."""
     knots = cycle.tables.log_delta_k_at(cycle.ratio)
-    return np.exp(interpolate(np.log(cycle.delta_k), knots, cycle.tables.log_rates))
-
-
-def fixed_threshold(p: Any, cycle: Cycle) -> Real:
-    """The same at every R and size."""
-    return p.threshold
+    return p.C * np.exp(interpolate(np.log(cycle.delta_k), knots, cycle.tables.log_rates))
 
 
 class Law(NamedTuple):
@@ -167,6 +171,14 @@ LAWS = {
     "asme-ferritic": Law(asme_ferritic),
     "hydrogen": Law(hydrogen),
 }
+
+
+def _smooth(law: Law) -> Law:
+    """Less its own rate at the threshold, so that it rises from 0 there: for Paris's law, C·(ΔK^m - ΔKth^m)."""
+    return Law(lambda p, x: np.maximum(law.rate(p, x) - law.rate(p, x._replace(delta_k=law.threshold(p, x))), 0.0))
+
+
+LAWS |= {f"smooth-{name}": _smooth(LAWS[name]) for name in (*POWER_LAWS, "piecewise")}
 
 
 def shifted(delta_k: Real, peak: Real) -> tuple[Real, Real]:

@@ -7,6 +7,13 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 
+PLANE_STRESS, PLANE_STRAIN = 2.0, 6.0
+
+
+def constraint(k_max: Real, yield_strength: Real, thickness: Real) -> Real:
+    """β of a through crack, by the rule in Wichita State's course AE 737."""
+    return np.clip(6.7 - 1.5 / thickness * (k_max / yield_strength) ** 2, PLANE_STRESS, PLANE_STRAIN)
+
 
 def plastic_zone(k_max: Real, yield_strength: Real, constraint: Real) -> Real:
     """(Kmax/σy)²/(βπ), where β is 2 in plane stress and 6 in plane strain."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real, choose, kink
 from crackgrow_kernels.cracks import Point
-from crackgrow_kernels.formulas.laws import MOST_STAGES, knees
+from crackgrow_kernels.formulas.laws import MOST_STAGES, knees, short_crack
 from crackgrow_kernels.interpolation import between, cubic_weights
 from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE, Cycles, Level
 from crackgrow_kernels.physics import Physics
@@ -46,22 +46,22 @@ class Rate(NamedTuple):
     jump: Jump
 
 
-def openness(point: Point, level: Cycles) -> Real:
+def openness(physics: Physics, point: Point, level: Cycles) -> Real:
     """Kmax + Kres, over the larger of the two."""
-    peak = level.swing(point.k)[2]
+    peak = physics.swing(point, level)[2]
     return (peak + point.residual) / np.maximum(np.maximum(abs(peak), abs(point.residual)), _TINY)
 
 
 def _jump_of(physics: Physics, point: Point, depth: Real, level: Cycles, key: Real = 1.0) -> Jump:
     ajar = point
     if physics.model.feels_residual:
-        peak = level.swing(point.k)[2]
+        peak = physics.swing(point, level)[2]
         ajar = point._replace(residual=np.maximum(point.residual, _AJAR * abs(peak) - peak))
     cycle = physics.cycle(ajar, level, depth)
     onset = np.maximum(physics.law.threshold(physics.p, cycle), _TINY)
     excess = (cycle.delta_k - onset) / onset
     if physics.model.shuts:
-        excess = np.minimum(excess, openness(point, level))
+        excess = np.minimum(excess, openness(physics, point, level))
     return Jump(excess, level.share * physics.law.rate(physics.p, cycle), key, level)
 
 
@@ -142,10 +142,11 @@ def _prefix(physics: Physics, point: Point) -> str:
 class _Ranges:
     """The load's distinct ranges, rising, as one point feels them. Their table has a 0 before them and an inf after."""
 
-    def __init__(self, view: View, physics: Physics, point: Point) -> None:
+    def __init__(self, view: View, physics: Physics, point: Point, depth: Real) -> None:
         self._view, self._p, self._prefix = view, physics.p, _prefix(physics, point)
         # ΔK under a unit range.
-        self.k, self.count = np.maximum(point.k[0], _TINY), self._own("size_count")
+        self.k, self.count = np.maximum(physics.swing(point, _UNIT)[0], _TINY), self._own("size_count")
+        self._threshold = self._p.threshold * short_crack(self._p, depth)
 
     def _own(self, name: str) -> Real:
         return getattr(self._p, self._prefix + name)
@@ -174,7 +175,7 @@ class _Ranges:
 
     def at_threshold(self) -> tuple[Real, Any, Jump]:
         """How many are under it, whether the nearest to it is one of those, and that one's jump without its size."""
-        onset = np.maximum(self._p.threshold, _TINY)
+        onset = np.maximum(self._threshold, _TINY)
         first = self.count_up_to(onset)
         below, above = self._size_at(first), self._size_at(first + 1)
         opening = (first > 0) & ((below + above) * self.k > 2 * onset)
@@ -185,7 +186,7 @@ class _Ranges:
 
 
 def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
-    p, prefix, ranges = physics.p, _prefix(physics, point), _Ranges(view, physics, point)
+    p, prefix, ranges = physics.p, _prefix(physics, point), _Ranges(view, physics, point, depth)
 
     def share(stage: int, index: Real) -> Real:
         name = f"{prefix}sums_{stage}"
@@ -226,7 +227,7 @@ def _shifted_sums(view: View, physics: Physics, point: Point, depth: Real) -> Ra
     p, k = physics.p, point.k[0]
     cuts, onsets, count, jump = [working(0.0)], [0.0], 1.0, Jump(1.0, 0.0, 1.0, _UNIT)
     if physics.model.jumps:
-        ranges = _Ranges(view, physics, point)
+        ranges = _Ranges(view, physics, point, depth)
         first, opening, jump = ranges.at_threshold()
         cuts, count = [first, ranges.beyond_nearest(first, opening)], ranges.count
         onsets = list(map(ranges.between, cuts))
@@ -247,7 +248,7 @@ def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -
     """With z exponentially distributed, the share of range^m below a cut is the incomplete gamma function P."""
     p, largest = physics.p, physics.largest_level
     k = np.maximum(physics.cycle(point, largest, depth).delta_k, _TINY)
-    onset = np.maximum(p.threshold, _TINY) if "threshold" in p else working(_TINY)
+    onset = np.maximum(p.threshold * short_crack(p, depth), _TINY) if "threshold" in p else working(_TINY)
     bends = [np.log2(onset), *(np.log2(np.maximum(knee, onset)) for knee in knees(p))]
     # As log2 z.
     cuts = [p.weibull_log_top + p.weibull_shape * np.minimum(bend - np.log2(k), 0.0) for bend in bends]
@@ -308,7 +309,7 @@ def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     if not physics.model.jump_keys:
         share = own("share") if physics.model.loading == "weibull" else 0.0
         return Rate(physics.growth(cycle) * ratio, _jump_of(physics, unclosed, depth, level._replace(share=share)))
-    ranges, stairs = _Ranges(view, physics, point), getattr(p, f"{prefix}stairs")
+    ranges, stairs = _Ranges(view, physics, point, depth), getattr(p, f"{prefix}stairs")
     first, opening, jump = ranges.at_threshold()
     nearest = np.where(opening, first, np.minimum(first + 1, ranges.count))
     mean = physics.law.rate(p, cycle) * ratio + look_up(view.tables, stairs + 2 * first)

@@ -10,7 +10,6 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Marks
-from crackgrow_kernels.formulas.laws import LAWS
 from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Cycles, Level, Measure, from_row
 from crackgrow_kernels.model import Parameters
@@ -80,7 +79,7 @@ class View:
 
         p = Parameters(model, fetch)
         tables = Tables.within(partial(look_up, self.tables), model.table_sizes)
-        return Physics(model, p, LaneLevels(self, p), tables, LAWS[model.law], working=working)
+        return Physics(model, p, LaneLevels(self, p), tables, model.growth_law, working=working)
 
 
 @contextmanager
@@ -107,7 +106,7 @@ class LaneLevels:
             index = self.p.own_levels + (index if isinstance(index, Lanes) else index.in_lanes())
         columns = model.states * len(model.shapes) + 1 if model.states else len(Level._fields)
         start = (within(index, 0.0, np.inf) if isinstance(index, Lanes) else index) * columns
-        return from_row([look_up(self.view.levels, start, i) for i in range(columns)], model.states)
+        return from_row([look_up(self.view.levels, start, i) for i in range(columns)], model.states, model.enveloped)
 
     def places(self) -> Iterator[Index]:
         """A loop over the rows whose rates are summed."""

@@ -23,10 +23,9 @@ from structure_cases import (
 
 FITTED, DEEP, TOE = {"solution": "fitted"}, {"depth_fraction": 0.95}, {"toe_angle": 45}
 THREE_D = {"interaction": "3d"}
-LOW_R, HYDROGEN = PARIS | {"valid_ratios": [-1, 0.5]}, {"kind": "hydrogen", "pressure": 10}
+HYDROGEN = {"kind": "hydrogen", "pressure": 10}
 BLOCKS = {"blocks": [{"membrane_range": 100, "cycles": 9}, {"membrane_range": 150, "cycles": 1}]}
 RETARDED = {"load": BLOCKS, "retardation": {"model": "wheeler", "exponent": 1}, "material": STEEL}
-PRESSED = {"blocks": [{"membrane_range": 100, "peak_stress": -10, "cycles": 1}]}
 
 
 def leaking(kind, half_length, radius=100):
@@ -41,12 +40,8 @@ FLAGS = [
     ("fitted_depth", lambda x: case(cracks=flaw(depth=x, half_length=20), model=FITTED, stop=DEEP), 16.5, 15.5),
     ("fitted_depth", lambda x: pipe(cracks=flaw(depth=x, half_length=20), stop=DEEP), 8.2, 7.8),
     ("stress_table", lambda x: case(load={"profile": PROFILE | {"depths": [0, x]}}), 0.9, 1.1),
-    ("stress_table", lambda x: case(load=loaded(residual={"depths": [0, x], "stresses": [9, 5]})), 0.9, 1.1),
-    ("compressive_residual", lambda x: case(load=loaded(residual=x), law=WALKER), -20, 20),
-    ("compressive_residual", lambda x: case(load=loaded(residual=-20), stop=x), {"toughness": 900}, {}),
-    ("residual_ratio", lambda x: case(load=loaded(residual=x), law=WALKER | {"valid_ratios": [0, 0.5]}), 110, 90),
-    ("reversed_k", lambda x: case(load={"profile": {"coefficients": [50, -3000]}, "stress_ratio": x}), -1, 0),
-    ("reversed_k", lambda x: case(load={"profile": {"coefficients": [50, x]}, "stress_ratio": -1}), -3000, -50),
+    ("stress_ratio", lambda x: case(load=loaded(residual=x), law=WALKER | {"valid_ratios": [0, 0.5]}), 110, 90),
+    ("underload", lambda x: case(**RETARDED | {"load": BLOCKS | {"stress_ratio": x}}), -0.2, -0.05),
     ("gas_temperature", lambda x: pipe(law=HYDROGEN | {"kelvin": x}), 335, 330),
     ("stress_ratio", lambda x: pipe(law=HYDROGEN, load=loaded(stress_ratio=x)), -0.1, 0),
     ("stress_ratio", lambda x: case(law={"kind": "asme-ferritic"}, load=loaded(stress_ratio=x)), -2.1, -2),
@@ -99,19 +94,19 @@ def test_a_flag(flag, posed, outside, inside):
 
 
 def test_a_weibull_cap_is_flagged_where_it_lengthens_the_life():
-    def posed(quoted, **keys):
-        return through(load={"weibull": {"shape": 1, "cycles": quoted} | keys} | ({} if keys else loaded()))
+    def posed(quoted, capped=True):
+        return through(load=loaded(weibull={"shape": 1, "cycles": quoted, "capped": capped}))
 
     assert "weibull_cap" in roughly(posed(1e3)).summary()["flags"]
     assert "weibull_cap" not in roughly(posed(1e8)).summary()["flags"]
-    assert "weibull_cap" not in roughly(posed(1e3, scale=14.5)).summary()["flags"]
+    assert "weibull_cap" not in roughly(posed(1e3, capped=False)).summary()["flags"]
 
 
-def test_a_weibull_peak_is_flagged_from_when_a_higher_one_is_due():
-    load = {"weibull": {"shape": 1, "scale": 14.5, "cycles": 1e4}}
+def test_a_capped_peak_is_flagged_from_when_a_higher_one_is_due():
+    load = {"weibull": {"shape": 1, "scale": 7, "cycles": 1e7, "capped": True}}
     (cycles,) = roughly(through(load=load, stop={"length": 30, "toughness": 9000})).flags["weibull_cap"]
     # The range that is exceeded once in n cycles is the scale times ln n.
-    assert cycles == pytest.approx(math.exp(1.05 * math.log(1e4)))
+    assert cycles == pytest.approx(math.exp(1.05 * math.log(1e7)))
 
 
 @pytest.mark.parametrize("backend", ["kernel", "reference"])
@@ -128,10 +123,6 @@ def test_a_long_crack_is_outside_the_3d_interaction_only_while_it_has_a_neighbou
     ("said", "given", "other"),
     [
         ("because the paris law ignores R", case(load=loaded(residual=50)), case(load=loaded(residual=50), law=WALKER)),
-        ("use a high-r preset", case(law=LOW_R, weld=TOE), case(law=LOW_R, weld=TOE | {"stress_relieved": True})),
-        ("use a high-r preset", case(law=LOW_R, load=loaded(residual=50)), case(law=LOW_R)),
-        ("weld: the law feels R", case(law=WALKER, weld=TOE), case(law=WALKER, weld=TOE, load=loaded(residual=50))),
-        ("weld: the law feels R", case(law=WALKER, weld=TOE), case(law=WALKER, weld=TOE | {"stress_relieved": True})),
         ("material: is not used", case(material=STEEL), case(material=STEEL, load=loaded(residual={"weld": "seam"}))),
     ],
 )
@@ -151,7 +142,6 @@ def test_a_warning(said, given, other):
         ("no concentration of stress", case(model=THROUGH, weld=TOE), case(model=THROUGH)),
         ("Retardation starts afresh", case(model=THROUGH, **RETARDED), case(**RETARDED)),
         ("Retardation starts afresh", case(cracks=flaw(initiation_cycles=0.5), **RETARDED), case(model=THROUGH)),
-        ("compressive cycles count in full", case(load=PRESSED, weld=TOE), case(load=PRESSED)),
         ("11 of 17", case(cracks=THREE, model=THREE_D | {"surface_closure": True}), case(cracks=THREE, model=THREE_D)),
         ("10 % too low", hole(), case()),
         ("the mean over the wall", leaking("axial", 30), pipe()),

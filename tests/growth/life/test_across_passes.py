@@ -10,7 +10,7 @@ import crackgrow
 from crackgrow.growth.life import across_passes
 from growth_cases import MM, THREE, case
 
-WALKER = {"kind": "walker", "C": 3e-13, "m": 3, "n": 0.6, "threshold": 63, **MM}
+WALKER = {"kind": "walker", "C": 3e-13, "m": 3, "n": 0.6, "threshold": 63, "intrinsic_size": 0, **MM}
 MODELS = {"willenborg": {"model": "willenborg"}, "wheeler": {"model": "wheeler", "exponent": 1.43}}
 GUSTS = 0.3 + np.random.default_rng(0).exponential(0.08, 60)
 SEQUENCE = [{"membrane_range": 250 * (x - 0.05), "peak_stress": 250 * x, "cycles": 1} for x in GUSTS / GUSTS.max()]

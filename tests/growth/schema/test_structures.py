@@ -52,7 +52,7 @@ LEAKING = case(model=THROUGH)
         (pipe(load=loaded(residual=GIRTH)), 'give direction = "along"'),
         (case(stop={"reference_stress": "api579"}), "stop.reference_stress: api579 is for"),
         (case(load=loaded(weibull={"shape": 1, "scale": 9})), "load.membrane_range: does not apply to a Weibull"),
-        (pipe(law={"kind": "hydrogen"}), "law.pressure: is required"),
+        (case(law={"kind": "hydrogen"}), "law.pressure: is required"),
         (pipe(law={"kind": "hydrogen", "pressure": 10, "fraction": 20}), "law.fraction: must be"),
         (LEAKING | {"study": {"result": "leak_cycles", "service_cycles": [9]}}, "study.result: leak_cycles is no life"),
         (
@@ -127,11 +127,6 @@ def test_what_cannot_be_is_refused(given, said):
             "model.sizing: has no effect",
             case(model={"sizing": "scatter"}, study={"samples": 2}),
             case(model={"sizing": "scatter"}, study={"samples": 2}, cracks=flaw(sizing_error=0.1)),
-        ),
-        (
-            "must be the highest total pressure",
-            pipe(law={"kind": "hydrogen", "pressure": 2}),
-            pipe(law={"kind": "hydrogen", "pressure": 10}),
         ),
     ],
 )

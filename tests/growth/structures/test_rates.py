@@ -114,7 +114,9 @@ def test_a_weibull_load_given_by_its_scale_is_the_gamma_function(shape, scale, m
 def test_with_a_threshold_it_is_the_incomplete_gamma_function(shape, backend):
     k = 20 * np.sqrt(np.pi * 10)
     rate = 3e-13 * k**3 * gamma(1 + 3 / shape) * gammaincc(1 + 3 / shape, (150 / k) ** shape)
-    given = through(10, load={"weibull": {"shape": shape, "scale": 20}}, law=PARIS | {"threshold": 150})
+    given = through(
+        10, load={"weibull": {"shape": shape, "scale": 20}}, law=PARIS | {"threshold": 150, "intrinsic_size": 0}
+    )
     assert 1e-5 / life(given | {"stop": {"length": 10 + 1e-5}}, backend=backend) == approx(rate, rel=1e-4, abs=0)
 
 

@@ -71,7 +71,12 @@ def test_nothing_grows(tables, method):
 def test_arrest_in_mid_life():
     falling = {"kind": "table", "sizes": [1, 10], "factors": [2, 0.2]}
     kernel, _ = both(
-        case(geometry=falling, cracks=[{"depth": 1}], law=PARIS | {"threshold": 300}, stop={"length": 9.9})
+        case(
+            geometry=falling,
+            cracks=[{"depth": 1}],
+            law=PARIS | {"threshold": 300, "intrinsic_size": 0},
+            stop={"length": 9.9},
+        )
     )
     a = kernel.columns["final_depth"][0]
     assert kernel.stop_reason[0] == "arrest"
@@ -81,7 +86,11 @@ def test_arrest_in_mid_life():
 
 @pytest.mark.slow
 def test_a_stopped_depth_slides_along_the_threshold_while_the_tips_run():
-    given = case(cracks=[{"depth": 5, "half_length": 20}], load={"bending_range": 150}, law=PARIS | {"threshold": 395})
+    given = case(
+        cracks=[{"depth": 5, "half_length": 20}],
+        load={"bending_range": 150},
+        law=PARIS | {"threshold": 395, "intrinsic_size": 0},
+    )
     kernel, _ = both(given | {"geometry": {"thickness": 20, "width": 570}, "stop": {"depth_fraction": 0.74}})
     history = kernel.table("history")
     sliding = np.isclose(history["delta_k_depth"], 395, rtol=1e-3)
@@ -175,7 +184,7 @@ def test_the_cycle_count_of_leaving_a_range():
         ({"weld": {"model": "bowness-lee", "attachment_length": 5}}, "attachment_length"),
         ({"law": PARIS | {"kind": "elber"}, "load": {"membrane_range": 100, "stress_ratio": -1}}, "stress_ratio"),
         (
-            {"law": {"preset": "bs7910-air-low-r-mean"}, "load": {"membrane_range": 100, "stress_ratio": 0.5}},
+            {"law": {"preset": "walker-2024-t3"}, "load": {"membrane_range": 100, "stress_ratio": -0.5}},
             "stress_ratio",
         ),
     ],

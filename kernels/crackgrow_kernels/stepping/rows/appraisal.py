@@ -23,7 +23,8 @@ _KNOT_SHARE, _KNOT_SLACK = 0.8, 0.05
 
 def margins_of(slots: Slots, crack: Crack, now: Cycles | None = None) -> dict[str, Real]:
     """The margins that depend on the crack. The driver minds the limit on cycles."""
-    return margins(slots.physics, crack, row_effects.setting_of(slots, crack), 0.0, now)
+    found = margins(slots.physics, crack, row_effects.setting_of(slots, crack), slots.scratch[layout.MOMENT], now)
+    return found | {"cycle_limit": -1.0} if "cycle_limit" in found else found
 
 
 def note_events(slots: Slots, found: dict[str, Real]) -> None:

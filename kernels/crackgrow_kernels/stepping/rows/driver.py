@@ -24,6 +24,7 @@ from crackgrow_kernels.stepping.rows.state import (
     count_up_line,
     fill_line,
     integers,
+    note_moment,
     row,
 )
 from crackgrow_kernels.stepping.scalar import called, inlined
@@ -37,6 +38,7 @@ def _plan_step(run: Any, sample: Any, spills: bool) -> None:
     """Writes SPAN and LIFE. It is quicker if it may spill into the slots that follow."""
     span, life = sample.next_span, sample.life
     slot, end = sample.first, sample.first + sample.count
+    note_moment(run, slot, end, sample.cycles + span)
     while slot + (0 if spills else 7) < end:
         fill_line(address_of(run, at.SPAN) + 8 * slot, span)
         fill_line(address_of(run, at.LIFE) + 8 * slot, life)

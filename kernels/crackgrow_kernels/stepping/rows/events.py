@@ -14,6 +14,7 @@ from crackgrow_kernels.stepping.rows.state import (
     find_row_effects,
     greater,
     integers,
+    note_moment,
     read,
     row,
 )
@@ -50,6 +51,7 @@ def _margin_at(run: Any, sample: Any, fraction: float, wanted: int, first: int, 
         find_row_effects(run, sample)
     else:
         show(run, sample, fraction, first, end)
+    note_moment(run, first, end, sample.began + fraction * sample.span)
     _measure(run, first, end)
     return _worst(run, wanted, first, end)
 
@@ -120,6 +122,7 @@ def judge_new_crack(run: Any, sample: Any, slot: int, cycles: float) -> None:
     """A crack that is past a stop when it comes into being ends the run then, unless another does so sooner."""
     if run.wide:
         find_row_effects(run, sample)
+    note_moment(run, slot, slot + 1, cycles)
     _measure(run, slot, slot + 1)
     events = 0
     for place in range(run.stops + run.ranges):

@@ -50,6 +50,7 @@ def _rows(counter: Iterator[int], size: int = 1) -> int:
 _scratch = count()
 SPAN = _rows(_scratch)  # the cycles of the step to try
 LIFE = _rows(_scratch)  # what errors are weighed against; cycle by cycle, the level to apply
+MOMENT = _rows(_scratch)  # the cycles at TRIAL, where a stop depends on them
 LEAD = _rows(_scratch)  # for a survey: the cycles until the slot's crack comes into being, or one of these
 NOT_NEW, NEAR_NEW = -1.0, -0.5
 NEAR_LEAD = _rows(_scratch)  # in a slot that is near to new ones: the lead of the one that it feels most

@@ -6,7 +6,7 @@ This one copy takes or refuses each sample's step, closes the holes that merges 
 from typing import Any
 
 from crackgrow_kernels.stepping.rows import layout as at
-from crackgrow_kernels.stepping.rows.state import call_routine, integers, row
+from crackgrow_kernels.stepping.rows.state import call_routine, integers, note_moment, row
 from crackgrow_kernels.stepping.scalar import inlined
 
 
@@ -46,6 +46,7 @@ def plan_survey(run: Any, sample: Any, slot: int, lead: float, first: int, end: 
     """Marks a slot of the spare area as new, and those around it, from `first` to `end`, as near to it."""
     leads, pulls = row(run, at.LEAD), row(run, at.PULL)
     leads[slot], row(run, at.LIFE)[slot] = lead, sample.life
+    note_moment(run, first, end, sample.cycles + lead)
     for near in range(first, end if end - first > 1 else first):
         pull = pulls[slot] / abs(near - slot)
         if leads[near] == at.NOT_NEW or (leads[near] == at.NEAR_NEW and pull > pulls[near]):

@@ -8,6 +8,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point
+from crackgrow_kernels.formulas.laws import short_crack
 from crackgrow_kernels.simd.flow import when_any
 from crackgrow_kernels.stepping.averaging import Jump, openness, rate_of
 from crackgrow_kernels.stepping.rows import layout, magnification, row_effects, thresholds
@@ -51,7 +52,7 @@ def _hastening(slots: Slots, tip: int) -> Real:
 def _sign_jumps(slots: Slots, points: list[Point], jumps: list[Jump]) -> None:
     """Writes SIGNED_JUMP."""
     for variable, point, jump in zip(own_points(slots.model), points, jumps, strict=True):
-        is_shutting = slots.model.shuts and openness(point, jump.level) <= jump.excess
+        is_shutting = slots.model.shuts and openness(slots.physics, point, jump.level) <= jump.excess
         slots.scratch[layout.SIGNED_JUMP + variable] = np.where(is_shutting, -jump.size, jump.size)
 
 
@@ -62,11 +63,13 @@ def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: li
     longer = points_of(slots, a, c * (1 + _NUDGE)) if model.points > 1 else []
     for i, (variable, point, jump) in enumerate(zip(own_points(model), points, jumps, strict=True)):
         nudged, size = (longer[i], c) if i else (deeper[0], a)
-        now, then = (jump.level.swing(x.k)[0] for x in (point, nudged))
+        now, then = (slots.physics.swing(x, jump.level)[0] for x in (point, nudged))
+        if not i:
+            then = then * short_crack(slots.p, a) / short_crack(slots.p, a * (1 + _NUDGE))
         feedback = (now - then) / (now * size * _NUDGE)
         hastening = _hastening(slots, variable) if model.many and i else 0.0
         if model.shuts:
-            now, then = (openness(x, jump.level) for x in (point, nudged))
+            now, then = (openness(slots.physics, x, jump.level) for x in (point, nudged))
             feedback = np.where(now <= jump.excess, (now - then) / (size * _NUDGE), feedback)
             # M multiplies Kmax and Kres alike.
             hastening = np.where(now <= jump.excess, 0.0, hastening)

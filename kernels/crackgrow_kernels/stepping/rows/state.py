@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from crackgrow_kernels.stepping.rows.layout import BLOCK, IN_ORDER, LIST, ROW_EFFECTS, WHOLE
+from crackgrow_kernels.stepping.rows.layout import BLOCK, IN_ORDER, LIST, MOMENT, ROW_EFFECTS, WHOLE
 from crackgrow_kernels.stepping.scalar import call_at, inlined
 
 ADAPTIVE, FIXED_RATIO, CYCLE_BY_CYCLE = range(3)
@@ -38,7 +38,7 @@ RUN = _record(
     # The addresses of the vector routines and of their arguments.
     "routines plan work levels tables "
     # The model: its method, precision and stops. `jumps` says whether it writes RETRY and HOPE.
-    "method single points stop_codes stops ranges jumps meet_at_tips wide watched affected_slots "
+    "method single points stop_codes stops ranges jumps timed meet_at_tips wide watched affected_slots "
     # The length of a row, and the first row of the present area and of the other.
     "stride present spare "
     # The addresses of the job's arrays and of the outcome's, or 0 for one that is not wanted; and their sizes.
@@ -142,6 +142,13 @@ def _filling(rise: float) -> Any:
 
 
 fill_line, count_up_line, count_down_line = map(_filling, (0.0, 1.0, -1.0))
+
+
+@inlined
+def note_moment(run: Any, first: int, end: int, cycles: float) -> None:
+    """Writes MOMENT, if the model needs it."""
+    for slot in range(first, end if run.timed else first):
+        row(run, MOMENT)[slot] = cycles
 
 
 @inlined

@@ -64,6 +64,7 @@ class RowWorkspace:
             "stops": len(model.stops),
             "ranges": len(model.ranges),
             "jumps": model.jumps,
+            "timed": "extreme_power" in model.given,
             "life_ahead": _LIFE_AHEAD_OF_SUDDEN if model.toughness_stops or "length" in model.stops else _LIFE_AHEAD,
             "first_error": _FIRST_ERROR if is_plain(model) else 1.0,
             "meet_at_tips": model.coalescence == "touch",

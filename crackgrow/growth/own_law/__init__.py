@@ -1,0 +1,1 @@
+"""A growth law that a user gives as a Python function."""
