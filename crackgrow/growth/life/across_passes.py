@@ -27,6 +27,8 @@ _SAFETY, _LEAST_CHANGE, _MOST_CHANGE = 0.8, 0.2, 6.0
 _LONGEST_LEAP, _WHOLE_GROWTH = 0.25, 3.0
 # An error in a size is turned into passes at that size's own speed, or this part of the whole speed if that is more.
 _SLOWEST_SHARE = 0.1
+# A speed that dies away falls faster than this power of the passes.
+_LEAST_FADING = 0.1
 # After so many rounds without a leap, each applies twice the passes of the one before.
 _PATIENCE = 6
 # Blocks that are shorter than this on average are applied as single cycles, up to so many in a step.
@@ -43,6 +45,10 @@ class _Trend(NamedTuple):
     passes: Floats
     differences: Floats
     known: Indices
+
+    def take(self, samples: Indices) -> "_Trend":
+        """That of some of the samples."""
+        return _Trend(self.passes[:, samples], self.differences[..., samples], self.known[samples])
 
     def at(self, place: Floats) -> Floats:
         """The change of each coordinate in this pass, or NaN beyond where growth would be endless."""
@@ -130,7 +136,7 @@ def _highest_peak(table: LevelTable) -> Floats:
 class _Samples:
     """Those that are still growing, as their last round left them. Each array's last axis is the samples.
 
-    `cracks` is as a job's, and so is the exception.
+    Only `cracks` has them on its second, as a job's does.
     """
 
     def __init__(self, packed: Packed, out: Outcome) -> None:
@@ -154,6 +160,13 @@ class _Samples:
     def trend(self) -> _Trend:
         """That of the passes that were applied last."""
         return _Trend(self.passes, self.differences, self.known)
+
+    def learn(self, trend: _Trend, stands: Any, learns: Any) -> None:
+        """Of the rounds that stand, those that applied whole passes take the new trend, and the rest have none."""
+        self.known = np.where(stands, learns * trend.best_order(), self.known)
+        self.passes = np.where(learns, trend.passes[:_ORDER], self.passes)
+        is_known = np.arange(_ORDER)[:, None, None] < self.known
+        self.differences = np.where(is_known, np.where(learns, trend.differences[:_ORDER], self.differences), 0.0)
 
     def keep(self, which: Any) -> None:
         """Drops the others."""
@@ -180,7 +193,7 @@ class _Rounds:
         """Shortens each leap until it is allowed. Gives the change that the trend predicts, and the cracks after it."""
         s = self.samples
         room = np.minimum(s.event - now - 1, (s.limit - s.summary[0] - 1) / s.period - 1)
-        s.leap, longest = np.floor(np.clip(room, 0.0, s.leap)), _LONGEST_LEAP
+        s.leap, longest = np.floor(np.clip(room, 0.0, s.leap)), np.array(_LONGEST_LEAP)
         if self._packed.model.toughness_stops:
             longest = np.where(_has_hump(s.trend, now, s.leap), np.sqrt(s.rtol), longest)
         while (is_far := ~(_relative(change := s.trend.total(now, s.leap), s.cracks).max(axis=0) <= longest)).any():
@@ -188,13 +201,10 @@ class _Rounds:
         cracks = _moved(s.cracks, change)
         if (self._packed.model.states or self._packed.model.reverses) and len(local := np.flatnonzero(s.leap)):
             # Each point has its own highest peak, so the zones come from applying the two passes before.
-            zones, period = None, s.period[local]
-            for passes in (np.maximum(s.leap - back, 0.0) for back in (2, 1)):
-                before = _moved(s.cracks, s.trend.total(now, passes))[:, local]
-                before[ZONE:] = np.where(
-                    passes[local, None] > 0, before[ZONE:] if zones is None else zones, before[ZONE:]
-                )
-                begins = s.summary[0, local] + passes[local] * period
+            zones, period = cracks[ZONE:, local], s.period[local]
+            for passes in (np.maximum(s.leap[local] - back, 0.0) for back in (2, 1)):
+                before = _moved(s.cracks[:, local], s.trend.take(local).total(now[local], passes))
+                before[ZONE:, passes > 0], begins = zones[:, passes > 0], s.summary[0, local] + passes * period
                 zones = self._apply(local, before, begins, begins + period - 0.5, None).cracks[ZONE:]
             cracks[ZONE:, local] = zones
         return change, cracks
@@ -202,11 +212,12 @@ class _Rounds:
     def _pass_of_event(self, local: Indices, now: Floats) -> Floats:
         """For leaps that met one, how many passes come before it. A run of no cycles tells if a crack is past it."""
         s = self.samples
-        trend, clear, past = _Trend(*(x[..., local] for x in s.trend)), np.zeros(len(local)), s.leap[local] + 1
+        trend, clear, past = s.trend.take(local), np.zeros(len(local)), s.leap[local] + 1
         while (past - clear > 1).any():
             middle = np.floor((clear + past) / 2)
-            cracks, cycles = _moved(s.cracks[:, local], trend.total(now, middle)), middle * s.period[local]
-            ran = self._apply(local, cracks, *[s.summary[0, local] + cycles] * 2, None)
+            cracks = _moved(s.cracks[:, local], trend.total(now, middle))
+            cycles = s.summary[0, local] + middle * s.period[local]
+            ran = self._apply(local, cracks, cycles, cycles, None)
             is_past = (middle > clear) & np.logical_or(*self._events(local, cracks, ran))
             clear, past = np.where(is_past, clear, middle), np.where(is_past, middle, past)
         # It may show only later in a pass, and is then closed in on by halves.
@@ -223,8 +234,7 @@ class _Rounds:
         s, out = self.samples, self._out
 
         def look(local: Indices, passes: Floats, times: Floats | None) -> Outcome:
-            own = _Trend(*(x[..., local] for x in trend))
-            cracks = _moved(s.cracks[:, local], own.total(now[local], passes))
+            cracks = _moved(s.cracks[:, local], trend.take(local).total(now[local], passes))
             begins = s.summary[0, local] + passes * s.period[local]
             ends = begins if times is None else times
             return self._apply(local, cracks, begins, ends, ends[:, None])
@@ -275,9 +285,11 @@ class _Rounds:
 
         change = (_coordinates(ran.cracks) - _coordinates(landing)) / passes
         speeds, middle = _relative(change, landing), now + s.leap + (passes - 1) / 2
+        # `sum` adds in an order that depends on the number of samples.
         speed = np.sqrt(np.add.accumulate(speeds**2)[-1])
         trend = s.trend.through(middle, change, speed)
         correction = trend.total(now, s.leap) - predicted
+        # Without a leap, the pass's own miss says how long one could be. Adams's rule weighs it at about 0.4.
         missed = np.maximum(abs(correction), 0.4 * passes * abs(change - s.trend.at(middle)))
         error = (_relative(missed, landing) / np.maximum(speeds, _SLOWEST_SHARE * speed)).max(axis=0)
         error = np.nan_to_num(error / (_LEAP_SHARE * s.rtol * (now + s.leap + passes)), nan=np.inf)
@@ -291,30 +303,26 @@ class _Rounds:
         cracks = _moved(ran.cracks, np.where(leaps, correction, 0.0))
         cracks[ZONE:], cracks[LINK] = ran.cracks[ZONE:], np.where(merged[:, None], 1.0, landing[LINK])
         s.cracks = np.where(stands[:, None], cracks, s.cracks)
-        learns = stands & ~merged & (head == 0) & (speed > 0)
-        s.known = np.where(stands, learns * trend.best_order(), s.known)
-        s.passes = np.where(learns, trend.passes[:_ORDER], s.passes)
-        is_known = np.arange(_ORDER)[:, None, None] < s.known
-        s.differences = np.where(is_known, np.where(learns, trend.differences[:_ORDER], s.differences), 0.0)
+        is_whole = stands & ~merged & (head == 0)
+        s.learn(trend, stands, learns := is_whole & (speed > 0))
         # Few passes grow a crack fast, so their errors count for less of the life.
         s.pass_rtol = np.where(learns, s.rtol * np.clip(speed * now / _WHOLE_GROWTH, 1.0, 100.0), s.pass_rtol)
         s.idle = np.where(stands & (leaps | merged), 0.0, s.idle + stands)
         factor = np.clip(_SAFETY * error ** (-1 / (_ORDER + 1)), _LEAST_CHANGE, _MOST_CHANGE)
-        s.leap = np.where(
-            leaps & eventful, s.leap, np.where(s.known > 1, np.round((s.leap + passes) * factor) - 1, 0.0)
-        )
-        s.leap = np.maximum(np.where(stands, s.leap, s.leap - 1), 0.0)
+        following = np.where(s.known > 1, np.round((s.leap + passes) * factor) - 1, 0.0)
+        s.leap = np.maximum(np.where(leaps & eventful, s.leap, following) - ~stands, 0.0)
 
-        stops = np.select(
-            [
-                stands & ~paused,
-                merged & stands & self._packed.model.is_scattered,
-                learns & (speed * now < job.FADED) & (trend.differences[1, 0] > 0),
-                s.summary[job.EFFORT] > s.most_effort,
-            ],
-            [ran.stops.astype(np.intp), job.REGROUP, job.ARREST, job.STEP_LIMIT],
-            -1,
+        is_fading = (speed * now < job.FADED) & (trend.differences[1, 0] * now * speed > _LEAST_FADING)
+        self._end(
+            (stands & ~paused, ran.stops.astype(np.intp)),
+            (stands & merged & self._packed.model.is_scattered, job.REGROUP),
+            (is_whole & (is_fading | (speed == 0)), job.ARREST),
+            (s.summary[job.EFFORT] > s.most_effort, job.STEP_LIMIT),
         )
+
+    def _end(self, *causes: tuple[Any, Any]) -> None:
+        """Each cause is the samples that it ends, and their stop. The first that applies counts."""
+        s, out, stops = self.samples, self._out, np.select([x for x, _ in causes], [x for _, x in causes], -1)
         if (ended := stops >= 0).any():
             rows = s.rows[ended]
             out.summary[:, rows], out.stops[rows] = s.summary[:, ended], stops[ended]

@@ -13,7 +13,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real, choose
 from crackgrow_kernels.cracks import Crack, Point, outward
-from crackgrow_kernels.levels import Cycles, Level, Levels, Measure, OneLevel
+from crackgrow_kernels.levels import Cycles, Level, Measure, OneLevel
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.simd.flow import Variable, count_to, greatest, repeat, when_any
 from crackgrow_kernels.simd.lanes import widen, working
@@ -44,7 +44,7 @@ class _Step(NamedTuple):
     room: Real
     # The crack at its end, and its cycles.
     end: Crack
-    levels: Levels
+    levels: Any
 
 
 def _grown(work: LaneView, advances: list[Real]) -> Crack:
@@ -196,7 +196,7 @@ def _step(work: LaneView, level: Cycles, live: Any) -> None:
         unit, left, longest = _growth(work, first), level.share - work[layout.LEVEL_DONE], _MOST_GROWTH
     if "cycle_limit" in work.p:
         left = np.minimum(left, -np.floor(work[layout.CYCLES] - work.p.cycle_limit))
-    cycles = np.where(live, np.maximum(np.minimum(left, np.floor(widen(work[layout.STEP]) / unit)), 1.0), 0.0)
+    cycles: Real = np.where(live, np.maximum(np.minimum(left, np.floor(widen(work[layout.STEP]) / unit)), 1.0), 0.0)
     held, room = [Variable(widen(x)) for x in (*first, *zones)], Variable(_MOST_CHANGE)
     with when_any(cycles > 1):
         step = _through_run(work, cycles) if in_runs else _through_block(work, level, cycles, first, zones)
