@@ -21,6 +21,7 @@ import accuracy
 import feature_tables
 import jobs
 import numpy as np
+import retarded
 import rivals
 import weld_tables
 import workloads
@@ -101,13 +102,6 @@ def features() -> Table:
         yield [name, jobs.each(each.min(), 1), *map("{:.1f}".format, ratios)]
 
 
-def retardation() -> Table:
-    yield ["Model", "Cycles a second"]
-    for model in ("wheeler", "willenborg"):
-        run = jobs.retarded(model).runner()
-        yield [model.capitalize(), f"{run().sum() / jobs.timings({model: run}, 3)[model].min():.1e}"]
-
-
 def cracks() -> Table:
     yield ["Cracks", "A life", "A crack", "Times a tenth as many"]
     cases = {count: jobs.tension(count) for count in (2, 20, 200, 2000)}
@@ -138,16 +132,21 @@ def threads() -> Table:
 
 
 def start() -> Table:
-    yield ["`crackgrow run three-cracks.toml`", "Whole process"]
-    seconds = []
+    yield ["`crackgrow run`", "Whole process", "Warm starts"]
+
+    def seconds(example: str) -> float:
+        began, case = time.perf_counter(), str(ROOT / f"examples/{example}.toml")
+        _python("-m", "crackgrow", "run", case, NUMBA_CACHE_DIR=folder, PYTHONDONTWRITEBYTECODE="")
+        return time.perf_counter() - began
+
     with tempfile.TemporaryDirectory() as folder:
-        for _ in range(8):
-            began = time.perf_counter()
-            case = str(ROOT / "examples/three-cracks.toml")
-            _python("-m", "crackgrow", "run", case, NUMBA_CACHE_DIR=folder, PYTHONDONTWRITEBYTECODE="")
-            seconds.append(time.perf_counter() - began)
-    yield ["First run, which compiles", f"{seconds[0]:.1f} s"]
-    yield ["Later runs (median)", f"{np.median(seconds[1:]):.2f} s"]
+        first, *later = (seconds("weld-row") for _ in range(8))
+        spent = {"`weld-row`, from an empty cache": first, "The same again (median)": np.median(later)}
+        spent |= {
+            f"Then `{name}`, a further model": seconds(name) for name in ("t-joint", "three-cracks", "girth-weld")
+        }
+    for name, each in spent.items():
+        yield [name, f"{each:.2f} s", f"{each / np.median(later):.1f}"]
 
 
 def large() -> Table:
@@ -189,9 +188,8 @@ def picture() -> None:
 
 
 TABLES: dict[str, Callable[[], Table]] = {
-    table.__name__: table
-    for table in (headline, avx2, others, features, retardation, cracks, samples, threads, start, large)
-} | {"accuracy": accuracy.table}
+    table.__name__: table for table in (headline, avx2, others, features, cracks, samples, threads, start, large)
+} | {"accuracy": accuracy.table, "retardation": retarded.table}
 TABLES |= {name: getattr(weld_tables, name) for name in ("welds", "weld_samples", "random_law", "signal")}
 TABLES |= {name: getattr(feature_tables, name) for name in ("rows", "structures", "questions", "small_calls")}
 

@@ -29,7 +29,6 @@ def retarded(model="willenborg", factor=1.0, **tables):
         "law": WALKER | {"C": factor * WALKER["C"]},
         "retardation": MODELS[model] | {"constraint": 2},
         "material": {"yield_strength": 400},
-        "stop": {"fad": False},
     } | tables
 
 
@@ -60,7 +59,7 @@ def test_lives_under_a_periodic_overload_are_those_of_a_separate_program(model, 
     "given",
     [
         retarded("wheeler", 30, load={"blocks": SEQUENCE}),
-        retarded("willenborg", 10, load={"blocks": MIXED}, stop={"fad": False, "toughness": 1300}),
+        retarded("willenborg", 10, load={"blocks": MIXED}, stop={"toughness": 1300}),
         retarded("wheeler", 10, load={"blocks": BLOCKS, "residual": {"depths": [0, 5, 20], "stresses": [60, 10, 0]}}),
         retarded("willenborg", 10, cracks=THREE),
     ],
@@ -92,12 +91,10 @@ def test_a_history_has_close_rows_within_the_leaps(monkeypatch):
 @settings(max_examples=10, deadline=None, derandomize=True)
 @given(st.integers(1, 1_000_000))
 def test_a_limit_on_cycles_ends_at_that_cycle_on_the_same_course(limit):
-    stopped = crackgrow.run(retarded(stop={"fad": False, "cycles": limit}))
+    stopped = crackgrow.run(retarded(stop={"cycles": limit}))
     assert (stopped.stop_reason[0], stopped.cycles[0]) == ("cycle_limit", limit)
     depth = stopped.columns["final_depth"][0]
-    assert crackgrow.run(retarded(stop={"fad": False, "depth_fraction": depth / 20})).cycles[0] == approx(
-        limit, rel=2e-4, abs=100
-    )
+    assert crackgrow.run(retarded(stop={"depth_fraction": depth / 20})).cycles[0] == approx(limit, rel=2e-4, abs=100)
 
 
 def test_a_life_of_ten_thousand_million_cycles_takes_few_rounds(monkeypatch):

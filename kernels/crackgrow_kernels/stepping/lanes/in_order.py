@@ -13,7 +13,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real, choose
 from crackgrow_kernels.cracks import Crack, Point, outward
-from crackgrow_kernels.levels import Cycles, Level, Measure, OneLevel
+from crackgrow_kernels.levels import Cycles, Level, Measure
 from crackgrow_kernels.limits import margins
 from crackgrow_kernels.simd.flow import Variable, count_to, greatest, repeat, when_any
 from crackgrow_kernels.simd.lanes import widen, working
@@ -42,9 +42,9 @@ class _Step(NamedTuple):
     advances: list[Real]
     zones: list[Real]
     room: Real
-    # The crack at its end, and its cycles.
+    # The crack at its end, and its cycles if they are unlike.
     end: Crack
-    levels: Any
+    run: Any = None
 
 
 def _grown(work: LaneView, advances: list[Real]) -> Crack:
@@ -83,7 +83,7 @@ def _through_block(work: LaneView, level: Cycles, cycles: Real, first: list[Real
     allowed = _BLOCK_SHARE * work.p.pass_rtol * np.maximum(growth, work[layout.RECENT_GROWTH])
     room = np.minimum(((allowed + 1e-300) / (error + 1e-300)) ** 0.5, 2 * _MOST_GROWTH / growth)
     zones = [np.maximum(reach - x, zone) for reach, x, zone in zip(reaches, advances, zones, strict=True)]
-    return _Step(advances, zones, room, crack, OneLevel(level))
+    return _Step(advances, zones, room, crack)
 
 
 class _Run(NamedTuple):
@@ -132,7 +132,7 @@ def _pairs(first: Point, second: Point) -> Any:
 
 def _raised(point: Point, slopes: list[Real], advance: Real) -> Point:
     residual, *k = (x + slope * advance for x, slope in zip((point.residual, *point.k), slopes, strict=True))
-    return point._replace(k=tuple(k), residual=residual)
+    return point._replace(k=k, residual=residual)
 
 
 def _through_run(work: LaneView, cycles: Real) -> _Step:
@@ -178,11 +178,13 @@ def begin(work: LaneView) -> None:
     work.put(layout.MODE, layout.READY, stale)
 
 
-def _passes_event(work: LaneView, step: _Step) -> Any:
+def _passes_event(work: LaneView, step: _Step, level: Cycles) -> Any:
     """Whether the crack at the step's end, under any of its cycles, is past a stop or the end of another range."""
-    physics = replace(work.physics, table_of_levels=step.levels)
+    # A load that is assessed must be borne whichever cycle is in hand.
+    is_run = step.run is not None and "assessed_load" not in work.p
+    physics = replace(work.physics, table_of_levels=step.run) if is_run else work.physics
     with in_double_precision():
-        found = margins(physics, step.end, work.setting, work[layout.CYCLES])
+        found = margins(physics, step.end, work.setting, work[layout.CYCLES], None if is_run else level)
     return reduce(np.bitwise_or, ((x >= 0) & events.still_inside(work, name) for name, x in found.items()), False)
 
 
@@ -200,7 +202,7 @@ def _step(work: LaneView, level: Cycles, live: Any) -> None:
     held, room = [Variable(widen(x)) for x in (*first, *zones)], Variable(_MOST_CHANGE)
     with when_any(cycles > 1):
         step = _through_run(work, cycles) if in_runs else _through_block(work, level, cycles, first, zones)
-        found = np.where(_passes_event(work, step), np.minimum(step.room, 0.5 / _SAFETY), step.room)
+        found = np.where(_passes_event(work, step, level), np.minimum(step.room, 0.5 / _SAFETY), step.room)
         for variable, value in zip((*held, room), (*step.advances, *step.zones, found), strict=True):
             variable.set(value, only=cycles > 1)
     advances, stands = [x.get() for x in held[:points]], live & (room.get() >= 1)
