@@ -19,7 +19,7 @@ from combinations import GEOMETRIES, LAWS
 import crackgrow
 from crackgrow.cli.app import invoke
 
-SAMPLES, RTOL, WALL = 48, 1e-4, 20.0
+SAMPLES, RTOL, WALL = 200, 1e-4, 20.0
 # Each of two lives may be out by rtol, and by a cycle where blocks are taken in order.
 _ALLOWED, _CYCLES = 4 * RTOL, 2.0
 _BODIES = {
