@@ -22,6 +22,8 @@ NO_READING = re.compile(
     r"(?i)\b(bad|invalid|questionable|suspect|uncertain|stale|offline|missing|time ?out|no ?data|no ?value|calibrat\w+"
     r"|(comms?|sensor|device|i/o|scan) ?(fail|fault|error|off)\w*|not connect\w*|out of serv\w*|intf shut|shutdown$)"
 )
+# These stand where a reading may have been the highest of all.
+_PAST_THE_SCALE = re.compile(r"(?i)^=|inf|∞|over|ovf|ovl|under|sat|max|min|high|low|\bhi\b|range|[*<>+]")
 
 _NUMBER = re.compile(r"([-+]?[.,]?\d(?:[\d.,']| (?=\d{3}))*)(?:[eEdD]([-+]?\d+))? ?(.*)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
@@ -47,7 +49,8 @@ def is_blank(cell: str) -> bool:
 
 def is_gap(cell: str) -> bool:
     """Whether a cell of a log says that there is no reading."""
-    return is_blank(cell) or bool(re.fullmatch(r"#[^\Wa-z]+", cell) or NO_READING.search(cell))
+    is_words = not re.search(r"\d", cell) and not _PAST_THE_SCALE.search(cell)
+    return is_blank(cell) or is_words or bool(NO_READING.search(cell))
 
 
 def unambiguous(value: float) -> str:

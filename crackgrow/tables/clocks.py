@@ -26,6 +26,7 @@ _SECONDS = {
     "weeks?": 7 * DAY,
     "yrs?|years?": YEAR,
 }
+_PARTS = {"day": DAY, "hour": HOUR, "minute": 60.0, "second": 1.0}
 _TIME_OF_DAY = re.compile(r"(?i)(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?(?:([ap])\.?m\.?)?")
 # Dates from about 1990 to 2100 as numbers, by their unit: a spreadsheet's days, and Unix seconds or milliseconds.
 _DATE_NUMBERS = {DAY: (33e3, 73e3), 1.0: (6e8, 4e9), 1e-3: (6e11, 4e12)}
@@ -126,11 +127,28 @@ def _from_numbers(table: Table, column: Column) -> Clock:
     return Clock(column, times * (size or 1.0), size is not None)
 
 
+def _from_calendar(table: Table, parts: dict[str, Column], dates: Clock | None) -> Clock:
+    """From a column each for the year, the month and so on, or for those that a date leaves out."""
+    wanted = {column._replace(unit=None): "" for column in parts.values()}
+    read = dict(zip(parts, table.numbers(wanted, gaps="any", trial=True).columns, strict=True))
+    times = dates.times if dates else 0.0
+    if not dates and (months := np.nan_to_num(12 * (read.get("year", 1970) - 1970) + read.get("month", 1) - 1)).ndim:
+        times = np.clip(months, -1e5, 1e5).astype("datetime64[M]").astype("datetime64[s]").astype(float)
+    for part in parts.keys() & (_PARTS.keys() - {"day"} if dates else _PARTS.keys()):
+        times = times + read[part] * _PARTS[part]
+    return Clock(dates.column if dates else next(iter(parts.values())), np.asarray(times), True, True)
+
+
 def read_clock(table: Table, others: list[Column]) -> Clock | None:
     """The best of a table's columns of time, bar `others`. A date and a time of day may be two columns."""
     columns = [each for each in table.columns if each.place not in table.aside and each not in others]
+    numeric = [each for each in table.numeric_columns() if each in columns]
+    counted = [each for each in numeric if each.role == "time"]
     stamped = [each for each in columns if each.role in (None, "time") and is_stamped(table, each)]
-    counted = [each for each in table.numeric_columns() if each.role == "time" and each in columns]
+    # Dates are written in more ways than are recognised at sight.
+    worded = (each for each in columns if each.role == "time" and each not in numeric and not table.is_empty(each))
+    stamped = stamped or [each for each in worded if not re.fullmatch(ROW_LABEL, key(each.heading))]
+    parts = {key(each.heading): each for each in numeric if key(each.heading) in ("year", "month", *_PARTS)}
     table.set_aside(*stamped, *table.all_with("time"))
     of_day = [each for each in stamped if any(map(_TIME_OF_DAY.fullmatch, table.head(each)[:5]))]
     dated = [each for each in stamped if each not in of_day]
@@ -139,7 +157,11 @@ def read_clock(table: Table, others: list[Column]) -> Clock | None:
         if of_day and not any(":" in cell.removesuffix(" 00:00:00") for cell in cells[:100]):
             hours = table.texts(of_day[0], trial=True)
             cells = [f"{date.removesuffix(' 00:00:00')} {time}" for date, time in zip(cells, hours, strict=True)]
-        return _from_dates(table, dated[0], cells)
+        dates = _from_dates(table, dated[0], cells)
+        is_whole = of_day or not parts or any(":" in cell.removesuffix(" 00:00:00") for cell in cells[:100])
+        return dates if is_whole else _from_calendar(table, parts, dates)
+    if len(parts) > 1:
+        return _from_calendar(table, parts, None)
     if of_day:
         return _from_times_of_day(of_day[0], table.texts(of_day[0], trial=True))
     counted.sort(key=lambda each: bool(re.fullmatch(ROW_LABEL, key(each.heading))))

@@ -110,6 +110,8 @@ class Layout:
     body: list[Row]
     # The lines under the header that were passed over as part of it.
     skipped: tuple[int, ...] = ()
+    # The comments among the first rows.
+    comments: tuple[Row, ...] = ()
 
     def fits(self, row: Row) -> bool:
         """Whether each cell of the row can be given to a column."""
@@ -119,8 +121,13 @@ class Layout:
             first, last = row.cells[width], self.columns[-1]
             is_word = bool(re.match(r"[(\[]?[^\W\d]", first)) and not _is_unit(first) and not MISSING.fullmatch(first)
             ends = (self.separator == WHITESPACE or last.role or last.unit) and written(row.cells[width - 1])
-            return bool(is_word and ends and self.header and not NO_READING.search(" ".join(row.cells[width:])))
+            return bool(is_word and ends and self._takes_remarks and not NO_READING.search(" ".join(row.cells[width:])))
         return len(row.cells) == width or self.separator != WHITESPACE
+
+    @cached_property
+    def _takes_remarks(self) -> bool:
+        """Without a header, a first line such as "2024 survey" may be a title, unless other rows have words too."""
+        return bool(self.header) or any(len(row.cells) > len(self.columns) for row in self.body[1:])
 
     @cached_property
     def score(self) -> tuple[bool, int, int]:
@@ -171,7 +178,11 @@ class _Head:
 
     def layout(self) -> Layout:
         found = self._by_known_headings()
-        return found if found and (found.body or not any(map(_is_numeric, self.rows))) else self._by_numbers()
+        found = found if found and (found.body or not any(map(_is_numeric, self.rows))) else self._by_numbers()
+        first = found.body[0].line if found.body else 0
+        after = min(first, found.header.line if found.header else first)
+        found.comments = tuple(row for row in self.rows if row.is_comment and row.line > after)
+        return found
 
     def _headings(self, row: Row, width: int) -> list[str]:
         if self.separator != WHITESPACE or len(row.cells) == width:
@@ -217,6 +228,7 @@ class _Head:
         above = self.rows[at - 1] if at and self.separator != WHITESPACE else None
         is_close = above and above.line == self.rows[at].line - 1 and not above.is_comment and not above.numbers()
         groups = above.cells if above and is_close and len(above.cells) > 1 else []
+        groups = [] if groups and headings.declares_units(groups[0]) else groups
         columns = []
         for place, (name, group) in enumerate(zip_longest(names, groups, fillvalue="")):
             own = headings.column(place, name or group, self.vocabulary)
@@ -286,7 +298,8 @@ class _Head:
         first, following = self.rows[start], [self.rows[at] for at in data if at > start][:1]
         if self.numbered and following and (len(first.cells) == len(following[0].cells) - 1 or not first.cells[0]):
             return self._under(start)
-        width = max(len(row.cells) for row in (first, *following))
+        is_remarked = self.separator == WHITESPACE and all(row.numbers() == first.numbers() for row in following)
+        width = len(first.cells) if is_remarked else max(len(row.cells) for row in (first, *following))
         while start and _is_spoilt_data(self.rows[start - 1], width):
             start -= 1
         for at in (start - 2, start - 1):

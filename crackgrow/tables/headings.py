@@ -19,6 +19,7 @@ _RATIO = re.compile(rf"(?i){_OVER_A_SIZE}|[(\[](-|1|fraction)[)\]]|normali[sz]ed
 _PER_CENT = re.compile(r"(?i)[(\[]?(?:in )?(?:%|(?<![a-z])(?:per ?cent|pct)(?![a-z]))")
 # A word that is meant as a unit of stress, whether it is a known one or not.
 _LIKE_A_STRESS_UNIT = re.compile(r"(?i)[km]?(psi|ksi|ksf|psf|bar|pa)[a-z]?|(mm|cm|m|in|ft)(hg|h2o|wc|wg)|torr")
+_PLAINLY_A_UNIT = "(?i:[kp]si[ga]?|[kg]pa|barg|inches|mils|kips?|lbf)|kN|Pa"
 _LONGEST = 200
 _MOST_WORDS = 6
 
@@ -171,6 +172,9 @@ def units_mentioned(cells: list[str]) -> list[str]:
     pieces = [unbracketed(group) for group in _BRACKETS.findall(" ".join(cells)[: 5 * _LONGEST])]
     if all(not stated_unit(cell) or units.is_unit(cell) for cell in cells):
         pieces += cells
+    # A word that can only be a unit counts too, unless it is that of a number before it.
+    words = (word for cell in cells for word in re.findall(r"(?<![\w/*])(?<!\d )[^\W\d]+(?![\w/*√])", cell[:_LONGEST]))
+    pieces += [word for word in words if re.fullmatch(_PLAINLY_A_UNIT, word)]
     return [piece for piece in pieces if len(piece) > 1 or piece == "m" if units.is_unit(piece)]
 
 

@@ -15,9 +15,10 @@ from crackgrow.tables.table import Numbers, Table
 
 Mask = NDArray[np.bool_]
 
+_IF_BAD = "bad|invalid|questionable|suspect|error|err|fault"
 # Columns that describe the readings.
 ROLES = {
-    "quality": ".*(quality|qual|flags?|valid|validity)(code)?|.*q[ac]|isgood|good",
+    "quality": ".*(quality|qual|flags?|valid|validity)(code)?|.*q[ac]|isgood|good|(is)?(" + _IF_BAD + ")(code)?",
     "status": ".*(status|state)(code)?",
     "tag": "(tag|pen|variable|parameter|metric|transmitter|instrument|device|station|site|logger)(name|id|no)?"
     "|(point|channel|sensor|gauge|gage|signal|node|element)(name|id|no|number|label)|name",
@@ -27,12 +28,31 @@ _MAY_BE_TAG = "point|channel|sensor|gauge|gage|signal|location|source|descriptio
 _GOOD = re.compile(r"(?i)good.*|ok|valid|true|yes|pass(ed)?|normal|192")
 # Loggers write these for a missing reading: runs of one digit, and the ends of their integers.
 _NINES = [float("9" * count + tail) for count in range(2, 11) for tail in ("", ".9", ".99", ".999", ".9999", ".25")]
-_CODES = np.array([*_NINES, 6999, 7777, 7999, 8888, 9998, 88888, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1])
+_CODES = np.array(
+    [
+        *_NINES,
+        *10.0 ** np.arange(3, 20),
+        6999,
+        7777,
+        7999,
+        8888,
+        9998,
+        88888,
+        32767,
+        32768,
+        65535,
+        2**31 - 1,
+        2**31,
+        2**32 - 1,
+    ]
+)
 _NO_NUMBER = 1e20
 # In spans of the other readings: a code this far outside them is certain, and one that far is in doubt.
 _CERTAIN, _DOUBTFUL = 2.0, 0.25
 # A step this many times the usual one, in a log that is otherwise even, is a time when the logger was off.
 _OUTAGE = 10
+# A log may end with so many rows of statistics.
+_FOOTER = 8
 
 
 class Log(NamedTuple):
@@ -53,7 +73,10 @@ def _coded(table: Table, column: Column, values: Floats, numbers: Numbers, is_ti
     for code, count in zip(*np.unique(values[is_code], return_counts=True), strict=True):
         beyond = max(low - code, code - high)
         stands_out = count > 2 and code % 1 == 0 and np.mean(real % 1 == 0) < count / len(real) / 10
-        if beyond > _CERTAIN * (high - low) and is_timed and not -999 < code < 9999:
+        is_round = np.log10(abs(code)) % 1 == 0 and abs(code) < 1e6
+        if is_round and (code > 0 or not is_timed or beyond <= _CERTAIN * (high - low)):
+            continue
+        if beyond > _CERTAIN * (high - low) and is_timed and not (is_round or -999 < code < 9999):
             certain.append(code)
         elif (beyond > _DOUBTFUL * (high - low) or stands_out) and not 0 < code < 999:
             table.check(
@@ -67,11 +90,11 @@ def _coded(table: Table, column: Column, values: Floats, numbers: Numbers, is_ti
 
 def _quality_of(table: Table, column: Column) -> Column | None:
     """Where several channels each have one, it is named after its channel, or follows it."""
-    found = [each for each in table.all_with("quality", "status") if each.place not in table.aside] or [
-        each
-        for each in table.columns
-        if each != column and each.place not in table.aside and {"good", "bad"} & set(map(key, table.head(each)))
-    ]
+    found = [each for each in table.all_with("quality", "status") if each.place not in table.aside]
+    for other in [] if found else table.columns:
+        if not other.role and other.place not in table.aside and other not in table.numeric_columns():
+            marks = set(table.texts(other, trial=True))
+            found += [other._replace(role="status")] * any(NO_READING.fullmatch(mark) for mark in marks)
     name = key(re.split(r"[(\[]", column.heading)[0])
     own = [each for each in found if name and name in key(each.heading)]
     own = own or [each for each in found if each.place == column.place + 1]
@@ -83,15 +106,19 @@ def _marked_bad(table: Table, column: Column, numbers: Numbers) -> Mask:
     if not (quality := _quality_of(table, column)):
         return np.zeros(len(numbers.lines), bool)
     table.set_aside(quality)
-    marks, which = np.unique(table.texts(quality, trial=True), return_inverse=True)
+    marks, which = np.unique(table.texts(quality, trial=True)[: len(numbers.lines)], return_inverse=True)
     is_opc, asks_if_good = "192" in marks, re.search("valid$|good$", key(quality.heading))
+    says = dict.fromkeys(("1", "true", "yes"), bool(asks_if_good)) | dict.fromkeys(
+        ("0", "false", "no"), not asks_if_good
+    )
+    is_good = says if asks_if_good or re.search(f"({_IF_BAD})$", key(quality.heading)) else {}
     bad, unknown = [], []
     for mark in marks.tolist():
         is_bad = NO_READING.search(mark) or (is_opc and mark.isdigit() and int(mark) < 192)
-        bad.append(bool(is_bad or (asks_if_good and key(mark) in ("0", "false", "no"))))
+        bad.append(bool(is_bad or not is_good.get(key(mark), True)))
         # A status may be the plant's, such as "running", and says nothing of the reading.
         is_of_plant = quality.role == "status" and not re.search(r"(?i)^\W*\d|err|fault|fail", mark)
-        if not (bad[-1] or is_blank(mark) or _GOOD.fullmatch(mark) or is_of_plant or (asks_if_good and mark == "1")):
+        if not (bad[-1] or is_blank(mark) or _GOOD.fullmatch(mark) or is_of_plant or key(mark) in is_good):
             unknown.append(mark)
     if unknown and len(marks) > 1:
         usual = marks[np.bincount(which).argmax()]
@@ -197,6 +224,14 @@ def read_log(table: Table, wanted: Mapping[Column, str], codes: Sequence[float] 
     clock = read_clock(table, list(wanted))
     _refuse_several_signals(table, list(wanted), clock)
     numbers = table.numbers(wanted, gaps="log" if clock or codes is not None else "refuse")
+    if (
+        clock
+        and (rows := np.flatnonzero(~np.isnan(clock.times))).size
+        and 0 < len(clock.times) - 1 - rows[-1] <= _FOOTER
+    ):
+        table.notes.append(f"the rows after {table.place_of(numbers.lines[rows[-1]])} have no time, and are not read")
+        clock = clock._replace(times=clock.times[: rows[-1] + 1])
+        numbers = Numbers([values[: rows[-1] + 1] for values in numbers.columns], numbers.lines[: rows[-1] + 1])
     is_kept = ~_without_reading(table, list(wanted), numbers, codes, clock is not None)
     if not is_kept.any():
         raise table.header_error(f"{next(iter(wanted)).label} holds no readings")

@@ -5,6 +5,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,8 +119,47 @@ class Table(ABC):
     def has_more_rows_than(self, most: int) -> bool:
         """This reads no further than it must."""
 
+    @cached_property
+    def _declarations(self) -> dict[str, str]:
+        """What declares units, by where it stands: a note, or a column of them."""
+        found = {self.place_of(row.line): note for row, note in self._notes() if headings.declares_units(note)}
+        for column in self.columns:
+            if re.fullmatch("(eng(ineering)?)?units?|uom|egu|einheit", headings.key(column.heading)):
+                cells = set(self.texts(column)) - {""}
+                found |= {column.label: f"Units: {', '.join(sorted(cells)[:_MOST_NAMED])}"} if cells else {}
+        return found
+
+    def _notes(self) -> list[tuple[Row, str]]:
+        """The titles and the comments, each with its text."""
+        return []
+
+    def noted_units(self) -> list[str]:
+        """The units that are declared apart from the headings."""
+        return [unit for note in self._declarations.values() for unit in headings.units_in_note(note)]
+
     def _noted_unit(self, column: Column, wanted: str) -> str | None:
+        declared = self.noted_units()
+        for stated in (declared, headings.derived_units(declared)):
+            noted = {units.factor(unit, wanted): unit for unit in stated if units.converts(unit, wanted)}
+            if len(noted) > 1:
+                raise self.unclear_unit(column, f"has no unit, and the notes above give {' and '.join(noted.values())}")
+            if noted:
+                return noted.popitem()[1]
+        if not self.first_unit(column) and wanted not in ("cycle", "deg"):
+            self._refuse_hints(column, wanted)
         return None
+
+    def _refuse_hints(self, column: Column, wanted: str) -> None:
+        """A column without a unit is in the bare one only where nothing else in the table suggests another."""
+        for row, _ in self._notes():
+            for unit in [] if row.numbers() else headings.units_mentioned(row.cells):
+                if units.converts(unit, wanted) and not math.isclose(units.factor(unit, wanted), 1):
+                    raise self.error(f"'{unit}' may be the unit of {column.label}; add a unit to its heading", row.line)
+        for place, note in self._declarations.items():
+            declared = headings.units_in_note(note)
+            is_unread = not declared and re.match(r"(?i)\W*(\w+ )?(units|unit ?system)\b", note)
+            if is_unread or any(map(units.is_us_customary, declared)):
+                raise self.unclear_unit(column, f"has no unit, and {place} says '{note[:40]}'", wanted)
 
     def unit_of(self, column: Column, wanted: str) -> str | None:
         """The unit that a column's heading states, or else a note above the table."""
@@ -146,10 +186,6 @@ class Table(ABC):
     def row_lengths(self) -> list[int]:
         """The number of cells in each of the first rows, and in the last."""
         return [len(self.columns)] * 2
-
-    def noted_units(self) -> list[str]:
-        """The units that a note above the table declares."""
-        return []
 
     def error(self, cause: str, line: Any = None) -> InputError:
         """The error for a fault on a line, or in the table as a whole."""

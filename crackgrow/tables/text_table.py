@@ -12,9 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from crackgrow import units
 from crackgrow.errors import InputError
-from crackgrow.tables import headings
 from crackgrow.tables.cells import Notation, tidy, written
 from crackgrow.tables.decoding import decode, read_bytes, without_fence
 from crackgrow.tables.detection import WHITESPACE, Row, find_layout, rows
@@ -90,7 +88,9 @@ class TextTable(Table):
     def row_lengths(self) -> list[int]:
         tail = self._text[max(self._start, len(self._text) - MAX_LINE) :].split("\n")[1:][-HEAD_LINES:]
         last = [row for row in rows(tail, self._layout.separator, 0) if not row.is_comment][-1:]
-        return [len(row.cells) for row in (*self._layout.body, *last)]
+        # A remark is no cell.
+        width, fits = len(self.columns), self._layout.fits
+        return [min(len(row.cells), width) if fits(row) else len(row.cells) for row in (*self._layout.body, *last)]
 
     def select(self, column: Column, cells: set[str]) -> None:
         self._selected.append((column, cells))
@@ -100,39 +100,9 @@ class TextTable(Table):
         may_have = self._text.count("\n", self._start) >= most
         return may_have and next(islice(self.rows(), most, None), None) is not None
 
-    @cached_property
-    def _declarations(self) -> dict[int, str]:
-        """The lines above the table that declare units."""
+    def _notes(self) -> list[tuple[Row, str]]:
         joint = " " if self._layout.separator == WHITESPACE else ","
-        notes = {row.line: joint.join(row.cells) for row in self.preamble}
-        return {line: note for line, note in notes.items() if headings.declares_units(note)}
-
-    def noted_units(self) -> list[str]:
-        return [unit for note in self._declarations.values() for unit in headings.units_in_note(note)]
-
-    def _noted_unit(self, column: Column, wanted: str) -> str | None:
-        declared = self.noted_units()
-        for stated in (declared, headings.derived_units(declared)):
-            noted = {units.factor(unit, wanted): unit for unit in stated if units.converts(unit, wanted)}
-            if len(noted) > 1:
-                raise self.unclear_unit(column, f"has no unit, and the notes above give {' and '.join(noted.values())}")
-            if noted:
-                return noted.popitem()[1]
-        if not self.first_unit(column) and wanted not in ("cycle", "deg"):
-            self._refuse_hints(column, wanted)
-        return None
-
-    def _refuse_hints(self, column: Column, wanted: str) -> None:
-        """A column without a unit is in the bare one only where nothing above the table suggests another."""
-        for row in self.preamble:
-            for unit in [] if row.numbers() else headings.units_mentioned(row.cells):
-                if units.converts(unit, wanted) and not math.isclose(units.factor(unit, wanted), 1):
-                    raise self.error(f"'{unit}' may be the unit of {column.label}; add a unit to its heading", row.line)
-        for line, note in self._declarations.items():
-            declared = headings.units_in_note(note)
-            is_unread = not declared and re.match(r"(?i)\W*(\w+ )?(units|unit ?system)\b", note)
-            if is_unread or any(map(units.is_us_customary, declared)):
-                raise self.unclear_unit(column, f"has no unit, and line {line} says '{note[:40]}'", wanted)
+        return [(row, joint.join(row.cells)) for row in (*self.preamble, *self._layout.comments)]
 
     def first_unit(self, column: Column) -> str | None:
         number = written(_cell(self._layout.body[0], column))

@@ -53,6 +53,13 @@ FORMS = {
     "a spreadsheet's days": HEADER + "".join(f"\n{45715.25 + at / 4},{v}" for at, v in enumerate(READINGS)),
     "no reading at first": log("{t},{v},Good", f"{HEADER},Quality\n2025-02-26 00:00:00,#DIV/0!,Good"),
     "no reading, nor known headings": log(header="Wann,Druck (bar)\n2025-02-26 00:00:00,NAN"),
+    "compact stamps": log("{t:%Y%m%dT%H%M%S},{v}", order=[1, 0, *range(2, 8)]),
+    "weekdays": log("{t:%a %d %b %Y %H:%M},{v}"),
+    "a column for each part": log("{t:%Y,%m,%d,%H},{v}", "Year,Month,Day,Hour,Pressure (bar)"),
+    "date and hour": log("{t:%Y-%m-%d,%H},{v}", "Date,Hour,Pressure (bar)"),
+    "a column of units": log("{t},PT1,{v},bar", "Time,Tag,Value,EngUnits"),
+    "a footer": log() + "Minimum,40.5\nMaximum,64\nEnd of data\n",
+    "a temperature beside it": log("{t},{v},20", "Time,PT1 (bar),TT1 (degC)"),
     "newest first": log(order=range(7, -1, -1)),
     "mornings, then evenings": log(order=[0, 2, 4, 6, 1, 3, 5, 7]),
     "opc": log("{t},{v},192", f"{HEADER},Quality"),
@@ -80,7 +87,7 @@ def test_forms(form):
 @pytest.mark.parametrize(
     "content",
     [
-        *[log(r3=gap) for gap in ("", "NAN", "#N/A", "#NV", "---", "Bad Input", "I/O Timeout", "No Data", "Comm Fail")],
+        *[log(r3=gap) for gap in ("", "NAN", "#N/A", "#NV", "---", "Bad Input", "I/O Timeout", "Pt Created", "ERR")],
         *[log(r3=code) for code in (-9999, -999.25, 99999, -32768, 65535, -7999, "9.9E+37", "-3.4028235e38")],
         *[
             log("{t},{v},@", f"{HEADER},{heading}", r3=f"0,{bad}").replace(f"{bad},@", bad).replace("@", good)
@@ -90,6 +97,9 @@ def test_forms(form):
                 ("Status", "OK", "Sensor Fault"),
                 ("OPC quality", "192", "24"),
                 ("Valid", "1", "0"),
+                ("Questionable", "False", "True"),
+                ("Error", "0", "1"),
+                ("Comment", "", "sensor fault"),
                 ("QC flag", "", "suspect"),
             ]
         ],
@@ -101,12 +111,21 @@ def test_a_reading_that_was_not_taken_is_left_out_with_its_time(content):
     assert "1 of 8 rows, which are left out (first: line 5)" in warnings and "not counted as service" in notes
 
 
-@pytest.mark.parametrize(("code", "content"), [(-99, log(r3=-99)), (999, log(r3=999)), (-9999, "5\n9\n-9999\n3\n8\n")])
+@pytest.mark.parametrize(
+    ("code", "content"),
+    [(-99, log(r3=-99)), (-5, log(r3=-5)), (-1000, log(r3=-1000)), (999, log(r3=999)), (-9999, "5\n9\n-9999\n3\n8\n")],
+)
 def test_a_number_that_may_be_a_code_needs_a_word(code, content):
     with pytest.raises(InputError, match=rf"`missing = \[{code}\]`"):
         read_log(content)
     assert code in read_log(content, missing=[]).found.values
     assert code not in read_log(content, missing=[code]).found.values
+
+
+@pytest.mark.parametrize("cell", ["OVER", "Over Range", "+INF", "****"])
+def test_a_reading_past_the_scale_is_no_gap(cell):
+    with pytest.raises(InputError, match="line 5"):
+        read_log(log(r3=cell))
 
 
 def test_nines_among_other_readings_are_readings():

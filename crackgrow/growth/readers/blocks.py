@@ -10,7 +10,7 @@ from crackgrow.growth.readers import spectrum_layouts
 from crackgrow.growth.readers.load_columns import PLATE, Loads, kind_of, stated_kind, warn_of_pin
 from crackgrow.tables.clocks import is_stamped
 from crackgrow.tables.headings import Column, key, units_mentioned
-from crackgrow.tables.roles import REVERSALS, SCALED_CYCLES, STRESS_RATIO, TIME, check_agreement, count_unit
+from crackgrow.tables.roles import REVERSALS, SCALED_CYCLES, STRESS_RATIO, TIME, UNSIGNED, check_agreement, count_unit
 from crackgrow.tables.source import Source, numbers_rows
 from crackgrow.tables.table import Numbers, Table, listed
 
@@ -35,11 +35,12 @@ _COUNTS = {
         f"|ni?|{SCALED_CYCLES}"
     ),
     "whole_cycles": "(n|no|number)?(of)?(whole|full|complete|closed)(cycles?)?(count)?|cycles(whole|full)",
-    "half_cycles": f"{REVERSALS}|(n|no|number)?(of)?(half|halves|(residual|open)?halfcycles?)(count)?|cycleshalf",
+    "half_cycles": f"{REVERSALS}|(n|no|number)?(of)?(half|halves|residue|(residual|open)?halfcycles?)(count)?"
+    "|cycleshalf",
     "cumulative_cycles": ".*(cumul|exceed).*|cum(cycles|count|n)",
 }
 _EDGES = {"range_from": "from|min(imum)?|low(er)?|start|left", "range_to": "to|max(imum)?|high|upper|end|right"}
-_CUMULATIVE = r"cumul|exceed|[>≥]|(greater|more|larger) than|or (more|greater|above)|at least"
+_CUMULATIVE = r"cumul|exceed|summenh|[>≥]|(greater|more|larger) than|or (more|greater|above)|at least"
 # A count that is in no column of counts would be lost, but these are no counts that act.
 _LIKE_A_COUNT = "cycle|count|occur|number|repeat|half|revers|flights|blocks|events|times$|qty|quantity"
 _NOT_APPLIED = "allow|permi|fail|life|endur|damage|usage|cum|exceed|percent|share|fraction|ratio"
@@ -148,7 +149,9 @@ def _refuse_other_counts(table: Table, counts: list[Column]) -> None:
             )
     for column in table.unknown_columns():
         name, first = key(column.heading), table.peek(column)
-        is_other_half = [each.role for each in counts] == ["half_cycles"] and not np.any(first % 1 > 0)
+        is_other_half = [each.role for each in counts] in (["half_cycles"], ["whole_cycles"]) and not np.any(
+            first % 1 > 0
+        )
         is_like = re.search(_LIKE_A_COUNT, name) or is_other_half
         if is_like and not (re.search(_NOT_APPLIED, name) or column.unit == "%" or numbers_rows(table, column)):
             raise table.ambiguous(f"{column.label} may add to the cycles: 'whole_cycles', 'half_cycles' or 'unused'")
@@ -211,9 +214,11 @@ def _refuse_other_than_cycles(table: Table, read: dict[str, Floats]) -> None:
     ends = table.all_with("min", "max")
     if not read.keys() >= {"min", "max"} or all(column.said for column in ends):
         return
+    if read["min"].min() >= 0 and (name := table.calls(ends[0], UNSIGNED, is_plain=True)):
+        raise table.ambiguous(f"a '{name}' stress has no sign; give signed extremes, and name them 'min' and 'max'")
     lows, highs = np.unique([read["min"], read["max"]], axis=1)
     gaps, is_counted = lows[1:] - highs[:-1], bool(read.keys() & _COUNTS.keys())
-    if is_counted and len(gaps) and np.all(gaps >= 0) and (len(gaps) > 1 or gaps[0] == 0):
+    if is_counted and len(gaps) and np.all(gaps >= 0) and (len(gaps) > 1 or gaps[0] == 0 or np.ptp(highs - lows) == 0):
         raise table.ambiguous(
             f"the rows of {listed(ends)} do not overlap, so they may be the edges of a histogram's bins "
             "('range_from' and 'range_to'), or each cycle's 'min' and 'max'"

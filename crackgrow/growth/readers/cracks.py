@@ -6,7 +6,7 @@ import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.growth.readers.angles import Ring, read_round
-from crackgrow.growth.readers.flaw_kinds import flaw_kinds, flaw_sides
+from crackgrow.growth.readers.flaw_kinds import find_sides, flaw_kinds, flaw_sides
 from crackgrow.growth.readers.toe_scans import TOE_WORDS
 from crackgrow.growth.readers.walls import Wall, from_parts, is_part_of_wall
 from crackgrow.tables.roles import check_agreement
@@ -47,6 +47,7 @@ _OPTIONAL = {"offset": "mm", "ligament": "mm", "sizing_error": "mm", "initiation
 _OPTIONAL |= {"toe_angle": "deg", "toe_radius": "mm"}
 # Those that may be given as a part of the wall.
 _THROUGH_WALL = ("depth", "height", "ligament", "sizing_error")
+_OF_THE_WALL = r"(?<!\d)(?<!\d )(%|per ?cent) ?(of )?(the )?(nominal )?(wall|wt|t\b)"
 # What follows where a column is not used.
 _CONSEQUENCES = {
     "kind": "it does not say whether a flaw is a surface or an embedded one",
@@ -121,6 +122,8 @@ def _read(table: Table, wanted: dict[str, str], wall: Wall | None, gaps: str = "
     for role, column in ((role, column) for role in wanted if (column := table.find(role))):
         if role in _THROUGH_WALL and is_part_of_wall(table, column):
             read[role] = from_parts(table, column, wall, gaps, _own_walls(table, wall))
+        elif role in ("depth", "height") and not column.unit and table.calls(column, _OF_THE_WALL, is_plain=True):
+            raise table.unclear_unit(column, "has no unit, and a line above speaks of per cent of the wall", "%")
         else:
             read[role] = table.numbers({column: wanted[role]}, gaps).columns[0]
     return read
@@ -161,6 +164,7 @@ def _wanted(table: Table, is_ring: bool, needs_depth: bool) -> dict[str, str]:
 
 def _sizes(table: Table, ring: Ring | None, wall: Wall | None, needs_depth: bool) -> tuple[dict[str, Floats], Numbers]:
     """And the places, all as lengths."""
+    find_sides(table)
     _choose_depth(table)
     wanted, turned = _wanted(table, bool(ring), needs_depth), {}
     numbers = table.numbers({})

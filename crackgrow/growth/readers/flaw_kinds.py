@@ -18,8 +18,8 @@ _KINDS = {
     "through": "(?<!part)(through|thru)",
 }
 _SIDES = {
-    "inner": r"\b(inner|inside|internal|interior|int|id|bore)\b|^i$",
-    "outer": r"\b(outer|outside|external|exterior|ext|od)\b|^[eo]$",
+    "inner": r"\b(inner|inside|internal|interior|int|id|bore|innen)\b|^i$",
+    "outer": r"\b(outer|outside|external|exterior|ext|od|au(ss|ß)en)\b|^[eo]$",
     "front": r"^(front|near)( face| side)?$",
     "back": r"^(back|rear|far)( face| side| ?wall)?$",
 }
@@ -54,6 +54,13 @@ def _faces(column: Column, cells: list[str]) -> list[str]:
     return [named(cell) for cell in cells]
 
 
+def find_sides(table: Table) -> None:
+    """A heading such as "Location" or "Wall" may stand over faces in place of numbers."""
+    for column in table.all_with("position", "wall"):
+        if column not in table.numeric_columns() and any(_faces(column, table.head(column))):
+            table.assign(column, "side")
+
+
 def flaw_sides(table: Table, numbers: Numbers, side: str | None, kinds: list[str]) -> list[str]:
     """The key `side` of each flaw, or "" where it is the geometry's. That of a pipe is `side`."""
     own, faces = side or "front", ("inner", "outer") if side else ("front", "back")
@@ -65,8 +72,13 @@ def flaw_sides(table: Table, numbers: Numbers, side: str | None, kinds: list[str
         cells = table.texts(column, trial=True)
         found = np.array(_faces(column, cells), object)
         # A remark may mention a face, but a column that is about faces does so in most of its rows.
-        if not column.role and (2 * np.count_nonzero(found) <= sum(map(bool, cells)) or max(map(len, cells)) > 40):
+        if not column.role and 2 * np.count_nonzero(found) <= sum(map(bool, cells)):
             continue
+        if column.role != "side" and side == "outer":
+            cause = f"'internal' in {column.label} may mean embedded, or the inner face; give a column 'side'"
+            is_internal = np.array(["internal" in cell.lower() for cell in cells]) & (np.array(kinds) == "embedded")
+            table.check(is_internal & (not table.all_with("side")), numbers, cause)
+            found[is_internal] = ""
         if column.role == "side" and side:
             cause = f"{column.label} must say inner or outer, or be called 'unused' with {table.naming}"
             table.check((found == "") & (np.array(kinds) != "embedded"), numbers, cause)

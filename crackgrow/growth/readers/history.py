@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crackgrow.array_types import Floats
+from crackgrow.growth.readers.load_columns import stated_kind
 from crackgrow.tables import clocks, headings, logs, multipliers
 from crackgrow.tables.detection import Row
 from crackgrow.tables.headings import Column
@@ -21,19 +22,23 @@ _HISTORY = {
     "load": "load|value|signal|force|strain|(pin|bearing)(load|force)",
     "pressure": "(internal)?pressure",
     "moment": "(bending)?moment",
-    "time": f"{TIME}|(elapsed)?(minutes?|hours?|days?)|index|i|n|no|step|point|sample|record|scan|row|id",
+    "time": f"{TIME}|(elapsed)?(minutes?|hours?|days?)|month|year|index|i|n|no|step|point|sample|record|scan|row|id",
     "range": f"{_OF}range|delta(stress|sigma|s)",
     "max": f"{_OF}(max(imum)?|peaks?){_OF}",
     "min": f"{_OF}(min(imum)?|valleys?|troughs?){_OF}",
     "cycles": "(no|number)?(of)?(cycles|counts?|occurrences|repeats)",
 } | logs.ROLES
 # What ranges that have been counted are called.
-_COUNTED = r"range|rainflow|counted|half.?cycles?|histogram|schwingbreite|[Δ∆]|delta.?s"
+_COUNTED = (
+    r"range|rainflow|counted|half.?cycles?|histogram|schwingbreite|[Δ∆]|delta.?s|peak.?(to.?)?peak|p-p|^(ds|sa|σa)\b"
+)
 _LOADS = ("stress", "load", "pressure", "moment")
 _DIMENSIONS = ("MPa", "N", "N*mm", "")
 _WRAPPED = "if the lines continue one wrapped sequence, set `wrapped = true`"
 # Normalised values stay within this.
 _NORMALISED = 1.5
+# As a gauge pressure in MPa, with a margin.
+_VACUUM = -0.15
 
 
 class Channel(NamedTuple):
@@ -90,6 +95,18 @@ def _refuse_other_than_signal(table: Table, column: Column, values: Floats) -> N
         )
 
 
+def _refuse_vacuum(table: Table, column: Column, values: Floats) -> None:
+    """No gauge reads less than a vacuum, so a few such readings are codes, whatever their digits."""
+    unit = column.unit or "MPa"
+    if stated_kind(column, unit) in ("pressure", None) and multipliers.converts(unit, "MPa"):
+        below = values[values * multipliers.factor(unit, "MPa") < _VACUUM]
+        if 0 < len(below) < len(values) / 3:
+            raise table.error(
+                f"{column.label}: {below[0]:.10g} is below a vacuum; give `missing = [{below[0]:.10g}]` if it is a "
+                "code for a missing reading, and `missing = []` if the pressure is from outside"
+            )
+
+
 def _refuse_spectrum(table: Table) -> None:
     """Any one column of counted cycles, read as a history, would give far too long a life."""
     if _is_timed(table) or any(column.said for column in table.all_with(*_LOADS)):
@@ -127,6 +144,10 @@ def _history_column(table: Table, is_pipe: bool) -> Column:
         else:
             table.guess(f"{taken}, though its steps are uneven")
         others = others[1:]
+    if all(column.unit for column in others):
+        others = [
+            each for each in others if any(multipliers.converts(str(each.unit), x) for x in _DIMENSIONS)
+        ] or others
     if len(others) != 1:
         advice = "give `column`" if _has_channels(table) else f"{_WRAPPED}; if each column is a channel, give `column`"
         raise table.header_error(
@@ -226,6 +247,8 @@ def read_history(
     log = logs.read_log(table, dict.fromkeys(columns, unit or ""), missing)
     values = np.column_stack(log.columns).ravel()
     _refuse_other_than_signal(table, found[0], values)
+    if is_pipe and bare and missing is None and _is_timed(table):
+        _refuse_vacuum(table, columns[0], values)
     if len(found) > 1:
         table.warnings.append(f"each row is read as one cycle between {listed(found)}; smaller ones are not in the log")
     if not chosen and len(table.columns) > 1 and not _is_timed(table) and _only_rises(values):

@@ -25,7 +25,7 @@ _SHARED = {
 }
 _WALL = _SHARED | {
     "depth": "depths?[xz]?|(depth|distance)(from|below)(the)?(cracked)?surface",
-    "distance": f"{_DISTANCE}|position|radius|radialposition|r",
+    "distance": f"{_DISTANCE}|position|radius|radialposition|r|s",
     "relative_depth": "(relative|normali[sz]ed)(depth|distance|position).*|(depth|distance)?[xzda][tbw]",
 }
 _WELD = _SHARED | {
@@ -39,6 +39,8 @@ _NOT_A_RANGE = "ampl|mean|(max|min)(?!.*princ)"
 _ROUNDING = 1e-4
 # A path without a unit that spans less of the wall than this is more likely in metres, inches or centimetres.
 _SHORTEST = 0.15
+# And one this many walls long, in per cent or in mils.
+_LONGEST = 3
 
 
 def _is_like_a_stress(table: Table, column: Column) -> bool:
@@ -120,6 +122,12 @@ def read_wall_path(
         places = from_parts(table, place, wall)
     else:
         places = table.numbers({place: "mm"}).columns[0]
+        if (
+            wall
+            and np.ptp(places) > _LONGEST * wall.thickness
+            and not (table.unit_of(place, "mm") or table.first_unit(place))
+        ):
+            raise table.unclear_unit(place, f"has no unit, and runs far past the wall of {wall.thickness:g} mm", "%")
         _check_units(table, place, places, stress, wall if len(places) > 1 else None)
     numbers = merged_repeats(numbers._replace(columns=[places, *numbers.columns]))
     distances, stresses = sorted_by_first(table, numbers, "distance")

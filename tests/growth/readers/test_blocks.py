@@ -157,6 +157,8 @@ def test_groups_of_rows_under_lines_that_count_them():
         ("range,Half cycles,Ganze\n40,1,30\n80,1,5\n", "'Ganze' may add to the cycles"),
         ("range,cycles,Flights\n40,3,300\n80,1,50\n", "'Flights' may add to the cycles"),
         ("range,full,half,total cycles\n40,3,1,9\n", "line 2: the cycles are not the whole ones"),
+        ("Spectrum in ksi\nrange,n\n10,5\n", "'ksi' may be the unit"),
+        ("von Mises stress\nMax,Min,n\n80,0,5\n", "has no sign"),
         ("Max (ksi),Min,n\n10,2,5\n", "'Min' has no unit"),
         ("max,min,Anzahl\n80,0,5\n", "no column gives cycles"),
         ("range,cumulative cycles\n80,5\n", "is cumulative"),

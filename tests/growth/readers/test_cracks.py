@@ -127,6 +127,8 @@ def test_a_flaws_ends_may_be_angles_and_a_bare_place_is_pointed_out():
         ("Surface location", ("inside", "outside")),
         ("Radial position", ("I.D.", "O.D.")),
         ("Internal", ("Y", "N")),
+        ("Location", ("ID", "OD")),
+        ("Wall", ("internal", "external")),
         ("Feature", ("Internal crack", "External crack")),
     ],
 )
@@ -135,6 +137,11 @@ def test_a_flaw_lies_on_the_face_that_its_list_names(heading, cells):
     for own, sides in (("inner", [None, "outer"]), ("outer", ["inner", None])):
         found, warnings, _ = read(read_cracks, content, "pipe-axial", side=own)
         assert [crack.get("side") for crack in found] == sides and not warnings
+
+
+def test_an_internal_flaw_with_a_ligament_may_be_measured_from_either_face():
+    with pytest.raises(InputError, match="may mean embedded, or the inner face"):
+        read(read_cracks, "Type,Ligament,2a,2c\ninternal,3,2,20\n", "pipe-axial", side="outer")
 
 
 def test_a_face_that_is_not_known_is_refused_in_a_pipe_and_is_the_front_in_a_plate():

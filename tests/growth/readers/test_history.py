@@ -72,6 +72,8 @@ def test_an_ordinary_history_raises_none(content):
         "stress,count\n90,1\n50,10\n20,900\n",
         "range\n9\n5\n",
         "Half cycle range (MPa)\n9\n5\n",
+        "Peak-to-peak (MPa)\n9\n5\n",
+        "Sa (MPa)\n9\n5\n",
         "Rainflow range\n9\n5\n",
         "Stress amplitude (MPa)\n9\n5\n",
         "Counted stress ranges\nValue\n9\n5\n",
