@@ -64,6 +64,8 @@ nav:
       - holes.md
       - flaw-lists.md
       - breakthrough.md
+      - collapse.md
+      - own-factors.md
       - input-files.md
       - time.md
       - fitting.md

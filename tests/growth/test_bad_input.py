@@ -47,7 +47,7 @@ RETARDED = {"retardation": {"model": "wheeler", "exponent": 1}, "material": {"yi
         (through(cracks=[{"half_length": 1, "depth": 1}]), "cracks.0.depth: does not apply"),
         (
             case(geometry={"kind": "corner", "thickness": 20}, stop={"fad": True}),
-            "stop.fad: there is no reference stress",
+            "stop.toughness: is required by",
         ),
         (case(stop={"fad": True, "toughness": 2000}), "material.yield_strength: is required"),
         (case(load=BLOCKS, **RETARDED), "load.blocks.0.cycles: must be a whole number"),
@@ -82,7 +82,7 @@ def test_implausible_magnitudes_are_warned_of(tables, field):
 @pytest.mark.parametrize("backend", ["kernel", "reference"])
 def test_a_bad_sample_leaves_the_rest_untouched(backend):
     inputs = {
-        "cracks.depth": [[1], [np.nan], [25], [1], [-1], [1], [1]],
+        "cracks.depth": [[1], [np.nan], [0], [1], [-1], [1], [1]],
         "load.membrane_range": [100, 100, 100, np.inf, 100, 100, 100],
         "load.stress_ratio": [0, 0, 0, 0, 0, 1, 0],
     }

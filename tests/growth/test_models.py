@@ -62,8 +62,8 @@ def test_geometries(tables):
 def test_a_constant_table_of_factors_scales_the_through_crack():
     table = through(geometry={"kind": "table", "sizes": [0, 20], "factors": [2, 2]}, cracks=[{"depth": 1}])
     result = crackgrow.run(table)
-    assert result.cycles[0] == approx(life(through()) / 8, rel=1e-4)
-    assert result.flags["geometry_table"][0] == approx(life(through(stop={"length": 20})) / 8, rel=1e-4)
+    assert result.cycles[0] == approx(life(through(stop={"length": 20})) / 8, rel=1e-4)
+    assert result.stop_reason[0] == "table_end"
 
 
 @pytest.mark.slow

@@ -37,7 +37,7 @@ def _always(case: Stored) -> bool:
 
 # What releases 0.1.0 and 0.2.0 took for a key that a case of crack growth left out, and the cases that it applies to.
 _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
-    ("model.row", "published", _always),
+    ("model.row", "published", lambda case: case["geometry"].get("kind", "surface").startswith(("surface", "pipe"))),
     ("model.solution", "newman-raju", lambda case: case["geometry"].get("kind", "").endswith("corner-hole")),
     ("stop.fad", False, _always),
     ("stop.pin_jointed", False, _always),

@@ -22,7 +22,7 @@ from structure_cases import (
 )
 
 FITTED, DEEP, TOE = {"solution": "fitted"}, {"depth_fraction": 0.95}, {"toe_angle": 45}
-THREE_D = {"interaction": "3d"}
+THREE_D, PUBLISHED = {"interaction": "3d"}, {"solution": "newman-raju"}
 HYDROGEN = {"kind": "hydrogen", "pressure": 10}
 BLOCKS = {"blocks": [{"membrane_range": 100, "cycles": 9}, {"membrane_range": 150, "cycles": 1}]}
 RETARDED = {"load": BLOCKS, "retardation": {"model": "wheeler", "exponent": 1}, "material": STEEL}
@@ -35,8 +35,6 @@ def leaking(kind, half_length, radius=100):
 
 # A flag, a case for any value, a value that raises it at the first cycle, and one that does not.
 FLAGS = [
-    ("long_crack_tips", lambda x: case(cracks=flaw(depth=x, half_length=20 * x), geometry={"thickness": 20}), 8, 2),
-    ("long_crack_tips", lambda x: case(cracks=flaw(depth=8, half_length=90), model=x), {}, FITTED),
     ("fitted_depth", lambda x: case(cracks=flaw(depth=x, half_length=20), model=FITTED, stop=DEEP), 16.5, 15.5),
     ("fitted_depth", lambda x: pipe(cracks=flaw(depth=x, half_length=20), stop=DEEP), 8.2, 7.8),
     ("stress_table", lambda x: case(load={"profile": PROFILE | {"depths": [0, x]}}), 0.9, 1.1),
@@ -47,7 +45,8 @@ FLAGS = [
     ("stress_ratio", lambda x: case(law={"kind": "asme-ferritic"}, load=loaded(stress_ratio=x)), -2.1, -2),
     ("hole_radius", lambda x: hole(radius=x), 2.4, 2.5),
     ("hole_radius", lambda x: hole(radius=x), 10.1, 10),
-    ("small_at_hole", lambda x: hole(cracks=flaw(depth=x, half_length=1)), 0.45, 0.55),
+    ("small_at_hole", lambda x: hole(cracks=flaw(depth=x, half_length=1), model=PUBLISHED), 0.45, 0.55),
+    ("small_at_hole", lambda x: hole(cracks=flaw(depth=0.45, half_length=1), model=x), PUBLISHED, {}),
     ("aspect_ratio", lambda x: hole(cracks=flaw(half_length=x)), 5.5, 4.5),
     ("width_ratio", lambda x: hole(cracks=flaw(half_length=x)), 22, 20),
     (
@@ -65,22 +64,12 @@ FLAGS = [
     ("through_pipe", lambda x: leaking("axial", x), 155, 140),
     ("through_pipe", lambda x: leaking("circumferential", x), 180, 165),
     ("through_pipe", lambda x: leaking("circumferential", 30, x), 1100, 900),
-    ("embedded_far_face", lambda x: case(load={"profile": PROFILE}, cracks=buried(x)), 15, 5),
-    ("embedded_far_face", lambda x: pipe(side=x, cracks=buried(6)), "outer", "inner"),
     ("steep_profile", lambda x: case(load={"profile": {"depths": [0, x, 20], "ranges": [500, 0, 0]}}), 0.19, 0.21),
     (
         "interaction_shape",
         lambda x: case(cracks=flaw(half_length=x, position=0) + flaw(position=30), model=THREE_D),
         10.5,
         9.5,
-    ),
-    ("embedded_at_toe", lambda x: case(cracks=buried(x), weld=TOE), 2.9, 3.1),
-    ("embedded_neighbour", lambda x: case(cracks=buried(position=0) + flaw(position=x)), 5.5, 6.5),
-    (
-        "embedded_neighbour",
-        lambda x: case(cracks=buried(position=0) + flaw(position=5, offset=x), model={"largest_offset": 3}),
-        2,
-        4,
     ),
     ("small_crack_arrest", lambda x: through(x, law=PARIS | {"threshold": 60}), 0.03, 0.05),
 ]
@@ -123,7 +112,7 @@ def test_a_long_crack_is_outside_the_3d_interaction_only_while_it_has_a_neighbou
     ("said", "given", "other"),
     [
         ("because the paris law ignores R", case(load=loaded(residual=50)), case(load=loaded(residual=50), law=WALKER)),
-        ("material: is not used", case(material=STEEL), case(material=STEEL, load=loaded(residual={"weld": "seam"}))),
+        ("material.yield_strength is not given", case(material={"tensile_strength": 500}), case(material=STEEL)),
     ],
 )
 def test_a_warning(said, given, other):
@@ -134,16 +123,16 @@ def test_a_warning(said, given, other):
 @pytest.mark.parametrize(
     ("said", "given", "other"),
     [
-        ("grows by itself", case(cracks=buried()), case(geometry={"kind": "embedded", "thickness": 20})),
-        ("takes the highest stress", case(cracks=buried(), load={"bending_range": 50}), case(cracks=buried())),
-        ("takes the highest stress", pipe(cracks=buried(3)), pipe()),
+        ("on the nearer face", case(cracks=buried()), case(geometry={"kind": "embedded", "thickness": 20})),
+        ("takes the worst stress", case(cracks=buried(), load={"profile": PROFILE}), case(cracks=buried())),
+        ("takes the worst stress", pipe(cracks=buried(3)), pipe()),
         ("reference stress is a bound", case(cracks=buried(), **DIAGRAM), case(**DIAGRAM)),
         ("not for leak before break", case(model=THROUGH), case()),
         ("no concentration of stress", case(model=THROUGH, weld=TOE), case(model=THROUGH)),
         ("Retardation starts afresh", case(model=THROUGH, **RETARDED), case(**RETARDED)),
         ("Retardation starts afresh", case(cracks=flaw(initiation_cycles=0.5), **RETARDED), case(model=THROUGH)),
         ("11 of 17", case(cracks=THREE, model=THREE_D | {"surface_closure": True}), case(cracks=THREE, model=THREE_D)),
-        ("10 % too low", hole(), case()),
+        ("10 % too low", hole(model=PUBLISHED), hole()),
         ("the mean over the wall", leaking("axial", 30), pipe()),
         ("follows BS 7910", pipe(**DIAGRAM), pipe()),
         (

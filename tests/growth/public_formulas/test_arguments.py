@@ -55,7 +55,7 @@ def test_arguments_broadcast_over_more_than_one_chunk():
         ((9, 12, 10), {"residual": {"coefficients": [1, 1]}}, r"a/t is over 0\.8"),
         ((2, 6, 10), {"width": 100, "position": -40}, r"c/b is over 0\.5"),
         ((2, 3, 10), {"kind": "corner-hole", "hole_radius": 2}, "hole's radius"),
-        ((0.5, 0.5, 10), {"kind": "corner-hole", "hole_radius": 8}, "too low"),
+        ((0.5, 0.5, 10), {"kind": "corner-hole", "hole_radius": 8, "solution": "newman-raju"}, "too low"),
         ((2, 3, 10), {"kind": "corner-hole", "hole_radius": 8, "width": 40}, "over half the width"),
     ],
 )

@@ -10,6 +10,12 @@ from outside_values import assert_percent_within, k_in_metres
 pytestmark = pytest.mark.filterwarnings("ignore::crackgrow.RangeWarning")
 CORNER, THROUGH = {1: "corner-hole", 2: "double-corner-hole"}, {1: "hole", 2: "double-hole"}
 PLATE = {"thickness": 5, "hole_radius": 4, "width": 40}
+
+
+def published(count):
+    return {"kind": CORNER[count], "solution": "newman-raju"}
+
+
 counts = pytest.mark.parametrize("count", [1, 2])
 
 
@@ -23,8 +29,8 @@ counts = pytest.mark.parametrize("count", [1, 2])
     ],
 )
 def test_a_corner_crack_on_the_bore_and_the_face(a, count, membrane, bending):
-    assert k_in_metres(a, 2, kind=CORNER[count], membrane=100, **PLATE) == approx(membrane, abs=5e-4)
-    assert k_in_metres(a, 2, kind=CORNER[count], bending=100, **PLATE) == approx(bending, abs=5e-4)
+    assert k_in_metres(a, 2, **published(count), membrane=100, **PLATE) == approx(membrane, abs=5e-4)
+    assert k_in_metres(a, 2, **published(count), bending=100, **PLATE) == approx(bending, abs=5e-4)
 
 
 @pytest.mark.parametrize(("count", "bypass", "pin"), [(1, 15.463, 4.272), (2, 17.307, 4.661)])
@@ -36,7 +42,7 @@ def test_a_through_crack(count, bypass, pin):
 def test_wichita_states_example():
     """In inches and ksi, since K is homogeneous."""
     plate = {"thickness": 0.125, "hole_radius": 0.1875, "width": 5, "membrane": 8}
-    found = [stress_intensity(0.02, 0.08, kind=CORNER[count], **plate).deepest for count in (2, 1)]
+    found = [stress_intensity(0.02, 0.08, **published(count), **plate).deepest for count in (2, 1)]
     assert found == approx([5.5647, 5.4919], abs=5e-5)
     assert stress_intensity(0.08, kind="hole", **plate).tip == approx(7.4729, abs=5e-5)
 
@@ -54,7 +60,7 @@ def test_wichita_states_example():
 )
 def test_a_large_hole_is_an_edge_under_three_times_the_stress(aspects, u, bounds):
     sizes = u, u / np.array(aspects), 1
-    at_hole = stress_intensity(*sizes, kind="corner-hole", hole_radius=1e6, membrane=1)
+    at_hole = stress_intensity(*sizes, **published(1), hole_radius=1e6, membrane=1)
     assert_percent_within(np.divide(at_hole, stress_intensity(*sizes, kind="corner", membrane=3)), *bounds)
 
 
@@ -62,7 +68,7 @@ def test_a_large_hole_is_an_edge_under_three_times_the_stress(aspects, u, bounds
 def test_the_branches_meet_at_a_circle_but_for_the_known_jump(count):
     u = np.array([0.1, 0.4, 0.8])
     (tension, bending), (deep_tension, deep_bending) = (
-        [stress_intensity(u, c, 1, kind=CORNER[count], hole_radius=1, **{load: 1}) for load in ("membrane", "bending")]
+        [stress_intensity(u, c, 1, **published(count), hole_radius=1, **{load: 1}) for load in ("membrane", "bending")]
         for c in (u, u - 1e-12)
     )
     assert np.array(deep_tension) == approx(np.array(tension), rel=0.0025)
@@ -70,13 +76,26 @@ def test_the_branches_meet_at_a_circle_but_for_the_known_jump(count):
 
 
 @pytest.mark.parametrize(("width", "lower"), [(8, 4), (4, 16)])
-def test_a_shallow_corner_crack_keeps_one_of_the_two_secants(width, lower):
-    def narrowing(kind):
-        return np.divide(
-            *(stress_intensity(1e-9, 1e-9, 1, kind=kind, hole_radius=1, width=x, membrane=1).tip for x in (width, 1e9))
-        )
+def test_a_shallow_corner_crack_feels_the_width_as_a_through_crack_does_unless_as_published(width, lower):
+    def narrowing(**kind):
+        body = kind | {"hole_radius": 1, "membrane": 1}
+        wide, narrow = (stress_intensity(1e-9, 1e-9, 1, **body, width=x) for x in (1e9, width))
+        return narrow.tip / wide.tip
 
-    assert_percent_within(1 - narrowing("double-corner-hole") / narrowing("double-hole"), lower, lower)
+    assert narrowing(kind="double-corner-hole") == approx(narrowing(kind="double-hole"), rel=1e-4)
+    assert_percent_within(1 - narrowing(**published(2)) / narrowing(kind="double-hole"), lower, lower)
+
+
+@counts
+def test_the_corrected_corner_crack_meets_its_limit_and_is_never_the_lower(count):
+    u, aspect = np.meshgrid([1e-4, 0.02, 0.2], [0.2, 0.5, 1, 2])
+    at_hole = stress_intensity(u, u / aspect, 1, kind=CORNER[count], hole_radius=1e6, membrane=1)
+    assert_percent_within(np.divide(at_hole, stress_intensity(u, u / aspect, 1, kind="corner", membrane=3)), 100, 100)
+    sizes = 4 * u / 0.2, 4 * u / 0.2 / aspect
+    corrected = stress_intensity(*sizes, kind=CORNER[count], membrane=1, **PLATE | {"width": 80})
+    assert np.all(
+        np.divide(corrected, stress_intensity(*sizes, **published(count), membrane=1, **PLATE | {"width": 80})) >= 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -102,5 +121,5 @@ def test_a_through_crack_against_a_dislocation_solution(count, tension, pin, pin
 @pytest.mark.parametrize(("aspect", "bounds"), [(2, (106, 114)), (1, (101, 108)), (0.5, (85, 88)), (0.2, (60, 61))])
 def test_the_jump_in_k_when_a_corner_crack_breaks_through(count, aspect, bounds):
     plate = {"hole_radius": [0.5, 1, 2], "width": 1e9, "membrane": 1}
-    before = stress_intensity(1 - 1e-9, 1 / aspect, 1, kind=CORNER[count], **plate).tip
+    before = stress_intensity(1 - 1e-9, 1 / aspect, 1, **published(count), **plate).tip
     assert_percent_within(before / stress_intensity(1 / aspect, kind=THROUGH[count], **plate).tip, *bounds)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.interpolate import RegularGridInterpolator
 
-from crackgrow import stress_intensity
+from crackgrow import resources, stress_intensity
 from crackgrow.growth.checks.columns import data_columns
 from crackgrow.growth.checks.stress_intensity import influence
 from crackgrow.growth.packing.tables import pipe_planes
@@ -168,3 +168,12 @@ def test_a_girth_through_crack_against_zangs_table():
     assert found[:, is_thin] == approx(worse[:, is_thin])
     assert_percent_within((2 * found[0] / (table["Y_inner"] + table["Y_outer"]) - 1)[~is_thin], -10, 16)
     assert_percent_within((found / worse).min() - 1, -29, -29)
+
+
+def test_curvature_lowers_k_at_the_tips_of_a_long_girth_crack_no_more_than_finite_elements_say():
+    for row in resources.data_rows("k_girth_tips_fe.csv"):
+        a = 10 * float(row["a_over_t"])
+        sizes = a, a / float(row["a_over_c"]), 10
+        pipe = stress_intensity(*sizes, kind=GIRTH, side="inner", inner_radius=100, membrane=1)
+        ratios = np.divide(pipe, stress_intensity(*sizes, solution="fitted", membrane=1))
+        assert_percent_within(ratios / [float(row["deep_ratio"]), float(row["tip_ratio"])] - 1, 0, 10)

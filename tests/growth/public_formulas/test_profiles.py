@@ -145,13 +145,11 @@ def test_the_fit_against_newman_and_raju(aspects, tension, bending):
             assert_percent_within(errors, *own)
 
 
-def test_newman_and_rajus_tips_are_flagged_where_they_are_far_too_high():
-    u, r = np.meshgrid(np.linspace(0.05, 0.8, 31), np.linspace(0.01, 0.3, 30))
-    excess = np.divide(*(stress_intensity(u, u / r, 1, membrane=1, solution=x).tip for x in (None, "fitted")))
-    high = excess > 1.16
-    with pytest.warns(RangeWarning) as caught:
-        stress_intensity(u[high], u[high] / r[high], 1, membrane=1)
-    assert any(f'"fitted" is truer ({high.sum()} of {high.sum()} ' in str(each.message) for each in caught)
+def test_newman_and_rajus_tips_err_on_the_safe_side_for_long_deep_cracks():
+    u, r = np.meshgrid(np.linspace(0.5, 0.8, 7), np.linspace(0.01, 0.1, 10))
+    assert np.all(
+        np.divide(*(stress_intensity(u, u / r, 1, membrane=1, solution=x).tip for x in (None, "fitted"))) > 1.15
+    )
 
 
 def test_the_fit_is_held_and_flagged_past_its_depth():
