@@ -10,6 +10,8 @@ LARGEST = 65_536
 _MOST_CRACKS = 2**19
 _MOST_CRACKS_WITH_HISTORIES = 2**10
 _SHORTEST_SECONDS, _UNNOTICED_SECONDS = 0.004, 0.05
+# The quickest chunk may be all fixed cost, so later ones take this many times as long, up to so many seconds.
+_FIXED_COSTS, _LONGEST_SECONDS = 20, 3.0
 _MOST_PACES, _NO_PACE = 64, (0, 1.0)
 
 
@@ -58,11 +60,11 @@ class Chunks:
     ) -> None:
         self._runs, self._largest, self._workers, self._seconds, self._fixed = runs, largest, workers, seconds, fixed
         self._left = sum(stop - start for start, stop in runs)
-        self._rate = 0.0
+        self._rate, self._quickest = 0.0, _LONGEST_SECONDS / _FIXED_COSTS
 
     def observe(self, samples: int, seconds: float) -> None:
         """Takes note of how long a chunk took."""
-        self._rate = samples / max(seconds, 1e-6)
+        self._rate, self._quickest = samples / max(seconds, 1e-6), min(seconds, self._quickest)
 
     @property
     def is_brief(self) -> bool:
@@ -71,11 +73,13 @@ class Chunks:
 
     def _size(self) -> int:
         # Lanes stand idle at the end of a chunk, so even slow samples come several to a lane.
-        size = min(self._largest, max(self._rate * self._seconds, min(8 * LANES, self._rate * 10 * self._seconds)))
+        seconds = max(self._seconds, _FIXED_COSTS * self._quickest)
+        size = min(self._largest, max(self._rate * seconds, min(8 * LANES, self._rate * 10 * self._seconds)))
         if self.is_brief:
             return self._largest
         if self._workers > 1:
-            size = min(size, max(self._left / (2 * self._workers), self._rate * _SHORTEST_SECONDS))
+            least = min(self._rate * _FIXED_COSTS * self._quickest, self._left / self._workers)
+            size = min(size, max(self._left / (2 * self._workers), self._rate * _SHORTEST_SECONDS, least))
         return min(max(int(size) // LANES * LANES, LANES), self._largest)
 
     def __iter__(self) -> Iterator[tuple[int, int]]:
