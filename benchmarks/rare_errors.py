@@ -13,6 +13,7 @@ A job takes a few seconds.
 """
 
 import argparse
+import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -93,6 +94,7 @@ def searched(job: jobs.Job) -> str:
 def search_properties(seeds: range, report_every: int, folder: Path | None) -> None:
     found = refused = 0
     for seed in seeds:
+        print(f"job {seed}", end="\r", file=sys.stderr)
         try:
             for number, (what, cases) in enumerate(findings(random_case(seed), seed, seed % report_every == 0)):
                 found += 1
