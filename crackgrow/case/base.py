@@ -217,10 +217,7 @@ class Case(Section):
 
     def defaults(self) -> dict[str, Any]:
         """What the analysis takes for keys that have no default of their own, by dotted path: a number, or words."""
-        found: dict[str, Any] = {}
-        for path, section in self.study.detections().items() if self.study else ():
-            found |= {f"study.{path}.{key}": value for key, value in section.detection_curve()._asdict().items()}
-        return found | ({"study.inspection.repair": "perfect"} if self.study and self.study.inspection else {})
+        return self.study.defaults() if self.study else {}
 
     def resolved_defaults(self) -> dict[str, Any]:
         """The numbers and choices among `defaults` that are in force, in every combination of choices."""

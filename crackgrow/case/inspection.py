@@ -1,88 +1,80 @@
 """Inspections that are planned, and what past ones saw."""
 
-from typing import Annotated, Literal, NamedTuple, Self
+import math
+from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
-from crackgrow.array_types import Floats
-from crackgrow.case.numbers import Quantity
+from crackgrow.case.detection import Detection, DetectionCurve, sizes_in_one_unit
+from crackgrow.case.numbers import Number, Quantity
 from crackgrow.case.section import Section
-from crackgrow.case.settings import CycleList, Probability, Size
+from crackgrow.case.settings import CycleList, Cycles, Probability, Size
 
 MAX_INSPECTIONS = 256
-
-
-class DetectionCurve(NamedTuple):
-    """A crack of size x is found with probability 1 − 1 / (1 + (x / `median_size`) ** `exponent`)."""
-
-    median_size: float
-    exponent: float
-    # "depth", or the full "length".
-    size: str
-
-    @property
-    def sees_buried(self) -> bool:
-        """The named methods find only cracks that break the surface."""
-        return self not in _METHODS.values()
-
-    def chance_of_missing(self, sizes: Floats) -> Floats:
-        """Cracks of these sizes."""
-        with np.errstate(over="ignore"):
-            return 1 / (1 + (sizes / self.median_size) ** self.exponent)
-
-
-# The values are those that public sources quote from DNV-RP-C210; that the first three refer to depth is unsourced.
-_METHODS = {
-    "eddy-current-good": DetectionCurve(0.40, 1.43, "depth"),
-    "eddy-current-normal": DetectionCurve(0.45, 0.90, "depth"),
-    "eddy-current-bad": DetectionCurve(1.16, 0.90, "depth"),
-    "visual": DetectionCurve(37.15, 0.954, "length"),
-}
-
-
-class Detection(Section):
-    """A named method, or the constants of a `DetectionCurve`."""
-
-    method: Literal["eddy-current-good", "eddy-current-normal", "eddy-current-bad", "visual"] | None = None
-    median_size: Size | None = None
-    exponent: Annotated[float, Quantity(above=0, varies=False)] | None = None
-    size: Literal["depth", "length"] | None = None
-
-    @property
-    def has_curve(self) -> bool:
-        """Whether any of its keys is given."""
-        return bool(self.method or self.median_size or self.exponent or self.size)
-
-    def detection_curve(self) -> DetectionCurve:
-        """The method's, or the one given."""
-        if self.median_size is None or self.exponent is None:
-            return _METHODS[str(self.method)]
-        return DetectionCurve(self.median_size, self.exponent, self.size or "depth")
-
-    def _check_curve(self) -> None:
-        if self.method and (self.median_size or self.exponent or self.size):
-            raise ValueError("a method fixes median_size, exponent and size; give one or the other")
-        if not self.method and not (self.median_size and self.exponent):
-            raise ValueError("give a method, or median_size and exponent")
+_MOST_CANDIDATES = 64
+_Cost = Annotated[float, Quantity(at_least=0, varies=False)]
 
 
 class Visits(Detection):
-    """Inspections by one method."""
+    """Inspections by one method: at `cycles`, at every `interval` from `first`, and at those `candidates` that pay."""
 
     cycles: Annotated[CycleList, Field(max_length=MAX_INSPECTIONS)] = ()
+    interval: Cycles | None = None
+    first: Cycles | None = None
+    candidates: Annotated[CycleList, Field(max_length=_MOST_CANDIDATES)] | None = None
+    # Of one inspection by this method, in place of `costs.inspection`.
+    cost: _Cost | None = None
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether any inspection is made, or may be."""
+        return bool(self.cycles or self.interval or self.candidates)
+
+    def dates(self, service: float) -> list[float]:
+        """Those that are fixed. An interval gives those before `service`, and stops once they are too many."""
+        if self.interval is None:
+            return list(self.cycles)
+        first = self.first or self.interval
+        count = min((service - first) / self.interval - 1e-9, MAX_INSPECTIONS + 1)
+        return [first + number * self.interval for number in range(math.ceil(max(count, 0)))]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_curve()
-        if not self.cycles:
-            raise ValueError("give cycles to inspect at")
-        self._check_repeats()
+        if not self.has_dates:
+            raise ValueError("give cycles to inspect at, an interval, or candidates")
+        self._check_dates()
         return self
 
-    def _check_repeats(self) -> None:
-        if len(set(self.cycles)) < len(self.cycles):
-            raise ValueError("cycles lists the same inspection twice")
+    def _check_dates(self) -> None:
+        if self.cycles and self.interval:
+            raise ValueError("give cycles or an interval, not both")
+        if self.first and not self.interval:
+            raise ValueError("first is the start of an interval; give one, or list the date in cycles")
+        if len(set(dates := [*self.cycles, *(self.candidates or ())])) < len(dates):
+            raise ValueError("cycles or candidates list the same inspection twice")
+
+
+class Costs(Section):
+    """In any one currency. `discount_rate` is for a year."""
+
+    inspection: _Cost | None = None
+    repair: _Cost
+    failure: _Cost
+    discount_rate: Annotated[float, Quantity(at_least=0, below=1, varies=False)] | None = None
+
+
+class RepairFlaw(Section):
+    """The flaw that a repair leaves in place of each crack. With one size, it has that crack's initial shape."""
+
+    depth: Annotated[Number, Quantity("mm", above=0)] | None = None
+    half_length: Annotated[Number, Quantity("mm", above=0)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.depth is None and self.half_length is None:
+            raise ValueError("give its depth, its half_length, or both")
+        return self
 
 
 class Inspection(Visits):
@@ -91,21 +83,42 @@ class Inspection(Visits):
     target_probability: Probability | None = None
     schedule: Annotated[tuple[Visits, ...], Field(min_length=1, max_length=MAX_INSPECTIONS)] | None = None
     repair: Literal["perfect", "renewal"] | None = None
+    repair_flaw: RepairFlaw | None = None
+    costs: Costs | None = None
 
-    def visits(self) -> list[tuple[float, DetectionCurve]]:
-        """Every inspection, in order of time."""
-        groups = (self, *(self.schedule or ()))
-        return sorted((cycles, group.detection_curve()) for group in groups for cycles in group.cycles)
+    @property
+    def methods(self) -> tuple[Visits, ...]:
+        """Itself, and those of `schedule`."""
+        return (self, *(self.schedule or ()))
+
+    @property
+    def has_candidates(self) -> bool:
+        """Whether a plan is to be chosen."""
+        return any(method.candidates for method in self.methods)
+
+    def visits(self, service: float) -> list[tuple[float, DetectionCurve]]:
+        """Every inspection that is fixed, in order of time."""
+        found = ((cycles, method.detection_curve()) for method in self.methods for cycles in method.dates(service))
+        return sorted(found, key=lambda visit: visit[0])
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.cycles or self.target_probability or not self.schedule:
+        if self.has_dates or not self.schedule or (self.target_probability and not self.has_candidates):
             self._check_curve()
-        if not self.cycles and self.target_probability is None and (self.has_curve or not self.schedule):
-            raise ValueError("give cycles to inspect at, a target_probability, or both")
-        self._check_repeats()
-        if len(self.visits()) > MAX_INSPECTIONS:
-            raise ValueError(f"at most {MAX_INSPECTIONS} inspections may be listed in all")
+        if not self.has_dates and self.target_probability is None and (self.has_curve or not self.schedule):
+            raise ValueError("give cycles to inspect at, an interval, candidates, or a target_probability")
+        self._check_dates()
+        if self.repair_flaw and self.repair == "perfect":
+            raise ValueError("a perfect repair leaves no flaw; leave out repair or repair_flaw")
+        if self.has_candidates and not self.costs:
+            raise ValueError("candidates need costs = { inspection = ..., repair = ..., failure = ... }")
+        if sum(len(method.candidates or ()) for method in self.methods) > _MOST_CANDIDATES:
+            raise ValueError(f"at most {_MOST_CANDIDATES} candidates may be listed in all")
+        unpriced = any(method.has_dates and method.cost is None for method in self.methods)
+        if self.costs and self.costs.inspection is None and unpriced:
+            raise ValueError("give costs.inspection, or a cost for each method")
+        if not self.costs and any(method.cost is not None for method in self.methods):
+            raise ValueError("a method's cost needs costs = { repair = ..., failure = ... }")
         return self
 
 
@@ -113,11 +126,18 @@ class Observation(Detection):
     """What was seen at `cycles`: nothing, a crack, or its size. With `cycles` alone, only that the part was whole."""
 
     cycles: Annotated[float, Quantity("cycle", at_least=0, varies=False)]
+    # Where there are several sites. Without it, the same was seen at them all.
+    site: str | None = None
     found: bool | None = None
     depth: Size | None = None
     half_length: Size | None = None
     length: Size | None = None
     sizing_std: Size | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_units(cls, given: Any) -> Any:
+        return sizes_in_one_unit(given, "depth", "half_length", "length", "sizing_std")
 
     def measured(self) -> dict[str, float]:
         """The size that was measured, if any, by its key."""

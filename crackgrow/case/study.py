@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, create_model, model_validator
 
-from crackgrow.case.inspection import MAX_INSPECTIONS, Detection, Inspection, NextInspection, Observation
+from crackgrow.case.detection import Detection
+from crackgrow.case.inspection import MAX_INSPECTIONS, Inspection, NextInspection, Observation
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.settings import CycleList, Probability, Size, Whole, listed, switched
@@ -26,14 +27,14 @@ class Correlation(Section):
 class RareEvent(Section):
     """Estimates a small failure probability at each service life, from at most `lives` further lives."""
 
-    lives: Annotated[Whole, Field(ge=10_000, le=10_000_000)] = 80_000
+    lives: Annotated[Whole, Field(ge=200, le=10_000_000)] = 80_000
 
 
 class Sensitivity(Section):
     """Sobol indices, from `samples` × (inputs + 2) further results. Lives are on a log scale by default."""
 
     samples: Annotated[Whole, Field(ge=256, le=2**22)] = 8192
-    scale: Literal["log", "linear"] | None = None
+    scale: Literal["log", "linear", "rank"] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -93,6 +94,12 @@ class Study(Section):
     epistemic: Epistemic | None = None
     residual_strength: bool | None = None
 
+    def defaults(self) -> dict[str, Any]:
+        """What is taken for the keys that are left out, by dotted path."""
+        curves = ((path, table.detection_curve().described()) for path, table in self.detections().items())
+        found = {f"study.{path}.{key}": value for path, curve in curves for key, value in curve.items()}
+        return found | ({"study.inspection.repair": "renewal"} if self.inspection else {})
+
     def detections(self) -> dict[str, Detection]:
         """Each table that has a detection curve, by its path."""
         tables: dict[str, Detection] = {f"observations.{i}": each for i, each in enumerate(self.observations or ())}
@@ -118,8 +125,6 @@ class Study(Section):
                 raise ValueError(f"{name} needs observations")
         if self.sizes and not (self.sizes.cycles or self.service_cycles):
             raise ValueError("sizes needs cycles of its own, or service_cycles")
-        if self.sensitivity and any(correlation.coefficient for correlation in self.correlations):
-            raise ValueError("sensitivity: Sobol indices have no meaning for correlated inputs")
         return self
 
     @model_validator(mode="wrap")

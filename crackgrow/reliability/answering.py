@@ -10,6 +10,7 @@ from crackgrow.reliability import years
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question
 from crackgrow.reliability.questions import QUESTIONS
+from crackgrow.results import verdicts
 from crackgrow.results.raw_run import Record
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling.plan import Plan
@@ -44,9 +45,6 @@ def check(plan: Plan) -> None:
 def _notes(plan: Plan) -> Iterator[str]:
     study = plan.study
     yield from (note for question in _asked(plan) for note in question.notes(plan))
-    others = {"the solution": plan.case.solve, "the sizes": study.sizes, "the epistemic band": study.epistemic}
-    if (study.inspection or study.observations) and (names := [name for name, asked in others.items() if asked]):
-        yield f"Inspections and observations play no part in {' or '.join(names)}."
     if YEAR in plan.case.cycles_per and plan.samples > 1 and study.service_cycles and not years.ends(plan):
         yield f"The annual failure probability {years.NEEDED}."
 
@@ -60,13 +58,34 @@ def _answers(engine: Engine, record: Record, warnings: list[str]) -> Iterator[di
         yield {each.key: each.answer(point) if each.answer else whole[each.key][index] for each in asked}
 
 
+def _note_doubts(plan: Plan, record: Record) -> None:
+    """Those about the case, to which the questions add their own."""
+    required = record.description.required
+    if plan.given and plan.is_random and verdicts.is_by_probability(required):
+        record.remarks.add(
+            [
+                "required: each row of the inputs gets one draw of the random inputs, and the probability is the mean "
+                "over all rows; if the rows are different places, give them as [sites]"
+            ]
+        )
+    if required:
+        parts: Any = [part for part in plan.parts if part.case.grows_cracks]
+        checked = [part.case.checks([*part.fixed, *part.axes, *part.random, *part.given]) for part in parts]
+        required["unchecked"] = [name for name in ("fracture", "collapse") if any(name not in each for each in checked)]
+        required["doubts"] = verdicts.doubts_among(record.remarks.warnings)
+
+
 def answer(engine: Engine, record: Record, notify: Callable[[str], None] | None) -> None:
     """Adds whatever the case asks for to the record, for each grid point."""
     asked = dict.fromkeys(question.key for part in engine.plan.parts for question in _asked(part))
-    if notify and (slow := [key for key in asked if key != years.KEY]):
+    _note_doubts(engine.plan, record)
+    if notify and (slow := [key for key in asked if key not in (years.KEY, "outside_ranges")]):
         notify(f"Working on: {', '.join(slow).replace('_', ' ')}")
     said: list[list[str]] = [[] for _ in engine.parts]
     for index, (part, warnings) in enumerate(zip(engine.parts, said, strict=True)) if asked else ():
         record.further += _answers(part, record.part(index * part.plan.rows, part.plan.rows), warnings)
     choices = engine.plan.case.choices
     record.remarks.add(attributed(choices, said), attributed(choices, list(map(_notes, engine.plan.parts))))
+    record.remarks.add(
+        assumed=[each for part in engine.plan.parts for one in _asked(part) for each in one.assumed(part)]
+    )

@@ -3,61 +3,23 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from crackgrow.array_types import Floats, Indices
-from crackgrow.case.inspection import DetectionCurve, Observation
+from crackgrow.case.inspection import Observation
 from crackgrow.case.values import Values
 from crackgrow.reliability.cracks import Cracks, cracks_at
+from crackgrow.reliability.repairs import Schedule, Story, may_harm, stories_of
+from crackgrow.reliability.trials import Outcomes
 from crackgrow.studies.execution.dispatch import Engine
 
 # The most numbers in an array with several for each sample.
 _MOST_NUMBERS = 2**21
 # A sample less likely than this, as one over eleven deviations from a measurement is, is dropped.
 _NEGLIGIBLE = 1e-30
-
-
-def _rounded(age: float) -> float:
-    """So that the ages of a regular schedule repeat."""
-    return float(f"{age:.10g}")
-
-
-class Schedule(NamedTuple):
-    """Inspections in order of time. A repair ends a sample's story, or if it `renews`, begins it again."""
-
-    visits: Sequence[tuple[float, DetectionCurve]]
-    renews: bool
-
-    @property
-    def starts(self) -> list[float]:
-        """The cycles at which a sample can be new."""
-        return [0.0, *(cycles for cycles, _ in self.visits if self.renews)]
-
-    def ages(self) -> list[float]:
-        """Those that a sample can have at an inspection."""
-        starts = self.starts
-        return sorted({_rounded(cycles - start) for cycles, _ in self.visits for start in starts if start < cycles})
-
-    def follow(self, lives: Floats, cracks: Cracks) -> Floats:
-        """(starts, samples): the chance of being new at each start, and never found after it.
-
-        Detection thus adds no noise of its own. No repair can make a sample fail that would not have.
-        """
-        starts, chances = self.starts, {}
-        unfound = np.zeros((len(starts), len(lives)))
-        unfound[0] = 1.0
-        for number, (cycles, curve) in enumerate(self.visits, 1):
-            for start, part in zip(starts, unfound, strict=True):
-                if start >= cycles:
-                    break
-                if (key := (age := _rounded(cycles - start), curve)) not in chances:
-                    chances[key] = np.where(lives > age, cracks.missed(age, curve), 1.0)
-                if self.renews:
-                    unfound[number] += part * (1 - chances[key])
-                part *= chances[key]
-        return unfound
 
 
 class Source(NamedTuple):
@@ -67,6 +29,8 @@ class Source(NamedTuple):
     values: Callable[[], Values]
     # For each range of validity, the cycles at which each sample left it.
     flags: Callable[[], dict[str, Floats]]
+    # Any sizes that were saved as they grew.
+    cracks: Cracks | None = None
 
 
 @dataclass(frozen=True)
@@ -83,8 +47,8 @@ class Block:
     source: Source
     # Their rows in the source.
     rows: Indices
-    # Under inspections, the part `unfound[k]` of a sample fails at `starts[k]` plus its life.
-    starts: Sequence[float] = (0.0,)
+    # Under inspections, the part `unfound[k]` of a sample fails at `ends[k]`.
+    ends: Sequence[Floats] = ()
     unfound: Any = (1.0,)
 
     def __len__(self) -> int:
@@ -94,6 +58,14 @@ class Block:
         """Some of the samples, before any inspection."""
         names = ("lives", "weights", "replicates", "stopped", "rows")
         return replace(self, **{name: getattr(self, name)[rows] for name in names})
+
+    def weighed(self, factors: Any) -> Self:
+        """With its weights multiplied."""
+        return replace(self, weights=self.weights * factors)
+
+    def failures(self) -> Iterator[tuple[Floats, Any]]:
+        """The cycles at which the samples can fail, each with its chance."""
+        return zip(self.ends or [self.lives], self.unfound, strict=True)
 
     def pieces(self, width: int) -> Iterator[Self]:
         """Small enough for an array with `width` numbers for each sample."""
@@ -111,12 +83,13 @@ class Block:
 
     def cracks(self, ages: Sequence[float]) -> Cracks:
         """Their sizes at these ages."""
+        if self.source.cracks and set(ages) <= set(self.source.cracks.ages):
+            return self.source.cracks.take(self.rows)
         return cracks_at(self.source.engine, self.values(), ages)[0]
 
     def failed_by(self, cycles: float) -> Floats:
         """Each sample's chance of having failed."""
-        parts = zip(self.starts, self.unfound, strict=True)
-        return sum((part * (start + self.lives <= cycles) for start, part in parts), np.zeros(len(self)))
+        return sum((part * (ends <= cycles) for ends, part in self.failures()), np.zeros(len(self)))
 
     def given(self, observations: Sequence[Observation]) -> Iterator[Self]:
         """The samples that were whole at the last observation, weighed by how well they agree with all of them.
@@ -129,17 +102,32 @@ class Block:
             if looks:
                 cracks = piece.cracks(ages)
                 chance = math.prod((cracks.likelihood(seen) for seen in looks), start=np.ones(len(piece)))
-                piece = replace(piece, weights=piece.weights * chance).take(chance > _NEGLIGIBLE)
+                piece = piece.weighed(chance).take(chance > _NEGLIGIBLE)
             yield piece
 
+    def stories(self, schedule: Schedule, horizon: float) -> dict[float, Story]:
+        """What becomes of the samples from each start, which serves any part of the schedule too."""
+        first = Story(self.lives, self.cracks(schedule.ages() or [0.0]))
+        return stories_of(self.source.engine, self.values, first, schedule, horizon)
+
+    def followed(self, schedule: Schedule, stories: dict[float, Story], see: Any = None) -> Self:
+        """Under these inspections."""
+        ends, unfound = schedule.follow(stories, see)
+        return replace(self, ends=ends, unfound=unfound)
+
     def inspected(self, schedule: Schedule, horizon: float) -> Iterator[Self]:
-        """Only the samples that would fail after the first inspection and by `horizon` are followed."""
+        """Only the samples that could fail after the first inspection and by `horizon` are followed."""
         first = schedule.visits[0][0] if schedule.visits else np.inf
-        followed = (self.lives > first) & (self.lives <= horizon)
+        followed = (self.lives > first) & ((self.lives <= horizon) | may_harm(self.source.engine.plan))
         yield self.take(~followed)
-        ages = schedule.ages()
-        for piece in self.take(followed).pieces(len(ages) + len(schedule.starts)):
-            yield replace(piece, starts=schedule.starts, unfound=schedule.follow(piece.lives, piece.cracks(ages)))
+        for piece in self.take(followed).pieces(len(schedule.ages()) + len(schedule.starts)):
+            yield piece.followed(schedule, piece.stories(schedule, horizon))
+
+
+def of_trials(engine: Engine, found: Outcomes, replicates: Any) -> Block:
+    """Some trials' samples, with weights of 1."""
+    count, source = found.lives.size, Source(engine, cache(found.values), dict)
+    return Block(found.lives.ravel(), np.ones(count), replicates, np.full(count, np.inf), source, np.arange(count))
 
 
 def _joined_values(pieces: Sequence[Values]) -> Values:

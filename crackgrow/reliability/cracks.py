@@ -1,15 +1,16 @@
 """How large each sample's cracks are at some ages, and what an inspection would make of them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.case.batch import SAVE_AT, Batch
-from crackgrow.case.inspection import DetectionCurve, Observation
+from crackgrow.case.detection import DetectionCurve
+from crackgrow.case.inspection import Observation
 from crackgrow.case.values import Values
-from crackgrow.reliability.trials import grown, lives_of
+from crackgrow.reliability.trials import grown
 from crackgrow.studies.execution.dispatch import Engine
 
 
@@ -21,6 +22,10 @@ class Cracks(NamedTuple):
     sizes: dict[str, Floats]
     # A crack with one tip is as long as its `half_length`.
     tips: int
+
+    def take(self, rows: Any) -> "Cracks":
+        """Of some of the samples."""
+        return self._replace(sizes={key: sizes[rows] for key, sizes in self.sizes.items()})
 
     def size(self, key: str, age: float, sees_buried: bool = True) -> Floats:
         """The "depth", "half_length" or full "length"."""
@@ -43,8 +48,19 @@ class Cracks(NamedTuple):
         return np.nan_to_num(chance, nan=1.0)
 
 
-def cracks_at(engine: Engine, values: Values, ages: Sequence[float]) -> tuple[Cracks, Batch]:
-    """Grows the samples as far as the greatest age, and gives their results there too."""
-    batch = grown(engine, Values(values | {SAVE_AT: np.tile(ages, (values.samples, 1))}, values.samples), max(ages))
-    sizes = {key: np.where(np.isnan(lives_of(batch))[:, None], np.nan, saved) for key, saved in batch.saved.items()}
-    return Cracks(list(ages), sizes, dict(engine.plan.case)["geometry"].record.tips), batch
+def saving(values: Values, ages: Sequence[float]) -> Values:
+    """The same samples, whose sizes at these ages are saved as they grow."""
+    return Values(values | {SAVE_AT: np.broadcast_to(ages, (values.samples, len(ages)))}, values.samples)
+
+
+def saved_in(batch: Batch, case: Any, ages: Sequence[float]) -> Cracks:
+    """NaN for a sample without an answer."""
+    unknown = np.isnan(batch.columns["cycles"])[:, None]
+    sizes = {key: np.where(unknown, np.nan, saved) if unknown.any() else saved for key, saved in batch.saved.items()}
+    return Cracks(list(ages), sizes, case.geometry.record.tips)
+
+
+def cracks_at(engine: Engine, values: Values, ages: Sequence[float], until: float = 0.0) -> tuple[Cracks, Batch]:
+    """Grows the samples as far as the greatest age, or `until` later, and gives their results there too."""
+    batch = grown(engine, saving(values, ages), max(until, *ages))
+    return saved_in(batch, engine.plan.case, ages), batch

@@ -1,18 +1,22 @@
 """What a question is asked about: one point of the grid, and the weighted samples that all its questions share."""
 
+import copy
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from itertools import chain
+from typing import Any, Self
 
 import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.case.batch import STOP
 from crackgrow.case.values import Values
+from crackgrow.reliability import repairs
 from crackgrow.reliability.blocks import Block, Source
 from crackgrow.reliability.samples import REPLICATES, WeightedSamples
-from crackgrow.reliability.tail.search import Search, Tail
+from crackgrow.reliability.tail.search import Search, Tail, failing, with_the_rest
 from crackgrow.reliability.trials import block_size, check_held, fewest_samples
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record
 from crackgrow.results.statistics import BLOCK
@@ -31,7 +35,26 @@ class GridPoint:
         self.last_seen = max((seen.cycles for seen in self.study.observations or ()), default=0.0)
         # How many populations have been drawn, the run's own among them.
         self.populations = 1
+        # The inspections in force: those listed, until a question chooses a plan.
+        self.schedule = repairs.listed(self.plan)
+        # A `planning.Choice` that was made for several points together.
+        self.choice: Any = None
+        self._first_population = 0
         self._values = lru_cache(1)(partial(_values, engine, record))
+
+    def doubt(self, warning: str) -> None:
+        """Warns of something that could make a probability too low, and so keeps a verdict from being met."""
+        self.warnings.append(warning)
+        if required := self.record.description.required:
+            required["doubts"] = sorted({*required.get("doubts", ()), warning})
+
+    def afresh(self) -> Self:
+        """The same point with samples of its own, unless the caller gave them."""
+        other = copy.copy(self)
+        for name in ("tails", "prior", "updated_population", "posterior") if not self.plan.given else ():
+            other.__dict__.pop(name, None)
+            other.populations, other._first_population = 1, self._first_population + _MOST_POPULATIONS
+        return other
 
     def warn_of_flags(self, subject: str, flags: Any) -> None:
         """One warning for each range of validity that the samples behind an answer left."""
@@ -62,7 +85,7 @@ class GridPoint:
 
     def population(self, number: int = 0, horizon: float = 0.0) -> WeightedSamples:
         """The run's own, or another for each `number`. Samples that were stopped before `horizon` are grown on."""
-        samples, size = self.plan.samples, block_size(self.engine)
+        samples, size, number = self.plan.samples, block_size(self.engine), number + self._first_population
 
         def blocks() -> Iterator[Block]:
             return (self._block(number, at, min(at + size, samples), horizon) for at in range(0, samples, size))
@@ -72,31 +95,50 @@ class GridPoint:
     @cached_property
     def tails(self) -> list[Tail]:
         """A search for rare failures by each service life."""
-        unanswered = round(self.population().curve(()).unanswered.sum())
+        unanswered = round(self.population(-self._first_population).curve(()).unanswered.sum())
         codes, first, end = self.record.arrays[CODES], *(self.plan.samples * (self.index + n) for n in (0, 1))
         blocks = (codes[start : min(start + BLOCK, end)] for start in range(first, end, BLOCK))
         stalled = sum(int(np.count_nonzero(block == STOP["step_limit"])) for block in blocks)
-        search = Search(self.engine, self.index, self.result, unanswered, stalled)
-        return [search.tail(cycles) for cycles in self.study.service_cycles]
+        search = Search(self.engine, self.index, self.result, unanswered, stalled, self._first_population)
+        return [search.tail(cycles, self.schedule) for cycles in self.study.service_cycles]
+
+    @cached_property
+    def prior(self) -> WeightedSamples:
+        """Before any observation. With rare events, only the samples that fail can be grown again."""
+        return with_the_rest(self.tails) if self.study.rare_event else self.population()
 
     @property
     def wanted_effective(self) -> int:
         """The effective samples that the observations should leave."""
-        asked, next_one = self.study.effective_samples, self.study.next_inspection
+        asked, next_one = self.study.effective_samples, None if self.study.rare_event else self.study.next_inspection
         return max(_WANTED_EFFECTIVE, fewest_samples(next_one.target) if next_one else 0) if asked is None else asked
 
     @cached_property
-    def posterior(self) -> WeightedSamples:
-        """Given the observations. Further populations are drawn while too few samples agree with them."""
+    def updated_population(self) -> WeightedSamples:
+        """Given any observations. Further populations are drawn while too few samples agree with them."""
         observations, wanted = self.study.observations or (), self.wanted_effective
         found = self.population(0, self.service).given(observations)
-        most = _MOST_POPULATIONS if self.plan.is_random and not self.plan.given else 1
-        while (effective := found.curve(()).effective_samples) < wanted and self.populations < most:
+        most = _MOST_POPULATIONS if observations and self.plan.is_random and not self.plan.given else 1
+        while self.populations < most and (effective := found.curve(()).effective_samples) < wanted:
             needed = min(math.ceil(1.1 * self.populations * wanted / max(effective, 1)), most)
             check_held(sum(map(len, found.blocks())) * needed / self.populations, "study.effective_samples")
             more = (self.population(n, self.service).given(observations) for n in range(self.populations, needed))
             found, self.populations = found.holding(b for each in (found, *more) for b in each.blocks()), needed
         return found
+
+    @cached_property
+    def posterior(self) -> WeightedSamples:
+        """Given any observations. With rare events, those that were sought out stand for the samples that fail."""
+        population = self.updated_population
+        if not self.study.rare_event:
+            return population
+        tail, drawn = failing(self.tails).given(self.study.observations or ()), self.populations * self.plan.samples
+
+        def lasting(block: Block) -> Block:
+            block = block.take(block.lives > self.service)
+            return replace(block, replicates=np.arange(len(block)) % tail.replicates).weighed(1 / drawn)
+
+        return replace(tail, blocks=lambda: chain(tail.blocks(), population.mapped(lasting).blocks()))
 
 
 def _values(engine: Engine, record: Record, number: int, start: int, stop: int) -> Values:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from crackgrow.case.batch import Assumption
 from crackgrow.case.section import Section
 from crackgrow.errors import InputError
 from crackgrow.reliability.grid_point import GridPoint
@@ -22,6 +23,8 @@ class Question(NamedTuple):
     # Refuses what cannot be answered, before any work is done.
     check: Callable[[Plan], None] = lambda plan: None
     notes: Callable[[Plan], Iterable[str]] = lambda plan: ()
+    # The safe ends that it takes where the case is silent.
+    assumed: Callable[[Plan], Iterable[Assumption]] = lambda plan: ()
     # By default, it is asked by the key of `[study]` that has the answer's name.
     asked_by: Callable[[Plan], Any] | None = None
     # That key's table, if `Study` has no field for it.
@@ -54,6 +57,6 @@ def notes_on_cracks(plan: Plan, inspects: bool = False) -> Iterable[str]:
     if case["geometry"].record.is_buried or any(crack.kind == "embedded" for crack in case["cracks"]):
         yield "The depth of an embedded flaw is half its height."
         if inspects:
-            yield "The named methods do not find an embedded flaw until it surfaces; a curve of your own does."
+            yield "Unless sees_buried says otherwise, a named method misses an embedded flaw until it surfaces."
     if inspects and case["model"].breakthrough:
         yield "A leak is neither a failure nor a detection: a through crack is sought as one as deep as the wall."

@@ -11,7 +11,8 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.case.inspection import Observation
 from crackgrow.case.study import Study
-from crackgrow.reliability.blocks import Block, Schedule, joined
+from crackgrow.reliability.blocks import Block, joined
+from crackgrow.reliability.repairs import Schedule
 from crackgrow.results import intervals
 from crackgrow.results.answers import Flags, Probability, ProbabilityAt
 from crackgrow.results.probabilities import Tally, entries, estimate
@@ -44,8 +45,8 @@ class FailureCurve:
         self.unanswered += np.bincount(block.replicates, block.weights - weights, len(self.totals))
         self._squares += float(np.square(weights).sum())
         self._count(self._stopping, block, block.stopped, weights, "right")
-        for start, part in zip(block.starts, block.unfound, strict=True):
-            self._count(self._failing, block, start + block.lives, weights * part, "left")
+        for ends, part in block.failures():
+            self._count(self._failing, block, ends, weights * part, "left")
 
     def plus(self, samples: "WeightedSamples") -> Self:
         """A copy with these counted in too."""
@@ -58,6 +59,12 @@ class FailureCurve:
     def effective_samples(self) -> float:
         """How many samples of equal weight these are worth."""
         return float(self.totals.sum() ** 2 / self._squares) if self._squares else 0.0
+
+    @property
+    def share_unanswered(self) -> float:
+        """Of all the weight."""
+        unanswered = float(self.unanswered.sum()) + self._samples.unseen
+        return unanswered and unanswered / (unanswered + float(self.totals.sum()))
 
     def failed(self, times: Any) -> Floats:
         """(replicates, times), of times that it was made for."""
@@ -117,6 +124,8 @@ class WeightedSamples:
 
     def given(self, observations: Sequence[Observation]) -> Self:
         """Weighed by what was seen."""
+        if not observations:
+            return self
         return self.holding(piece for block in self.blocks() for piece in block.given(observations))
 
     def inspected(self, schedule: Schedule) -> Self:
@@ -124,21 +133,28 @@ class WeightedSamples:
         horizon = max(self.study.service_cycles)
         return replace(self, blocks=lambda: (p for block in self.blocks() for p in block.inspected(schedule, horizon)))
 
+    def mapped(self, change: Callable[[Block], Block]) -> Self:
+        """With each block changed as it is read."""
+        return replace(self, blocks=lambda: map(change, self.blocks()))
+
     def where(self, chosen: Callable[[Floats], Any]) -> Self:
         """The samples whose lives are chosen."""
-        return replace(self, blocks=lambda: (block.take(chosen(block.lives)) for block in self.blocks()))
+        return self.mapped(lambda block: block.take(chosen(block.lives)))
 
     def thinned(self, most: float) -> Self:
-        """In one block in memory. Of more than `most`, some stand for the rest, and the heavy are kept first."""
+        """In one block in memory. Of more than `most`, some stand for the rest, and the heavy are kept first.
+
+        In a tail all are kept alike, since the light ones fail soonest.
+        """
         count, total = np.sum([(0, 0), *((len(block), block.weights.sum()) for block in self.blocks())], axis=0)
-        least, random = total / most * (count > most), random_numbers.generator(self.study.seed, "thinning")
+        random = random_numbers.generator(self.study.seed, "thinning")
 
         def kept() -> Iterator[Block]:
             for block in self.blocks():
-                block = block.take(random.random(len(block)) * least < block.weights)
-                yield replace(block, weights=np.maximum(block.weights, least))
+                chances = np.minimum(most / count if self.is_tail else block.weights * most / total, 1.0)
+                yield block.weighed(1 / chances).take(random.random(len(block)) < chances)
 
-        blocks = [*self.holding(kept()).blocks()]
+        blocks = [*self.holding(kept() if count > most else self.blocks()).blocks()]
         return self.holding([joined(blocks)] if blocks else [])
 
     def curve(self, times: Iterable[float]) -> FailureCurve:
@@ -147,7 +163,10 @@ class WeightedSamples:
 
     def shares(self, events: Sequence[Any], is_unknown: Any) -> list[Probability]:
         """The probability of each event, which like `is_unknown` is a mask over the `gathered` samples."""
-        weights, replicates = self.gathered(lambda block: block.weights), self.gathered(lambda block: block.replicates)
+        weights, replicates = (
+            self.gathered(lambda block: block.weights),
+            self.gathered(lambda block: block.replicates).astype(np.intp),
+        )
         known, unknown = weights * ~is_unknown, weights[is_unknown].sum() + self.unseen
         totals, *hits = (np.bincount(replicates, known * event, self.replicates) for event in (1.0, *events))
         typical = np.square(known).sum() / totals.sum() if totals.any() else 1.0

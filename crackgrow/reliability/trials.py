@@ -1,19 +1,19 @@
 """The lives of a population, or of one sample, with some of its numbers changed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.array_types import Floats
-from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP, Batch
 from crackgrow.case.values import Values
 from crackgrow.studies.execution.dispatch import Engine, join
 from crackgrow.studies.execution.machine import check_memory
-from crackgrow.studies.sampling.plan import Trials
+from crackgrow.studies.sampling.plan import Plan, Trials
 
 # The cycle limit of a run that only asks whether a crack fails as it stands.
 INSTANT = 1e-9
@@ -35,20 +35,15 @@ def lives_of(batch: Batch, result: str = "cycles") -> Floats:
     return np.where(batch.stop_codes == STOP["cycle_limit"], np.inf, batch.columns[result])
 
 
-def grown(engine: Engine, values: Values, limit: Any, case: Case | None = None) -> Batch:
-    """The samples' results, with `limit` in place of the case's cycle limit. A limit of 0 assesses them as they are.
+def grown(engine: Engine, values: Values, limit: Any) -> Batch:
+    """The samples' results, with `limit` in place of the case's cycle limit.
 
-    `case` stands in for the plan's.
+    A limit of 0 assesses them as they are, under the peak of the whole load and not that of its first cycle.
     """
     if not engine.plan.case.grows_cracks:
         return engine.evaluate(values)
-    values = Values(values | {"stop.cycles": np.maximum(limit, INSTANT)}, values.samples)
-    return engine.evaluate(values, case=case if np.any(limit) else _under_peak_load(case or engine.plan.case))
-
-
-def _under_peak_load(case: Case) -> Case:
-    """Retardation takes the cycles in order, and would assess a crack under the first and not under the largest."""
-    return case.model_copy(update={"retardation": None}) if getattr(case, "retardation", None) else case
+    changes = {"stop.cycles": np.maximum(limit, INSTANT)} | ({} if np.any(limit) else {"assessed_load": 1.0})
+    return engine.evaluate(Values(values | changes, values.samples))
 
 
 class Outcomes(NamedTuple):
@@ -58,6 +53,8 @@ class Outcomes(NamedTuple):
     codes: NDArray[np.uint8]
     flags: dict[str, Floats]
     meanings: dict[str, str]
+    # Gives the samples' numbers, trial after trial.
+    values: Callable[[], Values]
 
 
 def outcomes(
@@ -82,9 +79,17 @@ def outcomes(
             batch.stop_codes.reshape(-1, samples),
             {name: cycles.reshape(-1, samples) for name, cycles in batch.flags.items()},
             {name: batch.flag_meanings.get(name, name) for name in batch.flags},
+            partial(engine.trials, trials.take(rows), 0, samples),
         )
 
 
 def fewest_samples(probability: float) -> int:
     """A probability must stand for at least ten failures."""
     return math.ceil(10 / probability - 1e-6)
+
+
+def cholesky_of(plan: Plan) -> Floats:
+    """Turns independent standard normal scores into the correlated ones of `plan.names`."""
+    lower, places = np.eye(len(plan.names)), [plan.names.index(path) for path in plan._correlated]
+    lower[np.ix_(places, places)] = plan._cholesky
+    return lower

@@ -68,6 +68,22 @@ def _given_range(plan: Plan, quantity: Quantity, between: tuple[float | str, flo
     return ends
 
 
+def _check_size(plan: Plan, path: str, high: float) -> None:
+    """Refuses a range at whose far end a sample would hold too many cracks."""
+    owner, _, parameter = path.rpartition(".")
+
+    def largest(asked: str, probability: float) -> float:
+        if asked == owner and owner in plan.random:
+            swept = {name: max(sweep.values) for name, sweep in plan.random[owner].sweeps().items()}
+            return float(plan.random[owner].quantile(np.array([probability]), swept | {parameter: high})[0])
+        return high if asked == path else plan.largest(asked, probability)
+
+    try:
+        plan.case.sample_items(plan.given, {**plan.random, **plan.items.random}, largest)
+    except InputError as error:
+        raise InputError(f"solve.between: at its far end, {error}") from None
+
+
 def unknown_of(plan: Plan) -> Unknown:
     """Refuses an input that cannot be solved for."""
     solve, candidates = plan.case.solve, _candidates(plan)
@@ -84,7 +100,9 @@ def unknown_of(plan: Plan) -> Unknown:
         raise InputError(f"solve.for: {path} is random; solve for {parameters or 'an input that is not'}")
     quantity, own = candidates[path]
     if solve.between:
-        return Unknown(path, quantity.unit, *_given_range(plan, quantity, solve.between))
+        low, high = _given_range(plan, quantity, solve.between)
+        _check_size(plan, path, high)
+        return Unknown(path, quantity.unit, low, high)
     needs_range = any(f"{each}." in f"{path}." for each in _NEEDS_A_RANGE)
     if not own or quantity.admits(-1e-9) or needs_range:
         raise InputError(f"solve.between: is required for {path}, as no range to search follows from the case")

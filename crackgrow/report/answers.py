@@ -47,9 +47,8 @@ _HEADLINES = {
     "notch": ("allowable_local_amplitude.goodman", "allowable_nominal_amplitude"),
 }
 # The answers that have headlines and tables of their own.
-_WORDED = (
-    "annual_failure_probability rare_event inspection sensitivity updated sizes epistemic residual_strength solution"
-)
+_WORDED = {"annual_failure_probability", "rare_event", "inspection", "updated", "outside_ranges"}
+_WORDED |= {"sensitivity", "sizes", "epistemic", "residual_strength", "solution"}
 
 
 class Answers(NamedTuple):
@@ -105,7 +104,7 @@ def _shown_by_shape(result: Result, point: Mapping[str, Any]) -> list[tuple[str,
         return []
     from crackgrow.reliability.questions import QUESTIONS
 
-    return [(key, each.answer_type) for key, each in QUESTIONS.items() if key in point and key not in _WORDED.split()]
+    return [(key, each.answer_type) for key, each in QUESTIONS.items() if key in point and key not in _WORDED]
 
 
 def _capital(name: str) -> str:

@@ -15,10 +15,15 @@ from crackgrow.results.probabilities import holders_of, probabilities_of, worst_
 _MOMENTS = ("median", "mean", "std", "min", "max")
 # These are counted in tables of their own.
 _NO_QUANTITIES = ("governing_crack", "leaks_first")
+_SCALES = {
+    "log": "Shares of the variance of the logarithm.",
+    "rank": "Shares of the variance of the rank, in which run-outs tie for last.",
+}
 _TITLES = {
     "with inspections": "Failure probability with inspections",
     "updated": "Updated failure probability",
     "updated, with inspections": "Updated failure probability with the inspections to come",
+    "with the cheapest plan": "Failure probability with the cheapest plan",
 }
 
 
@@ -100,7 +105,7 @@ class Populations(Points):
             ["input", "first order", self._band, "total", self._band],
             self._indices,
             "l",
-            "Shares of the variance of the logarithm." * (self._points[0].get("sensitivity", {}).get("scale") == "log"),
+            _SCALES.get(self._points[0].get("sensitivity", {}).get("scale"), ""),
         )
 
     def _gaps(self, names: list[str]) -> Iterator[str]:
@@ -170,7 +175,7 @@ class Populations(Points):
             return [self._time(found["cycles"]), *chances, index]
 
         def of_kind(kind: str, point: Point) -> Iterator[list[str]]:
-            return map(cells, holders_of(point)[kind]["failure_probability"])
+            return map(cells, holders_of(point).get(kind, {}).get("failure_probability", ()))
 
         def longest(point: Point) -> Iterator[list[str]]:
             if found := _longest(point):
@@ -203,8 +208,12 @@ class Populations(Points):
             ),
             "rlrl",
         )
-        for kind, holder in list(holders_of(self._points[0]).items())[1:]:
-            if "inspections" in kind:
+        yield self._design_points()
+        kinds = {kind: holder for point in reversed(self._points) for kind, holder in holders_of(point).items()}
+        for kind, holder in list(kinds.items())[1:]:
+            if "plan" in kind:
+                note = "Given what was seen." * ("updated" in kinds)
+            elif "inspections" in kind:
                 times = "; ".join(map(self._time, holder["cycles"]))
                 note = f"Inspections at {times} {self._units.symbol('cycle')}."
             else:
@@ -212,6 +221,19 @@ class Populations(Points):
             yield self._table(_TITLES[kind], header, partial(of_kind, kind), note=note)
         header = ["target", self._units.label("interval", "cycle"), "inspections", *header[1:-1]]
         yield self._table("Longest inspection interval", header, longest)
+
+    def _design_points(self) -> Table:
+        def rows(point: Point) -> Iterator[list[str]]:
+            for each in point.get("rare_event", ()):
+                found = each.get("design_point") or {"inputs": {}}
+                for path, own in sorted(found["inputs"].items(), key=lambda item: -item[1]["importance"]):
+                    value, index = self._units.quantity(own["value"], own["unit"]), found["reliability_index"]
+                    shares = f"{own['score']:+.2f}", f"{100 * own['importance']:.1f} %"
+                    yield [self._time(each["cycles"]), f"{index:.3f}", path, value, *shares]
+
+        header = [self._units.clock, "reliability index", "input", "value", "normal score", "importance"]
+        note = "The likeliest inputs that fail, before any inspection or observation."
+        return self._table("Design point", header, rows, "rrl", note)
 
     @staticmethod
     def _indices(point: Point) -> Iterator[list[str]]:

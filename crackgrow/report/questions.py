@@ -7,6 +7,7 @@ import numpy as np
 from crackgrow.case.batch import UNANSWERED
 from crackgrow.display.text import figure
 from crackgrow.report.facts import Fact, Table
+from crackgrow.report.plans import Plans
 from crackgrow.report.points import WORST_CASE_NOTE, Point, Points, chance, interval, with_worst_case
 from crackgrow.results.probabilities import worst_case_of
 from crackgrow.results.result import Result
@@ -73,6 +74,8 @@ class Questions(Points):
     def headline(self) -> Iterator[Fact]:
         """A sweep has only tables."""
         point, units = {} if self._axes else self._points[0], self._units
+        given = "given the observations" * ("updated" in point)
+        yield from Plans(self._summary, units).headline()
         if found := point.get("residual_strength"):
             critical = found["critical_size"]
             if critical["depth"] is None:
@@ -93,11 +96,14 @@ class Questions(Points):
             yield Fact(
                 f"{name} at {units.when(last['cycles'])}",
                 size + f" {units.symbol('mm')}" * (last["median"] is not None),
+                given,
             )
         if found := point.get("epistemic"):
             last = max(found["failure_probability"], key=lambda entry: entry["cycles"])
             worst = worst_case_of({"value": last["upper"], "worst_case": last["worst_case"]})
-            detail = f"{100 * found['band']:g} % of the values of {', '.join(found['inputs'])}"
+            detail = f"{100 * found['band']:g} % of the values of {', '.join(found['inputs'])}" + f", {given}" * bool(
+                given
+            )
             detail += f"; in the worst case up to {chance(worst)}" * bool(worst)
             yield Fact(f"Epistemic band at {units.when(last['cycles'])}", interval(last), detail)
 
@@ -134,6 +140,7 @@ class Questions(Points):
     def tables(self) -> Iterator[Table]:
         """Those of the keys of `[study]`."""
         first = self._points[0]
+        yield from Plans(self._summary, self._units).tables()
         if "residual_strength" in first:
             yield from self._strength_tables(first["residual_strength"])
         if "sizes" in first:

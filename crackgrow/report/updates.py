@@ -22,9 +22,6 @@ def _worst_year(years: list[Point]) -> Point:
 class Updates(Points):
     """What was not asked gives no facts, and tables without rows."""
 
-    def _next(self, found: Point, key: str = "cycles") -> str:
-        return self._time(found[key])
-
     def headline(self) -> Iterator[Fact]:
         """A sweep has only tables."""
         point, units = {} if self._axes else self._points[0], self._units
@@ -37,7 +34,7 @@ class Updates(Points):
             text = units.when(found["cycles"]) if found["needed"] is not False else "none in service"
             detail = f"for {'an annual' if found['annual'] else 'a'} probability of {found['target_probability']:g}"
             if found["cycles"] is not None and (found["needed"] or found["lower_cycles"] < found["cycles"]):
-                detail += f"; {self._band}: {self._next(found, 'lower_cycles')} to {units.when(found['upper_cycles'])}"
+                detail += f"; {self._band}: {self._time(found['lower_cycles'])} to {units.when(found['upper_cycles'])}"
             yield Fact("Next inspection by", text, detail)
 
     def annual_headline(self) -> Iterator[Fact]:
@@ -51,8 +48,21 @@ class Updates(Points):
         """The updated probabilities are among the others."""
         if "updated" in self._points[0]:
             yield from self._updated()
-        if kinds := list(_years(self._points[0])):
+        if kinds := list(dict.fromkeys(kind for point in self._points for kind in _years(point))):
             yield self._annual(kinds)
+        yield self._outside_ranges()
+
+    def _outside_ranges(self) -> Table:
+        def rows(point: Point) -> Iterator[list[str]]:
+            found = point.get("outside_ranges") or {}
+            for each in found.get("failure_probability", ()):
+                yield [self._time(each["cycles"]), "in all", with_worst_case(each), interval(each)]
+            for each in [_worst_year(found[_ANNUAL])] if _ANNUAL in found else ():
+                yield [self._time(each["cycles"]), "in the worst year", with_worst_case(each), interval(each)]
+
+        title = "Failure probability if each sample fails as it leaves a range of validity"
+        note = "The verdict is met only if these are allowed too."
+        return self._table(title, [self._units.clock, "of failing", "probability", self._band], rows, "rl", note)
 
     def _updated(self) -> Iterator[Table]:
         units, first = self._units, self._points[0]
@@ -62,6 +72,8 @@ class Updates(Points):
             if life := found["life"]:
                 cells = (self._time(each["value"]) for each in life["quantiles"])
                 yield [*cells, f"{found['effective_samples']:,.0f} of {found['samples']:,}"]
+            else:
+                yield [*["unknown"] * len(first["life"]["quantiles"]), "no sample agrees"]
 
         def inputs(point: Point) -> Iterator[list[str]]:
             for path, found in point["updated"]["inputs"].items():
@@ -74,8 +86,8 @@ class Updates(Points):
 
         def next_inspection(point: Point) -> Iterator[list[str]]:
             if (found := point["updated"].get("next_inspection")) and self._axes:
-                date = self._next(found) if found["needed"] is not False else "none in service"
-                ends = f"{self._next(found, 'lower_cycles')} to {self._next(found, 'upper_cycles')}"
+                date = self._time(found["cycles"]) if found["needed"] is not False else "none in service"
+                ends = f"{self._time(found['lower_cycles'])} to {self._time(found['upper_cycles'])}"
                 yield [chance(found["target_probability"]) + " a year" * found["annual"], date, ends]
 
         def flags(point: Point) -> Iterator[list[str]]:

@@ -8,23 +8,17 @@ from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table
 from crackgrow.report.points import Point, Points, chance, interval, with_worst_case
 from crackgrow.results.result import Result
-from crackgrow.results.verdicts import UNDECIDED
+from crackgrow.results.verdicts import MET, UNDECIDED
 
 _CHECKS = {"failure_probability": "failure probability", "annual_failure_probability": "annual failure probability"}
 
 
-def _of_one_life(result: Result, reason: str, verdict: Point, units: Units) -> str:
-    life = result.cycles[0]
-    if life != life:
-        return "there is no answer"
+def _of_one_life(life: float, reason: str, verdict: Point, units: Units) -> list[str]:
     if reason == "cycle_limit":
-        return f"the run was stopped unbroken at {units.when(life)}" + "; raise stop.cycles" * (
-            life < verdict["cycles"]
-        )
+        return [f"the run was stopped unbroken at {units.when(life)}"]
     if life == float("inf"):
-        return "the life is infinite"
-    ratio = f"the life is {units.when(life)}, {figure(life / verdict['cycles'], 3)} times as long"
-    return ratio + ", which is within the solver's error of it" * (verdict["outcome"] == UNDECIDED)
+        return ["the life is infinite"]
+    return [f"the life is {units.when(life)}, {figure(life / verdict['cycles'], 3)} times as long"] * (life == life)
 
 
 def _of_probabilities(verdict: Point, units: Units) -> Iterator[str]:
@@ -34,8 +28,6 @@ def _of_probabilities(verdict: Point, units: Units) -> Iterator[str]:
             yield f"the {name}{when} is {with_worst_case(found)} ({interval(found)}), against {found['allowed']:g}"
     if verdict["basis"] != "population":
         yield f"basis: {verdict['basis']}"
-    if verdict["outcome"] == UNDECIDED:
-        yield "sampling error, or samples without an answer, could overturn it"
 
 
 def verdict_of(result: Result, summary: Mapping[str, Any], units: Units) -> Fact | None:
@@ -50,11 +42,14 @@ def verdict_of(result: Result, summary: Mapping[str, Any], units: Units) -> Fact
     elif "basis" in verdict:
         details = list(_of_probabilities(verdict, units))
     else:
-        details = [_of_one_life(result, summary["stop_reason"], verdict, units)]
+        details = _of_one_life(float(result.cycles[0]), summary["stop_reason"], verdict, units)
     text = verdict["outcome"].capitalize()
-    if verdict["flags"]:
-        text += ", outside a range of validity"
+    details += verdict.get("causes", ())
+    if verdict["flags"] and verdict["outcome"] != UNDECIDED:
         details.append(f"see the warnings on {', '.join(verdict['flags'])}")
+    if unchecked := " and ".join(verdict.get("unchecked", ())):
+        text += f", with {unchecked} not checked" * (verdict["outcome"] == MET)
+        details += [f"{unchecked} not checked"] * (verdict["outcome"] != MET)
     return Fact(f"Required life of {units.when(verdict['cycles'])}", text, "; ".join(details))
 
 

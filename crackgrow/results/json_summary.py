@@ -45,12 +45,7 @@ def _samples(record: Record, rows: slice) -> Iterator[dict[str, Any]]:
         if governing:
             found["governing_flaw"] = governing[row] or None
         if required:
-            left = verdicts.ranges_left(required, found["flags"])
-            found["verdict"] = {
-                "outcome": verdicts.OUTCOMES[outcomes[row]],
-                "cycles": required["cycles"],
-                "flags": left,
-            }
+            found["verdict"] = verdicts.of_life(required, outcomes[row], columns[record.description.result][row], found)
         yield found
 
 

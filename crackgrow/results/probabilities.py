@@ -81,6 +81,7 @@ def holders_of(point: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
         "with inspections": point.get("inspection", {}),
         "updated": updated,
         "updated, with inspections": updated.get("inspection", {}),
+        "with the cheapest plan": point.get("inspection", {}).get("best", {}),
     }
     return {kind: holder for kind, holder in holders.items() if "failure_probability" in holder}
 

@@ -40,8 +40,8 @@ class Description:
     # The shapes of the caller's arrays.
     given: dict[str, list[int]]
     cycles_per: dict[str, float]
-    # The case's `[required]`, and the relative error of a life as "tolerance".
-    required: dict[str, float]
+    # The case's `[required]`, with a life's relative "tolerance", the run's "doubts", and what is "unchecked".
+    required: dict[str, Any]
     # Of a list, by the numbers that the column "governing_crack" holds.
     flaw_names: list[str]
 

@@ -304,8 +304,8 @@ class Result:
                 path: plan.axes[path].unit if path in plan.axes else plan.units.get(path, "") for path in inputs
             },
         )
-        if verdicts.is_by_probability(description.required):
-            description.required = {}
+        required = record.description.required
+        description.required = {} if verdicts.is_by_probability(required) else required
         alone = Record(description, {}, arrays_of(batch, inputs), remarks, np.array([0]), batch.tables)
         return Result(alone, plan.case, None, options)
 

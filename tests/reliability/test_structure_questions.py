@@ -25,7 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::crackgrow.RangeWarning")
 
 @pytest.fixture(autouse=True)
 def few_moments(monkeypatch):
-    monkeypatch.setattr(residual_strength, "_STEPS", 3)
+    monkeypatch.setattr(residual_strength, "_STEPS", 6)
 
 
 def strength(given, **stop):
@@ -98,11 +98,12 @@ def test_a_crack_weakens_the_part_only_once_it_has_appeared():
 
 
 @pytest.mark.slow
-def test_the_curve_ends_at_breakthrough_and_the_critical_crack_is_through():
-    found, curve, said = strength(case(geometry={"thickness": 10}, model=THROUGH))
-    assert "the curve ends at breakthrough" in said
-    assert 7.8 < curve["depth"].max() < 8
-    assert curve["factor"] == pytest.approx(borne(curve, {"thickness": 10}, {"membrane": 100}), rel=1e-3)
+def test_the_curve_goes_on_after_breakthrough_and_the_critical_crack_is_through():
+    found, curve, _ = strength(case(geometry={"thickness": 10}, model=THROUGH))
+    through = curve["depth"] == 10
+    before = {key: column[~through] for key, column in curve.items()}
+    assert before["factor"] == pytest.approx(borne(before, {"thickness": 10}, {"membrane": 100}), rel=1e-3)
+    assert curve["factor"][through] == pytest.approx(9 / np.sqrt(np.pi * curve["half_length"][through]), rel=1e-3)
     assert found["critical_size"]["half_length"] == pytest.approx((TOUGHNESS / 100) ** 2 / math.pi, rel=1e-3)
 
 
@@ -182,7 +183,7 @@ def test_a_late_crack_has_no_size_and_then_that_of_one_as_old():
     ],
 )
 def test_an_inspection_finds_only_what_it_can_see(cracks, curve, missed):
-    study = {"samples": 2, "service_cycles": [1e9], "inspection": {"cycles": [1]} | curve}
+    study = {"samples": 2, "service_cycles": [1e9], "inspection": {"cycles": [1], "repair": "perfect"} | curve}
     result = roughly(case(cracks=cracks, load=loaded(scale=lognormal(1, 0.05)), study=study))
     assert result.summary()["inspection"]["failure_probability"][0]["value"] == pytest.approx(missed, rel=1e-4)
     assert ("until it surfaces" in "\n".join(result.notes)) == ("kind" in cracks[0])

@@ -26,11 +26,13 @@ def population(load=YEARS, **tables):
         "service_cycles": 7e5,
         "observations": [{"cycles": 2e5, "found": False, "method": "visual"}],
         "next_inspection": {"failure_probability": 0.05},
-        "inspection": {"cycles": 4e5, "method": "visual", "repair": "renewal", "target_probability": 0.3},
+        "inspection": {"cycles": 4e5, "median_size": 2, "exponent": 2, "target_probability": 0.3},
         "sizes": {"exceeds": 5},
         "epistemic": {"inputs": SIZE, "draws": 20},
     }
-    solve = {"for": "stop.length", "cycles": 5e5, "failure_probability": 0.3}
+    study["inspection"]["repair_flaw"] = {"half_length": 1}
+    solve = {"for": "study.inspection.repair_flaw.half_length", "cycles": 6e5, "failure_probability": 0.2}
+    solve["between"] = [0.5, 19]
     required = {"cycles": 6e5, "failure_probability": 0.2}
     cracks = [{"half_length": lognormal(1, 0.1)}]
     return scattered(load=load, cracks=cracks, study=study, solve=solve, required=required, **tables)

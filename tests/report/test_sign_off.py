@@ -29,7 +29,7 @@ def test_a_report_is_written_from_python():
     result = crackgrow.run(centre(law={"valid_ratios": [0.5, 1]}, required={"cycles": centre_life() / 2}))
     result.report("report.html", units="inch", author="Me")
     text = words(Path("report.html").read_text(encoding="utf-8"))
-    assert "Met, outside a range of validity" in text
+    assert "Undecided" in text and "left within the required life: stress_ratio" in text
     assert "Author Me" in text
     with pytest.raises(crackgrow.InputError, match="force"):
         result.report("report.html")

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -84,3 +86,40 @@ def test_the_basis_is_what_takes_most_into_account(study, basis):
 def test_a_requirement_that_cannot_be_judged_is_refused(case, said):
     with pytest.raises(crackgrow.InputError, match=said):
         crackgrow.run(case)
+
+
+def test_a_flag_within_the_required_life_leaves_one_life_undecided():
+    law = {"valid_ratios": [0.5, 1]}
+    found, short = (verdict(centre(law=law, required={"cycles": share * LIFE})) for share in (0.5, 2))
+    assert (found["outcome"], short["outcome"]) == ("undecided", "not met")
+    assert "stress_ratio" in found["causes"][0]
+
+
+def test_a_doubt_about_the_case_leaves_it_undecided_and_an_idle_key_does_not():
+    doubted = crackgrow.run(centre(law={"rate_unit": "mm/cycle"}, required={"cycles": LIFE}))
+    assert "law.C" in doubted.summary()["verdict"]["causes"][0]
+    idle = crackgrow.run(centre(study={"seed": 3}, required={"cycles": LIFE / 2}))
+    assert (idle.summary()["verdict"]["outcome"], bool(idle.warnings)) == ("met", True)
+
+
+@pytest.mark.parametrize(("flagged", "outcome"), [(0.002, "met"), (0.05, "undecided")])
+@pytest.mark.parametrize("study", [{}, {"service_cycles": 1e6, "inspection": {"cycles": 1e5, "method": "visual"}}])
+def test_samples_that_leave_a_range_count_as_failures(flagged, outcome, study):
+    load = {"stress_ratio": {"distribution": "uniform", "min": 0.5 - flagged * 0.4, "max": 0.9}}
+    required = {"cycles": LIVES.ppf(0.01), "failure_probability": 0.03}
+    found = verdict(scattered(load=load, law={"valid_ratios": [0.5, 1]}, required=required, study=study))
+    assert (found["outcome"], found["flags"], bool(found["causes"])) == (outcome, ["stress_ratio"], outcome != "met")
+
+
+def test_rows_that_are_pooled_with_random_inputs_are_undecided():
+    required = {"cycles": LIVES.ppf(0.01), "failure_probability": 0.1}
+    found = verdict(scattered(required=required), {"load.membrane_range": np.r_[200, 200, np.full(998, 50.0)]})
+    assert (found["outcome"], "[sites]" in found["causes"][0]) == ("undecided", True)
+
+
+def test_what_was_not_checked_is_said():
+    required = {"cycles": LIFE / 2}
+    assert verdict(centre(required=required))["unchecked"] == ["fracture", "collapse"]
+    result = crackgrow.run(centre(stop={"toughness": 2000}, required=required))
+    result.report("page.html")
+    assert "Met, with collapse not checked" in Path("page.html").read_text(encoding="utf-8")

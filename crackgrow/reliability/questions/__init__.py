@@ -6,6 +6,7 @@ from crackgrow.reliability.questions import (
     annual,
     epistemic,
     inspection,
+    outside_ranges,
     rare_event,
     residual_strength,
     sensitivity,
@@ -15,9 +16,10 @@ from crackgrow.reliability.questions import (
 )
 
 # By key, in the order in which they are answered.
+_OF_FAILURE = annual, rare_event, inspection, updated, outside_ranges
 QUESTIONS = {
     module.QUESTION.key: module.QUESTION
-    for module in (annual, rare_event, inspection, sensitivity, updated, sizes, epistemic, residual_strength, solution)
+    for module in (*_OF_FAILURE, sensitivity, sizes, epistemic, residual_strength, solution)
 }
 
 

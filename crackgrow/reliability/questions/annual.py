@@ -9,7 +9,7 @@ from crackgrow.results.answers import ProbabilityAt
 def _answer(point: GridPoint) -> list[ProbabilityAt]:
     ends = years.ends(point.plan)
     starts = years.starts(point.plan, ends)
-    return point.population().curve([*ends, *starts]).at(ends, starts)
+    return point.prior.curve([*ends, *starts]).at(ends, starts)
 
 
 QUESTION = Question(years.KEY, list[ProbabilityAt], _answer, asked_by=years.ends)

@@ -1,16 +1,20 @@
 """A band of failure probabilities, from inputs that have one unknown value and do not vary from part to part.
 
-Each draw of those inputs gets the same samples of the others, so that sampling does not widen the band.
+Each draw of those inputs gets the same samples of the others, so that sampling does not widen the band. Observations
+weigh the samples within a draw, and so the draws themselves.
 """
 
+from collections.abc import Iterator
 from typing import Annotated, Any, TypedDict
 
 import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.errors import InputError, nearest
+from crackgrow.reliability.blocks import Block, of_trials
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question
+from crackgrow.reliability.samples import FailureCurve, WeightedSamples
 from crackgrow.reliability.trials import check_held, outcomes
 from crackgrow.results.answers import Flags, Unit
 from crackgrow.results.probabilities import entries
@@ -21,6 +25,8 @@ from crackgrow.studies.sampling.plan import DEFAULT_SAMPLES, Plan, Trials
 _CURVE_POINTS = 60
 # A probability that rests on fewer failures than this is rough.
 _FEW_FAILURES = 10
+# So is a band that observations leave fewer effective draws for.
+_FEW_DRAWS = 20
 
 
 class Band(TypedDict):
@@ -39,6 +45,7 @@ class Answer(TypedDict):
 
     inputs: list[str]
     draws: int
+    effective_draws: float
     samples: int
     band: float
     failure_probability: list[Band]
@@ -75,15 +82,25 @@ def _check(plan: Plan) -> None:
     check_held(_samples(plan), "study.epistemic")
 
 
-def _band(failed: Floats, unanswered: Floats, samples: int, share: float) -> dict[str, Floats]:
-    """From each draw's failures, in rows. A draw in which no sample has an answer counts only in the worst case."""
-    answered, ends = samples - unanswered, [(1 - share) / 2, 0.5, (1 + share) / 2]
-    known = failed[answered > 0] / answered[answered > 0, None]
-    if not len(known):
-        known = np.full((1, failed.shape[1]), np.nan)
-    lower, median, upper = np.quantile(known, ends, axis=0)
-    worst = np.quantile((failed + unanswered[:, None]) / samples, ends[2], axis=0)
-    return {"mean": known.mean(axis=0), "lower": lower, "median": median, "upper": upper, "worst_case": worst}
+def _quantiles(values: Floats, weights: Floats, shares: list[float]) -> Floats:
+    """(shares, columns of `values`), interpolated as NumPy does where the weights are equal."""
+    found = np.full((len(shares), values.shape[1]), np.nan)
+    for column, own in enumerate(values.T) if len(weights) else ():
+        order = np.argsort(own)
+        middles = np.cumsum(weights[order]) - weights[order] / 2
+        found[:, column] = np.interp(middles[0] + np.ptp(middles) * np.array(shares), middles, own[order])
+    return found
+
+
+def _band(curve: FailureCurve, at: Floats, share: float, is_observed: bool) -> dict[str, Floats]:
+    """The curve's replicates are the draws. One in which no sample has an answer counts only in the worst case."""
+    failed, answered, whole = curve.failed(at), curve.totals, curve.totals + curve.unanswered
+    ends, known, drawn = [(1 - share) / 2, 0.5, (1 + share) / 2], answered > 0, whole > 0
+    chances, weights = failed[known] / answered[known, None], (answered if is_observed else whole)[known]
+    lower, median, upper = _quantiles(chances, weights, ends)
+    (worst,) = _quantiles((failed + curve.unanswered[:, None])[drawn] / whole[drawn, None], whole[drawn], ends[2:])
+    mean = np.average(chances, axis=0, weights=weights) if known.any() else median
+    return {"mean": mean, "lower": lower, "median": median, "upper": upper, "worst_case": np.fmax(worst, upper)}
 
 
 def _answer(point: GridPoint) -> Answer:
@@ -97,16 +114,29 @@ def _answer(point: GridPoint) -> Answer:
         held[path] = random_numbers.inside((random.permutation(asked.draws) + random.random(asked.draws)) / asked.draws)
     at = np.concatenate([np.linspace(0, service, _CURVE_POINTS + 1)[1:], study.service_cycles])
     trials, limits = Trials(np.full(asked.draws, point.index), {}, held), np.full(asked.draws, service)
-    failed, unanswered, flags = [], [], {}  # type: ignore[var-annotated]
-    for found in outcomes(point.engine, trials, limits, samples, point.result):
-        failed += [lives.searchsorted(at, "right") for lives in np.sort(found.lives)]
-        unanswered.append(np.isnan(found.lives).sum(axis=1))
-        for name, cycles in found.flags.items():
-            count_flag(flags, name, found.meanings[name], cycles[found.lives <= service])
-    columns = {"cycles": at} | _band(np.array(failed), np.concatenate(unanswered), samples, asked.band)
+    flags: Any = {}
+
+    def blocks() -> Iterator[Block]:
+        first = 0
+        for found in outcomes(point.engine, trials, limits, samples, point.result):
+            for name, cycles in found.flags.items():
+                count_flag(flags, name, found.meanings[name], cycles[found.lives <= service])
+            block = of_trials(point.engine, found, first + np.arange(found.lives.size) // samples)
+            first += len(found.lives)
+            yield from block.given(study.observations) if study.observations else [block]
+
+    failures = WeightedSamples(study, blocks, asked.draws).curve(at)
+    columns = {"cycles": at} | _band(failures, at, asked.band, bool(study.observations))
+    draws = failures.totals.sum() ** 2 / (np.square(failures.totals).sum() or 1)
+    each_draw = failures.effective_samples / max(draws, 1)
+    if study.observations and draws < _FEW_DRAWS:
+        point.warnings.append(
+            f"epistemic band: the observations leave under {_FEW_DRAWS} effective draws, so it is rough and may be too "
+            "narrow; raise study.epistemic.draws"
+        )
     listed = entries({key: column[_CURVE_POINTS:] for key, column in columns.items()})
     curve: Any = {key: column[:_CURVE_POINTS] for key, column in columns.items()}
-    if rough := [each["cycles"] for each in listed if (each["upper"] or 0) * samples < _FEW_FAILURES]:
+    if rough := [each["cycles"] for each in listed if (each["upper"] or 0) * each_draw < _FEW_FAILURES]:
         point.warnings.append(
             f"epistemic band at {max(rough):g} cycles: even its top rests on under {_FEW_FAILURES} failures, so it is "
             "rough and may be too low; raise study.epistemic.samples"
@@ -115,6 +145,7 @@ def _answer(point: GridPoint) -> Answer:
     return {
         "inputs": paths,
         "draws": asked.draws,
+        "effective_draws": draws,
         "samples": samples,
         "band": asked.band,
         "failure_probability": listed,
@@ -123,4 +154,9 @@ def _answer(point: GridPoint) -> Answer:
     }
 
 
-QUESTION = Question("epistemic", Answer, _answer, check=_check)
+def _notes(plan: Plan) -> Iterator[str]:
+    if plan.study.inspection:
+        yield "The epistemic band takes no credit for planned inspections."
+
+
+QUESTION = Question("epistemic", Answer, _answer, check=_check, notes=_notes)

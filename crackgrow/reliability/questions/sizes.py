@@ -1,4 +1,7 @@
-"""The size of the largest crack at a time, across a population. A sample that has failed is larger than any size."""
+"""The size of the largest crack at a time, across a population. A sample that has failed is larger than any size.
+
+The samples are weighed by any observations.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NotRequired, TypedDict
@@ -15,7 +18,7 @@ from crackgrow.results.tallies import count_flag
 from crackgrow.studies.sampling.plan import Plan
 
 _CURVE_POINTS = 26
-# The curve is for the eye, and takes only the first samples.
+# The curve is for the eye, and takes only so many samples.
 _CURVE_SAMPLES = 10_000
 # Every sample's size is held for so many of the times at once.
 _TIMES_AT_ONCE = 16
@@ -55,12 +58,15 @@ def _check(plan: Plan) -> None:
 
 def _entries(point: GridPoint, samples: WeightedSamples, times: Sequence[float]) -> Iterator[Any]:
     """From one growth of the samples."""
-    asked, pieces = point.study.sizes, []
+    asked, pieces = point.study.sizes, [np.empty((len(times), 0))]
     assert asked is not None
     flags: list[dict[str, Any]] = [{} for _ in times]
     for block in samples.blocks():
         cracks, batch = cracks_at(point.engine, block.values(), times)
-        sizes, lives = np.array([cracks.size(asked.size, cycles) for cycles in times]), lives_of(batch)
+        sizes, lives = (
+            np.array([cracks.size(asked.size, cycles) for cycles in times]),
+            np.minimum(block.lives, lives_of(batch)),
+        )
         pieces.append(np.where(lives <= np.array(times)[:, None], np.inf, sizes))
         for name, left in batch.flags.items():
             for cycles, own in zip(times, flags, strict=True) if not np.isnan(left).all() else ():
@@ -76,7 +82,7 @@ def _entries(point: GridPoint, samples: WeightedSamples, times: Sequence[float])
 
 
 def _answer(point: GridPoint) -> Answer:
-    asked, samples = point.study.sizes, point.population()
+    asked, samples = point.study.sizes, point.updated_population
     samples = samples.holding(samples.blocks())
     assert asked is not None
     times, entries = asked.cycles or point.study.service_cycles, list[Entry]()
@@ -84,7 +90,8 @@ def _answer(point: GridPoint) -> Answer:
         entries += _entries(point, samples, times[first : first + _TIMES_AT_ONCE])
     for entry in entries:
         point.warn_of_flags("size at a time" + ", in some samples" * (point.plan.samples > 1), entry["flags"])
-    few = samples.holding([next(iter(samples.blocks())).take(slice(_CURVE_SAMPLES))])
+    first_few = samples.holding(block.take(slice(_CURVE_SAMPLES)) for block in [*samples.blocks()][:1])
+    few = samples.thinned(_CURVE_SAMPLES) if point.study.observations else first_few
     curve = list(_entries(point, few, np.linspace(0, max(times), _CURVE_POINTS).tolist()))
     for entry in curve:
         del entry["flags"]
@@ -92,4 +99,10 @@ def _answer(point: GridPoint) -> Answer:
     return {"size": asked.size, "unit": "mm", "entries": entries, "curve": curve, "curve_samples": count}
 
 
-QUESTION = Question("sizes", Answer, _answer, check=_check, notes=notes_on_cracks)
+def _notes(plan: Plan) -> Iterator[str]:
+    yield from notes_on_cracks(plan)
+    if plan.study.inspection:
+        yield "The sizes are those of cracks that are left alone: planned inspections play no part in them."
+
+
+QUESTION = Question("sizes", Answer, _answer, check=_check, notes=_notes)

@@ -2,6 +2,8 @@
 
 Both are one problem. A probability is met if the life of a certain rank in the population is, and as every trial has
 the same samples, that life moves smoothly with the input. A sample without an answer counts as a life of 0.
+
+With inspections or observations no one sample stands for the probability, so the margin on it stands in for a life.
 """
 
 import math
@@ -15,10 +17,12 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats, Indices
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.errors import InputError
-from crackgrow.reliability import crossings
+from crackgrow.reliability import crossings, repairs
+from crackgrow.reliability.blocks import of_trials
 from crackgrow.reliability.crossings import Crossing
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question
+from crackgrow.reliability.samples import REPLICATES, WeightedSamples
 from crackgrow.reliability.trials import Outcomes, check_held, fewest_samples, outcomes
 from crackgrow.reliability.unknown import unknown_of
 from crackgrow.results.answers import Cycles, Flags, InOwnUnit, ProbabilityAt, Unit
@@ -37,6 +41,8 @@ _TIGHT, _ROUGH = 1e-8, 2e-3
 _SCANNING = 5e-3
 # A life that passes the target by more than this, however near the input is to failing it, has jumped.
 _JUMP = 0.01
+# A life changes about as this power of a failure probability, which puts the two on one scale for the tolerances.
+_LIFE_EXPONENT = 0.2
 
 _WARNINGS = {
     "always met": "the target is met at every value of {path} that was tried and has an answer, {searched}",
@@ -89,8 +95,21 @@ def _at_points(plan: Plan, path: str, points: Indices, absent: float) -> Floats:
     return plan.swept(points)[path] if path in plan.axes else np.full(len(points), plan.fixed.get(path, absent))
 
 
+def _acts_from(plan: Plan, path: str) -> float:
+    """The cycles before which an input plays no part."""
+    table, number, *_ = f"{path}.".split(".")
+    if table == "phases":
+        return sum(plan.fixed.get(f"phases.{before}.cycles", 0.0) for before in range(int(number)))
+    return math.inf if path.startswith("study.inspection.") else 0.0
+
+
 def _check(plan: Plan) -> None:
-    unknown_of(plan)
+    path, last = unknown_of(plan).path, max((seen.cycles for seen in plan.study.observations or ()), default=None)
+    if last is not None and _acts_from(plan, path) < last:
+        raise InputError(
+            f"solve.for: changing {path} would also change the past, of which study.observations tell; solve for an "
+            "input of a phase that starts after the last of them, or leave them out"
+        )
     if plan.points > _MOST_POINTS:
         raise InputError(f"solve: the grid has {plan.points:,} points; the limit is {_MOST_POINTS:,}")
     points = np.arange(plan.points)
@@ -99,6 +118,11 @@ def _check(plan: Plan) -> None:
         raise InputError("solve.cycles: 0 asks when a crack fails at once; it needs a crack, and cannot be in a sweep")
     if not cycles.all() and (late := plan.may_be_nonzero("initiation_cycles")):
         raise InputError(f"solve.cycles: 0 judges the cracks that are there at the start; leave out {late[0]}")
+    quoted = [*plan.fixed, *plan.axes, *plan.random, *plan.given]
+    if not cycles.all() and "load.weibull.scale" in quoted and "load.weibull.cycles" not in quoted:
+        raise InputError("solve.cycles: 0 needs load.weibull.cycles, which says how rare a load the crack must bear")
+    if last is not None and cycles.min() <= last:
+        raise InputError("solve.cycles: counts from the first cycle, and must be after the last of study.observations")
     if plan.samples > 1 and not probability.any():
         raise InputError("solve.failure_probability: is required, as the case is a population")
     if probability.any():
@@ -122,6 +146,8 @@ class _Trial(NamedTuple):
     stop_code: int
     # Few trials' flags are ever shown.
     flags: Callable[[], dict[str, Any]]
+    # With inspections or observations, the columns of its probability.
+    chance: dict[str, Floats] | None = None
 
 
 def _flags_of_life(found: Outcomes, row: int) -> dict[str, Any]:
@@ -140,6 +166,8 @@ class _Search:
         self._engine, self._points, self._result, self.unknown = engine, points, result, unknown_of(plan)
         self._cycles = _at_points(plan, "solve.cycles", points, 0)
         self._probability = _at_points(plan, "solve.failure_probability", points, 0)
+        last = max((seen.cycles for seen in plan.study.observations or ()), default=0.0)
+        self._schedule = repairs.listed(plan).after(last)
         self._ranks = self._ranks_sought()
         self._sought = self._ranks.shape[1]
         self._known: dict[tuple[int, float], _Trial] = {}
@@ -163,6 +191,23 @@ class _Search:
         ranks = np.column_stack([np.floor(self._probability * samples + 1e-9), low - 1, high])
         return np.clip(ranks, 0, samples - 1).astype(np.intp)
 
+    def _weighed(self, found: Outcomes, row: int, point: int, value: float) -> _Trial:
+        """Its lives are those at which the worst case, and each end of its interval, would just be allowed."""
+        plan, cycles, own = self._plan, self._cycles[point], np.arange(self._plan.samples)
+        replicates = np.tile(own // (plan.replicate or 1) % REPLICATES, len(found.lives))
+        block = of_trials(self._engine, found, replicates).take(row * plan.samples + own)
+        study = plan.study.model_copy(update={"service_cycles": (cycles,)})
+        samples = WeightedSamples(study, [block].copy, is_stratified=bool(plan.replicate))
+        chance = samples.given(study.observations or ()).inspected(self._schedule).curve([cycles]).columns([cycles])
+        ends = (
+            chance["worst_case"]
+            + np.concatenate([chance[key] for key in ("value", "upper", "lower")])
+            - chance["value"]
+        )
+        with np.errstate(divide="ignore"):
+            lives = cycles * (self._probability[point] / ends) ** _LIFE_EXPONENT
+        return _Trial(point, value, lives.tolist(), 0, 0, 0, dict, chance)
+
     def _digest(self, found: Outcomes, asked: Iterator[tuple[int, float]]) -> Iterator[_Trial]:
         if found.lives.shape[1] == 1:
             results = zip(found.lives.tolist(), found.codes[:, 0].tolist(), asked, strict=False)
@@ -174,6 +219,9 @@ class _Search:
             failed, unanswered, ranks = lives <= self._cycles[point], np.isnan(lives), self._ranks[point]
             for name, cycles in found.flags.items():
                 count_flag(flags, name, found.meanings[name], cycles[row, failed])
+            if self._schedule.visits or self._plan.study.observations:
+                yield self._weighed(found, row, point, value)._replace(flags=flags.copy)
+                continue
             counted = lives if unanswered.all() else np.where(unanswered, 0.0, lives)
             ranked = np.partition(counted, ranks)[ranks]
             yield _Trial(point, value, ranked.tolist(), int(failed.sum()), int(unanswered.sum()), 0, flags.copy)
@@ -212,6 +260,8 @@ class _Search:
         cycles, rtol = self._cycles[met.point], self._rtol[met.point]
         if self._plan.samples == 1:
             return bool(cycles and met.lives[0] > cycles * (1 + max(_JUMP, 10 * rtol)))
+        if met.chance and missed.chance:
+            return bool(met.chance["upper"][0] < missed.chance["lower"][0])
         # Samples may cross a threshold one by one. It is a jump when more do at once than half the interval spans.
         at_once = missed.failures + missed.unanswered - met.failures - met.unanswered
         return bool(met.lives[0] > cycles * (1 + 2 * rtol) and at_once > np.ptp(self._ranks[met.point]) / 2)
@@ -221,6 +271,8 @@ class _Search:
         return {"value": met.value, "met": side, "jump": self._jumps(met, missed)}
 
     def _chances(self, trials: list[_Trial]) -> dict[str, Floats]:
+        if weighed := [trial.chance for trial in trials if trial.chance]:
+            return {key: np.concatenate([each[key] for each in weighed]) for key in weighed[0] if key != "cycles"}
         failures, unanswered = np.array([(trial.failures, trial.unanswered) for trial in trials]).T
         tally = Tally(failures[None], self._plan.samples - unanswered[None], unanswered)
         return estimate(tally, self._plan.study.confidence)

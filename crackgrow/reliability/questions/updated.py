@@ -9,7 +9,7 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.case.time_units import YEAR
 from crackgrow.errors import InputError
-from crackgrow.reliability import years
+from crackgrow.reliability import repairs, years
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question, check_cracks, notes_on_cracks
 from crackgrow.reliability.questions import inspection
@@ -142,10 +142,10 @@ def _next_inspection(point: GridPoint, samples: WeightedSamples, found: Answer) 
     assert asked is not None
     target, is_annual = asked.target, asked.annual_failure_probability is not None
     answer = {"target_probability": target, "annual": is_annual}
-    if found["effective_samples"] < fewest_samples(target):
+    if found["effective_samples"] < fewest_samples(target) and not point.study.rare_event:
         point.warnings.append(
             f"next inspection: no date, as a target of {target:g} needs {fewest_samples(target):,} effective samples; "
-            "raise study.samples"
+            "raise study.samples, or set study.rare_event = true"
         )
         return answer | dict.fromkeys([*_DATES, "needed"])
     if is_annual:
@@ -190,7 +190,8 @@ def _answer(point: GridPoint) -> Answer:
         "inputs": {},
         "flags": {},
     }
-    point.warnings += _doubts(point, effective, found["samples"])
+    for doubt in _doubts(point, point.updated_population.curve(()).effective_samples, found["samples"]):
+        point.doubt(doubt)
     if not effective:
         return found
     lives, weights = samples.gathered(lambda block: block.lives), samples.gathered(lambda block: block.weights)
@@ -200,7 +201,7 @@ def _answer(point: GridPoint) -> Answer:
     point.warn_of_flags("updated, in some samples", found["flags"])
     if study.next_inspection:
         found["next_inspection"] = _next_inspection(point, samples, found)
-    if study.inspection and (schedule := inspection.schedule_of(plan, last)).visits:
+    if (schedule := repairs.listed(plan).after(last)).visits:
         found["inspection"] = inspection.inspected(plan, samples, schedule, times, last)
     return found
 

@@ -1,23 +1,45 @@
 """Searches for rare failures at one grid point, and gives what it finds as weighted samples."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from crackgrow.array_types import Floats
+from crackgrow.case.inspection import Observation
 from crackgrow.reliability.blocks import Block, Source
+from crackgrow.reliability.repairs import Schedule
 from crackgrow.reliability.samples import REPLICATES, WeightedSamples
-from crackgrow.reliability.tail.samplers import Sampled, importance_sampling, subset_simulation
-from crackgrow.reliability.tail.score_space import DistanceToInvalid, Lives, ScoreSpace
+from crackgrow.reliability.tail.design_point import DesignPoint, design_point
+from crackgrow.reliability.tail.importance import Target, importance_sampling
+from crackgrow.reliability.tail.score_space import DistanceToInvalid, Lives, Sampled, ScoreSpace
+from crackgrow.reliability.tail.subset import subset_simulation
 from crackgrow.results import intervals
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.sampling import random_numbers
+from crackgrow.studies.sampling.plan import Plan
 
 _MOST_DIMENSIONS = 24
 # The points at which to look for any invalid sample, and those spent on the probability of one.
 _SCOUTS, _INVALID_BUDGET = 2000, 20_000
+# The sizes of failures are saved at no more ages than this as they first grow. For more, they are grown again.
+_MOST_SAVED = 32
+
+
+def is_by_subsets(plan: Plan) -> bool:
+    """Importance sampling degrades with many dimensions."""
+    return bool(plan.items.table) or len(plan.names) > _MOST_DIMENSIONS
+
+
+def _left_by(observations: Sequence[Observation], schedule: Schedule, service: float, block: Block) -> Floats:
+    """The part of each sample that agrees with the observations, and fails in service despite the inspections."""
+    found = np.zeros(len(block))
+    for piece in block.given(observations) if observations else [block]:
+        for each in piece.inspected(schedule, service):
+            found[each.rows] = each.weights * each.failed_by(service)
+    return found
 
 
 class Tail(NamedTuple):
@@ -27,6 +49,7 @@ class Tail(NamedTuple):
     method: str
     space: Lives
     sampled: Sampled
+    design_point: DesignPoint | None
     # Those spent.
     lives: int
     # The probability of having an answer, and of having none at worst.
@@ -36,11 +59,9 @@ class Tail(NamedTuple):
     def blocks(self, replicates: int) -> Iterator[Block]:
         """Dealt out among so many replicates, each of which has the same expected weight."""
         groups = np.bincount(np.arange(self.sampled.groups) % replicates)
-        for found in self.sampled.failures:
-            own, count = found.groups % replicates, len(found.lives)
-            source = Source(self.space.engine, partial(self.space.values, found.scores), dict)
-            weights = found.weights / (replicates * groups[own])
-            yield Block(found.lives, weights, own, np.full(count, np.inf), source, np.arange(count))
+        for block in self.sampled.failures:
+            own = block.replicates % replicates
+            yield replace(block, replicates=own).weighed(1 / (replicates * groups[own]))
 
     def probability(self) -> dict[str, Any]:
         """With its standard error. It is unknown if no failure was reached."""
@@ -74,39 +95,64 @@ def with_the_rest(tails: list[Tail]) -> WeightedSamples:
 
 
 class Search:
-    """At one grid point. `unanswered` and `stalled` count its population's samples."""
+    """At one grid point. `unanswered` and `stalled` count its population's samples.
 
-    def __init__(self, engine: Engine, point: int, result: str, unanswered: int, stalled: int) -> None:
+    Searches of different `number` are independent.
+    """
+
+    def __init__(self, engine: Engine, point: int, result: str, unanswered: int, stalled: int, number: int) -> None:
+        self._purpose = ["rare event", *[number] * bool(number)]
         self._study, self._place = engine.plan.study, (engine, point, result)
         self._answered = 1 - unanswered / engine.plan.samples
         self._stalled = stalled / engine.plan.samples
         distance = DistanceToInvalid(engine, point, result)
-        self._few = not engine.plan.items.table and distance.dimensions <= _MOST_DIMENSIONS
+        self._by_subsets = is_by_subsets(engine.plan)
         self._invalid = self._invalid_share(distance, unanswered - stalled, engine.plan.samples)
 
-    def _sample(self, space: ScoreSpace, level: float, budget: int, purpose: str) -> Sampled:
-        method = importance_sampling if self._few else subset_simulation
-        return method(space, level, budget, random_numbers.generator(self._study.seed, purpose))
+    def _probability(self, space: ScoreSpace, level: float, budget: int, *purpose: object) -> float:
+        random = random_numbers.generator(self._study.seed, *purpose)
+        if self._by_subsets:
+            return subset_simulation(space, level, budget, random).probability
+        return importance_sampling(space, level, budget, random)[0].probability
 
     def _invalid_share(self, distance: DistanceToInvalid, seen: int, samples: int) -> float:
         """The population's own share stands where the search falls below its interval."""
         random = random_numbers.generator(self._study.seed, "scouts")
         rounds: Iterator[Floats] = (random.standard_normal((_SCOUTS // 8, distance.dimensions)) for _ in range(8))
         near = any(np.isfinite(distance(scores)).any() for scores in rounds)
-        share = self._sample(distance, 1.0, _INVALID_BUDGET, "invalid").probability if near else 0.0
+        share = self._probability(distance, 1.0, _INVALID_BUDGET, "invalid") if near else 0.0
         least, _ = intervals.binomial_interval(seen / samples, samples, self._study.confidence)
         return share if share >= least else seen / samples
 
-    def tail(self, service: float) -> Tail:
-        """The failures by so many cycles."""
-        assert self._study.rare_event is not None
-        space, budget, stalled = Lives(*self._place, service), self._study.rare_event.lives, self._stalled
-        sampled, spent = self._sample(space, service, budget, "rare event"), 0
+    def _targets(self, schedule: Schedule, service: float) -> list[Target]:
+        """One for each probability that takes observations or inspections into account."""
+        seen, none = self._study.observations or (), schedule._replace(visits=[])
+        to_come = schedule.after(max((each.cycles for each in seen), default=0.0))
+        targets: list[Target] = [partial(_left_by, (), schedule, service)] * bool(schedule.visits)
+        for each in [none, *[to_come] * bool(to_come.visits)] if seen else ():
+            targets.append(partial(_left_by, seen, each, service))
+        return targets
+
+    def tail(self, service: float, schedule: Schedule) -> Tail:
+        """The failures by so many cycles, with enough of those that the observations and the schedule leave."""
+        study, stalled, spent = self._study, self._stalled, 0
+        assert study.rare_event is not None
+        ages = sorted({*schedule.ages(), *(seen.cycles for seen in study.observations or ())})
+        space, budget = Lives(self._place, service, ages if len(ages) <= _MOST_SAVED else ()), study.rare_event.lives
+        random, asked = random_numbers.generator(study.seed, *self._purpose), study.inspection
+        if self._by_subsets:
+            origin, is_smooth = np.zeros(space.dimensions), not space.engine.plan.items.table
+            likeliest = design_point(space, service, origin, budget // 10) if is_smooth else None
+            sampled = subset_simulation(space, service, budget, random, goes_deeper=asked is not None)
+        else:
+            is_open = bool(study.next_inspection or (asked and (asked.target_probability or asked.has_candidates)))
+            targets = self._targets(schedule, service)
+            sampled, likeliest = importance_sampling(space, service, budget, random, targets, goes_deeper=is_open)
         if space.stalled:
             # The search steered clear of samples that ran out of steps; another seeks them as failures.
-            again = Lives(*self._place, service, if_stalled=0.0)
-            stalled = max(stalled, self._sample(again, service, budget, "rare event").probability - sampled.probability)
+            again = Lives(self._place, service, if_stalled=0.0)
+            stalled = max(stalled, self._probability(again, service, budget, *self._purpose) - sampled.probability)
             spent = again.spent
-        method = "importance-sampling" if self._few else "subset-simulation"
+        method = "subset-simulation" if self._by_subsets else "importance-sampling"
         left_out = self._invalid + (1 - self._invalid) * stalled
-        return Tail(service, method, space, sampled, space.spent + spent, self._answered, left_out)
+        return Tail(service, method, space, sampled, likeliest, space.spent + spent, self._answered, left_out)

@@ -35,6 +35,7 @@ _COLOURS = {
     "with inspections": GREEN,
     "updated": COLOURS[3],
     "updated, with inspections": COLOURS[4],
+    "with the cheapest plan": ORANGE,
 }
 _MOST_INPUTS = 12
 
@@ -66,7 +67,8 @@ def _finish(ax: Axes, result: Result, facts: Point, entries: list[Point], target
     shown, study = units_of(result), result.case.study
     if worst := [(shown.convert(e["cycles"], "cycle"), e["worst_case"]) for e in entries if worst_case_of(e)]:
         ax.plot(*np.transpose(worst), "x", color=ALERT, label="worst case")
-    if planned := facts.get("inspection", {}).get("cycles"):
+    inspection = facts.get("inspection", {})
+    if planned := inspection.get("best", inspection).get("cycles"):
         mark_times(ax, shown.convert(np.array(planned), "cycle"), "inspections")
     if study and study.observations:
         mark_times(ax, [shown.convert(seen.cycles, "cycle") for seen in study.observations], "observations", "-.")

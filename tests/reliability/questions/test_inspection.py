@@ -98,7 +98,7 @@ def exact_with_inspections():
 @pytest.mark.parametrize(("method", "size"), [("random", "depth"), ("sobol", "length")])
 def test_inspections_match_quadrature(exact_with_inspections, method, size):
     schedule = [1.2e6, 1.8e6]
-    inspection = {"cycles": schedule, "median_size": "0.4 cm", "exponent": 1.5, "size": size}
+    inspection = {"cycles": schedule, "median_size": "0.4 cm", "exponent": 1.5, "size": size, "repair": "perfect"}
     case = population(samples=2**17, sampling=method, service_cycles=[1.5e6, 2.4e6], inspection=inspection)
     summary = crackgrow.run(case).summary()
     for found, plain in zip(summary["inspection"]["failure_probability"], summary["failure_probability"], strict=True):
@@ -109,14 +109,14 @@ def test_inspections_match_quadrature(exact_with_inspections, method, size):
 
 
 def test_a_perfect_inspection_leaves_only_earlier_failures():
-    inspection = {"cycles": 1.6e6, "median_size": 1e-6, "exponent": 5}
+    inspection = {"cycles": 1.6e6, "median_size": 1e-6, "exponent": 5, "repair": "perfect"}
     summary = crackgrow.run(population(service_cycles=[1.6e6, 3e6], inspection=inspection)).summary()
     before = summary["failure_probability"][0]["value"]
     assert [each["value"] for each in summary["inspection"]["failure_probability"]] == pytest.approx([before] * 2)
 
 
 def test_the_longest_interval_matches_quadrature(exact_with_inspections):
-    inspection = {"median_size": 4, "exponent": 1.5, "target_probability": 0.004}
+    inspection = {"median_size": 4, "exponent": 1.5, "target_probability": 0.004, "repair": "perfect"}
     case = population(samples=2**15, sampling="sobol", service_cycles=2e6, inspection=inspection)
     found = crackgrow.run(case).summary()["inspection"]["longest_interval"]
 

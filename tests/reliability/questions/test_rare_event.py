@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import crackgrow
-from crackgrow.reliability.tail.samplers import subset_simulation
+from crackgrow.reliability.blocks import Block
+from crackgrow.reliability.tail.subset import subset_simulation
 from studies.cases import LAW, MEDIAN, lognormal, normal, plate, population, weld
 from studies.toy import ToyCase
 
@@ -35,10 +36,11 @@ def test_rare_event_intervals_cover_at_their_rate():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_way_of_failing_is_found(seed):
-    study = {"seed": seed, "service_cycles": np.exp(-5), "rare_event": True}
+@pytest.mark.parametrize(("lives", "error"), [(80_000, 0.05), (5000, 0.15)])
+def test_every_way_of_failing_is_found(seed, lives, error):
+    study = {"seed": seed, "service_cycles": np.exp(-5), "rare_event": {"lives": lives}}
     found = rare(ToyCase(formula="either", x=normal(), y=normal(), z=normal(), study=study))
-    assert found["value"] == pytest.approx(4 * stats.norm.cdf(-5), rel=0.05)
+    assert found["value"] == pytest.approx(4 * stats.norm.cdf(-5), rel=error)
 
 
 def test_rare_events_see_past_run_outs_and_a_cycle_limit():
@@ -70,8 +72,9 @@ def test_subset_simulation_is_unbiased_and_knows_its_error():
     class Plane:
         dimensions, spent = 10, 0
 
-        def kept(self, scores):
-            return scores
+        def block(self, scores, lives, rows):
+            count = rows.sum()
+            return Block(lives[rows], np.ones(count), np.zeros(count, int), None, None, None)
 
         def __call__(self, scores):
             self.spent += len(scores)

@@ -39,6 +39,8 @@ def test_strength_against_size_and_time_and_the_critical_size_beyond_the_stop():
 def test_a_spectrum_is_borne_at_its_peak(load, peak, retarded):
     case = centre(load={"membrane_range": None} | load, law={"C": 1e-9}, stop={"toughness": 1000}, study=ASKED)
     if retarded:
+        # Taken cycle by cycle, a crack passes each strength by one cycle's growth, which must be small.
+        case["law"]["C"] = 1e-10
         case |= {"retardation": {"model": "wheeler", "exponent": 1}, "material": {"yield_strength": 400}}
     found, curve, _ = found_for(case)
     assert found["peak_load"] == peak

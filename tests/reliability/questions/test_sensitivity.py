@@ -32,9 +32,19 @@ def test_a_crack_field_is_one_input():
     assert indices(weld(field, samples=16, sensitivity=True), "total") == pytest.approx({"crack_field": 1}, abs=0.05)
 
 
-def test_sobol_indices_are_refused_for_correlated_inputs_and_withheld_for_run_outs():
-    with pytest.raises(ValueError, match="correlated"):
-        ToyCase(study={"sensitivity": True, "correlations": [{"between": ["x", "y"], "coefficient": 0.5}]})
-    result = crackgrow.run(ToyCase(y=normal(), study={"sensitivity": True}))
-    assert result.summary()["sensitivity"]["indices"] == {}
-    assert "run-outs" in result.warnings[0]
+def test_correlated_inputs_get_what_each_tells_what_each_alone_does_and_a_share_together():
+    # ln N is a sum of normals, with deviations of 0.3 from C and 0.6 from the stress, and 0.3 from the scale.
+    load, law = {"membrane_range": lognormal(100, 0.2), "scale": lognormal(1, 0.1)}, LAW | {"C": lognormal(1e-11)}
+    correlations = [{"between": ["law.C", "load.membrane_range"], "coefficient": 0.5}]
+    case = plate(load=load, law=law, study={"samples": 16, "sensitivity": True, "correlations": correlations})
+    first, total = indices(case, "first_order"), indices(case, "total")
+    assert (first["law.C"], total["law.C"]) == pytest.approx((0.6**2 / 0.72, 0.09 * 0.75 / 0.72), abs=0.01)
+    assert (first["load.membrane_range + law.C"], total["load.scale"]) == pytest.approx((0.875, 0.125), abs=0.01)
+
+
+def test_with_run_outs_the_indices_are_of_the_rank():
+    # Half are run-outs, whose rank is 3/4, and the rest are uniform up to 1/2: the variance is 1/16 + 1/96.
+    found = crackgrow.run(ToyCase(x=lognormal(5), y=normal(), study={"sensitivity": True})).summary()["sensitivity"]
+    assert found["scale"] == "rank"
+    assert found["indices"]["y"]["first_order"]["value"] == pytest.approx(6 / 7, abs=0.01)
+    assert found["indices"]["x"]["total"]["value"] == pytest.approx(1 / 7, abs=0.01)

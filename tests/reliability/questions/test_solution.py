@@ -191,3 +191,9 @@ def test_a_tolerable_flaw_curve_takes_few_lives_in_few_rounds():
 def test_what_cannot_be_solved_is_refused(case, said):
     with pytest.raises(crackgrow.InputError, match=said):
         crackgrow.run(case)
+
+
+def test_a_range_that_passes_the_limit_on_cracks_is_refused_at_once():
+    solve = {"for": "crack_field.density", "cycles": 1e5, "failure_probability": 0.1, "between": [0.01, 1e9]}
+    with pytest.raises(crackgrow.InputError, match=r"solve\.between: at its far end.*the limit is 10,000"):
+        crackgrow.run(weld(samples=200).model_dump(exclude_none=True) | {"solve": solve})

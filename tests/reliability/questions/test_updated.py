@@ -20,7 +20,10 @@ SEEN = {
         lambda life: stats.norm.pdf(centre_size(4e5, life), 3, 0.5),
     ),
     "two methods": (
-        [{"cycles": 4e5, "length": "0.6 cm", "sizing_std": 1}, {"cycles": 2e5, "found": False, "method": "visual"}],
+        [
+            {"cycles": 4e5, "length": "0.6 cm", "sizing_std": "1 mm"},
+            {"cycles": 2e5, "found": False, "method": "visual"},
+        ],
         lambda life: (
             stats.norm.pdf(2 * centre_size(4e5, life), 6, 1)
             * chance_of_missing(2 * centre_size(2e5, life), 37.15, 0.954)
