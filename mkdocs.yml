@@ -76,6 +76,8 @@ nav:
       - sizes.md
       - uncertainty.md
       - inspections.md
+      - detection.md
+      - planning.md
       - solving.md
       - plots-and-reports.md
   - Running it:
