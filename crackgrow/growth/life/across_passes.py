@@ -154,7 +154,8 @@ class _Samples:
         # The passes to leap over next; a pass that is known to hold an event; the rounds since the last leap.
         self.leap, self.event, self.idle = np.zeros(count), np.full(count, np.inf), np.zeros(count)
         self.passes, self.differences = np.zeros((_ORDER, count)), np.zeros((_ORDER, 1 + 3 * width, count))
-        self.known, self.pass_rtol = np.zeros(count, np.intp), self.rtol
+        # `speed` is the relative growth in the last pass.
+        self.known, self.speed = np.zeros(count, np.intp), np.zeros(count)
 
     @property
     def trend(self) -> _Trend:
@@ -186,7 +187,10 @@ class _Rounds:
         resumed[0], counts = begins, (cracks[IDENTITY] >= 0).sum(axis=1)
         segment = self._packed.take(rows, np.ascontiguousarray(cracks), counts).from_cycle(begins)
         out = empty_outcome(segment, "cracks" if times is None else self._detail, times)
-        segment = segment.changed(cycle_limit=ends, pass_rtol=self.samples.pass_rtol[local])
+        # Few passes grow a crack fast, so their errors count for less of the life.
+        speed, passes = self.samples.speed[local], begins / self.samples.period[local]
+        rtol = self.samples.rtol[local] * np.clip(speed * passes / _WHOLE_GROWTH, 1.0, 100.0)
+        segment = segment.changed(cycle_limit=ends, pass_rtol=rtol, usual_growth=speed / len(segment.table))
         return self._backend(segment, out._replace(resumed=resumed))
 
     def _landing(self, now: Floats) -> tuple[Floats, Floats]:
@@ -305,8 +309,7 @@ class _Rounds:
         s.cracks = np.where(stands[:, None], cracks, s.cracks)
         is_whole = stands & ~merged & (head == 0)
         s.learn(trend, stands, learns := is_whole & (speed > 0))
-        # Few passes grow a crack fast, so their errors count for less of the life.
-        s.pass_rtol = np.where(learns, s.rtol * np.clip(speed * now / _WHOLE_GROWTH, 1.0, 100.0), s.pass_rtol)
+        s.speed = np.where(learns, speed, s.speed)
         s.idle = np.where(stands & (leaps | merged), 0.0, s.idle + stands)
         factor = np.clip(_SAFETY * error ** (-1 / (_ORDER + 1)), _LEAST_CHANGE, _MOST_CHANGE)
         following = np.where(s.known > 1, np.round((s.leap + passes) * factor) - 1, 0.0)

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real
+from crackgrow_kernels.branching import Real, kink
 
 PLANE_STRESS, PLANE_STRAIN = 2.0, 6.0
 
@@ -23,10 +23,10 @@ def plastic_zone(k_max: Real, yield_strength: Real, constraint: Real) -> Real:
 
 def wheeler_factor(own: Real, ahead: Real, exponent: Real) -> Real:
     """What multiplies the rate."""
-    return np.where(own < ahead, (own / ahead) ** exponent, 1.0)
+    return np.where(kink(own < ahead), (own / ahead) ** exponent, 1.0)
 
 
 def willenborg_reduction(k_max: Real, own: Real, ahead: Real, threshold_ratio: Real, shut_off: Real) -> Real:
     """K_R, taken off both ends of the cycle. K_OL·√(1 - Δa/r_OL) equals Kmax·√(ahead/own)."""
     phi = (1 - threshold_ratio) * (1 / (shut_off - 1))
-    return np.where(own < ahead, phi * k_max * (np.sqrt(ahead / own) - 1), 0.0)
+    return np.where(kink(own < ahead), phi * k_max * (np.sqrt(ahead / own) - 1), 0.0)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real, choose
+from crackgrow_kernels.branching import Real, choose, noting_kinks
 from crackgrow_kernels.cracks import Crack, Point, outward
 from crackgrow_kernels.levels import Cycles, Level, Measure
 from crackgrow_kernels.limits import margins
@@ -27,8 +27,10 @@ from crackgrow_kernels.stepping.view import LaneLevels, in_double_precision
 _STEPS_A_CALL, _GROWTH_A_CALL = 512, 0.01
 # No step is much longer, in relative growth.
 _MOST_GROWTH = 0.02
-# In a block, the error allowed is this share of rtol times the growth in the step, or this part of that for the last.
-_BLOCK_SHARE, _MEMORY = 0.3, 0.5
+# In a block, the error allowed is a part of the growth in the step, or of the `usual_growth` if that is more.
+# That part is this share of rtol where a formula jumps or bends. Elsewhere the step is an order better than its
+# estimate, which may then be this share of rtol to the power 2/3.
+_BLOCK_SHARE = 0.15
 # K is taken to be linear in the sizes over a growth of this times the root of rtol.
 _LINEAR_SPAN = 0.5
 _SAFETY, _LEAST_CHANGE, _MOST_CHANGE = 0.8, 0.2, 4.0
@@ -36,8 +38,16 @@ _SAFETY, _LEAST_CHANGE, _MOST_CHANGE = 0.8, 0.2, 4.0
 _STAGES, _ERROR = ((1 / 2,), (0.0, 3 / 4), (2 / 9, 1 / 3, 4 / 9)), (-5 / 72, 1 / 12, 1 / 9, -1 / 8)
 
 
+class _Cycle(NamedTuple):
+    """For each point, its advance and the reach of the zone after it; and the branches that the formulas took."""
+
+    advances: list[Real]
+    zones: list[Real]
+    branches: Real
+
+
 class _Step(NamedTuple):
-    """For each point, its advance and the reach of the zone after it. `room` is how much longer it could have been."""
+    """As a `_Cycle`, for many. `room` is how much longer the step could have been."""
 
     advances: list[Real]
     zones: list[Real]
@@ -60,29 +70,37 @@ def _one_cycle(work: LaneView, front: list[Point], level: Cycles, depth: Real, z
     return list(map(list, zip(*grown, strict=True)))
 
 
+def _cycle_of(work: LaneView, crack: Crack, level: Cycles, zones: list[Real]) -> _Cycle:
+    with noting_kinks(branches := Variable(working(0.0))):
+        advances, zones = _one_cycle(work, _front(work, crack), level, crack.depth, zones)
+    return _Cycle(advances, zones, branches.get())
+
+
 def _front(work: LaneView, crack: Crack) -> list[Point]:
     return work.physics.front(working(crack.depth), working(crack.half_length), work.setting)
 
 
-def _through_block(work: LaneView, level: Cycles, cycles: Real, first: list[Real], zones: list[Real]) -> _Step:
-    """Equal cycles, as a Runge-Kutta step. `first` and `zones` are from the first of them."""
-    slopes, reaches = [first], list(map(np.add, zones, first))
+def _through_block(work: LaneView, level: Cycles, cycles: Real, first: _Cycle) -> _Step:
+    """Equal cycles, as a Runge-Kutta step."""
+    stages, reaches = [first], list(map(np.add, first.zones, first.advances))
 
     def summed(weights: tuple[float, ...]) -> list[Real]:
-        return [cycles * sum(map(np.multiply, weights, point)) for point in zip(*slopes, strict=True)]
+        points = zip(*(stage.advances for stage in stages), strict=True)
+        return [cycles * sum(map(np.multiply, weights, point)) for point in points]
 
     for weights in _STAGES:
-        crack, left = _grown(work, summed(weights)), list(map(np.subtract, reaches, summed(weights)))
-        last, zones = _one_cycle(work, _front(work, crack), level, crack.depth, left)
-        slopes.append(last)
+        crack = _grown(work, summed(weights))
+        stages.append(_cycle_of(work, crack, level, list(map(np.subtract, reaches, summed(weights)))))
     # Each cycle grows at the rate at its start, which Euler and Maclaurin's first term allows for.
-    rises = list(map(np.subtract, last, first))
+    rises = list(map(np.subtract, stages[-1].advances, first.advances))
     advances = [x - rise / 2 for x, rise in zip(summed((*_STAGES[-1], 0.0)), rises, strict=True)]
-    growth, rise = _growth(work, advances), _growth(work, list(map(abs, rises)))
-    error = np.maximum(_growth(work, list(map(abs, summed(_ERROR)))), rise * rise / (growth + 1e-300))
-    allowed = _BLOCK_SHARE * work.p.pass_rtol * np.maximum(growth, work[layout.RECENT_GROWTH])
+    growth, rise, rtol = _growth(work, advances), _growth(work, list(map(abs, rises))), work.p.pass_rtol
+    is_rough = reduce(np.bitwise_or, (stage.branches != first.branches for stage in stages[1:]))
+    error = _growth(work, list(map(abs, summed(_ERROR)))) / np.where(is_rough, rtol, rtol ** (2 / 3))
+    error = np.maximum(error, rise * rise / (3 * rtol * growth + 1e-300))
+    allowed = _BLOCK_SHARE * np.maximum(growth, work.p.usual_growth)
     room = np.minimum(((allowed + 1e-300) / (error + 1e-300)) ** 0.5, 2 * _MOST_GROWTH / growth)
-    zones = [np.maximum(reach - x, zone) for reach, x, zone in zip(reaches, advances, zones, strict=True)]
+    zones = [np.maximum(reach - x, zone) for reach, x, zone in zip(reaches, advances, stages[-1].zones, strict=True)]
     return _Step(advances, zones, room, crack)
 
 
@@ -171,7 +189,7 @@ def begin(work: LaneView) -> None:
     if "longest_run" in work.p:
         stale = stale & (greatest(np.where(work.waiting(layout.READY), 1.0, 0.0)) == 0)
     longest = work.p.longest_run if "longest_run" in work.p else _MOST_GROWTH
-    for row in (layout.STILL_CYCLES, layout.PROGRESS, layout.RECENT_GROWTH):
+    for row in (layout.STILL_CYCLES, layout.PROGRESS):
         work.put(row, 0.0, stale)
     work.write(layout.LEVEL, (work.p.first_level, work.p.first_done), stale)
     work.put(layout.STEP, longest, stale)
@@ -191,17 +209,17 @@ def _passes_event(work: LaneView, step: _Step, level: Cycles) -> Any:
 def _step(work: LaneView, level: Cycles, live: Any) -> None:
     """STEP is the length to try: in cycles where they are unlike, and otherwise in relative growth."""
     crack, points, count = work.crack(layout.STATE), work.model.points, work.view.planned(LEVEL_COUNT).in_lanes()
-    first, zones = _one_cycle(work, _front(work, crack), level, crack.depth, work.read(layout.ZONE, points))
+    first = _cycle_of(work, crack, level, work.read(layout.ZONE, points))
     if in_runs := "longest_run" in work.p:
         unit, left, longest = 1.0, count - work[layout.LEVEL], work.p.longest_run
     else:
-        unit, left, longest = _growth(work, first), level.share - work[layout.LEVEL_DONE], _MOST_GROWTH
+        unit, left, longest = _growth(work, first.advances), level.share - work[layout.LEVEL_DONE], _MOST_GROWTH
     if "cycle_limit" in work.p:
         left = np.minimum(left, -np.floor(work[layout.CYCLES] - work.p.cycle_limit))
     cycles: Real = np.where(live, np.maximum(np.minimum(left, np.floor(widen(work[layout.STEP]) / unit)), 1.0), 0.0)
-    held, room = [Variable(widen(x)) for x in (*first, *zones)], Variable(_MOST_CHANGE)
+    held, room = [Variable(widen(x)) for x in (*first.advances, *first.zones)], Variable(_MOST_CHANGE)
     with when_any(cycles > 1):
-        step = _through_run(work, cycles) if in_runs else _through_block(work, level, cycles, first, zones)
+        step = _through_run(work, cycles) if in_runs else _through_block(work, level, cycles, first)
         found = np.where(_passes_event(work, step, level), np.minimum(step.room, 0.5 / _SAFETY), step.room)
         for variable, value in zip((*held, room), (*step.advances, *step.zones, found), strict=True):
             variable.set(value, only=cycles > 1)
@@ -216,7 +234,6 @@ def _step(work: LaneView, level: Cycles, live: Any) -> None:
     work.write(layout.ZONE, (x.get() for x in held[points:]), stands)
     work.write(layout.STATE, (*_grown(work, advances), work[layout.CYCLES] + cycles), stands)
     work.put(layout.PROGRESS, work[layout.PROGRESS] + growth, stands)
-    work.put(layout.RECENT_GROWTH, _MEMORY * np.maximum(growth, work[layout.RECENT_GROWTH]), stands)
     work.put(layout.STILL_CYCLES, np.where(growth == 0, work[layout.STILL_CYCLES] + cycles, 0.0), stands)
     done, following = work[layout.LEVEL_DONE] + cycles, work[layout.LEVEL] + (cycles if in_runs else 1)
     work.put(layout.LEVEL, np.where(following < count, following, 0.0), stands & (done >= level.share))

@@ -46,7 +46,6 @@ LEVEL = _rows()  # in load order: the present level, and how many of its cycles 
 LEVEL_DONE = _rows()
 STILL_CYCLES = _rows()  # cycles since anything grew
 PROGRESS = _rows()  # growth since the driver last saw the lane
-RECENT_GROWTH = _rows()
 MOVED = _rows()
 JOINT = _rows()  # see `joints`
 NODES = _rows(2)
