@@ -87,6 +87,7 @@ nav:
       - api.md
       - file-format.md
   - Other procedures:
+      - sn-classes.md
       - asme.md
       - ramberg-osgood.md
       - notch.md

@@ -15,6 +15,13 @@ def _crack_growth() -> Analysis:
     return ANALYSIS
 
 
+@analysis("s-n")
+def _s_n() -> Analysis:
+    from crackgrow.sn.analysis import ANALYSIS
+
+    return ANALYSIS
+
+
 @analysis("asme-nb3200")
 def _asme_nb3200() -> Analysis:
     from crackgrow.procedures.nb3200.analysis import ANALYSIS

@@ -19,6 +19,7 @@ def _all_presets() -> dict[str, dict[str, Any]]:
     from crackgrow.growth.schema.laws import law_presets
     from crackgrow.procedures.biaxial import schema
     from crackgrow.procedures.nb3200 import formulas as nb3200
+    from crackgrow.sn.curves import Curve, sn_presets
 
     def entry(analysis: str, key: str, description: str, origin: str, units: str, constants: Any) -> dict[str, Any]:
         about = {"description": description, "origin": origin, "units": units, "constants": constants}
@@ -36,6 +37,11 @@ def _all_presets() -> dict[str, dict[str, Any]]:
         constants = {"ke_m": steel.m, "ke_n": steel.n, "curve_modulus": float(nb3200.design_curve(name).modulus)}  # type: ignore[arg-type]
         description = f"Ke and the design curve of {name} steel"
         found[name] = entry("asme-nb3200", "material.steel", description, _STEEL_ORIGIN, "MPa", constants)
+    for name, row in sn_presets().items():
+        origin, constants = f"Follows {row['standard']}, from public transcriptions", Curve(preset=name).constants
+        found[name] = entry(
+            "s-n", "curve.preset", f"Class {row['class']}, {row['environment']}", origin, "MPa", constants
+        )
     return found
 
 
@@ -43,7 +49,7 @@ def presets(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this preset's constants.")] = None,
     as_json: Json = False,
 ) -> None:
-    """List the growth laws and materials that a case can name."""
+    """List the growth laws, materials and S-N classes that a case can name."""
     from crackgrow.report.terminal import Screen
 
     found, screen = _all_presets(), Screen()

@@ -95,6 +95,7 @@ PICTURES = [
     Picture(plots.delta_k, "ΔK against cycles, at the load's largest range", of_analysis("crack-growth")),
     Picture(plots.ring, "Crack fronts round the pipe, true to scale", _is_ring),
     Picture(plots.wall_stress, "The stress through the uncracked wall", lambda r: has_wall_picture(r.case)),
+    Picture(plots.miners_sum, "Miner's sum over the life", of_analysis("s-n")),
     Picture(plots.design_curve, "The load on the design curve", of_analysis("asme-nb3200")),
     Picture(plots.master_curve, "The load on the master curve", of_analysis("asme-structural-stress")),
     Picture(plots.j_moment, "J against bending moment", of_analysis("pipe-j")),

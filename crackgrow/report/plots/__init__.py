@@ -4,6 +4,7 @@ Each function draws on the axes `ax`, or on a new pyplot figure, and returns the
 """
 
 from crackgrow.report.plots._measurements import growth_rates, predicted_life
+from crackgrow.report.plots._miner import miners_sum
 from crackgrow.report.plots._populations import distribution, sensitivity
 from crackgrow.report.plots._probabilities import (
     annual_probability,
@@ -33,6 +34,7 @@ __all__ = [
     "haigh",
     "j_moment",
     "master_curve",
+    "miners_sum",
     "plane_damage",
     "predicted_life",
     "ring",
