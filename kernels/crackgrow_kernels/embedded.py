@@ -3,12 +3,14 @@
 There is no weight function for it. The worst stress in all that it will cover stands in for one that varies.
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crackgrow_kernels.branching import Real, fold
 from crackgrow_kernels.cracks import Marks, Piece, Point
+from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.geometries.plates import EMBEDDED
 from crackgrow_kernels.geometries.record import Flaw, worst
 from crackgrow_kernels.toes import toe_factors
@@ -53,16 +55,20 @@ def _depths(x: Flaw, names: tuple[str, ...]) -> list[Real]:
     return [x.centre_depth + span for span in (0.0, *spans)]
 
 
-def _worst_load(physics: "Physics", x: Flaw, unit: Real, residual: Real) -> list[Real]:
-    """Each shape's stress at the depth where the load is worst. `unit` turns a stress into K."""
+def _worst_load(physics: "Physics", x: Flaw, point_under: Callable[[list[Real]], Point]) -> list[Real]:
+    """Each shape's stress at the depth where the load is worst."""
     model = x.model
     found = [[_stress(x, shape, depth) for shape in model.shapes] for depth in _depths(x, model.shapes)]
     if len(found) > 1 and not model.states:
         highest, lowest = ([sign * worst(*(sign * each[0] for each in found))] for sign in (1, -1))
         found = [highest, lowest] if model.reverses else [highest]
+    if model.carries("bending") and (model.states or model.reverses):
+        # K in bending is that at the nearer edge. Bending that presses that edge shut is milder at the other.
+        falls = [4 * x.a / x.p.thickness * x.p.term(shape, "bending") for shape in model.shapes]
+        found += [[stress - fall for stress, fall in zip(each, falls, strict=True)] for each in found]
     if len(found) == 1:
         return found[0]
-    points = [Point([unit * stress for stress in each], False, 0.0, residual) for each in found]
+    points = list(map(point_under, found))
     rates = physics.levels.largest(
         lambda level: [physics.growth(physics.cycle(point, level, x.a)) for point in points], len(points)
     )
@@ -79,7 +85,12 @@ def front(physics: "Physics", x: Flaw, marks: Marks, factor: Real) -> list[Point
     ligament = np.maximum(x.centre_depth - x.a, 0.5 * (1 - SURFACING_RATIO) * x.centre_depth)
     toe = on_own_face(x._replace(a=ligament, c=ligament / _LONG), marks, Piece(ligament, _LONG))[0]
     residual = worst(*(_stress(x, "residual", depth) for depth in _depths(x, ("residual",))))
-    direct = _worst_load(physics, x, factor * toe[0] * units[0].membrane, residual * units[0].membrane)
-    loads = [(toe[0] * z0, toe[1] * p.term(shape, "bending")) for z0, shape in zip(direct, x.model.shapes, strict=True)]
-    deepest, tip = (Point([k.under(*load) for load in loads], False, k.membrane, residual * k.membrane) for k in units)
+
+    def point(k: UnitK, stresses: list[Real], scale: Real = 1.0) -> Point:
+        loads = zip(stresses, (p.term(shape, "bending") for shape in x.model.shapes), strict=True)
+        each = [scale * k.under(toe[0] * direct, toe[1] * bending) for direct, bending in loads]
+        return Point(each, False, k.membrane, residual * k.membrane)
+
+    stresses = _worst_load(physics, x, lambda stresses: point(units[0], stresses, factor))
+    deepest, tip = (point(k, stresses) for k in units)
     return [deepest, tip.times(1 / _MOST_CLOSURE) if x.model.surface_closure else tip]

@@ -75,6 +75,19 @@ def test_a_flaw_in_a_pipe_is_the_same_from_either_side(kind):
     assert life([buried(4.0, side="inner")], pipe, load) == pytest.approx(inner, rel=1e-4)
 
 
+@pytest.mark.parametrize("flaw", [buried(4.0), surface()], ids=["embedded", "surface"])
+def test_negative_bending_opens_the_far_face(flaw):
+    def of(bending, **side):
+        states = [{"membrane": 0, "bending": 0}, {"membrane": 20, "bending": bending}]
+        return life([flaw | side], PLATE, {"blocks": [{"states": states, "cycles": 1}]}, backend="reference")
+
+    assert of(-100, side="back") == pytest.approx(of(100), rel=1e-5)
+    history = {"history": {"values": [0, -1], "bending_scale": 100}}
+    assert life([flaw | {"side": "back"}], PLATE, history) == pytest.approx(
+        life([flaw], PLATE, {"bending_range": 100}), rel=2e-4
+    )
+
+
 def test_close_flaws_become_the_one_that_encloses_them():
     whole = life([buried(8.0, depth=3.5, half_length=16.5)])
     assert life([buried(8.0, -8.5), buried(11.0, 8.5)]) == pytest.approx(whole, rel=2e-4)
