@@ -68,6 +68,7 @@ nav:
       - own-factors.md
       - input-files.md
       - time.md
+      - phases.md
       - fitting.md
   - Asking questions:
       - studies.md

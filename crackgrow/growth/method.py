@@ -126,7 +126,7 @@ def _of_row(case: Any, given: set[str]) -> Iterator[str]:
         elif is_row(case):
             yield "The plate's width raises K only while there is one crack, which is taken as centred."
     if has_key(given, "initiation_cycles"):
-        yield "A crack appears at its initiation_cycles, unless another has grown over its middle."
+        yield "A crack appears at its initiation_cycles, unless it lies wholly within another by then."
 
 
 def _of_growth(case: Any) -> Iterator[str]:
@@ -141,6 +141,8 @@ def _of_growth(case: Any) -> Iterator[str]:
         yield "The load history repeats, and its cycles are counted by rainflow."
     if retarded := is_retarded(case):
         yield f"Cycles are applied in order, with {case.retardation.model.capitalize()} retardation where it acts."
+    elif case.load.has_passes and case.model.load_order == "given":
+        yield "The spectrum's mean rate is integrated, but blocks that are long against the life are taken in order."
     elif case.load.has_passes or case.load.weibull or case.load.sea_states:
         yield "The spectrum's mean rate is integrated, so the order of its cycles plays no part."
     if case.solver.method == "fixed-ratio":

@@ -14,7 +14,7 @@ from crackgrow.report.points import Point, Points
 from crackgrow.results.result import Result
 
 _MOST_NAMED = 4
-LEAK_CAVEAT = "a real crack is longer when it leaks, and leak rates are not covered"
+LEAK_CAVEAT = "leak rates are not covered"
 _OUTCOMES = {
     "breaks_through": "a crack breaks through",
     "fails_before": "fails before any breaks through",
@@ -49,7 +49,7 @@ def _leak(found: Mapping[str, Any], reason: str) -> Fact:
     if found["leaks_first"]:
         return Fact("Leak before break", "yes, by this model", LEAK_CAVEAT)
     if np.isfinite(found["breakthrough_cycles"]):
-        return Fact("Leak before break", "no", "it is critical, or at a stop, as it breaks through")
+        return Fact("Leak before break", "no", "it is critical, or at a stop, by the time that it leaks")
     if reason in RUN_OUTS:
         return Fact("Leak before break", "not decided", "nothing breaks through or fails")
     return Fact("Leak before break", "no", "the life ends before a crack is through the wall")
@@ -60,9 +60,9 @@ def _breakthrough(result: Result, units: Units) -> Iterator[Fact]:
     if np.isfinite(found["breakthrough_cycles"]):
         length = units.quantity(found["breakthrough_half_length"], "mm")
         yield Fact("Breakthrough", units.when(found["breakthrough_cycles"]), f"at a half length of {length}")
-        yield Fact(
-            "Life after breakthrough", "more than " * (reason == "cycle_limit") + units.when(found["leak_cycles"])
-        )
+        if np.isfinite(leaking := found.get("leak_half_length", np.nan)):
+            yield Fact("Half length when it leaks", units.quantity(leaking, "mm"))
+        yield Fact("Life while it leaks", "more than " * (reason == "cycle_limit") + units.when(found["leak_cycles"]))
     else:
         yield Fact("Breakthrough", "none", "no crack is through the wall at the end")
     if "critical_half_length" in found:

@@ -22,7 +22,8 @@ _PLAIN_NAMES = {
     "cycles": "life",
     "breakthrough_cycles": "life to breakthrough",
     "breakthrough_half_length": "half length at breakthrough",
-    "leak_cycles": "life after breakthrough",
+    "leak_half_length": "half length when it leaks",
+    "leak_cycles": "life while it leaks",
     "governing_crack": "governing flaw",
 }
 _summaries: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()

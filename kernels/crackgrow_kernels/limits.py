@@ -22,6 +22,8 @@ from crackgrow_kernels.transitions import SURFACING_RATIO, THROUGH_EDGE
 INCLUSIVE = 1e-9
 # A law's rate is infinite at its own toughness, and a tip whose K falls as it grows can race on just short of it.
 NEARLY_CRITICAL = 0.999
+# A crack that is this many times as long as its wall is thick, and has not reached its stop in depth, never will.
+_ENDLESS = 1e12
 
 
 def _past(value: Real, limit: Real) -> Real:
@@ -114,6 +116,8 @@ def _of_sizes(physics: Physics, crack: Crack, setting: Setting, cycles: Real) ->
         found["joining"] = np.maximum(-setting.separation, -1.0)
     if "table_end" in model.stops:
         found["table_end"] = margin_to_end(physics.flaw(crack.depth, crack.half_length, setting))
+    if "arrest" in model.stops:
+        found["arrest"] = crack.half_length / (_ENDLESS * p.thickness) - 1
     if "length" in model.stops:
         found["length"] = _past(crack.half_length, p.stop_length)
     if "edge" in model.stops:

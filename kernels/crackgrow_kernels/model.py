@@ -209,6 +209,12 @@ class Model:
             name for name, applies in zip(NEGLECTED, watched, strict=True) if applies and self.many > self.complete
         )
 
+    @property
+    def is_endless(self) -> bool:
+        """Whether tips could run on for ever beside a depth that has stopped, as a residual stress may hold it."""
+        may_stop = self.feels_residual or self.jumps or self.solution == "weights" or self.carries("bending")
+        return may_stop and "stop_depth" in self.given and not {"edge", "stop_length"} & set(self.given)
+
     @cached_property
     def stops(self) -> tuple[str, ...]:
         """The stops that are watched. If several are reached at once, the first is reported."""
@@ -221,6 +227,7 @@ class Model:
             "depth": "stop_depth" in self.given,
             "length": "stop_length" in self.given,
             "edge": "edge" in self.given,
+            "arrest": self.is_endless,
             "table_end": self.geometry.is_tabulated,
             "cycle_limit": "cycle_limit" in self.given,
             "regroup": self.is_scattered,

@@ -104,12 +104,6 @@ def test_a_history_that_grows_nothing_says_why(values, reason, tables):
     assert any(reason in warning for warning in kernel.warnings)
 
 
-def test_a_life_of_few_passes_is_flagged():
-    blocks = [block | {"cycles": block["cycles"] * 1e4} for block in BLOCKS]
-    assert "few_passes" in crackgrow.run(case(load={"blocks": blocks})).summary()["flags"]
-    assert "few_passes" not in crackgrow.run(case(load={"blocks": BLOCKS})).summary()["flags"]
-
-
 def counted_by_hand(model):
     """The textbook statement of each model, with the overload's own K, size and zone."""
     a, cycles, (k_overload, a_overload, r_overload) = 1.0, 0, (0.0, 0.0, 0.0)

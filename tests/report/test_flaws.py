@@ -113,7 +113,10 @@ def test_cracks_without_names_have_no_governing_flaw(pipe):
 
 @pytest.mark.parametrize(
     ("toughness", "said"),
-    [(55, "Leak before break yes, by this model a real crack is longer"), (25, "Leak before break no the life ends")],
+    [
+        (55, "Leak before break yes, by this model leak rates are not covered"),
+        (25, "Leak before break no the life ends"),
+    ],
 )
 def test_leak_before_break(pipe, toughness, said):
     crackgrow.run(pipe | {"stop": {"toughness": f"{toughness} MPa*m^0.5"}}, output="out.h5")
@@ -125,7 +128,7 @@ def test_leak_before_break(pipe, toughness, said):
 
 def test_a_hole_has_a_breakthrough_and_no_leak(cli, examples):
     out = cli("run", examples / "fastener-hole.toml").out
-    assert ("Life after breakthrough" in out, "Leak before break" in out) == (True, False)
+    assert ("Life while it leaks" in out, "Leak before break" in out) == (True, False)
 
 
 def test_a_population_in_which_some_break_first(pipe):

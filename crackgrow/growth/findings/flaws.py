@@ -1,7 +1,6 @@
 """Which of a list's flaws ended the life, and the life that each would have by itself."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from crackgrow.case.batch import STOP_REASONS, Batch, Rows
 from crackgrow.growth.findings.chains import envelopes
 from crackgrow.growth.findings.histories import numbered, rows_of
 from crackgrow.growth.findings.names import listed_names
+from crackgrow.growth.life.phases import Phase, phase_at
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
@@ -53,10 +53,12 @@ def _last_cracks(packed: Packed, life: Life, functions: Functions) -> Any:
     return cracks[:, np.arange(len(stops)), nearness.argmax(axis=1)]
 
 
-def governing(packed: Packed, life: Life, functions: Functions) -> NDArray[np.bool_]:
+def governing(phases: Sequence[Phase], life: Life, functions: Functions) -> NDArray[np.bool_]:
     """(samples, cracks), in the packed order: the flaws that went into the crack, or the chain, that failed."""
-    cracks, out = packed.cracks, life.out
-    last = _last_cracks(packed, life, functions)
+    packed, cracks, out, samples = life.packed, life.packed.cracks, life.out, np.arange(len(life.cycles))
+    lasts = np.array([_last_cracks(phase.packed, life, functions) for phase in phases])
+    # A crack that fails as a phase begins does so under that phase's load.
+    last = lasts[phase_at(phases, samples, np.nextafter(life.cycles, np.inf)), :, samples].T
     (_, left, right, *marks), identity = last[: job.LINK, :, None], last[job.IDENTITY, :, None]
     inside = (cracks[1] + cracks[2]) / 2 - left
     if packed.model.is_ring:
@@ -83,14 +85,15 @@ def first_of(packed: Packed, governs: NDArray[np.bool_]) -> NDArray[np.float64]:
     return np.where(governs.any(axis=1), numbered(packed, np.arange(len(places)), places), np.nan)
 
 
-def own_lives(case: GrowthCase, packed: Packed, governs: NDArray[np.bool_], run: Callable[[Packed], Batch]) -> Rows:
+def own_lives(case: GrowthCase, phases: Sequence[Phase], governs: Any, run: Callable[[list[Phase]], Batch]) -> Rows:
     """In the order of the list."""
+    packed = phases[0].packed
     owners, places = np.nonzero(np.arange(governs.shape[1]) < packed.counts[:, None])
     order = np.lexsort((numbered(packed, owners, places), owners))
     owners, places = owners[order], places[order]
-    apart = packed.take(owners, packed.cracks[:, owners, places, None], np.ones(len(owners), np.int64))
-    starts = of_samples(packed.starts, (owners, places, None))
-    batch, numbers = run(replace(apart, starts=starts)), numbered(packed, owners, places)
+    cracks, starts = packed.cracks[:, owners, places, None], of_samples(packed.starts, (owners, places, None))
+    apart = [phase.take(owners, cracks, np.ones(len(owners), np.int64), starts) for phase in phases]
+    batch, numbers = run(apart), numbered(packed, owners, places)
     columns = {
         "crack": numbers,
         "name": np.array(listed_names(case))[numbers],

@@ -1,5 +1,6 @@
 """The tables of a run: final cracks, coalescences, changes and each crack's history."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats
 from crackgrow.case.batch import Rows
 from crackgrow.growth.findings.along_life import DELTA_K, described, mark_columns
+from crackgrow.growth.life.phases import Phase, phase_at
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
@@ -81,9 +83,14 @@ def changes(packed: Packed, life: Life) -> Rows:
     return rows_of(len(packed.counts), owners, columns)
 
 
-def history(packed: Packed, life: Life, functions: Functions) -> Rows:
+def history(phases: Sequence[Phase], life: Life, functions: Functions) -> Rows:
     """Sorted by crack, then by cycles."""
-    columns = described(packed, np.concatenate(life.histories), functions)
+    packed, rows = life.packed, np.concatenate(life.histories)
+    places = phase_at(phases, rows[:, 0].astype(np.intp), rows[:, 2])
+    parts = [described(phase.packed, rows[places == i], functions) for i, phase in enumerate(phases)]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    if len(phases) > 1:
+        columns["phase"] = np.repeat(np.arange(len(parts)), [len(part["cycles"]) for part in parts])
     owners = columns.pop("sample")
     columns["crack"], turns = (
         numbered(packed, owners, columns["crack"]),

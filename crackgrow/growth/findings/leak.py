@@ -1,8 +1,11 @@
 """What is needed to judge leak before break."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from crackgrow.array_types import Floats
+from crackgrow.growth.life.phases import Phase, phase_at, resume, with_origins
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
@@ -10,16 +13,19 @@ from crackgrow_kernels.branching import bisect
 from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.geometries.record import worst
 from crackgrow_kernels.limits import of_toughness
-from crackgrow_kernels.stepping.job import LINK
-from crackgrow_kernels.transitions import THROUGH_EDGE
+from crackgrow_kernels.stepping.job import ARREST, DEPTH, LINK, STEP_LIMIT
+from crackgrow_kernels.transitions import BREAKING_THROUGH, THROUGH_EDGE
 
 UNITS = {
     "breakthrough_cycles": "cycle",
     "breakthrough_half_length": "mm",
+    "leak_half_length": "mm",
     "leak_cycles": "cycle",
     "critical_half_length": "mm",
     "leaks_first": "",
 }
+# A ligament that fails lets the crack through, which is no break; and it is shorter then than if the ligament holds.
+_OF_FAILURE = ("toughness", "fad_toughness", "fad_cut_off")
 # The critical length is sought between these multiples of the thickness, and found to about a millionth.
 _SHORTEST, _LONGEST, _BISECTIONS = 1e-4, 1e5, 24
 
@@ -27,7 +33,7 @@ _SHORTEST, _LONGEST, _BISECTIONS = 1e-4, 1e5, 24
 def _first_through(life: Life) -> tuple[Floats, Crack, Marks]:
     """When each sample's first crack broke through, and that crack; the longest, if several did at once."""
     found = np.array([np.inf, *[np.nan] * 3, *Marks()])[:, None].repeat(len(life.cycles), axis=1)
-    changes = life.changed("breaks through")
+    changes = life.changed(BREAKING_THROUGH.name)
     changes = changes[:, np.lexsort((Crack(*changes[2:5]).half_length, -changes[1]))]
     found[:, changes[0].astype(np.intp)] = changes[1 : 2 + LINK]
     return found[0], Crack(*found[1:4]), Marks(*found[4:])
@@ -52,19 +58,43 @@ def _critical_half_length(packed: Packed, centre: Floats, marks: Marks, cycles: 
     return np.where(fails(part), half_length(part), np.inf)
 
 
-def columns(packed: Packed, life: Life, cycles: Floats, functions: Functions) -> dict[str, Floats]:
+def _through_the_wall(phases: Sequence[Phase], life: Life) -> Life:
+    """The same lives, but with cracks that stay surface cracks until they reach the far face."""
+    if life.unbroken is None:
+        return life
+    other, rows = life.unbroken.copy(), np.flatnonzero(life.unbroken.out.stops == DEPTH)
+
+    def to_the_face(without: tuple[str, ...]) -> list[Phase]:
+        wall = life.packed.parameters["thickness"]
+        return [phase._replace(packed=phase.packed.changed(None, without, stop_depth=wall)) for phase in phases]
+
+    other.reopen(rows)
+    resume(other, to_the_face(_OF_FAILURE), rows)
+    other.halts_at, rest = None, to_the_face(())
+    resume(other, rest, other.change_kinds(rest[0].packed, rows[other.out.stops[rows] == DEPTH]))
+    return other
+
+
+def columns(phases: Sequence[Phase], life: Life, functions: Functions, through_wall: bool) -> dict[str, Floats]:
     """A sample in which nothing breaks through has inf for the cycles to it, and no cycles of leaking."""
-    first, crack, marks = _first_through(life)
-    half_length = crack.half_length
+    first, at_first, _ = _first_through(life)
+    leaking = _through_the_wall(phases, life) if through_wall else life
+    start, crack, marks = _first_through(leaking)
+    cycles = np.where(leaking.out.stops == ARREST, np.inf, leaking.cycles)
     found = {
         "breakthrough_cycles": first,
-        "breakthrough_half_length": half_length,
-        "leak_cycles": np.where(np.isfinite(first), cycles - first, 0.0),
+        "breakthrough_half_length": at_first.half_length,
+        "leak_half_length": crack.half_length,
+        "leak_cycles": np.where(np.isfinite(start), cycles - start, 0.0),
     }
-    if packed.model.toughness_stops:
-        critical = _critical_half_length(packed, np.nan_to_num(crack.centre), marks, life.cycles, functions)
-        found |= {
-            "critical_half_length": critical,
-            "leaks_first": 1.0 * ((half_length < critical) & (found["leak_cycles"] > 0)),
-        }
-    return {name: np.where(np.isnan(cycles), np.nan, column) for name, column in found.items()}
+    if any(phase.packed.model.toughness_stops for phase in phases):
+        since, critical = phase_at(phases, slice(None), np.nan_to_num(start, posinf=0.0)), np.full(len(start), np.inf)
+        for i, (phase, origins) in enumerate(with_origins(phases)):
+            if phase.packed.model.toughness_stops:
+                lasted = np.maximum(np.minimum(leaking.cycles, phase.until) - origins, 0.0)
+                own = _critical_half_length(phase.packed, np.nan_to_num(crack.centre), marks, lasted, functions)
+                critical = np.fmin(critical, np.where(i >= since, own, np.inf))
+        found["critical_half_length"] = critical
+        found["leaks_first"] = 1.0 * ((crack.half_length < critical) & (found["leak_cycles"] > 0))
+    is_unanswered = (life.out.stops == STEP_LIMIT) | (leaking.out.stops == STEP_LIMIT)
+    return {name: np.where(is_unanswered, np.nan, column) for name, column in found.items()}

@@ -7,7 +7,6 @@ from crackgrow_kernels import toes
 from crackgrow_kernels.geometries import GEOMETRIES
 from crackgrow_kernels.geometries.plates import SURFACE
 
-FEW_PASSES = 20
 _COMPLETE = ', which the published model leaves out; model.row = "complete" allows for it'
 _MEANINGS = {
     "stress_table": "the crack is deeper than a table of stresses, whose last value was held",
@@ -19,7 +18,6 @@ _MEANINGS = {
     **weld.MEANINGS,
     "stress_ratio": "a stress ratio, with any residual stress, is outside the range of the growth law",
     "gas_temperature": "the gas is outside 230 to 330 K, the range of the hydrogen law",
-    "few_passes": f"the life is under {FEW_PASSES} passes of the load, so the order of its cycles matters",
     "hidden_neighbour": f"a tip feels a crack beyond its nearest neighbour{_COMPLETE}",
     "row_width": f"the plate's width raises K while there are several cracks{_COMPLETE}",
     "close_flaws": f"close cracks may fail as one flaw before they merge{_COMPLETE}",

@@ -45,13 +45,16 @@ def _of_changes(case: GrowthCase, packed: Packed) -> Iterator[str]:
             yield "An embedded flaw's reference stress is a bound: that of a surface crack as high, pin-jointed"
     if case.model.breakthrough:
         yield (
-            "A crack breaks through at the stop in depth, and keeps its length. That is safe for the life but not for "
-            "leak before break, since a real crack lengthens further before it leaks. Leak rates are not covered"
+            "For the life, a crack breaks through at the stop in depth and keeps its length. For leak before break, "
+            + (
+                "it is first grown to the far face"
+                if case.model.leak == "through-wall"
+                else "that is on the unsafe side"
+            )
+            + ". Leak rates are not covered"
         )
         if case.weld or model.solution == "weights" or model.carries("bending"):
             yield "A through crack takes the wall's membrane and bending stress added, and no concentration of stress"
-    if model.stepper == "cycle-by-cycle" and (case.model.breakthrough or packed.starts is not None):
-        yield "Retardation starts afresh when a crack appears or breaks through"
 
 
 def notes(case: GrowthCase, values: Values, packed: Packed) -> Iterator[str]:

@@ -5,8 +5,9 @@ appears, a `Transition` changes one, or a scattered row needs a new order.
 """
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from crackgrow_kernels.cracks import Crack, Marks
 from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.stepping import job
 from crackgrow_kernels.stepping.job import FIRST_MARK, IDENTITY, LINK, RECORDED, Outcome
+from crackgrow_kernels.transitions import Transition
 
 # Fills an empty outcome, and gives it back with its history.
 Backend = Callable[[Packed, Outcome], Outcome]
@@ -42,6 +44,10 @@ class Life:
         self.flags = dict(zip(packed.model.ranges, out.left_range, strict=True))
         self.changes: dict[str, list[Floats]] = {}
         self.histories = [out.history]
+        # The state just before each sample's first crack broke through, if any did.
+        self.unbroken: Resumable | None = None
+        # Whether any sample has had its blocks taken in order.
+        self.is_ordered = False
 
     @property
     def cycles(self) -> Floats:
@@ -51,6 +57,31 @@ class Life:
     def changed(self, name: str) -> Floats:
         """One kind of `changes`, as columns."""
         return np.hstack([np.empty((2 + len(job.STATE_ROWS), 0)), *self.changes.get(name, ())])
+
+    def adopt(self, other: "Life", rows: Indices) -> None:
+        """Gives these samples the state that they have in another life of the same cracks."""
+        own, theirs, is_taken = self.out, other.out, np.zeros(len(self.cycles), bool)
+        for name, axis in ("summary", 1), ("stops", 0), ("neglected", 0), ("cracks", 1), ("merges", 0), ("saved", 0):
+            if getattr(own, name).size:
+                np.moveaxis(getattr(own, name), axis, 0)[rows] = (
+                    getattr(theirs, name).take(rows, axis).swapaxes(0, axis)
+                )
+        for name in self.flags | other.flags:
+            self._flag(name)[rows] = other._flag(name)[rows]
+        is_taken[rows] = True
+        sides = (self, False), (other, True)
+        self.histories = [
+            x[is_taken[x[:, 0].astype(np.intp)] == taken] for life, taken in sides for x in life.histories
+        ]
+        self.changes = {
+            name: [(x := life.changed(name))[:, is_taken[x[0].astype(np.intp)] == taken] for life, taken in sides]
+            for name in self.changes | other.changes
+        }
+
+    def _flag(self, name: str) -> Floats:
+        if name not in self.flags:
+            self.flags[name] = np.full(len(self.cycles), np.nan)
+        return self.flags[name]
 
 
 class Resumable(Life):
@@ -65,17 +96,41 @@ class Resumable(Life):
         exists = self._waiting[IDENTITY] < packed.counts[:, None]
         self._starts = np.where(exists, 0.0 if packed.starts is None else packed.starts, np.inf)
         self._limits = np.full(len(packed.counts), packed.parameters.get("cycle_limit", np.inf))
+        # A life that has only paused is at this stop.
+        self.out.stops[:] = job.CYCLE_LIMIT
+        # A transition that ends a sample's growth for now, in place of being applied.
+        self.halts_at: Transition | None = None
+
+    def copy(self) -> Self:
+        """One that grows apart from this."""
+        other = copy(self)
+        other.out, other._starts = Outcome(*map(np.copy, self.out)), self._starts.copy()
+        other.flags = {name: flag.copy() for name, flag in self.flags.items()}
+        other.changes, other.histories = {name: [*x] for name, x in self.changes.items()}, [*self.histories]
+        return other
+
+    def adopt(self, other: Any, rows: Indices) -> None:
+        """With the cracks that have yet to appear."""
+        super().adopt(other, rows)
+        self._starts[rows] = other._starts[rows]
+
+    def reopen(self, rows: Indices) -> None:
+        """Lets these samples go on from the stop that they are at."""
+        self.out.stops[rows] = job.CYCLE_LIMIT
+
+    def going_on(self, rows: Indices) -> Indices:
+        """Those of these samples whose lives have not ended."""
+        return rows[(self.out.stops[rows] == job.CYCLE_LIMIT) & (self.cycles[rows] < self._limits[rows])]
 
     def _note(self, name: str, samples: Indices, cracks: Floats) -> None:
         self.changes.setdefault(name, []).append(np.vstack([samples, self.cycles[samples], cracks]))
 
     def _is_overgrown(self, samples: Indices, new: Floats) -> Any:
-        """Whether another crack has grown over the middle of each of these."""
+        """Whether each of these lies wholly within a crack that is there. One that does not merges with it."""
         others, own, p = self.out.cracks[:, samples], new[..., None], _parameters(self.packed, samples)
-        inside = (own[1] + own[2]) / 2 - others[1]
-        if self.packed.model.is_ring:
-            inside %= 2 * p.edge
-        covers = (inside >= 0) & (inside <= others[2] - others[1]) & (others[IDENTITY] >= 0)
+        inside = (own[1] - others[1]) % (2 * p.edge) if self.packed.model.is_ring else own[1] - others[1]
+        covers = (inside >= 0) & (inside + own[2] - own[1] <= others[2] - others[1]) & (own[0] <= others[0])
+        covers &= others[IDENTITY] >= 0
         covers &= Marks(*own[FIRST_MARK:LINK]).shares_face(Marks(*others[FIRST_MARK:LINK]))
         if "largest_offset" in p:
             covers &= Marks(*own[FIRST_MARK:LINK]).apart(Marks(*others[FIRST_MARK:LINK])) <= p.largest_offset
@@ -99,7 +154,8 @@ class Resumable(Life):
         cracks, model = _sorted(self.out.cracks[:, rows]), packed.model
         segment = packed.take(rows, cracks, (cracks[IDENTITY] >= 0).sum(axis=1)).from_cycle(begins)
         cracks[LINK], changes = 1.0, {"cycle_limit": np.maximum(ends, begins)}
-        cracks[job.ZONE :] = 0.0
+        if model.stepper != "cycle-by-cycle":
+            cracks[job.ZONE :] = 0.0
         if model.is_scattered and self._links:
             from crackgrow_kernels.stepping.regrouping import regroup
 
@@ -118,25 +174,27 @@ class Resumable(Life):
         out = self._backend(segment, out)
         is_new = out.saved[..., :1] >= resumed[0, :, None, None]
         whole.saved[rows, :, 1:] = np.where(is_new, out.saved[..., 1:], whole.saved[rows, :, 1:])
-        out.summary[0] += origins
+        out.summary[0] = np.minimum(out.summary[0] + origins, ends)
         out.summary[job.EFFORT] += resumed[job.EFFORT]
         whole.summary[:, rows], whole.stops[rows], whole.cracks[:, rows] = out.summary, out.stops, out.cracks
         whole.neglected[rows] |= out.neglected
         for name, left in zip(packed.model.ranges, out.left_range, strict=True):
-            flag = self.flags.setdefault(name, np.full(len(whole.stops), np.nan))
-            flag[rows] = np.fmin(flag[rows], left + origins)
+            self._flag(name)[rows] = np.fmin(self._flag(name)[rows], left + origins)
         if self._detail == "full":
             out.merges[..., 0] += origins[:, None]
             is_new = np.arange(whole.merges.shape[1])[:, None] >= resumed[job.MERGES, :, None, None]
             whole.merges[rows] = np.where(is_new, out.merges, whole.merges[rows])
             local = out.history[:, 0].astype(np.intp)
-            out.history[:, 0], out.history[:, 2] = rows[local], out.history[:, 2] + origins[local]
+            out.history[:, 0], out.history[:, 2] = (
+                rows[local],
+                np.minimum(out.history[:, 2] + origins[local], ends[local]),
+            )
         return out.history
 
-    def _change_kinds(self, packed: Packed, rows: Indices) -> Any:
+    def change_kinds(self, packed: Packed, rows: Indices) -> Indices:
         """Applies the model's transitions to the samples that are at their stops. Gives those in which one did."""
         cracks, found = self.out.cracks, np.zeros(len(rows), bool)
-        for name, stop, apply in packed.model.transitions:
+        for name, stop, apply in (each for each in packed.model.transitions if each != self.halts_at):
             if len(local := np.flatnonzero(self.out.stops[rows] == job.STOPS.index(stop))):
                 own = np.where(cracks[IDENTITY, rows[local]] >= 0, cracks[:LINK, rows[local]], np.nan)
                 p = _parameters(packed, rows[local])
@@ -149,7 +207,8 @@ class Resumable(Life):
                 self._note(name, samples, cracks[:, samples, slots])
                 cracks[:, samples[~is_left], slots[~is_left]] = VACANT[:, 0]
                 cracks[:, rows[local]] = _sorted(cracks[:, rows[local]])
-        return found
+        self.reopen(rows[found])
+        return rows[found]
 
     def _keep(self, history: Floats, paused: Indices) -> None:
         """A backend ends with a row for every crack. In a pause, only one that has changed or was due for it stays."""
@@ -160,9 +219,10 @@ class Resumable(Life):
         idle = np.isin(history[:, 0] * width + history[:, 1], (paused[:, None] * width + cracks[IDENTITY])[is_idle])
         self.histories.append(history[~(is_last & idle)])
 
-    def advance(self, packed: Packed, rows: Indices, until: Any = np.inf) -> Indices:
-        """Grows these samples under this model and load, as far as `until`. Gives those that go on from there."""
-        origins, until, stops, given = self.cycles.copy(), np.full(len(self.cycles), until), self.out.stops, rows
+    def advance(self, packed: Packed, rows: Indices, until: Any, origins: Any) -> Indices:
+        """Grows these samples as far as `until`, under a load that began at `origins`. Gives those that go on."""
+        origins, until = (np.broadcast_to(cycles, self.cycles.shape) for cycles in (origins, until))
+        stops, given, rows = self.out.stops, rows, rows[self.cycles[rows] < until[rows]]
         for segments in range(1, _MOST_SEGMENTS * self._starts.shape[1] + 2):
             if not len(rows):
                 break
@@ -173,13 +233,14 @@ class Resumable(Life):
                 history = self._grow(packed, rows[cracked], origins[rows[cracked]], ends[cracked])
             waits = (stops[rows] == job.CYCLE_LIMIT) | ((stops[rows] == job.ARREST) & (following < np.inf))
             goes_on = waits & (following < np.minimum(self._limits, until)[rows])
-            goes_on |= self._change_kinds(packed, rows) | (stops[rows] == job.REGROUP)
+            goes_on |= stops[rows] == job.REGROUP
+            goes_on[np.searchsorted(rows, self.change_kinds(packed, rows))] = True
             if len(history):
                 self._keep(history, rows[goes_on])
             self.cycles[rows[waits]], stops[rows[waits]] = ends[waits], job.CYCLE_LIMIT
             endless = goes_on & (segments > _MOST_SEGMENTS * self.packed.counts[rows])
             stops[rows[endless]], rows = job.STEP_LIMIT, rows[goes_on & ~endless]
-        return given[(stops[given] == job.CYCLE_LIMIT) & (self.cycles[given] < self._limits[given])]
+        return self.going_on(given)
 
     def finish(self) -> Life:
         """The summary is of the deepest crack, or the longest of those that are through."""
@@ -197,13 +258,3 @@ def _sorted(cracks: Floats) -> Floats:
         order = np.argsort(np.where(cracks[IDENTITY] >= 0, cracks[1], np.inf), axis=1, kind="stable")
         cracks = np.take_along_axis(cracks, order[None], axis=2)
     return np.ascontiguousarray(cracks)
-
-
-def grow(packed: Packed, backend: Backend, links: bool, detail: str, save_at: Floats | None = None) -> Life:
-    """Each sample to its stop."""
-    model = packed.model
-    if packed.starts is None and not (model.transitions or model.is_scattered):
-        return Life(packed, backend(packed, empty_outcome(packed, detail, save_at)))
-    life = Resumable(packed, backend, links, detail, save_at)
-    life.advance(packed, np.flatnonzero(packed.counts))
-    return life.finish()

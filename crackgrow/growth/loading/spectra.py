@@ -1,7 +1,7 @@
 """A case's load as a table of levels, and the numbers that scale it."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -38,6 +38,8 @@ class Spectrum(NamedTuple):
     pass_cycles: Any = None
     # Gives the parameters by which the peak of a load with no cap rises with the cycles.
     extremes: Callable[[], dict[str, Any]] | None = None
+    # Gives the same load with its levels in order, if it has any.
+    in_order: Callable[[], "Spectrum"] | None = None
 
     def extents(self) -> list[tuple[Any, Any]]:
         """The least and the most of each shape, before `load_scale`; of a Weibull load, in the cycle that it quotes."""
@@ -200,6 +202,8 @@ def spectrum(load: Load, geometry: str, values: Values, in_order: bool, compress
         found = _counted(history, in_order, compressive_counts)._replace(parameters=scale, shapes=shapes)
     else:
         found = _constant(load, load.sizes(geometry, values), values)
+    if load.has_passes:
+        found = found._replace(in_order=partial(spectrum, load, geometry, values, True, compressive_counts))
     if "load.scale" not in values:
         return found
     scale = found.parameters.get("load_scale", 1.0) * values["load.scale"]

@@ -16,6 +16,8 @@ from crackgrow.growth.schema.load_sizes import gas_pressure
 
 # A hole's edge has so many times the stress around it.
 _AT_A_HOLE = 3.0
+# Among a phase's values: the `Relaxation.part` that earlier phases have left.
+RELAXED = "relaxed"
 
 
 class PackedLoad(NamedTuple):
@@ -74,6 +76,7 @@ def packed_load(case: GrowthCase, values: Values, in_order: bool, feels_mean: bo
     if has_residual and relaxes:
         wall, strength = wall_stresses.wall_of(case, values), values.get("material.yield_strength")
         relaxed = relaxation(walls, load, wall, _concentration(case, values), strength)
+        relaxed = relaxed._replace(part=np.maximum(relaxed.part, values.get(RELAXED, 0.0)))
         walls["residual"] = relaxed.of(walls["residual"][0]), walls["residual"][1]
     least, most = load.ratios
     goes_below_zero = np.ndim(least) or least < 0 or most > 1

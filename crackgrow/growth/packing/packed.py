@@ -52,6 +52,8 @@ class Packed:
     load: Spectrum
     # (samples, cracks), or None: when each crack appears.
     starts: Floats | None = None
+    # The `Relaxation.part` of the residual stress.
+    relaxed: Any = 0.0
 
     def take(self, rows: NDArray[np.intp], cracks: Floats, counts: NDArray[np.int64]) -> "Packed":
         """Some of the samples, with other cracks, which are all there from the start."""
@@ -216,4 +218,5 @@ def pack(case: GrowthCase, values: Values, own_law: OwnLaw | None = None, relaxe
         **of_tables,
         **load.choices,
     )
+    placed["relaxed"] = load.relaxation.part
     return Packed(model, parameters, table=load.spectrum.table, tables=shared, load=load.spectrum, **placed)

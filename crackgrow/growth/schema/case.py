@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from crackgrow.case.base import Case, NumberField
 from crackgrow.case.batch import Assumption
 from crackgrow.case.items import Items, Largest
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
+from crackgrow.case.phases import in_each_phase, list_of, phase_cases
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.case.variation import Distribution, Random, Sweep
@@ -29,6 +30,7 @@ from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_fault
 from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
 from crackgrow.growth.schema.low_ratios import ratio_faults
+from crackgrow.growth.schema.phases import GrowthPhase, shared_draws, with_phases_read
 from crackgrow.growth.schema.stress_sizes import profile_notes, stress_cautions
 from crackgrow.growth.schema.stresses import with_residual_profile
 
@@ -85,6 +87,7 @@ class GrowthCase(Case):
     crack_field: CrackField | None = None
     load: Load
     law: Law
+    phases: list_of(GrowthPhase) = None  # type: ignore[valid-type]
     retardation: Retardation | None = None
     material: Material = Material()
     stop: Stop = Stop()
@@ -92,8 +95,8 @@ class GrowthCase(Case):
 
     @model_validator(mode="before")
     @classmethod
-    def _sort_residual(cls, given: Any) -> Any:
-        return with_residual_profile(given)
+    def _sort_residual(cls, given: Any, info: ValidationInfo) -> Any:
+        return with_phases_read(with_residual_profile(given), (info.context or {}).get("folder", ""))
 
     def numbers(self) -> dict[str, NumberField]:
         """As scatter, a sizing error is the standard deviation of a normal one."""
@@ -105,9 +108,7 @@ class GrowthCase(Case):
         return found
 
     def shared_draws(self) -> dict[str, str]:
-        """A steel that is fast in one stage of a preset is so in the others."""
-        stages = range(1, len(self.law.stages or ())) if self.law.preset and not self.law.independent_stages else ()
-        return {f"law.stages.{i}.C": "law.stages.0.C" for i in stages}
+        return shared_draws(self)
 
     def input_quantities(self) -> dict[str, Quantity]:
         """The case's own numbers, and arrays for all cracks at once."""
@@ -128,6 +129,7 @@ class GrowthCase(Case):
             raise InputError(f"inputs: {path}: the case draws its cracks from crack_field")
         return FieldCracks(self.crack_field.count is None and "crack_field.count" not in given, random, largest)
 
+    @in_each_phase
     def faults(self, values: Values) -> Iterator[Fault]:
         """A combination that is not supported is refused outright; numbers that do not fit together are faults."""
         kind = self.geometry.kind
@@ -213,11 +215,13 @@ class GrowthCase(Case):
             self, [path for path, x in self.numbers().items() if x.value is not None] if given is None else given
         )
 
+    @in_each_phase
     def assumed(self, values: Values) -> Iterator[Assumption]:
         yield from super().assumed(values)
         yield from assessment_assumed(self, values)
         yield from geometry_assumed(self, values)
 
+    @in_each_phase
     def cautions(self, values: Values) -> Iterator[str]:
         """Adds what shows only in several numbers together. The numbers that pad out rows of cracks are not seen."""
         if COUNT in values:
@@ -235,6 +239,7 @@ class GrowthCase(Case):
             if count > 1:
                 yield f"cracks.name: {count} flaws are called '{name}', so tell them apart by their numbers"
 
+    @in_each_phase
     def notes(self, values: Values) -> Iterator[str]:
         yield from super().notes(values)
         yield from history_notes(self.load, self.geometry.kind, values)
@@ -245,4 +250,6 @@ class GrowthCase(Case):
         yield from idle_keys(self, values)
 
     def defaults(self) -> dict[str, Any]:
-        return super().defaults() | defaults(self)
+        first, *others = map(defaults, phase_cases(self))
+        shared = {path: value for path, value in first.items() if all(own.get(path) == value for own in others)}
+        return super().defaults() | shared

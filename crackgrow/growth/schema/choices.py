@@ -26,6 +26,9 @@ class ModelChoices(Section):
     surface_closure: bool = False
     solution: Literal["newman-raju", "fitted", "corrected"] | None = None
     breakthrough: bool = False
+    # Where leak before break is judged; and whether a sequence has the order that it is given in.
+    leak: Literal["through-wall", "at-breakthrough"] = "through-wall"
+    load_order: Literal["given", "mixed"] = "given"
     past_edges: bool = False
     fixed_shape: bool = False
     sizing: Literal["margin", "scatter"] = "margin"

@@ -40,7 +40,7 @@ HIGH_RATIO = 0.5
 _MOST_CONSTANTS = 32
 _METRES = {"rate_unit": "m/cycle", "k_unit": "MPa*m^0.5"}
 # The laws that come with their constants.
-_BUILT_IN: dict[str, dict[str, Any]] = {
+BUILT_IN: dict[str, dict[str, Any]] = {
     "asme-ferritic": _METRES | {"c": 3.8e-12, "m": 3.07, "valid_ratios": (-2.0, 1.0)},
     "hydrogen": _METRES | {"fraction": 1.0, "kelvin": 293.0, "valid_ratios": (0.0, 1.0)},
 }
@@ -54,7 +54,7 @@ def law_presets() -> dict[str, dict[str, Any]]:
 
 def _with_built_in(own: dict[str, Any]) -> dict[str, Any] | None:
     """A C of the case's own is in the case's units, which it must then state."""
-    built_in = _BUILT_IN.get(str(own.get("kind")).strip().lower())
+    built_in = BUILT_IN.get(str(own.get("kind")).strip().lower())
     if built_in is None:
         return None
     if "c" in own:
@@ -79,6 +79,11 @@ def _with_preset(given: Any) -> Any:
     if "delta_k0" in own:
         preset.pop("delta_k1", None)
     return preset | own | {"preset": name}
+
+
+def keys_of(kind: str) -> list[str]:
+    """The constants that a kind of law takes."""
+    return " ".join(_KEYS[kind]).split()
 
 
 class Stage(Section):

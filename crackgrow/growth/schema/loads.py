@@ -19,6 +19,8 @@ from crackgrow.growth.schema.stresses import CAUSES, Along, Profile, ResidualPro
 from crackgrow_kernels.geometries import GEOMETRIES
 
 MOST_BLOCKS = 10_000
+# The forms of a load that hold their own ranges.
+SEQUENCES = ("blocks", "history", "histories", "sea_states")
 Range = Annotated[Number, Quantity("MPa", at_least=0, usual=(0.5, 5000))]
 Force = Annotated[Number, Quantity("N", at_least=0, usual=(20, 1e8))]
 # A sequence is judged as a whole, by `sequence_cautions`, so its numbers have no usual range.

@@ -39,6 +39,8 @@ def _always(case: Stored) -> bool:
 _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
     ("model.row", "published", lambda case: case["geometry"].get("kind", "surface").startswith(("surface", "pipe"))),
     ("model.solution", "newman-raju", lambda case: case["geometry"].get("kind", "").endswith("corner-hole")),
+    ("model.load_order", "mixed", _always),
+    ("model.leak", "at-breakthrough", _always),
     ("stop.fad", False, _always),
     ("stop.pin_jointed", False, _always),
     ("material.yield_plateau", False, _always),

@@ -36,9 +36,9 @@ def band(rtol: Real, before: Real) -> Real:
 
 
 @inlined
-def is_narrow(bracket: Bracket, band: Real) -> Any:
-    """A margin that jumps never comes within the band: the search then ends on the far side of the jump."""
-    return bracket[1] - bracket[0] < band * bracket[1]
+def is_narrow(bracket: Bracket, rtol: Real) -> Any:
+    """A margin that jumps, or that rounding makes jump, never comes within the band. The far end is then taken."""
+    return bracket[1] - bracket[0] < np.maximum(0.5 * _EVENT_SHARE * rtol, 1e-14) * bracket[1]
 
 
 @inlined

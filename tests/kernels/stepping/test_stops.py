@@ -227,3 +227,10 @@ def test_assessment_diagram_of_surface_cracks(pinned):
     kernel, _ = both(given | {"load": load | {"secondary_stress": 100}})
     assert kernel.stop_reason[0] == "fad"
     assert kernel.cycles[0] < life(given | {"load": load})
+
+
+def test_a_fracture_that_is_close_to_the_edge_is_always_found():
+    given = case(geometry={"thickness": 20, "width": 100}, model={"breakthrough": True}, stop={"toughness": 6000})
+    ranges = np.random.default_rng(0).uniform(10, 60, 3000)
+    result = crackgrow.run(given | {"solver": {"max_steps": 500}}, {"load.membrane_range": ranges})
+    assert set(result.stop_reason) == {"edge", "fracture"}

@@ -16,9 +16,6 @@ from crackgrow_kernels.stepping.lanes.lane_view import LaneView, Routine
 from crackgrow_kernels.stepping.lanes.runge_kutta import fraction_at, show
 from crackgrow_kernels.stepping.view import in_double_precision
 
-# Fractions of a step that differ by less than this part give about the same state in single precision.
-_SINGLE_RESOLUTION = 3e-7
-
 
 def event_names(model: Model) -> tuple[str, ...]:
     """Everything that ends a step early, in the order of the MARGIN rows."""
@@ -99,12 +96,11 @@ def cut_at_event(work: LaneView, stands: Any, measure: Routine) -> None:
     band = roots.band(work.p.rtol, before)
     held = [Variable(x) for x in (0.0, work[layout.KEPT], before - band, first_margin(layout.MARGIN) - band)]
     searching = Variable(np.where(reduce(np.bitwise_or, crossed) & (held[3].get() > band), 1.0, 0.0))
-    resolution = _SINGLE_RESOLUTION * work.model.single_precision
     with repeat(roots.MOST_ITERATIONS) as (leave_if, turn):
         active, bracket = searching.get() > 0, tuple(variable.get() for variable in held)
         leave_if(active.none())
         # A search that is cut short must end past the event, or the next step would meet it again.
-        narrow = roots.is_narrow(bracket, np.maximum(band, resolution)) | (turn.in_lanes() >= roots.MOST_ITERATIONS - 1)
+        narrow = roots.is_narrow(bracket, work.p.rtol) | (turn.in_lanes() == roots.MOST_ITERATIONS - 1)
         work.put(layout.KEPT, np.where(narrow, bracket[1], roots.guess(bracket)), active)
         show(work, work[layout.KEPT])
         work.call(measure)

@@ -72,7 +72,7 @@ def _locate(run: Any, sample: Any, wanted: int, high: float) -> tuple[float, int
     band = roots.band(sample.rtol, at_low)
     bracket = 0.0, high, at_low - band, at_high - band
     for _ in range(roots.MOST_ITERATIONS if at_high > 2 * band else 0):
-        if roots.is_narrow(bracket, band):
+        if roots.is_narrow(bracket, sample.rtol):
             break
         fraction = roots.guess(bracket)
         value, found = _margin_at(run, sample, fraction, wanted, first, end)

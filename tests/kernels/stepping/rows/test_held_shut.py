@@ -68,3 +68,13 @@ def test_a_level_that_comes_and_goes_within_a_step_is_seen(combination, seed, sa
     job = job.changed(law=job.tables["law"] | {"threshold": None}) if combination.law == "table" else job
     found, exact = (job.changed(solver={"rtol": own}).runner()() for own in (rtol, 1e-6))
     assert found == approx(exact, rel=rtol)
+
+
+@pytest.mark.parametrize("backend", ["kernel", "reference"])
+def test_a_pipe_whose_crack_is_held_shut_at_its_depth_never_leaks(backend):
+    pipe = {"kind": "pipe-axial", "side": "inner", "inner_radius": 150, "thickness": 20}
+    load = {"pressure_range": 4.8, "residual": {"depths": [0, 6, 12, 20], "stresses": [200, -200, -200, 200]}}
+    given = case(geometry=pipe, load=load, law={"kind": "asme-ferritic"}, solver=FEW_STEPS | {"rtol": 1e-2})
+    result = crackgrow.run(given, backend=backend)
+    assert result.stop_reason[0] == "arrest"
+    assert result.columns["final_depth"][0] < 12
