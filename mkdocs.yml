@@ -67,6 +67,7 @@ nav:
       - collapse.md
       - own-factors.md
       - input-files.md
+      - limits.md
       - time.md
       - phases.md
       - fitting.md

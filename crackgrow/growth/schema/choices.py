@@ -75,6 +75,6 @@ def geometry_assumed(case: "GrowthCase", values: Values) -> Iterator[Assumption]
     if not (geometry.is_buried or any(crack.kind == "embedded" or crack.side == far for crack in case.cracks)):
         return
     if "bending" in case.load.kinds(case.geometry.kind, values):
-        yield Assumption("load.profile", "Bending is tensile on whichever face a flaw is nearer to")
-    if case.weld and getattr(case.weld, "joint", None) is None:
+        yield Assumption("load.profile", "Under a positive load, bending is tensile on each flaw's own face")
+    if case.weld and case.weld.joint is None:
         yield Assumption("weld.joint", "The far face has the same weld toe, for the flaws that are nearer to it")
