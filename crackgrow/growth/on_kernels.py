@@ -23,7 +23,7 @@ def _fill(packed: Packed, options: Options, out: Outcome) -> None:
         if np.count_nonzero(served):
             launch(loading, packed.cracks, served, out=out, cancel=options.cancel, notify=options.notify)
         if confirms:
-            serves = (served > 0) & confirms(out, served > 0)
+            serves = (served > 0) & confirms(out)
             forget(out, (served > 0) & ~serves)
         if serves is True or not (counts := counts * np.logical_not(serves)).any():
             return

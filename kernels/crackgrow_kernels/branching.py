@@ -28,12 +28,12 @@ class _Signature:
 
 @contextmanager
 def noting_kinks(total: Any) -> Iterator[None]:
-    """While a kernel is written, adds each `kink` to the variable `total`."""
-    _Signature.active = _Signature(total)
+    """While a kernel is written, adds each `kink` to the variable `total`; or, with None, to nothing."""
+    outer, _Signature.active = _Signature.active, total and _Signature(total)
     try:
         yield
     finally:
-        _Signature.active = None
+        _Signature.active = outer
 
 
 def _on_lanes(value: Real) -> bool:

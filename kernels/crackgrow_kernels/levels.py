@@ -12,14 +12,6 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real, kink
 
-# In a map of the mean rate under a law that does not fade to a threshold, x is this ΔK, in MPa√mm, over itself plus
-# the level's ΔK above any threshold.
-MAP_MIDDLE = 200.0
-# Its rows come in this many equal bands, each with a spacing of its own.
-MAP_BANDS = 256
-# Where no cracks interact, a map ends at this -log2(1 - Kmax/Kc), a little beyond fracture.
-MAP_LAST_COLUMN = 11.0
-
 # A cycle is at least this part of its peak wide, so that its R is under 1 in any precision.
 NARROWEST = 1e-6
 State = Sequence[Real]

@@ -12,9 +12,6 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow_kernels.interpolation import cubic_weights
 
-# A table that sums the levels at each of its nodes is made from no more than these.
-MOST_LEVELS = 50_000
-
 
 class Tabulated(NamedTuple):
     """What a way of averaging adds to the kernel's numbers."""
@@ -33,7 +30,7 @@ class Shelf:
     """Lays arrays end to end, after the user's own tables."""
 
     def __init__(self, first: Floats) -> None:
-        self.first, self._arrays, self._length = first, [first], len(first)
+        self._arrays, self._length = [first], len(first)
 
     def add(self, array: Floats) -> float:
         """Gives its start."""

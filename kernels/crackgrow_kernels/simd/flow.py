@@ -92,6 +92,11 @@ def along(x: Any, lanes: int) -> Any:
     return Lanes(Target.builder.shuffle_vector(x.value, x.value.type(None), vector(INT32)(places)))
 
 
+def lane_numbers() -> Any:
+    """0 in the first lane, 1 in the next, and so on."""
+    return Lanes(vector()(list(map(float, range(Target.width)))))
+
+
 def in_every_lane(x: Any, lane: int = 0) -> Any:
     """One lane of a vector of any width."""
     return Lanes(Target.builder.shuffle_vector(x.value, x.value, vector(INT32)([lane] * Target.width)))

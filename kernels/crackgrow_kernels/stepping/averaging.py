@@ -1,27 +1,29 @@
 """A point's mean rate over the load, as the kernels find it, with the nearest jump in it.
 
-Apart from a plain sum over the levels, each way reads a table that `crackgrow.growth.averaging` has built for the load.
+Apart from a plain sum over the levels, each way reads a table that `crackgrow.growth.averaging` builds for the load.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow_kernels.branching import Real, choose, kink
+from crackgrow_kernels.branching import Real, kink, noting_kinks
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import MOST_STAGES, knees, short_crack
-from crackgrow_kernels.interpolation import between, cubic_weights
-from crackgrow_kernels.levels import MAP_BANDS, MAP_LAST_COLUMN, MAP_MIDDLE, Cycles, Level
+from crackgrow_kernels.interpolation import cubic_weights
+from crackgrow_kernels.levels import Cycles, Level
 from crackgrow_kernels.physics import Physics
-from crackgrow_kernels.simd.flow import Variable, count_to
+from crackgrow_kernels.simd.flow import Variable, count_to, when_any
 from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.simd.memory import look_up, within
-from crackgrow_kernels.stepping import job
+from crackgrow_kernels.stepping import job, rate_table
 from crackgrow_kernels.stepping.view import LaneLevels, View
 
 _TINY = 1e-30
+# The excess of a point that has no level to jump.
+_FAR = 1e3
 # The jump of a level that is shut is its rate when it is open by this much.
 _AJAR = 1e-9
 _UNIT = Level(1.0, 0.0, 1.0, 1.0)
@@ -34,7 +36,7 @@ class Jump(NamedTuple):
     excess: Real
     # What the level adds to the mean rate when that is above 0.
     size: Real
-    # Tells this level from the others. Where a table is read it is the level's range, to which ΔK is proportional.
+    # Tells this level from the others. In running sums it is the level's range, to which ΔK is proportional.
     key: Real
     level: Cycles
 
@@ -65,26 +67,52 @@ def _jump_of(physics: Physics, point: Point, depth: Real, level: Cycles, key: Re
     return Jump(excess, level.share * physics.law.rate(physics.p, cycle), key, level)
 
 
-def _summed(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
-    model, levels = physics.model, physics.table_of_levels
-    if model.loading in ("constant", "weibull"):
-        share = np.exp(-physics.p.weibull_top) if model.loading == "weibull" else 1.0
-        largest = physics.largest_level._replace(share=share)
-        return Rate(physics.untorn_rate(point, depth), _jump_of(physics, point, depth, largest))
+def _largest_jump(physics: Physics, point: Point, depth: Real) -> Jump:
+    """Of a constant amplitude, or of the cycles that a Weibull load holds at its cap."""
+    share = np.exp(-physics.p.weibull_top) if physics.model.loading == "weibull" else 1.0
+    return _jump_of(physics, point, depth, physics.largest_level._replace(share=share))
+
+
+def _added(physics: Physics, point: Point, depth: Real, rest: Real, places: Iterable[tuple[Any, Any]]) -> Rate:
+    """Adds the levels in these rows to the rest of the rate, each in the lanes that come with it."""
+    levels = physics.table_of_levels
     assert isinstance(levels, LaneLevels)
-    total, nearest = Variable(working(0.0)), [Variable(working(x)) for x in (np.inf, 0.0, 0.0)]
-    for place in levels.places():
+    total, nearest = Variable(working(rest)), [Variable(working(x)) for x in (_FAR, 0.0, 0.0)]
+    for place, lanes in places:
         level = levels.at(place)
-        total.set(total.get() + level.share * physics.growth(physics.cycle(point, level, depth)))
-        if model.jumps:
-            jump = _jump_of(physics, point, depth, level)
+        total.set(total.get() + level.share * physics.growth(physics.cycle(point, level, depth)), only=lanes)
+        if physics.model.jumps:
+            jump, key = _jump_of(physics, point, depth, level), place.in_lanes() if lanes is True else place
             nearer, same = abs(jump.excess) < abs(nearest[0].get()), jump.excess == nearest[0].get()
             # Levels of one range, which differ in R, jump together.
-            nearest[1].set(nearest[1].get() + jump.size, only=same)
-            for variable, value in zip(nearest, (jump.excess, jump.size, place.in_lanes()), strict=True):
-                variable.set(value, only=nearer)
+            nearest[1].set(nearest[1].get() + jump.size, only=same & lanes)
+            for variable, value in zip(nearest, (jump.excess, jump.size, key), strict=True):
+                variable.set(value, only=nearer & lanes)
     excess, size, key = (variable.get() for variable in nearest)
     return Rate(total.get(), Jump(excess, size, key, levels.at(widen(key))))
+
+
+def _summed(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    if physics.model.loading in ("constant", "weibull"):
+        return Rate(physics.untorn_rate(point, depth), _largest_jump(physics, point, depth))
+    assert isinstance(physics.table_of_levels, LaneLevels)
+    return _added(physics, point, depth, 0.0, ((place, True) for place in physics.table_of_levels.places()))
+
+
+def _tabulated(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
+    """Where a Weibull load's cell lists anything, the table has no rate, and the quadrature is made."""
+    # Which branches are noted would depend on the other lanes. A cell with a list counts as a branch of its own.
+    with noting_kinks(None):
+        cell = rate_table.read(view, physics, point, depth)
+        if physics.model.loading == "weibull":
+            mean = Variable(working(cell.smooth))
+            with when_any(cell.listed > 0):
+                mean.set(physics.untorn_rate(point, depth), only=cell.listed > 0)
+            rate = Rate(mean.get(), _largest_jump(physics, point, depth))
+        else:
+            rate = _added(physics, point, depth, cell.smooth, cell.places())
+    kink(working(cell.start))
+    return rate
 
 
 def _share(logit: Real) -> Real:
@@ -165,10 +193,6 @@ class _Ranges:
             leap.set(0.5 * leap.get())
         return found.get()
 
-    def between(self, count: Real) -> Real:
-        """A ΔK that so many are under, and the others over."""
-        return 0.5 * self.k * (self._size_at(count) + self._size_at(count + 1))
-
     def beyond_nearest(self, first: Real, opening: Any) -> Real:
         """How many would be under the threshold if the nearest to it were on its other side."""
         return np.where(opening, first - 1, np.minimum(first + 1, self.count))
@@ -205,45 +229,6 @@ def _running_sums(view: View, physics: Physics, point: Point, depth: Real) -> Ra
     return Rate(mean, jump._replace(size=abs(other - mean)))
 
 
-def _sums_over(physics: Physics, point: Point, depth: Real, onsets: list[Real]) -> tuple[Real, ...]:
-    """The mean rate of the levels whose ΔK is over each of these."""
-    assert isinstance(physics.table_of_levels, LaneLevels)
-    totals = [Variable(0.0) for _ in onsets]
-    for level in map(physics.table_of_levels.at, physics.table_of_levels.places()):
-        cycle = physics.cycle(point, level, depth)
-        term = level.share * physics.law.rate(physics.p, cycle)
-        for total, onset in zip(totals, onsets, strict=True):
-            total.set(total.get() + term, only=cycle.delta_k > onset)
-    return tuple(total.get() for total in totals)
-
-
-def _read_shifted(view: View, p: Any, place: Real, row: Real) -> Real:
-    along = _along(view, place, p.shift_count)
-    return _across(p, "shifted", lambda start: along(start + row * p.shift_count))
-
-
-def _shifted_sums(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
-    """Off the table, and where it holds NaN, the levels are summed."""
-    p, k = physics.p, point.k[0]
-    cuts, onsets, count, jump = [working(0.0)], [0.0], 1.0, Jump(1.0, 0.0, 1.0, _UNIT)
-    if physics.model.jumps:
-        ranges = _Ranges(view, physics, point, depth)
-        first, opening, jump = ranges.at_threshold()
-        cuts, count = [first, ranges.beyond_nearest(first, opening)], ranges.count
-        onsets = list(map(ranges.between, cuts))
-    peak = (point.residual / k + p.shift_peak) / p.shift_size
-    is_open, place = (k > 0) & (peak > 0), (np.log2(peak) - p.shift_from) * p.shift_scale
-    logs = [_read_shifted(view, p, place, np.minimum(cut, count - 1)) for cut in cuts]
-    is_read = (place > 1) & (place < p.shift_count - 3) & (sum(logs) < np.inf)
-    found = choose(
-        is_read | ~is_open,
-        lambda: tuple(p.C * k**p.m * np.exp2(log) for log in logs),
-        lambda: _sums_over(physics, point, depth, onsets),
-    )
-    means = [np.where(is_open & (cut < count), rate, 0.0) for cut, rate in zip(cuts, found, strict=True)]
-    return Rate(means[0], jump._replace(size=abs(means[-1] - means[0])))
-
-
 def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     """With z exponentially distributed, the share of range^m below a cut is the incomplete gamma function P."""
     p, largest = physics.p, physics.largest_level
@@ -261,68 +246,11 @@ def _incomplete_gamma(view: View, physics: Physics, point: Point, depth: Real) -
     return Rate(np.where(kink(k <= onset), 0.0, mean), jump)
 
 
-def _read_map(view: View, own: Callable[[str], Real], node: int, down: Real, across: Real | None) -> Real:
-    """By straight lines between its rows, and the cubic through its columns."""
-    start, rows, columns, scale = (own(f"{name}_{node}") for name in ("start", "rows", "columns", "scale"))
-    band = np.minimum(np.floor(down * MAP_BANDS), MAP_BANDS - 1.0)
-    first, following = (look_up(view.tables, start + band, i) for i in (0, 1))
-    place = first + (down * MAP_BANDS - band) * (following - first - 1)
-    row = within(np.floor(place), 0.0, within(following, 2.0, rows) - 2)
-    weights, index = [1.0], start + (MAP_BANDS + 1) + row
-    if across is not None:
-        column = within(1 + across * scale, 1.0, columns - 3)
-        weights, index = cubic_weights(column - np.floor(column)), index + (np.floor(column) - 1) * rows
-    low, high = (
-        sum(weight * look_up(view.tables, _safe(index + i * rows), further) for i, weight in enumerate(weights))
-        for further in (0, 1)
-    )
-    return between(low, high, place - row)
-
-
-def _rate_map(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
-    """The rate of the level that passes the threshold first, times a tabulated ratio.
-
-    That ratio depends on how far above the threshold the level is and, if the law has a toughness, on how near to it
-    the peak is.
-    """
-    p, prefix = physics.p, "" if physics.model.loading == "weibull" else _prefix(physics, point)
-
-    def own(name: str) -> Real:
-        return getattr(p, f"{prefix}map_{name}")
-
-    level = Level(own("size") * p.range, own("ratio"), own("size") * p.range / (1 - own("ratio")), 1.0)
-    # A table of its own has the closure in its ranges already.
-    unclosed = point._replace(at_surface=point.at_surface and not prefix)
-    cycle = physics.cycle(unclosed, level, depth)
-    onset = physics.law.threshold(p, cycle)
-    fades = not (isinstance(onset, float) or physics.model.jumps)
-    x = onset / cycle.delta_k if fades else MAP_MIDDLE / (MAP_MIDDLE + np.maximum(cycle.delta_k - onset, 0.0))
-    down, across = np.sqrt(within(1 - x, 0.0, 1.0)), None
-    if "critical_k" in p:
-        nearness = own("peak") * cycle.delta_k / p.critical_k
-        across = -np.log2(np.maximum(1 - nearness, _TINY))
-        if not physics.model.interaction:
-            # Beyond the last column the ratio is held, so the level's own rate must not run on to its pole.
-            cycle = cycle._replace(relief=np.minimum((1 - 2**-MAP_LAST_COLUMN) / nearness, 1.0))
-    weights = cubic_weights(own("fraction")) if f"{prefix}map_fraction" in p else [1.0]
-    ratio = np.exp2(sum(weight * _read_map(view, own, node, down, across) for node, weight in enumerate(weights)))
-    if not physics.model.jump_keys:
-        share = own("share") if physics.model.loading == "weibull" else 0.0
-        return Rate(physics.growth(cycle) * ratio, _jump_of(physics, unclosed, depth, level._replace(share=share)))
-    ranges, stairs = _Ranges(view, physics, point, depth), getattr(p, f"{prefix}stairs")
-    first, opening, jump = ranges.at_threshold()
-    nearest = np.where(opening, first, np.minimum(first + 1, ranges.count))
-    mean = physics.law.rate(p, cycle) * ratio + look_up(view.tables, stairs + 2 * first)
-    size = look_up(view.tables, stairs + 2 * nearest, 1)
-    return Rate(np.where(first < ranges.count, mean, 0.0), jump._replace(size=size))
-
-
 _WAYS = {
     "sum": _summed,
     "running-sums": _running_sums,
-    "shifted-sums": _shifted_sums,
     "incomplete-gamma": _incomplete_gamma,
-    "rate-map": _rate_map,
+    "table": _tabulated,
 }
 
 

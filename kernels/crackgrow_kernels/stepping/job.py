@@ -99,7 +99,7 @@ class Outcome(NamedTuple):
 
 
 # The plan is an array of integers that every routine reads. It begins with these.
-EXTREME_LEVELS, FIRST_LEVEL, LEVEL_COUNT, SEARCH_STEPS, PLAN_HEAD = range(5)
+EXTREME_LEVELS, FIRST_LEVEL, LEVEL_COUNT, SEARCH_STEPS, RATE_TABLE, PLAN_HEAD = range(6)
 
 # Parameters that stay double in a single-precision kernel: the limits of sizes and cycles, and large indices.
 _DOUBLE_PARAMETERS = (
@@ -110,6 +110,8 @@ _DOUBLE_PARAMETERS = (
     "step_limit",
     "pass_cycles",
     "own_levels",
+    "first_level",
+    "first_done",
     "largest_offset",
 )
 # These come with their inverses, as "1/name", which spares the kernel a division.

@@ -5,6 +5,9 @@ from functools import cached_property, lru_cache
 
 from crackgrow_kernels.formulas.laws import POWER_LAWS
 from crackgrow_kernels.model import Model
+from crackgrow_kernels.stepping.table_layout import Layout
+
+_NO_TABLE = Layout()
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,7 @@ class Kernel(Model):
 
     # How a spectrum's mean rate is found: by the "sum" over its levels, or from a table. See `averaging`.
     averaging: str = "sum"
+    table_layout: Layout = _NO_TABLE
     # Whether K and the rates are worked out in single precision. Sizes and cycles are always double.
     single_precision: bool = False
     # Whether the workspace has room for the longest rows.
@@ -25,7 +29,7 @@ class Kernel(Model):
         """Whether it needs the row stepper, whose short steps suit merges, jumps and rough tables."""
         # These mean rates bend at every level, which a long step's error estimate does not see.
         is_rough = self.loading in ("levels", "own-levels") and self.law not in (*POWER_LAWS, "piecewise")
-        is_rough |= self.averaging == "shifted-sums"
+        is_rough |= self.averaging == "table" and self.loading == "levels"
         is_rough |= self.is_weighed and self.rough_table
         # The joints of K are known only as seen from the geometry's face.
         is_rough |= "far_face" in self.marks and (self.is_weighed or self.solution == "weights" or self.weld != "none")

@@ -52,7 +52,7 @@ class Loading(NamedTuple):
     levels: NDArray[np.float64]
     tables: NDArray[np.float64]
     # The head of the plan: see `job.PLAN_HEAD`.
-    plan: tuple[int, int, int, int]
+    plan: tuple[int, ...]
     # The part of rtol that is left for the stepper.
     share: float = 1.0
     # Whether a sample that comes near to arrest is to be run again.

@@ -175,6 +175,7 @@ def drive(runs: Any, samples: Any, order: Any, controls: Any, room: int, job: Jo
         if run.wide:
             _count_sides(run, samples, order, flying)
         stepped, whole = True, blocks_over(at.FIRST_SLOT, run.filled)
+        integers(run.plan)[at.FILLED] = run.filled
         if run.block_count:
             integers(run.plan)[at.WHOLE] = whole
             call_routine(run, at.SURVEY, at.TO_SURVEY * at.LIST + run.block_count)

@@ -21,10 +21,10 @@ MOST_MARGINS, MOST_PARAMETERS = 24, 192
 USUAL_ROOM, MOST_CRACKS = 192, 10_000
 
 # The plan goes on with the first rows of the present and the spare area, the slots to measure, how many rows of labels
-# move with a crack, the most cracks in a row, and the blocks that hold the whole of the rows in hand. Then come a row
-# and a mask for each parameter; a row and whether it is single for each label; two lists of the first slots of blocks,
-# one of them all in order and one to survey; and the area, first slot and length of each move.
-PRESENT, SPARE, MEASURED, LABEL_COUNT, WIDEST, WHOLE, PARAMETER_PLAN = range(PLAN_HEAD, PLAN_HEAD + 7)
+# move with a crack, the most cracks in a row, the blocks that hold the whole of the rows in hand, and the slot after
+# those. Then come a row and a mask for each parameter; a row and whether it is single for each label; two lists of the
+# first slots of blocks, one of them all in order and one to survey; and the area, first slot and length of each move.
+PRESENT, SPARE, MEASURED, LABEL_COUNT, WIDEST, WHOLE, FILLED, PARAMETER_PLAN = range(PLAN_HEAD, PLAN_HEAD + 8)
 LABELS = PARAMETER_PLAN + 2 * MOST_PARAMETERS
 IN_ORDER = LABELS + 2 * (MOST_PARAMETERS + 16)
 TO_SURVEY = IN_ORDER + MOST_CRACKS // BLOCK + 4

@@ -10,6 +10,7 @@ from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import short_crack
 from crackgrow_kernels.simd.flow import when_any
+from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.stepping.averaging import Jump, openness, rate_of
 from crackgrow_kernels.stepping.rows import layout, magnification, row_effects, thresholds
 from crackgrow_kernels.stepping.rows.slots import Slots, each, own_points
@@ -85,6 +86,9 @@ def evaluate(view: View, survey_rows: Callable[[View], None]) -> None:
     for slots in each(view, view.width):
         scratch, (a, c), variables = slots.scratch, slots.sizes, own_points(view.model)
         points = points_of(slots, a, c)
+        if view.model.averaging == "table":
+            # No cell is to be made for an empty slot.
+            points = [point.times(working(np.where(slots.hold_cracks, 1.0, 0.0))) for point in points]
         found = [rate_of(view, slots.physics, point, a) for point in points]
         for variable, rate in zip(variables, found, strict=True):
             scratch[layout.FOUND + variable] = rate.mean

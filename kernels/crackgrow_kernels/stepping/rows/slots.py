@@ -9,7 +9,7 @@ from crackgrow_kernels.cracks import Crack, Marks
 from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
 from crackgrow_kernels.simd.emit import DOUBLE
-from crackgrow_kernels.simd.flow import count_to, lanes_at_a_time
+from crackgrow_kernels.simd.flow import count_to, lane_numbers, lanes_at_a_time
 from crackgrow_kernels.simd.lanes import Lanes, raw, where
 from crackgrow_kernels.simd.memory import Index, load, offset, store
 from crackgrow_kernels.stepping.kernel import Kernel
@@ -98,6 +98,12 @@ class Slots:
     def stepped(self) -> Area:
         """The cracks as the step would leave them."""
         return Area(self, layout.STEPPED, range(layout.FIRST_WORKING_KEPT, layout.STEPPED_ROWS))
+
+    @property
+    def hold_cracks(self) -> Any:
+        """The others hold whatever was left in them."""
+        numbers = self.first.in_lanes() + lane_numbers()
+        return (numbers >= layout.FIRST_SLOT) & (numbers < self.view.planned(layout.FILLED).in_lanes())
 
     @property
     def linked(self) -> Any:

@@ -43,7 +43,7 @@ def _history(slots: Slots, variable: int, excess: Real, key: Real) -> tuple[Real
     before = slots.present[layout.EXCESS + variable]
     same = slots.present[layout.KEY + variable] == key if slots.model.jump_keys else before == before
     sliding = same & (before == 0)
-    if slots.model.averaging != "sum":
+    if slots.model.averaging == "running-sums":
         before = np.where(same, before, (before + 1) * key / slots.present[layout.KEY + variable] - 1)
     else:
         before = np.where(same, before, excess)
@@ -55,7 +55,7 @@ def _doubt(slots: Slots, variable: int, key: Real, excess: Real, before: Real, m
     if not slots.model.jump_keys:
         return 1.0
     unseen = slots.present[layout.KEY + variable] != key
-    if slots.model.averaging != "sum":
+    if slots.model.averaging == "running-sums":
         unseen = unseen & (abs(excess - before) > abs(excess))
     return np.where(unseen | met, slots.p.jump_doubt, 1.0)
 
@@ -71,7 +71,7 @@ def _may_graze(slots: Slots, variable: int, key: Real, before: Real, excess: Rea
     sag = (_BEND_IN_A_PROFILE if model.is_weighed or model.feels_residual else _BEND) / 8 * (growth * growth)
     nearest, farthest = np.minimum(abs(before), abs(excess)), np.maximum(abs(before), abs(excess))
     grazes = (nearest < sag) & (farthest > _AT_REST * slots.p.step_error) & (abs(excess - before) < 4 * sag)
-    if model.jump_keys and model.averaging == "sum":
+    if model.jump_keys and model.averaging != "running-sums":
         return grazes & (slots.present[layout.KEY + variable] == key)
     return grazes
 

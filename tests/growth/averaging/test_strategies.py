@@ -11,7 +11,6 @@ from pytest import approx
 import crackgrow
 from crackgrow.case.values import Values
 from crackgrow.growth.averaging.strategies import averages
-from crackgrow.growth.averaging.thinning import thinned
 from crackgrow.growth.packing.packed import pack
 from growth_cases import MM as UNITS
 from growth_cases import through
@@ -57,7 +56,7 @@ def first_way(given, inputs):
 
 @pytest.mark.parametrize("levels", [5, 1500])
 @pytest.mark.parametrize(
-    ("law", "rate", "way"), [(KNEE, knee, "running-sums"), (SCHIJVE, schijve, "rate-map")], ids=["knee", "schijve"]
+    ("law", "rate", "way"), [(KNEE, knee, "running-sums"), (SCHIJVE, schijve, "table")], ids=["knee", "schijve"]
 )
 def test_a_tabulated_spectrum_gives_the_life_of_its_levels(law, rate, way, levels):
     load, ranges, shares = spectrum(levels)
@@ -81,17 +80,17 @@ def test_each_sample_may_have_its_own_exponent_and_threshold():
     np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
 
 
-def test_each_sample_may_have_its_own_exponent_in_a_map():
+def test_each_sample_may_have_its_own_exponent_in_a_table():
     load, ranges, shares = spectrum(40)
     given, inputs = through(law=SCHIJVE, load=load, solver={"rtol": RTOL}), {"law.p": np.array([1.7, 2.0, 2.45])}
-    assert first_way(given, inputs) == "rate-map"
+    assert first_way(given, inputs) == "table"
     lives = crackgrow.run(given, inputs).cycles
     assert lives == approx([integrated(partial(schijve, p=p), ranges, shares) for p in inputs["law.p"]], rel=RTOL)
     np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
 
 
 @pytest.mark.parametrize("threshold", [70, pytest.param(None, marks=pytest.mark.slow)])
-def test_a_table_whose_lines_part_is_mapped(threshold):
+def test_a_table_whose_lines_part_is_tabulated(threshold):
     load, ranges, shares = spectrum(40)
     is_high = np.arange(len(ranges)) % 2 == 1
     blocks = [block | {"stress_ratio": 0.5 * high} for block, high in zip(load["blocks"], is_high, strict=True)]
@@ -103,7 +102,7 @@ def test_a_table_whose_lines_part_is_mapped(threshold):
     def rate(delta_k):
         return 1e-12 * np.where(is_high, (delta_k / 2) ** 4, delta_k**3) * (delta_k > (threshold or 0))
 
-    assert first_way(given, scales) == "rate-map"
+    assert first_way(given, scales) == "table"
     expected = [integrated(rate, scale * ranges, shares) for scale in scales["load.scale"]]
     assert crackgrow.run(given, scales).cycles == approx(expected, rel=RTOL)
 
@@ -117,7 +116,7 @@ def test_a_residual_stress_shifts_each_levels_ratio(levels, threshold, exponents
     load, ranges, shares = spectrum(levels)
     law = PARIS | {"kind": "walker", "n": 0.6, "threshold": threshold or None}
     given = through(law=law, load=load | {"residual": 1}, solver={"rtol": RTOL})
-    # The first shuts the small levels, and the last leaves the largest so nearly shut that it is off the table.
+    # The first shuts the small levels, and the last leaves the largest so nearly shut.
     inputs = {"load.residual": np.array([-30, 200, -0.97 * ranges[-1]])}
     inputs |= {"law.m": np.array(exponents)} if exponents else {}
 
@@ -125,27 +124,19 @@ def test_a_residual_stress_shifts_each_levels_ratio(levels, threshold, exponents
         peak = np.maximum(delta_k * (1 + residual / ranges), 0)
         return np.where(delta_k > threshold, 3e-13 * (peak**0.4 * delta_k**0.6) ** m, 0)
 
-    assert first_way(given, inputs) == "shifted-sums"
+    assert first_way(given, inputs) == "table"
     pairs = zip(inputs["load.residual"], exponents or [3] * 3, strict=True)
     lives = crackgrow.run(given, inputs).cycles
     assert lives == approx([integrated(partial(rate, *pair), ranges, shares) for pair in pairs], rel=RTOL)
     np.testing.assert_array_equal(crackgrow.run(given, inputs, chunk_size=1).cycles, lives)
 
 
-def test_a_brief_life_is_not_left_to_a_map():
+def test_a_brief_life_feels_the_ripples_of_its_levels():
     load, ranges, shares = spectrum(1500)
     law, scales = SCHIJVE | {"p": 0.25}, np.linspace(0.26, 0.5, 5)
     given = through(law=law, load=load, solver={"rtol": RTOL / 10}, stop={"length": 1.0001})
     expected = [integrated(partial(schijve, p=0.25), scale * ranges, shares, 1.0001) for scale in scales]
     assert crackgrow.run(given, {"load.scale": scales}).cycles == approx(expected, rel=RTOL / 10)
-
-
-def test_thinning_keeps_a_curve_and_the_cycles_across_ripples():
-    rows = np.linspace(0, 1, 257)
-    ripples, curve = 1e-3 * np.random.default_rng(0).standard_normal(257), rows**2
-    kept = thinned(np.array([ripples, curve])[..., None], np.ones((2, 256)), np.full(2, 1e4), 1e-4)
-    assert (len(kept[0]) <= 9, 65 <= len(kept[1]) < 257) == (True, True)
-    assert np.trapezoid(kept[0][:, 0]) / (len(kept[0]) - 1) == approx(np.trapezoid(ripples) / 256)
 
 
 @pytest.mark.slow
@@ -172,7 +163,7 @@ def test_many_large_jumps_do_not_add_up():
         ("nasgro", "64 blocks", "bs7910-2d", 300, 1e-4),
         # Thousands of small jumps.
         ("paris, threshold", "signal", "bowness-lee", 600, 1e-5),
-        # The cubic through four maps.
+        # An axis for a random constant.
         ("nasgro, random n", "signal", "no weld", 700, 1e-3),
     ],
 )
@@ -187,15 +178,6 @@ def test_a_long_history_in_a_residual_profile_is_within_rtol_of_the_sum_of_its_l
     job = job_for(Combination("surface", "asme-ferritic", "signal", residual="residual profile"), 219, 200)
     exact = job.first(2).changed(solver={"rtol": RTOL / 10}).runner(backend="reference")()
     assert job.runner()()[:2] == approx(exact, rel=RTOL)
-
-
-@pytest.mark.slow
-def test_condensed_levels_of_which_only_the_largest_act_at_first():
-    job = job_for(Combination("surface", "nasgro, random n", "signal"), 45, 700)
-    exact = job.changed(solver={"rtol": 1e-4}).runner()()
-    # With two constants among the inputs, no map applies.
-    job.inputs["law.q"] = np.full(job.samples, crackgrow.Case(**job.tables).law.q)
-    assert job.runner()() == approx(exact, rel=1e-3)
 
 
 @pytest.mark.slow
