@@ -54,7 +54,8 @@ class _Trend(NamedTuple):
         """The change of each coordinate in this pass, or NaN beyond where growth would be endless."""
         total = self.differences[-1]
         for node, difference in zip(self.passes[-2::-1], self.differences[-2::-1], strict=True):
-            total = total * (place - node) + difference
+            total = total * (place - node)
+            total += difference
         return total[1:] / np.where(total[0] > 0, total[0], np.nan)
 
     def total(self, first: Floats, count: Floats) -> Floats:
@@ -197,11 +198,14 @@ class _Rounds:
         """Shortens each leap until it is allowed. Gives the change that the trend predicts, and the cracks after it."""
         s = self.samples
         room = np.minimum(s.event - now - 1, (s.limit - s.summary[0] - 1) / s.period - 1)
-        s.leap, longest = np.floor(np.clip(room, 0.0, s.leap)), np.array(_LONGEST_LEAP)
+        s.leap, longest = np.floor(np.clip(room, 0.0, s.leap)), np.full(len(now), _LONGEST_LEAP)
         if self._packed.model.toughness_stops:
             longest = np.where(_has_hump(s.trend, now, s.leap), np.sqrt(s.rtol), longest)
-        while (is_far := ~(_relative(change := s.trend.total(now, s.leap), s.cracks).max(axis=0) <= longest)).any():
-            s.leap[is_far] = np.floor(0.7 * s.leap[is_far])
+        change, local = np.zeros_like(s.differences[0, 1:]), np.flatnonzero(s.leap)
+        while len(local):
+            change[:, local] = s.trend.take(local).total(now[local], s.leap[local])
+            local = local[~(_relative(change[:, local], s.cracks[:FIRST_MARK, local]).max(axis=0) <= longest[local])]
+            s.leap[local] = np.floor(0.7 * s.leap[local])
         cracks = _moved(s.cracks, change)
         if (self._packed.model.states or self._packed.model.reverses) and len(local := np.flatnonzero(s.leap)):
             # Each point has its own highest peak, so the zones come from applying the two passes before.

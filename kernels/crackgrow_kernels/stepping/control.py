@@ -58,7 +58,9 @@ def single_precision_serves(model: Kernel, rtol: Real) -> bool:
     """Decided by the case, never by a chunk's own numbers. A law that fades to its threshold magnifies rounding."""
     steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry.takes_rows and model.stepper == "adaptive"
     steady = steady and not model.feels_residual and not model.steep_table
-    steady = steady or ("longest_run" in model.given and model.law in (*POWER_LAWS, "piecewise") and not model.many)
+    if model.stepper == "cycle-by-cycle":
+        # The rounding in each of a pass's many cycles or steps averages out.
+        steady = not (model.many or model.is_weighed or model.law == "custom")
     return steady and not getattr(rtol, "ndim", 0) and bool(rtol >= _SINGLE_PRECISION_RTOL)
 
 

@@ -109,6 +109,8 @@ _DOUBLE_PARAMETERS = (
     "cycle_limit",
     "step_limit",
     "pass_cycles",
+    "first_level",
+    "first_done",
     "own_levels",
     "first_level",
     "first_done",

@@ -30,7 +30,7 @@ _MOST_GROWTH = 0.02
 # In a block, the error allowed is a part of the growth in the step, or of the `usual_growth` if that is more.
 # That part is this share of rtol where a formula jumps or bends. Elsewhere the step is an order better than its
 # estimate, which may then be this share of rtol to the power 2/3.
-_BLOCK_SHARE = 0.15
+_BLOCK_SHARE = 0.25
 # K is taken to be linear in the sizes over a growth of this times the root of rtol.
 _LINEAR_SPAN = 0.5
 _SAFETY, _LEAST_CHANGE, _MOST_CHANGE = 0.8, 0.2, 4.0
@@ -58,22 +58,34 @@ class _Step(NamedTuple):
 
 
 def _grown(work: LaneView, advances: list[Real]) -> Crack:
-    return Crack(*map(np.add, work.crack(layout.STATE), outward(list(map(widen, advances)))))
+    return Crack(*map(np.add, work.crack(layout.STATE), outward(advances)))
 
 
 def _growth(work: LaneView, advances: list[Real]) -> Real:
-    return work.crack(layout.STATE).relative_speed(outward(list(map(widen, advances))))
+    return work.crack(layout.STATE).relative_speed(outward(advances))
 
 
-def _one_cycle(work: LaneView, front: list[Point], level: Cycles, depth: Real, zones: list[Real]) -> list[list[Real]]:
-    grown = [work.physics.retarded_growth(x, level, depth, zone) for x, zone in zip(front, zones, strict=True)]
-    return list(map(list, zip(*grown, strict=True)))
+def _one_cycle(work: LaneView, front: list[Point], level: Cycles, depth: Real, zones: list[Real]) -> tuple[Any, Any]:
+    """Each point's advance; and whether it has a new zone, with that one's reach.
+
+    The caller shortens an old zone, since one cycle's advance is lost beside it in single precision.
+    """
+    advances, renewed = [], []
+    for point, zone in zip(front, map(working, zones), strict=True):
+        advance, reach = work.physics.retarded_growth(point, level, depth, zone)
+        advances.append(advance)
+        renewed.append((reach > zone - advance, reach))
+    return advances, renewed
 
 
 def _cycle_of(work: LaneView, crack: Crack, level: Cycles, zones: list[Real]) -> _Cycle:
     with noting_kinks(branches := Variable(working(0.0))):
-        advances, zones = _one_cycle(work, _front(work, crack), level, crack.depth, zones)
-    return _Cycle(advances, zones, branches.get())
+        advances, renewed = _one_cycle(work, _front(work, crack), level, working(crack.depth), zones)
+    zones = [
+        np.where(is_new, widen(new), old - widen(x))
+        for (is_new, new), old, x in zip(renewed, zones, advances, strict=True)
+    ]
+    return _Cycle(list(map(widen, advances)), zones, branches.get())
 
 
 def _front(work: LaneView, crack: Crack) -> list[Point]:
@@ -94,11 +106,11 @@ def _through_block(work: LaneView, level: Cycles, cycles: Real, first: _Cycle) -
     # Each cycle grows at the rate at its start, which Euler and Maclaurin's first term allows for.
     rises = list(map(np.subtract, stages[-1].advances, first.advances))
     advances = [x - rise / 2 for x, rise in zip(summed((*_STAGES[-1], 0.0)), rises, strict=True)]
-    growth, rise, rtol = _growth(work, advances), _growth(work, list(map(abs, rises))), work.p.pass_rtol
+    growth, rise, rtol = _growth(work, advances), _growth(work, list(map(abs, rises))), widen(work.p.pass_rtol)
     is_rough = reduce(np.bitwise_or, (stage.branches != first.branches for stage in stages[1:]))
     error = _growth(work, list(map(abs, summed(_ERROR)))) / np.where(is_rough, rtol, rtol ** (2 / 3))
     error = np.maximum(error, rise * rise / (3 * rtol * growth + 1e-300))
-    allowed = _BLOCK_SHARE * np.maximum(growth, work.p.usual_growth)
+    allowed = _BLOCK_SHARE * np.maximum(growth, widen(work.p.usual_growth))
     room = np.minimum(((allowed + 1e-300) / (error + 1e-300)) ** 0.5, 2 * _MOST_GROWTH / growth)
     zones = [np.maximum(reach - x, zone) for reach, x, zone in zip(reaches, advances, stages[-1].zones, strict=True)]
     return _Step(advances, zones, room, crack)
@@ -163,7 +175,7 @@ def _through_run(work: LaneView, cycles: Real) -> _Step:
         slopes.append(
             [[(y - x) / (span * size) for x, y in _pairs(*both)] for both in zip(front, further, strict=True)]
         )
-    # A zone is held by its reach from the run's start, since one cycle's advance is lost in single precision.
+    # A zone is held by its reach from the run's start.
     held = [Variable(working(x)) for x in (*[0.0] * points, *work.read(layout.ZONE, points))]
 
     def visit(level: Cycles, inside: Any) -> None:
@@ -171,11 +183,11 @@ def _through_run(work: LaneView, cycles: Real) -> _Step:
         now = front
         for each, advance in zip(slopes, advances, strict=True):
             now = [_raised(point, own, advance) for point, own in zip(now, each, strict=True)]
-        before = list(map(np.subtract, reaches, advances))
-        more, zones = _one_cycle(work, now, level, working(crack.depth) + advances[0], before)
-        for i, advance in enumerate(map(np.add, advances, more)):
+        zones = list(map(np.subtract, reaches, advances))
+        more, renewed = _one_cycle(work, now, level, working(crack.depth) + advances[0], zones)
+        for i, (advance, (is_new, zone)) in enumerate(zip(map(np.add, advances, more), renewed, strict=True)):
             held[i].set(advance, only=inside)
-            held[points + i].set(zones[i] + advance, only=inside & (zones[i] > before[i] - more[i]))
+            held[points + i].set(zone + advance, only=inside & is_new)
 
     run.each(visit)
     advances, reaches = ([widen(x.get()) for x in part] for part in (held[:points], held[points:]))
@@ -201,8 +213,7 @@ def _passes_event(work: LaneView, step: _Step, level: Cycles) -> Any:
     # A load that is assessed must be borne whichever cycle is in hand.
     is_run = step.run is not None and "assessed_load" not in work.p
     physics = replace(work.physics, table_of_levels=step.run) if is_run else work.physics
-    with in_double_precision():
-        found = margins(physics, step.end, work.setting, work[layout.CYCLES], None if is_run else level)
+    found = margins(physics, step.end, work.setting, work[layout.CYCLES], None if is_run else level)
     return reduce(np.bitwise_or, ((x >= 0) & events.still_inside(work, name) for name, x in found.items()), False)
 
 
@@ -217,7 +228,7 @@ def _step(work: LaneView, level: Cycles, live: Any) -> None:
     if "cycle_limit" in work.p:
         left = np.minimum(left, -np.floor(work[layout.CYCLES] - work.p.cycle_limit))
     cycles: Real = np.where(live, np.maximum(np.minimum(left, np.floor(widen(work[layout.STEP]) / unit)), 1.0), 0.0)
-    held, room = [Variable(widen(x)) for x in (*first.advances, *first.zones)], Variable(_MOST_CHANGE)
+    held, room = [Variable(x) for x in (*first.advances, *first.zones)], Variable(_MOST_CHANGE)
     with when_any(cycles > 1):
         step = _through_run(work, cycles) if in_runs else _through_block(work, level, cycles, first)
         found = np.where(_passes_event(work, step, level), np.minimum(step.room, 0.5 / _SAFETY), step.room)
@@ -226,7 +237,7 @@ def _step(work: LaneView, level: Cycles, live: Any) -> None:
     advances, stands = [x.get() for x in held[:points]], live & (room.get() >= 1)
     change = np.where(room.get() > _LEAST_CHANGE, np.minimum(_SAFETY * room.get(), _MOST_CHANGE), _LEAST_CHANGE)
     # A step that the end of a block cut short says little about how long the next may be.
-    length = np.maximum(cycles * unit * change, np.where(stands & (cycles >= left), work[layout.STEP], 1e-300))
+    length = np.maximum(cycles * unit * change, np.where(stands & (cycles >= left), widen(work[layout.STEP]), 1e-30))
     work.put(layout.STEP, np.minimum(length, longest), live)
 
     growth = _growth(work, advances)
@@ -245,8 +256,10 @@ def _step(work: LaneView, level: Cycles, live: Any) -> None:
 def advance(work: LaneView) -> None:
     """Takes steps until some lane needs the driver."""
     with repeat(_STEPS_A_CALL) as (leave_if, _):
-        ready, level = work.waiting(layout.READY), LaneLevels(work.view, work.p).at(work[layout.LEVEL])
-        events.measure(work, layout.STATE, now=level)
+        with in_double_precision():
+            ready, level = work.waiting(layout.READY), LaneLevels(work.view, work.p).at(work[layout.LEVEL])
+        found = margins(work.physics, work.crack(layout.STATE), work.setting, work[layout.CYCLES], level)
+        work.write(layout.MARGIN, (found[name] for name in events.event_names(work.model)))
         events.act(work, ready)
         work[layout.MOVED] = 0.0
         leave_if(work.waiting(layout.DONE).any())
