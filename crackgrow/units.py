@@ -57,6 +57,7 @@ _UNITS = {
     "kilocycle": ("1e3 * cycle", "kcycle kcyc kilocycle"),
     "megacycle": ("1e6 * cycle", "Mcycle megacycle"),
     "second": ("[time]", "s sec second"),
+    "hertz": ("1 / second", "Hz hertz"),
     "plain": ("1", "dimensionless unitless"),
     "percent": ("1e-2", "% percent pct"),
     "permille": ("1e-3", "‰ permille"),

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -52,6 +52,7 @@ class Attachment(NamedTuple):
 
     `read(source, options, case)` gives the keys that take its place, of which `fills` is the first. `options` are the
     keys beside it that go to `read` and not to the schema. `case` is the whole case as it was given.
+    A * in the key stands for any name that the case has there. `fills` is empty where the table names its own keys.
     """
 
     key: str
@@ -62,6 +63,8 @@ class Attachment(NamedTuple):
     stands_alone: bool = False
     # Those of the keys that `read` gives which belong beside its section, and not in it.
     beside: tuple[str, ...] = ()
+    # The `cycles_per` of the section, where what `fills` holds tells of time, whether it was read from a table or not.
+    cycles_per: Callable[[Any], dict[str, Any] | None] | None = None
 
 
 def resolve(name: str | os.PathLike[str], folder: str | os.PathLike[str] = "") -> Path:
@@ -134,9 +137,18 @@ def _read(attachment: Attachment, section: Mapping[Any, Any], case: Any, folder:
     return rest | dict(found), source
 
 
+def _each_named(attachments: Iterable[Attachment], case: Any) -> Iterator[Attachment]:
+    for attachment in attachments:
+        head, star, tail = attachment.key.partition(".*")
+        if not star:
+            yield attachment
+        elif isinstance(named := given_at(case, head), Mapping):
+            yield from (attachment._replace(key=f"{head}.{str(name).strip().lower()}{tail}") for name in named)
+
+
 def attach(case: Mapping[Any, Any], attachments: Iterable[Attachment], folder: Any) -> Mapping[Any, Any]:
     """The case with the contents of its tables, and with a record of each in `data_files`."""
-    for attachment in attachments:
+    for attachment in _each_named(attachments, case):
         *parents, name = attachment.key.split(".")
         place = ".".join(parents)
         section = given_at(case, place) if parents else case
@@ -153,9 +165,12 @@ def attach(case: Mapping[Any, Any], attachments: Iterable[Attachment], folder: A
                 case = _replaced(case, parents[:-1], {**given_at(case, ".".join(parents[:-1])), key: value})
             if "cycles_per" in beside:
                 count_also_in(given_at(case, "load.cycles_per"))
+        if attachment.cycles_per and (rates := attachment.cycles_per(section := given_at(case, place))):
+            case = _replaced(case, parents, {**section, _spelled(section, "cycles_per") or "cycles_per": rates})
+            count_also_in(rates)
         records = given_at(case, "data_files")
         # A case that was dumped and edited may have lost what a table gave it.
-        is_gone = records and given_at(case, ".".join([*parents, attachment.fills])) is None
+        is_gone = records and given_at(case, ".".join([*parents, attachment.fills]).rstrip(".")) is None
         if (read or is_gone) and isinstance(records or (), list | tuple):
             kept = [record for record in records or () if given_at(record, "key") != attachment.key]
             kept += [DataFile.of(attachment.key, read[1])] if read else []

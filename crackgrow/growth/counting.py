@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from crackgrow.array_types import Floats
 from crackgrow.errors import InputError
 
 
@@ -42,3 +43,14 @@ def count_cycles(history: ArrayLike, repeated: bool = True) -> Cycles:
     if not len(points):
         return Cycles(np.empty(0), np.empty(0), np.empty(0))
     return Cycles(*rainflow.count(points, bool(repeated)))
+
+
+def along_one_line(loads: Floats) -> tuple[Floats, Floats, Floats] | None:
+    """Of (moments, loads): the history of one load that all others follow, with each one's slope and offset, if any."""
+    spans = np.ptp(loads, axis=0)
+    lead = loads[:, np.argmax(spans > 0)]
+    low, high = loads[lead.argmin()], loads[lead.argmax()]
+    slopes = (high - low) / (np.ptp(lead) or 1.0)
+    offsets = low - slopes * lead.min()
+    is_straight = np.all(np.abs(offsets + np.outer(lead, slopes) - loads) <= 1e-9 * spans)
+    return (lead, slopes, offsets) if is_straight else None

@@ -1,7 +1,7 @@
 """A case as a function from inputs to lives, for optimisers and samplers that call it thousands of times."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,6 @@ from crackgrow.studies.sampling.given_inputs import check_inputs, from_table
 from crackgrow.studies.sampling.plan import Plan
 
 _MOST_FORMS = 64
-_OPTIONS = Options()
 
 
 class _Form(NamedTuple):
@@ -42,16 +41,17 @@ class Prepared:
     It gives what `run` would, on the calling thread, without flags or warnings. Threads may share it, and it pickles.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, law: Callable[..., Any] | None = None) -> None:
         if case.choices:
             raise InputError(f"{', '.join(case.choices.axes)}: prepare takes one choice, not a sweep over several")
         # Its own, since a case's lists can be changed.
         self.case = case.model_copy(deep=True)
         self._quantities, self._analysis = case.input_quantities(), registry.named(case.analysis)
+        self._options = Options(law=law)
         self._forms: dict[tuple[Any, ...], _Form] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Prepared, (self.case,)
+        return Prepared, (self.case, self._options.law)
 
     def _form(self, given: Mapping[str, NDArray[np.float64]]) -> _Form:
         plan = Plan(self.case, {path: array.shape for path, array in given.items()})
@@ -74,9 +74,9 @@ class Prepared:
         values.settled = settled
         invalid, causes = screening.screen(self.case, values, self._quantities)
         if not causes:
-            return self._analysis.main_results(self.case, values, _OPTIONS)
+            return self._analysis.main_results(self.case, values, self._options)
         found = np.full(values.samples, np.nan)
-        found[~invalid] = self._analysis.main_results(self.case, values.take(~invalid), _OPTIONS)
+        found[~invalid] = self._analysis.main_results(self.case, values.take(~invalid), self._options)
         return found
 
     def __call__(self, inputs: Any = None) -> NDArray[np.float64]:
@@ -93,15 +93,18 @@ class Prepared:
         return np.concatenate([self._results(part, settled) for part in parts])
 
 
-def prepare(case: Case | Mapping[str, Any] | str | os.PathLike[str]) -> Prepared:
+def prepare(
+    case: Case | Mapping[str, Any] | str | os.PathLike[str], *, law: Callable[..., Any] | None = None
+) -> Prepared:
     """A function from `inputs` to an array of lives, with the fixed work done once.
 
     Whatever is random or swept in the case must be among the inputs. But if a distribution's parameter is among them,
     the random inputs are drawn, from the same random numbers at every call. Use `run` to see the warnings.
     The function takes `inputs` as `run` does, and gives NaN for a bad sample. Threads may share it, and it pickles.
+    `law` is a growth rate of your own, as `run` takes it.
 
     Examples:
         >>> lives = crackgrow.prepare("examples/three-cracks.toml")
         >>> cycles = lives({"load.membrane_range": np.array([60.0, 80.0, 100.0])})
     """
-    return Prepared(as_case(case))
+    return Prepared(as_case(case), law)

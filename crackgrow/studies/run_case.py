@@ -70,7 +70,7 @@ def run(
         chunk_size: Samples in a task; by default it follows the measured speed.
         progress: Called with the samples finished and their total, from any thread.
         notify: Called with a message before slow work, such as compiling.
-        law: A growth rate as a function of ΔK and the stress ratio, for the reference backend.
+        law: A growth rate as a function of ΔK and the stress ratio, in place of the case's law.
         geometry: A geometry of your own, for the reference backend.
 
     Returns:
@@ -150,8 +150,8 @@ def _options(backend: Any, law: Any, geometry: Any, notify: Any) -> Options:
     for name, function in ("law", law), ("geometry", geometry):
         if function is not None and not callable(function):
             raise InputError(f"{name}: expected a function, not {type(function).__name__}")
-        if function is not None and backend != "reference":
-            raise InputError(f'{name}: a Python {name} needs backend="reference"')
+    if geometry is not None and backend != "reference":
+        raise InputError('geometry: a Python geometry needs backend="reference"')
     return Options(backend=backend, law=law, geometry=geometry, notify=notify)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crackgrow.array_types import Floats
-from crackgrow.growth.counting import count_cycles
+from crackgrow.growth.counting import along_one_line, count_cycles
 from crackgrow.growth.loading.level_table import SHARE, LevelTable, outermost
 from crackgrow_kernels.levels import Envelope
 
@@ -27,22 +27,11 @@ class EnvelopeTable(LevelTable):
         return super().amounts[:, :, 0].max(axis=2)
 
 
-def _along_one_line(loads: Floats) -> tuple[Floats, Floats, Floats] | None:
-    """The history of the one load that all others follow, with each one's slope against it and its offset."""
-    spans = np.ptp(loads, axis=0)
-    lead = loads[:, np.argmax(spans > 0)]
-    low, high = loads[lead.argmin()], loads[lead.argmax()]
-    slopes = (high - low) / (np.ptp(lead) or 1.0)
-    offsets = low - slopes * lead.min()
-    is_straight = np.all(np.abs(offsets + np.outer(lead, slopes) - loads) <= 1e-9 * spans)
-    return (lead, slopes, offsets) if is_straight else None
-
-
 def _between_states(lead: Floats, slopes: Floats, offsets: Floats, in_order: bool) -> Floats:
     peak, valley, count = count_cycles(lead)
     ends = np.column_stack([peak, valley]) if len(count) else np.full((1, 2), lead[0])
-    ends, count = (ends, np.ones(len(ends))) if in_order else np.unique(ends, axis=0, return_counts=True)
-    return np.column_stack([(offsets + ends[..., None] * slopes).reshape(len(ends), -1), count])
+    ends, times = (ends, np.ones(len(ends))) if in_order else np.unique(ends, axis=0, return_counts=True)
+    return np.column_stack([(offsets + ends[..., None] * slopes).reshape(len(ends), -1), times])
 
 
 def _paired_by_rank(loads: Floats) -> Floats:
@@ -66,12 +55,12 @@ def _enveloped(loads: Floats) -> Floats:
 
 def is_one_history(loads: Floats) -> bool:
     """Whether all of (moments, loads) follow one of them, or stand still. Their cycles are then counted exactly."""
-    return _along_one_line(loads) is not None
+    return along_one_line(loads) is not None
 
 
 def counted(loads: Floats, in_order: bool) -> tuple[LevelTable, float]:
     """The levels of (moments, loads), and the cycles in a pass."""
-    line = _along_one_line(loads)
+    line = along_one_line(loads)
     rows = _between_states(*line, in_order) if line else _enveloped(loads)
     cycles = rows[:, SHARE].sum()
     rows[:, SHARE] /= 1 if in_order else cycles

@@ -25,7 +25,7 @@ def _interp(x: Any, knots: Any, values: Any) -> Any:
 
 def _select(conditions: Any, choices: Any, default: Any = 0.0) -> Any:
     pairs = reversed(list(zip(conditions, choices, strict=True)))
-    return reduce(lambda otherwise, pair: np.where(*pair, otherwise), pairs, default)
+    return reduce(lambda otherwise, pair: np.where(pair[0], pair[1], otherwise), pairs, default)
 
 
 def _clip(x: Any, a_min: Any = None, a_max: Any = None) -> Any:

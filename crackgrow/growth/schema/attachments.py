@@ -1,5 +1,6 @@
 """The tables that a crack-growth case may name. A reader is imported only when its table is there."""
 
+from collections.abc import Mapping
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -11,6 +12,7 @@ from crackgrow.case.numbers import Quantity
 from crackgrow.case.variation import parse_variation, typical_range
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
+from crackgrow.growth.schema import sea_states
 from crackgrow.growth.schema.crack_field import MAX_CRACKS
 from crackgrow.growth.schema.loads import MOST_BLOCKS
 from crackgrow.growth.schema.stresses import CAUSES, MOST_KNOTS
@@ -112,25 +114,34 @@ def _blocks(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any
     return {"blocks": read_blocks(source, _loads(case), given_at(case, "retardation") is not None, MOST_BLOCKS)}
 
 
-def _cycles_per(channel: Any, options: dict[str, Any]) -> dict[str, Any]:
-    """The cycles in a year, a day and an hour, from the time that one pass of a history takes."""
+def _cycles_per(table: Any, cycles: float, logged: float | None, options: dict[str, Any], case: Any) -> dict[str, Any]:
+    """The cycles in a year, a day and an hour, from those in one pass of a history and the time that it takes."""
     from crackgrow.tables import clocks
 
+    if given_at(case, "load.cycles_per") is not None:
+        if "duration" in options:
+            raise InputError("duration: give it or load.cycles_per, not both")
+        table.assumed.clear()
+        return {}
     try:
-        seconds = clocks.duration(options["duration"]) if "duration" in options else channel.duration
+        seconds = clocks.duration(options["duration"]) if "duration" in options else logged
     except InputError as error:
         raise InputError(f"duration: {error}") from None
-    # A history that repeats has a cycle for each of its peaks.
-    rises = (steps := np.diff(channel.values, append=channel.values[0]))[steps != 0] > 0
-    if not seconds or not (cycles := np.count_nonzero(rises & ~np.roll(rises, -1))):
+    if not seconds or not cycles:
         return {}
     if "duration" in options:
-        channel.table.assumed.clear()
+        table.assumed.clear()
     else:
         taken = f"{seconds / clocks.DAY:.4g} days" if seconds >= clocks.DAY else f"{seconds:.4g} s"
-        channel.table.assume("load.cycles_per", f"one pass takes {taken}, and it repeats all year without a pause.")
+        table.assume("load.cycles_per", f"one pass takes {taken}, and it repeats all year without a pause.")
     spans = {"year": clocks.YEAR, "day": clocks.DAY, "hour": clocks.HOUR}
     return {"cycles_per": {unit: cycles * span / seconds for unit, span in spans.items()}}
+
+
+def _peaks(values: Any) -> int:
+    """A history that repeats has a cycle for each of its peaks."""
+    rises = (steps := np.diff(values, append=values[0]))[steps != 0] > 0
+    return int(np.count_nonzero(rises & ~np.roll(rises, -1)))
 
 
 def _missing(options: dict[str, Any]) -> list[float] | None:
@@ -153,12 +164,24 @@ def _history(source: Source, options: dict[str, Any], case: Any) -> dict[str, An
     loads, scales = _loads(case), {name: options[name] for name in _SCALES if name in options}
     bare = None if scales else KINDS[loads.kinds[0]].unit
     channel = read_history(source, bare, options.get("wrapped"), "pressure" in loads.kinds, _missing(options))
-    if given_at(case, "load.cycles_per") is None:
-        return scaled(channel, scales, loads) | _cycles_per(channel, options)
-    if "duration" in options:
-        raise InputError("duration: give it or load.cycles_per, not both")
-    channel.table.assumed.clear()
-    return scaled(channel, scales, loads)
+    found = scaled(channel, scales, loads)
+    return found | _cycles_per(channel.table, _peaks(channel.values), channel.duration, options, case)
+
+
+def _histories(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
+    from crackgrow.growth.readers.histories import read_histories
+
+    profiles = given_at(case, "load.profiles")
+    loads = {name: KINDS[name].unit for name in _loads(case).kinds}
+    loads |= {str(name).strip().lower(): "" for name in (profiles if isinstance(profiles, Mapping) else ())}
+    columns, seconds, table = read_histories(source, loads, _missing(options))
+    return columns | _cycles_per(table, max(map(_peaks, columns.values())), seconds, options, case)
+
+
+def _sea_states(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
+    from crackgrow.growth.readers.sea_states import read_sea_states
+
+    return {"sea_states": read_sea_states(source, sea_states.MOST_SEA_STATES)}
 
 
 def _rates(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
@@ -177,6 +200,7 @@ ATTACHMENTS = (
     Attachment(
         "load.residual_profile.file", "depths", partial(_through_wall, "stresses"), ("surface",), stands_alone=True
     ),
+    Attachment("load.profiles.*.file", "depths", partial(_through_wall, "stresses"), ("surface",), stands_alone=True),
     Attachment("load.along.file", "positions", _along_weld, ("nominal",), stands_alone=True),
     Attachment("load.blocks_file", "blocks", _blocks),
     Attachment(
@@ -187,6 +211,10 @@ ATTACHMENTS = (
         stands_alone=True,
         beside=("cycles_per",),
     ),
+    Attachment(
+        "load.histories.file", "", _histories, ("missing", "duration"), stands_alone=True, beside=("cycles_per",)
+    ),
+    Attachment("load.sea_states_file", "sea_states", _sea_states, cycles_per=sea_states.cycles_per),
     Attachment("weld.scan.file", "positions", _toe_scan, stands_alone=True),
     Attachment("law.file", "rates", _rates),
 )

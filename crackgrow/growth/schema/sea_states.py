@@ -1,13 +1,15 @@
 """`load.sea_states`: spells of narrow-band stress, whose ranges follow Rayleigh's distribution."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Annotated, Any
 
 import numpy as np
 
+from crackgrow.case.attachments import given_at
 from crackgrow.case.numbers import Number, Quantity
 from crackgrow.case.section import Section
+from crackgrow.case.time_units import singular
 from crackgrow.case.values import Values
 
 MOST_SEA_STATES = 2000
@@ -35,10 +37,27 @@ def cycles_a_second(states: Sequence[SeaState]) -> list[float]:
     return [state.frequency * state.share / (total if total > 1 - _ROUNDING else 1.0) for state in states]
 
 
-def cycles_per(states: Sequence[Any]) -> dict[str, float]:
-    """The cycles in a year, a day and an hour."""
-    rate = sum(cycles_a_second([SeaState.model_validate(state) for state in states]))
-    return {unit: rate * seconds for unit, seconds in _SECONDS.items()}
+def cycles_per(load: Any) -> dict[str, Any] | None:
+    """The `cycles_per` of a load that is yet to be validated, with the year, day and hour of its sea states."""
+    states, given = given_at(load, "sea_states"), given_at(load, "cycles_per") or {}
+    if not (isinstance(load, Mapping) and isinstance(states, list | tuple) and isinstance(given, Mapping)):
+        return None
+    try:
+        rate = sum(cycles_a_second([SeaState.model_validate(state) for state in states[: MOST_SEA_STATES + 1]]))
+    except ValueError:
+        return None
+    return {**given} | {
+        unit: rate * span for unit, span in _SECONDS.items() if unit not in map(singular, map(str, given))
+    }
+
+
+def check_cycles_per(states: Sequence[SeaState], given: Mapping[str, float]) -> None:
+    """Fewer cycles in a year than the states have would lengthen the life."""
+    rate = sum(cycles_a_second(states))
+    for unit in (unit for unit in _SECONDS if abs(given.get(unit, np.nan) / _SECONDS[unit] - rate) > _ROUNDING * rate):
+        raise ValueError(
+            f"cycles_per.{unit} is {given[unit]:.4g}, but the sea states give {rate * _SECONDS[unit]:.4g}; leave it out"
+        )
 
 
 class Mixture:
