@@ -87,7 +87,7 @@ CyclesPer = Annotated[dict[str, float], BeforeValidator(_parse)]
 
 def count_also_in(cycles_per: Mapping[str, float] | None) -> None:
     """For the rest of `counting_in`, the rates that a case's load turns out to give."""
-    _rates.set({**(cycles_per or {}), **(_rates.get() or {})})
+    _rates.set(cycles_per and _parse(cycles_per))
 
 
 @contextmanager

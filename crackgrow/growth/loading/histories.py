@@ -53,11 +53,6 @@ def _enveloped(loads: Floats) -> Floats:
     return np.column_stack([levels[:, :SHARE], *others, levels[:, SHARE]])
 
 
-def is_one_history(loads: Floats) -> bool:
-    """Whether all of (moments, loads) follow one of them, or stand still. Their cycles are then counted exactly."""
-    return along_one_line(loads) is not None
-
-
 def counted(loads: Floats, in_order: bool) -> tuple[LevelTable, float]:
     """The levels of (moments, loads), and the cycles in a pass."""
     line = along_one_line(loads)

@@ -192,7 +192,7 @@ def spectrum(load: Load, geometry: str, values: Values, in_order: bool, compress
     """The load as the case gives it. With `compressive_counts`, a cycle that is never tensile still grows cracks."""
     if load.has_states:
         names = [*load.kinds(geometry, values), *load.profile_names]
-        columns = load.histories and tuple(load.histories[name] for name in names)
+        columns: Any = load.histories and tuple(load.histories[name] for name in names)
         found = _histories(tuple(names), columns, in_order) if columns else _transients(load, names, values, in_order)
     elif load.blocks:
         found = _blocks(load, load.kinds(geometry, values), values, in_order, compressive_counts)

@@ -17,7 +17,7 @@ from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.case.variation import Distribution, Random, Sweep
 from crackgrow.errors import InputError
-from crackgrow.growth.loading.histories import is_one_history
+from crackgrow.growth.counting import along_one_line
 from crackgrow.growth.schema.assessment import assessment_assumed, assessment_faults, checks
 from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
@@ -168,7 +168,7 @@ class GrowthCase(Case):
         check_keys(values, "retardation", f"the {self.retardation.model} model", *keys)
         if "material.yield_strength" not in values:
             raise InputError("material.yield_strength: is required by retardation")
-        if self.load.histories and not is_one_history(np.column_stack(list(self.load.histories.values()))):
+        if self.load.histories and not along_one_line(np.column_stack(list(self.load.histories.values()))):
             raise InputError("retardation: needs the order of the cycles, which is lost where several histories vary")
         if self.load.weibull or self.load.sea_states:
             raise InputError("retardation: needs the order of the cycles, which a Weibull load and sea states lack")

@@ -15,6 +15,7 @@ from crackgrow.case.numbers import Number, Positive, Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError, nearest
+from crackgrow.growth.schema.states import amounts
 from crackgrow_kernels.formulas.laws import LAWS, MOST_STAGES
 
 RATE_UNIT, K_UNIT = "mm/cycle", "MPa*mm^0.5"
@@ -162,7 +163,7 @@ class Law(Section):
             raise ValueError(f"'{name[:40]}' cannot name an argument of a Python function")
         if given and not len({name.lower() for name in given}) == len(given) <= _MOST_CONSTANTS:
             raise ValueError(f"give at most {_MOST_CONSTANTS}, whose names differ in more than their letter case")
-        return given and {name: Quantity().validate(value) for name, value in given.items()}
+        return given and amounts(given, lambda name: Quantity())
 
     def named_numbers(self) -> Iterator[tuple[str, Any, Any]]:
         return ((f"constants.{name}", Quantity(), value) for name, value in (self.constants or {}).items())

@@ -13,7 +13,7 @@ from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
-from crackgrow.growth.schema.sea_states import MOST_SEA_STATES, SeaState, cycles_a_second
+from crackgrow.growth.schema.sea_states import MOST_SEA_STATES, SeaState, check_cycles_per
 from crackgrow.growth.schema.states import Histories, Profiles, States, check_names, quantity_of
 from crackgrow.growth.schema.stresses import CAUSES, Along, Profile, ResidualProfile, check_residual
 from crackgrow_kernels.geometries import GEOMETRIES
@@ -139,7 +139,7 @@ class Load(Section):
         if self.sea_scales and not self.sea_states:
             raise ValueError("sea_scales need sea_states")
         if self.sea_states:
-            cycles_a_second(self.sea_states)
+            check_cycles_per(self.sea_states, self.cycles_per or {})
         shapes = {column.shape for column in (self.histories or {}).values()}
         if len(shapes) > 1 or any(len(shape) != 1 or not shape[0] for shape in shapes):
             raise ValueError("histories must be lists of numbers, all of one length")

@@ -136,7 +136,7 @@ def _read(phase: Mapping[Any, Any], case: Mapping[Any, Any], folder: Any) -> tup
     """The phase with the contents of its files, and the records of those. Readers look at the rest of the case."""
     tables = {str(key).strip().lower(): value for key, value in phase.items()}
     own = {name: tables[name] for name in ("load", "law") if isinstance(tables.get(name), Mapping)}
-    lent = {"load": ("profile",), "law": _UNITS}
+    lent = {"load": ("profile", "profiles"), "law": _UNITS}
     lent = {name: [key for key in lent[name] if given_at(own[name], key) is None] for name in own}  # type: ignore[misc]
     alone = {name: given_at(case, name) for name in ("geometry", "retardation")}
     alone |= {name: {**own[name], **{key: given_at(case, f"{name}.{key}") for key in lent[name]}} for name in own}

@@ -1,7 +1,7 @@
 """Loads by name: the profiles of `[load.profiles]`, the `states` of a block, and `[load.histories]`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -58,16 +58,21 @@ def quantity_of(name: str) -> Quantity:
     return Quantity(KINDS[name].unit if name in KINDS else "")
 
 
-def _state(given: Any) -> Any:
-    if not isinstance(named := _by_name(given), Mapping):
-        raise ValueError("a state is a table of loads, such as { pressure = 10, shock = 1 }")
+def amounts(named: Mapping[str, Any], quantity: Callable[[str], Quantity]) -> dict[str, Any]:
+    """Numbers by the user's own names, each of which may vary."""
     found = {}
     for name, amount in named.items():
         try:
-            found[name] = quantity_of(name).validate(amount)
+            found[name] = quantity(name).validate(amount)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     return found
+
+
+def _state(given: Any) -> Any:
+    if not isinstance(named := _by_name(given), Mapping):
+        raise ValueError("a state is a table of loads, such as { pressure = 10, shock = 1 }")
+    return amounts(named, quantity_of)
 
 
 Profiles = Annotated[dict[str, NamedProfile], BeforeValidator(_profiles), Field(min_length=1, max_length=MOST_PROFILES)]

@@ -18,7 +18,7 @@ BLOCKS = [
 ]
 
 
-def forman(delta_k, stress_ratio, C, toughness):  # noqa: N803
+def forman(delta_k, stress_ratio, C, toughness):
     return C * delta_k**3 / np.maximum((1 - stress_ratio) * toughness - delta_k, 1e-9)
 
 
@@ -71,7 +71,9 @@ def test_constants_may_be_given_drawn_or_solved_for(tmp_path):
     assert_allclose(result.cycles * result.inputs["law.constants.C"], one * 6e-10, rtol=2e-4)
     assert crackgrow.open(tmp_path / "drawn.h5").replay(7, law=forman).cycles[0] == approx(result.cycles[7], rel=2e-4)
 
-    solved = crackgrow.run(given | {"solve": {"for": "law.constants.C", "cycles": 3 * one}}, law=forman)
+    solved = crackgrow.run(
+        given | {"solve": {"for": "law.constants.C", "cycles": 3 * one, "between": [1e-11, 1e-8]}}, law=forman
+    )
     assert solved.summary()["solution"]["value"] == approx(2e-10, rel=2e-3)
 
 
