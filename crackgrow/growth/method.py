@@ -84,6 +84,8 @@ def _of_stress(case: Any, given: set[str]) -> Iterator[str]:
         yield f"The stress through the uncracked wall is the case's profile, which is {role}."
     if load.along:
         yield "Each crack takes the highest factor of load.along over its length."
+    if has_key(given, "axial_misalignment") or has_key(given, "angular_misalignment"):
+        yield "Misalignment adds a bending stress in proportion to the membrane stress, by beam theory."
     if case.weld and case.weld.scan:
         yield "A crack starts with the steepest angle and the smallest radius that the scan has along its length."
     if case.weld and (case.weld.scan or any(path.startswith("crack") and ".toe_" in path for path in given)):

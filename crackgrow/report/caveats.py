@@ -29,8 +29,8 @@ def _of_structure(case: Any, given: set[str]) -> Iterator[str]:
         yield "The residual stress neither relaxes nor redistributes as a crack grows, and takes no part in Lr."
     elif case.weld and case.weld.stress_relieved:
         yield "The weld is taken to be free of residual stress."
-    elif case.weld:
-        yield "Residual stress from welding acts on growth only through the stress ratio and the law that were chosen."
+    if case.weld and case.weld.model == "rounded":
+        yield "The toe is a smooth arc without undercut, and Mk at a crack's tips rests on no three-dimensional model."
     if case.load.residual_profile and case.load.residual_profile.weld:
         yield "The weld's profile of residual stress is an envelope from one source, and is not a measurement."
     if case.law.kind == "hydrogen":

@@ -7,6 +7,7 @@ import numpy as np
 
 from crackgrow.case.batch import Assumption
 from crackgrow.case.values import Values
+from crackgrow.growth.loading.misalignment import towards_buckling
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.weld import ToeShape, has_own_toes, own_toes, toe_of
 from crackgrow.growth.schema.case import GrowthCase
@@ -19,6 +20,7 @@ from crackgrow_kernels.stepping.job import FIRST_MARK, LINK
 
 _DIJKSTRA_ANGLES, _DIJKSTRA_LEAST_DEPTH, _BOWNESS_LEE_LEAST_LENGTH = (25.0, 70.0), 0.05, 0.5
 MEANINGS = {
+    "buckling": "the compressive stress buckles the misaligned plate over its span",
     "steep_toe": "the toe angle is over 75°, the range of the rounded toe's Mk, and was held there",
     "toe_proportions": "the toe angle is under 10°, the attachment length outside 0.3 to 4 times the thickness, or the "
     "toe radius over 0.5 of the thickness or 0.9 of that length, the range of the rounded toe's Mk; its edge was held",
@@ -63,7 +65,10 @@ def toe_flags(case: GrowthCase, values: Values, packed: Packed) -> dict[str, Any
         toe = toe._replace(angle=marks.toe_angle, radius=-marks.toe_sharpness / thickness)
     exists = np.arange(packed.cracks.shape[2]) < packed.counts[:, None]
     found = outside_fit(case.weld.model, toe, packed.cracks[0] / thickness)
-    return {name: np.any(raised & exists, axis=1) if raised.any() else False for name, raised in found.items()}
+    found = {name: np.any(raised & exists, axis=1) if raised.any() else False for name, raised in found.items()}
+    if "weld.angular_misalignment" in values:
+        found["buckling"] = towards_buckling(case, values, packed.load) >= 1
+    return found
 
 
 def toe_assumptions(case: GrowthCase, values: Values) -> Iterator[Assumption]:
@@ -75,3 +80,7 @@ def toe_assumptions(case: GrowthCase, values: Values) -> Iterator[Assumption]:
         unsaid |= {key: np.any(np.isnan(x) & cracks.exists) for key, x in own_toes(case, values, cracks).items()}
     for key in (key for key in _ASSUMED if unsaid[key] and f"weld.{key}" in case.weld.defaults()):
         yield Assumption(f"weld.{key}", _ASSUMED[key])
+    if "weld.axial_misalignment" in values and "weld.span" not in values:
+        yield Assumption("weld.span", "The cracked plate takes the whole moment of the offset, not half of it.")
+    if "weld.angular_misalignment" in values and not case.weld.ends:
+        yield Assumption("weld.ends", "The misaligned plate's ends are pinned.")

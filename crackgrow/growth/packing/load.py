@@ -7,6 +7,7 @@ import numpy as np
 from crackgrow.case.values import Values
 from crackgrow.growth.loading import spectra, wall_stresses
 from crackgrow.growth.loading.histories import EnvelopeTable
+from crackgrow.growth.loading.misalignment import is_misaligned, misaligned
 from crackgrow.growth.loading.relaxation import Relaxation, relaxation
 from crackgrow.growth.loading.wall_stresses import Wall
 from crackgrow.growth.schema.assessment import checks
@@ -63,7 +64,7 @@ def _may_be_negative(case: GrowthCase, values: Values) -> bool:
     """Whether the load's K may be, at some point of some crack."""
     profile = case.load.profile
     is_mixed = profile is not None and (profile.ranges is None or profile.ranges.min() < 0)
-    return is_mixed or "bending" in case.load.kinds(case.geometry.kind, values)
+    return is_mixed or is_misaligned(values) or "bending" in case.load.kinds(case.geometry.kind, values)
 
 
 def packed_load(case: GrowthCase, values: Values, in_order: bool, feels_mean: bool, relaxes: bool) -> PackedLoad:
@@ -72,6 +73,7 @@ def packed_load(case: GrowthCase, values: Values, in_order: bool, feels_mean: bo
     # Where a residual stress acts on the rate, it decides which cycles open the crack.
     held_open = has_residual or is_as_welded(case)
     load = spectra.spectrum(case.load, case.geometry.kind, values, in_order, held_open or may_be_negative)
+    load = misaligned(case, values, load)
     walls, relaxed = wall_stresses.walls(case, values, load.shapes), Relaxation()
     if has_residual and relaxes:
         wall, strength = wall_stresses.wall_of(case, values), values.get("material.yield_strength")

@@ -42,7 +42,7 @@ def _of_failure(case: "GrowthCase", values: Values) -> Iterator[tuple[str, str]]
         yield "stop.pin_jointed", f"restraint plays no part in the collapse of the {case.geometry.kind} geometry"
     if "collapse" not in checked:
         reason = "stop.fad is false" if case.stop.fad is False else "material.yield_strength is not given"
-        for key in case.material.changed() - {"yield_strength"}:
+        for key in case.material.changed() - {"yield_strength", "modulus" * ("weld.angular_misalignment" in values)}:
             if getattr(case.material, key):
                 yield f"material.{key}", f"it is for plastic collapse, and {reason}"
     elif "fracture" not in checked and case.material.yield_plateau:

@@ -31,6 +31,7 @@ SURFACE_DEPTH, MOST_SCANNED = 0.15, 200_000
 # What a toe that is not described takes: the severe end of each range of the fit. The length is over the thickness.
 SEVEREST = {"toe_angle": ANGLES[1], "toe_radius": 0.0, "attachment_length": LENGTHS[1]}
 _LARGEST_DIJKSTRA_RADIUS = 0.125
+_MISALIGNMENTS, _SPANS = ("axial_misalignment", "angular_misalignment"), ("span", "far_span")
 
 
 class ToeScan(Section):
@@ -69,6 +70,12 @@ class Weld(Section):
     toe_radius: Annotated[Number, TOE_QUANTITIES["toe_radius"]] | None = None
     attachment_length: Length | None = None
     surface_depth: Length | None = None
+    axial_misalignment: Annotated[Number, Quantity("mm")] | None = None
+    angular_misalignment: Annotated[Number, Quantity("deg", at_least=-45, at_most=45)] | None = None
+    # From the joint to the support: on the cracked side, and on the other where that differs.
+    span: Length | None = None
+    far_span: Length | None = None
+    ends: Literal["pinned", "fixed"] | None = None
     scan: ToeScan | None = None
     stress_relieved: bool = False
 
@@ -76,6 +83,7 @@ class Weld(Section):
         """For the keys that its model may leave out."""
         found = SEVEREST | {"attachment_length": f"{LENGTHS[1]:g} times the thickness", "surface_depth": SURFACE_DEPTH}
         own = {f"weld.{key}": found[key] for key in WELD_KEYS[self.model][1].split()}
+        own |= {"weld.ends": "pinned"} if self.angular_misalignment is not None else {}
         return own | ({"weld.joint": "the most severe under each load"} if self.model == "rounded" else {})
 
     def toe_faults(self, values: Values) -> Iterator[Fault]:
@@ -86,6 +94,15 @@ class Weld(Section):
             too_round = values.get("weld.toe_radius", 0.0) > _LARGEST_DIJKSTRA_RADIUS * values["geometry.thickness"]
             cause = f"is over {_LARGEST_DIJKSTRA_RADIUS} of the thickness, where Dijkstra's fit for Mk fails"
             yield Fault("weld.toe_radius", too_round, cause)
+
+
+def _check_misalignment(weld: Weld, geometry: Geometry, given: set[str]) -> None:
+    for key in given.intersection(_MISALIGNMENTS) if geometry.is_pipe else ():
+        raise InputError(f"weld.{key}: is for flat plates; in a pipe, give the bending stress that it causes as a load")
+    for key in [*given.intersection(_SPANS), *["ends"] * bool(weld.ends)] if given.isdisjoint(_MISALIGNMENTS) else ():
+        raise InputError(f"weld.{key}: needs axial_misalignment or angular_misalignment")
+    for key in given & {"angular_misalignment", "far_span"} if "span" not in given else ():
+        raise InputError(f"weld.span: is required by {key}; it runs from the joint to the support")
 
 
 def weld_faults(weld: Weld | None, geometry: Geometry, values: Values) -> Iterator[Fault]:
@@ -100,5 +117,7 @@ def weld_faults(weld: Weld | None, geometry: Geometry, values: Values) -> Iterat
         raise InputError(f"weld: Mk is for surface cracks, not for the {geometry.name} geometry")
     if weld.joint and weld.model not in ("rounded", "dijkstra"):
         raise NotApplicable("weld.joint", f"does not apply to the {weld.model} model, which is for one joint")
-    check_keys(values, "weld", f"the {weld.model} model", *WELD_KEYS[weld.model])
+    needed, optional = WELD_KEYS[weld.model]
+    check_keys(values, "weld", f"the {weld.model} model", needed, " ".join([optional, *_MISALIGNMENTS, *_SPANS]))
+    _check_misalignment(weld, geometry, values.keys_in("weld"))
     yield from weld.toe_faults(values)

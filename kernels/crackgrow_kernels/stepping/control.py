@@ -41,7 +41,7 @@ def _is_smooth(model: Kernel) -> bool:
     """A power law, with no threshold to magnify an error in K, and at most a simple fit of Mk."""
     law = model.law in POWER_LAWS and "threshold" not in model.given and not model.feels_residual
     load = model.loading != "weibull" and not model.table_sizes.along
-    return law and load and model.weld in ("none", "dijkstra") and not model.toughness_stops
+    return law and load and model.weld in ("none", "dijkstra", "rounded") and not model.toughness_stops
 
 
 def is_plain(model: Kernel) -> bool:
