@@ -127,6 +127,26 @@ class Ordered:
         return self._reach(damage, _DAMAGE)
 
 
+class Phased(NamedTuple):
+    """Loads that follow one another, each with the cycles at which it starts and ends."""
+
+    parts: list[tuple[Steady | Ordered, Any, Any]]
+
+    def damage_after(self, cycles: Floats) -> Any:
+        """From the start of the first."""
+        return sum(own.damage_after(np.clip(cycles, start, end) - start) for own, start, end in self.parts)
+
+    def cycles_to(self, damage: Floats) -> Floats:
+        """Infinite where it is not reached by the end of the last."""
+        found = np.full(len(damage), np.inf)
+        for own, start, end in self.parts:
+            reached = start + own.cycles_to(damage)
+            found = np.minimum(found, np.where(reached <= end, reached, np.inf))
+            if own is not self.parts[-1][0]:
+                damage = np.maximum(damage - own.damage_after(np.full(len(damage), end - start)), np.finfo(float).tiny)
+        return found
+
+
 def level_sizes(load: Spectrum, stresses: list[Any]) -> Floats:
     """The range of each level before `load_scale`, from the stress of each shape: (1 or samples, levels)."""
     table = load.table

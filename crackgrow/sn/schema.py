@@ -1,14 +1,16 @@
 """An S-N case."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
+from pydantic import ValidationInfo, model_validator
 
 from crackgrow.case.attachments import Attachment
 from crackgrow.case.base import Case, NumberField
 from crackgrow.case.numbers import Number, Quantity
+from crackgrow.case.phases import changes_to, in_each_phase, list_of, phase_cases
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values
 from crackgrow.case.variation import Distribution
@@ -17,6 +19,7 @@ from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.attachments import ATTACHMENTS
 from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, load_faults
+from crackgrow.growth.schema.phases import LoadPhase, with_phases_read
 from crackgrow.sn.curves import DESIGN_DEVIATIONS, Curve
 from crackgrow.tables.source import Source
 from crackgrow_kernels.geometries.plates import SURFACE
@@ -24,6 +27,7 @@ from crackgrow_kernels.geometries.plates import SURFACE
 STRESSES = ("membrane", "bending")
 # What a load may say that a design curve already holds, or that bears on fracture alone.
 _STEADY = ("residual", "residual_profile", "secondary_stress")
+_FORMS = {"preset", "log_a", "fat", "cycles", "ranges"}
 
 
 def _read_curve(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
@@ -44,6 +48,31 @@ class Stop(Section):
     damage: Annotated[Number, Quantity(above=0, usual=(0.01, 10))] = 1.0
 
 
+class CurveChanges(changes_to(Curve)):  # type: ignore[misc]
+    """What a phase changes of `[curve]`."""
+
+
+class SnPhase(LoadPhase):
+    """A phase of Miner's sum."""
+
+    tables: ClassVar[tuple[str, ...]] = ("load", "curve")
+
+    curve: CurveChanges | None = None
+
+    def superseded(self, table: str, of_case: Any) -> Iterable[str]:
+        """A curve of another form keeps none of the case's shape."""
+        if table != "curve":
+            return super().superseded(table, of_case)
+        is_other = any(getattr(of_case, key) is None for key in _FORMS & self.own(table).keys())
+        return [*_FORMS, "m", "knee_cycles", "m2", "cutoff_cycles"] * is_other
+
+    def check(self, case: Any) -> None:
+        """A weld that is weak is so for its whole life."""
+        for key in self.changes(case).get("curve", {}).keys() & {"scatter", "log_std"}:
+            raise InputError(f"curve.{key}: holds for the whole life; give it in [curve]")
+        super().check(case)
+
+
 class SnCase(Case):
     """Miner's sum on an S-N curve, of the ranges of stress at the surface."""
 
@@ -58,7 +87,13 @@ class SnCase(Case):
     analysis: Literal["s-n"] = "s-n"
     curve: Curve
     load: Load
+    phases: list_of(SnPhase) = None  # type: ignore[valid-type]
     stop: Stop = Stop()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_phases(cls, given: Any, info: ValidationInfo) -> Any:
+        return with_phases_read(given, (info.context or {}).get("folder", ""))
 
     def numbers(self) -> dict[str, NumberField]:
         """With scatter, the factor on life is lognormal about the mean curve."""
@@ -69,6 +104,7 @@ class SnCase(Case):
             found[self.life_factor] = found[self.life_factor]._replace(value=factor)
         return found
 
+    @in_each_phase
     def faults(self, values: Values) -> Iterator[Fault]:
         yield from self.curve.faults(values)
         profiled = self.load.profile.kind if self.load.profile else None
@@ -83,14 +119,17 @@ class SnCase(Case):
         in_wall = Values(values | {"geometry.thickness": np.nan}, values.samples)
         yield from load_faults(nominal_load(self.load), self.load_geometry, in_wall, in_order=False)
 
+    @in_each_phase
     def cautions(self, values: Values) -> Iterator[str]:
         yield from super().cautions(values)
         yield from sequence_cautions(self.load, self.load_geometry, values)
 
+    @in_each_phase
     def notes(self, values: Values) -> Iterator[str]:
         yield from super().notes(values)
         yield from history_notes(self.load, self.load_geometry, values)
 
+    @in_each_phase
     def idle_keys(self, values: Values) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys(values)
         for key in (key for key in _STEADY if getattr(self.load, key) is not None):
@@ -99,5 +138,6 @@ class SnCase(Case):
             yield "curve.log_std", "curve.scatter is not set"
 
     def defaults(self) -> dict[str, Any]:
-        found = {f"curve.{key}": value for key, value in self.curve.defaults().items()}
+        first, *others = (each.curve.defaults() for each in phase_cases(self))
+        found = {f"curve.{key}": x for key, x in first.items() if all(own.get(key) == x for own in others)}
         return super().defaults() | found | {"load.scale": 1.0}
