@@ -22,6 +22,7 @@ STOP_REASONS = (
     "done",
     "collapse",
     "table_end",
+    "extreme_load",
 )
 STOP = {name: code for code, name in enumerate(STOP_REASONS)}
 # The life is longer than `cycles`, which is inf for the first two.

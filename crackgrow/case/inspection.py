@@ -122,8 +122,28 @@ class Inspection(Visits):
         return self
 
 
+class ProofLoad(Section):
+    """A load that the part bore, of the one kind that it carries in service."""
+
+    membrane: Annotated[float, Quantity("MPa", above=0, varies=False)] | None = None
+    bending: Annotated[float, Quantity("MPa", above=0, varies=False)] | None = None
+    pressure: Annotated[float, Quantity("MPa", above=0, varies=False)] | None = None
+    force: Annotated[float, Quantity("N", above=0, varies=False)] | None = None
+    moment: Annotated[float, Quantity("N*mm", above=0, varies=False)] | None = None
+
+    def applied(self) -> tuple[str, float]:
+        """Its kind and its size."""
+        return next((kind, load) for kind, load in self if load is not None)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.changed()) != 1:
+            raise ValueError(f"give one of {', '.join(ProofLoad.model_fields)}")
+        return self
+
+
 class Observation(Detection):
-    """What was seen at `cycles`: nothing, a crack, or its size. With `cycles` alone, only that the part was whole."""
+    """What was seen at `cycles`: nothing, a crack, its size, or a load borne. With no other key, that it was whole."""
 
     cycles: Annotated[float, Quantity("cycle", at_least=0, varies=False)]
     # Where there are several sites. Without it, the same was seen at them all.
@@ -133,6 +153,7 @@ class Observation(Detection):
     half_length: Size | None = None
     length: Size | None = None
     sizing_std: Size | None = None
+    proof_load: ProofLoad | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -11,7 +11,7 @@ import numpy as np
 from crackgrow.array_types import Floats, Indices
 from crackgrow.case.inspection import Observation
 from crackgrow.case.values import Values
-from crackgrow.reliability.cracks import Cracks, cracks_at
+from crackgrow.reliability.cracks import Cracks, bear, cracks_at
 from crackgrow.reliability.repairs import Schedule, Story, may_harm, stories_of
 from crackgrow.reliability.trials import Outcomes
 from crackgrow.studies.execution.dispatch import Engine
@@ -103,6 +103,8 @@ class Block:
                 cracks = piece.cracks(ages)
                 chance = math.prod((cracks.likelihood(seen) for seen in looks), start=np.ones(len(piece)))
                 piece = piece.weighed(chance).take(chance > _NEGLIGIBLE)
+            for seen in (seen for seen in observations if seen.proof_load and len(piece)):
+                piece = piece.take(bear(self.source.engine, piece.values(), seen))
             yield piece
 
     def stories(self, schedule: Schedule, horizon: float) -> dict[float, Story]:

@@ -10,7 +10,9 @@ from crackgrow.case.batch import SAVE_AT, Batch
 from crackgrow.case.detection import DetectionCurve
 from crackgrow.case.inspection import Observation
 from crackgrow.case.values import Values
-from crackgrow.reliability.trials import grown
+from crackgrow.growth.extreme_loads import without_extremes
+from crackgrow.growth.schema.load_sizes import peak_of
+from crackgrow.reliability.trials import INSTANT, grown, lives_of
 from crackgrow.studies.execution.dispatch import Engine
 
 
@@ -61,6 +63,17 @@ def saved_in(batch: Batch, case: Any, ages: Sequence[float]) -> Cracks:
 
 
 def cracks_at(engine: Engine, values: Values, ages: Sequence[float], until: float = 0.0) -> tuple[Cracks, Batch]:
-    """Grows the samples as far as the greatest age, or `until` later, and gives their results there too."""
-    batch = grown(engine, saving(values, ages), max(until, *ages))
+    """Grows the samples as far as the greatest age, or `until` later, and gives their results there too.
+
+    No extreme load breaks them on the way.
+    """
+    batch = grown(engine, saving(without_extremes(values), ages), max(until, *ages))
     return saved_in(batch, engine.plan.case, ages), batch
+
+
+def bear(engine: Engine, values: Values, seen: Observation) -> Any:
+    """Whether each sample bears the proof load of an observation. One without an answer is taken to."""
+    assert seen.proof_load is not None
+    kind, load = seen.proof_load.applied()
+    judged = without_extremes(values) | {"assessed_load": load / peak_of(engine.plan.case, values, kind)}
+    return ~(lives_of(grown(engine, Values(judged, values.samples), max(seen.cycles, INSTANT))) <= seen.cycles)

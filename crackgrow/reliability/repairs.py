@@ -11,12 +11,17 @@ import numpy as np
 from crackgrow.array_types import Floats
 from crackgrow.case.detection import DetectionCurve
 from crackgrow.case.values import Values
+from crackgrow.growth.extreme_loads import Strength, strength_of
+from crackgrow.growth.schema.extreme import QUANTILE
 from crackgrow.reliability.cracks import Cracks, cracks_at
-from crackgrow.reliability.trials import lives_of
+from crackgrow.reliability.trials import INSTANT, lives_of
 from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.sampling import random_numbers
 from crackgrow.studies.sampling.plan import Plan
 
 _FLAW = "study.inspection.repair_flaw."
+# A life that is shorter by this part than that by growth alone was ended by an extreme load.
+_SOONER = 1e-3
 
 
 def rounded(age: float) -> float:
@@ -118,16 +123,58 @@ def with_repair_flaw(values: Values) -> Values:
     return Values(found, values.samples)
 
 
+def _from_cycle(values: Values, start: float) -> Values:
+    """With the phases as they are from then on."""
+    found, number = dict(values), 0
+    while (path := f"phases.{number}.cycles") in values:
+        found[path], start = np.maximum(values[path] - start, INSTANT), np.maximum(start - values[path], 0.0)
+        number += 1
+    return Values(found, values.samples)
+
+
+def strength(engine: Engine, values: Values, horizon: float) -> Strength:
+    """Against the case's extreme load."""
+    return strength_of(
+        engine.plan.case, values, lambda x: engine.evaluate(x).columns["cycles"], lambda _: horizon, True
+    )
+
+
+def _under_extremes(
+    engine: Engine, values: Values, renewed: Story, broke: Floats, starts: list[float], horizon: float
+) -> dict[float, Story]:
+    """The stories from later starts, given when each sample `broke` without a repair, or 0 if that tells nothing.
+
+    A repaired part is the stronger, so it bears every extreme until then, and that one by chance. The rest are new.
+    """
+    own, found = strength(engine, values, horizon), {}
+    random = random_numbers.generator(engine.plan.study.seed, "renewal", np.ravel(values[QUANTILE])[0])
+    rate = own.rate(broke) * (broke < np.minimum(renewed.lives * (1 - _SOONER), horizon))
+    for start in starts:
+        age = np.maximum(broke - start, 0.0)
+        breaks = (age > 0) & (rate > 0) & (random.random(len(age)) * rate < own.rate(age))
+        later = own.cycles_until(own.total(age) + random.exponential(size=len(age)))
+        found[start] = Story(np.minimum(np.where(breaks, age, later), renewed.lives), renewed.cracks)
+    return found
+
+
 def stories_of(
-    engine: Engine, values: Callable[[], Values], first: Story, schedule: Schedule, horizon: float
+    engine: Engine, draw: Callable[[], Values], first: Story, schedule: Schedule, horizon: float
 ) -> dict[float, Story]:
     """That from each start. `first` has the sizes at all the schedule's ages."""
 
-    def grown(own: Values, ages: list[float]) -> Story:
-        cracks, batch = cracks_at(engine, own, ages or [0.0], horizon)
+    def grown(own: Values, starts: list[float]) -> Story:
+        cracks, batch = cracks_at(engine, own, schedule.ages(starts) or [0.0], horizon)
         # A repair that has no answer fails at once.
         return Story(np.nan_to_num(lives_of(batch), nan=0.0, posinf=np.inf), cracks)
 
-    later = schedule.starts[1:]
-    renewed = grown(with_repair_flaw(values()), schedule.ages(later)) if later and may_harm(engine.plan) else first
-    return {0.0: first} | dict.fromkeys(later, renewed)
+    later, plan = schedule.starts[1:], engine.plan
+    case: Any = plan.case
+    if not later or not (may_harm(plan) or QUANTILE in plan.units or case.phases):
+        return dict.fromkeys(schedule.starts, first)
+    values = with_repair_flaw(draw())
+    if case.phases:
+        return {0.0: first} | {start: grown(_from_cycle(values, start), [start]) for start in later}
+    if QUANTILE in values:
+        broke = np.zeros(values.samples) if may_harm(plan) else np.fmin(first.lives, horizon)
+        return {0.0: first} | _under_extremes(engine, values, grown(values, later), broke, later, horizon)
+    return {0.0: first} | dict.fromkeys(later, grown(values, later))

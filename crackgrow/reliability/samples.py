@@ -61,6 +61,11 @@ class FailureCurve:
         return float(self.totals.sum() ** 2 / self._squares) if self._squares else 0.0
 
     @property
+    def typical(self) -> float:
+        """The weight of a typical sample."""
+        return self._squares / float(self.totals.sum()) if self._squares else 1.0
+
+    @property
     def share_unanswered(self) -> float:
         """Of all the weight."""
         unanswered = float(self.unanswered.sum()) + self._samples.unseen
@@ -76,14 +81,13 @@ class FailureCurve:
 
     def _typical(self, times: Any) -> Any:
         """Samples of a tail weigh less the sooner they fail, so there each time has its own, or else the next one's."""
-        typical = self._squares / self.totals.sum() if self._squares else 1.0
         if not self._samples.is_tail:
-            return typical
+            return self.typical
         failed = self.failed(self._times)
         with np.errstate(all="ignore"):
             own = intervals.variance_of_total(failed, self.totals[:, None]) / failed.sum(axis=0)
         known = np.flatnonzero(own > 0)
-        return np.append(own[known], typical)[known.searchsorted(self._times.searchsorted(times))]
+        return np.append(own[known], self.typical)[known.searchsorted(self._times.searchsorted(times))]
 
     def columns(self, times: Any, since: Any = -math.inf) -> dict[str, Any]:
         """The probability of failing by each time, given survival to `since`."""

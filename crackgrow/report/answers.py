@@ -30,6 +30,7 @@ STOP_MEANINGS = {
     "fracture": "K reached the toughness",
     "fad": "the crack left the failure assessment diagram",
     "collapse": "the section that is left collapsed",
+    "extreme_load": "the highest load of a flight or a year broke the crack",
     "table_end": "the crack reached the end of the table of geometry factors",
     "arrest": "the cracks stopped growing, a run-out",
     "cycle_limit": "the cycle limit came before failure, a run-out",
@@ -47,7 +48,7 @@ _HEADLINES = {
     "notch": ("allowable_local_amplitude.goodman", "allowable_nominal_amplitude"),
 }
 # The answers that have headlines and tables of their own.
-_WORDED = {"annual_failure_probability", "rare_event", "inspection", "updated", "outside_ranges"}
+_WORDED = {"annual_failure_probability", "rare_event", "inspection", "updated", "hazard", "outside_ranges"}
 _WORDED |= {"sensitivity", "sizes", "epistemic", "residual_strength", "solution"}
 
 

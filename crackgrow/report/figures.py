@@ -81,6 +81,7 @@ PICTURES = [
     Picture(
         plots.failure_probability, "The probability of failure", lambda r: r.samples > 1 and is_life(r.main_result)
     ),
+    Picture(plots.hazard, "The probability of failing in one flight or year", _has("hazard")),
     Picture(plots.annual_probability, "The annual probability of failure", _has("annual_failure_probability")),
     Picture(plots.updated_inputs, "What the observations say of the inputs", _has("updated")),
     Picture(plots.epistemic_band, "The probability of failure, over what is not known", _has("epistemic")),

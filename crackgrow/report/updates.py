@@ -38,7 +38,10 @@ class Updates(Points):
             yield Fact("Next inspection by", text, detail)
 
     def annual_headline(self) -> Iterator[Fact]:
-        """The worst year, of the probabilities that take most into account."""
+        """The worst year, of the probabilities that take most into account, and the worst flight under extremes."""
+        for found in [] if self._axes else self._points[0].get("hazard", [])[-1:]:
+            place = f"in the {found['per']} to {self._units.when(found['highest']['cycles'])}; "
+            yield self._probability_fact(f"Greatest probability in one {found['per']}", found["highest"], place)
         for kind, years in [] if self._axes else list(_years(self._points[0]).items())[-1:]:
             worst = _worst_year(years)
             place = f"in the year to {self._units.when(worst['cycles'])}; " + f"{kind}; " * (kind != "population")
@@ -50,7 +53,19 @@ class Updates(Points):
             yield from self._updated()
         if kinds := list(dict.fromkeys(kind for point in self._points for kind in _years(point))):
             yield self._annual(kinds)
+        if "hazard" in self._points[0]:
+            yield self._hazard(self._points[0]["hazard"][0]["per"])
         yield self._outside_ranges()
+
+    def _hazard(self, per: str) -> Table:
+        def rows(point: Point) -> Iterator[list[str]]:
+            for each in point.get("hazard", ()):
+                highest = with_worst_case(each["highest"]), self._time(each["highest"]["cycles"])
+                yield [self._time(each["cycles"]), with_worst_case(each), interval(each), *highest]
+
+        header = [self._units.clock, "probability", self._band, "greatest until then", self._units.label("at", "cycle")]
+        note = f"For the {per} that ends then, given survival to its start, with any observations and inspections."
+        return self._table(f"Probability of failing in one {per}", header, rows, note=note)
 
     def _outside_ranges(self) -> Table:
         def rows(point: Point) -> Iterator[list[str]]:

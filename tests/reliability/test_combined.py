@@ -158,3 +158,22 @@ def test_a_repair_is_assumed_to_be_a_renewal_until_the_case_says():
     for repair, is_assumed in ({}, True), ({"repair": "renewal"}, False):
         result = run(samples=100, service_cycles=4e5, inspection={"cycles": 1e5, **CURVE} | repair)
         assert ("study.inspection.repair" in dict(result.assumed)) == is_assumed
+
+
+def test_a_renewed_site_starts_under_the_phase_of_its_own_date():
+    # Nothing grows to speak of until the repair, and all of the life comes after it.
+    phases = [{"cycles": 5e5, "load": {"membrane_range": 5}}, {}]
+    sure = {"cycles": 5e5, "median_size": 1e-6, "exponent": 5}
+    summary = run(
+        tables={"phases": phases}, samples=2**12, sampling="sobol", service_cycles=1e6, inspection=sure
+    ).summary()
+    assert summary["inspection"]["failure_probability"][0]["value"] == pytest.approx(LIVES.cdf(5e5), rel=0.01)
+
+
+def test_a_later_phase_is_solved_for_after_an_observation():
+    phases = [{"cycles": 4e5}, {"load": {"scale": 1}}]
+    solve = {"for": "phases.1.load.scale", "cycles": 7e5, "failure_probability": 0.05, "between": [0.3, 2]}
+    study = {"samples": 2**12, "sampling": "sobol", "service_cycles": 7e5, "observations": [{"cycles": 4e5}]}
+    shortest = LIVES.isf(0.95 * LIVES.sf(4e5))
+    found = run(tables={"phases": phases, "solve": solve}, **study).solution
+    assert found.value == pytest.approx(((shortest - 4e5) / 3e5) ** (1 / 3), rel=0.01)

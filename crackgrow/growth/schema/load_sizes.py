@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crackgrow.case.values import Values
+from crackgrow.case.values import Fault, Values
+from crackgrow.errors import InputError, nearest
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.loads import Load, is_by_scale
 from crackgrow.growth.schema.sea_states import sea_mixture
@@ -122,3 +123,31 @@ def sequence_cautions(load: Load, geometry: str, values: Values) -> Iterator[str
         if largest > high or 0 < largest <= low:
             amount = f"{largest:g} {KINDS[name].unit}".strip()
             yield f"{path}: its largest range, {amount}, is implausible; check its unit and scale"
+
+
+def peak_of(case: Any, values: Values, kind: str) -> Any:
+    """The load of this kind under which a crack is judged in service."""
+    return largest_cycles(case.load, case.geometry.kind, values)[kind].peak
+
+
+def check_judged(case: Any, given: Any, path: str) -> None:
+    """Refuses a further load at `path` that could break nothing, or that has no one peak to be compared with."""
+    if not case.checks(given):
+        raise InputError(f"{path}: needs stop.toughness, or the material's strengths, to break a crack")
+    if case.phases:
+        raise InputError(f"{path}: cannot be combined with phases, each of which has a peak of its own")
+
+
+def extreme_faults(case: Any, values: Values) -> Iterator[Fault]:
+    """Of `load.extreme`."""
+    if (extreme := case.load.extreme) is None:
+        return
+    check_judged(case, values, "load.extreme")
+    if extreme.per not in case.cycles_per:
+        hint = nearest(extreme.per, case.cycles_per) if case.cycles_per else "give it"
+        raise InputError(f"load.extreme.per: load.cycles_per has no '{extreme.per}'; {hint}")
+    if extreme.of not in (kinds := largest_cycles(case.load, case.geometry.kind, values)):
+        raise InputError(
+            f"load.extreme.of: the load has no {extreme.of} part; say which of {', '.join(kinds)} is meant"
+        )
+    yield Fault("load.extreme", kinds[extreme.of].peak <= 0, f"needs a {extreme.of} load whose peak is above 0")

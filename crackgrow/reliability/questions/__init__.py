@@ -5,6 +5,7 @@ from crackgrow.reliability.question import Question
 from crackgrow.reliability.questions import (
     annual,
     epistemic,
+    hazard,
     inspection,
     outside_ranges,
     rare_event,
@@ -16,7 +17,7 @@ from crackgrow.reliability.questions import (
 )
 
 # By key, in the order in which they are answered.
-_OF_FAILURE = annual, rare_event, inspection, updated, outside_ranges
+_OF_FAILURE = annual, rare_event, inspection, updated, hazard, outside_ranges
 QUESTIONS = {
     module.QUESTION.key: module.QUESTION
     for module in (*_OF_FAILURE, sensitivity, sizes, epistemic, residual_strength, solution)

@@ -11,6 +11,7 @@ from crackgrow.array_types import Floats, Indices
 from crackgrow.case.batch import STOP, STOP_REASONS, UNANSWERED, Batch
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
+from crackgrow.growth.extreme_loads import without_extremes
 from crackgrow.growth.load_kinds import KINDS
 from crackgrow.growth.schema.load_sizes import largest_cycles
 from crackgrow.reliability import crossings
@@ -120,8 +121,8 @@ def _judged(engine: Engine, values: Values, factors: Floats) -> tuple[Batch, Any
     return batch, np.isin(batch.stop_codes, [STOP[name] for name in _BREAKS])
 
 
-def _ends(engine: Engine, values: Values, start: float) -> list[float]:
-    """The least factors that break the cracks as the first appears, and within the life."""
+def _ends(engine: Engine, values: Values, start: float, count: int) -> list[float]:
+    """The least factors that break the cracks as the first appears, and within the life; or `count` of these."""
     tried: list[float] = []
 
     def bears(which: Indices, logs: Floats) -> tuple[Floats, Any]:
@@ -130,7 +131,7 @@ def _ends(engine: Engine, values: Values, start: float) -> list[float]:
         breaks &= (which == 1) | (batch.columns["cycles"] <= start * (1 + 1e-9))
         return np.where(breaks, -np.inf, np.inf), np.ones(len(logs), bool)
 
-    return [tried[found[0].below] for found in crossings.find(bears, _FACTORS, np.zeros(2)) if found]
+    return [tried[found[0].below] for found in crossings.find(bears, _FACTORS, np.zeros(count)) if found]
 
 
 def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list[str]) -> Any:
@@ -144,7 +145,7 @@ def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list
     if reason in _BREAKS and not is_own_peak:
         values = Values(values | {"stop.cycles": max(end, INSTANT)}, 1)
     if reason not in UNANSWERED and (moments <= end).any():
-        if len(ends := _ends(engine, values, moments.min())) < 2:
+        if len(ends := _ends(engine, values, moments.min(), count := 1 if is_own_peak else 2)) < count:
             warnings.append("residual strength: is unknown, as no load within 1e-3 to 1e4 times the peak is just borne")
         else:
             last = min(1.0 if is_own_peak else ends[1], ends[0])
@@ -172,7 +173,7 @@ def _peak_load(plan: Plan, values: Values) -> tuple[float, str] | None:
 
 def _answer(point: GridPoint) -> Answer:
     engine, warnings = point.engine, point.warnings
-    values, flags = engine.values(point.index, point.index + 1), {}  # type: ignore[var-annotated]
+    values, flags = without_extremes(engine.values(point.index, point.index + 1)), {}  # type: ignore[var-annotated]
     peak, unit = _peak_load(engine.plan, values) or (None, "")
     critical, curve = _critical(engine, values, flags, warnings), _curve(engine, values, flags, warnings)
     curve |= {"strength": curve["factor"] * (peak or np.nan), "stop_reason": curve.pop("stop_reason")}

@@ -8,7 +8,9 @@ import numpy as np
 
 from crackgrow.array_types import Floats
 from crackgrow.case.time_units import YEAR
+from crackgrow.case.values import Values
 from crackgrow.errors import InputError
+from crackgrow.growth.schema.load_sizes import check_judged, largest_cycles
 from crackgrow.reliability import repairs, years
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question, check_cracks, notes_on_cracks
@@ -70,10 +72,23 @@ class Answer(years.OverLife):
     inspection: NotRequired[inspection.Inspected]
 
 
+def _check_proof_load(plan: Plan, path: str, kind: str) -> None:
+    """Were there other loads, they would rise with the proof load, which would then prove too much."""
+    case: Any = plan.case
+    given = dict.fromkeys([*plan.axes, *plan.random, *plan.given], 1.0) | plan.fixed
+    check_judged(case, given, path)
+    cycles = largest_cycles(case.load, case.geometry.kind, Values(given, 1))
+    if (kinds := [name for name, cycle in cycles.items() if np.any(cycle.range)]) != [kind]:
+        raise InputError(f"{path}: must be of the one kind of load in service, and that has {' and '.join(kinds)}")
+
+
 def _check(plan: Plan) -> None:
     study = plan.study
     check_cracks(plan, "observations", needs_population=True)
     check_held(plan.samples, "study.observations")
+    for number, seen in enumerate(study.observations or ()):
+        if seen.proof_load:
+            _check_proof_load(plan, f"study.observations.{number}.proof_load", seen.proof_load.applied()[0])
     last = max(seen.cycles for seen in study.observations or ())
     if last >= max(study.service_cycles):
         raise InputError(

@@ -10,6 +10,7 @@ from crackgrow.report.plots._probabilities import (
     annual_probability,
     epistemic_band,
     failure_probability,
+    hazard,
     updated_inputs,
 )
 from crackgrow.report.plots._procedures import design_curve, haigh, j_moment, master_curve, plane_damage, stress_strain
@@ -32,6 +33,7 @@ __all__ = [
     "failure_probability",
     "growth_rates",
     "haigh",
+    "hazard",
     "j_moment",
     "master_curve",
     "miners_sum",

@@ -144,6 +144,22 @@ def annual_probability(result: Result, ax: Axes | None = None, *, point: int = 0
     return ax
 
 
+def hazard(result: Result, ax: Axes | None = None, *, point: int = 0) -> Axes:
+    """The probability of failing in each flight or year under an extreme load, which each inspection brings down."""
+    shown = units_of(result)
+    facts, place = one_point(result, point, shown)
+    if not (listed := facts.get("hazard")):
+        raise InputError("this picture needs load.extreme and study.service_cycles in the case")
+    ax = start(ax, shown.clock, f"probability of failing in one {printable(listed[0]['per'])}")
+    _band(ax, numbers := _numbers(listed[-1]["curve"], shown), BLUE, "given survival until then")
+    _estimates(ax, _numbers([listed[-1]["highest"]], shown), ALERT, "o", "greatest")
+    _finish(ax, result, facts, listed, {})
+    top = max(np.nanmax(numbers[1], initial=0), listed[-1]["highest"]["value"] or 0) or 1.0
+    ax.set_ylim(top * 1e-6, min(10 * top, 1.5))
+    remark(ax, place, _confidence(result))
+    return ax
+
+
 def epistemic_band(result: Result, ax: Axes | None = None, *, point: int = 0) -> Axes:
     """The band of failure probabilities that the epistemic inputs leave open."""
     shown = units_of(result)

@@ -77,3 +77,8 @@ def test_it_needs_a_toughness_and_one_life():
         crackgrow.run(centre(study=ASKED))
     with pytest.raises(crackgrow.InputError, match="no population"):
         crackgrow.run(scattered(stop={"toughness": 900}, study=ASKED))
+
+
+def test_a_crack_that_only_fracture_can_stop_has_its_curve():
+    _, curve, _ = found_for(centre(stop={"toughness": 700, "length": None}, study=ASKED))
+    assert curve["strength"][[0, -1]] == pytest.approx([700 / math.sqrt(math.pi), 100], rel=1e-4)
