@@ -88,6 +88,14 @@ def test_negative_bending_opens_the_far_face(flaw):
     )
 
 
+@pytest.mark.slow
+def test_the_worst_depth_is_found_cycle_by_cycle_too():
+    states = [{"membrane": 0, "bending": 0}, {"membrane": 200, "bending": -200}]
+    given = [buried(10.0)], PLATE | {"kind": "embedded"}, {"blocks": [{"states": states, "cycles": 1}]}
+    idle = {"retardation": {"model": "wheeler", "exponent": 0}, "material": {"yield_strength": 355}}
+    assert life(*given, **idle) == pytest.approx(life(*given), rel=1e-3)
+
+
 def test_close_flaws_become_the_one_that_encloses_them():
     whole = life([buried(8.0, depth=3.5, half_length=16.5)])
     assert life([buried(8.0, -8.5), buried(11.0, 8.5)]) == pytest.approx(whole, rel=2e-4)

@@ -47,9 +47,10 @@ def _summed(packed: Packed) -> Loading:
         model = model.but(given=(*model.given, "own_levels"))
         return Loading(model, parameters, table.rows, packed.tables, (count, 0, count, 0))
     if model.loading != "levels" or model.stepper == "cycle-by-cycle":
-        return Loading(
-            model, parameters, table.rows, packed.tables, (count * ("assessed_load" in parameters), 0, count, 0)
-        )
+        # An embedded flaw asks every level at which depth the load is worst.
+        searches = "centre_depth" in model.marks and (model.states or model.reverses)
+        extremes_read = count if searches or "assessed_load" in parameters else 0
+        return Loading(model, parameters, table.rows, packed.tables, (extremes_read, 0, count, 0))
     extremes = extreme_levels(model, table, packed.tables)
     rows = table.derived(("headed", extremes.tobytes()), lambda: np.vstack([extremes, table.acting])[None])
     return Loading(model, parameters, rows, packed.tables, (len(extremes), len(extremes), len(table.acting), 0))

@@ -30,7 +30,7 @@ def _of_two_sizes(table: Table, size: Column) -> dict[str, Floats]:
     sizes, shapes, deepest, tip = numbers.columns
     table.check(sizes < 0, numbers, "size must be at least 0")
     table.check((shapes <= 0) | (deepest <= 0) | (tip <= 0), numbers, "aspect_ratio and factors must be above 0")
-    shapes = {"half_aspect_ratio": 2 * shapes, "inverse_aspect_ratio": 1 / shapes}.get(shape.role, shapes)
+    shapes = {"half_aspect_ratio": 2 * shapes, "inverse_aspect_ratio": 1 / shapes}.get(str(shape.role), shapes)
     return {"sizes": sizes, "aspect_ratio": shapes, "deepest": deepest, "tip": tip}
 
 
