@@ -35,81 +35,91 @@ _OPPOSITE = {"front": "back", "back": "front", "inner": "outer", "outer": "inner
 Tables = dict[str, Any]
 
 
-def pick(rng: np.random.Generator, *choices: Any) -> Any:
-    return choices[rng.integers(len(choices))]
+class Dice(np.random.Generator):
+    """A job's own numbers. Its features come from a stream that it may share with other jobs, to share their kernels."""
+
+    def __init__(self, seed: Any, kind: Any) -> None:
+        super().__init__(np.random.PCG64(seed))
+        self._features = np.random.default_rng(kind)
+
+    def pick(self, *choices: Any) -> Any:
+        return choices[self._features.integers(len(choices))]
+
+    def chance(self, probability: float) -> bool:
+        return self._features.random() < probability
 
 
-def _flaw(rng: np.random.Generator, faces: tuple[str, ...], mixed: bool) -> Tables:
+def _flaw(rng: Dice, faces: tuple[str, ...], mixed: bool) -> Tables:
     depth = np.exp(rng.uniform(np.log(0.3), np.log(3), SAMPLES))
     flaw = {"depth": depth, "half_length": depth / rng.uniform(0.15, 1.1, SAMPLES)}
     flaw["position"] = rng.uniform(-40, 40, SAMPLES)
-    if mixed and rng.random() < 0.4:
+    if mixed and rng.chance(0.4):
         flaw |= {"kind": "embedded", "ligament": rng.uniform(0.03, 0.97, SAMPLES) * (WALL - 2 * depth)}
-    if mixed and rng.random() < 0.3:
-        flaw["side"] = pick(rng, *faces)
+    if mixed and rng.chance(0.3):
+        flaw["side"] = rng.pick(*faces)
     return flaw
 
 
-def _load(rng: np.random.Generator, kind: str, unit: float, in_wall: bool) -> Tables:
-    form = pick(rng, "constant", "constant", "blocks", "long blocks", "history", "weibull", *["profile"] * in_wall)
-    bending = {"bending_range": rng.uniform(10, 80)} if in_wall and rng.random() < 0.35 else {}
+def _load(rng: Dice, kind: str, unit: float, in_wall: bool) -> Tables:
+    form = rng.pick("constant", "constant", "blocks", "long blocks", "history", "weibull", *["profile"] * in_wall)
+    bending = {"bending_range": rng.uniform(10, 80)} if in_wall and rng.chance(0.35) else {}
     if form == "profile":
         ranges = rng.uniform([100, 0, -80], [220, 150, 150])
         return {
             "profile": {"depths": [0, rng.uniform(2, 15), WALL], "ranges": ranges.tolist()},
-            "stress_ratio": pick(rng, -1, 0.1),
+            "stress_ratio": rng.pick(-1, 0.1),
         }
     if form == "history":
         half = rng.uniform(-90, 110, 12)
-        values = np.append(half, -half if rng.random() < 0.5 else rng.uniform(0, 130, 6))
+        values = np.append(half, -half if rng.chance(0.5) else rng.uniform(0, 130, 6))
         return {"history": {"values": values.tolist(), "scale" if kind == "membrane" else f"{kind}_scale": unit}}
     if "blocks" in form:
         counts = rng.integers(2, 40, 3) * (20_000 if form == "long blocks" else 1)
         sizes, ratios = rng.uniform(30, 170, 3) * unit, rng.uniform(-1, 0.5, 3)
         rows = zip(sizes.tolist(), ratios.tolist(), counts.tolist(), strict=True)
         return {"blocks": [{f"{kind}_range": size, "stress_ratio": r, "cycles": n} | bending for size, r, n in rows]}
-    load = {f"{kind}_range": rng.uniform(60, 130) * unit, "stress_ratio": pick(rng, -1, 0, 0.1, 0.5)} | bending
+    load = {f"{kind}_range": rng.uniform(60, 130) * unit, "stress_ratio": rng.pick(-1, 0, 0.1, 0.5)} | bending
     return load | ({"weibull": {"shape": 0.9, "cycles": 1e5}} if form == "weibull" else {})
 
 
-def _row(rng: np.random.Generator, body: str) -> Tables:
-    geometry = _BODIES[body] | ({"side": pick(rng, "inner", "outer")} if "kind" in _BODIES[body] else {})
-    faces, mixed = ("inner", "outer") if "side" in geometry else ("front", "back"), rng.random() < 0.5
-    cracks = [_flaw(rng, faces, mixed) for _ in range(pick(rng, 1, 2, 3, 5))]
+def _row(rng: Dice, body: str) -> Tables:
+    geometry = _BODIES[body] | ({"side": rng.pick("inner", "outer")} if "kind" in _BODIES[body] else {})
+    faces, mixed = ("inner", "outer") if "side" in geometry else ("front", "back"), rng.chance(0.5)
+    cracks = [_flaw(rng, faces, mixed) for _ in range(rng.pick(1, 2, 3, 5))]
     kind, unit = {"seam": ("pressure", 0.1), "ring": ("force", 14e3)}.get(body, ("membrane", 1.0))
     tables = {"geometry": geometry, "cracks": cracks, "load": _load(rng, kind, unit, kind == "membrane"), "model": {}}
-    if rng.random() < 0.2:
+    if rng.chance(0.2):
         cracks[-1]["initiation_cycles"] = rng.exponential(1e5, SAMPLES)
-    if rng.random() < 0.2:
+    if rng.chance(0.2):
         tables["model"]["largest_offset"] = 1.5
         for crack in cracks:
             crack["offset"] = rng.normal(0, 1, SAMPLES)
-    if rng.random() < 0.25:
-        tables["weld"] = {"toe_angle": 45, "toe_radius": 1, "stress_relieved": rng.random() < 0.5}
-    if rng.random() < 0.25:
+    if rng.chance(0.25) and "profile" not in tables["load"]:
+        tables["weld"] = {"toe_angle": 45, "toe_radius": 1, "stress_relieved": rng.chance(0.5)}
+    if rng.chance(0.25):
         stresses = rng.uniform([-100, -200, -100], [300, 100, 300]).tolist()
-        tables["load"]["residual"] = pick(rng, 80.0, {"depths": [0, rng.uniform(3, 15), WALL], "stresses": stresses})
-    if rng.random() < 0.2:
+        tables["load"]["residual"] = rng.pick(80.0, {"depths": [0, rng.uniform(3, 15), WALL], "stresses": stresses})
+    if rng.chance(0.2):
         tables["model"]["breakthrough"] = True
     return tables
 
 
-def _single(rng: np.random.Generator, kind: str) -> Tables:
+def _single(rng: Dice, kind: str) -> Tables:
     flaw = _flaw(rng, (), mixed=False)
     sizes = ["depth", "half_length"] if "corner" in kind else ["half_length" if kind == "centre" else "depth"]
     tables = {"geometry": {"kind": kind} | GEOMETRIES[kind], "cracks": [{key: flaw[key] for key in sizes}]}
     return tables | {"load": _load(rng, "membrane", 1.0, False), "stop": {"length": 25} if kind == "hole" else {}}
 
 
-def random_case(seed: int) -> Tables:
-    rng = np.random.default_rng(seed)
-    body = pick(rng, "plate", "plate", "wide plate", "seam", "ring", "ring", pick(rng, *_SINGLE))
+def random_case(seed: int, kind: int) -> Tables:
+    rng = Dice([seed, 0], [kind, 1])
+    body = rng.pick("plate", "plate", "wide plate", "seam", "ring", "ring", rng.pick(*_SINGLE))
     tables = {"stop": {}} | (_row(rng, body) if body in _BODIES else _single(rng, body))
     tables["load"]["scale"] = rng.lognormal(0, 0.2, SAMPLES)
-    tables |= {"law": LAWS[pick(rng, "paris", "paris", *LAWS)][0], "solver": {"rtol": RTOL}}
-    if rng.random() < 0.35:
+    tables |= {"law": LAWS[rng.pick("paris", "paris", *LAWS)][0], "solver": {"rtol": RTOL}}
+    if rng.chance(0.35):
         tables["material"] = {"yield_strength": 420, "tensile_strength": 560, "modulus": 207e3}
-    if rng.random() < 0.35 or tables.get("model", {}).get("breakthrough"):
+    if rng.chance(0.35) or tables.get("model", {}).get("breakthrough"):
         tables["stop"]["toughness"] = rng.uniform(1500, 4000)
     return tables
 
@@ -122,7 +132,7 @@ def _is_row(case: Tables) -> bool:
     return "position" in case["cracks"][0]
 
 
-def mirror_the_wall(case: Tables, rng: np.random.Generator) -> bool:
+def mirror_the_wall(case: Tables, rng: Dice) -> bool:
     """Every flaw moves to the other face of a plate, and every stress through the wall with it."""
     load = case["load"]
     bends = any("bending_range" in each for each in (load, *load.get("blocks", ())))
@@ -136,7 +146,7 @@ def mirror_the_wall(case: Tables, rng: np.random.Generator) -> bool:
     return True
 
 
-def measure_from_the_other_face(case: Tables, rng: np.random.Generator) -> bool:
+def measure_from_the_other_face(case: Tables, rng: Dice) -> bool:
     """An embedded flaw stays where it is."""
     buried = [crack for crack in case["cracks"] if "ligament" in crack]
     for crack in buried:
@@ -144,26 +154,26 @@ def measure_from_the_other_face(case: Tables, rng: np.random.Generator) -> bool:
     return bool(buried)
 
 
-def mirror_the_row(case: Tables, rng: np.random.Generator) -> bool:
+def mirror_the_row(case: Tables, rng: Dice) -> bool:
     """Left for right, and the list from its end."""
     if _is_row(case):
         case["cracks"] = [crack | {"position": -crack["position"]} for crack in case["cracks"][::-1]]
     return _is_row(case)
 
 
-def turn_the_ring(case: Tables, rng: np.random.Generator) -> bool:
+def turn_the_ring(case: Tables, rng: Dice) -> bool:
     """Until the flaws lie across the datum, or opposite it."""
     geometry = case["geometry"]
     if geometry.get("kind") != "pipe-circumferential":
         return False
     circumference = 2 * math.pi * (geometry["inner_radius"] + WALL * (geometry["side"] == "outer"))
-    turn = circumference * pick(rng, 0.0, 0.5, rng.random())
+    turn = circumference * rng.pick(0.0, 0.5, rng.random())
     for crack in case["cracks"]:
         crack["position"] = (crack["position"] + turn) % circumference
     return True
 
 
-def flip_a_symmetric_load(case: Tables, rng: np.random.Generator) -> bool:
+def flip_a_symmetric_load(case: Tables, rng: Dice) -> bool:
     """A load that is the same either way is turned upside down."""
     load = case["load"]
     if "profile" in load and load["stress_ratio"] == -1:
@@ -175,7 +185,7 @@ def flip_a_symmetric_load(case: Tables, rng: np.random.Generator) -> bool:
     return is_symmetric
 
 
-def split_a_block(case: Tables, rng: np.random.Generator) -> bool:
+def split_a_block(case: Tables, rng: Dice) -> bool:
     if blocks := case["load"].get("blocks"):
         at = rng.integers(len(blocks))
         first = int(rng.integers(1, blocks[at]["cycles"]))
@@ -183,20 +193,20 @@ def split_a_block(case: Tables, rng: np.random.Generator) -> bool:
     return bool(blocks)
 
 
-def add_a_crack(case: Tables, rng: np.random.Generator) -> bool:
+def add_a_crack(case: Tables, rng: Dice) -> bool:
     if _is_row(case):
         faces = ("inner", "outer") if "side" in case["geometry"] else ("front", "back")
         case["cracks"].append(_flaw(rng, faces, mixed=any(crack.keys() & {"side", "kind"} for crack in case["cracks"])))
     return _is_row(case)
 
 
-def raise_the_stress(case: Tables, rng: np.random.Generator) -> bool:
+def raise_the_stress(case: Tables, rng: Dice) -> bool:
     case["load"]["scale"] = case["load"]["scale"] * rng.uniform(1.001, 1.1, SAMPLES)
     return True
 
 
 # Each changes a case in place, and says whether it applies.
-Change = Callable[[Tables, np.random.Generator], bool]
+Change = Callable[[Tables, Dice], bool]
 SAME_LIFE: tuple[Change, ...] = (
     mirror_the_wall,
     measure_from_the_other_face,
@@ -254,14 +264,14 @@ def _shown(case: Tables, reported: bool) -> str:
         return "a picture is not drawn" * (reported and "not drawn, as" in Path(page).read_text(encoding="utf-8"))
 
 
-def findings(case: Tables, seed: int, reported: bool) -> Iterator[Finding]:
+def findings(case: Tables, seed: int, kind: int, reported: bool) -> Iterator[Finding]:
     """Raises InputError if the case itself is refused."""
     result = _run(case)
     lives, stops = result.cycles, result.stop_reason
     for stop in {"step_limit", "invalid"} & set(stops):
         yield Finding(f"{np.sum(stops == stop)} end in {stop}", (_sample(case, np.argmax(stops == stop), {}),))
     for change in (*SAME_LIFE, *NO_LONGER_LIFE):
-        if not change(changed := deepcopy(case), np.random.default_rng([seed, 1])):
+        if not change(changed := deepcopy(case), Dice([seed, 2], [kind, 3])):
             continue
         try:
             other = _run(changed)

@@ -1,10 +1,11 @@
 """Two searches for errors that strike one sample in thousands, over harsh random jobs.
 
-    python benchmarks/rare_errors.py properties [FIRST_SEED [JOBS]] [--report-every N] [--keep FOLDER]
+    python benchmarks/rare_errors.py properties [FIRST_SEED [JOBS]] [--alike N] [--report-every N] [--keep FOLDER]
     python benchmarks/rare_errors.py stepping [FIRST_SEED [JOBS]]
 
 `properties` changes each job in ways that must leave its lives alone, or may only shorten them, and sends one of its
-samples through the terminal and the report. `--keep` writes the case files of what it finds.
+samples through the terminal and the report. `--keep` writes the case files of what it finds. Most of a job's time is
+compiling, so with `--alike` that many jobs in turn have the same features, with numbers of their own.
 
 `stepping` holds each job against a far tighter run. A job is one of `combinations`, with a residual stress, a model of
 the row and other features drawn at random. Both runs are on the kernel, so this finds no fault of a formula.
@@ -21,7 +22,7 @@ from typing import Any
 import jobs
 import numpy as np
 from combinations import LAWS, WELDS, Combination, job_for
-from properties import as_toml, findings, pick, random_case
+from properties import as_toml, findings, random_case
 
 from crackgrow import InputError
 
@@ -32,12 +33,16 @@ _GEOMETRIES = ("surface", "surface", "row", "row", "row", "row", "edge", "pipe-a
 _LOADS = ("constant", "constant", "3 blocks", "3 blocks", "64 blocks", "mixed blocks", "weibull")
 
 
+def _pick(rng: np.random.Generator, *choices: Any) -> Any:
+    return choices[rng.integers(len(choices))]
+
+
 def _vary_row(job: jobs.Job, rng: np.random.Generator) -> None:
     half_lengths = job.inputs["cracks.half_length"]
     job.tables["model"] |= {
-        "row": pick(rng, "published", "complete"),
-        "interaction": pick(rng, True, True, "3d", False),
-        "coalescence": pick(rng, "touch", "touch", "touch", "asme-1980", "pd6493", "half-depth"),
+        "row": _pick(rng, "published", "complete"),
+        "interaction": _pick(rng, True, True, "3d", False),
+        "coalescence": _pick(rng, "touch", "touch", "touch", "asme-1980", "pd6493", "half-depth"),
     }
     if rng.random() < 0.4:
         right = np.cumsum(2 * half_lengths + 10 ** rng.uniform(-6, 1, half_lengths.shape), axis=1)
@@ -53,10 +58,10 @@ def _vary_row(job: jobs.Job, rng: np.random.Generator) -> None:
 def harsh_job(seed: int) -> tuple[Combination, jobs.Job]:
     """What it started from, and the job."""
     rng = np.random.default_rng(seed)
-    geometry = pick(rng, *_GEOMETRIES)
+    geometry = _pick(rng, *_GEOMETRIES)
     in_plate = geometry in ("surface", "row")
-    weld = pick(rng, *WELDS) if in_plate and rng.random() < 0.5 else "no weld"
-    combination = Combination(geometry, pick(rng, *LAWS), pick(rng, *_LOADS), weld)
+    weld = _pick(rng, *WELDS) if in_plate and rng.random() < 0.5 else "no weld"
+    combination = Combination(geometry, _pick(rng, *LAWS), _pick(rng, *_LOADS), weld)
     job = job_for(combination, seed, SAMPLES).changed(model={"surface_closure": in_plate and rng.random() < 0.25})
     if (draw := rng.random()) < 0.3:
         job.tables["load"]["residual"], job.inputs["load.residual"] = 20, rng.normal(20, 80, SAMPLES)
@@ -91,16 +96,17 @@ def searched(job: jobs.Job) -> str:
     return found + f" | unanswered {np.isnan(own).sum()}"
 
 
-def search_properties(seeds: range, report_every: int, folder: Path | None) -> None:
+def search_properties(seeds: range, alike: int, report_every: int, folder: Path | None) -> None:
     found = refused = 0
     for seed in seeds:
         print(f"job {seed}", end="\r", file=sys.stderr)
+        case = random_case(seed, seed // alike)
         try:
-            for number, (what, cases) in enumerate(findings(random_case(seed), seed, seed % report_every == 0)):
+            for number, (what, cases) in enumerate(findings(case, seed, seed // alike, seed % report_every == 0)):
                 found += 1
                 print(f"{seed:4}.{number} {what}", flush=True)
-                for case, letter in zip(cases if folder else (), "ab", strict=False):
-                    Path(folder or "", f"{seed}.{number}{letter}.toml").write_text(as_toml(case), encoding="utf-8")
+                for one, letter in zip(cases if folder else (), "ab", strict=False):
+                    Path(folder or "", f"{seed}.{number}{letter}.toml").write_text(as_toml(one), encoding="utf-8")
         except InputError as error:
             refused += 1
             print(f"{seed:4} is refused: {error}", flush=True)
@@ -113,11 +119,12 @@ def main() -> None:
     parser.add_argument("first_seed", type=int, nargs="?", default=0)
     parser.add_argument("jobs", type=int, nargs="?", default=200)
     parser.add_argument("--report-every", type=int, default=1)
+    parser.add_argument("--alike", type=int, default=1)
     parser.add_argument("--keep", type=Path)
     asked = parser.parse_args()
     seeds = range(asked.first_seed, asked.first_seed + asked.jobs)
     if asked.search == "properties":
-        search_properties(seeds, asked.report_every, asked.keep)
+        search_properties(seeds, asked.alike, asked.report_every, asked.keep)
         return
     for seed in seeds:
         combination, job = harsh_job(seed)
