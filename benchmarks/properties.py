@@ -36,7 +36,7 @@ Tables = dict[str, Any]
 
 
 class Dice(np.random.Generator):
-    """A job's own numbers. Its features come from a stream that it may share with other jobs, to share their kernels."""
+    """A job's own numbers. Its features come from a stream that other jobs may share, and so its kernels."""
 
     def __init__(self, seed: Any, kind: Any) -> None:
         super().__init__(np.random.PCG64(seed))

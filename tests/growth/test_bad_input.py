@@ -71,7 +71,7 @@ def test_refused(given, message):
         ({"law": PARIS | {"threshold": 3}}, "law.threshold"),
         ({"law": PARIS | {"C": 3e-5}}, "law.C"),
         ({"stop": {"toughness": 100}}, "stop.toughness"),
-        ({"load": {"history": {"values": [0, 1]}}}, "load.history"),
+        ({"load": {"history": {"values": [0, 1], "scale": 1}}}, "load.history"),
     ],
 )
 def test_implausible_magnitudes_are_warned_of(tables, field):

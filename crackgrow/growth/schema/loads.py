@@ -19,6 +19,8 @@ from crackgrow.growth.schema.stresses import CAUSES, Along, Profile, ResidualPro
 from crackgrow_kernels.geometries import GEOMETRIES
 
 MOST_BLOCKS = 10_000
+# By kind of load: values within this are parts of a limit load, load factors in g or per cent.
+_NORMALISED = {"membrane": 10, "pressure": 1.5, "force": 150, "moment": 150}
 # The forms of a load that hold their own ranges.
 SEQUENCES = ("blocks", "history", "histories", "sea_states")
 Range = Annotated[Number, Quantity("MPa", at_least=0, usual=(0.5, 5000))]
@@ -236,6 +238,16 @@ def _check_kinds(load: Load, kind: str, values: Values) -> None:
         raise InputError("geometry.thickness: is required by a pin's force")
 
 
+def _refuse_normalised(history: History, kind: str) -> None:
+    """A history without a scale is in the bare unit, which small values cannot be meant in."""
+    peak, own = np.abs(history.values).max(), KINDS[kind]
+    if 0 < peak <= _NORMALISED.get(kind, 0):
+        raise InputError(
+            f"load.history.{own.scale_key}: is required, as the values stay within {peak:g} and look normalised; "
+            f"give the {own.words} for one unit of them, which is 1 if they are in {own.unit}"
+        )
+
+
 @settles
 def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterator[Fault]:
     """Each geometry takes only the loads that it has a solution for."""
@@ -251,6 +263,8 @@ def load_faults(load: Load, kind: str, values: Values, in_order: bool) -> Iterat
     if load.history:
         check_keys(values, "load", "a history", "", common)
         check_keys(values, "load.history", owner, "", scales)
+        if values.keys().isdisjoint(["load.scale", *_HISTORY_SCALES.values()]):
+            _refuse_normalised(load.history, load.usual_kind(kind))
     elif load.histories:
         check_keys(values, "load", "histories", "", common)
         check_names("load.histories", load.histories, known, kind)

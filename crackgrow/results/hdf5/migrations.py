@@ -49,6 +49,7 @@ _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
     ("law.intrinsic_size", 0.0, lambda case: case["law"]["kind"] != "nasgro" and case["law"].get("threshold")),
     ("law.independent_stages", True, _always),
     ("law.valid_ratios", [-1e9, 1.0], lambda case: len(case["law"].get("ratios") or ()) == 1),
+    ("load.scale", 1.0, lambda case: case["load"].get("history")),
     ("load.weibull.capped", True, _had_cap),
     ("load.residual", 0.0, _had_no_residual),
     # Release 0.2.0 always stores this key. Its predecessor dropped compressive cycles at any weld.

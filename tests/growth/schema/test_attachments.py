@@ -92,3 +92,14 @@ def test_a_backslash_between_double_quotes_gets_a_hint(name):
     Path("case.toml").write_text(f'[load]\nblocks_file = "{name}"\n')
     with pytest.raises(InputError, match=r"backslash .* single quotes"):
         crackgrow.load("case.toml")
+
+
+@pytest.mark.parametrize("content", ["0\n1\n0.2\n", "Nz\n1\n6.5\n-1\n", "Load (%)\n0\n100\n", "Strain (µε)\n0\n900\n"])
+def test_a_normalised_history_needs_its_scale(content):
+    with pytest.raises(InputError, match=r"load\.history\.scale: is required"):
+        crackgrow.run(logged(content))
+    assert crackgrow.Case(**logged(content, load={"scale": 100})).load.scale == 100
+
+
+def test_a_small_history_in_a_unit_needs_none():
+    assert crackgrow.Case(**logged("Stress (MPa)\n0\n5\n")).load.history.values.tolist() == [0, 5]
