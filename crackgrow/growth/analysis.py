@@ -13,6 +13,7 @@ from crackgrow.case.phases import Period, periods
 from crackgrow.case.registry import Analysis
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
+from crackgrow.growth.extreme_loads import evaluate_under, lives_under
 from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, of_load, validity, weld
 from crackgrow.growth.findings.meanings import SHAPE_RANGES, meanings
 from crackgrow.growth.life import fixed_shape
@@ -200,4 +201,6 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     return batch
 
 
-ANALYSIS = Analysis(GrowthCase, evaluate, describe, shortcut=lives)
+ANALYSIS = Analysis(
+    GrowthCase, partial(evaluate_under, evaluate, lives), describe, shortcut=partial(lives_under, evaluate, lives)
+)

@@ -106,6 +106,8 @@ class SnCase(Case):
 
     @in_each_phase
     def faults(self, values: Values) -> Iterator[Fault]:
+        if self.load.extreme:
+            raise InputError("load.extreme: can break only a crack, and an S-N curve follows none")
         yield from self.curve.faults(values)
         profiled = self.load.profile.kind if self.load.profile else None
         for kind in (

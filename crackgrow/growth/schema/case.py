@@ -27,7 +27,7 @@ from crackgrow.growth.schema.cracks import CRACK_QUANTITIES, Crack, crack_faults
 from crackgrow.growth.schema.defaults import defaults
 from crackgrow.growth.schema.idle_keys import idle_keys
 from crackgrow.growth.schema.laws import Law, Toughness, law_cautions, law_faults
-from crackgrow.growth.schema.load_sizes import history_notes, sequence_cautions
+from crackgrow.growth.schema.load_sizes import extreme_faults, history_notes, sequence_cautions
 from crackgrow.growth.schema.loads import Load, Retardation, load_faults
 from crackgrow.growth.schema.low_ratios import ratio_faults
 from crackgrow.growth.schema.phases import GrowthPhase, shared_draws, with_phases_read
@@ -145,6 +145,7 @@ class GrowthCase(Case):
         if self.cracks or "cracks.depth" in values:
             yield from crack_faults(self.geometry, shapes(self.geometry, self.cracks, values), values)
         yield from load_faults(self.load, kind, values, in_order=self.retardation is not None)
+        yield from extreme_faults(self, values)
         yield from law_faults(self.law, values)
         yield from ratio_faults(self, values)
         if (

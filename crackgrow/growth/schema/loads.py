@@ -13,6 +13,7 @@ from crackgrow.case.time_units import CyclesPer
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
+from crackgrow.growth.schema.extreme import Extreme
 from crackgrow.growth.schema.sea_states import MOST_SEA_STATES, SeaState, check_cycles_per
 from crackgrow.growth.schema.states import Histories, Profiles, States, check_names, quantity_of
 from crackgrow.growth.schema.stresses import CAUSES, Along, Profile, ResidualProfile, check_residual
@@ -130,6 +131,7 @@ class Load(Section):
     # The loads for one unit of the sea states' stress, where that is not membrane stress alone.
     sea_scales: _Scales | None = None
     cycles_per: CyclesPer | None = None
+    extreme: Extreme | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
