@@ -55,6 +55,7 @@ nav:
   - Describing a part:
       - geometries.md
       - case-reference.md
+      - loads.md
       - welds.md
       - rows.md
       - stress-profiles.md
