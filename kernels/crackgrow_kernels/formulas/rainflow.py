@@ -13,68 +13,63 @@ Cycles = tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]
 
 
 @numba.njit
-def _reversals(history: NDArray[np.float64], start: int, points: int) -> NDArray[np.int64]:
-    """The positions of the ends and turning points among `points` values from `start`, wrapping round."""
-    found = np.empty(points, np.int64)
-    found[0] = start
-    last = 0
-    rising = False
-    for step in range(start + 1, start + points):
-        at = step if step < len(history) else step - len(history)
-        if history[at] != history[found[last]]:
-            rises = history[at] > history[found[last]]
-            if last == 0 or rises != rising:
-                last += 1
-            found[last] = at
-            rising = rises
-    return found[: last + 1]
+def _add_reversals(points: NDArray[np.float64], level: NDArray[np.float64], last: int) -> int:
+    """Carries on the levels of the ends and turning points, of which `last` may still move. Gives the new last one.
+
+    A noisy history would mislead the processor at every other point, so there is no branch.
+    """
+    before = level[last]
+    direction = 0 if last == 0 else 1 if before > level[last - 1] else -1
+    for point in points:
+        change = (point > before) - (point < before)
+        last += (change != 0) & (change != direction)
+        level[np.uint64(last)], before = point, point
+        direction = change if change else direction
+    return last
 
 
 def _count(history: NDArray[np.float64], repeated: bool) -> Cycles:
-    start = np.argmax(history) if repeated else 0
-    turns = _reversals(history, start, len(history) + repeated)
-    total = len(turns)
-    level = history[turns]
+    # Fresh memory costs more than the counting does, so little is used, and only the top of the stack is touched.
+    start, level = np.argmax(history) if repeated else 0, np.empty(len(history) + 1)
+    level[0] = history[start]
+    joint = _add_reversals(history[start:], level, 0)
+    at_joint, total = level[joint], _add_reversals(history[: (start + 1) * repeated], level, joint) + 1
 
-    # Each counted range is filed under the earlier of its two reversals, which no other range starts from.
-    partner = np.full(total, -1, np.int64)
-    whole = np.zeros(total, np.bool_)
-    stack = np.empty(total, np.int64)
-    bottom, top = 0, -1
+    # Peaks and valleys alternate. A whole cycle is filed under its peak.
+    first_peak = int(total > 1 and level[0] < level[1])
+    valleys, stack, bottom, top = np.empty(total // 2 + 1), np.empty(total, np.int64), 0, -1
     for turn in range(total):
-        top += 1
-        stack[top] = turn
-        while top - bottom >= 2:
-            first, second = stack[top - 2], stack[top - 1]
-            # X < Y, by comparing levels: a difference would round.
-            if level[turn] < level[first] if level[first] > level[second] else level[turn] > level[first]:
-                break
-            partner[first] = second
-            if top - bottom == 2 and not repeated:
+        sign = 1.0 - 2.0 * ((turn + first_peak) & 1)
+        # X ≥ Y, by comparing levels: a difference would round.
+        while top - bottom >= 1 and sign * level[turn] >= sign * level[stack[top - 1]]:
+            if top - bottom == 1 and not repeated:
                 bottom += 1
             else:
-                whole[first] = True
+                is_peak = int(sign > 0)
+                valleys[stack[top - is_peak] >> 1] = level[stack[top - 1 + is_peak]]
                 top -= 2
-                stack[top] = turn
-    for held in range(bottom, top):
-        partner[stack[held]] = stack[held + 1]
+        top += 1
+        stack[top] = turn
 
-    # A counting sort by the peak's place in the history as given. Two half cycles may share a peak.
-    places = np.zeros(len(history) + 1, np.int64)
-    for first in range(total):
-        if partner[first] >= 0:
-            high = first if level[first] > level[partner[first]] else partner[first]
-            places[turns[high] + 1] += 1
-    for at in range(len(history)):
-        places[at + 1] += places[at]
-    peak, valley, counts = np.empty(places[-1]), np.empty(places[-1]), np.empty(places[-1])
-    for first in range(total):
-        second = partner[first]
-        if second >= 0:
-            high, low = (first, second) if level[first] > level[second] else (second, first)
-            row = places[turns[high]]
-            places[turns[high]] += 1
-            peak[row], valley[row], counts[row] = level[high], level[low], 1.0 if whole[first] else 0.5
+    # What is left on the stack is half cycles. Two may share a peak.
+    cycles = (total - 1 - top) // 2 + top
+    peak, valley, counts = np.empty(cycles), np.empty(cycles), np.ones(cycles)
+    if repeated:
+        wrapped = min((joint + 1 + (level[joint] == at_joint)) // 2, cycles)
+        for row in range(cycles):
+            place = row + wrapped if row + wrapped < cycles else row + wrapped - cycles
+            peak[row], valley[row] = level[2 * place], valleys[place]
+        return peak, valley, counts
+    row, held = 0, 0
+    for turn in range(first_peak, total, 2):
+        held += held < top and stack[held] < turn
+        if stack[held] != turn:
+            peak[row], valley[row], row = level[turn], valleys[turn >> 1], row + 1
+            continue
+        for other in range(held - 1, held + 2, 2):
+            if 0 <= other <= top:
+                peak[row], valley[row], counts[row], row = level[turn], level[stack[other]], 0.5, row + 1
+        held += held < top
     return peak, valley, counts
 
 
@@ -82,7 +77,7 @@ def _count(history: NDArray[np.float64], repeated: bool) -> Cycles:
 def _compiled() -> Any:
     if numba.config.DISABLE_JIT:
         return _count
-    return disk_cache.compiled(_count, (numba.float64[::1], numba.boolean), lambda: None, allocates=True)
+    return disk_cache.compiled(_count, (numba.types.Array(numba.float64, 1, "C", readonly=True), numba.boolean), lambda: None, allocates=True)
 
 
 def count(history: NDArray[np.float64], repeated: bool) -> Cycles:
@@ -90,4 +85,6 @@ def count(history: NDArray[np.float64], repeated: bool) -> Cycles:
 
     A repeated history is counted from its highest peak round to that peak again, which leaves no half cycles.
     """
-    return _compiled()(np.require(history, np.float64, ["C", "W"]), repeated)
+    points = np.require(history, np.float64, ["C", "A"]).view()
+    points.flags.writeable = False
+    return _compiled()(points, repeated)
