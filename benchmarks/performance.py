@@ -21,6 +21,7 @@ import accuracy
 import feature_tables
 import jobs
 import numpy as np
+import real_workloads
 import retarded
 import rivals
 import weld_tables
@@ -189,7 +190,7 @@ def picture() -> None:
 
 TABLES: dict[str, Callable[[], Table]] = {
     table.__name__: table for table in (headline, avx2, others, features, cracks, samples, threads, start, large)
-} | {"accuracy": accuracy.table, "retardation": retarded.table}
+} | {"accuracy": accuracy.table, "retardation": retarded.table, "real_jobs": real_workloads.table}
 TABLES |= {name: getattr(weld_tables, name) for name in ("welds", "weld_samples", "random_law", "signal")}
 TABLES |= {name: getattr(feature_tables, name) for name in ("rows", "structures", "questions", "small_calls")}
 

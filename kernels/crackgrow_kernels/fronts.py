@@ -122,6 +122,8 @@ def _at_surface(physics: "Physics", a: Real, c: Real, setting: Setting, piece: P
     flaw = physics.flaw(
         a, c, setting, np.inf if model.feels_edges else np.where(setting.alone, physics.p.width, np.inf)
     )
+    if marks.through is True and not model.passes_edges:
+        return [Point([0 * c] * len(model.shapes), uniform=0 * c), _through(flaw)]
     points = _part_through(physics, flaw, marks, piece or Piece(a, flaw.ratio))
     if "through" in model.marks:
         points = _unless(marks.through > 0, points, [Point([0.0] * len(model.shapes)), _through(flaw)])

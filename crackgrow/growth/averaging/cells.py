@@ -106,7 +106,7 @@ class Stencil:
                 scores = np.abs(np.einsum("ln,n->l", rates, self._residual(fit.errors) / fitted))
             else:
                 scores = rates.max(axis=1)
-            more = min(max(len(fit.listed) // 2, 1), longest - len(fit.listed), np.count_nonzero(scores))
+            more = min(max(len(fit.listed) // 2, 1), longest - len(fit.listed), int(np.count_nonzero(scores)))
             if not more:
                 break
             chosen = np.argsort(-scores, kind="stable")[:more] if more > 1 else scores.argmax()[None]

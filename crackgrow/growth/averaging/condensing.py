@@ -19,8 +19,9 @@ def _binned(levels: Floats, bins: float) -> Floats:
     across = np.floor((peak - peak.min()) / np.maximum(np.ptp(peak), size.max()) * bins / 2)
     place = (np.floor(size / size.max() * bins) * np.ceil(bins) + across).astype(np.intp) * 2 + (peak > 0)
     weights = levels[:, SHARE] * size**_EXPONENT
-    total, size, peak = (np.bincount(place, weights * x) for x in (1.0, size, peak))
-    total, size, peak = total[total > 0], *(x[total > 0] / total[total > 0] for x in (size, peak))
+    sums = np.array([np.bincount(place, weights * x) for x in (1.0, size, peak)])
+    total, *moments = sums[:, sums[0] > 0]
+    size, peak = moments / total
     return np.stack([size, 1 - size / peak, peak, total / size**_EXPONENT], axis=1)
 
 

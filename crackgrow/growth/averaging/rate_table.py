@@ -38,7 +38,7 @@ _LONGEST_LISTS = (0, 1, 1, 2, 2, 2, 4, 6, 8, 16, 32, 64)
 # by more after each halving in K, where each of many levels leaves a ripple as it passes a threshold or a knee.
 _AVERAGED, _RIPPLES, _MANY_LEVELS = 2.0, (1.0, 1.25, 1.75, 2.5, 3.5, 4.0), 512
 # A wide cell whose coarsest levels err by so many times the tolerance is halved without a look at the others.
-_HOPELESS = 20
+_STILL_WIDE, _HOPELESS = 2, 20
 _POINTER, _INTEGER = ctypes.c_void_p, ctypes.c_int64
 _RATES = ctypes.CFUNCTYPE(None, *[_POINTER] * 3, _INTEGER, _INTEGER, _POINTER, _POINTER)
 _MAKER = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_double), _INTEGER, *[_POINTER] * 4)
@@ -136,8 +136,7 @@ class RateTable:
         self._arrays, self._used = [np.zeros(0)], at.ROOTS + layout.roots
         first, count = sets[-1]
         self._every_level = self._add(np.arange(first, first + count))
-        items = self._arrays[-1]
-        items[[at.COEFFICIENTS, 4 + at.COEFFICIENTS, at.NO_GROWTH]] = at.NOTHING, at.NOTHING, -4.0
+        self._arrays[-1][[at.EMPTY + at.COEFFICIENTS, at.NO_GROWTH]] = at.NOTHING, -at.EMPTY
         self.failure: BaseException | None = None
 
     @property
@@ -181,7 +180,7 @@ class RateTable:
     def _rates(self, box: _Box, routine: Any, arrays: tuple[int, ...]) -> tuple[_Box, Floats, Floats]:
         """The rates of the coarsest set that agrees with the next, as (levels, nodes), and their sum.
 
-        The box comes back with that set alone, which then serves its halves too.
+        The box comes back with that set alone, which then serves its halves too. A hopeless one gets no rates.
         """
         axes, given, found = self._layout.axes, self._given, None
         coordinates = box.middle + self._stencil.nodes * (self._widths * 0.5 ** (box.halvings + 1))
@@ -195,11 +194,8 @@ class RateTable:
             if found and (np.abs(found[2] - total) <= self._allowed(box) * total).all():
                 break
             found = box._replace(sets=[(first, count)]), rates, total
-            if (
-                count < box.sets[-1][1]
-                and not box.halvings.max(initial=0) > 2
-                and self._stencil.fit(total, total, []).error > _HOPELESS * self._allowed(box)
-            ):
+            may_skip = count < box.sets[-1][1] and box.halvings.max(initial=0) <= _STILL_WIDE
+            if may_skip and self._stencil.fit(total, total, []).error > _HOPELESS * self._allowed(box):
                 return box, rates[:0], total
         assert found
         return found

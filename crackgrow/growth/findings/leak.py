@@ -1,6 +1,6 @@
 """What is needed to judge leak before break."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from crackgrow.growth.life.phases import Phase, phase_at, resume, with_origins
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
-from crackgrow_kernels.branching import bisect
 from crackgrow_kernels.cracks import Crack, Marks, Setting
 from crackgrow_kernels.geometries.record import worst
 from crackgrow_kernels.limits import of_toughness
@@ -27,7 +26,8 @@ UNITS = {
 # A ligament that fails lets the crack through, which is no break; and it is shorter then than if the ligament holds.
 _OF_FAILURE = ("toughness", "fad_toughness", "fad_cut_off")
 # The critical length is sought between these multiples of the thickness, and found to about a millionth.
-_SHORTEST, _LONGEST, _BISECTIONS = 1e-4, 1e5, 24
+_SHORTEST, _LONGEST, _NEAR_ENOUGH = 1e-4, 1e5, 1e-7
+_BISECTIONS, _MOST_TRIALS = 6, 60
 
 
 def _first_through(life: Life) -> tuple[Floats, Crack, Marks]:
@@ -39,10 +39,32 @@ def _first_through(life: Life) -> tuple[Floats, Crack, Marks]:
     return found[0], Crack(*found[1:4]), Marks(*found[4:])
 
 
+def _root(margin: Callable[[Floats], Floats], samples: int) -> Floats:
+    """Where a margin rises to 0, from 0 to 1, or inf. Halving gives way to Anderson and Björck's false position."""
+    low, high, at_low = np.zeros(samples), np.ones(samples), np.full(samples, np.nan)
+    at_high, root, is_open = margin(high), np.ones(samples), np.ones(samples, bool)
+    for trial in range(_MOST_TRIALS):
+        share = at_low / (at_low - at_high)
+        root = np.where(
+            is_open, low + (high - low) * np.where((share > 0) & (share < 1) & (trial >= _BISECTIONS), share, 0.5), root
+        )
+        is_past = (value := margin(root)) >= 0
+        damping = 1 - value / np.where(is_past, at_high, at_low) if trial >= _BISECTIONS else np.ones(samples)
+        damping = np.where(damping > 0.1, damping, 0.5)
+        low, at_low = np.where(is_past, low, root), np.where(is_past, at_low * damping, value)
+        high, at_high = np.where(is_past, root, high), np.where(is_past, value, at_high * damping)
+        if trial == _BISECTIONS - 1:
+            root[~(at_high >= 0)] = np.inf
+        is_open &= (root <= 1) & ~(np.abs(value) < _NEAR_ENOUGH) & (high - low > _NEAR_ENOUGH / 10)
+        if trial >= _BISECTIONS - 1 and not is_open.any():
+            break
+    return root
+
+
 def _critical_half_length(packed: Packed, centre: Floats, marks: Marks, cycles: Floats, functions: Functions) -> Floats:
     """Of a lone through crack where the first broke through; inf if it can run to the edge."""
     physics, model = physics_of(packed, np.arange(len(centre)), functions, peaks_only=True), packed.model
-    p, setting = physics.p, Setting(marks._replace(through=np.ones_like(centre)), centre, cycles=cycles)
+    p, setting = physics.p, Setting(marks._replace(through=True), centre, cycles=cycles)
     longest = _LONGEST * p.thickness
     if "edge" in p:
         longest = THROUGH_EDGE * p.edge - np.abs(centre) * model.geometry.has_sides
@@ -50,12 +72,11 @@ def _critical_half_length(packed: Packed, centre: Floats, marks: Marks, cycles: 
     def half_length(part: Floats) -> Floats:
         return longest * (_SHORTEST * p.thickness / longest) ** (1 - part)
 
-    def fails(part: Floats) -> Floats:
+    def margin(part: Floats) -> Floats:
         found = of_toughness(physics, p.thickness + 0 * part, half_length(part), setting)
-        return worst(*(found[name] for name in model.toughness_stops)) >= 0
+        return worst(*(found[name] for name in model.toughness_stops))
 
-    part = bisect(centre, fails, _BISECTIONS)
-    return np.where(fails(part), half_length(part), np.inf)
+    return np.where((part := _root(margin, len(centre))) <= 1, half_length(part), np.inf)
 
 
 def _through_the_wall(phases: Sequence[Phase], life: Life) -> Life:

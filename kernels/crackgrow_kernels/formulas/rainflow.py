@@ -77,7 +77,9 @@ def _count(history: NDArray[np.float64], repeated: bool) -> Cycles:
 def _compiled() -> Any:
     if numba.config.DISABLE_JIT:
         return _count
-    return disk_cache.compiled(_count, (numba.types.Array(numba.float64, 1, "C", readonly=True), numba.boolean), lambda: None, allocates=True)
+    return disk_cache.compiled(
+        _count, (numba.types.Array(numba.float64, 1, "C", readonly=True), numba.boolean), lambda: None, allocates=True
+    )
 
 
 def count(history: NDArray[np.float64], repeated: bool) -> Cycles:

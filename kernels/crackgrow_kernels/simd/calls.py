@@ -51,14 +51,14 @@ def _shuffled(first: Any, second: Any, places: Sequence[int]) -> Any:
 
 
 def _transposed(rows: list[Any]) -> list[Any]:
-    pairs = [_shuffled(*rows[i : i + 2], [j, j + 4, j + 2, j + 6]) for i in (0, 2) for j in (0, 1)]
+    pairs = [_shuffled(rows[i], rows[i + 1], [j, j + 4, j + 2, j + 6]) for i in (0, 2) for j in (0, 1)]
     return [_shuffled(pairs[j], pairs[j + 2], [i, i + 1, i + 4, i + 5]) for i in (0, 2) for j in (0, 1)]
 
 
 def _joined(parts: list[Any]) -> Any:
     while len(parts) > 1:
         places = range(2 * parts[0].type.count)
-        parts = [_shuffled(*parts[i : i + 2], places) for i in range(0, len(parts), 2)]
+        parts = [_shuffled(parts[i], parts[i + 1], places) for i in range(0, len(parts), 2)]
     return parts[0]
 
 

@@ -157,7 +157,7 @@ def _find(view: View, slot: Real, offsets: list[Real], at_surface: bool) -> tupl
             place.set(2 * place.get() + np.where(is_upper, -1.0, 1.0), only=is_split)
         slots.set(child, only=own > 0)
     items = calls.pointer_at(integer_at(head, at.ITEMS))
-    return items, np.maximum(-entry.get(), 0.0), [place.get() for place in found]
+    return items, np.maximum(-entry.get(), at.EMPTY), [place.get() for place in found]
 
 
 def _polynomial(terms: list[tuple[int, ...]], coefficient: Callable[[tuple[int, ...]], Real], x: list[Real]) -> Real:
@@ -175,7 +175,7 @@ def read(view: View, physics: Physics, point: Point, depth: Real) -> Cell:
     layout, at_surface = view.model.table_layout, point.at_surface and view.model.surface_closure
     size, values = _felt(layout, physics, point, depth)
     coordinates = [widen(axis.coordinate(x)) for axis, x in zip(layout.axes, values, strict=True)]
-    root, offsets = np.where(point.k[0] < 0, 1.0, 0.0) + 2 * at_surface, []
+    root, offsets = np.where(point.k[0] < 0, 1.0, 0.0) + 2 * at_surface, list[Real]()
     for axis, coordinate in zip(layout.axes, coordinates, strict=True):
         place = within((coordinate - axis.start) * (1 / axis.width), 0.0, axis.roots - 1e-9)
         root, offsets = root * axis.roots + np.floor(place), [*offsets, 2 * (place - np.floor(place)) - 1]

@@ -20,7 +20,7 @@ MOST_AXES = 8
 LISTED, LIST, COEFFICIENTS = range(3)
 NOTHING = -1e5
 # The items begin with an empty cell, a slot for it, and the roots: for each sign of K, inside and at the surface.
-NO_GROWTH, ROOTS, KINDS_OF_POINT = 255, 256, 4
+EMPTY, NO_GROWTH, ROOTS, KINDS_OF_POINT = 4, 255, 256, 4
 # The nodes whose rates are worked out at once.
 STRIP = 32
 # The names under which laws hold the size of their threshold.
