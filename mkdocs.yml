@@ -97,6 +97,7 @@ nav:
       - biaxial.md
   - How it works:
       - method.md
+      - spectra.md
       - validation.md
       - performance.md
       - architecture.md

@@ -31,8 +31,7 @@ def count_cycles(history: ArrayLike, repeated: bool = True) -> Cycles:
     if np.ma.is_masked(history):
         raise InputError("history: some of its values are masked; leave them out, as `compressed()` does")
     try:
-        # A fresh array always has the one type that the kernel is compiled for.
-        points = np.array(history, dtype=np.float64, order="C")
+        points = np.asarray(history, dtype=np.float64)
     except (TypeError, ValueError):
         raise InputError("history: expected a list of numbers") from None
     if points.ndim != 1:
