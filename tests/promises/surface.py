@@ -107,9 +107,7 @@ def _small(path):
 
 
 def _recorded(case):
-    result = crackgrow.run(case)
-    values = result.columns[result.main_result][:8].tolist()
-    return {"case": case, "keys": sorted(json_keys(result.summary())), "first_results": values}
+    return {"case": case, "keys": sorted(json_keys(crackgrow.run(case).summary()))}
 
 
 if __name__ == "__main__":
