@@ -95,6 +95,7 @@ def test_a_ring_is_drawn_whole_and_across_its_far_side(ax, run):
         ("stress-profile", "range", lambda x: 0.8 * np.interp(x, [0, 0.5, 1, 2], [285, 208, 172, 140])),
         ("residual-stress", "residual", lambda x: 420 * np.interp(x, [0, 5.5], [1, 1.34 - 0.0536 * 20])),
         ("hydrogen-pipe", "range", lambda x: 6 + 6 * 149.3**2 / (162**2 - 149.3**2) * (1 + (162 / (149.3 + x)) ** 2)),
+        ("transients", "one unit of shock", lambda x: 180 - 15 * x),
         ("girth-weld", "range from the moment", lambda x: 4 * 6e7 * (162 - x) / (np.pi * (162**4 - 142**4))),
     ],
 )
