@@ -1,29 +1,31 @@
 """The case: one analysis and its numbers."""
 
 import json
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self, get_args
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ValidationInfo, model_validator
+from pydantic import ValidationInfo, model_validator
 
 from crackgrow.case import registry
 from crackgrow.case.attachments import Attachment, DataFile, Origin, attach, given_at
 from crackgrow.case.batch import Assumption
-from crackgrow.case.choices import Choices, expand, swept_choices
+from crackgrow.case.choices import Choices, attributed, expand, quantities_of, swept_choices
 from crackgrow.case.items import Items, Largest
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
+from crackgrow.case.sites import SiteCases, Sites, expand_sites
 from crackgrow.case.study import Study
 from crackgrow.case.targets import Required, SignOff, Solve
 from crackgrow.case.time_units import counting_in
 from crackgrow.case.values import Fault, Values
 from crackgrow.case.variation import Distribution, Random, Sweep, parameter_unit
 from crackgrow.errors import InputError
+from crackgrow.tables.source import Source
 
 
 class NumberField(NamedTuple):
@@ -41,21 +43,8 @@ def _schema_for(given: Mapping[Any, Any]) -> type["Case"]:
     return registry.named(name).schema
 
 
-def _quantity_in(annotations: Iterable[Any]) -> Quantity | None:
-    for annotation in annotations:
-        found = annotation if isinstance(annotation, Quantity) else _quantity_in(get_args(annotation))
-        if found:
-            return found
-    return None
-
-
-@cache
-def _quantities(schema: type[BaseModel]) -> dict[str, Quantity | None]:
-    return {name: _quantity_in([*field.metadata, field.annotation]) for name, field in schema.model_fields.items()}
-
-
 def _add_numbers(found: dict[str, NumberField], section: Section, prefix: str) -> dict[str, NumberField]:
-    for name, quantity in _quantities(type(section)).items():
+    for name, quantity in quantities_of(type(section)).items():
         held = getattr(section, name)
         if not (quantity.varies if quantity else held is not None):
             continue
@@ -100,10 +89,13 @@ class Case(Section):
     solve: Solve | None = None
     required: Required | None = None
     report: SignOff | None = None
+    sites: Sites | None = None
     # Filled in as tables are read. It is part of the case so that it reaches the results file and the report.
     data_files: tuple[DataFile, ...] | None = None
     # Where named choices are swept, the other fields are those of the first combination.
     _choices: Choices | None = None
+    # Likewise, they are those of the first site that can be used.
+    _site_cases: SiteCases | None = None
     _origin: Origin = Origin()
 
     def __new__(cls, /, **given: Any) -> Any:
@@ -128,6 +120,34 @@ class Case(Section):
         return (self.__pydantic_private__ or {}).get("_choices")
 
     @property
+    def site_cases(self) -> SiteCases | None:
+        """A case for each of the sites."""
+        return (self.__pydantic_private__ or {}).get("_site_cases")
+
+    def variants(self) -> Sequence["Case"]:
+        """The cases that this one stands for: one for each combination of choices or each usable site, or itself."""
+        several = self.choices or self.site_cases
+        return [case for case in several.cases if case] if several else [self]
+
+    def attributed(self, said: Sequence[Iterable[str]]) -> list[str]:
+        """What was said of each combination or each site. What is not true of all names its own."""
+        return self.site_cases.attributed(said) if self.site_cases else attributed(self.choices, said)
+
+    def of_variants(self, say: Callable[[Any], Iterable[str]]) -> list[str]:
+        """The same, of what `say` says of each case."""
+        several = self.choices or self.site_cases
+        return self.attributed([say(case) if case else () for case in (several.cases if several else [self])])
+
+    @classmethod
+    def read_sites(cls, source: Source, options: dict[str, Any], given: Any) -> dict[str, Any]:
+        """The rows of `[sites]`, from a table that is headed by dotted paths."""
+        from crackgrow.case.input_tables import read_sites, site_inputs
+
+        for key in options:
+            raise InputError(f"{key}: applies only to a list of flaws")
+        return {"rows": read_sites(source, site_inputs(cls, given))}
+
+    @property
     def cycles_per(self) -> dict[str, float]:
         """The cycles in each unit of time. Results are shown in the first."""
         return getattr(self.__dict__.get("load"), "__dict__", {}).get("cycles_per") or {}
@@ -144,16 +164,21 @@ class Case(Section):
 
     def model_dump(self, **options: Any) -> dict[str, Any]:
         """A dictionary from which the case can be made again."""
-        return self.choices.dump(**options) if self.choices else super().model_dump(**options)
+        several = self.choices or self.site_cases
+        return several.dump(**options) if several else super().model_dump(**options)
 
     def model_dump_json(self, *, indent: int | None = None, **options: Any) -> str:
         """The same as JSON."""
-        if self.choices:
+        if self.choices or self.site_cases:
             return json.dumps(self.model_dump(mode="json", **options), indent=indent)
         return super().model_dump_json(indent=indent, **options)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """An update applies to every combination of choices, so it cannot replace a table that sweeps one."""
+        if self.site_cases and update:
+            anew = type(self).model_validate({**self.site_cases.given, **update})
+            anew._origin = self._origin
+            return anew
         copy = super().model_copy(update=update, deep=deep)
         if self.choices and update:
             for path in (path for path in self.choices.axes if path.partition(".")[0] in update):
@@ -221,9 +246,7 @@ class Case(Section):
 
     def resolved_defaults(self) -> dict[str, Any]:
         """The numbers and choices among `defaults` that are in force, in every combination of choices."""
-        first, *others = (
-            dict(case.taken(case.defaults())) for case in (self.choices.cases if self.choices else [self])
-        )
+        first, *others = (dict(case.taken(case.defaults())) for case in self.variants())
         return {path: value for path, value in first.items() if all(other.get(path) == value for other in others)}
 
     def idle_keys(self, values: Values) -> Iterable[tuple[str, str]]:
@@ -262,8 +285,8 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _check_faults(self) -> Self:
-        varying = {path: np.nan for path, field in self.numbers().items() if field.value is not None}
-        with np.errstate(all="ignore"):
+        with self.unchanging(), np.errstate(all="ignore"):
+            varying = {path: np.nan for path, field in self.numbers().items() if field.value is not None}
             for fault in self.faults(Values(varying | self.fixed_values(), 1)):
                 if np.any(fault.broken):
                     raise ValueError(f"{fault.field}: {fault.cause}")
@@ -274,10 +297,22 @@ class Case(Section):
     def _read_time_and_choices(cls, given: Any, handler: Any, info: ValidationInfo) -> Any:
         if not isinstance(given, Mapping):
             return handler(given)
+        if given_at(given, "sites") is not None:
+            return cls._with_sites(given, handler, info)
         with counting_in(given_at(given, "load.cycles_per")):
             if not (swept := list(swept_choices((cls,), given))):
                 return handler(given)
             choices, first = expand(given, swept, partial(cls.model_validate, context=info.context))
             case = handler(first)
         case._choices = choices
+        return case
+
+    @classmethod
+    def _with_sites(cls, given: Mapping[str, Any], handler: Any, info: ValidationInfo) -> Any:
+        table = Attachment("sites.file", "rows", cls.read_sites, ("reach",), stands_alone=True)
+        given = attach(given, [table], (info.context or {}).get("folder", ""))
+        site_cases, first = expand_sites(given, partial(cls.model_validate, context=info.context))
+        with counting_in(given_at(first, "load.cycles_per")):
+            case = handler(first)
+        case._site_cases = site_cases
         return case

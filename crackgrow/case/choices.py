@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
+from crackgrow.case.numbers import Quantity
 from crackgrow.case.section import Section
 from crackgrow.case.values import NotApplicable
 from crackgrow.case.variation import Variation
@@ -97,7 +98,7 @@ class _Field(NamedTuple):
 
 
 @cache
-def _fields(schemas: tuple[type[BaseModel], ...]) -> dict[str, _Field]:
+def choice_fields(schemas: tuple[type[BaseModel], ...]) -> dict[str, _Field]:
     """Those that are a choice or may hold one, by their names in lower case."""
     found = {}
     for name, field in (item for schema in schemas for item in schema.model_fields.items()):
@@ -112,6 +113,20 @@ def _fields(schemas: tuple[type[BaseModel], ...]) -> dict[str, _Field]:
     return found
 
 
+def _quantity_in(annotations: Iterable[Any]) -> Quantity | None:
+    for annotation in annotations:
+        found = annotation if isinstance(annotation, Quantity) else _quantity_in(get_args(annotation))
+        if found:
+            return found
+    return None
+
+
+@cache
+def quantities_of(schema: type[BaseModel]) -> dict[str, Quantity | None]:
+    """Of each field; None for one that is no number."""
+    return {name: _quantity_in([*field.metadata, field.annotation]) for name, field in schema.model_fields.items()}
+
+
 def swept_choices(
     schemas: tuple[type[BaseModel], ...], given: Any, prefix: str = "", place: Place = ()
 ) -> Iterator[tuple[str, Place, Any]]:
@@ -120,7 +135,7 @@ def swept_choices(
         for index, item in enumerate(given):
             yield from swept_choices(schemas, item, f"{prefix}{index}.", (*place, index))
     elif isinstance(given, Mapping):
-        fields = _fields(schemas)
+        fields = choice_fields(schemas)
         for key, value in given.items():
             if isinstance(value, Mapping | list | tuple) and (field := fields.get(str(key).strip().lower())):
                 keys = [str(each).strip().lower() for each in value] if isinstance(value, Mapping) else []
@@ -128,6 +143,15 @@ def swept_choices(
                     yield prefix + field.name, (*place, key), next(iter(dict(value).values()))
                 elif field.sections:
                     yield from swept_choices(field.sections, value, f"{prefix}{field.name}.", (*place, key))
+
+
+def choices_made(section: Any) -> Iterator[Any]:
+    """Every named choice in a case that has been validated, in order."""
+    schemas: Any = (type(section),)
+    for field in choice_fields(schemas).values():
+        held = getattr(section, field.name)
+        for item in held if isinstance(held, list | tuple) else [held]:
+            yield from choices_made(item) if isinstance(item, Section) else [item if field.is_choice else item is None]
 
 
 def _with(table: Any, place: Place, value: Any) -> Any:
@@ -150,7 +174,9 @@ def _chosen(case: Any, path: str) -> Any:
     return case
 
 
-def _one_case(given: Any, tables: Mapping[str, Place], validate: Callable[[Any], Any]) -> tuple[Any, Any, list[str]]:
+def without_unused_keys(
+    given: Any, tables: Mapping[str, Place], validate: Callable[[Any], Any]
+) -> tuple[Any, Any, list[str]]:
     """The case, what it was made from, and the keys beside a swept choice that had to be left out."""
     unused: list[str] = []
     while True:
@@ -180,7 +206,7 @@ def expand(given: Any, swept: Sequence[tuple[str, Place, Any]], validate: Callab
     for combination in product(*lists):
         for place, value in zip(places, combination, strict=True):
             given = _with(given, place, value)
-        made.append(_one_case(given, tables, validate))
+        made.append(without_unused_keys(given, tables, validate))
     cases, givens, unused = zip(*made, strict=True)
     for path in sorted(set.intersection(*map(set, unused))):
         raise InputError(f"{path}: does not apply to any of the choices swept")

@@ -79,6 +79,7 @@ def report(
     checker: Annotated[str | None, typer.Option(metavar="NAME", help="Who checks it.")] = None,
     date: Annotated[str | None, typer.Option(metavar="TEXT", help="The date to print.")] = None,
     reference: Annotated[str | None, typer.Option(metavar="TEXT", help="The document's number.")] = None,
+    site: Annotated[str | None, typer.Option(metavar="NAME", help="Report on this one of many sites.")] = None,
     units: ShownUnits = UnitSystem.mm,
     force: Force = False,
 ) -> None:
@@ -87,6 +88,7 @@ def report(
     check_apart(output, [source])
     check_writable(output, force)
     result = _result(source, output)
+    result = result if site is None else result.site(site)
     result.report(output, units=units, force=force, author=author, checker=checker, date=date, reference=reference)
     warn(*result.warnings)
     say(f"Wrote {output}")
@@ -96,8 +98,11 @@ def table(
     source: Source,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="The file to write.")],
     name: Annotated[
-        str, typer.Argument(metavar="[NAME]", help="Such as history, cracks, coalescences, sizes or residual-strength.")
-    ] = "history",
+        str | None,
+        typer.Argument(
+            metavar="[NAME]", help="Such as history, sites, cracks, coalescences, sizes or residual-strength."
+        ),
+    ] = None,
     sample: Annotated[int | None, typer.Option(metavar="N", help="The sample whose table it is, from 0.")] = None,
     point: Annotated[int | None, typer.Option(metavar="N", help="The grid point whose curve it is, from 0.")] = None,
     units: ShownUnits = UnitSystem.mm,
@@ -107,6 +112,7 @@ def table(
     check_apart(output, [source])
     check_writable(output, force)
     result = _result(source, output)
+    name = name or ("sites" if result.case.sites and sample is None else "history")
     result.table_to_csv(output, name, sample=sample, point=point, units=units, force=force)
     warn(*result.warnings)
     say(f"Wrote {output}")

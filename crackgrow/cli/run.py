@@ -52,8 +52,9 @@ def _show_summary(result: "Result", units: Units) -> None:
         show_json(part(0, 1))
         return
     step = _POINTS_AT_ONCE if result.samples == 1 else _POPULATIONS_AT_ONCE
-    blocks = (part(start, start + step)["points"] for start in range(0, len(result) // result.samples, step))
-    show_long_json(part(0, 0), "points", blocks)
+    key = "sites" if result.case.sites else "points"
+    blocks = (part(start, start + step)[key] for start in range(0, len(result) // result.samples, step))
+    show_long_json(part(0, 0), key, blocks)
 
 
 def _laid_out(result: "Result", summary: Mapping[str, Any], units: Units) -> str:
@@ -72,7 +73,9 @@ def _laid_out(result: "Result", summary: Mapping[str, Any], units: Units) -> str
 
 def _status(summary: Mapping[str, Any]) -> int:
     """A run in which no sample has an answer is not a success."""
-    reasons = set(summary.get("stop_reasons") or [summary.get("points", [summary])[0]["stop_reason"]])
+    from crackgrow.results.json_summary import points_of
+
+    reasons = set(summary.get("stop_reasons") or [points_of(summary)[0]["stop_reason"]])
     if reasons == {"invalid"}:
         say("no sample has valid inputs, so there is no answer", "error: ")
         return 2

@@ -1,5 +1,6 @@
 """Shows results in mm and MPa, or in inch and ksi; and cycles as a time, where a case has a unit of it."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -94,10 +95,30 @@ class Units:
 
     def quantity(self, value: float | str | None, unit: str) -> str:
         """The number and its unit."""
-        text = self.number(value, unit)
-        if isinstance(value, str) or text[-1].isalpha():
+        return value if isinstance(value, str) else self._with_unit(self.number(value, unit), unit)
+
+    def _with_unit(self, text: str, unit: str) -> str:
+        if text[-1].isalpha():
             return text
         return f"{text} {self.name(unit) if (text, unit) == ('1', 'cycle') else self.symbol(unit)}".strip()
+
+    def rounded(self, value: float | None, unit: str, is_sampled: bool = False) -> str:
+        """As `number`, but a life keeps the digits that mean something: four, or three where it comes from a sample.
+
+        It is rounded down, so that it never reads as longer than it is.
+        """
+        if unit != "cycle" or not value or not 0 < (value := self.convert(value, unit)) < math.inf:
+            return self.number(value, unit)
+        step = 10.0 ** (math.floor(math.log10(value)) - (2 if is_sampled else 3))
+        return figure(math.floor(value / step + 1e-9) * step)
+
+    def result(self, value: float | None, unit: str, is_sampled: bool = False) -> str:
+        """The same with its unit."""
+        return self._with_unit(self.rounded(value, unit, is_sampled), unit)
+
+    def life(self, cycles: float | None, is_sampled: bool = False) -> str:
+        """Such as "32.38 years"."""
+        return self.result(cycles, "cycle", is_sampled)
 
     def when(self, cycles: float | None) -> str:
         """Such as "25 years" or "2,000,000 cycles"."""

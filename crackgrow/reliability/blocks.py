@@ -31,6 +31,8 @@ class Source(NamedTuple):
     flags: Callable[[], dict[str, Floats]]
     # Any sizes that were saved as they grew.
     cracks: Cracks | None = None
+    # Of a population, the number of the first of them.
+    first: int = 0
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,11 @@ class Block:
 
     def __len__(self) -> int:
         return len(self.lives)
+
+    @property
+    def samples(self) -> Indices:
+        """Their numbers in their population."""
+        return self.source.first + self.rows
 
     def take(self, rows: Any) -> Self:
         """Some of the samples, before any inspection."""

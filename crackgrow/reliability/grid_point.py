@@ -79,7 +79,7 @@ class GridPoint:
             np.ones(stop - start),
             (number * math.ceil(plan.samples / size) + np.arange(start, stop) // size) % REPLICATES,
             np.where(is_stopped, lives, np.inf),
-            Source(self.engine, values, flags),
+            Source(self.engine, values, flags, first=start),
             np.arange(stop - start),
         )
 

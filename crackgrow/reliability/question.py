@@ -25,6 +25,8 @@ class Question(NamedTuple):
     notes: Callable[[Plan], Iterable[str]] = lambda plan: ()
     # The safe ends that it takes where the case is silent.
     assumed: Callable[[Plan], Iterable[Assumption]] = lambda plan: ()
+    # Gives the point what later questions need of the answer, which may be from a run that was interrupted.
+    adopt: Callable[[GridPoint, Any], None] = lambda point, answer: None
     # By default, it is asked by the key of `[study]` that has the answer's name.
     asked_by: Callable[[Plan], Any] | None = None
     # That key's table, if `Study` has no field for it.

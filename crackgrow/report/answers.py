@@ -1,6 +1,7 @@
 """What a run found, as a few headline figures and the tables behind them."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,10 +18,13 @@ from crackgrow.report.populations import Populations
 from crackgrow.report.questions import Questions
 from crackgrow.report.samples import name_of
 from crackgrow.report.shapes import Shapes
+from crackgrow.report.sites import Sites
 from crackgrow.report.updates import Updates
 from crackgrow.report.verdict import Verdicts, verdict_of
+from crackgrow.results.json_summary import points_of
 from crackgrow.results.raw_run import BREAKTHROUGH, GOVERNING
 from crackgrow.results.result import Result
+from crackgrow.results.sites import listing
 from crackgrow.results.statistics import is_life
 
 STOP_MEANINGS = {
@@ -50,6 +54,9 @@ _HEADLINES = {
 # The answers that have headlines and tables of their own.
 _WORDED = {"annual_failure_probability", "rare_event", "inspection", "updated", "hazard", "outside_ranges"}
 _WORDED |= {"sensitivity", "sizes", "epistemic", "residual_strength", "solution"}
+_WORST_SITES = 20
+# The tables that are given once, for all the sites.
+_COUNTED = ("Stop reasons", "Outside a range of validity", "Invalid samples")
 
 
 class Answers(NamedTuple):
@@ -61,10 +68,14 @@ class Answers(NamedTuple):
     tables: list[Table]
     assumed: list[str]
     notes: list[str]
+    # Of many sites, the list of them all, which is too long for `tables`.
+    sites: Table | None = None
 
 
 def answers(result: Result, summary: Mapping[str, Any], units: Units) -> Answers:
     """`summary` is the result's own, in bare units."""
+    if "system" in summary:
+        return _of_sites(result, summary, units)
     questions, updates = Questions(summary, units), Updates(summary, units)
     if len(result) == 1 and not result.axes:
         plain, size = list(_single_headline(result, summary, units)), []
@@ -78,7 +89,7 @@ def answers(result: Result, summary: Mapping[str, Any], units: Units) -> Answers
         plain, size = [*populations.headline(), *flaws.headline()], [populations.size()]
         tables = [Verdicts(summary, units).table(), *populations.tables(), *flaws.tables()]
         tables += [*updates.tables(), *questions.tables()]
-    first = summary.get("points", [summary])[0]
+    first = points_of(summary)[0]
     # These are not the answer that was asked for, and must not be taken for it.
     limits = [f"with {first['solution']['for']} as in the case"] if "solution" in first else []
     limits += ["before the observations"] * ("updated" in first)
@@ -96,6 +107,28 @@ def answers(result: Result, summary: Mapping[str, Any], units: Units) -> Answers
         [each for each in tables if each.rows],
         [printable(str(each)) for each in result.assumed],
         list(map(printable, summary["notes"])),
+    )
+
+
+def _of_sites(result: Result, summary: Mapping[str, Any], units: Units) -> Answers:
+    """The whole, the list, and then all that was asked of the worst site."""
+    sites = Sites(summary, units, listing(summary, result._plan))
+    tables = [sites.listing(_WORST_SITES), *sites.tables()]
+    if worst := sites.worst():
+        own = result.site(worst["name"])
+        tables += [
+            replace(each, title=printable(f"{worst['name']}: {each.title[0].lower()}{each.title[1:]}"))
+            for each in answers(own, own.summary(), units).tables
+            if each.title not in _COUNTED
+        ]
+    return Answers(
+        printable(summary["title"]).strip() or summary["analysis"],
+        verdict_of(result, summary, units),
+        [Fact(*map(printable, fact)) for fact in sites.headline()],
+        [each for each in [*tables, *_counts(summary, len(result), units)] if each.rows],
+        [printable(str(each)) for each in result.assumed],
+        list(map(printable, summary["notes"])),
+        sites.listing(),
     )
 
 
@@ -126,7 +159,7 @@ def _cell(result: Result, name: str, row: int, units: Units) -> str:
         return "yes" if value else "-" if reason in RUN_OUTS else "no"
     if name.startswith("breakthrough") and np.isinf(result.columns[BREAKTHROUGH][row]):
         return "-"
-    return _bound(name, reason) * (name != BREAKTHROUGH) + units.number(value, result.units[name])
+    return _bound(name, reason) * (name != BREAKTHROUGH) + units.rounded(value, result.units[name])
 
 
 def _single_headline(result: Result, summary: Mapping[str, Any], units: Units) -> Iterator[Fact]:
@@ -134,9 +167,9 @@ def _single_headline(result: Result, summary: Mapping[str, Any], units: Units) -
     growth = summary["analysis"] == "crack-growth"
     for name in dict.fromkeys(["cycles", "passes"] if growth else [main, *_HEADLINES.get(summary["analysis"], ())]):
         if name in result.columns:
-            text = _bound(name, reason) + units.quantity(result.columns[name][0], result.units[name])
+            text = _bound(name, reason) + units.result(result.columns[name][0], result.units[name])
             is_time = units.is_timed and result.units[name] == "cycle" and np.isfinite(result.columns[name][0])
-            detail = units.in_cycles().when(result.columns[name][0]) * bool(is_time)
+            detail = units.in_cycles().life(result.columns[name][0]) * bool(is_time)
             yield Fact(_capital(name_of(result, name)), "no answer" if reason in UNANSWERED else text, detail)
     if reason != "done":
         yield Fact("Stopped by", reason, STOP_MEANINGS.get(reason, ""))
@@ -178,7 +211,7 @@ def _sweep_headline(result: Result, units: Units) -> Iterator[Fact]:
             at = ", ".join(
                 f"{path} = {units.quantity(result.inputs[path][row], unit_of[path])}" for path in result.axes
             )
-            text = _bound(name, result.stop_reason[row]) * (name != BREAKTHROUGH) + units.quantity(
+            text = _bound(name, result.stop_reason[row]) * (name != BREAKTHROUGH) + units.result(
                 values[row], unit_of[name]
             )
             yield Fact(f"{label} {noun}", text, f"at {at}")

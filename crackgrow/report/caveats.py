@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from crackgrow.case.base import Case
-from crackgrow.case.choices import attributed
 from crackgrow.growth.method import given_paths, has_key, has_load, is_row
 from crackgrow.growth.schema.defaults import is_retarded
 
@@ -89,7 +88,7 @@ def caveats(case: Case, summary: Mapping[str, Any]) -> list[str]:
     """The run's own notes are among them, and the last is always that no compliance is claimed."""
     found = []
     if case.analysis == "crack-growth":
-        found = attributed(case.choices, list(map(_of_growth, case.choices.cases if case.choices else [case])))
+        found = case.of_variants(_of_growth)
     if case.cycles_per:
         rates = " and ".join(f"{rate:,.10g} cycles in each {unit}" for unit, rate in case.cycles_per.items())
         found.append(f"The load does not change with age, and there are {rates}.")

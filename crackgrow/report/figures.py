@@ -15,6 +15,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from crackgrow.case.sites import AXIS
 from crackgrow.display.text import printable
 from crackgrow.errors import InputError, nearest
 from crackgrow.report import plots
@@ -22,7 +23,7 @@ from crackgrow.report.plots._questions import has_solution_picture
 from crackgrow.report.plots.fonts import fallback_fonts, missing_letters
 from crackgrow.report.plots.growth.wall import has_wall_picture
 from crackgrow.report.plots.style import LITERAL, SIZE, SQUARE, WIDE
-from crackgrow.report.samples import first_point
+from crackgrow.report.samples import first_point, summary_of, usual_sample
 from crackgrow.results.files import write_whole
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
@@ -74,8 +75,16 @@ def _is_elliptical(result: Result) -> bool:
 
 # The most telling first.
 PICTURES = [
-    Picture(plots.solution, "The input that just meets the target", has_solution_picture),
-    Picture(plots.sweep, "The result along the sweep", lambda r: r.axes),
+    Picture(plots.worst_sites, "The worst sites", lambda r: AXIS in r.axes and "system" in summary_of(r)),
+    Picture(
+        plots.system_probability,
+        "The probability that any site fails",
+        lambda r: AXIS in r.axes and "life" in summary_of(r).get("system", ()),
+    ),
+    Picture(
+        plots.solution, "The input that just meets the target", lambda r: AXIS not in r.axes and has_solution_picture(r)
+    ),
+    Picture(plots.sweep, "The result along the sweep", lambda r: r.axes and AXIS not in r.axes),
     Picture(plots.sweep_map, "The result over two swept inputs", lambda r: len(r.axes) > 1),
     Picture(plots.distribution, "The distribution of the result", lambda r: r.samples > 1),
     Picture(
@@ -148,8 +157,10 @@ def result_figure(result: Result, kind: str | None, *, units: str, title: str = 
     for option in options:
         if not picture.takes(option):
             raise InputError(f"--{option}: does not apply to the picture '{name}'")
-    if picture.takes("sample") and "geometry.kind" in result.axes:
-        result = result.replay(options.pop("sample", result.kept_samples[0] if len(result.kept_samples) else 0))
+    if picture.takes("point"):
+        options.setdefault("point", result.governing_point)
+    if picture.takes("sample") and result.axes.keys() & {"geometry.kind", AXIS}:
+        result = result.replay(options.pop("sample", usual_sample(result)))
     figure, ax = _blank({plots.beach_marks: WIDE, plots.ring: SQUARE}.get(picture.draw, SIZE))
     picture.draw(result, ax, **options, **({"units": units} if picture.takes("units") else {}))
     if picture.draw is plots.beach_marks:

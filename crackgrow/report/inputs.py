@@ -132,6 +132,17 @@ def _remark(each: _Input, timed: Units) -> str:
 
 def input_tables(result: Result, units: Units) -> list[Table]:
     """The plain inputs, the data files, then each list of tables, such as the cracks; then what choices change."""
+    if sites := result.case.site_cases:
+        first, *others = _tables(
+            result, result.case.variants()[0].model_copy(update={"study": result.case.study}), units
+        )
+        own = [[path, "given for each site", "", ""] for path in sites.paths]
+        common = [["sites.shared", "; ".join(result.case.sites.shared if result.case.sites else ()) or "none", "", ""]]
+        rows = [row for row in first.rows if row[0] not in sites.paths]
+        return [
+            replace(first, rows=[*own, *common, *rows]),
+            *(each for each in others if each.title not in sites.paths),
+        ]
     if (choices := result.case.choices) is None:
         return _tables(result, result.case, units)
     each = [_tables(result, case, units) for case in choices.cases]
@@ -149,7 +160,7 @@ def input_tables(result: Result, units: Units) -> list[Table]:
 def _tables(result: Result, case: Case, timed: Units) -> list[Table]:
     rows, lists, units = [], [], timed.in_cycles()
     defaults = case.defaults()
-    varying = [each.numbers() for each in (result.case.choices.cases if result.case.choices else [case])]
+    varying = [each.numbers() for each in result.case.variants()]
     if result.samples > 1:
         case = case.model_copy(update={"study": case.study or Study()})
         defaults["study.samples"] = result.samples

@@ -5,6 +5,7 @@ from typing import Any
 
 from crackgrow.display.unit_systems import Units, scaled_statistics
 from crackgrow.results.answers import converted
+from crackgrow.results.json_summary import points_of
 
 
 def _convert_at(place: Any, keys: list[str], unit: str, units: Units) -> None:
@@ -25,7 +26,7 @@ def in_units(summary: dict[str, Any], units: Units) -> dict[str, Any]:
         return summary
     from crackgrow.reliability.questions import QUESTIONS
 
-    points = summary.get("points", [summary])
+    points = points_of(summary)
     for path, unit in summary["units"].items():
         keys = path.split(".")
         holders = [summary] if isinstance(summary.get(keys[0]), list) else points

@@ -32,7 +32,7 @@ def _sorted(columns: Columns, by: Any) -> Columns:
 def _flaws(columns: Columns, units: Units) -> tuple[Columns, str]:
     columns = _sorted({key: column for key, column in columns.items() if key != "crack"}, columns["cycles"])
     lives = zip(columns["cycles"], columns["stop_reason"], strict=True)
-    columns["cycles"] = ["more than " * (why == "cycle_limit") + units.number(life, "cycle") for life, why in lives]
+    columns["cycles"] = ["more than " * (why == "cycle_limit") + units.rounded(life, "cycle") for life, why in lives]
     columns["governs"] = np.where(columns["governs"], "yes", "")
     return columns, "The shortest is first. Each is grown alone; with the others, it may fail sooner."
 

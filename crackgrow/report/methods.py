@@ -5,7 +5,6 @@ from typing import Any
 
 from crackgrow.case import registry
 from crackgrow.case.base import Case
-from crackgrow.case.choices import attributed
 from crackgrow.results.result import Result
 
 _SAMPLING = {"random": "at random", "latin-hypercube": "by Latin hypercubes", "sobol": "by scrambled Sobol sequences"}
@@ -33,7 +32,7 @@ def _holding(section: Any, keys: list[str]) -> Any:
 def as_run(result: Result) -> Case:
     """The case, with stand-ins for the keys and the cracks that only a caller's `inputs` gave. For words only."""
     case: Any = result.case
-    for path in result.inputs if case.choices is None else ():
+    for path in result.inputs if not (case.choices or case.sites) else ():
         if path == "cracks.position" and len(case.cracks) == 1 and result.inputs[path][0].size > 1:
             case = case.model_copy(update={"cracks": case.cracks * 2})
         case = _holding(case, path.split("."))
@@ -43,8 +42,9 @@ def as_run(result: Result) -> Case:
 def method(case: Case, summary: Mapping[str, Any]) -> list[str]:
     """What was done for this case."""
     describe = registry.named(case.analysis).method
-    cases = case.choices.cases if case.choices else [case]
-    lines = attributed(case.choices, [describe(each, summary["backend"]) for each in cases])
+    lines = case.of_variants(lambda each: describe(each, summary["backend"]))
+    if "system" in summary:
+        lines.append("Each site is a case of its own, and the whole fails when any site does.")
     if "seed" in summary:
         drawn = _SAMPLING[summary["sampling"]]
         lines.append(f"Any distribution is sampled {drawn}, from seed {summary['seed']}.")

@@ -7,6 +7,7 @@ from typing import Any
 from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
 from crackgrow.report.facts import Fact, Table, table
+from crackgrow.results.json_summary import points_of
 from crackgrow.results.probabilities import DIGITS, worst_case_of
 
 Point = Mapping[str, Any]
@@ -34,7 +35,7 @@ class Points:
 
     def __init__(self, summary: Mapping[str, Any], units: Units) -> None:
         self._summary, self._units = summary, units
-        self._points: list[Point] = summary.get("points", [summary])
+        self._points: list[Point] = points_of(summary)
         self._axes = {path: axis["unit"] for path, axis in summary.get("axes", {}).items()}
         self._band = f"{100 * summary.get('confidence', 0):g} % interval"
 

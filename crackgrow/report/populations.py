@@ -68,7 +68,11 @@ class Populations(Points):
         among = " known" * (len(known) < len(medians))
         for label, choose in (("Least", min), ("Greatest", max)) if known else ():
             median, point = choose(known, key=lambda pair: pair[0])
-            yield Fact(f"{label}{among} median {self._noun}", self._units.quantity(median, self._unit), self._at(point))
+            yield Fact(
+                f"{label}{among} median {self._noun}",
+                self._units.result(median, self._unit, is_sampled=True),
+                self._at(point),
+            )
 
     def _worst_probability(self) -> Iterator[Fact]:
         found = [(each, point) for point in self._points for each in _best_estimates(point)]
@@ -80,7 +84,7 @@ class Populations(Points):
     def _population_headline(self, point: Point) -> Iterator[Fact]:
         found = statistics_of(point, self._main)
         run_outs = counted(found["run_outs"], "run-out") if found.get("run_outs") else ""
-        yield Fact(f"Median {self._noun}", self._units.quantity(found["median"], self._unit), run_outs)
+        yield Fact(f"Median {self._noun}", self._units.result(found["median"], self._unit, is_sampled=True), run_outs)
         inspection = point.get("inspection", {})
         for label, each in (
             ("Failure probability", _best_estimates(point)),
@@ -135,21 +139,21 @@ class Populations(Points):
             # What is left of the spread of a constant is the solver's error.
             if found["cov"] is not None and found["cov"] < 1e-6:
                 found["std"] = 0.0
-            return [units.number(found[key], unit_of[name]) for key in _MOMENTS]
+            return [units.rounded(found[key], unit_of[name], is_sampled=True) for key in _MOMENTS]
 
         def main_row(point: Point) -> list[list[str]]:
             return [[*moments(point, self._main), *(f"{statistics_of(point, self._main)[key]:,}" for key in counts)]]
 
         def quantiles(key: str, point: Point) -> list[list[str]]:
             found = statistics_of(point, self._main)["quantiles"]
-            return [[units.number(each.get(key, each["value"]), self._unit) for each in found]]
+            return [[units.rounded(each.get(key, each["value"]), self._unit, is_sampled=True) for each in found]]
 
         subject = units.label(self._noun, self._unit)
         if self._axes:
             yield self._table(f"Statistics of {subject}", [*_MOMENTS, *counts], main_row, note=note)
         else:
             if first.get("mean_lower") is not None:
-                low, high = (units.number(first[f"mean_{end}"], self._unit) for end in ("lower", "upper"))
+                low, high = (units.rounded(first[f"mean_{end}"], self._unit) for end in ("lower", "upper"))
                 note = f"The {self._band} of the mean {self._noun} is {low} to {high}."
             names = [name for name in unit_of if name not in _NO_QUANTITIES or name == self._main]
             rows = (
@@ -218,6 +222,7 @@ class Populations(Points):
                 note = f"Inspections at {times} {self._units.symbol('cycle')}."
             else:
                 note = f"Given survival to {self._units.when(holder['cycles'])}, and what was seen."
+                note = note if holder["cycles"] else "Given what was seen."
             yield self._table(_TITLES[kind], header, partial(of_kind, kind), note=note)
         header = ["target", self._units.label("interval", "cycle"), "inspections", *header[1:-1]]
         yield self._table("Longest inspection interval", header, longest)

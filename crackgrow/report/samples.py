@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case import registry
+from crackgrow.case.sites import AXIS
 from crackgrow.display.text import MOST_ROWS
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
+from crackgrow.results.json_summary import points_of
 from crackgrow.results.result import Result
 
 # The columns of a run with more rows are not read for the sake of one sample.
@@ -32,14 +34,15 @@ _summaries: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()
 def summary_of(result: Result) -> Mapping[str, Any]:
     """Made once for all that is shown of a result. A sweep without populations lists only a table's worth of points."""
     if result not in _summaries:
-        _summaries[result] = result.summary(points=slice(MOST_ROWS) if result.samples == 1 else None)
+        _summaries[result] = result.summary(
+            points=slice(MOST_ROWS) if result.samples == 1 and AXIS not in result.axes else None
+        )
     return _summaries[result]
 
 
 def first_point(result: Result) -> Mapping[str, Any]:
-    """The summary of the first grid point, which shows what was asked of them all."""
-    summary = summary_of(result)
-    return summary.get("points", [summary])[0]
+    """The summary of a grid point that shows what was asked: of sites the worst, and of a sweep the first."""
+    return points_of(summary_of(result))[result.governing_point if AXIS in result.axes else 0]
 
 
 @dataclass(frozen=True)
@@ -67,12 +70,26 @@ def name_of(result: Result, key: str) -> str:
     return names[key][0] if key in names else _PLAIN_NAMES.get(key, key.replace("_", " "))
 
 
+def usual_sample(result: Result) -> int:
+    """The first sample of the governing point whose tables were kept, or else its first."""
+    first = result.governing_point * result.samples
+    return next((int(row) for row in result.kept_samples if first <= row < first + result.samples), first)
+
+
+def _sample_name(result: Result, sample: int) -> str:
+    if not (result.axes and 0 <= sample < len(result)):
+        return f"sample {sample}" * (len(result) > 1)
+    places, units = np.unravel_index(sample, result.shape), units_of(result)
+    axes = zip(result.axes.items(), places, strict=False)
+    at = (f"{path} = {units.quantity(values[place].item(), result.units[path])}" for (path, values), place in axes)
+    return f"sample {sample}, at {', '.join(at)}"
+
+
 def one_sample(result: Result, sample: int | None, table: str | None = None) -> Sample:
-    """By default the first whose tables were kept. It must have rows in `table`."""
-    if sample is None:
-        sample = int(result.kept_samples[0]) if len(result.kept_samples) else 0
-    name, row = f"sample {sample}" * (len(result) > 1), sample
-    if len(result) > _MOST_ROWS_READ or sample not in result.kept_samples or result.case.choices:
+    """By default `usual_sample`. It must have rows in `table`."""
+    sample = usual_sample(result) if sample is None else sample
+    name, row = _sample_name(result, sample), sample
+    if len(result) > _MOST_ROWS_READ or sample not in result.kept_samples or result.case.choices or result.case.sites:
         whole, result, row = result, result.replay(sample), 0
         if "geometry.kind" in whole.axes:
             raise InputError(f"this sweep is over kinds of geometry; draw result.replay({sample}) in its place")
@@ -108,8 +125,8 @@ def _point(result: Result, point: int, units: Units) -> tuple[Mapping[str, Any],
     if not 0 <= point < (count := len(result) // result.samples):
         raise InputError(f"point: {point} is not between 0 and {count - 1}")
     summary = summary_of(result)
-    points = summary.get("points", [summary])
-    facts = points[point] if point < len(points) else result.summary(points=slice(point, point + 1))["points"][0]
+    points = points_of(summary)
+    facts = points[point] if point < len(points) else points_of(result.summary(points=slice(point, point + 1)))[0]
     at = facts.get("at", {})
     return facts, ", ".join(f"{path} = {units.quantity(at[path], result.units[path])}" for path in at)
 

@@ -18,7 +18,7 @@ def _of_one_life(life: float, reason: str, verdict: Point, units: Units) -> list
         return [f"the run was stopped unbroken at {units.when(life)}"]
     if life == float("inf"):
         return ["the life is infinite"]
-    return [f"the life is {units.when(life)}, {figure(life / verdict['cycles'], 3)} times as long"] * (life == life)
+    return [f"the life is {units.life(life)}, {figure(life / verdict['cycles'], 3)} times as long"] * (life == life)
 
 
 def _of_probabilities(verdict: Point, units: Units) -> Iterator[str]:
@@ -36,7 +36,7 @@ def verdict_of(result: Result, summary: Mapping[str, Any], units: Units) -> Fact
         return None
     if "counts" in verdict:
         total = sum(verdict["counts"].values())
-        noun = "sample" if result.samples > 1 and total == len(result) else "point"
+        noun = "sample" if result.samples > 1 and total == len(result) else "site" if "sites" in summary else "point"
         counts = ", ".join(f"{count:,} {outcome}" for outcome, count in verdict["counts"].items() if count)
         details = [f"of {counted(total, noun)}: {counts}"]
     elif "basis" in verdict:

@@ -1,5 +1,6 @@
 """Where a run's chunks are gathered: in memory, or in a results file."""
 
+import json
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
@@ -60,6 +61,10 @@ class Store:
         """The run, once every chunk is in."""
         assert self._description is not None
         return Record(self._description, self._plan.axes, self._arrays, self._remarks)
+
+    def once(self, key: str, compute: Callable[[], Any]) -> Any:
+        """What `compute` gives, which must be JSON but for arrays. A run that is resumed does not compute it again."""
+        return compute()
 
     def _begin(self, chunk: Record) -> None:
         raise NotImplementedError
@@ -135,3 +140,10 @@ class FileStore(Store):
 
     def _write(self, start: int, stop: int, arrays: dict[str, Any], remarks: dict[str, Any]) -> None:
         self._writer.put(start, stop, arrays, remarks)
+
+    def once(self, key: str, compute: Callable[[], Any]) -> Any:
+        if key in self._writer.notes:
+            return self._writer.notes[key]
+        found = compute()
+        self._writer.note(key, json.loads(json.dumps(found, default=lambda array: array.tolist())))
+        return found

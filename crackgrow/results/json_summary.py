@@ -1,11 +1,14 @@
 """The dictionary that `--json` prints."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import reduce
 from operator import getitem
 from typing import Any
 
+import numpy as np
+
 from crackgrow.case.batch import STOP_REASONS
+from crackgrow.case.sites import AXIS
 from crackgrow.results import flaws, verdicts
 from crackgrow.results.raw_run import CODES, FLAG, Record
 from crackgrow.results.tallies import strict
@@ -56,6 +59,19 @@ def _points(record: Record, facts: Mapping[str, Any], listed: range) -> Iterator
         yield point | record.further[index] if record.further else point
 
 
+def points_of(summary: Mapping[str, Any]) -> Any:
+    """The sites, or the points of a sweep. Any other summary is its own only point."""
+    return summary.get("sites", summary.get("points", [summary]))
+
+
+def _of_sites(record: Record, facts: Mapping[str, Any], listed: range, points: Iterable[Any]) -> dict[str, Any]:
+    names, ranks = record.axes[AXIS].values, facts.get("ranks")
+    whole = {"system": facts["system"], "ranking": names[np.argsort(ranks)]} if ranks else {}
+    columns = {"name": names, "rank": ranks, "rest": facts.get("rest")}
+    own = ({key: column[index] for key, column in columns.items() if column is not None} for index in listed)
+    return whole | {"sites": (each | point for each, point in zip(own, points, strict=True))}
+
+
 def summarise(record: Record, facts: Mapping[str, Any], listed: range) -> dict[str, Any]:
     """Strict JSON: a single run's results, a population's statistics, or either for the `listed` points of a sweep."""
     about, points = record.description, _points(record, facts, listed if record.axes else range(1))
@@ -71,7 +87,8 @@ def summarise(record: Record, facts: Mapping[str, Any], listed: range) -> dict[s
         summary["axes"] = {path: {"values": axis.values, "unit": axis.unit} for path, axis in record.axes.items()}
         swept = record.swept(listed.start * about.samples, listed.stop * about.samples, about.samples)
         at = (dict(zip(swept, place, strict=True)) for place in zip(*(v.tolist() for v in swept.values()), strict=True))
-        summary["points"] = ({"at": place} | point for place, point in zip(at, points, strict=True))
+        points = ({"at": place} | point for place, point in zip(at, points, strict=True))
+        summary |= _of_sites(record, facts, listed, points) if AXIS in record.axes else {"points": points}
     else:
         summary |= next(points)
     if record.rows == 1:

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from crackgrow.case.batch import RUN_OUTS, Assumption
+from crackgrow.case.sites import some
 from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
-from crackgrow.results.json_summary import statistics_of, summarise
+from crackgrow.results.json_summary import points_of, statistics_of, summarise
 from crackgrow.results.probabilities import probabilities_of, worst_case_of
 from crackgrow.results.raw_run import GOVERNING, Record
 from crackgrow.results.statistics import is_life
@@ -69,8 +70,12 @@ def outline(record: Record, facts: Mapping[str, Any]) -> list[Line]:
         lines += [(path, f"{len(axis.values):,} values") for path, axis in record.axes.items()]
         lines.append(("samples", f"{about.samples:,}" + " at each point" * bool(record.axes)))
         lines.append(("stop reasons", ", ".join(f"{name} {count:,}" for name, count in facts["stop_reasons"].items())))
-    if record.axes:
-        lines += _sweep(record, summary["points"], units)
+    if system := summary.get("system"):
+        lines += [_probability(f"any site, {kind}", found, units) for kind, found in probabilities_of(system)]
+        lines += [("first failure", units.life(system["cycles"]))] if system.get("site") else []
+        lines.append(("worst sites", some(summary["ranking"])))
+    elif record.axes:
+        lines += _sweep(record, points_of(summary), units)
     elif record.rows > 1:
         found, unit = facts["points"][0]["statistics"][about.result], about.units[about.result]
         moments = ", ".join(f"{key} {units.number(found[key], unit)}" for key in ("median", "mean", "std"))

@@ -89,7 +89,7 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
         given={path: list(shape) for path, shape in plan.given.items()},
         cycles_per=case.cycles_per,
         required=_required(plan),
-        flaw_names=listed_names(case) if GOVERNING in batch.columns else [],
+        flaw_names=listed_names(case) if GOVERNING in batch.columns and not case.sites else [],
     )
 
 
@@ -152,6 +152,8 @@ class Record:
     further: list[dict[str, Any]] = field(default_factory=list)
     # If it was read from one, another version or another processor may have computed it.
     file: Path | None = None
+    # Of sites, the like answers for the whole.
+    system: dict[str, Any] = field(default_factory=dict)
 
     @property
     def rows(self) -> int:

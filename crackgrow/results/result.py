@@ -16,21 +16,22 @@ from numpy.typing import NDArray
 from crackgrow.case import registry
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP_REASONS, Assumption, Options
+from crackgrow.case.sites import AXIS
 from crackgrow.case.time_units import singular
 from crackgrow.display.text import printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
 from crackgrow.growth.findings.names import crack_names
-from crackgrow.results import export, flaws, json_summary, table_export, tallies, verdicts
-from crackgrow.results.files import check_apart
+from crackgrow.results import export, flaws, json_summary, sites, table_export, tallies, verdicts
+from crackgrow.results.files import check_apart, write_whole
 from crackgrow.results.outline import outline
 from crackgrow.results.raw_run import CODES, FLAG, INPUT, Record, Remarks, arrays_of, describe, remarks_of
 from crackgrow.results.statistics import is_life
 from crackgrow.results.tallies import Findings
 from crackgrow.studies.execution.dispatch import Engine
 from crackgrow.studies.execution.executors import Threads
-from crackgrow.studies.sampling.choice_plan import plan_for
 from crackgrow.studies.sampling.plan import Plan
+from crackgrow.studies.sampling.plans_in_parts import plan_for
 
 _ROUNDING = 1e-6
 
@@ -85,7 +86,9 @@ class Result:
         found: Findings | None = None,
         options: Options | None = None,
         index: Any = None,
+        plan: Plan | None = None,
     ) -> None:
+        self._known_plan = plan
         self._record, self._case, self._found, self._index = record, case, found, index
         self._options = options or Options(backend=record.description.backend)  # type: ignore[arg-type]
 
@@ -96,7 +99,8 @@ class Result:
 
     @cached_property
     def _plan(self) -> Plan:
-        return plan_for(self.case, {path: tuple(shape) for path, shape in self._record.description.given.items()})
+        given = {path: tuple(shape) for path, shape in self._record.description.given.items()}
+        return self._known_plan or plan_for(self.case, given)
 
     @cached_property
     def _tally(self) -> dict[str, Any]:
@@ -104,15 +108,16 @@ class Result:
 
     def _findings(self) -> Findings:
         if self._found is None:
-            single = Findings(self._tally | {"points": []}, {})
-            self._found = single if self.samples == 1 else tallies.find(self._record, self._plan, self._tally)
+            is_plain = self.samples == 1 and not sites.has_system(self._record)
+            plain = Findings(self._tally | {"points": []}, {})
+            self._found = plain if is_plain else tallies.find(self._record, self._plan, self._tally)
         return self._found
 
     def __len__(self) -> int:
         return self._record.rows
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result, (self._record, self.case, self._found, None, self._index)
+        return Result, (self._record, self.case, self._found, None, self._index, self._known_plan)
 
     @property
     def samples(self) -> int:
@@ -189,9 +194,9 @@ class Result:
 
     def _answer(self, key: str, table: str) -> SimpleNamespace:
         record = self._record
-        if not record.further or key not in record.further[0]:
+        if not any(key in point for point in record.further):
             raise AttributeError(f"this result has no {key}, as its case has no {table}")
-        points = [json_summary.finished(record, point[key]) for point in record.further]
+        points = [json_summary.finished(record, point.get(key, {})) for point in record.further]
         if not record.axes:
             return SimpleNamespace(**points[0])
         grid, names = record.shape[: len(record.axes)], dict.fromkeys(name for point in points for name in point)
@@ -206,6 +211,53 @@ class Result:
     def updated(self) -> SimpleNamespace:
         """What follows from `[[study.observations]]`, laid out as `solution` is."""
         return self._answer("updated", "[[study.observations]]")
+
+    @cached_property
+    def governing_point(self) -> int:
+        """The number of the worst site or grid point with an answer: the likeliest to fail, or the shortest lived."""
+        if not self._record.axes or not is_life(self.main_result):
+            return 0
+        points = self._findings().facts["points"]
+        if self.samples == 1:
+            lacking = np.isnan(self.columns[self.main_result]).tolist()
+        else:
+            lacking = [point["life"]["unanswered"] == self.samples for point in points]
+        return next((index for index in sites.ranking(self._record, points) if not lacking[index]), 0)
+
+    def _site_listing(self) -> sites.Columns:
+        if not sites.has_system(self._record):
+            raise InputError("this result has no list of sites, as its case has no [sites] with a life at each")
+        return sites.listing(self.summary(), self._plan)
+
+    def sites_to_pandas(self) -> Any:
+        """A DataFrame with a row for each site, the worst first. `attrs["units"]` holds the units."""
+        import pandas as pd
+
+        columns = self._site_listing()
+        frame = pd.DataFrame({name: values for name, (values, _) in columns.items()}).set_index("site")
+        frame.attrs["units"] = {name: unit for name, (_, unit) in columns.items() if unit}
+        return frame
+
+    def site(self, name: str) -> "Result":
+        """One site's own result, with its samples, answers, pictures and report."""
+        names = self.axes[AXIS].tolist() if AXIS in self.axes else []
+        if name not in names:
+            hint = nearest(str(name), names[:100]) if names else "the case has no [sites]"
+            raise InputError(f"site: there is no site '{name}'; {hint}")
+        index, whole = names.index(name), self._record
+        if (plan := self._plan.parts[index]).fault:
+            raise InputError(f"site {name}: {plan.fault}")
+        record = replace(
+            whole.part(index * self.samples, self.samples),
+            description=replace(whole.description, title=": ".join(filter(None, [whole.description.title, name]))),
+            axes={},
+            remarks=replace(whole.remarks, invalid_causes={}),
+            kept=whole.kept[:0],
+            tables={},
+            further=whole.further[index : index + 1],
+        )
+        own = Result(record, plan.case, None, self._options, plan=plan)
+        return own.replay(0) if self.samples == 1 and not whole.further else own
 
     @cached_property
     def stop_reason(self) -> NDArray[np.str_]:
@@ -281,6 +333,8 @@ class Result:
                     f"{name}: this run used a Python {name}; give it again as replay({sample}, {name}=...)"
                 )
         plan, own = self._plan.locate(row)
+        if plan.site and plan.fault:
+            raise InputError(f"site {plan.site.name}: {plan.fault}")
         known = {path: record.arrays[INPUT + path][row : row + 1] for path in plan.recorded()}
         values = plan.values(own, own + 1, known)
         batch = Engine(Threads(plan, options, 1), {}, None).evaluate(values, "full")
@@ -367,14 +421,16 @@ class Result:
         units: str = "mm",
         force: bool = False,
     ) -> None:
-        """Writes one of a `sample`'s tables, or the curve "sizes" or "residual_strength" of a grid `point`."""
+        """Writes one of a `sample`'s tables, the curve "sizes" or "residual_strength" of a grid `point`, or "sites"."""
         shown, name = Units(units, self.cycles_per), name.strip().lower().replace("-", "_")
         is_curve = name in table_export.CURVES
         if (sample if is_curve else point) is not None:
             raise InputError(f"{'sample' if is_curve else 'point'}: does not apply to the table '{name}'")
-        if is_curve:
+        if name == "sites":
+            columns = self._site_listing()
+        elif is_curve:
             further, point = self._record.further, point or 0
-            if not further or name not in further[0]:
+            if not any(name in each for each in further):
                 raise InputError(f"this result has no table '{name}', as its case has no study.{name}")
             if not 0 <= point < len(further):
                 raise InputError(f"point: {point} is not between 0 and {len(further) - 1}")
@@ -384,9 +440,9 @@ class Result:
                 raise InputError(f"sample: this result has {len(self):,} samples; say which, from 0")
             row = self._row(sample or 0)
             one, row = (self, row) if row in self.kept_samples else (self.replay(row), 0)
-            names = crack_names(self.case, one.tables(row)) if "flaws" in one.tables(row) else {}
+            names = crack_names(one.case, one.tables(row)) if "flaws" in one.tables(row) else {}
             columns = table_export.of_sample(name, one.table(name, row), one.units, names)
-        table_export.write(columns, self._target(path), shown, force)
+        write_whole(self._target(path), table_export.as_csv(columns, shown), force)
 
     def report(self, path: str | os.PathLike[str], *, units: str = "mm", force: bool = False, **sign_off: Any) -> None:
         """Writes the HTML report. `author`, `checker`, `date` and `reference` replace those in `[report]`."""

@@ -1,18 +1,16 @@
 """A sample's table, or a curve of a study, as a CSV file in the chosen units."""
 
 import csv
+import io
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crackgrow.display.text import csv_text
 from crackgrow.display.unit_systems import Units, time_name
-from crackgrow.results.files import replacing
+from crackgrow.results.sites import Columns
 
-# Each column's values and its bare unit.
-Columns = dict[str, tuple[Any, str]]
 # The answers that are a curve, by the name of their table.
 CURVES = ("sizes", "residual_strength")
 
@@ -43,23 +41,32 @@ def of_curve(name: str, found: Mapping[str, Any]) -> Columns:
     return columns
 
 
+def _converted(value: Any, unit: str, units: Units) -> Any:
+    if isinstance(value, list):
+        return [units.convert(each, unit) for each in value]
+    return value if isinstance(value, str) else units.convert(value, unit)
+
+
 def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return "; ".join(map(str, value))
     if isinstance(value, str):
         return csv_text(value)
     return "" if value is None or value != value else value
 
 
-def write(columns: Columns, path: Path, units: Units, force: bool) -> None:
+def as_csv(columns: Columns, units: Units) -> bytes:
     """Cycles stay, and the time follows them where the case has a unit of it. What is unknown is left empty."""
     laid: dict[str, list[Any]] = {}
     for name, (values, unit) in columns.items():
         values = values.tolist() if isinstance(values, np.ndarray) else values
         if unit == "cycle":
-            laid[name] = values
+            laid[name if name.endswith("cycles") else f"{name} [cycles]"] = values
         if unit != "cycle" or units.is_timed:
             heading = units.label(time_name(name) if unit == "cycle" else name, unit)
-            laid[heading] = [units.convert(value, unit) for value in values]
-    with replacing(path, force) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(csv_text, laid))
-        writer.writerows(map(_cell, row) for row in zip(*laid.values(), strict=True))
+            laid[heading] = [_converted(value, unit, units) for value in values]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(csv_text, laid))
+    writer.writerows(map(_cell, row) for row in zip(*laid.values(), strict=True))
+    return text.getvalue().encode()

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from crackgrow.case.batch import STOP_REASONS
 from crackgrow.display.text import figure
 from crackgrow.display.unit_systems import Units
-from crackgrow.results import flaws, verdicts
+from crackgrow.results import flaws, sites, verdicts
 from crackgrow.results.probabilities import DIGITS, probabilities_of, worst_case_of
 from crackgrow.results.raw_run import CODES, FLAG, GOVERNING, Record
 from crackgrow.results.statistics import BLOCK, Population, is_life
@@ -144,10 +144,24 @@ def _worst_case_warnings(record: Record, points: list[dict[str, Any]]) -> list[s
     ]
 
 
+def _of_sites(record: Record, plan: Plan, whole: dict[str, Any], points: list[dict[str, Any]]) -> dict[str, Any]:
+    """The verdict on a probability is that of the whole, and not that of its worst site."""
+    if not sites.has_system(record):
+        return {}
+    order = sites.ranking(record, points)
+    found = strict({"system": sites.system(record, plan), "ranks": np.argsort(order) + 1})
+    decided = sites.deciding(found["system"], record.description.required.get("cycles"))
+    if decided and decided[0] == "population":
+        found["rest"] = sites.of_the_rest(record, order, decided[1]["cycles"]).tolist()
+    if verdicts.is_by_probability(required := record.description.required):
+        found["verdict"] = strict(verdicts.of_population(required, found["system"], whole["flags"]))
+    return found
+
+
 def find(record: Record, plan: Plan, whole: dict[str, Any]) -> Findings:
     """`whole` is the run's tally."""
     if plan.samples == 1:
-        return Findings(whole | {"points": []}, {})
+        return Findings(whole | {"points": []} | _of_sites(record, plan, whole, []), {})
     points, curves = [], {}
     for index in range(plan.points):
         point, curve = _point(record, plan, index)
@@ -162,5 +176,6 @@ def find(record: Record, plan: Plan, whole: dict[str, Any]) -> Findings:
                 verdicts.of_population(required, point | more, point.get("flags", whole["flags"]))
             )
         whole = whole | {"verdict": verdicts.of_points(required, [point["verdict"] for point in points])}
+    whole = whole | _of_sites(record, plan, whole, points)
     warnings = whole["warnings"] + _censoring_warnings(record, points) + _worst_case_warnings(record, points)
     return Findings(whole | {"confidence": plan.study.confidence, "points": points, "warnings": warnings}, curves)

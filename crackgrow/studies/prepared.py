@@ -44,6 +44,8 @@ class Prepared:
     def __init__(self, case: Case, law: Callable[..., Any] | None = None) -> None:
         if case.choices:
             raise InputError(f"{', '.join(case.choices.axes)}: prepare takes one choice, not a sweep over several")
+        if case.sites:
+            raise InputError("sites: prepare takes one site; give the sites' numbers as its inputs")
         # Its own, since a case's lists can be changed.
         self.case = case.model_copy(deep=True)
         self._quantities, self._analysis = case.input_quantities(), registry.named(case.analysis)

@@ -19,15 +19,15 @@ from crackgrow.results.files import check_apart
 from crackgrow.results.gathering import FileStore, MemoryStore, Store
 from crackgrow.results.raw_run import Record, describe
 from crackgrow.results.result import Result
-from crackgrow.studies.execution.choice_engine import ChoiceEngine
 from crackgrow.studies.execution.chunks import LANES, gaps
 from crackgrow.studies.execution.dispatch import Engine
+from crackgrow.studies.execution.engine_in_parts import EngineInParts
 from crackgrow.studies.execution.executors import MAX_THREADS, Executor, Threads
 from crackgrow.studies.execution.kept_tables import kept_tables
 from crackgrow.studies.execution.machine import available_cores
-from crackgrow.studies.sampling.choice_plan import ChoicePlan, plan_for
 from crackgrow.studies.sampling.given_inputs import SAMPLES_FOR_CAUTIONS, check_inputs, from_table
 from crackgrow.studies.sampling.plan import Plan
+from crackgrow.studies.sampling.plans_in_parts import PlanInParts, plan_for
 
 Progress = Callable[[int, int], None]
 _BACKENDS = ("kernel", "reference")
@@ -102,15 +102,14 @@ def run(
         workers = min(threads or (available_cores() if backend == "kernel" and tasks > 1 else 1), tasks)
 
         def compute(store: Store) -> Record:
-            with _executors_for(plan, options, workers, scheduler if client is None else client) as executors:
-                engines = [Engine(executor, given, chunk_size) for executor in executors]
-                engine = ChoiceEngine(plan, engines) if isinstance(plan, ChoicePlan) else engines[0]
+            with _executor_for(plan, options, workers, scheduler if client is None else client) as executor:
+                engine = (EngineInParts if isinstance(plan, PlanInParts) else Engine)(executor, given, chunk_size)
                 if functions and store.recovered:
                     _check_same_functions(engine, store)
                 return _compute(engine, store, progress, notify)
 
         if output is None:
-            return Result(compute(MemoryStore(plan, describe_run, given)), case, None, options, index)
+            return Result(compute(MemoryStore(plan, describe_run, given)), case, None, options, index, plan)
 
     from crackgrow.results.hdf5 import contents
     from crackgrow.results.hdf5.writer import ResultsWriter
@@ -124,24 +123,24 @@ def run(
             found = tallies.find(record, plan, tallies.tally(record))
             writer.finish(partial(contents.complete, record, found, packed))
         record, _, found = contents.read_result(writer.path)
-    return Result(record, case, found, options, index)
+    return Result(record, case, found, options, index, plan)
 
 
 @contextmanager
-def _executors_for(plan: Plan, options: Options, threads: int, cluster: Any) -> Iterator[list[Executor]]:
-    """One for each part. `cluster` is None, a Dask client, or a scheduler's address."""
+def _executor_for(plan: Plan, options: Options, threads: int, cluster: Any) -> Iterator[Executor]:
+    """`cluster` is None, a Dask client, or a scheduler's address."""
     if cluster is None:
-        yield [Threads(part, options, threads) for part in plan.parts]
+        yield Threads(plan, options, threads)
     else:
         from crackgrow.studies.execution.cluster import Cluster, connected
 
         with connected(cluster) as client:
-            yield [Cluster(part, options, client) for part in plan.parts]
+            yield Cluster(plan, options, client)
 
 
 def _asks_questions(case: Case) -> bool:
     """A run that asks none does not pay for importing them."""
-    return case.study is not None or case.solve is not None or case.required is not None
+    return case.study is not None or case.solve is not None or case.required is not None or case.sites is not None
 
 
 def _options(backend: Any, law: Any, geometry: Any, notify: Any) -> Options:
@@ -171,10 +170,16 @@ def _check_same_functions(engine: Engine, store: Store) -> None:
         raise InputError("cannot resume: the Python law or geometry has changed since this run began")
 
 
-def _cautions(engine: Engine) -> Iterator[str]:
-    plan = engine.plan
-    for first in {0, plan.rows - plan.samples}:
-        yield from plan.case.cautions(engine.values(first, first + min(plan.samples, SAMPLES_FOR_CAUTIONS)))
+def _remarks(engine: Engine) -> tuple[list[str], list[str]]:
+    """The warnings and the notes of one part of the plan, from the first samples of its first and last points."""
+    plan, count = engine.plan, min(engine.plan.samples, SAMPLES_FOR_CAUTIONS)
+    heads = [engine.values(first, first + count) for first in dict.fromkeys([0, plan.rows - plan.samples])]
+    with plan.case.unchanging():
+        cautions = [caution for values in heads for caution in plan.case.cautions(values)]
+        return [*cautions, *_cautions(plan)], list(plan.case.notes(heads[0].take(slice(1))))
+
+
+def _cautions(plan: Plan) -> Iterator[str]:
     if plan.given and plan.study.samples not in (None, plan.samples):
         yield f"study.samples is ignored: the inputs give {plan.samples:,} samples"
     elif plan.samples > 1 and plan.study.samples and not plan.given and not plan.is_random:
@@ -203,13 +208,12 @@ def _compute(engine: Engine, store: Store, progress: Progress | None, notify: Ca
         progress(finished, plan.rows)
     engine.stream(gaps(store.recovered, plan.rows), "full" if plan.rows == 1 else "none", keep)
     record = store.record()
-    if isinstance(engine, ChoiceEngine):
-        record.remarks.add(*engine.remarks(_cautions))
-    else:
-        record.remarks.add(_cautions(engine), plan.case.notes(engine.values(0, 1)))
+    said = [((), ()) if part.plan.fault else _remarks(part) for part in engine.parts]
+    record.remarks.add(*map(plan.case.attributed, zip(*said, strict=True)))
+    record.remarks.add(notes=plan.case.choices.notes() if plan.case.choices else ())
     record.kept, record.tables = np.array(kept, dtype=np.int64), tables
     if _asks_questions(plan.case):
         from crackgrow.reliability import answering
 
-        answering.answer(engine, record, notify)
+        answering.answer(engine, record, notify, store.once)
     return record

@@ -67,6 +67,8 @@ class Table(ABC):
         self.consequences: dict[str, str] = {}
         self.warnings: list[str] = []
         self.notes: list[str] = []
+        # Where a bad row is not to stop the rest, what is wrong with each, by its line.
+        self.faults: dict[int, str] | None = None
         # Safe ends that were taken: the key that relaxes each, and what it is.
         self.assumed: list[tuple[str, str]] = []
 
@@ -208,8 +210,10 @@ class Table(ABC):
         self.assumed.append((key, what))
 
     def check(self, broken: NDArray[np.bool_], numbers: Numbers, cause: str) -> None:
-        """Refuses the first row that breaks a rule."""
-        if broken.any():
+        """Refuses the first row that breaks a rule, or else notes each among the `faults`."""
+        if self.faults is not None:
+            self.faults = dict.fromkeys(numbers.lines[broken].tolist(), cause) | self.faults
+        elif broken.any():
             raise self.error(cause, numbers.lines[np.argmax(broken)])
 
     def all_with(self, *roles: str) -> list[Column]:
@@ -281,7 +285,13 @@ class Table(ABC):
         """
         if not trial:
             self.used |= {column.place: column for column in wanted}
-        return self._numbers(wanted, gaps)
+        if self.faults is None or gaps == "any":
+            return self._numbers(wanted, gaps)
+        numbers = self._numbers(wanted, "any")
+        for column, values in zip(wanted, numbers.columns, strict=True):
+            is_excused = [may_lack(cell, gaps) for cell in self._texts(column)]
+            self.check(np.isnan(values) > is_excused, numbers, f"{column.label} holds no number")
+        return numbers
 
     def cell_by_cell(self, rows: Iterable[Row], wanted: Mapping[Column, str]) -> Numbers:
         """As `numbers`, for some of `rows()`: for layouts in which not every line is a row of the table."""

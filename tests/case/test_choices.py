@@ -9,7 +9,6 @@ import pytest
 import xarray
 
 import crackgrow
-from crackgrow.studies.execution.dispatch import Engine
 from studies.cases import assert_identical, centre
 
 PRESETS = ["bs7910-air-high-r-mean", "bs7910-air-high-r-scatter"]
@@ -105,17 +104,15 @@ def test_the_case_is_dumped_copied_and_pickled_with_all_its_choices(example):
         case.model_copy(update={"law": case.law})
 
 
-def test_an_interrupted_sweep_resumes(monkeypatch):
-    case, stream = presets({"values": PRESETS}, study={"samples": 64}), Engine.stream
+def test_an_interrupted_sweep_resumes():
+    case = presets({"values": PRESETS}, study={"samples": 64})
 
-    def failing(engine, runs, detail, keep):
-        if engine.plan.is_random and runs != [(0, 1)]:
+    def interrupt(done, total):
+        if done > 64:
             raise KeyboardInterrupt
-        stream(engine, runs, detail, keep)
 
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Engine, "stream", failing)
-        crackgrow.run(case, output="out.h5")
+    with pytest.raises(KeyboardInterrupt):
+        crackgrow.run(case, output="out.h5", chunk_size=16, threads=1, progress=interrupt)
     assert_identical(crackgrow.run(case, output="out.h5", resume=True), crackgrow.run(case))
 
 

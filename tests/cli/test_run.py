@@ -53,7 +53,7 @@ def test_bad_options_exit_2(cli, edited, arguments, named):
 def test_a_single_run_shows_life_merges_and_final_cracks(cli, examples):
     case = examples / "three-cracks.toml"
     summary, shown = cli("run", case, "--json").json, cli("run", case).out
-    assert f"{summary['cycles']:,.0f} cycles" in shown
+    assert unit_systems.Units().life(summary["cycles"]) in shown
     assert all(f"{merge['cycles']:,.0f}" in shown for merge in summary["coalescences"])
     assert "limiting depth" in shown
     assert "30.6" in shown.split("Final cracks")[1]

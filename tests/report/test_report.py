@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import crackgrow
+from crackgrow.display.unit_systems import Units
 from crackgrow.report.page import page
 from crackgrow.results.hdf5 import contents
 from crackgrow.results.hdf5.datasets import StoredArray
@@ -37,7 +38,7 @@ def chromium(*arguments):
 def test_the_answer_comes_first_and_the_inputs_have_units(edited):
     result = crackgrow.run(edited("three-cracks", "width = 200", "width = 70"))
     text = words(page(result, "inch"))
-    parts = [f"{result.cycles[0]:,.0f} cycles", "Warnings c/b is over", "Pictures", "Inputs", "Method", "Computed by"]
+    parts = [Units().life(result.cycles[0]), "Warnings c/b is over", "Pictures", "Inputs", "Method", "Computed by"]
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
     assert "geometry.thickness 0.787402 in" in text

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from crackgrow.case.numbers import Quantity
+from crackgrow.case.problems import explain
 from crackgrow.case.section import Section
-from crackgrow.case.toml_file import explain
 from crackgrow.case.values import Fault, Values
 from crackgrow.errors import InputError, nearest
 from crackgrow.growth.load_kinds import KINDS

@@ -34,7 +34,7 @@ def _is_clock(table: Table, column: Column) -> bool:
     return bool(is_said or any(re.search("(?i):|clock", cell) for cell in table.texts(column, trial=True)))
 
 
-def _degrees(table: Table, numbers: Numbers, column: Column) -> Floats | None:
+def degrees_in(table: Table, numbers: Numbers, column: Column) -> Floats | None:
     """None for a column of lengths."""
     unit = column.unit or table.first_unit(column)
     if multipliers.converts(unit, "deg") if unit else column.role == "angle":
@@ -44,7 +44,7 @@ def _degrees(table: Table, numbers: Numbers, column: Column) -> Floats | None:
     times = [_CLOCK_TIME.fullmatch(cell) for cell in table.texts(column)]
     cause = f"{column.label} must be a clock position, such as 3 or 10:30"
     table.check(np.array([time is None for time in times]), numbers, cause)
-    return np.array([30 * (int(time[1]) % 12) + int(time[2] or 0) / 2 for time in times if time])
+    return np.array([30 * (int(time[1]) % 12) + int(time[2] or 0) / 2 if time else np.nan for time in times])
 
 
 def read_round(table: Table, numbers: Numbers, ring: Ring, roles: Iterable[str]) -> dict[str, Floats]:
@@ -54,7 +54,7 @@ def read_round(table: Table, numbers: Numbers, ring: Ring, roles: Iterable[str])
         column = table.find(role) or (table.find("angle") or table.find("clock") if role == "position" else None)
         if not column:
             continue
-        if (degrees := _degrees(table, numbers, column)) is None:
+        if (degrees := degrees_in(table, numbers, column)) is None:
             is_bare = not (column.said or table.unit_of(column, "mm") or table.first_unit(column))
             if is_bare and role in ("position", "start") and np.all(np.abs(table.peek(column)) <= 360):
                 table.warnings.append(f"{column.label} has no unit, and is taken as mm round the pipe, not as degrees")

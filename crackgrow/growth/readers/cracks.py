@@ -56,7 +56,8 @@ _CONSEQUENCES = {
 }
 
 
-def _vocabulary(geometry: str) -> dict[str, str]:
+def crack_vocabulary(geometry: str) -> dict[str, str]:
+    """What the columns of a list may be called."""
     if GEOMETRIES[geometry].is_ring:
         turned = {"position": f"{_CRACKS['position']}|{_ROUND}", "offset": f"(axial)?({_CRACKS['offset']})"}
         return _CRACKS | Ring.WORDS | turned
@@ -221,8 +222,15 @@ def read_cracks(
 
     `is_placed` says that the geometry gives an embedded flaw's centre. `side` and `radius` are a pipe's cracked one.
     """
+    return cracks_in(source.open(crack_vocabulary(geometry), most_rows=most), geometry, is_placed, side, radius, wall)
+
+
+def cracks_in(
+    table: Table, geometry: str, is_placed: bool, side: str | None, radius: Any, wall: Wall | None
+) -> list[dict[str, Any]]:
+    """The same, from a table that is open."""
     record = GEOMETRIES[geometry]
-    table, in_row = source.open(_vocabulary(geometry), most_rows=most), record.takes_rows
+    in_row = record.takes_rows
     table.consequences = _CONSEQUENCES
     read, numbers = _sizes(table, Ring(radius) if record.is_ring else None, wall, record.is_elliptical)
     applies = {"offset": in_row, "ligament": in_row or (record.is_buried and not is_placed)}

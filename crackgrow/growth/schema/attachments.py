@@ -76,6 +76,23 @@ def _cracks(source: Source, options: dict[str, Any], case: Any) -> dict[str, Any
     return {"cracks": read_cracks(source, *body, MAX_CRACKS)}
 
 
+def sites_of_flaws(source: Source, options: dict[str, Any], case: Any, inputs: Any) -> dict[str, Any] | None:
+    """The rows of `[sites]`, if its table is an inspection list."""
+    from crackgrow.growth.readers.site_lists import Body, is_list_of_flaws, read_flaws_as_sites
+
+    is_placed = given_at(case, "geometry.centre_depth") is not None
+    has_landmarks = any(given_at(case, path) is not None for path in ("geometry.width", "load.along"))
+    radius = _cracked_radius(case) or _cracked_radius(
+        {"geometry": {"inner_radius": given_at(case, "geometry.inner_radius")}}
+    )
+    body = Body(_geometry(case), is_placed, _side(case), radius, _wall(case), has_landmarks)
+    if not is_list_of_flaws(source, body, inputs):
+        return None
+    for key in (key for key in ("cracks", "cracks_file", "crack_field") if given_at(case, key) is not None):
+        raise InputError(f"{source.name} lists each site's flaws, so leave out {key}")
+    return {"rows": read_flaws_as_sites(source, body, inputs, _option(options, "reach", Quantity("mm", at_least=0)))}
+
+
 def _through_wall(key: str, source: Source, options: dict[str, Any], case: Any) -> dict[str, Any]:
     from crackgrow.growth.readers.paths import read_wall_path
 

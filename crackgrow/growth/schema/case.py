@@ -19,7 +19,7 @@ from crackgrow.case.variation import Distribution, Random, Sweep
 from crackgrow.errors import InputError
 from crackgrow.growth.counting import along_one_line
 from crackgrow.growth.schema.assessment import assessment_assumed, assessment_faults, checks
-from crackgrow.growth.schema.attachments import ATTACHMENTS
+from crackgrow.growth.schema.attachments import ATTACHMENTS, sites_of_flaws
 from crackgrow.growth.schema.bodies import Geometry, Weld, body_faults
 from crackgrow.growth.schema.choices import ModelChoices, check_choices, geometry_assumed
 from crackgrow.growth.schema.crack_field import COUNT, MAX_CRACKS, CrackField, FieldCracks
@@ -33,6 +33,7 @@ from crackgrow.growth.schema.low_ratios import ratio_faults
 from crackgrow.growth.schema.phases import GrowthPhase, shared_draws, with_phases_read
 from crackgrow.growth.schema.stress_sizes import profile_notes, stress_cautions
 from crackgrow.growth.schema.stresses import with_residual_profile
+from crackgrow.tables.source import Source
 
 _STAGES = ("breakthrough_cycles", "leak_cycles")
 _COUNT_QUANTITY = Quantity(at_least=0, at_most=MAX_CRACKS)
@@ -97,6 +98,15 @@ class GrowthCase(Case):
     @classmethod
     def _sort_residual(cls, given: Any, info: ValidationInfo) -> Any:
         return with_phases_read(with_residual_profile(given), (info.context or {}).get("folder", ""))
+
+    @classmethod
+    def read_sites(cls, source: Source, options: dict[str, Any], given: Any) -> dict[str, Any]:
+        """Or from an inspection list."""
+        from crackgrow.case.input_tables import site_inputs
+
+        return sites_of_flaws(source, options, given, site_inputs(cls, given)) or super().read_sites(
+            source, options, given
+        )
 
     def numbers(self) -> dict[str, NumberField]:
         """As scatter, a sizing error is the standard deviation of a normal one."""

@@ -120,7 +120,7 @@ def _hazards(point: GridPoint, samples: WeightedSamples, times: Floats, most: fl
 
 def _answer(point: GridPoint) -> list[Answer]:
     case: Any = point.plan.case
-    samples = point.posterior if point.study.observations else point.prior
+    samples = point.posterior if point.plan.is_updated else point.prior
     per, service = case.load.extreme.per, [time for time in point.study.service_cycles if time > point.last_seen]
     visits = [time for time, _ in point.schedule.after(point.last_seen).visits if time < point.service]
     found = _hazards(point, samples, np.unique([*service, *visits]))

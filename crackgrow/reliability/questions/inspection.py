@@ -17,6 +17,7 @@ from crackgrow.reliability.repairs import Schedule
 from crackgrow.reliability.samples import WeightedSamples
 from crackgrow.reliability.trials import fewest_samples
 from crackgrow.results.answers import Cycles, Length, ProbabilityAt, Unit
+from crackgrow.results.tallies import strict
 from crackgrow.studies.sampling.plan import Plan
 
 # With renewal, sizes are kept at each age that a site can have at an inspection.
@@ -154,7 +155,7 @@ def _longest_interval(point: GridPoint, target: float) -> Any:
     The target is met only if it is met in the worst case.
     """
     last, span, curve = point.last_seen, point.service - point.last_seen, _asked(point.plan).detection_curve()
-    trial = planning.Trial(point, point.posterior if point.study.observations else point.prior, [point.service])
+    trial = planning.Trial(point, point.posterior if point.plan.is_updated else point.prior, [point.service])
 
     def tried(interval: float) -> Any:
         visits = [(last + interval * number, curve) for number in range(1, math.ceil(span / interval))]
@@ -195,7 +196,7 @@ def scored(point: GridPoint, choice: planning.Choice) -> Best:
     """On samples that played no part in the choice. The point then has this plan as its schedule."""
     point.schedule = planning.schedule_of(point, choice.options)
     fresh, times = point.afresh(), np.linspace(point.last_seen, point.service, _CURVE_POINTS)
-    samples = fresh.posterior if point.study.observations else fresh.prior
+    samples = fresh.posterior if point.plan.is_updated else fresh.prior
     found: Any = inspected(point.plan, samples, point.schedule, times, point.last_seen)
     meets = True
     for target in planning.targets_of(point):
@@ -231,4 +232,15 @@ def _answer(point: GridPoint) -> Answer:
     return found
 
 
-QUESTION = Question("inspection", Answer, _answer, check=_check, notes=_notes, assumed=_assumed)
+def _adopt(point: GridPoint, answer: Answer) -> None:
+    """The cheapest plan is the one in force."""
+    if "best" in answer:
+        chosen = strict(answer["best"]["schedule"])
+        options = planning.options_of(point)
+        visits = strict(_described(planning.schedule_of(point, options))["schedule"])
+        point.schedule = planning.schedule_of(
+            point, [x for x, visit in zip(options, visits, strict=True) if visit in chosen]
+        )
+
+
+QUESTION = Question("inspection", Answer, _answer, check=_check, notes=_notes, assumed=_assumed, adopt=_adopt)

@@ -9,6 +9,7 @@ from crackgrow.reliability import years
 from crackgrow.reliability.blocks import Block
 from crackgrow.reliability.grid_point import GridPoint
 from crackgrow.reliability.question import Question
+from crackgrow.reliability.samples import WeightedSamples
 from crackgrow.results.verdicts import SAFE_FLAGS
 from crackgrow.studies.sampling.plan import Plan
 
@@ -19,13 +20,17 @@ def _ended_by_flags(earliest: float, block: Block) -> Block:
     return replace(block, lives=np.minimum(block.lives, np.maximum(left, earliest)))
 
 
+def ended_by_flags(point: GridPoint) -> WeightedSamples:
+    """Every sample is known to have been whole at the last observation."""
+    return point.updated_population.mapped(partial(_ended_by_flags, point.last_seen * (1 + 1e-9)))
+
+
 def _answer(point: GridPoint) -> years.OverLife | None:
     """With the observations and the inspections that the verdict takes. None if no sample leaves a range in service."""
     samples, last = point.updated_population, point.last_seen
     if not samples.flags(point.record.description.flag_meanings, point.service).keys() - SAFE_FLAGS:
         return None
-    # Every sample is known to have been whole at the last observation.
-    samples = samples.mapped(partial(_ended_by_flags, last * (1 + 1e-9)))
+    samples = ended_by_flags(point)
     if (schedule := point.schedule.after(last)).visits:
         samples = samples.inspected(schedule)
     found = years.over_life(point.plan, samples, [], last)

@@ -91,7 +91,7 @@ def _answer(point: GridPoint) -> Answer:
     for entry in entries:
         point.warn_of_flags("size at a time" + ", in some samples" * (point.plan.samples > 1), entry["flags"])
     first_few = samples.holding(block.take(slice(_CURVE_SAMPLES)) for block in [*samples.blocks()][:1])
-    few = samples.thinned(_CURVE_SAMPLES) if point.study.observations else first_few
+    few = samples.thinned(_CURVE_SAMPLES) if point.plan.is_updated else first_few
     curve = list(_entries(point, few, np.linspace(0, max(times), _CURVE_POINTS).tolist()))
     for entry in curve:
         del entry["flags"]

@@ -89,7 +89,7 @@ def _check(plan: Plan) -> None:
     for number, seen in enumerate(study.observations or ()):
         if seen.proof_load:
             _check_proof_load(plan, f"study.observations.{number}.proof_load", seen.proof_load.applied()[0])
-    last = max(seen.cycles for seen in study.observations or ())
+    last = max((seen.cycles for seen in study.observations or ()), default=0.0)
     if last >= max(study.service_cycles):
         raise InputError(
             "study.observations: the last is at or after the longest service life, so nothing is left to ask"
@@ -221,4 +221,4 @@ def _answer(point: GridPoint) -> Answer:
     return found
 
 
-QUESTION = Question("updated", Answer, _answer, check=_check, notes=_notes, asked_by=lambda p: p.study.observations)
+QUESTION = Question("updated", Answer, _answer, check=_check, notes=_notes, asked_by=lambda plan: plan.is_updated)

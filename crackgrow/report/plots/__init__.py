@@ -15,6 +15,7 @@ from crackgrow.report.plots._probabilities import (
 )
 from crackgrow.report.plots._procedures import design_curve, haigh, j_moment, master_curve, plane_damage, stress_strain
 from crackgrow.report.plots._questions import size_bands, solution, strength_by_size, strength_by_time
+from crackgrow.report.plots._sites import system_probability, worst_sites
 from crackgrow.report.plots._sweeps import sweep, sweep_map
 from crackgrow.report.plots.growth.fronts import beach_marks, ring
 from crackgrow.report.plots.growth.histories import aspect_ratio, assessment_diagram, crack_size, delta_k
@@ -48,6 +49,8 @@ __all__ = [
     "stress_strain",
     "sweep",
     "sweep_map",
+    "system_probability",
     "updated_inputs",
     "wall_stress",
+    "worst_sites",
 ]

@@ -41,7 +41,7 @@ def distribution(result: Result, ax: Axes | None = None, *, point: int = 0, unit
     }
     for (name, value), dashes in zip(({"median": found["median"]} | marks).items(), ("-", "--"), strict=False):
         if value is not None:
-            label = f"{name}: {shown.number(value, unit)}"
+            label = f"{name}: {shown.rounded(value, unit, is_sampled=True)}"
             ax.axvline(shown.convert(value, unit), color=INK, linewidth=1, linestyle=dashes, label=label)
     if lives := lives and edges[0] > 0:
         ax.set_xscale("log")

@@ -105,12 +105,18 @@ def failure_probability(result: Result, ax: Axes | None = None, *, point: int = 
     facts, place = one_point(result, point, shown)
     if not is_life(result.main_result):
         raise InputError(f"the result '{result.main_result}' is not a life, so it has no failure probability")
-    curve, holders = result.failure_curve(point), holders_of(facts)
+    curve = result.failure_curve(point)
     if not (curve["level"] > 0).any() and not facts["failure_probability"]:
         raise InputError("no sample failed after its first cycle, so there is no failure probability to draw")
-    ax = start(ax, shown.clock, "probability of failure")
+    own = {"curve": curve | {"cycles": curve["level"], "value": curve["probability"]}}
+    return draw_probabilities(result, start(ax, shown.clock, "probability of failure"), {**own, **facts}, place)
+
+
+def draw_probabilities(result: Result, ax: Axes, facts: Point, place: str) -> Axes:
+    """Each kind that a grid point, or the whole of many sites, has."""
+    shown, holders = units_of(result), holders_of(facts)
     for kind, holder in holders.items():
-        own = holder.get("curve") or curve | {"cycles": curve["level"], "value": curve["probability"]}
+        own = holder.get("curve") or facts["curve"]
         label = "without inspections" if kind == "population" and len(holders) > 1 else kind
         _band(ax, _numbers(own, shown), _COLOURS[kind], label)
         _estimates(ax, _numbers(holder["failure_probability"], shown), _COLOURS[kind], "o", None)

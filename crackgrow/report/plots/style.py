@@ -3,10 +3,12 @@
 import math
 from typing import Any
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
 
 from crackgrow.display.text import printable
+from crackgrow.report.plots.fonts import fallback_fonts
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
@@ -17,6 +19,11 @@ SIZE, WIDE, SQUARE = (6.4, 4.0), (10.0, 4.2), (5.6, 5.4)
 _LONGEST_LABEL = 30
 # Keyword arguments under which text is drawn as it stands.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def literal() -> dict[str, Any]:
+    """The same for a name of the user's, which may be in any alphabet."""
+    return LITERAL | {"fontfamily": [*matplotlib.rcParams["font.family"], *fallback_fonts()]}
 
 
 def start(ax: Axes | None, x: str, y: str, size: tuple[float, float] = SIZE) -> Axes:
@@ -38,7 +45,7 @@ def start(ax: Axes | None, x: str, y: str, size: tuple[float, float] = SIZE) -> 
 def remark(ax: Axes, *parts: str) -> None:
     """A small line above the axes, on what is and is not shown."""
     if text := "; ".join(filter(None, parts)):
-        ax.set_title(printable(text), loc="right", fontsize=8.5, color="#52606d", wrap=True, **LITERAL)
+        ax.set_title(printable(text), loc="right", fontsize=8.5, color="#52606d", wrap=True, **literal())
 
 
 def legend(ax: Axes, **options: Any) -> None:
@@ -46,7 +53,7 @@ def legend(ax: Axes, **options: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
         made = ax.legend(**{"fontsize": 8.5, "title_fontsize": 8.5, "edgecolor": "none", "framealpha": 0.85} | options)
         for text in [*made.get_texts(), made.get_title()]:
-            text.set(**LITERAL)
+            text.set(**literal())
 
 
 def _as_power(value: float) -> str:

@@ -19,7 +19,7 @@ from crackgrow.case import registry
 from crackgrow.case.attachments import attach
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP_REASONS, Rows
-from crackgrow.case.toml_file import explain
+from crackgrow.case.problems import explain
 from crackgrow.errors import InputError
 from crackgrow.results.hdf5 import migrations
 from crackgrow.results.hdf5.datasets import StoredArray, add_dataset, add_dimension, reading, reserve_dataset, signature

@@ -49,6 +49,8 @@ class ResultsWriter:
         # What `start` was told, and the (start, stop, remarks) of the rows that an earlier run wrote.
         self.description: Any = None
         self.recovered: list[tuple[int, int, Any]] = []
+        # What `note` was told, in this run or an earlier one.
+        self.notes: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
         try:
@@ -117,8 +119,9 @@ class ResultsWriter:
             self._file.seek(offset)
             write_all(self._file, zlib.decompress(base64.b64decode(content)))
         # After a power cut the journal may be ahead of the rows. Rows redone since then are listed twice.
-        reached = 0
-        for start, stop, checksum, remarks in sorted(records[1:], key=lambda record: record[:2]):
+        reached, runs = 0, [record for record in records[1:] if isinstance(record, list)]
+        self.notes = {record["key"]: record["note"] for record in records[1:] if isinstance(record, dict)}
+        for start, stop, checksum, remarks in sorted(runs, key=lambda record: record[:2]):
             if start >= reached and checksum == self._checksum({n: a[start:stop] for n, a in self.arrays.items()}):
                 self.recovered.append((start, stop, remarks))
                 reached = stop
@@ -152,6 +155,11 @@ class ResultsWriter:
                 self._file.seek(array.offset + start * math.prod(array.shape[1:]) * array.dtype.itemsize)
                 write_all(self._file, packed[name].reshape(-1))
             self._journal.append((start, stop, self._checksum(packed), remarks))
+
+    def note(self, key: str, note: Any) -> None:
+        """Keeps a piece of JSON for a run that resumes this one."""
+        with self._writing():
+            self._journal.append({"key": key, "note": note})
 
     def finish(self, complete: Callable[[Any], None]) -> None:
         """Lets `complete` add to the file, then moves it into place."""

@@ -34,8 +34,9 @@ class Task(NamedTuple):
     detail: Detail
 
 
-def _draw_and_evaluate(plan: Plan, options: Options, task: Task) -> tuple[Batch, dict[str, Any]]:
-    values = plan.values(task.start, task.stop, task.numbers)
+def _draw_and_evaluate(whole: Plan, options: Options, task: Task) -> tuple[Batch, dict[str, Any]]:
+    plan, start = whole.locate(task.start)
+    values = plan.values(start, start + task.stop - task.start, task.numbers)
     drawn = {path: values[path] for path in plan.recorded() if path not in plan.given}
     return evaluate(plan.case, values, replace(options, detail=task.detail), plan.quantities), drawn
 

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from crackgrow.case.advice import hint
 from crackgrow.case.attachments import DataFile
 from crackgrow.case.base import Case
+from crackgrow.case.input_tables import read_inputs
 from crackgrow.case.numbers import Quantity
 from crackgrow.case.time_units import counting_in
 from crackgrow.errors import InputError
-from crackgrow.studies.sampling.inputs_table import read_inputs
 from crackgrow.tables.source import Source, is_frame, is_table
 
 SAMPLES_FOR_CAUTIONS = 64

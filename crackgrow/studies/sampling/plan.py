@@ -6,7 +6,7 @@ Rows run through the population of the first grid point, then of the second, wit
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from crackgrow.array_types import Floats
 from crackgrow.case.base import Case
 from crackgrow.case.items import Draws
+from crackgrow.case.sites import seed_of
 from crackgrow.case.study import MAX_HISTORIES, MAX_SAMPLES, Study
 from crackgrow.case.values import Values
 from crackgrow.case.variation import MAX_GRID_POINTS, Distribution, Random, Sweep, student_pairs
@@ -49,15 +50,34 @@ class Trials(NamedTuple):
         return Trials(self.points[rows], numbers, held)
 
 
+class Site(NamedTuple):
+    """Where a plan is one of several that draw their `shared` inputs from one `seed`, and the rest from their own."""
+
+    name: str
+    seed: int
+    shared: tuple[str, ...]
+    # Why its row cannot be used. The plan is then a stand-in, and none of its samples has an answer.
+    fault: str = ""
+
+
 class Plan:
     """A case's grid and population. It knows the shapes of the caller's arrays, but does not hold them."""
 
-    def __init__(self, case: Case, given: Mapping[str, tuple[int, ...]], samples: int | None = None) -> None:
+    def __init__(
+        self, case: Case, given: Mapping[str, tuple[int, ...]], samples: int | None = None, site: Site | None = None
+    ) -> None:
         if case.choices:
             raise InputError(f"{', '.join(case.choices.axes)}: a sweep over named choices needs crackgrow.run")
         self.case = case
         self.study = case.study or _NO_STUDY()
+        self.site = site
+        if site:
+            self.study = self.study.model_copy(update={"seed": seed_of(site.seed, site.name)})
         self.given = dict(given)
+        # Whether any observation bears on it, and whether it has inputs that are the same at several sites.
+        self.is_updated, self.shares_inputs = bool(self.study.observations), bool(site and (site.shared or given))
+        # Random inputs that a result does not keep, as the seed gives them again.
+        self.unrecorded: Container[str] = ()
         self.quantities = case.input_quantities()
         self.units = {path: quantity.unit for path, quantity in self.quantities.items()}
         self.fixed = case.fixed_values()
@@ -86,15 +106,22 @@ class Plan:
         """A plan for each combination of named choices, with equal numbers of rows."""
         return [self]
 
+    @property
+    def fault(self) -> str:
+        """Of a site whose row cannot be used."""
+        return self.site.fault if self.site else ""
+
     def locate(self, row: int) -> tuple["Plan", int]:
         """The part that a row belongs to, and its row there."""
         index, own = divmod(row, self.parts[0].rows)
         return self.parts[index], own
 
-    def redrawn(self, number: int) -> "Plan":
+    def redrawn(self, number: int, keeps_shared: bool = False) -> "Plan":
         """The same plan with a population of its own for each `number`, of which 0 is this one's."""
         plan, seed = copy.copy(self), random_numbers.generator(self.study.seed, "population", number).integers(2**63)
         plan.study = self.study.model_copy(update={"seed": int(seed)}) if number else self.study
+        if number and self.site and not keeps_shared:
+            plan.site = self.site._replace(seed=seed_of(self.site.seed, f"population {number}"))
         return plan
 
     def may_be_nonzero(self, key: str) -> list[str]:
@@ -170,6 +197,8 @@ class Plan:
                 raise InputError("study.correlations: each must name a new pair of two different inputs")
             pairs[pair] = correlation.coefficient
         paths = [path for path in self.random if any(path in pair for pair in pairs)]
+        # A score depends on those before it, and one that is shared must depend on no site's own.
+        paths.sort(key=lambda path: not (self.site and path in self.site.shared))
         matrix = [[pairs.get(frozenset((one, other)), float(one == other)) for one in paths] for other in paths]
         try:
             return pairs, paths, np.linalg.cholesky(matrix) if paths else np.empty((0, 0))
@@ -203,11 +232,19 @@ class Plan:
         places = np.unravel_index(points, self.grid) if self.axes else ()
         return {path: axis.values[place] for (path, axis), place in zip(self.axes.items(), places, strict=True)}
 
+    def _uniforms(self, start: int, stop: int) -> dict[str, Floats]:
+        method, shared = self.study.sampling, self.site.shared if self.site else ()
+        own = [name for name in self.names if name not in shared]
+        found = random_numbers.uniforms(method, self.study.seed, self.samples, own, start, stop, bool(self.site))
+        if self.site:
+            found |= random_numbers.uniforms(method, self.site.seed, self.samples, shared, start, stop)
+        return found
+
     def _draws(self, start: int, stop: int) -> Draws:
         if not self.is_random:
             return _NO_DRAWS
         seed = self.study.seed
-        uniforms = cache(partial(random_numbers.uniforms, self.study.sampling, seed, self.samples, self.names))
+        uniforms = cache(self._uniforms)
 
         def per_sample(name: str, first: int, last: int) -> Floats:
             return uniforms(first, last)[name]
@@ -286,4 +323,5 @@ class Plan:
 
     def recorded(self) -> list[str]:
         """The inputs that a result keeps for every row."""
-        return [*self.given, *self.random, *self.followers, *self.items.recorded]
+        drawn = (path for path in (*self.random, *self.followers) if path not in self.unrecorded)
+        return [*self.given, *drawn, *self.items.recorded]

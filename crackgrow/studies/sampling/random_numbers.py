@@ -51,7 +51,7 @@ def replicate_size(method: str, samples: int) -> int | None:
 
 
 @lru_cache(maxsize=8)
-def _design(method: str, seed: int, index: int, dimensions: int, size: int) -> NDArray[np.float64]:
+def _design(method: str, seed: int, index: int, dimensions: int, size: int, is_shuffled: bool) -> NDArray[np.float64]:
     from scipy.stats import qmc
 
     source = generator(seed, method, index)
@@ -59,18 +59,21 @@ def _design(method: str, seed: int, index: int, dimensions: int, size: int) -> N
         points = qmc.Sobol(dimensions, bits=52, rng=source).random_base2((size - 1).bit_length())[:size]
     else:
         points = qmc.LatinHypercube(dimensions, rng=source).random(size)
-    return inside(np.ascontiguousarray(points.T))
+    return inside(np.ascontiguousarray((source.permutation(points) if is_shuffled else points).T))
 
 
 def uniforms(
-    method: str, seed: int, samples: int, names: Sequence[str], start: int, stop: int
+    method: str, seed: int, samples: int, names: Sequence[str], start: int, stop: int, is_shuffled: bool = False
 ) -> dict[str, NDArray[np.float64]]:
-    """The numbers of samples `start:stop` in a population of `samples`."""
+    """The numbers of samples `start:stop` in a population of `samples`.
+
+    Sobol designs of different seeds are alike in their order, so one that goes beside another must be shuffled.
+    """
     size = replicate_size(method, samples)
     if size is None or not names:
         return {name: _stream(seed, name, start, stop) for name in names}
     pieces = []
     for first in range(start - start % size, stop, size):
-        design = _design(method, seed, first // size, len(names), min(size, samples - first))
+        design = _design(method, seed, first // size, len(names), min(size, samples - first), is_shuffled)
         pieces.append(design[:, max(start - first, 0) : stop - first])
     return dict(zip(names, np.hstack(pieces), strict=True))

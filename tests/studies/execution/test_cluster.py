@@ -13,6 +13,7 @@ import psutil
 import pytest
 
 import crackgrow
+from site_cases import CURVE, RANGES, hot_spots
 from studies.cases import assert_identical
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
@@ -134,6 +135,14 @@ def test_ctrl_c_stops_the_workers(farm, edited):
 @pytest.mark.slow
 def test_a_sweep_of_choices_is_solved_as_on_threads(farm, examples):
     case = crackgrow.load(examples / "choices.toml").model_dump() | {"solve": {"for": "cracks.0.depth", "cycles": 1e6}}
+    farm.scheduler()
+    farm.worker()
+    assert_identical(crackgrow.run(case, scheduler=farm.address), crackgrow.run(case))
+
+
+def test_sites_and_their_questions_are_as_on_threads(farm):
+    seen = [CURVE | {"site": "A", "cycles": 1e5, "found": False}]
+    case = hot_spots(RANGES | {"bad": -1.0}, samples=500, observations=seen, inspection=CURVE | {"cycles": [3e5]})
     farm.scheduler()
     farm.worker()
     assert_identical(crackgrow.run(case, scheduler=farm.address), crackgrow.run(case))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from crackgrow.case.input_tables import read_inputs
 from crackgrow.case.numbers import Quantity
 from crackgrow.errors import InputError
-from crackgrow.studies.sampling.inputs_table import read_inputs
 from reading import read
 
 INPUTS = {
