@@ -61,7 +61,7 @@ def test_each_grid_point_gets_all_the_inputs():
         ({"threads": 0}, "threads"),
         ({"backend": "kernal"}, "did you mean 'kernel'"),
         ({"resume": True}, "name the output"),
-        ({"law": abs}, "reference"),
+        ({"geometry": abs}, "reference"),
     ],
 )
 def test_bad_arguments_name_the_cause(arguments, message):
