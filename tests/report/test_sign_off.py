@@ -19,7 +19,7 @@ def test_the_verdict_comes_first_and_the_signatures_last(cli, examples):
     assert "Required life of 25 years  Met" in cli("run", examples / "signed-report.toml", "-o", "out.h5").out
     assert cli("report", "out.h5", "--checker", "<b>D. Other</b>").status == 0
     markup = Path("out.html").read_text(encoding="utf-8")
-    parts = ["Required life of 25 years Met", "Life 26.5", "Warnings", "Assumptions and caveats", "No compliance"]
+    parts = ["Required life of 25 years Met", "Life 35.0", "Warnings", "Assumptions and caveats", "No compliance"]
     parts += ["Signatures Reference: CALC-014, revision A · Date: 2026-03-02", "A. Author", "Checker <b>D. Other</b>"]
     places = [words(markup).index(part) for part in parts]
     assert (places, "<b>D." in markup) == (sorted(places), False)

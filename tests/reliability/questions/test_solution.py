@@ -83,7 +83,7 @@ def test_several_solutions_are_listed_and_none_is_chosen():
 
 
 def test_a_jump_at_the_threshold_is_reported():
-    result = crackgrow.run(centre(law={"threshold": 150}, solve=solve(SIZE, 5e6)))
+    result = crackgrow.run(centre(law={"threshold": 150, "intrinsic_size": 0}, solve=solve(SIZE, 5e6)))
     edge = (150 / 100) ** 2 / math.pi
     assert result.solution.status == "jump"
     assert edge * (1 - 1e-4) < result.solution.value <= edge * (1 + 1e-6)
@@ -142,7 +142,7 @@ def test_samples_without_an_answer_count_as_failures():
 
 
 def test_a_probability_that_jumps_is_reported():
-    case = scattered(law={"threshold": 150}, solve=solve(STRESS, 2e6, failure_probability=0.01))
+    case = scattered(law={"threshold": 150, "intrinsic_size": 0}, solve=solve(STRESS, 2e6, failure_probability=0.01))
     found = crackgrow.run(case).solution
     assert (found.status, found.value) == ("jump", pytest.approx(150 / math.sqrt(math.pi), rel=1e-4))
 
