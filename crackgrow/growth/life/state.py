@@ -151,7 +151,11 @@ class Resumable(Life):
 
     def _segment(self, packed: Packed, rows: Indices, begins: Floats, ends: Floats) -> Packed:
         """These samples' cracks as they are, in the order that the backend needs."""
-        cracks, model = _sorted(self.out.cracks[:, rows]), packed.model
+        cracks, model = self.out.cracks[:, rows], packed.model
+        if model.is_ring:
+            turn = 2 * _parameters(packed, rows).edge
+            cracks[1:FIRST_MARK] -= turn * np.round(cracks[1] / turn)
+        cracks = _sorted(cracks)
         segment = packed.take(rows, cracks, (cracks[IDENTITY] >= 0).sum(axis=1)).from_cycle(begins)
         cracks[LINK], changes = 1.0, {"cycle_limit": np.maximum(ends, begins)}
         if model.stepper != "cycle-by-cycle":

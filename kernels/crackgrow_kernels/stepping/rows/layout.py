@@ -65,6 +65,8 @@ TRIAL = _rows(_scratch, 3)  # the depth and the two tips at which rates or margi
 MARGIN = _rows(_scratch, MOST_MARGINS)
 BEFORE, AFTER = _rows(_scratch), _rows(_scratch)  # in a wide model: how many cracks of its row lie on each side
 FLAW = _rows(_scratch, LINK)  # see `Setting.flaw`: a crack and its marks
+# Over a slot and those to its left, the farthest right tip; and to its right, the farthest left. Then the reverse.
+EXTENT = _rows(_scratch, 4)
 NOTED = _rows(_scratch, len(NOTED_COLUMNS))
 # These are in the kernel's working precision.
 FIRST_WORKING_SCRATCH = MAGNIFICATION = _rows(_scratch, 6)  # the `Factors` from the left side, then from the right
@@ -73,6 +75,9 @@ FACED = _rows(_scratch, 8)  # the `Neighbour` on each side
 SUMS = _rows(_scratch, 2)  # see `Setting.filled`
 LOOSE = _rows(_scratch)  # see `Setting.loose`
 SEPARATION = _rows(_scratch)  # see `Setting.separation`
+LARGEST = _rows(_scratch, 4)  # the greatest a and c over a slot and those to its left; then to its right
+OPENING = _rows(_scratch, 2)  # see `neighbours._Bound`
+PENDING = _rows(_scratch, 5)  # a `Neighbour` whose factors are yet to be found, at a gap of inf if none; 1 if linked
 APART = _rows(_scratch)  # the gap to the right, or inf at the end of a row
 # A crack's length plus its gap to the left; 1 over its half length; its length plus its gap to the right. A search that
 # runs off the middle one reads the others, and so nothing negative.

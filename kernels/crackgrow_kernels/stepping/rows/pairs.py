@@ -1,4 +1,8 @@
-"""A loop over all the other cracks of each slot's row, for models in which the next slots are not enough."""
+"""A walk from each tip along its row, for models in which the next slots are not enough.
+
+It ends once the cracks that are left are too small and too far away to matter, so a long row costs no more for each
+crack than a short one. Such a bound only ever ends a walk, and changes no result.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -6,20 +10,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.cracks import Crack, Neighbour
-from crackgrow_kernels.simd.flow import Variable, greatest, repeat, when_any
+from crackgrow_kernels.cracks import Neighbour
+from crackgrow_kernels.simd.flow import Variable, count_to, lanes_at_a_time, repeat
 from crackgrow_kernels.simd.lanes import working
 from crackgrow_kernels.simd.memory import Index
 from crackgrow_kernels.stepping.rows import layout
-from crackgrow_kernels.stepping.rows.slots import Slots, each
+from crackgrow_kernels.stepping.rows.slots import Slots, planned_blocks
 from crackgrow_kernels.stepping.view import View
 
 LEFT_SIDE, RIGHT_SIDE = SIDES = range(2)
 
 
 class Facing(NamedTuple):
-    """Another crack, as one tip sees it. Round a pipe both tips see it, and `shift` is then a turn or none."""
+    """Another crack of the row, as one tip sees it. Round a pipe both tips see it, and `shift` is a turn or none."""
 
+    other: Slots
+    # The lanes in which it lies on this tip's side; and those of them in which the two are also in one plane.
+    faces: Any
     seen: Any
     neighbour: Neighbour
     shift: Real
@@ -32,62 +39,84 @@ class Facing(NamedTuple):
         return self.seen & (self.linked | (self.neighbour.gap > 0))
 
 
-class Pair(NamedTuple):
-    """The other crack's slots, and how the left and the right tip see it."""
-
-    other: Slots
-    sides: list[Facing]
-    # Whether it is of the same row.
-    present: Any
-
-
-def largest_size(view: View, row: int) -> Callable[[], Real]:
-    """Gives the largest a or c in any slot, in every lane. It only ever ends a search, so it changes no result."""
-    largest = Variable(working(0.0))
-    for slots in each(view.with_size(view.planned(layout.WHOLE))):
-        in_row = slots.scratch[layout.BEFORE] + slots.scratch[layout.AFTER] > 0
-        largest.set(np.maximum(largest.get(), slots.scratch[row]), only=in_row)
-    largest.set(greatest(largest.get()))
-    return largest.get
-
-
-def _sides(slots: Slots, other: Slots, distance: Real, present: Any) -> list[Facing]:
-    own, crack, marks = slots.scratch.crack(layout.TRIAL), other.scratch.crack(layout.TRIAL), other.marks
-    seen, apart, shifts = present & slots.physics.in_one_plane(slots.marks, marks), crack.centre - own.centre, [0.0] * 2
-    if slots.model.is_ring:
-        turn = 2 * slots.p.edge
-        shifts = [turn * (i - 1 - np.floor(apart / turn)) for i in SIDES]
-    gaps = own.left - (crack.right + shifts[0]), crack.left + shifts[1] - own.right
-    sides = [True] * 2 if slots.model.is_ring else [apart < 0, apart >= 0]
-    links = (distance == -1) & slots.shifted(-1).linked, (distance == 1) & slots.linked
-    size = other.scratch[layout.SIZE], other.scratch[layout.SIZE + 1], marks.through
-    return [
-        Facing(seen & side, Neighbour(working(gap), *size), shift, link & (shift == 0))
-        for side, gap, shift, link in zip(sides, gaps, shifts, links, strict=True)
-    ]
+def note_bounds(view: View) -> None:
+    """Writes LARGEST and, for a scattered row, EXTENT: over each slot and those beyond it on each side."""
+    (start, blocks), model = planned_blocks(view), view.model
+    first, count = Slots.at(view, view.planned(start)), blocks * layout.BLOCK
+    with lanes_at_a_time(1):
+        for side in SIDES:
+            rows = [(layout.LARGEST + 2 * side + i, layout.SIZE + i, np.maximum) for i in (0, 1)]
+            tips = [(layout.TRIAL + layout.RIGHT, np.maximum), (layout.TRIAL + layout.LEFT, np.minimum)]
+            rows += [(layout.EXTENT + side, *tips[side])] * model.is_scattered
+            rows += [(layout.EXTENT + 2 + side, *tips[1 - side])] * model.is_ring
+            held = [Variable(first.scratch[source]) for _, source, _ in rows]
+            for place in count_to(count):
+                own = first.shifted(place if side == LEFT_SIDE else count + place * -1 + -1).scratch
+                for so_far, (row, source, outer) in zip(held, rows, strict=True):
+                    so_far.set(np.where(own[layout.BEFORE + side] > 0, outer(own[source], so_far.get()), own[source]))
+                    own[row] = so_far.get()
 
 
-def pairs(slots: Slots, beyond: Callable[[int, Real], Any]) -> Iterator[Pair]:
-    """The nearest slots come first. `beyond(side, gap)` says that nothing so far away can matter."""
-    counts, hopeless = [slots.scratch[row] for row in (layout.BEFORE, layout.AFTER)], Variable(0.0)
-    with repeat(slots.view.planned(layout.WIDEST) * 2) as (leave_if, turn):
-        # Right and left take turns.
-        step = (turn // 2 + 1) * (Index(1) + (turn & 1) * -2)
-        other, distance = slots.shifted(step), step.in_lanes()
-        is_right: Any = distance > 0
-        present = np.where(is_right, counts[RIGHT_SIDE], counts[LEFT_SIDE]) >= abs(distance)
-        sides = _sides(slots, other, distance, present)
-        if not slots.model.is_scattered:
-            present = present & ~(
-                (sides[0].seen & beyond(0, sides[0].neighbour.gap))
-                | (sides[1].seen & beyond(1, sides[1].neighbour.gap))
+class _Tip:
+    """What a walk needs of the tips that it starts from, read once."""
+
+    def __init__(self, slots: Slots, side: int) -> None:
+        self._slots, self._side, crack = slots, side, slots.scratch.crack(layout.TRIAL)
+        self._place, self.centre, self._marks = crack[layout.LEFT + side], crack.centre, slots.marks
+        self._linked = slots.shifted(side - 1).linked
+        if slots.model.is_ring:
+            self._turn = 2 * slots.p.edge
+            self._per_turn = 1 / self._turn
+
+    def gap_to(self, place: Real) -> Real:
+        """Positive outward."""
+        return working(place - self._place if self._side == RIGHT_SIDE else self._place - place)
+
+    def facing(self, other: Slots, present: Any, is_next: Any) -> Facing:
+        """The crack in those slots."""
+        model, crack, linked, shift = other.model, other.scratch.crack(layout.TRIAL), is_next & self._linked, 0.0
+        if model.is_ring:
+            shift = self._turn * (self._side - 1 - np.floor((crack.centre - self.centre) * self._per_turn))
+            linked = linked & (shift == 0)
+        elif model.is_scattered:
+            present = present & (
+                crack.centre >= self.centre if self._side == RIGHT_SIDE else crack.centre < self.centre
             )
-        hopeless.set(np.where(present, 0.0, hopeless.get() + 1))
-        leave_if((hopeless.get() < 2).none())
-        with when_any(present):
-            yield Pair(other, [side._replace(seen=side.seen & present) for side in sides], present)
+        neighbour = Neighbour(self.gap_to(crack[layout.RIGHT - self._side] + shift), *other.sizes, other.marks.through)
+        seen = present & self._slots.physics.in_one_plane(self._marks, other.marks)
+        return Facing(other, present, seen, neighbour, shift, linked)
+
+    def round_the_pipe(self) -> Neighbour:
+        """No crack is stronger that it sees past the row's other end. The gap is 0 if the row is over a turn long."""
+        scratch, side = self._slots.scratch, self._side
+        most = np.maximum(scratch[layout.EXTENT], scratch[layout.EXTENT + 3]) - self._turn
+        least = np.minimum(scratch[layout.EXTENT + 1], scratch[layout.EXTENT + 2]) + self._turn
+        ahead, behind = (least, most) if side == RIGHT_SIDE else (most, least)
+        is_long = (2 * side - 1) * (behind - self.centre) >= 0
+        sizes = (np.maximum(*(scratch[layout.LARGEST + 2 * each + i] for each in SIDES)) for i in (0, 1))
+        return Neighbour(np.where(is_long, 0.0, self.gap_to(ahead)), *sizes, 1.0)
 
 
-def shifted(crack: Crack, shift: Real) -> Crack:
-    """Further along."""
-    return Crack(crack.depth, crack.left + shift, crack.right + shift)
+def walk(slots: Slots, side: int, may_matter: Callable[[Neighbour], Any], only: Any = True) -> Iterator[Facing]:
+    """Over the cracks on one side, about nearest first. `may_matter` is asked of one that is no weaker than the rest.
+
+    A scattered row is only roughly in order, so the slots on the other side are then looked at too.
+    """
+    model, tip, sign = slots.model, _Tip(slots, side), 2 * side - 1
+    wrapped = tip.round_the_pipe() if model.is_ring else None
+    for back in count_to(2) if model.is_scattered else [Index(0)]:
+        is_back = back.in_lanes() > 0 if model.is_scattered else False
+        count = np.where(is_back, *(slots.scratch[layout.BEFORE + each] for each in (1 - side, side)))
+        left = Variable(working(np.where(only, count, 0.0)))
+        with repeat(slots.view.planned(layout.WIDEST)) as (leave_if, turn):
+            other = slots.shifted((turn + 1) * (back * (-2 * sign) + sign))
+            nearest = other.scratch[layout.EXTENT + side if model.is_scattered else layout.TRIAL + layout.RIGHT - side]
+            largest = (other.scratch[layout.LARGEST + 2 * side + i] for i in (0, 1))
+            goes_on, is_next = may_matter(Neighbour(tip.gap_to(nearest), *largest, 1.0)), left.get() == working(count)
+            if model.is_scattered:
+                overlaps = sign * (other.scratch[layout.EXTENT + 1 - side] - tip.centre) >= 0
+                goes_on, is_next = (is_back & overlaps) | (~is_back & goes_on), is_next & ~is_back
+            present = (left.get() > 0) & (goes_on | may_matter(wrapped) if wrapped else goes_on)
+            leave_if(present.none())
+            left.set(left.get() - 1)
+            yield tip.facing(other, present, is_next)

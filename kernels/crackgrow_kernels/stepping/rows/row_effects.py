@@ -1,19 +1,25 @@
 """From the cracks in TRIAL to each one's `Setting`, and the factors by which its neighbours raise its K."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from crackgrow_kernels.branching import Real
-from crackgrow_kernels.cracks import Crack, Marks, Setting
+from crackgrow_kernels.cracks import Crack, Marks, Neighbour, Setting
 from crackgrow_kernels.formulas.interaction import GAP_LIMITS
 from crackgrow_kernels.physics import raised
-from crackgrow_kernels.simd.flow import Variable, count_to, lanes_at_a_time, repeat
+from crackgrow_kernels.simd.flow import Variable, count_to, lanes_at_a_time, repeat, when_any
 from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.stepping.job import FIRST_MARK, used_marks
 from crackgrow_kernels.stepping.rows import layout, magnification, neighbours
-from crackgrow_kernels.stepping.rows.pairs import SIDES, largest_size, pairs, shifted
+from crackgrow_kernels.stepping.rows.pairs import SIDES, note_bounds, walk
 from crackgrow_kernels.stepping.rows.slots import Slots, each, planned_blocks
 from crackgrow_kernels.stepping.view import View
 from crackgrow_kernels.transitions import separation
+
+# A margin is no lower than -1, so pairs that are looser than this do not show in it.
+_LOOSEST = 1.3
 
 
 def factors(slots: Slots) -> list[Real]:
@@ -69,21 +75,25 @@ def _flaw(slots: Slots) -> list[Real]:
     return [slots.scratch[row] for row in _flaw_rows(slots)]
 
 
+def _is_within(slots: Slots, rule: str, slack: Real, other: Neighbour) -> Any:
+    return other.gap <= GAP_LIMITS[rule](*slots.sizes, other.depth, other.half_length) + slack
+
+
 def _combine(view: View) -> None:
     """Each crack takes in the flaws of those that are close to it, until none changes."""
-    rule, (deepest, longest) = GAP_LIMITS[view.model.combination], (largest_size(view, layout.SIZE + i) for i in (0, 1))
     for slots in each(view):
         slots.scratch.write(layout.FLAW, (*slots.scratch.crack(layout.TRIAL), *slots.marks))
     with repeat(view.planned(layout.WIDEST)) as (leave_if, _), lanes_at_a_time(layout.STRIP):
         changes = Variable(0.0)
         for slots in each(view):
             own, held = slots.scratch.crack(layout.TRIAL), [Variable(x) for x in _flaw(slots)]
-            for pair in pairs(slots, lambda _, gap: gap > rule(*slots.sizes, deepest(), longest())):  # noqa: B023
-                for seen, (gap, depth, size, _), shift, _ in pair.sides:
-                    theirs = [*shifted(Crack(*_flaw(pair.other)[:3]), shift), *_flaw(pair.other)[3:]]
-                    for i, (variable, value) in enumerate(zip(held, theirs, strict=True)):
+            is_close = partial(_is_within, slots, view.model.combination, 0.0)
+            for facing in (facing for side in SIDES for facing in walk(slots, side, is_close)):
+                with when_any(close := facing.seen & is_close(facing.neighbour)):
+                    for i, (variable, value) in enumerate(zip(held, _flaw(facing.other), strict=True)):
                         outer = np.minimum if i == layout.LEFT else np.maximum
-                        variable.set(outer(variable.get(), value), only=seen & (gap <= rule(*slots.sizes, depth, size)))
+                        value = value + facing.shift if i in (layout.LEFT, layout.RIGHT) else value
+                        variable.set(outer(variable.get(), value), only=close)
             found = [variable.get() for variable in held]
             if view.model.is_ring:
                 # A flaw that closes the ring would go round for ever. Any that is longer than the ring counts as that.
@@ -98,23 +108,28 @@ def _combine(view: View) -> None:
 
 
 def _find_loose(slots: Slots) -> None:
-    rule, least = GAP_LIMITS[slots.model.coalescence], Variable(working(np.inf))
-    for pair in pairs(slots, lambda *_: False):
-        for seen, (gap, depth, size, _), _, linked in pair.sides:
-            clearance = (gap - rule(*slots.sizes, depth, size)) / np.minimum(slots.sizes[1], size)
-            least.set(np.minimum(least.get(), clearance), only=seen & ~linked)
+    rule, least = slots.model.coalescence, Variable(working(np.inf))
+    may_matter = partial(_is_within, slots, rule, _LOOSEST * slots.sizes[1])
+    for facing in (facing for side in SIDES for facing in walk(slots, side, may_matter)):
+        gap, depth, size, _ = facing.neighbour
+        clearance = (gap - GAP_LIMITS[rule](*slots.sizes, depth, size)) / np.minimum(slots.sizes[1], size)
+        least.set(np.minimum(least.get(), clearance), only=facing.seen & ~facing.linked)
     slots.scratch[layout.LOOSE] = least.get()
 
 
 def _find_separation(slots: Slots) -> None:
     p, marks, least = slots.p, slots.marks, Variable(working(np.inf))
     bounds = marks.bounds(slots.sizes[0], p.thickness)
-    for pair in pairs(slots, lambda *_: False):
-        theirs, gaps = pair.other.marks, [side.neighbour.gap for side in pair.sides]
-        gap = (np.minimum if slots.model.is_ring else np.maximum)(*gaps)
-        found = separation(gap, bounds, theirs.bounds(pair.other.sizes[0], p.thickness))
-        may_join = pair.present & ~marks.shares_face(theirs) & (marks.apart(theirs) <= p.largest_offset)
-        least.set(np.minimum(least.get(), working(found)), only=may_join)
+
+    def may_matter(other: Neighbour) -> Any:
+        return other.gap <= 2 * _LOOSEST * np.maximum(slots.sizes[0], other.depth)
+
+    for facing in (facing for side in SIDES for facing in walk(slots, side, may_matter)):
+        with when_any(facing.faces & may_matter(facing.neighbour)):
+            theirs = facing.other.marks
+            found = separation(facing.neighbour.gap, bounds, theirs.bounds(facing.neighbour.depth, p.thickness))
+            may_join = facing.faces & ~marks.shares_face(theirs) & (marks.apart(theirs) <= p.largest_offset)
+            least.set(np.minimum(least.get(), working(found)), only=may_join)
     slots.scratch[layout.SEPARATION] = least.get()
 
 
@@ -123,6 +138,8 @@ def survey_rows(view: View) -> None:
     model = view.model
     whole = view.with_size(view.planned(layout.WHOLE)) if model.is_wide else view
     _size_up(whole)
+    if model.combines or model.is_scattered or neighbours.walks(model):
+        note_bounds(whole)
     with lanes_at_a_time(layout.STRIP):
         if model.feels_edges or model.has_net_section:
             _sum_rows(whole)
