@@ -29,6 +29,12 @@ def _stretches(sequence: LevelTable) -> int:
     return min(len(sequence), _MOST_STRETCHES)
 
 
+def _distinct(sequence: LevelTable) -> Any:
+    """As `_stretches`, but a block that repeats the one before it does not count."""
+    changes = np.diff(np.delete(sequence.rows, SHARE, axis=-1), axis=1).any(axis=2)
+    return np.minimum(1 + changes.sum(axis=1), _MOST_STRETCHES)
+
+
 def _lead(sequence: LevelTable) -> Floats:
     """The most cycles by which the damage gets ahead of its mean, or `_EARLY` times as many behind."""
     cycles = sequence.rows[..., SHARE]
@@ -52,9 +58,9 @@ def may_matter(packed: Packed, cycles: Floats) -> bool:
 
 def matters(sequence: LevelTable, rows: Any, cycles: Floats, rtol: Any) -> Any:
     """Whether the mean rate could be too far out in lives of these lengths."""
-    lead = sequence.derived("lead", lambda: _lead(sequence))
-    allowed = np.maximum(_LATE * _stretches(sequence), of_samples(rtol, rows))
-    return (cycles >= 1) & (lead[rows if len(lead) > 1 else 0] > allowed * cycles)
+    lead, distinct = sequence.derived("lead", lambda: (_lead(sequence), _distinct(sequence)))
+    own = rows if len(lead) > 1 else 0
+    return (cycles >= 1) & (lead[own] > np.maximum(_LATE * distinct[own], of_samples(rtol, rows)) * cycles)
 
 
 def last_passes(sequence: LevelTable) -> int:

@@ -31,6 +31,13 @@ def test_lives_of_a_part_of_a_pass_to_hundreds(parts):
     assert np.median(np.abs(found / exact - 1)) < 2e-5
 
 
+def test_splitting_a_block_does_not_change_which_lives_are_taken_in_order():
+    inputs = {"load.scale": np.geomspace(0.25, 1, 60)}
+    whole, split = blocks((150, 2e3), (40, 2e4)), blocks((150, 2e3), (40, 1e3), (40, 1.9e4))
+    found, expected = (crackgrow.run(through(load=load), inputs).cycles for load in (split, whole))
+    assert found == approx(expected, rel=1e-4)
+
+
 def test_each_sample_has_its_own_blocks_and_its_life_depends_on_no_other():
     lengths = np.random.default_rng(1).uniform(0, 4e5, 40)
     given, inputs = through(load=blocks((150, 1), (100, 1e6))), {"load.blocks.0.cycles": np.r_[0, lengths]}
