@@ -1,4 +1,4 @@
-"""What states, sea states and a law of the user's own cost, each against the plain job that it is measured by.
+"""What states, sea states, phases and a law of the user's own cost, each against the plain job that it is measured by.
 
 python benchmarks/load_costs.py [NAME ...]
 """
@@ -45,6 +45,14 @@ def _seas(threshold: float | None) -> Pair:
     return found, plain
 
 
+def _phases(cracks: int) -> Pair:
+    """Most lives reach the last phase."""
+    plain = jobs.tension(cracks, 8 * SAMPLES // cracks**2)
+    third = float(np.quantile(plain.runner()(), 0.1)) / 3
+    phases = [{"cycles": third, "load": {"stress_ratio": 0.5}}, {"cycles": third}, {"law": {"factor": 1.5}}]
+    return plain.changed(phases=phases).runner(), plain.runner()
+
+
 # What is measured, what it is measured by, and the most that it should cost.
 COSTS: dict[str, tuple[Callable[[], Pair], str, float | None]] = {
     "own-paris": (lambda: _own(lambda dk, ratio, c, m: c * dk**m), "the built-in Paris law", 2),
@@ -53,6 +61,8 @@ COSTS: dict[str, tuple[Callable[[], Pair], str, float | None]] = {
     "states-asme": (lambda: _states({"kind": "asme-ferritic"}), "the same", 20),
     "seas": (lambda: _seas(None), "one Weibull load", 2),
     "seas-threshold": (lambda: _seas(63), "the same", 2),
+    "phases": (lambda: _phases(1), "the same crack in one phase", 2),
+    "phases-row": (lambda: _phases(20), "the same row in one phase", 2),
 }
 
 
