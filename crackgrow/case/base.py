@@ -17,11 +17,12 @@ from crackgrow.case.batch import Assumption
 from crackgrow.case.choices import Choices, attributed, expand, quantities_of, swept_choices
 from crackgrow.case.items import Items, Largest
 from crackgrow.case.numbers import Quantity
+from crackgrow.case.phases import calendar_of
 from crackgrow.case.section import Section
 from crackgrow.case.sites import SiteCases, Sites, expand_sites
 from crackgrow.case.study import Study
 from crackgrow.case.targets import Required, SignOff, Solve
-from crackgrow.case.time_units import counting_in
+from crackgrow.case.time_units import Calendar, counting_in
 from crackgrow.case.values import Fault, Values
 from crackgrow.case.variation import Distribution, Random, Sweep, parameter_unit
 from crackgrow.errors import InputError
@@ -112,7 +113,14 @@ class Case(Section):
     @classmethod
     def _read_tables(cls, given: Any, info: ValidationInfo) -> Any:
         folder = (info.context or {}).get("folder", "")
-        return attach(given, cls.attachments, folder) if isinstance(given, Mapping) else given
+        if not isinstance(given, Mapping):
+            return given
+        return cls.with_phases_read(attach(given, cls.attachments, folder), folder)
+
+    @classmethod
+    def with_phases_read(cls, given: Mapping[Any, Any], folder: Any) -> Any:
+        """For a case that has phases: with their files in place, once its own are."""
+        return given
 
     @property
     def choices(self) -> Choices | None:
@@ -148,9 +156,10 @@ class Case(Section):
         return {"rows": read_sites(source, site_inputs(cls, given))}
 
     @property
-    def cycles_per(self) -> dict[str, float]:
+    def cycles_per(self) -> Calendar:
         """The cycles in each unit of time. Results are shown in the first."""
-        return getattr(self.__dict__.get("load"), "__dict__", {}).get("cycles_per") or {}
+        rates = getattr(self.__dict__.get("load"), "__dict__", {}).get("cycles_per") or {}
+        return calendar_of(phases, rates) if (phases := self.__dict__.get("phases")) else Calendar(rates)
 
     def coming_from(self, path: Path) -> Self:
         """The same case, which now knows the file that it was read from."""

@@ -3,21 +3,25 @@
 A phase holds only what it changes. Every other number is the case's own, so a sample keeps its draws.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import wraps
+from itertools import accumulate
 from types import SimpleNamespace
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from pydantic import AfterValidator, Field, ValidationInfo, create_model, model_validator
 
+from crackgrow.case.attachments import given_at
 from crackgrow.case.batch import Assumption
 from crackgrow.case.numbers import Number, Quantity
 from crackgrow.case.section import Section
+from crackgrow.case.time_units import Calendar, count_from_start, counting_in, rates_in_force
 from crackgrow.case.values import Fault, Values
 from crackgrow.errors import InputError, nearest
 
 MOST_PHASES = 100
+_FIXED = "must be one fixed count or time, since a later phase has another load.cycles_per"
 _Said = TypeVar("_Said", Fault, Assumption, str, tuple[str, str])
 
 
@@ -36,6 +40,40 @@ def changes_to(table: type[Section]) -> Any:
     return create_model(f"{table.__name__}Changes", __base__=table, __validators__=lifted, **fields)
 
 
+def _rates_of(phase: Any, of_case: Mapping[str, float]) -> dict[str, float]:
+    with counting_in(given_at(phase, "load.cycles_per")):
+        return {**of_case, **rates_in_force()}
+
+
+def calendar_of(phases: Sequence[Any], of_case: Mapping[str, float]) -> Calendar:
+    """Of phases that may be yet to be validated. It has the units that they all have."""
+    rates = [_rates_of(phase, of_case) for phase in phases]
+    rates = [{unit: own[unit] for unit in rates[0] if all(unit in each for each in rates)} for own in rates]
+    while len(rates) > 1 and rates[-2] == rates[-1]:
+        rates.pop()
+    lengths = []
+    for i, own in enumerate(rates[:-1]):
+        with counting_in(own):
+            try:
+                lengths.append(Quantity("cycle").to_bare(given_at(phases[i], "cycles")))
+            except ValueError:
+                raise InputError(f"phases.{i}.cycles: {_FIXED}") from None
+    return Calendar(rates[-1], zip(accumulate(lengths), rates, strict=False))
+
+
+def check_fixed_lengths(case: Any, given: Container[str]) -> None:
+    """Nor may a caller's arrays, which have the paths `given`, or `[solve]` vary a length that `calendar_of` needs."""
+    for path in (f"phases.{i}.cycles" for i in range(len(case.cycles_per.earlier))):
+        if path in given or (case.solve and case.solve.path == path):
+            raise InputError(f"{path}: {_FIXED}")
+
+
+def count_through(phases: Any) -> None:
+    """While their case is validated, lets its times be those of a life in these phases."""
+    if isinstance(phases, list | tuple) and phases and all(isinstance(x, Mapping | Phase) for x in phases):
+        count_from_start(calendar_of(phases, rates_in_force()))
+
+
 class Phase(Section):
     """A subclass adds a field for each of its `tables`, whose type is made by `changes_to`."""
 
@@ -45,6 +83,12 @@ class Phase(Section):
     cycles: Annotated[Number, Quantity("cycle", above=0)] | None = None
     # The paths of keys of the case that do not apply in this phase.
     without: list[str] | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _count_at_own_rates(cls, given: Any, handler: Any) -> Any:
+        with counting_in(_rates_of(given, rates_in_force()) or None):
+            return handler(given)
 
     def own(self, table: str) -> dict[str, Any]:
         """The keys of a table that it gives."""

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator
 
 from crackgrow import units
@@ -19,6 +20,38 @@ _WORD = re.compile(r"[^\W\d]+(?: [^\W\d]+)*")
 _MOST_UNITS, _LONGEST_WORD = 8, 30
 # A field is validated without sight of the rest of its case, so the case leaves its rates here meanwhile.
 _rates: ContextVar[Mapping[str, float] | None] = ContextVar("cycles_per", default=None)
+_calendar: ContextVar["Calendar | None"] = ContextVar("calendar", default=None)
+
+
+class Calendar(dict[str, float]):
+    """The cycles in each unit of time. `earlier` has the last cycle and the rates of any phases with other ones.
+
+    Where no unit is named, it is the first.
+    """
+
+    def __init__(self, rates: Mapping[str, float] | None = None, earlier: Iterable[Any] = ()) -> None:
+        super().__init__(rates or {})
+        self.earlier = [(float(end), dict(own)) for end, own in earlier]
+
+    def _changes(self, unit: str | None) -> tuple[Any, Any, float]:
+        unit, ends = unit or next(iter(self)), np.array([0.0, *(end for end, _ in self.earlier)])
+        return ends, np.cumsum([0.0, *np.diff(ends) / [own[unit] for _, own in self.earlier]]), self[unit]
+
+    def time(self, cycles: Any, unit: str | None = None) -> Any:
+        """From the start of the life."""
+        if not self.earlier:
+            return cycles / self[unit or next(iter(self))]
+        ends, times, rate = self._changes(unit)
+        found = np.interp(cycles, ends, times) + np.maximum(cycles - ends[-1], 0.0) / rate
+        return found if np.ndim(found) else float(found)
+
+    def cycles(self, time: Any, unit: str | None = None) -> Any:
+        """The reverse of `time`."""
+        if not self.earlier:
+            return time * self[unit or next(iter(self))]
+        ends, times, rate = self._changes(unit)
+        found = np.interp(time, times, ends) + np.maximum(time - times[-1], 0.0) * rate + np.minimum(time, 0.0)
+        return found if np.ndim(found) else float(found)
 
 
 def singular(word: str) -> str:
@@ -46,6 +79,9 @@ def _in_cycles(text: str, rates: Mapping[str, float]) -> float:
 
 def to_cycles(text: str) -> float:
     """The cycles in a string such as "25 years" or "2 Mcycle"."""
+    word, calendar = units.unit_in(text), _calendar.get()
+    if calendar and singular(word) in calendar:
+        return calendar.cycles(units.magnitude(text.strip().removesuffix(word), ""), singular(word))
     return _in_cycles(text, _rates.get() or {})
 
 
@@ -90,6 +126,16 @@ def count_also_in(cycles_per: Mapping[str, float] | None) -> None:
     _rates.set(cycles_per and _parse(cycles_per))
 
 
+def rates_in_force() -> Mapping[str, float]:
+    """Those of the innermost `counting_in`."""
+    return _rates.get() or {}
+
+
+def count_from_start(calendar: Calendar) -> None:
+    """For the rest of `counting_in`, a time is one from the start of a life whose rates change."""
+    _calendar.set(calendar)
+
+
 @contextmanager
 def counting_in(cycles_per: Any) -> Iterator[None]:
     """While this lasts, a count of cycles may be written in the units of `cycles_per`, as a case gives it."""
@@ -97,7 +143,9 @@ def counting_in(cycles_per: Any) -> Iterator[None]:
         token = _rates.set(None if cycles_per is None else _parse(cycles_per))
     except ValueError as error:
         raise InputError(f"load.cycles_per: {error}") from None
+    outer = _calendar.set(None)
     try:
         yield
     finally:
         _rates.reset(token)
+        _calendar.reset(outer)

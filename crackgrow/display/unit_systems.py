@@ -1,10 +1,10 @@
 """Shows results in mm and MPa, or in inch and ksi; and cycles as a time, where a case has a unit of it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from crackgrow.case.time_units import plural
+from crackgrow.case.time_units import Calendar, plural
 from crackgrow.display.text import figure
 from crackgrow.errors import InputError, nearest
 
@@ -37,11 +37,11 @@ def time_name(name: str) -> str:
     return name.removesuffix("cycles") + "time" if name.endswith("cycles") else name
 
 
-def scaled_statistics(statistics: Mapping[str, Any], size: float) -> dict[str, Any]:
-    """A copy in a unit of this size."""
+def scaled_statistics(statistics: Mapping[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """A copy in another unit."""
 
     def scaled(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
-        return {key: value / size if key in keys and value is not None else value for key, value in table.items()}
+        return {key: convert(value) if key in keys and value is not None else value for key, value in table.items()}
 
     quantiles = [scaled(each, _QUANTILE_KEYS) for each in statistics["quantiles"]]
     return scaled(statistics, _SCALED_STATISTICS) | {"quantiles": quantiles}
@@ -55,6 +55,7 @@ class Units:
             raise InputError(f"units: unknown units '{system}'; {nearest(str(system), _SYSTEMS)}")
         self._system, self._replacements = system, _SYSTEMS[system]
         self.is_timed = bool(cycles_per)
+        self.calendar = cycles_per if isinstance(cycles_per, Calendar) else Calendar(cycles_per)
         for word, rate in list((cycles_per or {}).items())[:1]:
             self._replacements = self._replacements | {"cycle": (word, rate)}
 
@@ -66,13 +67,15 @@ class Units:
         """The unit that stands for a bare one, as a case file would write it."""
         return self._replacements[unit][0] if unit in self._replacements else unit
 
-    def size(self, unit: str) -> float:
-        """That of the unit which replaces a bare one, in the bare one."""
-        return self._replacements[unit][1]
-
     def convert(self, value: Any, unit: str) -> Any:
         """A number or an array, from its bare unit."""
-        return value / self.size(unit) if unit in self._replacements and value is not None else value
+        if unit not in self._replacements or value is None:
+            return value
+        return self.calendar.time(value) if unit == "cycle" else value / self._replacements[unit][1]
+
+    def lasting(self, cycles: float | None) -> str:
+        """As `life`, for cycles that count from some later moment. They are no time where the rates change."""
+        return (self.in_cycles() if self.calendar.earlier else self).life(cycles)
 
     def symbol(self, unit: str) -> str:
         """The unit as it is printed."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from crackgrow.case.phases import phase_cases
 from crackgrow.growth.schema.defaults import is_retarded, solution_of
 from crackgrow.growth.schema.laws import law_presets
 from crackgrow_kernels.geometries.plates import EMBEDDED, SURFACE
@@ -155,6 +156,12 @@ def _of_growth(case: Any) -> Iterator[str]:
 
 def describe(case: Any, backend: str) -> Iterator[str]:
     """What was done for this case."""
+    if case.phases:
+        yield f"The life is in {len(case.phases)} phases, through which a sample keeps its cracks and its draws."
+    yield from dict.fromkeys(line for own in phase_cases(case) for line in _of_phase(own, backend))
+
+
+def _of_phase(case: Any, backend: str) -> Iterator[str]:
     given = given_paths(case)
     for part in (_of_k, _of_stress, _of_row):
         yield from part(case, given)

@@ -36,18 +36,21 @@ class OverLife(TypedDict, total=False):
 
 def ends(plan: Plan, after: float = 0.0) -> list[float]:
     """Each whole year from `after` within the longest service life, and that life. None without a year's cycles."""
-    year, service = plan.case.cycles_per.get(YEAR), max(plan.study.service_cycles, default=0.0)
+    calendar, service = plan.case.cycles_per, max(plan.study.service_cycles, default=0.0)
     required = plan.case.required.cycles if plan.case.required else service
-    if year is None or plan.samples == 1 or not 0 < service - after <= _MOST * year:
+    if YEAR not in calendar or plan.samples == 1 or service <= after:
+        return []
+    if (years := calendar.time(service, YEAR) - (first := calendar.time(after, YEAR))) > _MOST:
         return []
     lives = {life for life in (service, required) if life > after}
-    whole = (after + year * number for number in range(1, math.floor((service - after) / year) + 1))
+    whole = (calendar.cycles(first + number, YEAR) for number in range(1, math.floor(years) + 1))
     return sorted(lives | {end for end in whole if not any(math.isclose(end, life) for life in lives)})
 
 
 def starts(plan: Plan, ends: list[float]) -> Floats:
     """Of the years that end then. The first takes in lives of 0."""
-    found = np.subtract(ends, plan.case.cycles_per.get(YEAR, 0.0))
+    calendar = plan.case.cycles_per
+    found = calendar.cycles(calendar.time(np.array(ends), YEAR) - 1, YEAR) if ends else np.zeros(0)
     return np.where(found > 1e-9 * np.array(ends), found, -np.inf)
 
 

@@ -1,9 +1,10 @@
 """The assumptions that a result rests on, for whoever signs it. Only those that apply to its case are listed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from crackgrow.case.base import Case
+from crackgrow.case.phases import phase_cases
 from crackgrow.growth.method import given_paths, has_key, has_load, is_row
 from crackgrow.growth.schema.defaults import is_retarded
 
@@ -84,14 +85,21 @@ def _of_growth(case: Any) -> Iterator[str]:
     yield "The environment, the temperature and the frequency act only through the law of growth."
 
 
+def _of_phases(case: Any) -> Iterable[str]:
+    return dict.fromkeys(line for own in phase_cases(case) for line in _of_growth(own))
+
+
 def caveats(case: Case, summary: Mapping[str, Any]) -> list[str]:
     """The run's own notes are among them, and the last is always that no compliance is claimed."""
     found = []
     if case.analysis == "crack-growth":
-        found = case.of_variants(_of_growth)
-    if case.cycles_per:
+        found = case.of_variants(_of_phases)
+    if case.cycles_per.earlier:
+        found.append("Each phase's cycles are turned into time at its own rate.")
+    elif case.cycles_per:
         rates = " and ".join(f"{rate:,.10g} cycles in each {unit}" for unit, rate in case.cycles_per.items())
-        found.append(f"The load does not change with age, and there are {rates}.")
+        is_steady = "" if getattr(case, "phases", None) else "the load does not change with age, and "
+        found.append(f"{is_steady}there are {rates}.".capitalize())
     if case.study and any(each.method for each in case.study.detections().values()):
         found.append("The constants of the named inspection methods are second-hand, and do not qualify a procedure.")
     if case.solve:

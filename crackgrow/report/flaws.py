@@ -62,7 +62,9 @@ def _breakthrough(result: Result, units: Units) -> Iterator[Fact]:
         yield Fact("Breakthrough", units.life(found["breakthrough_cycles"]), f"at a half length of {length}")
         if np.isfinite(leaking := found.get("leak_half_length", np.nan)):
             yield Fact("Half length when it leaks", units.quantity(leaking, "mm"))
-        yield Fact("Life while it leaks", "more than " * (reason == "cycle_limit") + units.life(found["leak_cycles"]))
+        yield Fact(
+            "Life while it leaks", "more than " * (reason == "cycle_limit") + units.lasting(found["leak_cycles"])
+        )
     else:
         yield Fact("Breakthrough", "none", "no crack is through the wall at the end")
     if "critical_half_length" in found:

@@ -15,7 +15,7 @@ def _convert_at(place: Any, keys: list[str], unit: str, units: Units) -> None:
         if further:
             _convert_at(holder[key], further, unit, units)
         elif isinstance(holder[key], Mapping):
-            holder[key] = scaled_statistics(holder[key], units.size(unit))
+            holder[key] = scaled_statistics(holder[key], lambda value: units.convert(value, unit))
         else:
             holder[key] = units.convert(holder[key], unit)
 

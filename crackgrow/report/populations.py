@@ -94,7 +94,7 @@ class Populations(Points):
                 last = max(each, key=lambda found: found["cycles"])
                 yield self._probability_fact(f"{label} at {self._units.when(last['cycles'])}", last)
         if longest := _longest(point):
-            text = "none found" if longest["interval"] is None else self._units.when(longest["interval"])
+            text = "none found" if longest["interval"] is None else self._units.lasting(longest["interval"])
             target = f"for a probability of {longest['target_probability']:g}"
             yield Fact(
                 "Longest inspection interval", text, target + " in the worst case" * bool(worst_case_of(longest))

@@ -58,8 +58,8 @@ def _columns(record: Record, start: int, stop: int) -> Iterator[tuple[str, Any, 
             yield name, _Words(values, STOP_REASONS) if key == CODES else values, unit
         if key == GOVERNING:
             yield _NAMED, _words(governing_names(record, slice(start, stop))), unit
-        for word, rate in list(record.description.cycles_per.items())[:1] if is_life(key) else ():
-            yield time_name(name), values / rate, word
+        for word in list(record.description.cycles_per)[:1] if is_life(key) else ():
+            yield time_name(name), record.description.calendar.time(values), word
 
 
 def frame(record: Record, start: int, stop: int) -> Any:

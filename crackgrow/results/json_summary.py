@@ -111,5 +111,5 @@ def summarise(record: Record, facts: Mapping[str, Any], listed: range) -> dict[s
 
 def finished(record: Record, part: dict[str, Any]) -> dict[str, Any]:
     """A part of a summary as strict JSON, with times where the case has a unit of them."""
-    rates = list(record.description.cycles_per.values())
-    return with_times(strict(part), rates[0]) if rates else strict(part)
+    calendar = record.description.calendar
+    return with_times(strict(part), calendar) if calendar else strict(part)

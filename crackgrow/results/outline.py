@@ -53,7 +53,7 @@ def _sweep(record: Record, points: list[dict[str, Any]], units: Units) -> Iterat
 
 def outline(record: Record, facts: Mapping[str, Any]) -> list[Line]:
     """The main answers and every warning, as labels and text."""
-    about, units = record.description, Units(cycles_per=record.description.cycles_per)
+    about, units = record.description, Units(cycles_per=record.description.calendar)
     summary = summarise(record, facts, range(min(record.rows // about.samples, _MOST_POINTS)))
     lines = list(_answers(summary, units))
     if record.rows == 1 and not record.axes:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crackgrow.case.batch import Assumption, Batch, Rows
+from crackgrow.case.time_units import Calendar
 from crackgrow.errors import InputError, nearest
 from crackgrow.growth.findings.names import listed_names
 from crackgrow.results.statistics import is_life
@@ -44,6 +45,13 @@ class Description:
     required: dict[str, Any]
     # Of a list, by the numbers that the column "governing_crack" holds.
     flaw_names: list[str]
+    # See `Calendar.earlier`.
+    earlier_cycles_per: list[Any] = field(default_factory=list)
+
+    @property
+    def calendar(self) -> Calendar:
+        """For times."""
+        return Calendar(self.cycles_per, self.earlier_cycles_per)
 
 
 def _required(plan: Plan) -> dict[str, float]:
@@ -87,7 +95,8 @@ def describe(plan: Plan, batch: Batch, backend: str, functions: list[str]) -> De
         input_units={path: plan.units.get(path, "") for path in plan.recorded()},
         flag_meanings={name: batch.flag_meanings.get(name, name) for name in batch.flags},
         given={path: list(shape) for path, shape in plan.given.items()},
-        cycles_per=case.cycles_per,
+        cycles_per=dict(case.cycles_per),
+        earlier_cycles_per=[[end, rates] for end, rates in case.cycles_per.earlier],
         required=_required(plan),
         flaw_names=listed_names(case) if GOVERNING in batch.columns and not case.sites else [],
     )

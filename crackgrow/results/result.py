@@ -17,7 +17,7 @@ from crackgrow.case import registry
 from crackgrow.case.base import Case
 from crackgrow.case.batch import STOP_REASONS, Assumption, Options
 from crackgrow.case.sites import AXIS
-from crackgrow.case.time_units import singular
+from crackgrow.case.time_units import Calendar, singular
 from crackgrow.display.text import printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
@@ -178,9 +178,9 @@ class Result:
         return self.columns[name]
 
     @property
-    def cycles_per(self) -> dict[str, float]:
+    def cycles_per(self) -> Calendar:
         """The cycles in each of the case's units of time. Results are shown in the first."""
-        return dict(self._record.description.cycles_per)
+        return self._record.description.calendar
 
     def time(self, unit: str | None = None) -> NDArray[np.float64]:
         """The lives in one of the units of `load.cycles_per`, by default the first."""
@@ -190,7 +190,7 @@ class Result:
         word = next(iter(rates)) if unit is None else singular(str(unit))
         if word not in rates:
             raise InputError(f"unit: load.cycles_per has no '{unit}'; {nearest(word, rates)}")
-        return self.cycles / rates[word]
+        return rates.time(self.cycles, word)
 
     def _answer(self, key: str, table: str) -> SimpleNamespace:
         record = self._record

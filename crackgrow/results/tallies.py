@@ -61,7 +61,7 @@ def _counts(record: Record, start: int, stop: int) -> dict[str, Any]:
 
 def _time(record: Record, cycles: float) -> str:
     """To follow a count of cycles in a warning."""
-    units = Units(cycles_per=record.description.cycles_per)
+    units = Units(cycles_per=record.description.calendar)
     return f", or {units.when(cycles)}" * units.is_timed
 
 

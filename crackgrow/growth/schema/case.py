@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import Field, model_validator
 
 from crackgrow.case.base import Case, NumberField
 from crackgrow.case.batch import Assumption
 from crackgrow.case.items import Items, Largest
 from crackgrow.case.numbers import Length, Modulus, Number, Quantity, Strength
-from crackgrow.case.phases import in_each_phase, list_of, phase_cases
+from crackgrow.case.phases import check_fixed_lengths, in_each_phase, list_of, phase_cases
 from crackgrow.case.section import Section
 from crackgrow.case.values import Fault, Values, check_keys
 from crackgrow.case.variation import Distribution, Random, Sweep
@@ -96,8 +96,12 @@ class GrowthCase(Case):
 
     @model_validator(mode="before")
     @classmethod
-    def _sort_residual(cls, given: Any, info: ValidationInfo) -> Any:
-        return with_phases_read(with_residual_profile(given), (info.context or {}).get("folder", ""))
+    def _sort_residual(cls, given: Any) -> Any:
+        return with_residual_profile(given)
+
+    @classmethod
+    def with_phases_read(cls, given: Any, folder: Any) -> Any:
+        return with_phases_read(given, folder)
 
     @classmethod
     def read_sites(cls, source: Source, options: dict[str, Any], given: Any) -> dict[str, Any]:
@@ -133,6 +137,7 @@ class GrowthCase(Case):
     def sample_items(
         self, given: Mapping[str, tuple[int, ...]], random: Mapping[str, Random], largest: Largest
     ) -> Items:
+        check_fixed_lengths(self, given)
         if self.crack_field is None:
             return Items(max((shape[1] for shape in given.values() if len(shape) == 2), default=len(self.cracks) or 1))
         for path in (path for path in given if path in (*_OF_ALL_CRACKS, COUNT)):

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from crackgrow.case.arrays import Array
 from crackgrow.case.numbers import Number, Positive, Quantity, Stress, StressRatio
 from crackgrow.case.section import Section
-from crackgrow.case.time_units import CyclesPer
+from crackgrow.case.time_units import CyclesPer, counting_in, rates_in_force
 from crackgrow.case.values import Fault, Values, check_keys, settles
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
@@ -132,6 +132,13 @@ class Load(Section):
     sea_scales: _Scales | None = None
     cycles_per: CyclesPer | None = None
     extreme: Extreme | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _count_at_own_rates(cls, given: Any, handler: Any) -> Any:
+        """A time in a load is how long something lasts, and none from the start of the life."""
+        with counting_in(rates_in_force() or None):
+            return handler(given)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:

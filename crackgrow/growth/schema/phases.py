@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar
 
 from crackgrow.case.attachments import attach, given_at
-from crackgrow.case.phases import Period, Phase, changes_to, first_cause
+from crackgrow.case.phases import Period, Phase, changes_to, count_through, first_cause
+from crackgrow.case.time_units import counting_in
 from crackgrow.case.variation import Random
 from crackgrow.errors import InputError
 from crackgrow.growth.load_kinds import KINDS
@@ -161,10 +162,12 @@ def with_phases_read(case: Any, folder: Any) -> Any:
     found, records = list(phases), list(records)
     for i, phase in _tables_among(phases):
         try:
-            found[i], own = _read(phase, case, folder)
+            with counting_in(None):
+                found[i], own = _read(phase, case, folder)
         except ValueError as error:
             raise InputError(f"phases.{i}.{error}") from None
         records += [record.model_copy(update={"key": f"phases.{i}.{record.key}"}) for record in own]
+    count_through(found)
     rest = {key: value for key, value in case.items() if str(key).strip().lower() not in ("phases", "data_files")}
     return rest | {"phases": found, "data_files": records or None}
 

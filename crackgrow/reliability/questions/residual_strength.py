@@ -9,6 +9,7 @@ import numpy as np
 
 from crackgrow.array_types import Floats, Indices
 from crackgrow.case.batch import STOP, STOP_REASONS, UNANSWERED, Batch
+from crackgrow.case.phases import periods, phase_cases
 from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.growth.extreme_loads import without_extremes
@@ -140,8 +141,9 @@ def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list
     reason, end = STOP_REASONS[life.stop_codes[0]], life.columns["cycles"][0]
     moments, tolerance = life.tables["history"].columns["cycles"], _SAME * float(np.max(values["solver.rtol"]))
     # Under a load that has no cap, the life ends under another peak than the one that is quoted.
-    load = dict(engine.plan.case)["load"]
-    is_own_peak = reason in _BREAKS and not (load.weibull or load.sea_states)
+    is_own_peak = reason in _BREAKS and not any(
+        x.load.weibull or x.load.sea_states for x in phase_cases(engine.plan.case)
+    )
     if reason in _BREAKS and not is_own_peak:
         values = Values(values | {"stop.cycles": max(end, INSTANT)}, 1)
     if reason not in UNANSWERED and (moments <= end).any():
@@ -161,9 +163,8 @@ def _curve(engine: Engine, values: Values, flags: dict[str, Any], warnings: list
     return {key: column[kept] for key, column in found.items()} | {"stop_reason": reasons}
 
 
-def _peak_load(plan: Plan, values: Values) -> tuple[float, str] | None:
+def _peak_load(case: Any, values: Values) -> tuple[float, str] | None:
     """One sample's nominal peak and its unit. None for a profile that is its own load, or for several kinds at once."""
-    case: Any = plan.case
     cycles = largest_cycles(case.load, case.geometry.kind, values)
     acting = [name for name, cycle in cycles.items() if np.any(cycle.range)]
     if len(acting) != 1 or acting == ["profile"]:
@@ -174,9 +175,13 @@ def _peak_load(plan: Plan, values: Values) -> tuple[float, str] | None:
 def _answer(point: GridPoint) -> Answer:
     engine, warnings = point.engine, point.warnings
     values, flags = without_extremes(engine.values(point.index, point.index + 1)), {}  # type: ignore[var-annotated]
-    peak, unit = _peak_load(engine.plan, values) or (None, "")
+    parts = periods(engine.plan.case, values)
+    peaks, units = zip(*(_peak_load(part.case, part.values) or (np.nan, "") for part in parts), strict=True)
+    peak, unit = (max(peaks), units[0]) if len(set(units)) == 1 and units[0] else (None, "")
     critical, curve = _critical(engine, values, flags, warnings), _curve(engine, values, flags, warnings)
-    curve |= {"strength": curve["factor"] * (peak or np.nan), "stop_reason": curve.pop("stop_reason")}
+    # A factor is on the peak of the phase that the moment is in.
+    then = np.take(peaks, np.searchsorted([np.ravel(x.until)[0] for x in parts[:-1]], curve["cycles"], "right"))
+    curve |= {"strength": curve["factor"] * (then if peak else np.nan), "stop_reason": curve.pop("stop_reason")}
     point.warn_of_flags("residual strength", flags)
     return {"peak_load": peak, "unit": unit, "critical_size": critical, "curve": curve, "flags": flags}
 

@@ -161,3 +161,45 @@ def test_a_bad_number_of_a_phase_makes_only_its_sample_invalid():
     given = through(phases=[{"cycles": 1e4}, {"law": {"kind": "walker", "n": 0.5}}])
     summary = crackgrow.run(given, {"phases.1.law.n": [0.5, 2.0]}).summary()
     assert [cause.partition(":")[0] for cause in summary["invalid_causes"]] == ["phases.1.law.n"]
+
+
+HURRIED = [{"cycles": "2 years", "load": {"cycles_per": {"year": 1e5}}}, {"cycles": "1 year"}, {}]
+YEARLY = {"membrane_range": 100, "cycles_per": {"year": 1e4}}
+
+
+def test_each_phase_has_its_own_cycles_a_year(tmp_path):
+    given = through(load=YEARLY, phases=HURRIED, required={"cycles": "10 years"})
+    result, cycles = crackgrow.run(given, output=tmp_path / "life.h5"), left_after() / (C * 100**3)
+    assert [phase.cycles for phase in result.case.phases] == [2e5, 1e4, None]
+    assert result.case.required.cycles == approx(2e5 + 8e4)
+    years = approx(2 + (cycles - 2e5) / 1e4, rel=2e-4)
+    assert result.time()[0] == crackgrow.open(tmp_path / "life.h5").summary()["time"] == years
+    result.report(tmp_path / "life.html")
+    assert "at its own rate" in (tmp_path / "life.html").read_text(encoding="utf-8")
+
+
+def test_the_years_of_a_study_follow_the_phases():
+    law = PARIS | {"C": {"distribution": "lognormal", "median": 4 * C, "sigma_ln": 0.5}}
+    study = {"samples": 400, "service_cycles": ["4 years"]}
+    result = crackgrow.run(through(load=YEARLY, law=law, phases=HURRIED, study=study))
+    summary, years = result.summary(), result.time()
+    annual = summary["annual_failure_probability"]
+    assert [each["time"] for each in annual] == approx([1, 2, 3, 4])
+    assert [each["cycles"] for each in annual] == approx([1e5, 2e5, 2.1e5, 2.2e5])
+    assert summary["failure_probability"][0]["value"] == np.mean(years <= 4)
+    assert summary["statistics"]["time"]["median"] == approx(np.median(years), rel=0.02)
+    assert summary["statistics"]["time"]["mean"] is None
+
+
+def test_a_phase_before_a_change_of_rate_has_one_length():
+    varied = [HURRIED[0] | {"cycles": {"values": [1e4, 2e4]}}, {}]
+    for given, inputs in (varied, None), (HURRIED, {"phases.0.cycles": [1e4, 2e4]}):
+        with pytest.raises(crackgrow.InputError, match=r"phases\.0\.cycles: must be one fixed"):
+            crackgrow.run(through(load=YEARLY, phases=given), inputs)
+
+
+def test_the_residual_strength_is_that_of_the_crack_in_each_phase():
+    given = through(stop={"toughness": 1500, "length": 30}, phases=[DRIVING, {}], study={"residual_strength": True})
+    curve = crackgrow.run(given).summary()["residual_strength"]["curve"]
+    assert min(curve["cycles"]) < DRIVING["cycles"] < max(curve["cycles"])
+    assert curve["strength"] == approx(1500 / np.sqrt(np.pi * np.array(curve["depth"])), rel=1e-3)

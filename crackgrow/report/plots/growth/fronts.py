@@ -1,6 +1,7 @@
 """Crack fronts across the section, like the beach marks on a fracture surface."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,23 +53,25 @@ def _times(end: float, marks: int) -> Floats:
 
 
 class _Marks:
-    """Draws one sample's fronts. `times` are as they are shown, and `_pace` is the time that a cycle takes."""
+    """Draws one sample's fronts. `times` are as they are shown."""
 
     def __init__(self, found: Sample, shown: Units, marks: int) -> None:
         if not 1 <= marks <= _MOST_MARKS:
             raise InputError(f"marks: must be from 1 to {_MOST_MARKS}")
-        self.section, self._shown, self._pace = Section(found), shown, shown.convert(1.0, "cycle")
+        self.section, self._shown, self._clock = Section(found), shown, partial(shown.convert, unit="cycle")
         self._end = max(crack["cycles"][-1] for crack in self.section.cracks)
-        self._times = _times(self._pace * self._end, marks)
+        self._times = _times(self._clock(self._end), marks)
         self._tints = _TINTS(np.linspace(0.08, 1, max(len(self._times) - 1, 1)))
-        self._outside = self._pace * min(found.flags.values(), default=np.inf)
+        self._outside = self._clock(min(found.flags.values(), default=np.inf))
 
     def _outlines(self, cracks: list[Crack], cycles: float, place: Placing) -> list[Floats]:
         return [place(outline) for crack in cracks for outline in self.section.at(crack, cycles)]
 
     def _fill(self, ax: Axes, cracks: list[Crack], place: Placing, points_per_mm: float) -> None:
         """The latest goes down first, and each earlier one over it."""
-        counts = np.append(self._times[:-1] / self._pace, self._end)
+        counts = np.append(
+            (self._shown.calendar.cycles if self._shown.is_timed else np.array)(self._times[:-1]), self._end
+        )
         for step, cycles in reversed(list(enumerate(counts))):
             outlines, widths, before = [], [], counts[max(step - 1, 0)]
             for crack in cracks:
@@ -131,7 +134,7 @@ class _Marks:
             ("s", GREEN, [c["cycles"][0] for c in cracks if c["is_listed"]]),
             ("|", INK, [c["cycles"][-1] for c in cracks if not (c["merges"] or c["is_final"])]),
         ):
-            if len(at := self._pace * np.unique([each for each in cycles if each > 0])):
+            if len(at := self._clock(np.unique([each for each in cycles if each > 0]))):
                 size = 7 if marker == "|" else 4
                 bar.ax.plot(at, np.full(len(at), 1.4), marker, color=colour, markersize=size, **above)
         if self._outside < times[-1]:

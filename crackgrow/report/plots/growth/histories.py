@@ -1,13 +1,14 @@
 """Size, shape and ΔK against cycles or time, and the path on the assessment diagram."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from crackgrow.display.text import figure
+from crackgrow.display.text import figure, printable
 from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError
 from crackgrow.growth.findings.names import crack_names, governing_cracks, last_points
@@ -109,15 +110,31 @@ def _mark_changes(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curv
         ax.plot(*np.transpose(at), _CHANGE_MARKERS[change], clip_on=False, **style)
 
 
+def _mark_phases(ax: Axes, found: Sample, clock: Callable[[Any], Any], end: float) -> None:
+    """A line at the start of each that the life reaches, with its name."""
+    start = 0.0
+    for i, phase in enumerate(found.case.phases or ()):
+        if (at := clock(start)) <= end:
+            ax.axvline(at, color=GREY, linewidth=0.8, linestyle="-.", label="a phase begins" if i == 1 else None)
+            style: Any = {"rotation": 90, "va": "top", "fontsize": "small", "color": GREY, "parse_math": False}
+            # A short first phase would have its name under the second's.
+            place = (at / (end or 1) < 0.03) * 9 * i + 2, -3
+            name = printable(phase.name or f"phase {i}")
+            ax.annotate(
+                name, (at, 1), xytext=place, xycoords=("data", "axes fraction"), textcoords="offset points", **style
+            )
+        start += found.numbers.get(f"phases.{i}.cycles", np.inf)
+
+
 def _draw(
     ax: Axes | None, found: Sample, shown: Units, label: str, curves: Mapping[str, Curve], scale: float = 1.0
 ) -> Axes:
     """The cracks' curves, with the merges and the stretch that is outside a range of validity."""
     ax, (cracks, merges, choice) = start(ax, shown.clock, label), _chosen(found)
-    pace = shown.convert(1.0, "cycle")
-    end, merges = pace * max(crack["cycles"][-1] for crack in cracks), pace * merges
+    clock = partial(shown.convert, unit="cycle")
+    end, merges = clock(max(crack["cycles"][-1] for crack in cracks)), clock(merges)
     for (name, curve), colour, dashes in zip(curves.items(), COLOURS, DASHES, strict=False):
-        lines = [np.column_stack([pace * crack["cycles"], scale * curve(crack)]) for crack in cracks]
+        lines = [np.column_stack([clock(crack["cycles"]), scale * curve(crack)]) for crack in cracks]
         joined = np.vstack([part for line in lines for part in (line, np.full(2, np.nan))])
         ax.plot(*joined.T, dashes if end else "o", color=colour, linewidth=1.3, label=name, clip_on=bool(end))
     if len(merges):
@@ -125,15 +142,16 @@ def _draw(
         on_top: Any = {"transform": ax.get_xaxis_transform(), "clip_on": False}
         ax.plot(merges, np.ones(len(merges)), "v", color=INK, markersize=4, label="cracks merge", **on_top)
     for name, since in found.flags.items():
-        ax.axvspan(pace * since, end, color=ALERT, alpha=0.09, linewidth=0, label=f"out of range: {name}")
+        ax.axvspan(clock(since), end, color=ALERT, alpha=0.09, linewidth=0, label=f"out of range: {name}")
+    _mark_phases(ax, found, clock, end)
     if required := found.case.required:
-        mark_times(ax, pace * required.cycles, "required life", "--")
-        end = max(end, pace * required.cycles)
+        mark_times(ax, clock(required.cycles), "required life", "--")
+        end = max(end, clock(required.cycles))
     ax.set_xlim(0, 1.02 * end or 1)
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
     first_curve = next(iter(curves.values()))
     for annotate in (_mark_changes, _label):
-        annotate(ax, found, cracks, lambda crack: pace * crack["cycles"], lambda crack: scale * first_curve(crack))
+        annotate(ax, found, cracks, lambda crack: clock(crack["cycles"]), lambda crack: scale * first_curve(crack))
     number_ticks(ax.xaxis)
     number_ticks(ax.yaxis)
     legend(ax, loc="best")
