@@ -160,7 +160,7 @@ class Structure:
         for doubt in self._evidence.doubts() if self._evidence else ():
             GridPoint(*next(iter(self._sites.values())), 0, record.remarks.warnings).doubt(doubt)
         if self._is_asked:
-            record.system = self._of_the_whole([each for each in record.further if each])
+            record.system = self._of_the_whole([record.further[index] for index in self._sites])
             record.remarks.add(notes=[_BOUND] * bool(self._plan.study.rare_event and self._plan.shares_inputs))
         if self._is_asked and len(self._sites) > 1 and not self._plan.shares_inputs:
             text = "The sites share no random input, which makes it likeliest that one of them fails."

@@ -23,12 +23,28 @@ def _had_cap(case: Stored) -> bool:
 def _had_no_residual(case: Stored) -> bool:
     """Whether an as-welded toe, which now has a residual stress, would feel it."""
     is_as_welded = case.get("weld") and not case["weld"].get("stress_relieved", True)
-    feels_it = (
-        case["law"]["kind"] not in ("paris", "piecewise")
-        or case.get("retardation")
-        or case["model"].get("surface_closure")
-    )
+    feels_it = _laws(case) - {"paris", "piecewise"} or case.get("retardation") or case["model"].get("surface_closure")
     return bool(is_as_welded and not case["load"].get("residual_profile") and (feels_it or _is_judged(case)))
+
+
+def _chosen(case: Stored, table: str, key: str, default: str) -> list[str]:
+    """A named choice, or all those that are swept. Beside a sweep, what differs between the choices was not stored."""
+    choice = case[table].get(key, default)
+    return choice["values"] if isinstance(choice, dict) else [choice]
+
+
+def _is_geometry(*parts: str) -> Callable[[Stored], bool]:
+    return lambda case: any(part in kind for kind in _chosen(case, "geometry", "kind", "surface") for part in parts)
+
+
+def _laws(case: Stored) -> set[str]:
+    return set(_chosen(case, "law", "kind", "a swept preset's"))
+
+
+def _had_long_threshold(case: Stored) -> bool:
+    presets = _chosen(case, "law", "preset", "")
+    is_nasgro = "nasgro" in _laws(case) or any(name.startswith("nasgro") for name in presets)
+    return not is_nasgro and bool(case["law"].get("threshold") or len(presets) > 1)
 
 
 def _always(case: Stored) -> bool:
@@ -37,8 +53,8 @@ def _always(case: Stored) -> bool:
 
 # What releases 0.1.0 and 0.2.0 took for a key that a case of crack growth left out, and the cases that it applies to.
 _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
-    ("model.row", "published", lambda case: case["geometry"].get("kind", "surface").startswith(("surface", "pipe"))),
-    ("model.solution", "newman-raju", lambda case: case["geometry"].get("kind", "").endswith("corner-hole")),
+    ("model.row", "published", _is_geometry("surface", "pipe")),
+    ("model.solution", "newman-raju", _is_geometry("corner-hole")),
     ("model.load_order", "mixed", _always),
     ("model.leak", "at-breakthrough", _always),
     ("stop.fad", False, _always),
@@ -46,7 +62,7 @@ _FORMAT_1_DEFAULTS: list[tuple[str, Any, Callable[[Stored], Any]]] = [
     ("material.yield_plateau", False, _always),
     ("weld.model", "dijkstra", _always),
     ("study.inspection.repair", "perfect", _always),
-    ("law.intrinsic_size", 0.0, lambda case: case["law"]["kind"] != "nasgro" and case["law"].get("threshold")),
+    ("law.intrinsic_size", 0.0, _had_long_threshold),
     ("law.independent_stages", True, _always),
     ("law.valid_ratios", [-1e9, 1.0], lambda case: len(case["law"].get("ratios") or ()) == 1),
     ("load.scale", 1.0, lambda case: case["load"].get("history")),
@@ -74,9 +90,11 @@ def upgrade_case(case: Stored, format_version: int) -> None:
         for path, value, applies in _FORMAT_1_DEFAULTS:
             if applies(case):
                 pin(case, path, value)
-        if case["law"]["kind"] in ("paris", "piecewise") and case["law"].get("valid_ratios"):
-            # Such a law was used at any R.
+        # A law that ignores R was used at any R.
+        if _laws(case) <= {"paris", "piecewise"} and case["law"].get("valid_ratios"):
             case["law"]["valid_ratios"][1] = 1.0
+        elif len(_chosen(case, "law", "preset", "")) > 1:
+            case["law"]["valid_ratios"] = [-1e9, 1.0]
     if format_version == 1 and case["analysis"] == "asme-structural-stress":
         pin(case, "geometry.side", "front")
 

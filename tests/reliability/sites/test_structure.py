@@ -152,3 +152,10 @@ def test_the_intervals_cover_at_their_stated_rate(shared):
         covered.append([each["lower"] <= value <= each["upper"] for each, value in zip(found, exact, strict=True)])
     print(np.mean(covered, axis=0))
     assert np.mean(covered, axis=0) == pytest.approx([0.96] * 3, abs=0.039)
+
+
+def test_sites_that_ask_no_further_question():
+    case = hot_spots(samples=2000)
+    del case["load"]["cycles_per"]
+    system = crackgrow.run(case).summary()["system"]
+    assert covers(system["failure_probability"], any_fails([given_load(each, lasting()) for each in RANGES.values()]))

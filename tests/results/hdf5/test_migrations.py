@@ -11,6 +11,7 @@ import pytest
 
 import crackgrow
 from crackgrow.growth.schema.case import GrowthCase
+from crackgrow.results.hdf5 import migrations
 from studies.cases import plate
 
 RELEASES = Path(__file__).with_name("releases")
@@ -85,8 +86,9 @@ def test_invalid_samples_of_the_first_release_are_reported(cli):
 def test_its_samples_replay_to_the_same_lives():
     result = crackgrow.open(OLD)
     replays = [result.replay(sample) for sample in range(0, len(result), 4)]
-    np.testing.assert_allclose([each.cycles[0] for each in replays], result.cycles[::4], rtol=2e-4)
-    assert not any(map(changed, replays))
+    # A crack that was drawn past an edge had no answer, and now has a life of 0.
+    np.testing.assert_allclose([each.cycles[0] for each in replays], np.nan_to_num(result.cycles[::4]), rtol=2e-4)
+    assert list(map(changed, replays)) == np.isnan(result.cycles[::4]).tolist()
 
 
 @pytest.mark.parametrize(("error", "warned"), [(1.9e-4, False), (-1.9e-4, False), (2.1e-4, True), (-2.1e-4, True)])
@@ -95,3 +97,17 @@ def test_a_replay_warns_only_beyond_twice_the_tolerance(error, warned):
     with h5py.File(shutil.copy(OLD, "moved.h5"), "r+") as file:
         file["cycles"][1] = life * (1 + error)
     assert changed(crackgrow.open("moved.h5").replay(1)) == warned
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"geometry": {"kind": {"values": ["surface", "corner"]}, "thickness": 20}},
+        {"law": {"preset": {"values": ["bs7910-air-low-r-mean", "nasgro-2024-t3"]}}, "weld": {"toe_angle": 45}},
+    ],
+)
+def test_a_stored_sweep_of_choices_takes_the_old_defaults(tables):
+    with h5py.File(OLD) as file:
+        stored = json.loads(file.attrs["case"]) | {"cracks": [{"depth": 1, "half_length": 3}], "study": {}} | tables
+    migrations.upgrade_case(stored, 1)
+    assert [case.model.load_order for case in crackgrow.Case.model_validate(stored).variants()] == ["mixed"] * 2
