@@ -38,10 +38,6 @@ def test_lists_whole_numbers_and_frames_are_taken():
         (STRESS, 100.0, np.nan),
         (STRESS, 100.0, np.inf),
         ("cracks.0.depth", 1.0, -1.0),
-        ("cracks.0.depth", 1.0, 25.0),
-        ("cracks.0.half_length", 2.0, 150.0),
-        ("geometry.thickness", 20.0, 0.5),
-        ("geometry.width", 200.0, 3.0),
         ("law.m", 3.0, 0.0),
         ("load.stress_ratio", 0.0, 1.0),
     ],
@@ -52,6 +48,20 @@ def test_a_bad_sample_is_screened_even_after_good_ones(path, good, bad):
         inputs = {path: np.array(values)}
         assert_array_equal(lives(inputs), crackgrow.run(case(), inputs).cycles)
         assert_array_equal(np.isnan(lives(inputs)), np.not_equal(values, good))
+
+
+@pytest.mark.parametrize(
+    ("path", "fits", "does_not"),
+    [
+        ("cracks.0.depth", 1, 25),
+        ("cracks.0.half_length", 2, 150),
+        ("geometry.thickness", 20, 0.5),
+        ("geometry.width", 200, 3),
+    ],
+)
+def test_a_crack_that_is_larger_than_its_body_has_no_life(path, fits, does_not):
+    lasts, fails = crackgrow.prepare(case())({path: np.array([fits, does_not], float)})
+    assert (lasts > 0, fails) == (True, 0)
 
 
 def test_threads_share_it():
