@@ -170,6 +170,7 @@ def _table(ax: Axes) -> None:
     s.label((3.2, 0), "sizes: values of depth (a)", "below")
     s.label((0, 5), "factors (Y)", "above")
     s.label((3.4, 1), "K = Y σ √(π a)")
+    s.label((2.7, -1), "With two sizes: Y at deepest and tip,\na curve for each aspect_ratio", "below")
 
 
 def _hole(ax: Axes, kind: str, pinned: bool = False) -> None:
