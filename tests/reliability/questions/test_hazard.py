@@ -57,6 +57,7 @@ def test_the_lives_and_the_hazard_take_the_extremes_in():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize("repair", ["perfect", "renewal"])
 def test_inspections_make_a_sawtooth(repair):
     result = run(900, 2**14, inspection={"interval": "300 flights", "repair": repair, **CURVE})
@@ -78,6 +79,7 @@ def test_a_rare_hazard_after_an_observation_and_with_renewal():
     assert summary["hazard"][0]["value"] == pytest.approx(hazard[-1], rel=0.1) and hazard[-1] < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_a_crack_that_does_not_grow_breaks_at_a_steady_rate():
     case = centre(cracks=[{"half_length": 10}], load=LOAD, law={"threshold": 900}, stop={"toughness": TOUGHNESS})
