@@ -81,6 +81,7 @@ nav:
       - inspections.md
       - detection.md
       - planning.md
+      - extreme-loads.md
       - solving.md
       - plots-and-reports.md
   - Running it:

@@ -90,10 +90,12 @@ def strength_of(case: Any, values: Values, grow: Grow, until: Callable[[Strength
     extreme, columns = case.load.extreme, np.arange(values.samples)
     per, peak = case.cycles_per[extreme.per], peak_of(case, values, extreme.of)
     plain = {path: x for path, x in values.items() if path not in (QUANTILE, SAVE_AT, "stop.cycles")}
+    # A law that has a toughness cannot grow a crack beyond that which the load in service breaks.
+    least = 1.0 if "law.toughness" in values else 1e-6
 
     def periods_at(variates: Any) -> Floats:
         loads = extreme.peak.quantile(np.exp(-np.exp(-np.atleast_1d(variates))), {})
-        factors = np.broadcast_to(np.maximum(loads / peak, 1e-6), values.samples).copy()
+        factors = np.broadcast_to(np.maximum(loads / peak, least), values.samples).copy()
         # A life without an answer counts as the shortest that it could be.
         return np.minimum(np.nan_to_num(grow(Values(plain | {"assessed_load": factors}, values.samples))) / per, _NEVER)
 

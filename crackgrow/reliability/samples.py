@@ -199,9 +199,12 @@ def quantiles(values: Floats, weights: Floats, probabilities: Sequence[float]) -
     """None for one that is beyond the samples' reach."""
     if not len(values):
         return [None] * len(probabilities)
-    order = np.argsort(values)
-    below, effective = np.cumsum(weights[order]), weights.sum() ** 2 / np.square(weights).sum()
-    found = values[order[np.minimum(below.searchsorted(np.multiply(probabilities, below[-1])), len(order) - 1)]]
+    effective, last = weights.sum() ** 2 / np.square(weights).sum(), len(values) - 1
+    if weights.min() == weights.max():
+        found = np.sort(values)[np.clip(np.ceil(np.multiply(probabilities, len(values)) - 1).astype(int), 0, last)]
+    else:
+        below = np.cumsum(weights[order := np.argsort(values)])
+        found = values[order[np.minimum(below.searchsorted(np.multiply(probabilities, below[-1])), last)]]
     in_reach = (p == 0.5 or effective * min(p, 1 - p) > 0.999 for p in probabilities)
     return [value if known else None for value, known in zip(found.tolist(), in_reach, strict=True)]
 
@@ -209,7 +212,8 @@ def quantiles(values: Floats, weights: Floats, probabilities: Sequence[float]) -
 def described(values: Floats, weights: Floats, probabilities: Sequence[float], worst: float) -> dict[str, Any]:
     """The median and the quantiles of the values that are not NaN. In the worst case, the others count as `worst`."""
     known = ~np.isnan(values)
-    median, *found = quantiles(values[known], weights[known], [0.5, *probabilities])
+    rows = slice(None) if known.all() else known
+    median, *found = quantiles(values[rows], weights[rows], [0.5, *probabilities])
     columns = {"probability": probabilities, "value": found}
     if not known.all():
         columns["worst_case"] = quantiles(np.where(known, values, worst), weights, probabilities)

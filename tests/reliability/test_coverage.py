@@ -60,7 +60,8 @@ ASKED = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ASKED)
-def test_intervals_cover_at_about_their_rate(name):
+def test_intervals_cover_at_about_their_rate(name, monkeypatch):
+    monkeypatch.setattr("crackgrow.reliability.questions.sizes._CURVE_POINTS", 1)
     (study, path, exact), covered = ASKED[name], 0
     truth = exact()
     for seed in range(TRIALS):

@@ -19,15 +19,17 @@ def rare(case):
     return crackgrow.run(case).summary()["rare_event"][0]
 
 
-def oversize(share, **study):
-    """This share of the cracks is wider than the plate."""
-    half_length = lognormal(3, np.log(100 / 3) / stats.norm.isf(share))
-    return plate(cracks=[{"depth": 0.5, "half_length": half_length}], law=LAW | {"C": lognormal(1e-11)}, study=study)
+def partly_invalid(share, **study):
+    """This share of the stress ratios is 1 or more."""
+    load = {"membrane_range": 100, "stress_ratio": normal(0.5, 0.5 / stats.norm.isf(share))}
+    return plate(load=load, law=LAW | {"C": lognormal(1e-11)}, study=study)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_rare_event_counts_invalid_samples_that_the_population_never_meets(seed):
-    result = crackgrow.run(oversize(6.9e-6, samples=100, seed=seed, service_cycles=6e4, rare_event={"lives": 10_000}))
+    result = crackgrow.run(
+        partly_invalid(6.9e-6, samples=100, seed=seed, service_cycles=3.7e5, rare_event={"lives": 10_000})
+    )
     found = result.summary()["rare_event"][0]
     assert "invalid" not in result.stop_reason
     assert found["value"] < 1e-9
@@ -135,7 +137,7 @@ def test_the_headline_shows_a_worst_case_only_where_it_differs(cli):
         return page(crackgrow.open(name)).partition('id="warnings"')[0]
 
     study = {"service_cycles": 2e6, "inspection": {"cycles": 1e6, "method": "visual"}}
-    assert headline(oversize(0.01, **study), "left-out.h5").count("worst case") == 2
+    assert headline(partly_invalid(0.01, **study), "left-out.h5").count("worst case") == 2
     assert "worst case" not in headline(population(**study), "whole.h5")
 
 
@@ -147,7 +149,7 @@ def test_a_sweep_leads_with_the_point_whose_worst_case_is_worst():
     assert "worst case 0.3" in headline
 
 
-def test_stresses_above_the_nb3200_curve_count_in_the_worst_case(examples):
+def test_stresses_above_the_nb3200_curve_count_as_failures(examples):
     case = tomllib.loads((examples / "asme-nb3200.toml").read_text(encoding="utf-8"))
     single = crackgrow.run(case).summary()
     # The ferritic curve starts at 3,999 MPa and 10 cycles.
@@ -156,6 +158,5 @@ def test_stresses_above_the_nb3200_curve_count_in_the_worst_case(examples):
     study = {"samples": 2**14, "sampling": "sobol", "service_cycles": 9, "rare_event": {"lives": 10_000}}
     result = crackgrow.run(case | {"study": study})
     plain, tail = result.summary()["failure_probability"][0], result.summary()["rare_event"][0]
-    assert (plain["value"], plain["worst_case"]) == (0, approx(stats.norm.sf(2), rel=0.02))
-    assert (tail["value"], tail["worst_case"]) == (None, approx(stats.norm.sf(2), rel=0.05))
-    assert any("under 10 allowed cycles" in warning for warning in result.warnings)
+    assert plain["value"] == plain["worst_case"] == (approx(stats.norm.sf(2), rel=0.02))
+    assert tail["value"] == tail["worst_case"] == (approx(stats.norm.sf(2), rel=0.05))

@@ -154,9 +154,8 @@ def test_the_load_for_an_eighth_of_the_life_is_twice_as_large(given, path):
 
 
 def test_a_solution_that_the_rest_of_the_case_does_not_fit_is_warned_of():
-    given = pipe(law={"kind": "hydrogen", "pressure": 10}, stop={"length": 2.2})
-    said = solved(given, cycles=1e3, between=[10, 100], **{"for": "load.pressure_range"}).warnings
-    assert any(warning.startswith("at the solution: law.pressure") for warning in said)
+    said = solved(case(), cycles=1e20, between=[1e-30, 1e-9], **{"for": "law.C"}).warnings
+    assert any(warning.startswith("at the solution: law.C") for warning in said)
 
 
 def test_a_crack_that_starts_late_has_no_critical_size_at_the_start():

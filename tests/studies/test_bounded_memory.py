@@ -9,7 +9,7 @@ import pytest
 import crackgrow
 from crackgrow.cli import run as run_command
 from crackgrow.display.unit_systems import Units
-from crackgrow.reliability.questions import inspection
+from crackgrow.reliability import planning
 from crackgrow.report.json_units import in_units
 from crackgrow.studies.execution import kept_tables, machine
 from studies.cases import lognormal, population, weld
@@ -74,7 +74,7 @@ def test_kept_histories_are_those_of_their_samples():
 def test_with_little_room_fewer_failures_stand_for_the_rest(monkeypatch):
     case = population(service_cycles=3e6, inspection={"target_probability": 0.1, "median_size": 4, "exponent": 1.5})
     whole = crackgrow.run(case).summary()["inspection"]["longest_interval"]
-    monkeypatch.setattr(inspection, "_MOST_CRACKS", 300)
+    monkeypatch.setattr(planning, "_MOST_NUMBERS", 300)
     thinned = crackgrow.run(case).summary()["inspection"]["longest_interval"]
     assert thinned["upper"] - thinned["lower"] > 2 * (whole["upper"] - whole["lower"])
     assert thinned["interval"] == pytest.approx(whole["interval"], rel=0.15)

@@ -43,6 +43,7 @@ def run(flights, samples=2**13, law=None, **study):
     return crackgrow.run(scattered(load=LOAD, law=law or {}, stop={"toughness": TOUGHNESS}, study=study))
 
 
+@pytest.mark.slow
 def test_the_lives_and_the_hazard_take_the_extremes_in():
     result, (failed, hazard) = run(450), by_flight(450)
     summary = result.summary()

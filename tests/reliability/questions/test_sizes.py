@@ -29,7 +29,7 @@ def test_one_life_has_one_size_whatever_its_cycle_limit():
 
 def test_samples_without_an_answer_are_too_large_in_the_worst_case():
     load = {"stress_ratio": {"distribution": "uniform", "min": 0.1, "max": 1.1}}
-    case = scattered(load=load, law={"valid_ratios": [0, 0.5]}, study=STUDY | {"sizes": {"cycles": 1e3, "exceeds": 5}})
+    case = scattered(load=load, law={"valid_ratios": [0.6, 1]}, study=STUDY | {"sizes": {"cycles": 1e3, "exceeds": 5}})
     result = crackgrow.run(case)
     (entry,) = result.summary()["sizes"]["entries"]
     assert (entry["exceeds"][0]["value"], entry["exceeds"][0]["worst_case"]) == (0, pytest.approx(0.1, abs=1e-3))
