@@ -65,7 +65,7 @@ def test_no_solution_is_reported(cycles, status):
 
 def test_the_end_of_the_valid_inputs_is_no_solution():
     # The life is ample in any plate that is thick enough for its weld's toe radius.
-    toe = {"toe_angle": 45, "toe_radius": 1}
+    toe = {"model": "dijkstra", "toe_angle": 45, "toe_radius": 1}
     found = crackgrow.run(plate(weld=toe, solve=solve("geometry.thickness", 10, between=[1, 50]))).solution
     assert (found.status, found.crossings) == ("always met", [])
     assert found.searched == pytest.approx([8, 50], rel=2e-3)
