@@ -31,9 +31,9 @@ EXPONENTS = dict.fromkeys(POWER_LAWS, "m") | {"piecewise": "m_0", "nasgro": "n",
 _SIGNED = ("n", "p", "q", "ratio", "cth_positive", "cth_negative", "closure_a1")
 # The polynomials' degree, by the number of axes.
 _DEGREES = (0, 6, 5, 4, 3, 3, 3)
-_MOST_ROOTS = 2**20
+_MOST_ROOTS = 2**18
 # The longest list of a cell that has been halved so often along its worst axis. Beyond these it is halved no more.
-_LONGEST_LISTS = (0, 1, 1, 2, 2, 2, 4, 6, 8, 16, 32, 64)
+_LONGEST_LISTS = (1, 2, 2, 3, 3, 3, 4, 6, 8, 16, 32, 64)
 # A fit's errors have no mean, so a growing crack averages them. Its cells may err by this many times the tolerance; and
 # by more after each halving in K, where each of many levels leaves a ripple as it passes a threshold or a knee.
 _AVERAGED, _RIPPLES, _MANY_LEVELS = 2.0, (1.0, 1.25, 1.75, 2.5, 3.5, 4.0), 512
@@ -231,7 +231,8 @@ class RateTable:
         return start * at.MOST_AXES + axis
 
 
-@lru_cache(maxsize=16)
+# A load that is taken in order has a table for each of its stretches.
+@lru_cache(maxsize=160)
 def _kept(*key: Any) -> list[RateTable]:
     return []
 
@@ -239,7 +240,7 @@ def _kept(*key: Any) -> list[RateTable]:
 def table_for(
     packed: Packed, layout: Layout, given: Mapping[str, Any], sets: Any, tolerance: float, ripples: bool
 ) -> RateTable:
-    """The last few are kept, from chunk to chunk and run to run."""
+    """The latest are kept, from chunk to chunk and run to run."""
     is_unit = ("range", "span_0") * (packed.model.loading == "weibull")
     constants = tuple(1.0 if name in is_unit else float(given[name]) for name in layout.constants)
     kept = _kept(packed.table, packed.model, layout, constants, packed.tables.tobytes(), tolerance, ripples)

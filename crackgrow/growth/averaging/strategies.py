@@ -138,7 +138,7 @@ def _rate_table(packed: Packed) -> Iterator[Average]:
                 raise table.failure
             return ~_is_brief(packed, out) if ripples else True
 
-        yield Average(loading._replace(plan=(*plain.plan, table.address)), serves, confirms)
+        yield Average(loading._replace(plan=(*plain.plan, table.address), allows_single=ripples), serves, confirms)
 
 
 def _every_level(packed: Packed) -> Iterator[Average]:

@@ -46,6 +46,8 @@ class Rate(NamedTuple):
 
     mean: Real
     jump: Jump
+    # False where only a table's few listed levels act, so that the rate may hang on the last digits of K.
+    is_broad: Any = True
 
 
 def openness(physics: Physics, point: Point, level: Cycles) -> Real:
@@ -110,7 +112,7 @@ def _tabulated(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
                 mean.set(physics.untorn_rate(point, depth), only=cell.listed > 0)
             rate = Rate(mean.get(), _largest_jump(physics, point, depth))
         else:
-            rate = _added(physics, point, depth, cell.smooth, cell.places())
+            rate = _added(physics, point, depth, cell.smooth, cell.places())._replace(is_broad=cell.smooth > 0)
     kink(working(cell.start))
     return rate
 

@@ -58,6 +58,10 @@ def single_precision_serves(model: Kernel, rtol: Real) -> bool:
     """Decided by the case, never by a chunk's own numbers. A law that fades to its threshold magnifies rounding."""
     steady = model.law in (*POWER_LAWS, "piecewise") and model.geometry.takes_rows and model.stepper == "adaptive"
     steady = steady and not model.feels_residual and not model.steep_table
+    if model.averaging == "table":
+        # So long as many levels act, none of them does.
+        steady = model.loading == "levels" and model.geometry.takes_rows and model.law != "custom"
+        steady = steady and not (model.many or model.jumps or model.steep_table)
     if model.stepper == "cycle-by-cycle":
         # The rounding in each of a pass's many cycles or steps averages out.
         steady = not (model.many or model.is_weighed or model.law == "custom")

@@ -57,6 +57,7 @@ class Loading(NamedTuple):
     share: float = 1.0
     # Whether a sample that comes near to arrest is to be run again.
     wary: bool = False
+    allows_single: bool = True
 
 
 @cache
@@ -187,8 +188,8 @@ def _coefficients(model: Kernel) -> list[str]:
 
 
 def _beyond_single(model: Kernel, parameters: Mapping[str, Any], out: Outcome) -> Any:
-    # Without a threshold, an arrest may be a rate that has underflowed.
-    beyond = (out.stops == ARREST) if "threshold" not in parameters else False
+    # Without a threshold, an arrest may be a rate that has underflowed. From a table, it may only be near.
+    beyond = (out.stops == ARREST) if "threshold" not in parameters or model.averaging == "table" else False
     for name in _coefficients(model):
         beyond = beyond | (parameters[name] < _LEAST_COEFFICIENT) | (parameters[name] > _MOST_COEFFICIENT)
     return beyond
@@ -211,7 +212,7 @@ def launch(
     cracks, levels, tables = (_as_taken(x) for x in (cracks, loading.levels, loading.tables))
     cancel = np.zeros(1, np.uint8) if cancel is None else cancel
     job = Job(cracks, _as_taken(counts), cancel, cancel, levels, tables, cancel)
-    single = single_precision_serves(model, parameters["rtol"])
+    single = loading.allows_single and single_precision_serves(model, parameters["rtol"])
     wary = model.jumps and bool(np.ndim(parameters["rtol"]) or parameters["rtol"] > ARREST_RTOL)
     _grow(loading._replace(wary=True) if wary else loading, single, job, out, notify)
     if not (single or wary):

@@ -142,22 +142,25 @@ def _rates_routine(view: View, at_surface: bool) -> Any:
 def _find(view: View, slot: Real, offsets: list[Real], at_surface: bool) -> tuple[Any, Real, list[Real]]:
     """From a root and the place in it: the table's items, the start of the cell, and the place in that."""
     head = calls.pointer_at(view.planned(job.RATE_TABLE))
-    slots, entry, found = Variable(slot), Variable(0.0), list(map(Variable, offsets))
+    slots, entry, found = Variable(slot), Variable(0.0), [Variable(working(x)) for x in offsets]
     with repeat(_MOST_TURNS) as (leave_if, _):
         entry.set(own := _item(calls.pointer_at(integer_at(head, at.ITEMS)), slots.get()))
         leave_if((own >= 0).none())
         with when_any(own == 0):
             asked = calls.in_memory(slots.get()), Index(Target.width).value, _rates_routine(view, at_surface)
             calls.call(integer_at(head, at.MAKER), *asked, view.plan, view.levels, view.tables)
+        # Where the slot holds no halves, this names no axis.
         child = np.floor(own * (1 / at.MOST_AXES))
-        split = np.where(own > 0, own - at.MOST_AXES * child, -1.0)
-        for axis, place in enumerate(found):
-            is_upper, is_split = place.get() >= 0, split == axis
-            child = np.where(is_upper & is_split, child + 1, child)
-            place.set(2 * place.get() + np.where(is_upper, -1.0, 1.0), only=is_split)
-        slots.set(child, only=own > 0)
+        split, along = working(np.minimum(own - at.MOST_AXES * child, own - 1)), working(0.0)
+        is_split = [split == axis for axis in range(len(found))]
+        for place, chosen in zip(found, is_split, strict=True):
+            along = np.where(chosen, place.get(), along)
+        upper = np.where(along >= 0, working(1.0), 0.0)
+        for place, chosen in zip(found, is_split, strict=True):
+            place.set(2 * (along - upper) + 1, only=chosen)
+        slots.set(child + widen(upper), only=own > 0)
     items = calls.pointer_at(integer_at(head, at.ITEMS))
-    return items, np.maximum(-entry.get(), at.EMPTY), [place.get() for place in found]
+    return items, np.maximum(-entry.get(), at.EMPTY), [widen(place.get()) for place in found]
 
 
 def _polynomial(terms: list[tuple[int, ...]], coefficient: Callable[[tuple[int, ...]], Real], x: list[Real]) -> Real:

@@ -67,6 +67,18 @@ def test_the_laws_with_an_exponent_scale_by_it(law):
     assert thrice == approx(once * 3**exponent)
 
 
+def test_a_crack_that_barely_grows_is_as_exact_as_any(monkeypatch):
+    blocks = [{"membrane_range": size, "cycles": 1} for size in range(10, 101, 10)]
+    law = {"kind": "hartman-schijve", "D": 2e-9, "p": 2, "threshold": 100, "toughness": 4000, "intrinsic_size": 0}
+    tables = {"geometry": {"thickness": 20}, "cracks": [{"depth": 1, "half_length": 1}], "load": {"blocks": blocks}}
+    tables |= {"law": law | {"rate_unit": "mm/cycle", "k_unit": "MPa*mm^0.5"}, "solver": {"rtol": 1e-3}}
+    # The first four scales lie on either side of that at which the tips start.
+    job = jobs.Job(tables, {"load.scale": np.array([0.7, 0.773, 0.774, 0.78, 1.5])})
+    lives = tabulated(job)
+    assert (np.isinf(lives[0]), np.isfinite(lives[3])) == (True, True)
+    assert lives == approx(summed(job, monkeypatch, 1e-6), rel=1e-3)
+
+
 def test_an_error_while_a_cell_is_made_is_raised_and_spoils_no_later_run(monkeypatch):
     job = job_for(Combination("surface", "nasgro", "mixed blocks", "no weld", "residual profile"), 5, 4)
     lives = tabulated(job)

@@ -36,7 +36,8 @@ def schijve(delta_k, p=2):
 
 def spectrum(levels):
     ranges = np.sort(np.random.default_rng(levels).uniform(2, 150, levels))
-    counts = np.round(1e3 * np.exp(-ranges / 30)) + 1
+    # So few that their order does not matter.
+    counts = (np.round(1e3 * np.exp(-ranges / 30)) + 1) * 1e-6
     blocks = [{"membrane_range": size, "cycles": count} for size, count in zip(ranges, counts, strict=True)]
     return {"blocks": blocks}, ranges, counts / counts.sum()
 

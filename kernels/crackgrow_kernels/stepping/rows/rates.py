@@ -90,6 +90,10 @@ def evaluate(view: View, survey_rows: Callable[[View], None]) -> None:
             # No cell is to be made for an empty slot.
             points = [point.times(working(np.where(slots.hold_cracks, 1.0, 0.0))) for point in points]
         found = [rate_of(view, slots.physics, point, a) for point in points]
+        if view.model.averaging == "table" and view.model.single_precision:
+            # A crack that is near to arrest is given one, and so is run again in double precision.
+            is_sure = reduce(np.bitwise_or, (rate.is_broad for rate in found))
+            found = [rate._replace(mean=np.where(is_sure, rate.mean, 0.0)) for rate in found]
         for variable, rate in zip(variables, found, strict=True):
             scratch[layout.FOUND + variable] = rate.mean
         if view.model.jumps:
