@@ -121,14 +121,24 @@ class Model:
     @cached_property
     def shuts(self) -> bool:
         """Whether the rate jumps where a residual stress shuts the crack, since the law does not fade as R falls."""
-        is_abrupt = self.law.removeprefix("smooth-") in ("paris", "piecewise", "table")
+        is_abrupt = self.law.removeprefix("smooth-") in ("paris", "piecewise", "table") or "sliver" in self.given
         return self.feels_residual and is_abrupt and self.stepper == "adaptive" and not self.uncapped
 
     @cached_property
     def jumps(self) -> bool:
         """Whether the rate jumps, there or where ΔK passes a threshold, rather than rising from 0."""
         fades = self.law == "hartman-schijve" or self.law.startswith("smooth-") or self.uncapped
-        return ("threshold" in self.given and not fades and self.stepper == "adaptive") or self.shuts
+        is_abrupt = ("threshold" in self.given and not fades) or "sliver" in self.given
+        return (is_abrupt and self.stepper == "adaptive") or self.shuts
+
+    @cached_property
+    def fades(self) -> bool:
+        """Whether the rate may fall to 0 so steeply, at a threshold or as a point shuts, that steps there are tiny.
+
+        The parameter `sliver` then holds the rate over that last part of K. This makes a jump, on which a point slides.
+        """
+        by_law = self.law in ("nasgro", "hartman-schijve") or self.law.startswith("smooth-")
+        return (by_law or self.feels_residual > self.shuts) and self.stepper == "adaptive" and self.loading != "weibull"
 
     @property
     def jump_keys(self) -> bool:

@@ -137,16 +137,26 @@ class Physics:
         """What the point feels under this level. A residual stress shifts R, and may hold the crack shut."""
         delta_k, ratio, k_max = self.swing(point, level)
         if self.model.feels_residual:
-            delta_k, ratio = shifted(delta_k, k_max + point.residual)
+            peak = k_max + point.residual
+            if "sliver" in self.p:
+                peak = np.where(peak > 0, np.maximum(peak, self.p.sliver * abs(k_max)), peak)
+            delta_k, ratio = shifted(delta_k, peak)
         elif (self.model.states or self.model.reverses) and not self.model.held_open:
             delta_k = np.where(kink(k_max > 0), delta_k, 0.0)
         if self.model.surface_closure and point.at_surface:
             delta_k = delta_k * surface_closure(ratio)
         return Cycle(delta_k, ratio, depth, self.tables, point.relief)
 
+    def open_rate(self, cycle: Cycle) -> Real:
+        """The law's, for a cycle that is over the threshold. See `Model.fades` for the sliver."""
+        if "sliver" in self.p:
+            least = self.law.threshold(self.p, cycle) * (1 + self.p.sliver)
+            cycle = cycle._replace(delta_k=np.maximum(cycle.delta_k, least))
+        return self.law.rate(self.p, cycle)
+
     def growth(self, cycle: Cycle) -> Real:
         """The advance in one cycle. A ΔK that is negative or under the threshold gives none."""
-        rate, onset = self.law.rate(self.p, cycle), self.law.threshold(self.p, cycle)
+        rate, onset = self.open_rate(cycle), self.law.threshold(self.p, cycle)
         is_positive = self.model.solution == "closed" and not self.model.carries("bending")
         if is_positive and isinstance(onset, float) and onset == 0:
             # ΔK is 0 only under no load at all, and never crosses it.

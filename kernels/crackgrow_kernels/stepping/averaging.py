@@ -66,7 +66,12 @@ def _jump_of(physics: Physics, point: Point, depth: Real, level: Cycles, key: Re
     excess = (cycle.delta_k - onset) / onset
     if physics.model.shuts:
         excess = np.minimum(excess, openness(physics, point, level))
-    return Jump(excess, level.share * physics.law.rate(physics.p, cycle), key, level)
+    return Jump(excess, level.share * physics.open_rate(cycle), key, level)
+
+
+def excess_of(physics: Physics, point: Point, depth: Real, level: Cycles) -> Real:
+    """See `Jump.excess`."""
+    return _jump_of(physics, point, depth, level).excess
 
 
 def _largest_jump(physics: Physics, point: Point, depth: Real) -> Jump:

@@ -18,6 +18,7 @@ from crackgrow_kernels.stepping.job import (
     DIVISORS,
     IDENTITY,
     REDO,
+    STEP_LIMIT,
     Job,
     Outcome,
     stays_double,
@@ -30,6 +31,8 @@ _DRIVERS_OWN = ("longest", "leniency")
 # Single precision holds a growth law's coefficient, with room for the products, between these.
 _LEAST_COEFFICIENT, _MOST_COEFFICIENT = 1e-30, 1e5
 _MOST_IDLE = 8
+# Over √rtol: the steps after which a sample is stiff, and the more for each crack of a row. Its sliver, in rtols.
+_USUAL_STEPS, _STEPS_A_CRACK, _SLIVER = 60.0, 10.0, 0.25
 
 _idle: list[tuple[Any, Any]] = []
 _lending = threading.Lock()
@@ -195,23 +198,9 @@ def _beyond_single(model: Kernel, parameters: Mapping[str, Any], out: Outcome) -
     return beyond
 
 
-def launch(
-    loading: Loading,
-    cracks: NDArray[np.float64],
-    counts: NDArray[np.int64],
-    *,
-    out: Outcome,
-    cancel: NDArray[np.uint8] | None = None,
-    notify: Notify = None,
-) -> None:
-    """Fills `out` for the samples whose count is not 0.
-
-    Those that single precision cannot hold, or that come near to arrest, are run again more exactly.
-    """
-    model, parameters = loading.model, loading.parameters
-    cracks, levels, tables = (_as_taken(x) for x in (cracks, loading.levels, loading.tables))
-    cancel = np.zeros(1, np.uint8) if cancel is None else cancel
-    job = Job(cracks, _as_taken(counts), cancel, cancel, levels, tables, cancel)
+def _precisely(loading: Loading, job: Job, out: Outcome, notify: Notify) -> None:
+    """Samples that single precision cannot hold, or that come near to arrest, are run again more exactly."""
+    model, parameters, counts = loading.model, loading.parameters, job.counts
     single = loading.allows_single and single_precision_serves(model, parameters["rtol"])
     wary = model.jumps and bool(np.ndim(parameters["rtol"]) or parameters["rtol"] > ARREST_RTOL)
     _grow(loading._replace(wary=True) if wary else loading, single, job, out, notify)
@@ -230,3 +219,33 @@ def launch(
             out,
             notify,
         )
+
+
+def launch(
+    loading: Loading,
+    cracks: NDArray[np.float64],
+    counts: NDArray[np.int64],
+    *,
+    out: Outcome,
+    cancel: NDArray[np.uint8] | None = None,
+    notify: Notify = None,
+) -> None:
+    """Fills `out` for the samples whose count is not 0.
+
+    One that takes very many steps under a rate that `fades` is run again with a jump there.
+    """
+    model, parameters = loading.model, loading.parameters
+    cracks, levels, tables = (_as_taken(x) for x in (cracks, loading.levels, loading.tables))
+    cancel = np.zeros(1, np.uint8) if cancel is None else cancel
+    job = Job(cracks, _as_taken(counts), cancel, cancel, levels, tables, cancel)
+    if not model.fades:
+        return _precisely(loading, job, out, notify)
+    rtol = parameters["rtol"]
+    usual = (_USUAL_STEPS + _STEPS_A_CRACK * job.counts if model.many else _USUAL_STEPS) / np.sqrt(rtol)
+    limit = np.minimum(parameters["step_limit"], usual)
+    _precisely(loading._replace(parameters={**parameters, "step_limit": limit}), job, out, notify)
+    if (is_stiff := (out.stops == STEP_LIMIT) & (counts > 0)).any():
+        forget(out, is_stiff)
+        sliding = model.but(given=(*model.given, "sliver"))
+        loading = loading._replace(model=sliding, parameters={**parameters, "sliver": _SLIVER * rtol})
+        _precisely(loading, job._replace(counts=counts * is_stiff), out, notify)

@@ -97,7 +97,11 @@ def _posed(view: View, values: dict[str, Real], sign: Real, at_surface: bool) ->
     layout, size = view.model.table_layout, values.get("size", working(_USUAL_SIZE))
     values |= {name: size * x for name, x in values.items() if _is_a_k(name)}
     nearness = values.get("nearness")
-    values = {"intrinsic_size": 0.0, "critical_k": size} | dict.fromkeys(layout.factors, working(1.0)) | values
+    values = (
+        {"intrinsic_size": 0.0, "sliver": 0.0, "critical_k": size}
+        | dict.fromkeys(layout.factors, working(1.0))
+        | values
+    )
     for stage in range(1, sum(name.startswith("knee_") for name in values) + 1):
         step = values[f"knee_{stage}"] ** (values[f"m_{stage - 1}"] - values[f"m_{stage}"])
         values[f"C_{stage}"] = values[f"C_{stage - 1}"] * step

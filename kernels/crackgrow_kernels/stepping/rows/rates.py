@@ -11,7 +11,7 @@ from crackgrow_kernels.cracks import Point
 from crackgrow_kernels.formulas.laws import short_crack
 from crackgrow_kernels.simd.flow import when_any
 from crackgrow_kernels.simd.lanes import working
-from crackgrow_kernels.stepping.averaging import Jump, openness, rate_of
+from crackgrow_kernels.stepping.averaging import Jump, excess_of, openness, rate_of
 from crackgrow_kernels.stepping.rows import layout, magnification, row_effects, thresholds
 from crackgrow_kernels.stepping.rows.slots import Slots, each, own_points
 from crackgrow_kernels.stepping.view import View
@@ -68,6 +68,10 @@ def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: li
         if not i:
             then = then * short_crack(slots.p, a) / short_crack(slots.p, a * (1 + _NUDGE))
         feedback = (now - then) / (now * size * _NUDGE)
+        if "sliver" in slots.p:
+            # Such a law's threshold may move with R.
+            then = excess_of(slots.physics, nudged, a if i else a * (1 + _NUDGE), jump.level)
+            feedback = (jump.excess - then) / (size * _NUDGE)
         hastening = _hastening(slots, variable) if model.many and i else 0.0
         if model.shuts:
             now, then = (openness(slots.physics, x, jump.level) for x in (point, nudged))
