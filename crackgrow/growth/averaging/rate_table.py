@@ -37,6 +37,9 @@ _LONGEST_LISTS = (1, 2, 2, 3, 3, 3, 4, 6, 8, 16, 32, 64)
 # A fit's errors have no mean, so a growing crack averages them. Its cells may err by this many times the tolerance; and
 # by more after each halving in K, where each of many levels leaves a ripple as it passes a threshold or a knee.
 _AVERAGED, _RIPPLES, _MANY_LEVELS = 2.0, (1.0, 1.25, 1.75, 2.5, 3.5, 4.0), 512
+# Where K runs to infinity, a law without an exponent is read far beyond its data. Over this rate, in mm a cycle, a cell
+# may err in proportion, up to the second number. No life of more than the third many cycles can feel that.
+_RUNAWAY, _MOST_ERROR, SHORT_LIFE = 1.0, 0.03, 1000.0
 # A wide cell whose coarsest levels err by so many times the tolerance is halved without a look at the others.
 _STILL_WIDE, _HOPELESS = 2, 20
 _POINTER, _INTEGER = ctypes.c_void_p, ctypes.c_int64
@@ -209,6 +212,8 @@ class RateTable:
         """What the slot is to hold."""
         box, rates, total = self._rates(self._boxes.pop(slot, None) or self._root(slot), routine, arrays)
         fit, allowed, first = self._stencil.fit(total, total, []), self._allowed(box), box.sets[0][0]
+        if not self._layout.exponent:
+            allowed = max(min(allowed * total.min() / _RUNAWAY, _MOST_ERROR), allowed)
         if fit.error <= allowed:
             return self._cell(fit, first)
         axis, count = self._stencil.worst_axis(total), self._sets[-1][1]

@@ -11,7 +11,7 @@ from crackgrow.growth.averaging.condensing import condensed
 from crackgrow.growth.averaging.equivalent_range import equivalent, has_equivalent
 from crackgrow.growth.averaging.grids import Shelf, Tabulated
 from crackgrow.growth.averaging.incomplete_gamma import incomplete_gamma
-from crackgrow.growth.averaging.rate_table import RateTable, layout_for, table_for
+from crackgrow.growth.averaging.rate_table import SHORT_LIFE, RateTable, layout_for, table_for
 from crackgrow.growth.averaging.running_sums import running_sums
 from crackgrow.growth.loading.level_table import LevelTable, extreme_levels
 from crackgrow.growth.packing.packed import TIGHTEST_RTOL, Packed
@@ -102,12 +102,20 @@ def _in_stages(build: Callable[..., Tabulated | None], packed: Packed) -> Iterat
         yield Average(loading._replace(tables=shelf.joined(), plan=plan, share=share), found.serves)
 
 
+def _fails(out: Outcome) -> Any:
+    return (out.summary[0] > 0) & ~np.isin(out.stops, (ARREST, CYCLE_LIMIT, REGROUP))
+
+
+def _is_short(packed: Packed, out: Outcome) -> Any:
+    """A table holds the rate without its factor C."""
+    return _fails(out) & (out.summary[0] * packed.parameters.get("C", 1.0) < SHORT_LIFE)
+
+
 def _is_brief(packed: Packed, out: Outcome) -> Any:
     """Whether a sample fails after so little growth that the ripples of its levels have not averaged out."""
     depth, left, right = np.where(np.arange(packed.cracks.shape[2]) < packed.counts[:, None], packed.cracks[:3], 0.0)
     sizes = np.array([depth.max(axis=1), (right - left).max(axis=1) / 2])
-    fails = (out.summary[0] > 0) & ~np.isin(out.stops, (ARREST, CYCLE_LIMIT, REGROUP))
-    return fails & (out.summary[1:3] < _LEAST_GROWTH * sizes).all(axis=0)
+    return _fails(out) & (out.summary[1:3] < _LEAST_GROWTH * sizes).all(axis=0)
 
 
 def _with_condensed(plain: Loading, table: LevelTable) -> tuple[Loading, list[tuple[int, int]]]:
@@ -136,7 +144,8 @@ def _rate_table(packed: Packed) -> Iterator[Average]:
         def confirms(out: Outcome, table: RateTable = table, ripples: bool = ripples) -> Any:
             if table.failure:
                 raise table.failure
-            return ~_is_brief(packed, out) if ripples else True
+            stands = ~_is_brief(packed, out) if ripples else True
+            return stands if layout.exponent else stands & ~_is_short(packed, out)
 
         yield Average(loading._replace(plan=(*plain.plan, table.address), allows_single=ripples), serves, confirms)
 

@@ -29,8 +29,10 @@ def held_shut(law, load, depths, stresses, **tables):
     ],
     ids=["walker", "nasgro"],
 )
-def test_a_depth_that_is_held_shut_while_the_tips_grow_has_the_life_of_the_reference(given):
-    assert crackgrow.run(given).cycles == approx(crackgrow.run(given, backend="reference").cycles, rel=1e-3)
+def test_a_depth_that_is_held_shut_while_the_tips_grow_has_the_life_of_a_far_tighter_run(given):
+    exact = crackgrow.run(given | {"solver": {"rtol": 2e-5}}).cycles
+    assert np.isfinite(exact).all()
+    assert crackgrow.run(given).cycles == approx(exact, rel=1e-3)
 
 
 def test_no_sample_runs_out_of_steps_and_none_depends_on_the_others():

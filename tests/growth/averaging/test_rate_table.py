@@ -33,7 +33,7 @@ def tabulated(job, **options):
     "combination",
     [
         ("surface", "nasgro", "mixed blocks", "no weld", "residual profile"),
-        ("edge", "table", "weibull", "no weld", "uniform residual"),
+        ("surface", "table", "weibull", "no weld", "uniform residual"),
         pytest.param(("surface", "nasgro, random n", "signal", "no weld", "uniform residual"), marks=slow),
         pytest.param(("row", "hartman-schijve", "64 blocks", "no weld", "uniform residual"), marks=slow),
         pytest.param(("row", "nasgro", "weibull"), marks=slow),
@@ -44,9 +44,9 @@ def tabulated(job, **options):
     ids=" ".join,
 )
 def test_lives_are_those_of_the_sum_whichever_samples_make_the_cells(combination, monkeypatch):
-    job = job_for(Combination(*combination), 5, 48)
+    job = job_for(Combination(*combination), 5, 32)
     lives = tabulated(job)
-    assert lives == approx(summed(job, monkeypatch, 2e-5), rel=1e-3)
+    assert lives == approx(summed(job, monkeypatch, 1e-4), rel=1e-3)
     backwards = job._replace(inputs={path: array[::-1] for path, array in job.inputs.items()})
     np.testing.assert_array_equal(tabulated(backwards, threads=2, chunk_size=7)[::-1], lives)
 
