@@ -51,6 +51,7 @@ nav:
       - An offshore weld: tutorials/offshore-weld.md
       - A vessel's indications: tutorials/vessel-indications.md
       - A fastener hole: tutorials/fastener-hole.md
+      - A pipeline's dig list: tutorials/dig-list.md
       - A large study: tutorials/large-study.md
   - Describing a part:
       - geometries.md
@@ -83,6 +84,7 @@ nav:
       - planning.md
       - extreme-loads.md
       - solving.md
+      - sites.md
       - plots-and-reports.md
   - Running it:
       - command-line.md

@@ -236,7 +236,7 @@ def _sweep_table(result: Result, summary: Mapping[str, Any], units: Units) -> Ta
             *[point["verdict"]["outcome"] for _ in verdict],
             ", ".join([point["stop_reason"], *(f"outside {flag}" for flag in point["flags"])]),
         ]
-        for row, point in enumerate(summary["points"])
+        for row, point in enumerate(points_of(summary))
     )
     header = [units.label(path, unit_of[path]) for path in result.axes]
     header += [units.label(name_of(result, name), unit_of[name]) for name in names]

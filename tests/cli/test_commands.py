@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import crackgrow
+from crackgrow.cli.example import _quoted
 from crackgrow.growth.schema.laws import law_presets
 from crackgrow.procedures.notch import checks
 from crackgrow.validation import GROUPS
@@ -84,3 +85,11 @@ def test_a_specimen_name_is_no_formula_in_csv(cli):
 def test_a_fit_without_its_load_exits_2(cli, examples):
     ran = cli("fit", examples / "crack-lengths.csv", *FIT[:4])
     assert (ran.status, "membrane_range" in ran.err) == (2, True)
+
+
+def test_a_suggested_command_is_quoted_for_its_shell():
+    assert [_quoted("my cases/a.toml", system) for system in ("nt", "posix")] == [
+        '"my cases/a.toml"',
+        "'my cases/a.toml'",
+    ]
+    assert _quoted("cases\\a.toml", "nt") == "cases\\a.toml"

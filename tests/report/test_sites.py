@@ -59,3 +59,9 @@ def test_lives_are_rounded_down_to_the_digits_that_mean_something():
     assert [Units().life(life) for life in lives] == expected
     assert Units(cycles_per={"year": 1000}).life(32_388, is_sampled=True) == "32.3 years"
     assert Units().result(1.23456, "mm") == "1.2346 mm"
+
+
+def test_sites_without_a_life_are_shown_as_a_sweep_is(cli, edited):
+    case = edited("notch", "analysis =", 'sites = { rows = [{ name = "left" }, { name = "right" }] }\nanalysis =')
+    shown = cli("run", case)
+    assert (shown.status, "left" in shown.out, cli("report", case).status) == (0, True, 0)

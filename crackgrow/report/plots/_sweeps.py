@@ -15,7 +15,7 @@ from crackgrow.display.unit_systems import Units
 from crackgrow.errors import InputError, nearest
 from crackgrow.report.plots.style import ALERT, BLUE, INK, LITERAL, legend, number_ticks, remark, start
 from crackgrow.report.samples import result_label, summary_of, units_of
-from crackgrow.results.json_summary import statistics_of
+from crackgrow.results.json_summary import points_of, statistics_of
 from crackgrow.results.result import Result
 from crackgrow.results.statistics import is_life
 
@@ -51,7 +51,7 @@ def _layers(result: Result, shown: Units) -> dict[str, NDArray[Any]]:
             "censored": censored,
             "flagged": flagged,
         }
-    points = summary_of(result)["points"]
+    points = points_of(summary_of(result))
     found = [statistics_of(point, result.main_result) for point in points]
     quantiles = [{each["probability"]: each["value"] for each in one["quantiles"]} for one in found]
     return {

@@ -19,8 +19,8 @@ from crackgrow.report.plots.style import (
     DASHES,
     GREY,
     INK,
-    LITERAL,
     legend,
+    literal,
     mark_times,
     number_ticks,
     remark,
@@ -83,12 +83,12 @@ def _label(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: C
             spot = ax.transLimits.transform(at)
             width = 0.012 * len(name)
             if spot[0] > width and all(abs(spot[1] - v) > 0.04 or not -w < spot[0] - u < width for u, v, w in taken):
-                ax.annotate(name, tuple(at), (-2, 2), textcoords="offset points", ha="right", **style, **LITERAL)
+                ax.annotate(name, tuple(at), (-2, 2), textcoords="offset points", ha="right", **style, **literal())
                 taken.append((*spot, width))
                 break
         else:
             if not taken:
-                ax.annotate(name, tuple(at), (2, 2), textcoords="offset points", **style, **LITERAL)
+                ax.annotate(name, tuple(at), (2, 2), textcoords="offset points", **style, **literal())
 
 
 def _mark_changes(ax: Axes, found: Sample, cracks: list[dict[str, Any]], x: Curve, y: Curve) -> None:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from crackgrow.display.unit_systems import Units
 from crackgrow.growth.findings.names import crack_names, governing_cracks
 from crackgrow.report.plots.growth.section import Crack, Section, first, middle_of
-from crackgrow.report.plots.style import BLUE, GREY, INK, LITERAL, ORANGE, shortened, start
+from crackgrow.report.plots.style import BLUE, GREY, INK, ORANGE, literal, shortened, start
 from crackgrow.report.samples import Sample
 
 # As parts of the picture's width.
@@ -26,7 +26,7 @@ def _names(ax: Axes, found: Sample, cracks: list[Crack], scale: float) -> None:
         reach = (len(name) + 1) * _LETTER * (high - low) / 2
         if crack["is_listed"] and low < x < high and all(abs(x - other) > reach + its for other, its in taken):
             style: Any = {"fontweight": "bold" if crack["crack"][0] in governing else "normal", "color": INK}
-            ax.text(x, -_RIM * (high - low), name, ha="center", va="bottom", fontsize=8, **style, **LITERAL)
+            ax.text(x, -_RIM * (high - low), name, ha="center", va="bottom", fontsize=8, **style, **literal())
             taken.append((x, reach))
 
 
