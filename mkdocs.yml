@@ -49,6 +49,7 @@ nav:
   - Start here: index.md
   - Tutorials:
       - An offshore weld: tutorials/offshore-weld.md
+      - From a weld's class to a plan: tutorials/weld-class.md
       - A vessel's indications: tutorials/vessel-indications.md
       - A fastener hole: tutorials/fastener-hole.md
       - A pipeline's dig list: tutorials/dig-list.md
@@ -73,6 +74,7 @@ nav:
       - time.md
       - phases.md
       - fitting.md
+      - calibration.md
   - Asking questions:
       - studies.md
       - sweeps.md

@@ -15,6 +15,7 @@ __all__ = [
     "RangeWarning",
     "Result",
     "__version__",
+    "calibrate",
     "count_cycles",
     "fit",
     "interaction_factor",
@@ -23,6 +24,7 @@ __all__ = [
     "plot",
     "prepare",
     "run",
+    "sn_curve",
     "stress_intensity",
     "weld_toe_factor",
 ]
@@ -40,6 +42,8 @@ def _write_report(*arguments: Any) -> None:
 _registry.writers["report"] = _write_report
 
 if TYPE_CHECKING:
+    from crackgrow.calibration.fitting import calibrate
+    from crackgrow.calibration.sn_curves import sn_curve
     from crackgrow.case.base import Case
     from crackgrow.case.toml_file import load
     from crackgrow.growth.counting import count_cycles
@@ -62,6 +66,7 @@ else:
     _HOMES = {
         "Case": "case.base:Case",
         "Result": "results.result:Result",
+        "calibrate": "calibration.fitting:calibrate",
         "count_cycles": "growth.counting:count_cycles",
         "fit": "growth.fitting:fit",
         "interaction_factor": "growth.public_formulas:interaction_factor",
@@ -71,6 +76,7 @@ else:
         "plot": "report.plots:",
         "prepare": "studies.prepared:prepare",
         "run": "studies.run_case:run",
+        "sn_curve": "calibration.sn_curves:sn_curve",
         "stress_intensity": "growth.public_formulas:stress_intensity",
         "weld_toe_factor": "growth.public_formulas:weld_toe_factor",
     }

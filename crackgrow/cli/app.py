@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from crackgrow.cli import example, fit, pictures, presets, run, validate
+from crackgrow.cli import calibrate, example, fit, pictures, presets, run, validate
 from crackgrow.cli.streams import say, show
 from crackgrow.errors import InputError
 from crackgrow.version import __version__
@@ -18,7 +18,8 @@ _BAD_PATHS = (errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ENAMETOOLONG, err
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 _FROM_RESULTS = (pictures.plot, pictures.report, pictures.table)
-for command in (run.run, example.example, *_FROM_RESULTS, fit.fit, presets.presets, validate.validate):
+_FROM_TESTS = (fit.fit, calibrate.calibrate, calibrate.sn_curve)
+for command in (run.run, example.example, *_FROM_RESULTS, *_FROM_TESTS, presets.presets, validate.validate):
     app.command()(command)
 
 

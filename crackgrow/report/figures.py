@@ -30,6 +30,8 @@ from crackgrow.results.statistics import is_life
 from crackgrow.validation.check import Group
 
 if TYPE_CHECKING:
+    from crackgrow.calibration.result import Calibration
+    from crackgrow.calibration.sn_curves import SnCurve
     from crackgrow.growth.fitting import Fit
 
 # Matplotlib has one set of settings for all threads.
@@ -189,6 +191,22 @@ def fit_figure(fit: "Fit") -> Figure:
     """Measured rates and the fitted law."""
     figure, ax = _blank(SIZE)
     plots.growth_rates(fit, ax)
+    return figure
+
+
+@own_style()
+def calibration_figure(found: "Calibration") -> Figure:
+    """The calibrated case against its tests or its class."""
+    figure, ax = _blank(SQUARE if "tested" in found.comparison else SIZE)
+    plots.calibration(found, ax)
+    return figure
+
+
+@own_style()
+def sn_curve_figure(curve: "SnCurve", units: str) -> Figure:
+    """A case's S-N curve."""
+    figure, ax = _blank(SIZE)
+    plots.sn_curve(curve, ax, units=units)
     return figure
 
 

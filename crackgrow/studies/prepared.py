@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,8 @@ from crackgrow.case.values import Values
 from crackgrow.errors import InputError
 from crackgrow.studies.execution.chunks import largest_chunk
 from crackgrow.studies.sampling.given_inputs import check_inputs, from_table
-from crackgrow.studies.sampling.plan import Plan
+from crackgrow.studies.sampling.plan import Plan, Trials
+from crackgrow.studies.sampling.random_numbers import REPLICATES
 
 _MOST_FORMS = 64
 
@@ -93,6 +95,31 @@ class Prepared:
             return self._results(values, settled)
         parts = (values.take(slice(start, start + most)) for start in range(0, samples, most))
         return np.concatenate([self._results(part, settled) for part in parts])
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the case has anything to draw."""
+        return Plan(self.case, {}).is_random
+
+    def populations(self, trials: Mapping[str, Any], samples: int) -> NDArray[np.float64]:
+        """A row of results for each trial, from the same draws of the case's random inputs in all.
+
+        `trials` are as `inputs`, with one value for each trial.
+        """
+        given = check_inputs(self.case, trials, self._quantities)
+        # A study splits its samples among several designs. The first design of a larger one is more even.
+        drawn = samples * REPLICATES
+        plan = Plan(self.case, dict.fromkeys(given, (drawn,)), drawn)
+        if plan.axes:
+            raise InputError(f"{', '.join(plan.axes)}: is swept in the case; fix it there, or give it among the trials")
+        count, most = max(map(len, given.values()), default=1), largest_chunk(plan.items.usual)
+        every, found = Trials(np.zeros(count, np.intp), given, {}), np.empty((count, samples))
+        step = max(most // samples, 1)
+        for start, first in product(range(0, samples, most), range(0, count, step)):
+            part = found[first : first + step, start : start + most]
+            values = plan.trials(every.take(slice(first, first + step)), start, start + part.shape[1], {})
+            part[:] = self._results(values, set()).reshape(part.shape)
+        return found
 
 
 def prepare(

@@ -1,6 +1,7 @@
 """Miner's sum under each kind of load, against sums that are done the long way."""
 
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -151,3 +152,10 @@ def test_a_load_that_is_no_stress_is_refused_and_an_idle_one_is_named():
     with pytest.raises(crackgrow.InputError, match="load: an S-N curve needs stresses, not a pressure"):
         life({"pressure_range": 5})
     assert "load.residual: has no effect" in crackgrow.run(case({"membrane_range": 90, "residual": 200})).warnings[0]
+
+
+def test_each_site_has_its_own_class_and_load():
+    Path("spots.csv").write_text("site,curve.preset,load.membrane_range [MPa]\nA,dnv-air-D,100\nB,dnv-air-F,90\n")
+    found = crackgrow.run({"analysis": "s-n", "curve": {"thickness": 20}, "sites": {"file": "spots.csv"}}).summary()
+    assert found["ranking"] == ["B", "A"]
+    assert found["system"]["cycles"] == approx(10**11.855 / 90**3)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Container, Iterator, Mapping
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -80,6 +80,9 @@ class GrowthCase(Case):
 
     attachments, grows_cracks = ATTACHMENTS, True
 
+    # The random factor in which a calibration puts the scatter of lives.
+    life_factor: ClassVar[str] = "law.factor"
+
     analysis: Literal["crack-growth"] = "crack-growth"
     geometry: Geometry
     weld: Weld | None = None
@@ -111,6 +114,11 @@ class GrowthCase(Case):
         return sites_of_flaws(source, options, given, site_inputs(cls, given)) or super().read_sites(
             source, options, given
         )
+
+    @property
+    def load_geometry(self) -> str:
+        """The geometry whose loads it takes."""
+        return self.geometry.kind
 
     def numbers(self) -> dict[str, NumberField]:
         """As scatter, a sizing error is the standard deviation of a normal one."""

@@ -3,6 +3,7 @@
 Each function draws on the axes `ax`, or on a new pyplot figure, and returns the axes. `units` is "mm" or "inch".
 """
 
+from crackgrow.report.plots._calibration import calibration, sn_curve
 from crackgrow.report.plots._measurements import growth_rates, predicted_life
 from crackgrow.report.plots._miner import miners_sum
 from crackgrow.report.plots._populations import distribution, sensitivity
@@ -26,6 +27,7 @@ __all__ = [
     "aspect_ratio",
     "assessment_diagram",
     "beach_marks",
+    "calibration",
     "crack_size",
     "delta_k",
     "design_curve",
@@ -43,6 +45,7 @@ __all__ = [
     "ring",
     "sensitivity",
     "size_bands",
+    "sn_curve",
     "solution",
     "strength_by_size",
     "strength_by_time",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from crackgrow.case.variation import EDGE
 
 # A stratified sample is at least this many independent designs, whose scatter measures its error.
-_REPLICATES = 16
+REPLICATES = 16
 _LARGEST_DESIGN = 2**16
 _CRACKS_A_STREAM = 32
 
@@ -44,7 +44,7 @@ def crack_uniforms(seed: int, name: str, start: int, stop: int, cracks: int) -> 
 
 def replicate_size(method: str, samples: int) -> int | None:
     """The number of samples in each independent design; None where every sample is independent."""
-    size = min(samples // _REPLICATES, _LARGEST_DESIGN)
+    size = min(samples // REPLICATES, _LARGEST_DESIGN)
     if method == "random" or size < 2:
         return None
     return 1 << (size.bit_length() - 1) if method == "sobol" else size
