@@ -40,7 +40,7 @@ def test_validation_shows_ours_beside_the_paper_and_the_test(cli):
     shown = cli("validate", "t-joints").out
     assert any("1,090,000" in line and "1,130,000" in line for line in shown.splitlines())
     assert "unsafe side" in shown
-    assert shown.splitlines()[-1].split() == ["t-joints", "no", "checks", "13", "of", "13"]
+    assert shown.splitlines()[-1].split() == ["t-joints", "no", "checks", "15", "of", "15"]
 
 
 def test_a_failed_check_exits_1_and_is_named(cli, monkeypatch):
