@@ -216,6 +216,19 @@ def _without_reading(
     return np.any(list(causes.values()), axis=0)
 
 
+def _without_footer(table: Table, clock: Clock, numbers: Numbers) -> tuple[Clock, Numbers]:
+    """The last few rows are no readings if they have words, such as "Maximum", in place of a time."""
+    timed = np.flatnonzero(~np.isnan(clock.times))
+    end = timed[-1] + 1 if len(timed) else 0
+    if not end or not 0 < len(clock.times) - end <= _FOOTER:
+        return clock, numbers
+    if not all(re.match(r"\W*[^\W\d]", cell) and not is_blank(cell) for cell in table.texts(clock.column, True)[end:]):
+        return clock, numbers
+    table.notes.append(f"the rows after {table.place_of(numbers.lines[end - 1])} have no time, and are not read")
+    kept = Numbers([values[:end] for values in numbers.columns], numbers.lines[:end])
+    return clock._replace(times=clock.times[:end]), kept
+
+
 def read_log(table: Table, wanted: Mapping[Column, str], codes: Sequence[float] | None = None) -> Log:
     """Some columns of a log, each in its wanted unit. `codes` stand for a missing reading; None looks for them.
 
@@ -224,14 +237,8 @@ def read_log(table: Table, wanted: Mapping[Column, str], codes: Sequence[float] 
     clock = read_clock(table, list(wanted))
     _refuse_several_signals(table, list(wanted), clock)
     numbers = table.numbers(wanted, gaps="log" if clock or codes is not None else "refuse")
-    if (
-        clock
-        and (rows := np.flatnonzero(~np.isnan(clock.times))).size
-        and 0 < len(clock.times) - 1 - rows[-1] <= _FOOTER
-    ):
-        table.notes.append(f"the rows after {table.place_of(numbers.lines[rows[-1]])} have no time, and are not read")
-        clock = clock._replace(times=clock.times[: rows[-1] + 1])
-        numbers = Numbers([values[: rows[-1] + 1] for values in numbers.columns], numbers.lines[: rows[-1] + 1])
+    if clock:
+        clock, numbers = _without_footer(table, clock, numbers)
     is_kept = ~_without_reading(table, list(wanted), numbers, codes, clock is not None)
     if not is_kept.any():
         raise table.header_error(f"{next(iter(wanted)).label} holds no readings")

@@ -128,6 +128,11 @@ def test_a_reading_past_the_scale_is_no_gap(cell):
         read_log(log(r3=cell))
 
 
+def test_last_readings_without_a_time_are_no_footer():
+    channel, warnings, _ = read_log(log() + ",70\n,30\n")
+    assert channel.values.tolist() == [*READINGS, 70, 30] and "cannot be read at line 10" in warnings
+
+
 def test_nines_among_other_readings_are_readings():
     assert read_log("t,stress\n0,0\n1,999\n2,-99\n3,1200\n4,-300\n5,99\n").found.values[1:3].tolist() == [999, -99]
 

@@ -54,7 +54,7 @@ def read_geometry_factors(source: Source) -> dict[str, Floats]:
     table.check(numbers.columns[1] <= 0, numbers, "factor must be above 0")
     sizes, factors = sorted_by_first(table, numbers, "size")
     if by_place and sizes[-1] <= 1:
-        table.guess("column 1 is taken as the size in mm, though it stays within 1, as a/W would")
-    elif by_place:
+        raise table.unclear_unit(size, "stays within 1, so it may be a ratio such as a/W, and not the size")
+    if by_place:
         table.notes.append("has no header, and is read as the size and then the factor")
     return {"sizes": sizes / (2 if size.role == "full_length" else 1), "factors": factors}

@@ -32,7 +32,9 @@ def test_factors_of_two_sizes(content):
 
 
 def test_sizes_without_a_heading_that_look_like_ratios():
-    assert "as a/W would" in read(read_geometry_factors, "0.1 1.12\n0.6 1.5\n").warnings
+    with pytest.raises(InputError, match="may be a ratio such as a/W"):
+        read(read_geometry_factors, "0.1 1.12\n0.6 1.5\n")
+    assert read(read_geometry_factors, "0.1 1.12\n0.6 1.5\n", columns={"size (mm)": 1, "factor": 2}).found
 
 
 @pytest.mark.parametrize(
