@@ -36,7 +36,8 @@ def changes_to(table: type[Section]) -> Any:
         for name, field in table.model_fields.items()
     }
     rules = table.__pydantic_decorators__.model_validators.keys() - Section.__pydantic_decorators__.model_validators
-    lifted: Any = {name: model_validator(mode="before")(classmethod(_given_keys)) for name in rules}
+    no_rule: Any = classmethod(_given_keys)
+    lifted: Any = {name: model_validator(mode="before")(no_rule) for name in rules}
     return create_model(f"{table.__name__}Changes", __base__=table, __validators__=lifted, **fields)
 
 
@@ -198,7 +199,8 @@ def _attributed(said: _Said, i: int, own: tuple[str, ...]) -> _Said:
     text = f"phases.{i}.{text}"
     if isinstance(said, str):
         return text
-    return said._make((text, *said[1:])) if isinstance(said, Fault | Assumption) else (text, said[1])
+    kind: Any = type(said)
+    return kind(text, *said[1:]) if isinstance(said, Fault | Assumption) else (text, said[1])
 
 
 def in_each_phase(method: Callable[[Any, Values], Iterable[_Said]]) -> Callable[[Any, Values], Iterator[_Said]]:

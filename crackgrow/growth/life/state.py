@@ -151,7 +151,7 @@ class Resumable(Life):
 
     def _segment(self, packed: Packed, rows: Indices, begins: Floats, ends: Floats) -> Packed:
         """These samples' cracks as they are, in the order that the backend needs."""
-        cracks, model = self.out.cracks[:, rows], packed.model
+        cracks, model = self.out.cracks.take(rows, axis=1), packed.model
         if model.is_ring:
             turn = 2 * _parameters(packed, rows).edge
             cracks[1:FIRST_MARK] -= turn * np.round(cracks[1] / turn)
@@ -171,7 +171,7 @@ class Resumable(Life):
 
     def _grow(self, packed: Packed, rows: Indices, origins: Floats, ends: Floats) -> Floats:
         """Runs the backend, whose count of cycles is 0 at `origins`. Gives the history."""
-        whole, resumed = self.out, self.out.summary[:, rows].copy()
+        whole, resumed = self.out, self.out.summary.take(rows, axis=1)
         resumed[0] -= origins
         segment, times = self._segment(packed, rows, resumed[0], ends - origins), whole.saved[rows, :, 0]
         out = empty_outcome(segment, self._detail, times - origins[:, None])._replace(resumed=resumed)

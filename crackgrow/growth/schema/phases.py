@@ -106,7 +106,8 @@ class GrowthPhase(LoadPhase):
         for key, size in (sizes | {"cycles": 1.0}).items():
             values.pop(f"load.{key}", None)
             values[f"load.blocks.0.{key}"] = size
-        block = Block.model_construct(cycles=1.0, **{key: getattr(case.load, key, 1.0) for key in sizes})
+        ranges: dict[str, Any] = {key: getattr(case.load, key, 1.0) for key in sizes}
+        block = Block.model_construct(cycles=1.0, **ranges)
         load = case.load.model_copy(update={"blocks": [block]} | dict.fromkeys(_RANGES))
         return period._replace(case=type(load).model_copy(case, update={"load": load}))  # type: ignore[arg-type]
 

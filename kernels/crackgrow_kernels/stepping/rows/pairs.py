@@ -45,7 +45,7 @@ def note_bounds(view: View) -> None:
     first, count = Slots.at(view, view.planned(start)), blocks * layout.BLOCK
     with lanes_at_a_time(1):
         for side in SIDES:
-            rows = [(layout.LARGEST + 2 * side + i, layout.SIZE + i, np.maximum) for i in (0, 1)]
+            rows: list[Any] = [(layout.LARGEST + 2 * side + i, layout.SIZE + i, np.maximum) for i in (0, 1)]
             tips = [(layout.TRIAL + layout.RIGHT, np.maximum), (layout.TRIAL + layout.LEFT, np.minimum)]
             rows += [(layout.EXTENT + side, *tips[side])] * model.is_scattered
             rows += [(layout.EXTENT + 2 + side, *tips[1 - side])] * model.is_ring
@@ -93,8 +93,8 @@ class _Tip:
         least = np.minimum(scratch[layout.EXTENT + 1], scratch[layout.EXTENT + 2]) + self._turn
         ahead, behind = (least, most) if side == RIGHT_SIDE else (most, least)
         is_long = (2 * side - 1) * (behind - self.centre) >= 0
-        sizes = (np.maximum(*(scratch[layout.LARGEST + 2 * each + i] for each in SIDES)) for i in (0, 1))
-        return Neighbour(np.where(is_long, 0.0, self.gap_to(ahead)), *sizes, 1.0)
+        depth, half_length = (np.maximum(*(scratch[layout.LARGEST + 2 * each + i] for each in SIDES)) for i in (0, 1))
+        return Neighbour(np.where(is_long, 0.0, self.gap_to(ahead)), depth, half_length, 1.0)
 
 
 def walk(slots: Slots, side: int, may_matter: Callable[[Neighbour], Any], only: Any = True) -> Iterator[Facing]:
@@ -105,14 +105,15 @@ def walk(slots: Slots, side: int, may_matter: Callable[[Neighbour], Any], only: 
     model, tip, sign = slots.model, _Tip(slots, side), 2 * side - 1
     wrapped = tip.round_the_pipe() if model.is_ring else None
     for back in count_to(2) if model.is_scattered else [Index(0)]:
-        is_back = back.in_lanes() > 0 if model.is_scattered else False
+        is_back: Any = back.in_lanes() > 0 if model.is_scattered else False
         count = np.where(is_back, *(slots.scratch[layout.BEFORE + each] for each in (1 - side, side)))
         left = Variable(working(np.where(only, count, 0.0)))
         with repeat(slots.view.planned(layout.WIDEST)) as (leave_if, turn):
             other = slots.shifted((turn + 1) * (back * (-2 * sign) + sign))
             nearest = other.scratch[layout.EXTENT + side if model.is_scattered else layout.TRIAL + layout.RIGHT - side]
-            largest = (other.scratch[layout.LARGEST + 2 * side + i] for i in (0, 1))
-            goes_on, is_next = may_matter(Neighbour(tip.gap_to(nearest), *largest, 1.0)), left.get() == working(count)
+            depth, half_length = (other.scratch[layout.LARGEST + 2 * side + i] for i in (0, 1))
+            goes_on = may_matter(Neighbour(tip.gap_to(nearest), depth, half_length, 1.0))
+            is_next = left.get() == working(count)
             if model.is_scattered:
                 overlaps = sign * (other.scratch[layout.EXTENT + 1 - side] - tip.centre) >= 0
                 goes_on, is_next = (is_back & overlaps) | (~is_back & goes_on), is_next & ~is_back
