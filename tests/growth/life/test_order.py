@@ -66,6 +66,7 @@ def test_a_run_that_is_cut_short_sees_the_blocks_so_far():
     assert depth == approx((1 - 1e5 * PARIS["C"] * (150 * np.pi**0.5) ** 3 / 2) ** -2, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_blocks_in_order_are_phases_for_a_row_with_a_threshold():
     law, parts = PARIS | {"threshold": 130}, [(40, 1e6), (160, 4e4)]
     kernel, _ = both(case(cracks=THREE, law=law, load=blocks(*parts)), 1e-3)
