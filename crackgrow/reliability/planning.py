@@ -161,10 +161,13 @@ class _Site:
         return float(sum(costs) / (self._total or 1.0))
 
     def risks(self, options: Sequence[Option]) -> Floats:
-        """Each probability that has a target, over what is allowed."""
+        """Two rows, over what is allowed: each probability that has a target, and what its interval adds."""
         blocks = (block.followed(schedule_of(self._point, options), stories) for block, stories in self._failing)
         curve = self._trial.curve(self._trial.failing.holding(blocks))
-        return np.concatenate([at_most(curve.columns(x.ends, x.starts), _MARGIN) / x.allowed for x in self._targets])
+        columns = [(curve.columns(each.ends, each.starts), each.allowed) for each in self._targets]
+        return np.hstack(
+            [np.array([at_most(x, 0.0), at_most(x) - at_most(x, 0.0)]) / allowed for x, allowed in columns]
+        )
 
 
 def _neighbours(plan: frozenset[int], free: list[int]) -> Iterator[frozenset[int]]:
@@ -206,7 +209,11 @@ def cheapest(points: Sequence[GridPoint]) -> Choice:
 
     @cache
     def excess(plan: frozenset[int]) -> float:
-        return float(np.max(sum(site.risks(chosen(plan)) for site in sites), initial=1.0)) if targets else 1.0
+        if not targets:
+            return 1.0
+        # The sites' errors of sampling do not all fall the same way.
+        worst, errors = np.stack([site.risks(chosen(plan)) for site in sites], axis=1)
+        return float(np.max(worst.sum(axis=0) + _MARGIN * np.linalg.norm(errors, axis=0), initial=1.0))
 
     def best_of(plans: Any) -> frozenset[int]:
         ordered = sorted(plans, key=cost)
