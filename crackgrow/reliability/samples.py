@@ -203,8 +203,7 @@ def quantiles(values: Floats, weights: Floats, probabilities: Sequence[float]) -
     if weights.min() == weights.max():
         found = np.sort(values)[np.clip(np.ceil(np.multiply(probabilities, len(values)) - 1).astype(int), 0, last)]
     else:
-        below = np.cumsum(weights[order := np.argsort(values)])
-        found = values[order[np.minimum(below.searchsorted(np.multiply(probabilities, below[-1])), last)]]
+        found = np.quantile(values, probabilities, method="inverted_cdf", weights=weights)
     in_reach = (p == 0.5 or effective * min(p, 1 - p) > 0.999 for p in probabilities)
     return [value if known else None for value, known in zip(found.tolist(), in_reach, strict=True)]
 
