@@ -59,7 +59,9 @@ def _images(result: Result, units: str) -> Iterator[_Image]:
     """Of a sweep or of many sites, one that shows a single point shows the point that governs."""
     for name, picture in figures.available(result).items():
         # A population has no sample that stands for it, unless the case keeps one.
-        is_shown = len(result.kept_samples) or (result.samples == 1 and is_life(result.main_result))
+        is_shown = len(result.kept_samples) or (
+            result.samples == 1 and is_life(result.main_result) and not result.case.solve
+        )
         if not picture.takes("sample") or (is_shown and AXIS not in result.axes):
             yield _image(result, name, picture.caption, units)
     if "system" in (summary := summary_of(result)):

@@ -112,7 +112,9 @@ def test_without_axes_a_plot_makes_its_own(examples):
     pyplot.close(ax.figure)
 
 
-@pytest.mark.parametrize("name", sorted(set(plot.__all__) - {"haigh", "growth_rates", "predicted_life"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(plot.__all__) - {"haigh", "calibration", "growth_rates", "predicted_life", "sn_curve"})
+)
 def test_a_plot_that_does_not_suit_the_result_says_so(ax, examples, name):
     with pytest.raises(crackgrow.InputError, match="needs"):
         getattr(plot, name)(crackgrow.run(examples / "notch.toml"), ax)
