@@ -210,7 +210,8 @@ class RateTable:
 
     def _made(self, slot: int, routine: Any, arrays: tuple[int, ...]) -> float:
         """What the slot is to hold."""
-        box, rates, total = self._rates(self._boxes.pop(slot, None) or self._root(slot), routine, arrays)
+        box = self._boxes.pop(slot) if slot in self._boxes else self._root(slot)
+        box, rates, total = self._rates(box, routine, arrays)
         fit, allowed, first = self._stencil.fit(total, total, []), self._allowed(box), box.sets[0][0]
         if not self._layout.exponent:
             allowed = max(min(allowed * total.min() / _RUNAWAY, _MOST_ERROR), allowed)
