@@ -58,6 +58,8 @@ class Marks(NamedTuple):
     # Of its own piece of a weld's toe: the angle, and minus the radius.
     toe_angle: Real = 0.0
     toe_sharpness: Real = 0.0
+    # 1 if it was made by `transitions.JOINING`.
+    joined: Real = 0.0
 
     @property
     def edges(self) -> Real:
@@ -72,6 +74,14 @@ class Marks(NamedTuple):
     def shares_face(self, other: "Marks") -> Real:
         """Whether both break one face."""
         return self.centre_depth + other.centre_depth + abs(self.far_face - other.far_face) == 0
+
+    def may_join(self, other: "Marks") -> Real:
+        """Whether two flaws become one when they are near, and not only when they touch.
+
+        One that a join has made goes on by that rule. Otherwise a speck beside an embedded flaw, by making it a surface
+        crack, would put off its next join.
+        """
+        return ~self.shares_face(other) | (self.joined + other.joined > 0)
 
     def apart(self, other: "Marks") -> Real:
         """The distance between the nearest of two cracks' planes; not positive if they share one."""
@@ -100,7 +110,7 @@ class Setting(NamedTuple):
     flaw: tuple[Crack, Marks] | None = None
     # The least clearance, over the smaller half length, to a crack that it may merge with and is not linked to.
     loose: Real = np.inf
-    # The least `transitions.separation` from a flaw that shares no face with it.
+    # The least `transitions.separation` from a flaw that it may join.
     separation: Real = np.inf
     # Those that have passed, among which a load with no cap has had its highest peak.
     cycles: Real = 0.0

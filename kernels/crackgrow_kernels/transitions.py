@@ -70,7 +70,7 @@ def _pass_edge(p: Any, crack: Crack, marks: Marks) -> tuple[Any, Crack, Marks]:
 
 
 def separation(gap: Real, first: tuple[Real, Real], second: tuple[Real, Real]) -> Real:
-    """Of two flaws that share no face, from their gap along the wall and their `Marks.bounds`; 0 when they join.
+    """Of two flaws that may join, from their gap along the wall and their `Marks.bounds`; 0 when they join.
 
     That is when both their gaps, along the wall and through it, are within half the greater height.
     """
@@ -84,7 +84,7 @@ def separations(p: Any, own: tuple[Crack, Marks], others: tuple[Crack, Marks], t
     shift = 0.0 if turn is None else turn * np.round((crack.centre - other.centre) / turn)
     gap = np.maximum(other.left + shift - crack.right, crack.left - other.right - shift)
     found = separation(gap, marks.bounds(crack.depth, p.thickness), theirs.bounds(other.depth, p.thickness))
-    may_join = (marks.apart(theirs) <= p.largest_offset) & ~marks.shares_face(theirs)
+    may_join = (marks.apart(theirs) <= p.largest_offset) & marks.may_join(theirs)
     return np.where(may_join, found, np.nan), shift
 
 
@@ -100,7 +100,8 @@ def _enclosing(p: Any, crack: Crack, marks: Marks, members: Any) -> list[Any]:
     ligament, height = np.where(is_far, p.thickness - far, near), np.minimum(far - near, p.thickness)
     centre_depth = np.where(ligament > 0, ligament + height / 2, 0.0)
     depth = np.where(ligament > 0, height / 2, height)
-    return [depth, -most(-crack.left), most(crack.right), *joined._replace(centre_depth=centre_depth, far_face=is_far)]
+    joined = joined._replace(centre_depth=centre_depth, far_face=is_far, joined=np.ones_like(depth))
+    return [depth, -most(-crack.left), most(crack.right), *joined]
 
 
 def _join(p: Any, crack: Crack, marks: Marks) -> tuple[Any, Crack, Marks]:

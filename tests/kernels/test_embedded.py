@@ -166,3 +166,14 @@ def test_mixed_lists_agree_with_the_reference(geometry):
 def test_a_side_must_be_one_of_the_bodys(geometry, side, message):
     with pytest.raises(ValueError, match=f"cracks.0.side.*{message}"):
         case([surface(side=side)], geometry)
+
+
+def test_a_flaw_that_has_joined_a_speck_still_joins_its_next_neighbour():
+    flaws = [surface(9.1, 1.4, 4.8), buried(1.1, 0.0, 1.6, 2.7)]
+    assert life([*flaws, surface(-1.9, 0.4, 0.6)]) < life(flaws)
+
+
+def test_a_flaw_between_two_surface_cracks_joins_them_alike_in_a_mirror():
+    row = [(-9.0, 1.5, 4.0), (8.5, 1.0, 3.0)]
+    lives = [life([buried(1.0, 0.0, 1.6, 4.5), *(surface(side * x, a, c) for x, a, c in row)]) for side in (1, -1)]
+    assert lives[0] == pytest.approx(lives[1], rel=2e-4)

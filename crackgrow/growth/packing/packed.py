@@ -89,6 +89,7 @@ def _marks(case: GrowthCase, values: Values, given: Shapes) -> tuple[str, ...]:
     has_offsets = "offset" in given.extras and "model.largest_offset" in values
     used = {"stress": "stress_factor" in given.extras, "through": case.model.breakthrough, "offset": has_offsets}
     used["centre_depth"], used["far_face"] = given.embedded is not None, given.far_face is not None
+    used["joined"] = used["far_face"]
     used["toe_angle"] = used["toe_sharpness"] = has_own_toes(case, given)
     used["left_edge"] = used["right_edge"] = case.model.past_edges
     return tuple(name for name, applies in used.items() if applies)

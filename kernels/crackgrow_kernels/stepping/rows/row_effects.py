@@ -128,7 +128,7 @@ def _find_separation(slots: Slots) -> None:
         with when_any(facing.faces & may_matter(facing.neighbour)):
             theirs = facing.other.marks
             found = separation(facing.neighbour.gap, bounds, theirs.bounds(facing.neighbour.depth, p.thickness))
-            may_join = facing.faces & ~marks.shares_face(theirs) & (marks.apart(theirs) <= p.largest_offset)
+            may_join = facing.faces & marks.may_join(theirs) & (marks.apart(theirs) <= p.largest_offset)
             least.set(np.minimum(least.get(), working(found)), only=may_join)
     slots.scratch[layout.SEPARATION] = least.get()
 
