@@ -60,7 +60,7 @@ def flags():
     hints = {each.callback.__name__: get_type_hints(each.callback) for each in app.registered_commands}
     for name, command in typer.main.get_command(app).commands.items():
         for option in command.params:
-            choices = getattr(hints[name][option.name], "__members__", {}).values()
+            choices = getattr(hints[name.replace("-", "_")][option.name], "__members__", {}).values()
             for spelling in option.opts:
                 yield f"crackgrow {name} {spelling}"
                 yield from (f"crackgrow {name} {spelling} {choice}" for choice in choices)
