@@ -13,6 +13,7 @@ import tempfile
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,12 @@ def processor_features() -> str:
     """Those that Numba compiles for."""
     chosen = numba.config.CPU_FEATURES
     return codegen.get_host_cpu_features() if chosen is None else chosen
+
+
+@cache
+def has_avx512() -> bool:
+    """Whether code is compiled for 512-bit registers."""
+    return "+avx512f" in processor_features()
 
 
 def _digest(*things: Any) -> str:

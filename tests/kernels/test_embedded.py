@@ -169,7 +169,7 @@ def test_a_side_must_be_one_of_the_bodys(geometry, side, message):
 
 
 def test_a_flaw_that_has_joined_a_speck_still_joins_its_next_neighbour():
-    flaws = [surface(9.1, 1.4, 4.8), buried(1.1, 0.0, 1.6, 2.7)]
+    flaws = [surface(9.5, 1.4, 4.8), buried(1.1, 0.0, 1.6, 2.7)]
     assert life([*flaws, surface(-1.9, 0.4, 0.6)]) < life(flaws)
 
 

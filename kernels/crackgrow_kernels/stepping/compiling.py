@@ -9,7 +9,6 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -34,12 +33,6 @@ def _renew_lock() -> None:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_renew_lock)
-
-
-@cache
-def has_avx512() -> bool:
-    """Whether code is compiled for 512-bit registers."""
-    return "+avx512f" in disk_cache.processor_features()
 
 
 def compile_once(
@@ -79,7 +72,7 @@ def _write(model: Kernel, width: int, builder: Any, routine: Any, *arguments: An
     from crackgrow_kernels.stepping.view import View
 
     Target.builder, Target.width, Target.real = builder, width, SINGLE if model.single_precision else DOUBLE
-    Target.has_avx512 = has_avx512()
+    Target.has_avx512 = disk_cache.has_avx512()
     view = View(model, width, *arguments)
     for code, body in (rows if model.in_rows else lanes).routines(view).items():
         with builder.if_then(builder.icmp_signed("==", routine, INT64(code))):

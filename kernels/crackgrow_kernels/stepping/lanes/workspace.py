@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from crackgrow_kernels.cracks import Marks
-from crackgrow_kernels.stepping.compiling import has_avx512
+from crackgrow_kernels.disk_cache import has_avx512
 from crackgrow_kernels.stepping.kernel import Kernel
 from crackgrow_kernels.stepping.lanes import layout as at
 from crackgrow_kernels.stepping.scalar import aligned_rows
