@@ -59,7 +59,7 @@ def welded_bending(samples: int = 100_000) -> Job:
     """The single-crack workload at a weld toe, with its stress as bending."""
     job = tension(1, samples)
     job.inputs["load.bending_range"] = job.inputs.pop("load.membrane_range")
-    return job.changed(load={"bending_range": 120}, weld={"toe_angle": 45, "toe_radius": 1})
+    return job.changed(load={"bending_range": 120}, weld={"model": "dijkstra", "toe_angle": 45, "toe_radius": 1})
 
 
 def scaled(job: Job, load: dict[str, Any], **tables: Any) -> Job:

@@ -59,7 +59,7 @@ def test_each_weld_model_takes_its_own_keys_and_has_its_own_flags(example):
     result = crackgrow.run(case, output="out.h5")
     alone = crackgrow.run(case | {"weld": {"model": "bowness-lee", "attachment_length": 40}})
     assert list(result.to_xarray().cycles.sel({"weld.model": "bowness-lee"}).values) == list(alone.cycles)
-    assert list(np.isnan(result.flags["toe_angle"])) == [False] * 4 + [True] * 8
+    assert list(np.isnan(result.flags["toe_angle"])) == [True] * 4 + [False] * 4 + [True] * 8
     assert any("bowness-lee" in note and "weld.toe_angle" in note for note in result.notes)
     with xarray.open_dataset("out.h5", engine="h5netcdf") as file:
         assert list(file.cycles.sel({"weld.model": "bowness-lee"}).values) == list(alone.cycles)
