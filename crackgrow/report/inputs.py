@@ -130,19 +130,20 @@ def _remark(each: _Input, timed: Units) -> str:
     return "default" * bool(each.is_default)
 
 
+def _of_sites(result: Result, paths: tuple[str, ...], units: Units) -> list[Table]:
+    """What the sites have in common. The list of sites shows the rest."""
+    case = result.case
+    plain, *lists = _tables(result, case.variants()[0].model_copy(update={"study": case.study}), units)
+    rows = [[path, "given for each site", "", ""] for path in paths]
+    rows.append(["sites.shared", "; ".join(case.sites.shared if case.sites else ()) or "none", "", ""])
+    rows += [row for row in plain.rows if row[0] not in paths]
+    return [replace(plain, rows=rows), *(each for each in lists if each.title not in paths)]
+
+
 def input_tables(result: Result, units: Units) -> list[Table]:
     """The plain inputs, the data files, then each list of tables, such as the cracks; then what choices change."""
     if sites := result.case.site_cases:
-        first, *others = _tables(
-            result, result.case.variants()[0].model_copy(update={"study": result.case.study}), units
-        )
-        own = [[path, "given for each site", "", ""] for path in sites.paths]
-        common = [["sites.shared", "; ".join(result.case.sites.shared if result.case.sites else ()) or "none", "", ""]]
-        rows = [row for row in first.rows if row[0] not in sites.paths]
-        return [
-            replace(first, rows=[*own, *common, *rows]),
-            *(each for each in others if each.title not in sites.paths),
-        ]
+        return _of_sites(result, sites.paths, units)
     if (choices := result.case.choices) is None:
         return _tables(result, result.case, units)
     each = [_tables(result, case, units) for case in choices.cases]

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from crackgrow.array_types import Floats
+from crackgrow.case.attachments import given_at
 from crackgrow.case.batch import STOP, STOP_REASONS
 from crackgrow.case.sites import ABOUT, AXIS
 from crackgrow.results.probabilities import holders_of
@@ -152,7 +152,7 @@ def _inputs(plan: Plan, order: Sequence[int]) -> Columns:
 def _answers(points: Sequence[Point], result: str, cycles: float | None) -> Columns:
     asked: Columns = {}
     for name, (path, unit) in _OF_QUESTIONS.items():
-        values = [reduce(lambda held, key: (held or {}).get(key), path.split("."), point) for point in points]
+        values = [given_at(point, path) for point in points]
         if any(value is not None for value in values):
             own_unit = next((point["solution"]["unit"] for point in points if "solution" in point), "")
             asked[name] = values, own_unit if unit is None else unit
