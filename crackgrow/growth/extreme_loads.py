@@ -111,10 +111,10 @@ def strength_of(case: Any, values: Values, grow: Grow, until: Callable[[Strength
         middle = (found.variates[step, columns] + found.variates[step + 1, columns]) / 2
         nodes = np.arange(len(found.variates) + 1)[:, None]
         order = np.where(nodes == step + 1, len(found.variates), nodes - (nodes > step))
-        grown = (
+        variates, periods = (
             np.vstack(pair)[order, columns] for pair in ((found.variates, middle), (found.periods, periods_at(middle)))
         )
-        found = Strength.through(*grown, per)
+        found = Strength.through(variates, periods, per)
     return found
 
 

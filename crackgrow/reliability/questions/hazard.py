@@ -94,7 +94,7 @@ def _in_periods(point: GridPoint, block: Block, times: Floats, is_tail: bool) ->
             repaired += found * (not schedule.renews)
         period = first.strength.cycles_per
         window = max(min(_WINDOW * time, time - last), period)
-        failing = sum(unfound * left.failing(time - start, window) for start, left, unfound in stories)
+        failing: Any = sum(unfound * left.failing(time - start, window) for start, left, unfound in stories)
         lasting = sum(unfound * left.lasting(max(time - period, last) - start) for start, left, unfound in stories)
         yield failing, weights * at_first - lasting - repaired
 
