@@ -29,7 +29,6 @@ import workloads
 
 ROOT = Path(__file__).parents[1]
 Table = Iterator[list[str]]
-AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2,+popcnt,+f16c"}
 baseline = cache(workloads.build_baseline)
 
 
@@ -61,12 +60,6 @@ def headline() -> Table:
             *ratios,
             *map("{:.1e}".format, errors),
         ]
-
-
-def avx2() -> Table:
-    rows = _python(__file__, "headline", **AVX2).strip().splitlines()
-    for row in rows[-6:-5] + rows[-4:]:
-        yield [cell.strip() for cell in row.split("|")[1:-2]]
 
 
 def others() -> Table:
@@ -189,7 +182,7 @@ def picture() -> None:
 
 
 TABLES: dict[str, Callable[[], Table]] = {
-    table.__name__: table for table in (headline, avx2, others, features, cracks, samples, threads, start, large)
+    table.__name__: table for table in (headline, others, features, cracks, samples, threads, start, large)
 } | {"accuracy": accuracy.table, "retardation": retarded.table, "real_jobs": real_workloads.table}
 TABLES |= {name: getattr(weld_tables, name) for name in ("welds", "weld_samples", "random_law", "signal")}
 TABLES |= {name: getattr(feature_tables, name) for name in ("rows", "structures", "questions", "small_calls")}

@@ -166,7 +166,7 @@ def test_weibull_ranges_whose_ratio_a_residual_stress_takes_through_a_laws_bends
     middles = (edges[1:] + edges[:-1]) / 2
     ranges, counts = 180 * np.r_[middles / edges[-1], 1] ** (1 / shape), np.r_[-np.diff(exceeded), exceeded[-1]]
     blocks = [{"membrane_range": size, "cycles": 1e12 * count} for size, count in zip(ranges, counts, strict=True)]
-    given = through(law=law, stop={"length": 1.2}, solver={"rtol": 1e-5})
+    given = through(law=law, stop={"length": 1.2}, solver={"rtol": 1e-5}, model={"load_order": "mixed"})
     waves = {"membrane_range": 180, "weibull": {"shape": shape, "cycles": cycles, "capped": True}}
     found, summed = (life(given | {"load": load | {"residual": residual}}) for load in (waves, {"blocks": blocks}))
     assert found == approx(summed, rel=1e-5)

@@ -37,9 +37,10 @@ def test_a_depth_slides_along_the_edge_of_being_shut_in_few_steps():
 
 
 @pytest.mark.slow
-def test_a_row_that_elbers_law_leaves_at_rest_is_an_arrest():
+def test_a_row_under_elbers_law_grows_until_it_is_shut():
     given = case(cracks=THREE, law=PARIS | {"kind": "elber"}, load={"membrane_range": 100, "residual": -70})
-    assert crackgrow.run(given | {"solver": FEW_STEPS}).stop_reason[0] == "arrest"
+    stops = crackgrow.run(given | {"solver": FEW_STEPS}, {"load.residual": [-70, -101]}).stop_reason
+    assert list(stops) == ["depth", "arrest"]
 
 
 @pytest.mark.slow
