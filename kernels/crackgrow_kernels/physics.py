@@ -206,16 +206,17 @@ class Physics:
             # The law has no rate for a range that breaks the part, which counts as the largest that does not.
             part = np.minimum(np.maximum(_NEARLY_BREAKING * p.critical_k - point.residual, 1.0) / k_max, 1.0)
             level, k_max, top = level.times(part), k_max * part, top * part**p.weibull_shape
-        largest = self.cycle(point, level, depth)
+        largest, is_own = self.cycle(point, level, depth), self.model.law == "custom"
 
         def at(part: Real) -> Cycle:
             return self.cycle(point, level.times(part), depth)
 
         def acts(cycle: Cycle) -> Any:
-            return cycle.delta_k > self.law.threshold(p, cycle)
+            # A user's function has any threshold within it.
+            return self.law.rate(p, cycle) > 0 if is_own else cycle.delta_k > self.law.threshold(p, cycle)
 
         size = np.maximum(largest.delta_k, 1e-30)
-        if self.model.feels_residual:
+        if self.model.feels_residual or is_own:
             # R, and the threshold with it, then differ from range to range.
             onset = bisect(size, lambda part: acts(at(part)), _BISECTIONS)
         else:

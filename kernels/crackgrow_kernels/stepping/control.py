@@ -80,6 +80,7 @@ def step_control(model: Kernel, rtol: Real) -> dict[str, Real]:
     if model.in_rows:
         # Many small bends, which are not followed one by one, add up.
         is_rough = model.rough_table or model.shuts
+        is_rough = is_rough or (model.loading == "weibull" and bool(model.formula))
         error = (0.6 if plain and model.weld == "none" else 0.15 if is_rough else 0.25) * rtol
         # So do the errors of steps over many jumps, which fall only as about the square of the step.
         doubt = {"jump_doubt": 3.0 / np.clip(np.sqrt(rtol / 1e-3), 0.03, 1.0)} if model.jump_keys else {}

@@ -30,6 +30,8 @@ class Kernel(Model):
         # These mean rates bend at every level, which a long step's error estimate does not see.
         is_rough = self.loading in ("levels", "own-levels") and self.law not in (*POWER_LAWS, "piecewise")
         is_rough |= self.averaging == "table" and self.loading == "levels"
+        # So does a quadrature at each of its nodes, under a user's law that jumps or bends.
+        is_rough |= self.loading == "weibull" and bool(self.formula)
         is_rough |= self.is_weighed and self.rough_table
         # The joints of K are known only as seen from the geometry's face.
         is_rough |= "far_face" in self.marks and (self.is_weighed or self.solution == "weights" or self.weld != "none")

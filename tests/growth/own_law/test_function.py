@@ -32,20 +32,24 @@ def test_a_power_of_the_range_is_paris_law_in_any_units():
     assert own == approx(life(case(law={"C": 1e-11, "m": 3, **metres})), rel=1e-9)
 
 
-@pytest.mark.parametrize(
-    "tables",
-    [
-        {},
-        {"cracks": THREE},
-        {"load": {"blocks": BLOCKS}},
-        pytest.param({"load": {"weibull": {"shape": 1, "scale": 22}}}, marks=pytest.mark.slow),
-    ],
-    ids=["one", "row", "blocks", "weibull"],
-)
+@pytest.mark.parametrize("tables", [{}, {"cracks": THREE}, {"load": {"blocks": BLOCKS}}], ids=["one", "row", "blocks"])
 @pytest.mark.parametrize(("table", "function"), [(FORMAN, forman), (OWN, with_threshold)], ids=["forman", "threshold"])
 def test_the_kernels_agree_with_the_reference(tables, table, function):
     given = case(law=table, stop={"depth_fraction": 0.3}, **tables)
     assert life(given, 1e-4, law=function) == approx(life(given, 1e-5, law=function, backend="reference"), rel=1e-4)
+
+
+@pytest.mark.parametrize("scale", [19, 22, 25])
+def test_a_law_that_jumps_under_a_weibull_load_has_the_life_of_the_built_in_one(scale):
+    tables = {"stop": {"depth_fraction": 0.3}, "load": {"weibull": {"shape": 1, "scale": scale}}}
+    exact = life(case(law={"C": 3e-13, "m": 3, "threshold": 120, "intrinsic_size": 0, **MM}, **tables), 1e-7)
+    assert life(case(law=OWN, **tables), 1e-4, law=with_threshold) == approx(exact, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_a_law_with_a_pole_under_a_weibull_load_agrees_with_the_reference():
+    given = case(law=FORMAN, stop={"depth_fraction": 0.3}, load={"weibull": {"shape": 1, "scale": 22}})
+    assert life(given, 1e-4, law=forman) == approx(life(given, 1e-5, law=forman, backend="reference"), rel=1e-4)
 
 
 def test_a_changed_function_or_number_meets_no_stale_kernel():
