@@ -101,7 +101,7 @@ def test_a_stopped_depth_slides_along_the_threshold_while_the_tips_run():
 @pytest.mark.slow
 def test_growth_that_fades_smoothly_is_an_arrest():
     falling = {"kind": "table", "sizes": [1, 10], "factors": [2, 0.2]}
-    law = {"preset": "hartman-schijve-7050-t7451", "threshold": 300}
+    law = {"preset": "hartman-schijve-7050-t7451", "threshold": 300, "intrinsic_size": 0}
     kernel, _ = both(case(geometry=falling, cracks=[{"depth": 1}], law=law, stop={"length": 9.9}))
     a = kernel.columns["final_depth"][0]
     assert kernel.stop_reason[0] == "arrest"
@@ -116,7 +116,7 @@ def test_growth_that_fades_smoothly_is_an_arrest():
         # K peaks at 594.5 at a knot, and at 497.88 between two; it dips to 198.17 at a knot.
         ([0, 4, 5, 6, 50], [1, 1, 1.5, 0.8, 0.8], {"toughness": 594}, {}, "fracture"),
         ([1, 10], [2, 0.2], {"toughness": 497.6}, {}, "fracture"),
-        ([0, 4, 5, 6, 50], [1.2, 1.2, 0.5, 1, 1], {}, {"threshold": 198.3}, "arrest"),
+        ([0, 4, 5, 6, 50], [1.2, 1.2, 0.5, 1, 1], {}, {"threshold": 198.3, "intrinsic_size": 0}, "arrest"),
     ],
 )
 def test_a_brief_peak_or_dip_of_k_is_not_stepped_over(sizes, factors, stop, law, reason, backend):
