@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -118,10 +119,18 @@ def test_losing_every_worker_and_then_the_scheduler_is_told_and_loses_nothing(fa
 
 @pytest.mark.slow
 def test_ctrl_c_stops_the_workers(farm, edited):
-    # Cycle by cycle, this life would take hours.
-    case = edited("load-history", 'preset = "nasgro-2024-t3"', 'preset = "walker-2024-t3"', '"22 ksi"', '"0.05 ksi"')
-    case.write_text(f"{case.read_text()}\n[solver]\nmax_steps = 1e12\n")
-    crackgrow.run(case, {"load.history.scale": 150})
+    # In millions of steps that each sum thousands of levels, this life would take an hour.
+    case, values = Path("slow.toml"), np.random.default_rng(0).uniform(0, 150, 20_000).tolist()
+    case.write_text(
+        f"""
+        geometry = {{ thickness = 20 }}
+        cracks = [{{ depth = 1, half_length = 2 }}]
+        load = {{ history = {{ values = {values} }} }}
+        law = {{ preset = "nasgro-2024-t3" }}
+        solver = {{ method = "fixed-ratio", alpha = 1e-6 }}
+        """
+    )
+    crackgrow.run(case, {"solver.alpha": 0.1})
     farm.scheduler()
     worker = psutil.Process(farm.worker().pid)
     running = farm.run(case)
