@@ -21,7 +21,7 @@ def _add_reversals(points: NDArray[np.float64], level: NDArray[np.float64], last
     before = level[last]
     direction = 0 if last == 0 else 1 if before > level[last - 1] else -1
     for point in points:
-        change = (point > before) - (point < before)
+        change = int(point > before) - int(point < before)
         last += (change != 0) & (change != direction)
         level[np.uint64(last)], before = point, point
         direction = change if change else direction
