@@ -76,4 +76,9 @@ def test_a_key_that_acts_or_holds_its_default_is_not(given):
 
 @pytest.mark.parametrize("path", sorted(folder("examples").glob("*.toml")), ids=lambda path: path.stem)
 def test_no_example_has_one(path):
-    assert idle(crackgrow.load(path).model_dump()) == []
+    # A key that acts at any site is not idle.
+    cases = crackgrow.load(path).variants()
+    assert (
+        set.intersection(*({key for key, _ in each.idle_keys(Values(each.fixed_values(), 1))} for each in cases))
+        == set()
+    )
