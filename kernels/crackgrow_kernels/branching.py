@@ -99,6 +99,10 @@ def bisect(like: Real, is_past: Callable[[Real], Any], times: int) -> Real:
     """The point between 0 and 1 from which a condition holds, or 1, within 2 to the power minus `times`."""
     if not _on_lanes(like):
         high = np.ones_like(like)
+        # Most often it holds all the way down, which one call on arrays can show.
+        least = 0.5 ** np.arange(1, times + 1).reshape(-1, *[1] * high.ndim) * high
+        if np.all(is_past(least)):
+            return least[-1]
         for step in 0.5 ** np.arange(1, times + 1):
             high = np.where(is_past(high - step), high - step, high)
         return high
