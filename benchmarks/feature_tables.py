@@ -28,12 +28,12 @@ def rows() -> Table:
     published, complete, three_d = (
         (jobs.tension(20, 1_000), jobs.tension(200, 80)),
         {"row": "complete"},
-        {"interaction": "3d"},
+        {"row": "published", "interaction": "3d"},
     )
     for name, model, rounds in (
-        ('`row = "complete"`', complete, 60),
-        ('`interaction = "3d"`', three_d, 60),
-        ("Both", complete | three_d, 5),
+        ('`row = "complete"`', complete, 20),
+        ('`interaction = "3d"`', three_d, 20),
+        ("Both", three_d | complete, 5),
     ):
         yield [name, *(_ratio(job.changed(model=model), job, rounds) for job in published)]
     plates = [{"thickness": workloads.THICKNESS, "width": width} for width in (600, 6_000)]
@@ -52,7 +52,8 @@ def structures() -> Table:
     walls = {"geometry.thickness": np.random.default_rng(0).normal(20, 1, plate.samples)}
     cases = {
         "Plate": plate,
-        "Plate, fitted K": plate.changed(model={"solution": "fitted"}),
+        "Plate, fitted K": centred.changed(model={"solution": "fitted"}),
+        "Plate, off centre, in the default model": plate.changed(model={}),
         "Plate, eight-point profile": jobs.scaled(plate, {"profile": _PROFILE}),
         "Pipe, axial": axial,
         "Pipe, axial, random thickness": axial._replace(inputs=axial.inputs | walls),
