@@ -130,10 +130,14 @@ def _at_surface(physics: "Physics", a: Real, c: Real, setting: Setting, piece: P
     return _unless(marks.edges > 0, points, edges.at_edge(flaw, marks, points)) if model.passes_edges else points
 
 
+def _load_factor(physics: "Physics", c: Real, setting: Setting) -> Real:
+    return physics.p.load_scale * setting.marks.stress * along_weld(physics, c, setting.centre)
+
+
 def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece | None = None) -> list[Point]:
     """At the geometry's points; in a row, at both tips."""
     model, marks, physics = physics.model, setting.marks, physics.seen_by(setting.marks)
-    factor = physics.p.load_scale * marks.stress * along_weld(physics, c, setting.centre)
+    factor = _load_factor(physics, c, setting)
     points = [] if model.geometry.is_buried else _at_surface(physics, a, c, setting, piece)
     if "centre_depth" in model.marks:
         buried = embedded.front(physics, physics.embedded_flaw(a, c, setting), marks, factor)
@@ -145,3 +149,13 @@ def front(physics: "Physics", a: Real, c: Real, setting: Setting, piece: Piece |
     if model.feels_edges:
         return list(map(Point.times, points, edges.width_factors_of(physics, a, c, setting)))
     return points
+
+
+def judged_points(physics: "Physics", a: Real, c: Real, setting: Setting) -> list[Point]:
+    """A crack that is through the wall grows by the stress on one face, and may break on the other too."""
+    points = front(physics, a, c, setting)
+    if not physics.model.carries("through_turn"):
+        return points
+    factor = np.where(setting.marks.through > 0, _load_factor(physics, c, setting), 0.0)
+    turns = [factor * physics.p.term(shape, "through_turn") for shape in physics.model.shapes]
+    return points + [x._replace(k=[k + x.uniform * y for k, y in zip(x.k, turns, strict=True)]) for x in points[1:]]

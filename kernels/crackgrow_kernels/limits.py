@@ -62,7 +62,7 @@ def over_peaks(
 
 def of_toughness(physics: Physics, a: Real, c: Real, setting: Setting, now: Cycles | None = None) -> dict[str, Real]:
     """The margins to fracture, to collapse and to the assessment diagram, of one flaw."""
-    p, front, found = physics.p, fronts.front(physics, a, c, setting), {}
+    p, front, found = physics.p, fronts.judged_points(physics, a, c, setting), {}
 
     def highest_k(state: State) -> list[Real]:
         return [worst(*(under(point.k, state) + point.residual for point in front))]

@@ -96,7 +96,10 @@ def _enclosing(p: Any, crack: Crack, marks: Marks, members: Any) -> list[Any]:
 
     near, far = marks.bounds(crack.depth, p.thickness)
     near, far, joined = -most(-near), most(far), Marks(*map(most, marks))
-    is_far = near + far > 2 * PAST_MIDDLE * p.thickness
+    # One that is as near to both faces, as it is when it spans the wall, keeps the face of its tallest member.
+    heights = np.where(marks.centre_depth > 0, 2 * crack.depth, crack.depth)
+    was_far = most(np.where(heights == most(heights), marks.far_face, 0.0)) > 0
+    is_far = near + far > 2 * np.where(was_far, 1 - PAST_MIDDLE, PAST_MIDDLE) * p.thickness
     ligament, height = np.where(is_far, p.thickness - far, near), np.minimum(far - near, p.thickness)
     centre_depth = np.where(ligament > 0, ligament + height / 2, 0.0)
     depth = np.where(ligament > 0, height / 2, height)

@@ -64,7 +64,7 @@ def _in_diagram(physics: Physics, crack: Crack, setting: Setting) -> dict[str, F
 
         def look(state: State, a: Any = a, c: Any = c, own: Setting = own) -> list[Any]:
             stress = assessment.reference_stress(physics, a, c, own, state)
-            stands = assessment.standing(physics, fronts.front(physics, a, c, own), stress, state)
+            stands = assessment.standing(physics, fronts.judged_points(physics, a, c, own), stress, state)
             found.append(np.atleast_2d(*np.broadcast_arrays(stands.margin(physics.p.together(Diagram)), *stands[:2])))
             return [0.0]
 

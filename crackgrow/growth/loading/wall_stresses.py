@@ -7,7 +7,8 @@ force             on a compact specimen, or a pin's in a hole
 table             a factor on the changes of slope in the stress's own table
 ramp, ramp_at     one more change of slope, and the z at which it lies
 pm, pb            the primary membrane and bending stress, for the assessment diagram
-through, through_moment     what opens a crack that has broken through
+through, bent     the membrane and bending stress that open a crack which has broken through
+through_moment    likewise, under a global moment
 """
 
 from collections.abc import Iterable
@@ -94,7 +95,7 @@ def _linearised(terms: Terms, ramps: Ramps, wall: Any) -> Terms:
     for n, term in _powers(terms):
         force, moment = force + term / (n + 1), moment + term / (n + 2)
     bending = 3 * force - 6 * moment
-    return terms | {"pm": force, "pb": bending, "through": force + np.abs(bending)}
+    return terms | {"pm": force, "pb": bending, "through": force, "bent": bending}
 
 
 def _reversed(coefficients: list[Any]) -> list[Any]:
@@ -169,7 +170,7 @@ def of_kind(kind: str, case: GrowthCase, values: Values, mirror: bool = False) -
         given = _given(values, "load.profile", profile.coefficients, ramps, wall, mirror)
         terms = total([(1 / values.get(f"load.profile.{kind}", 1.0), given)])
     elif kind in ("membrane", "bending"):
-        terms = dict.fromkeys(("z0", "pm", "through") if kind == "membrane" else ("bending", "pb", "through"), 1.0)
+        terms = dict.fromkeys(("z0", "pm", "through") if kind == "membrane" else ("bending", "pb", "bent"), 1.0)
     else:
         terms = _in_pipe(kind, case, values) if case.geometry.record.is_pipe else {"force": 1.0}
     if kind == "pressure" and case.geometry.side:
@@ -214,8 +215,7 @@ def residual(case: GrowthCase, values: Values, mirror: bool = False) -> Terms:
             ramps = residual_ramps(profile, values)
             terms = _given(values, table, profile.coefficients, ramps, wall_of(case, values), mirror)
         scaled = total([(scale, terms)])
-        own = _linearised(scaled, _NO_RAMPS, wall_of(case, values)) if profile.weld else {}
-        parts.append((1.0, own or scaled | {"through": scaled["pm"] + np.abs(scaled["pb"])}))
+        parts.append((1.0, _linearised(scaled, _NO_RAMPS, wall_of(case, values)) if profile.weld else scaled))
     return total(parts)
 
 

@@ -16,6 +16,7 @@ from crackgrow.growth.packing import parameters as of_case
 from crackgrow.growth.packing.far_face import far_parameters
 from crackgrow.growth.packing.load import packed_load, resolved
 from crackgrow.growth.packing.tables import tables
+from crackgrow.growth.packing.through_wall import through_parameters
 from crackgrow.growth.packing.weld import has_own_toes, toe_marks, weld_parameters
 from crackgrow.growth.schema.assessment import checks
 from crackgrow.growth.schema.case import GrowthCase
@@ -81,7 +82,7 @@ class Packed:
 def _without_unused(case: GrowthCase, values: Values, terms: dict[str, Any]) -> dict[str, Any]:
     """Of the stresses through the wall."""
     unused = ("residual_pm", "residual_pb") + ("_pm", "_pb") * ("collapse" not in checks(case, values))
-    unused += ("_through", "_through_moment") * (not case.model.breakthrough)
+    unused += ("_through", "_bent") + ("_through_moment",) * (not case.model.breakthrough)
     return {name: term for name, term in terms.items() if not name.endswith(unused)}
 
 
@@ -172,6 +173,7 @@ def pack(case: GrowthCase, values: Values, own_law: OwnLaw | None = None, relaxe
         **of_case.law_parameters(law, values, own_law and own_law.parameters),
         **load.parameters,
         **_without_unused(case, values, terms),
+        **(through_parameters(load) if choices.breakthrough else {}),
         **(of_case.retardation_parameters(values, load.spectrum) if retarded else {}),
         "rtol": min(max(rtol, TIGHTEST_RTOL), _LOOSEST_RTOL)
         if type(rtol) is float

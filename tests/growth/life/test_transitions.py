@@ -76,3 +76,45 @@ def test_a_late_crack_is_lost_only_if_it_lies_wholly_within_another(late, change
     assert summary["cycles"] == approx(
         crackgrow.run(case(cracks=[first, cracks[1] | {"initiation_cycles": 0}])).cycles[0], rel=2e-4
     )
+
+
+def _through_from_the_start(load, backend="kernel", **stop):
+    given = {"cracks": [{"depth": 9, "half_length": 10}], "load": load, "stop": {"length": 40} | stop}
+    return crackgrow.run(PLATE | given, backend=backend)
+
+
+def _between(*states):
+    return {"blocks": [{"states": [{"membrane": m, "bending": b} for m, b in states], "cycles": 1}]}
+
+
+@pytest.mark.parametrize("backend", ["kernel", "reference"])
+@pytest.mark.parametrize(
+    "load",
+    [
+        {"profile": {"depths": [0, 10], "ranges": [-100, -20]}, "stress_ratio": -1},
+        {"profile": {"depths": [0, 10], "ranges": [20, 100]}, "stress_ratio": -1},
+        _between((0, 0), (60, 40)),
+        _between((0, 0), (60, -40)),
+        _between((0, 0), (-10, -110)),
+    ],
+)
+def test_a_through_crack_grows_by_the_range_on_its_worse_face(load, backend):
+    expected = _through_from_the_start({"membrane_range": 100}).cycles
+    assert _through_from_the_start(load, backend).cycles == approx(expected, rel=2e-4)
+
+
+@pytest.mark.parametrize("backend", ["kernel", "reference"])
+def test_a_through_crack_may_break_on_the_face_that_does_not_grow_it(backend):
+    """The front face cycles from 0 to 100 MPa, and the back stays at 120."""
+    found = _through_from_the_start(_between((60, -60), (110, -10)), backend, toughness=120 * np.sqrt(np.pi * 30))
+    assert found.columns["final_half_length"][0] == approx(30, rel=1e-4)
+
+
+def test_flaws_that_join_across_the_whole_wall_fail_alike_when_it_is_mirrored():
+    def life(own, other):
+        sizes = (7, 8, 0, own), (11, 14, 0, other), (1, 2, 45, own)
+        cracks = [dict(zip(("depth", "half_length", "position", "side"), x, strict=True)) for x in sizes]
+        given = {"geometry": {"thickness": 20}, "cracks": cracks, "material": {"yield_strength": 420}}
+        return crackgrow.run(PLATE | given | {"stop": {"toughness": 3700}}).cycles[0]
+
+    assert life("front", "back") == approx(life("back", "front"), rel=1e-4)
