@@ -122,7 +122,7 @@ class Piece(NamedTuple):
     depth: Real
     ratio: Real
     # What a stepper may work out once for a piece: the items of a pipe's table, and by stress see `fronts.ramp_sums`.
-    corners: dict[int, Real] | None = None
+    corners: list[Real] | None = None
     sums: dict[str, list[Real]] | None = None
 
 

@@ -7,6 +7,7 @@ file is never looked up. Its first bytes are a digest of its name and its conten
 Numba has no public way to do this. If its private names move, every function is compiled afresh.
 """
 
+import gc
 import hashlib
 import pickle
 import tempfile
@@ -116,6 +117,27 @@ class _SealedFile:
             _prune(folder)
 
 
+class _OptimisedOnce(codegen.JITCodeLibrary):
+    """Numba optimises each function by itself, and then the whole module, which does all of that again."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = str(self.codegen.target_data)
+
+
+class _QuickCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        # Hardly any of the many objects that this makes are garbage, and looking for that takes a tenth of the time.
+        collects = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collects:
+                gc.enable()
+
+
 def known_options(**options: bool) -> dict[str, bool]:
     """Those of Numba's undocumented options that it still has."""
     with suppress(Exception):
@@ -131,7 +153,7 @@ def compiled(function: Any, signature: Any, if_missing: Callable[[], None], *, a
     One that never `allocates` an array is compiled without reference counts.
     """
     try:
-        dispatcher = numba.njit(nogil=True, _nrt=allocates, **options)(function)
+        dispatcher = numba.njit(nogil=True, _nrt=allocates, pipeline_class=_QuickCompiler, **options)(function)
         if not hasattr(dispatcher, "_cache"):
             if_missing()
         dispatcher._cache = _SealedFile(function, f"{signature} {options}", allocates, if_missing)

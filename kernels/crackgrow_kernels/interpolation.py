@@ -13,6 +13,8 @@ class Column(NamedTuple):
 
     at: Callable[..., Real]
     size: int
+    # Takes an index and a count, and gives so many numbers from there on. Up to three more may be read.
+    row: Any = None
 
 
 def locate(x: Real, knots: Column) -> tuple[Real, Real]:
@@ -106,13 +108,18 @@ class Tables(NamedTuple):
     walls: dict[str, Curve]
 
     @classmethod
-    def within(cls, read: Callable[[Real, int], Real], sizes: TableSizes) -> "Tables":
-        """The columns, laid end to end in one array. `read` takes an index and an offset."""
+    def within(cls, read: Callable[[Real, int], Real], sizes: TableSizes, read_row: Any = None) -> "Tables":
+        """The columns, laid end to end in one array. `read` takes an index and an offset; `read_row`, a count too."""
+        read_row = read_row or (lambda index, further, count: [read(index, further + i) for i in range(count)])
         ends = [0]
 
         def column(size: int) -> Column:
             ends.append((start := ends[-1]) + size)
-            return Column(lambda index, further=0: read(index, start + further), size)
+            return Column(
+                lambda index, further=0: read(index, start + further),
+                size,
+                lambda index, count: read_row(index, start, count),
+            )
 
         def curve(size: int) -> Curve:
             return Curve(column(size), column(size))

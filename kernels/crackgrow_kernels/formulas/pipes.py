@@ -33,6 +33,8 @@ NODE_SIZE = 6
 # The half angles over π at which a thin pipe's through-wall crack has values.
 THIN_ANGLES = tuple(i / 20 for i in range(11))
 LONGEST_AXIAL, WIDEST_THROUGH, WIDEST_SURFACE = 4.6, 0.55, 0.8
+# Gives so many items of a table, from an index on.
+Rows = Callable[[Real, int], list[Real]]
 
 
 def _cell(x: Real, nodes: list[float], piece: Real) -> tuple[Real, Real]:
@@ -53,33 +55,20 @@ def _place(grid: Grid, r: Real, u: Real, piece: tuple[Real, Real]) -> tuple[Real
     return (row * len(depths) + column) * NODE_SIZE, down, across
 
 
-def corner_items(grid: Grid) -> list[int]:
-    """Those of the four nodes, counted from the start of the first. An axial crack feels no moment."""
-    items = [item for item in range(NODE_SIZE) if item % 3 < 2 or grid.has_moment]
-    return [
-        (row * len(grid.depths) + column) * NODE_SIZE + item for row in (0, 1) for column in (0, 1) for item in items
-    ]
+def corners(grid: Grid, piece: tuple[Real, Real], table: Rows) -> list[Real]:
+    """The items of the four nodes around the a/c and the a/t in `piece`. An axial crack feels no moment."""
+    first, stride = _place(grid, *piece, piece)[0], len(grid.depths) * NODE_SIZE
+    items = table(first, 2 * NODE_SIZE) + table(first + stride, 2 * NODE_SIZE)
+    return [item if i % 3 < 2 or grid.has_moment else 0.0 for i, item in enumerate(items)]
 
 
-def corners(grid: Grid, piece: tuple[Real, Real], table: Callable[[Real, int], Real]) -> list[Real]:
-    """The `corner_items`, for a stepper that reads them once for all the stages of a step."""
-    first = _place(grid, *piece, piece)[0]
-    return [table(first, item) for item in corner_items(grid)]
-
-
-def surface_crack(
-    grid: Grid, r: Real, u: Real, piece: tuple[Real, Real], table: Callable[[Real, int], Real]
-) -> tuple[Deepest, Tip]:
-    """The plate's fit times tabulated ratios, which are linear in p and u².
-
-    `table` reads an item of a node. The a/c and the a/t in `piece` choose the nodes.
-    """
-    corner, down, across = _place(grid, r, u, piece)
+def surface_crack(grid: Grid, r: Real, u: Real, piece: tuple[Real, Real], items: list[Real]) -> tuple[Deepest, Tip]:
+    """The plate's fit times tabulated ratios, which are linear in p and u². `items` are the piece's `corners`."""
+    _, down, across = _place(grid, r, u, piece)
 
     def ratio(item: int) -> Real:
-        starts = item, item + len(grid.depths) * NODE_SIZE
-        low, high = (between(table(corner, start), table(corner, start + NODE_SIZE), across) for start in starts)
-        return between(low, high, down)
+        nodes = items[item::NODE_SIZE]
+        return between(between(nodes[0], nodes[1], across), between(nodes[2], nodes[3], across), down)
 
     plate = weight_functions.plate(r, u)
     deepest, tip = plate[0].y0 * ratio(0), plate[1].y0 * ratio(3)
@@ -99,12 +88,12 @@ def circumferential_through(angle: Real, thinness: Real) -> tuple[Real, Real]:
     return 1 + z * (5.3303 * low + 18.73 * high), 1 + z * (4.5967 * low + 2.6422 * high)
 
 
-def thin_circumferential_through(angle: Real, thinness: Real, table: Callable[[Real, int], Real]) -> list[Real]:
+def thin_circumferential_through(angle: Real, thinness: Real, table: Rows) -> list[Real]:
     """The same times a tabulated ratio, for pipes that are thinner than that formula reaches."""
     cell, fraction = _cell(angle, list(THIN_ANGLES), angle)
     kink(cell + np.floor(fraction))
-    fitted = circumferential_through(angle, thinness)
-    return [y * between(table(2 * cell, i), table(2 * cell, i + 2), fraction) for i, y in enumerate(fitted)]
+    fitted, ratios = circumferential_through(angle, thinness), table(2 * cell, 4)
+    return [y * between(ratios[i], ratios[i + 2], fraction) for i, y in enumerate(fitted)]
 
 
 def _ligament(a: Real, c: Real, t: Real) -> Real:

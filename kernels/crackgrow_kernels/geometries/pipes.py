@@ -1,6 +1,5 @@
 """Axial and circumferential cracks in a pipe's inner or outer surface."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -19,12 +18,17 @@ _BEYOND_THROUGH = "the through-wall crack is too long, or the pipe too thick or 
 _WORSE_END = "K of a through crack in a pipe is the mean over the wall, and up to {} % under that at its worse end"
 
 
-def _table(p: Any, column: Column, name: str) -> Callable[[Real, int], Real]:
+def _table(p: Any, column: Column, name: str) -> pipes.Rows:
     """Where the pipe's proportions differ between samples, each reads between two planes of the table."""
     if f"{name}_plane" not in p:
-        return column.at
+        return column.row
     plane, following, fraction = (getattr(p, f"{name}_{key}") for key in ("plane", "following", "fraction"))
-    return lambda index, item: between(column.at(index + plane, item), column.at(index + following, item), fraction)
+
+    def row(index: Real, count: int) -> list[Real]:
+        pairs = zip(column.row(index + plane, count), column.row(index + following, count), strict=True)
+        return [between(low, high, fraction) for low, high in pairs]
+
+    return row
 
 
 def corners(physics: Any, piece: Any) -> list[Real]:
@@ -34,10 +38,9 @@ def corners(physics: Any, piece: Any) -> list[Real]:
 
 
 def _weights(x: Flaw, piece: Any) -> tuple[Any, Real, Real]:
-    piece_u, read = piece.depth / x.p.thickness, piece.corners
-    table = (lambda _, item: read.get(item, 0.0)) if read else _table(x.p, x.tables.pipe, "pipe")
-    held = weight_functions.held_depth(x.u, piece_u)
-    points = pipes.surface_crack(x.model.geometry.grid, x.ratio, held, (piece.ratio, piece_u), table)
+    grid, shape = x.model.geometry.grid, (piece.ratio, piece.depth / x.p.thickness)
+    items = piece.corners or pipes.corners(grid, shape, _table(x.p, x.tables.pipe, "pipe"))
+    points = pipes.surface_crack(grid, x.ratio, weight_functions.held_depth(x.u, shape[1]), shape, items)
     return points, x.u, np.sqrt(np.pi * x.a)
 
 

@@ -7,7 +7,7 @@ from llvmlite import ir
 
 from crackgrow_kernels.simd.emit import DOUBLE, INT32, INT64, Target, vector
 from crackgrow_kernels.simd.flow import subroutine
-from crackgrow_kernels.simd.lanes import Lanes
+from crackgrow_kernels.simd.lanes import Lanes, working
 from crackgrow_kernels.simd.memory import Index, offset, store
 
 # A square of so many lanes and items is transposed at a time.
@@ -74,3 +74,8 @@ def rows_at(pointer: Any, index: Lanes, count: int) -> list[Lanes]:
         squares = [_transposed(rows[i : i + _SQUARE]) for i in range(0, len(rows), _SQUARE)]
         found += [Lanes(_joined(list(parts))) for parts in zip(*squares, strict=True)]
     return found[:count]
+
+
+def look_up_row(pointer: Any, index: Lanes, further: int, count: int) -> list[Lanes]:
+    """As `look_up`, for so many items in turn."""
+    return list(map(working, rows_at(offset(pointer, further), index, count)))

@@ -14,10 +14,19 @@ class Index:
     def __init__(self, value: Any) -> None:
         self.value: Any = value.value if isinstance(value, Index) else INT64(value) if isinstance(value, int) else value
 
+    @property
+    def known(self) -> int | None:
+        """Its value, if that is a constant. Working those out here spares the compiler thousands of instructions."""
+        return self.value.constant if isinstance(self.value, ir.Constant) else None
+
     def __add__(self, other: Any) -> "Index":
+        if self.known is not None and (known := Index(other).known) is not None:
+            return Index(self.known + known)
         return Index(Target.builder.add(self.value, Index(other).value))
 
     def __mul__(self, other: Any) -> "Index":
+        if self.known is not None and (known := Index(other).known) is not None:
+            return Index(self.known * known)
         return Index(Target.builder.mul(self.value, Index(other).value))
 
     def __floordiv__(self, other: Any) -> "Index":
@@ -65,7 +74,7 @@ class Counter:
 def offset(pointer: Any, index: Any, element: Any = DOUBLE) -> Any:
     """The address of `pointer[index]`, for an array of this element."""
     typed = Target.builder.bitcast(pointer, element.as_pointer())
-    return Target.builder.gep(typed, [Index(index).value], source_etype=element)
+    return typed if Index(index).known == 0 else Target.builder.gep(typed, [Index(index).value], source_etype=element)
 
 
 def integer_at(pointer: Any, index: Any) -> Index:

@@ -15,6 +15,7 @@ from crackgrow_kernels.formulas.laws import MOST_STAGES, knees, short_crack
 from crackgrow_kernels.interpolation import cubic_weights
 from crackgrow_kernels.levels import Cycles, Level
 from crackgrow_kernels.physics import Physics
+from crackgrow_kernels.simd.calls import look_up_row
 from crackgrow_kernels.simd.flow import Variable, count_to, when_any
 from crackgrow_kernels.simd.lanes import widen, working
 from crackgrow_kernels.simd.memory import look_up, within
@@ -161,7 +162,7 @@ def _along(view: View, place: Real, count: Real) -> Callable[[Real], Real]:
     place = within(place, 1.0, count - 3)
     cell = np.floor(place)
     weights = cubic_weights(place - cell)
-    return lambda start: sum(w * look_up(view.tables, _safe(start + cell - 1), i) for i, w in enumerate(weights))
+    return lambda start: sum(map(np.multiply, weights, look_up_row(view.tables, _safe(start + cell - 1), 0, 4)))
 
 
 def _safe(index: Real) -> Real:

@@ -14,6 +14,7 @@ from crackgrow_kernels.interpolation import Tables
 from crackgrow_kernels.levels import Cycles, Level, Measure, from_row
 from crackgrow_kernels.model import Parameters
 from crackgrow_kernels.physics import Physics
+from crackgrow_kernels.simd.calls import look_up_row
 from crackgrow_kernels.simd.emit import DOUBLE, SINGLE, Target
 from crackgrow_kernels.simd.flow import Variable, count_to, subroutine
 from crackgrow_kernels.simd.lanes import Lanes, widen, working
@@ -78,7 +79,7 @@ class View:
             return parameter
 
         p = Parameters(model, fetch)
-        tables = Tables.within(partial(look_up, self.tables), model.table_sizes)
+        tables = Tables.within(partial(look_up, self.tables), model.table_sizes, partial(look_up_row, self.tables))
         return Physics(model, p, LaneLevels(self, p), tables, model.growth_law, working=working)
 
 

@@ -65,9 +65,8 @@ def test_every_node_of_a_full_ring(side):
     for i in np.flatnonzero(table["a_over_c"] == 0):
         plane = planes[list(walls).index(table["t_over_ri"][i])]
         shape = 0.0, table["a_over_t"][i]
-        ring, _ = pipes.surface_crack(
-            pipes.CIRCUMFERENTIAL, *shape, shape, lambda at, item, own=plane: own[int(at) + item]
-        )
+        items = pipes.corners(pipes.CIRCUMFERENTIAL, shape, lambda at, count, own=plane: list(own[int(at) :][:count]))
+        ring, _ = pipes.surface_crack(pipes.CIRCUMFERENTIAL, *shape, shape, items)
         assert ring == approx([table[f"{key}_deep"][i] for key in ("Y0", "Y1", "Yg")])
 
 

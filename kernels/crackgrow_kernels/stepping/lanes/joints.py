@@ -7,7 +7,7 @@ import numpy as np
 
 from crackgrow_kernels.branching import Real
 from crackgrow_kernels.cracks import Crack, Piece
-from crackgrow_kernels.formulas.pipes import corner_items
+from crackgrow_kernels.formulas.pipes import NODE_SIZE
 from crackgrow_kernels.formulas.weight_functions import DEEPEST_FITTED, RAMP_POWERS
 from crackgrow_kernels.formulas.weld_toe import DIJKSTRA_JOINTS
 from crackgrow_kernels.fronts import ramp_sums
@@ -90,11 +90,10 @@ def piece(work: LaneView) -> Piece | None:
     """That of the step in hand."""
     if not kinds(work.model):
         return None
-    items = corner_items(work.model.geometry.grid) if work.model.geometry.grid else []
     return Piece(
         work[layout.PIECE],
         work[layout.PIECE + 1],
-        corners={item: work[layout.CORNERS + i] for i, item in enumerate(items)},
+        corners=work.read(layout.CORNERS, 4 * NODE_SIZE) if work.model.geometry.grid else None,
         sums={name: work.read(row, len(RAMP_POWERS)) for name, row in _summed_tables(work.model).items()},
     )
 
