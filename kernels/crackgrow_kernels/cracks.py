@@ -138,6 +138,11 @@ class Point(NamedTuple):
     # See `Physics.tearing`.
     relief: Real = 1.0
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether it is known before a kernel is compiled to have no K, as the depth of a through crack is."""
+        return all(type(k) is float and k == 0 for k in self.k)
+
     def times(self, factor: Real) -> "Point":
         """With every K magnified."""
         return Point([k * factor for k in self.k], self.at_surface, self.uniform * factor, self.residual * factor)

@@ -125,7 +125,7 @@ def _at_surface(physics: "Physics", a: Real, c: Real, setting: Setting, piece: P
     if marks.through is True and not model.passes_edges:
         return [Point([0 * c] * len(model.shapes), uniform=0 * c), _through(flaw)]
     points = _part_through(physics, flaw, marks, piece or Piece(a, flaw.ratio))
-    if "through" in model.marks:
+    if "through" in model.marks and marks.through is not False:
         points = _unless(marks.through > 0, points, [Point([0.0] * len(model.shapes)), _through(flaw)])
     return _unless(marks.edges > 0, points, edges.at_edge(flaw, marks, points)) if model.passes_edges else points
 

@@ -239,6 +239,8 @@ class Physics:
 
     def retarded_growth(self, point: Point, level: Cycles, depth: Real, ahead: Real) -> tuple[Real, Real]:
         """The advance in one cycle, and how far the overload's zone reaches beyond the front after it."""
+        if point.is_idle:
+            return 0.0, 0.0
         p, cycle = self.p, self.cycle(point, level, depth)
         full = self.swing(point, level)[0]
         # A compressive cycle that counts is taken to start from 0.

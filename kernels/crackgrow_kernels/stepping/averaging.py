@@ -264,6 +264,8 @@ _WAYS = {
 
 def rate_of(view: View, physics: Physics, point: Point, depth: Real) -> Rate:
     """`depth` is that of the point's crack. What a stepper does not use of the answer is never compiled."""
+    if point.is_idle:
+        return Rate(working(0.0), Jump(working(-1.0), working(0.0), working(0.0), _UNIT), False)
     point, factor = physics.tearing(point, depth)
     rate = _WAYS[view.model.averaging](view, physics, point, depth)
     return rate._replace(mean=factor * rate.mean)

@@ -48,7 +48,7 @@ CRACK_ROWS = (*Crack._fields, *Marks._fields, "linked")
 STATE_ROWS = (*CRACK_ROWS, "crack", "recorded_depth", "recorded_length", *(f"zone_{point}" for point in Crack._fields))
 FIRST_MARK, LINK, IDENTITY = len(Crack._fields), STATE_ROWS.index("linked"), STATE_ROWS.index("crack")
 # Among the `Marks`.
-CENTRE_DEPTH = Marks._fields.index("centre_depth")
+THROUGH, CENTRE_DEPTH = Marks._fields.index("through"), Marks._fields.index("centre_depth")
 RECORDED, ZONE = STATE_ROWS.index("recorded_depth"), STATE_ROWS.index("zone_depth")
 # What a history notes of the rest of a crack's row: M at its three points, and parts of its `Setting`. NaN is unknown.
 NOTED_COLUMNS = (*(f"factor_{x}" for x in Crack._fields), "filled", "lost", *(f"flaw_{x}" for x in CRACK_ROWS[:LINK]))

@@ -21,6 +21,8 @@ class Kernel(Model):
     single_precision: bool = False
     # Whether the workspace has room for the longest rows.
     long_rows: bool = False
+    # Whether every crack is through the wall, or none is; if that is known.
+    all_through: bool | None = None
 
     __hash__ = Model.__hash__
 

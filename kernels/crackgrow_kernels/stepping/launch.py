@@ -16,9 +16,11 @@ from crackgrow_kernels.stepping.job import (
     ALONE,
     ARREST,
     DIVISORS,
+    FIRST_MARK,
     IDENTITY,
     REDO,
     STEP_LIMIT,
+    THROUGH,
     Job,
     Outcome,
     stays_double,
@@ -157,9 +159,20 @@ def _drive(kept: _Kept, loading: Loading, parameters: dict[str, Any], job: Job, 
         raise InterruptedError("the run was cancelled")
 
 
+def _by_kind(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
+    """Lone cracks that are through the wall have a kernel of their own, so that none works out both kinds of K."""
+    is_through = job.cracks[FIRST_MARK + THROUGH, :, 0] > 0
+    for kind in False, True:
+        if (counts := job.counts * (is_through == kind)).any():
+            own = loading._replace(model=loading.model.but(all_through=kind))
+            _run(own, single, job._replace(counts=counts), out, notify)
+
+
 def _grow(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify) -> None:
     """A row that has become one crack goes on in the lanes, whose long steps are several times cheaper."""
     model = loading.model
+    if not model.many and "through" in model.marks:
+        return _by_kind(loading, single, job, out, notify)
     if not model.many or (lone := model.alone).in_rows or model.feels_edges or model.stepper != "adaptive":
         return _run(loading, single, job, out, notify)
     lone_cracks = out.cracks if out.cracks.size else np.empty((*job.cracks.shape[:2], 1))

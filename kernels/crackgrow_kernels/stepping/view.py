@@ -65,6 +65,8 @@ class View:
     def used(self, marks: Marks) -> Marks:
         """With constants in place of those that the model does not have, and those that act on K in its precision."""
         marks = marks._replace(**{x: working(getattr(marks, x)) for x in ("stress", "toe_angle", "toe_sharpness")})
+        if self.model.all_through is not None:
+            marks = marks._replace(through=self.model.all_through)
         return Marks(*(x if i in used_marks(self.model) else Marks()[i] for i, x in enumerate(marks)))
 
     def physics(self, read: Callable[[int, Any], Lanes]) -> Physics:

@@ -217,10 +217,9 @@ def _passes_event(work: LaneView, step: _Step, level: Cycles) -> Any:
     return reduce(np.bitwise_or, ((x >= 0) & events.still_inside(work, name) for name, x in found.items()), False)
 
 
-def _step(work: LaneView, level: Cycles, live: Any) -> None:
+def _step(work: LaneView, level: Cycles, first: _Cycle, live: Any) -> None:
     """STEP is the length to try: in cycles where they are unlike, and otherwise in relative growth."""
-    crack, points, count = work.crack(layout.STATE), work.model.points, work.view.planned(LEVEL_COUNT).in_lanes()
-    first = _cycle_of(work, crack, level, work.read(layout.ZONE, points))
+    points, count = work.model.points, work.view.planned(LEVEL_COUNT).in_lanes()
     if in_runs := "longest_run" in work.p:
         unit, left, longest = 1.0, count - work[layout.LEVEL], work.p.longest_run
     else:
@@ -258,12 +257,13 @@ def advance(work: LaneView) -> None:
     with repeat(_STEPS_A_CALL) as (leave_if, _):
         with in_double_precision():
             ready, level = work.waiting(layout.READY), LaneLevels(work.view, work.p).at(work[layout.LEVEL])
+        # With nothing written between them, these two share their K.
         found = margins(work.physics, work.crack(layout.STATE), work.setting, work[layout.CYCLES], level)
+        first = _cycle_of(work, work.crack(layout.STATE), level, work.read(layout.ZONE, work.model.points))
         work.write(layout.MARGIN, (found[name] for name in events.event_names(work.model)))
         events.act(work, ready)
         work[layout.MOVED] = 0.0
-        leave_if(work.waiting(layout.DONE).any())
-        _step(work, level, ready)
+        _step(work, level, first, work.waiting(layout.READY))
         moved = work[layout.PROGRESS] >= _GROWTH_A_CALL
         work[layout.MOVED] = np.where(moved, 1.0, 0.0)
         work.put(layout.PROGRESS, 0.0, moved)

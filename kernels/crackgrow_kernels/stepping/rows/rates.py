@@ -53,7 +53,7 @@ def _hastening(slots: Slots, tip: int) -> Real:
 def _sign_jumps(slots: Slots, points: list[Point], jumps: list[Jump]) -> None:
     """Writes SIGNED_JUMP."""
     for variable, point, jump in zip(own_points(slots.model), points, jumps, strict=True):
-        is_shutting = slots.model.shuts and openness(slots.physics, point, jump.level) <= jump.excess
+        is_shutting = slots.model.shuts and not point.is_idle and openness(slots.physics, point, jump.level) <= jump.excess
         slots.scratch[layout.SIGNED_JUMP + variable] = np.where(is_shutting, -jump.size, jump.size)
 
 
@@ -63,6 +63,9 @@ def _feed_back(slots: Slots, points: list[Point], jumps: list[Jump], engaged: li
     deeper = points_of(slots, a * (1 + _NUDGE), c * (1 + _NUDGE) if model.points == 1 else c)
     longer = points_of(slots, a, c * (1 + _NUDGE)) if model.points > 1 else []
     for i, (variable, point, jump) in enumerate(zip(own_points(model), points, jumps, strict=True)):
+        if point.is_idle:
+            slots.scratch[layout.FEEDBACK + variable] = 0.0
+            continue
         nudged, size = (longer[i], c) if i else (deeper[0], a)
         now, then = (slots.physics.swing(x, jump.level)[0] for x in (point, nudged))
         if not i:
