@@ -48,15 +48,15 @@ class _Trend(NamedTuple):
 
     def take(self, samples: Indices) -> "_Trend":
         """That of some of the samples."""
-        return _Trend(self.passes[:, samples], self.differences[..., samples], self.known[samples])
+        return _Trend(*(array.take(samples, axis=-1) for array in self))
 
     def at(self, place: Floats) -> Floats:
         """The change of each coordinate in this pass, or NaN beyond where growth would be endless."""
-        total = self.differences[-1]
+        total = self.differences[-1].copy()
         for node, difference in zip(self.passes[-2::-1], self.differences[-2::-1], strict=True):
-            total = total * (place - node)
+            total *= place - node
             total += difference
-        return total[1:] / np.where(total[0] > 0, total[0], np.nan)
+        return total[1:] * (1 / np.where(total[0] > 0, total[0], np.nan))
 
     def total(self, first: Floats, count: Floats) -> Floats:
         """Over so many passes, by Gauss's rule for a sum."""
@@ -143,9 +143,9 @@ class _Samples:
     def __init__(self, packed: Packed, out: Outcome) -> None:
         self.rows, p = np.flatnonzero(packed.counts), packed.parameters
         count, whole, width = len(self.rows), len(packed.counts), packed.cracks.shape[2]
-        self.cracks = (packed.cracks if len(packed.cracks) > IDENTITY else as_state(packed.cracks))[:, self.rows]
+        self.cracks = (packed.cracks if len(packed.cracks) > IDENTITY else as_state(packed.cracks)).take(self.rows, 1)
         self.cracks[:, np.arange(width) >= packed.counts[self.rows, None]] = VACANT[:, 0]
-        self.summary = out.resumed[:, self.rows] if out.resumed.size else np.zeros((job.SUMMARY_ROWS, count))
+        self.summary = out.resumed.take(self.rows, 1) if out.resumed.size else np.zeros((job.SUMMARY_ROWS, count))
         self.summary[job.EFFORT] = 0.0
         peak = 0.0 if packed.table.states else _highest_peak(packed.table)
         numbers = p["pass_cycles"], p["rtol"], p.get("cycle_limit", np.inf), p["step_limit"] * packed.counts, peak
@@ -171,9 +171,9 @@ class _Samples:
         self.differences = np.where(is_known, np.where(learns, trend.differences[:_ORDER], self.differences), 0.0)
 
     def keep(self, which: Any) -> None:
-        """Drops the others."""
+        """Drops the others. An index would leave the arrays transposed in memory, and far slower."""
         for name, array in vars(self).items():
-            setattr(self, name, array[:, which] if name == "cracks" else array[..., which])
+            setattr(self, name, array.compress(which, axis=1 if name == "cracks" else -1))
 
 
 class _Rounds:
