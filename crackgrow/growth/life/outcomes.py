@@ -19,15 +19,15 @@ def as_state(cracks: Floats) -> Floats:
     return state
 
 
-def empty_outcome(packed: Packed, detail: str, save_at: Floats | None = None) -> job.Outcome:
-    """`save_at` has each sample's times, in order. The history has no room yet."""
+def empty_outcome(packed: Packed, detail: str, save_at: Floats | None = None, kept: int = len(VACANT)) -> job.Outcome:
+    """`save_at` has each sample's times, in order. So many STATE_ROWS are `kept`. The history has no room yet."""
     _, samples, cracks = packed.cracks.shape
-    final = np.empty((len(VACANT), samples * (detail != "none"), cracks))
+    final = np.empty((kept, samples * (detail != "none"), cracks))
     left_range = np.empty((len(packed.model.ranges), samples))
     left_range.fill(np.nan)
     saved = np.zeros((samples, 0 if save_at is None else save_at.shape[1], len(job.SAVED_COLUMNS)))
     if final.size:
-        final[:] = VACANT
+        final[:] = VACANT[:kept]
     if saved.size:
         saved[..., 0] = save_at
     return job.Outcome(

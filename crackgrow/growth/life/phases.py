@@ -86,7 +86,8 @@ def _through(life: Resumable, phase: Phase, rows: Indices, origins: Any, begins:
         life.adopt(before, again)
         life.is_ordered = True
         _in_order(life, phase, again, origins, begins, ends)
-    return life.going_on(rows)
+        return life.going_on(rows)
+    return going
 
 
 def resume(life: Resumable, phases: Sequence[Phase], rows: Indices) -> None:

@@ -89,12 +89,15 @@ class Resumable(Life):
 
     def __init__(self, packed: Packed, backend: Backend, links: bool, detail: str, save_at: Floats | None) -> None:
         self._detail = "full" if detail == "full" else "cracks"
-        super().__init__(packed, empty_outcome(packed, self._detail, save_at))
+        super().__init__(packed, empty_outcome(packed, self._detail, save_at, 0))
         self._backend, self._links = backend, links
         # The cracks as they will appear, and when; inf for one that has appeared, or never will.
         self._waiting = as_state(packed.cracks)
         exists = self._waiting[IDENTITY] < packed.counts[:, None]
-        self._starts = np.where(exists, 0.0 if packed.starts is None else packed.starts, np.inf)
+        self._starts = np.where(exists, np.inf if packed.starts is None else packed.starts, np.inf)
+        cracks = self._waiting if packed.starts is None else self._waiting.copy()
+        cracks[:, ~exists | (packed.starts is not None)] = VACANT[:, 0]
+        self.out = self.out._replace(cracks=cracks)
         self._limits = np.full(len(packed.counts), packed.parameters.get("cycle_limit", np.inf))
         # A life that has only paused is at this stop.
         self.out.stops[:] = job.CYCLE_LIMIT
@@ -138,6 +141,8 @@ class Resumable(Life):
 
     def _admit(self, rows: Indices) -> None:
         """Adds the cracks whose time has come, after those that are there."""
+        if self.packed.starts is None:
+            return
         local, places = np.nonzero(self._starts[rows] <= self.cycles[rows, None])
         samples, cracks = rows[local], self.out.cracks
         new, self._starts[samples, places], slots = self._waiting[:, samples, places], np.inf, 0
@@ -151,7 +156,12 @@ class Resumable(Life):
 
     def _segment(self, packed: Packed, rows: Indices, begins: Floats, ends: Floats) -> Packed:
         """These samples' cracks as they are, in the order that the backend needs."""
-        cracks, model = self.out.cracks.take(rows, axis=1), packed.model
+        model = packed.model
+        if not (model.many or model.marks or model.stepper == "cycle-by-cycle" or self._detail == "full"):
+            # Such a crack is its three sizes and no more, and copying the rest would take longer than growing it.
+            segment = packed.take(rows, self.out.cracks[:FIRST_MARK].take(rows, axis=1), np.ones(len(rows), np.int64))
+            return segment.changed(cycle_limit=np.maximum(ends, begins))
+        cracks = self.out.cracks.take(rows, axis=1)
         if model.is_ring:
             turn = 2 * _parameters(packed, rows).edge
             cracks[1:FIRST_MARK] -= turn * np.round(cracks[1] / turn)
@@ -174,16 +184,20 @@ class Resumable(Life):
         whole, resumed = self.out, self.out.summary.take(rows, axis=1)
         resumed[0] -= origins
         segment, times = self._segment(packed, rows, resumed[0], ends - origins), whole.saved[rows, :, 0]
-        out = empty_outcome(segment, self._detail, times - origins[:, None])._replace(resumed=resumed)
+        out = empty_outcome(segment, self._detail, times - origins[:, None], len(segment.cracks))
+        out = out._replace(resumed=resumed)
         out = self._backend(segment, out)
         is_new = out.saved[..., :1] >= resumed[0, :, None, None]
         whole.saved[rows, :, 1:] = np.where(is_new, out.saved[..., 1:], whole.saved[rows, :, 1:])
         out.summary[0] = np.minimum(out.summary[0] + origins, ends)
         out.summary[job.EFFORT] += resumed[job.EFFORT]
-        whole.summary[:, rows], whole.stops[rows], whole.cracks[:, rows] = out.summary, out.stops, out.cracks
+        # Row by row, which is several times quicker than one index into all.
+        for target, found in zip((whole.stops, *whole.summary, *whole.cracks), (out.stops, *out.summary, *out.cracks), strict=False):
+            target[rows] = found
         whole.neglected[rows] |= out.neglected
         for name, left in zip(packed.model.ranges, out.left_range, strict=True):
-            self._flag(name)[rows] = np.fmin(self._flag(name)[rows], left + origins)
+            local = np.flatnonzero(left == left)
+            self._flag(name)[rows[local]] = np.fmin(self._flag(name)[rows[local]], left[local] + origins[local])
         if self._detail == "full":
             out.merges[..., 0] += origins[:, None]
             is_new = np.arange(whole.merges.shape[1])[:, None] >= resumed[job.MERGES, :, None, None]
@@ -251,7 +265,8 @@ class Resumable(Life):
         cracks = self.out.cracks[:] = _sorted(self.out.cracks)
         crack, present = Crack(*cracks[:FIRST_MARK]), cracks[IDENTITY] >= 0
         ranks = np.where(present, crack.depth + Marks(*cracks[FIRST_MARK:LINK]).through * crack.half_length, -1.0)
-        crack = Crack(*cracks[:FIRST_MARK, np.arange(len(ranks)), ranks.argmax(axis=1)] * present.any(axis=1))
+        places = np.arange(0, ranks.size, ranks.shape[1]) + (ranks.argmax(axis=1) if ranks.shape[1] > 1 else 0)
+        crack = Crack(*(each.take(places) * present[:, 0] for each in crack))
         self.out.summary[[1, 2, job.POSITION]] = crack.depth, crack.half_length, crack.centre
         return self
 

@@ -37,8 +37,9 @@ def grow(packed: Packed, out: Outcome, options: Options, functions: Functions) -
         out.stops[sample], out.neglected[sample] = STOPS.index(track.stop), track.neglected
         out.left_range[:, sample] = [track.left_range.get(name, np.nan) for name in packed.model.ranges]
         if out.cracks.size:
-            final = out.cracks[:, sample, : len(track.identities)]
-            final[:LINK], final[IDENTITY], final[ZONE:] = track.state, track.identities, track.zones
+            final = as_state(track.state[:, None])[:, 0]
+            final[IDENTITY], final[ZONE:] = track.identities, track.zones
+            out.cracks[:, sample, : len(track.identities)] = final[: len(out.cracks)]
         if len(out.merges):
             out.merges[sample, merged:][: len(track.merges)] = np.reshape(track.merges, (-1, len(MERGE_COLUMNS)))
             histories.append(np.insert(np.concatenate(track.history), 0, sample, axis=1))

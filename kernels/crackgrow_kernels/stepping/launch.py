@@ -185,7 +185,7 @@ def _grow(loading: Loading, single: bool, job: Job, out: Outcome, notify: Notify
 def forget(out: Outcome, samples: NDArray[np.bool_]) -> None:
     """Drops the flags, the cracks and the history rows of samples that will be run again."""
     out.left_range[:, samples] = np.nan
-    if out.cracks.size:
+    if out.cracks[IDENTITY:].size:
         out.cracks[IDENTITY, samples] = -1.0
     rows = int(out.history_rows[0])
     if 0 < rows <= len(out.history):

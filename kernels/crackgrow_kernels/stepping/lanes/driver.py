@@ -105,7 +105,7 @@ def _load(work: Any, singles: Any, lane: int, sample: int, job: Job, out: Outcom
 @inlined
 def _unload(work: Any, lane: int, out: Outcome) -> None:
     sample = np.uint64(work[at.SAMPLE, lane])
-    for i in range(_STATE_ROWS if out.cracks.size else 0):
+    for i in range(len(out.cracks) if out.cracks.size else 0):
         out.cracks[i, sample, 0] = work[at.STATE + i if i < FIRST_MARK else at.MARKS - FIRST_MARK + i, lane]
     if out.saved.size:
         _save(work, lane, at.STATE, 0.0, np.inf, out)
