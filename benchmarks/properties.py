@@ -193,6 +193,28 @@ def split_a_block(case: Tables, rng: Dice) -> bool:
     return bool(blocks)
 
 
+def write_as_states(case: Tables, rng: Dice) -> bool:
+    """Each block gives the two ends of its cycle."""
+    load = case["load"]
+    if "profile" in load or "history" in load or "weibull" in load:
+        return False
+    blocks = load.get("blocks") or [{key: load.pop(key) for key in [*load] if key.endswith(("_range", "_ratio"))}]
+
+    def states(block: Tables) -> list[Tables]:
+        ranges, ratio = {k.removesuffix("_range"): x for k, x in block.items() if "_range" in k}, block["stress_ratio"]
+        return [{kind: part * x / (1 - ratio) for kind, x in ranges.items()} for part in (1, ratio)]
+
+    load["blocks"] = [{"states": states(block), "cycles": block.get("cycles", 1)} for block in blocks]
+    return True
+
+
+def cut_into_phases(case: Tables, rng: Dice) -> bool:
+    """A constant amplitude is the same in each."""
+    if is_constant := not case["load"].keys() & {"blocks", "history", "weibull"}:
+        case["phases"] = [*({"cycles": 10 ** rng.uniform(3, 6.5, SAMPLES)} for _ in range(2)), {}]
+    return is_constant
+
+
 def add_a_crack(case: Tables, rng: Dice) -> bool:
     if _is_row(case):
         faces = ("inner", "outer") if "side" in case["geometry"] else ("front", "back")
@@ -214,6 +236,8 @@ SAME_LIFE: tuple[Change, ...] = (
     turn_the_ring,
     flip_a_symmetric_load,
     split_a_block,
+    write_as_states,
+    cut_into_phases,
 )
 NO_LONGER_LIFE: tuple[Change, ...] = (add_a_crack, raise_the_stress)
 

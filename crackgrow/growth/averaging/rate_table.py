@@ -226,6 +226,9 @@ class RateTable:
             return -self._add(np.r_[max(count, 1), self._every_level, nothing])
         if count and len(rates):
             fit = self._stencil.with_list(rates, fit, _LONGEST_LISTS[box.halvings[axis]], allowed)
+            # A jump that has been listed must not go on hiding a bend along another axis.
+            if fit.error > allowed and (rest := rates.sum(axis=0)).any():
+                axis = min(axis, self._stencil.worst_axis(rest), key=box.halvings.__getitem__)
         return self._cell(fit, first) if fit.error <= allowed else self._halved(box, axis)
 
     def _cell(self, fit: Fit, first: int) -> float:
