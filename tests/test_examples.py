@@ -1,8 +1,10 @@
 import re
+import runpy
 from pathlib import Path
 
 import pytest
 
+import crackgrow
 from crackgrow import resources
 from expectations import assert_meets_its_comments
 
@@ -31,6 +33,14 @@ def test_every_example_is_reported(cli, examples, name):
     assert "<img" in page
     assert "not drawn, as" not in page
     assert len(page) < 1_500_000
+
+
+def test_the_example_of_a_users_law_is_written_out_and_gives_the_references_life(cli):
+    assert cli("example", "own-law.py").status == 0
+    found = runpy.run_path("own-law.py")
+    case, median = found["case"].model_dump(exclude_none=True) | {"study": {}}, {"law.constants.coefficient": [7e-10]}
+    own, exact = (crackgrow.run(case, median, law=found["forman"], backend=x).cycles for x in ("kernel", "reference"))
+    assert own == pytest.approx(exact, rel=1e-4)
 
 
 def test_the_list_names_every_example(cli):

@@ -44,7 +44,7 @@ def _list(cases: dict[str, Path], data: dict[str, Path]) -> None:
     for name, path in cases.items():
         case = _read(path)
         rows.append([name, case.get("analysis", "crack-growth"), case.get("title", "")])
-    note = f"Write one out with: crackgrow example NAME. The data files can be named too: {', '.join(data)}."
+    note = f"Write one out with: crackgrow example NAME. The other files can be named too: {', '.join(data)}."
     screen = Screen()
     screen.table(table("Examples", ["name", "analysis", "title"], rows, "lll", note))
     show(screen.text())

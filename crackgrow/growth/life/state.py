@@ -192,7 +192,9 @@ class Resumable(Life):
         out.summary[0] = np.minimum(out.summary[0] + origins, ends)
         out.summary[job.EFFORT] += resumed[job.EFFORT]
         # Row by row, which is several times quicker than one index into all.
-        for target, found in zip((whole.stops, *whole.summary, *whole.cracks), (out.stops, *out.summary, *out.cracks), strict=False):
+        for target, found in zip(
+            (whole.stops, *whole.summary, *whole.cracks), (out.stops, *out.summary, *out.cracks), strict=False
+        ):
             target[rows] = found
         whole.neglected[rows] |= out.neglected
         for name, left in zip(packed.model.ranges, out.left_range, strict=True):

@@ -53,7 +53,9 @@ def _hastening(slots: Slots, tip: int) -> Real:
 def _sign_jumps(slots: Slots, points: list[Point], jumps: list[Jump]) -> None:
     """Writes SIGNED_JUMP."""
     for variable, point, jump in zip(own_points(slots.model), points, jumps, strict=True):
-        is_shutting = slots.model.shuts and not point.is_idle and openness(slots.physics, point, jump.level) <= jump.excess
+        is_shutting = (
+            slots.model.shuts and not point.is_idle and openness(slots.physics, point, jump.level) <= jump.excess
+        )
         slots.scratch[layout.SIGNED_JUMP + variable] = np.where(is_shutting, -jump.size, jump.size)
 
 
