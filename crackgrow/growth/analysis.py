@@ -1,6 +1,6 @@
 """The crack-growth analysis: from a case and its samples to a batch of results."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from importlib import import_module
 from typing import Any
@@ -16,7 +16,7 @@ from crackgrow.errors import InputError
 from crackgrow.growth.extreme_loads import evaluate_under, lives_under
 from crackgrow.growth.findings import along_life, assumptions, flaws, histories, leak, of_load, validity, weld
 from crackgrow.growth.findings.meanings import SHAPE_RANGES, meanings
-from crackgrow.growth.life import fixed_shape
+from crackgrow.growth.life import each_alone, fixed_shape, order
 from crackgrow.growth.life.phases import Phase, grow, with_origins
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.method import describe
@@ -31,6 +31,9 @@ _CODES = np.array([STOP.get(name, STOP["step_limit"]) for name in STOPS], np.uin
 _UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm"} | leak.UNITS
 _IN_ORDER = Assumption(
     "model.load_order", "The load is long against the life, and comes in the order that it is given in."
+)
+_FAILED_ALONE = (
+    "A flaw would fail sooner by itself than as part of the flaw that it joins, so the life ends when it would"
 )
 
 
@@ -75,7 +78,8 @@ def _phases(parts: list[Period], options: Options) -> tuple[list[Phase], Functio
 
 
 def _table_of(in_order: Any) -> Any:
-    return in_order().table
+    load = in_order()
+    return order.without_repeats(load.table) if load.kind == "levels" else load.table
 
 
 @cache
@@ -92,13 +96,16 @@ def _grow(
     def in_shape(segment: Packed, out: Outcome) -> Outcome:
         return fixed_shape.with_lengths(segment, backend(segment, out))
 
-    is_fixed = phases[0].packed.model.has_fixed_shape
-    return grow(phases, in_shape if is_fixed else backend, options.backend == "kernel", detail, save_at)
+    def run(own: Sequence[Phase], is_whole: bool) -> Life:
+        chosen = in_shape if own[0].packed.model.has_fixed_shape else backend
+        return grow(own, chosen, options.backend == "kernel", *((detail, save_at) if is_whole else ("none", None)))
+
+    return each_alone.grow_row(phases, run)
 
 
-def _saved(life: Life, order: Any) -> dict[str, Floats]:
+def _saved(life: Life, places: Any) -> dict[str, Floats]:
     """In the order in which the times were given."""
-    found = np.take_along_axis(life.out.saved[..., 1:], np.argsort(order)[..., None], axis=1)
+    found = np.take_along_axis(life.out.saved[..., 1:], np.argsort(places)[..., None], axis=1)
     return dict(zip(SAVED_COLUMNS[1:], np.moveaxis(found, 2, 0), strict=True))
 
 
@@ -191,6 +198,7 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
     batch.flags |= raised
     batch.flag_meanings = meanings(case.geometry.kind, batch.flags)
     batch.assumed += [*weld.toe_assumptions(case, values), *[_IN_ORDER] * life.is_ordered]
+    batch.notes += [_FAILED_ALONE] * bool(len(life.failed_alone[0]))
     for part, (phase, start) in zip(parts, with_origins(phases), strict=True):
         own, lasted = (part.case, part.values, phase.packed), np.minimum(batch.columns["cycles"], phase.until) - start
         _add(batch.warnings, [*validity.warnings(*own), *of_load.warnings(*own, lasted)])

@@ -10,9 +10,9 @@ from crackgrow.case.batch import STOP_REASONS, Batch, Rows
 from crackgrow.growth.findings.chains import envelopes
 from crackgrow.growth.findings.histories import numbered, rows_of
 from crackgrow.growth.findings.names import listed_names
+from crackgrow.growth.life.each_alone import apart
 from crackgrow.growth.life.phases import Phase, phase_at
 from crackgrow.growth.life.state import Life
-from crackgrow.growth.loading.level_table import of_samples
 from crackgrow.growth.packing.packed import Packed
 from crackgrow.growth.packing.sample_physics import Functions, physics_of
 from crackgrow.growth.schema.case import GrowthCase
@@ -75,6 +75,7 @@ def governing(phases: Sequence[Phase], life: Life, functions: Functions) -> NDAr
         (near, far), middle = whole.bounds(last[0, :, None], wall), sum(own.bounds(cracks[0], wall)) / 2
         found &= (near <= middle) & (middle <= far)
     has_failed = ~np.isin(out.stops, (job.ARREST, job.CYCLE_LIMIT, job.STEP_LIMIT))
+    found[life.failed_alone[0]] = np.arange(found.shape[1]) == life.failed_alone[1][:, None]
     return found & has_failed[:, None] & (np.arange(found.shape[1]) < packed.counts[:, None])
 
 
@@ -91,9 +92,7 @@ def own_lives(case: GrowthCase, phases: Sequence[Phase], governs: Any, run: Call
     owners, places = np.nonzero(np.arange(governs.shape[1]) < packed.counts[:, None])
     order = np.lexsort((numbered(packed, owners, places), owners))
     owners, places = owners[order], places[order]
-    cracks, starts = packed.cracks[:, owners, places, None], of_samples(packed.starts, (owners, places, None))
-    apart = [phase.take(owners, cracks, np.ones(len(owners), np.int64), starts) for phase in phases]
-    batch, numbers = run(apart), numbered(packed, owners, places)
+    batch, numbers = run(apart(phases, owners, places)), numbered(packed, owners, places)
     columns = {
         "crack": numbers,
         "name": np.array(listed_names(case))[numbers],

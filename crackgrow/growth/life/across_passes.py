@@ -48,7 +48,7 @@ class _Trend(NamedTuple):
 
     def take(self, samples: Indices) -> "_Trend":
         """That of some of the samples."""
-        return _Trend(*(array.take(samples, axis=-1) for array in self))
+        return _Trend(self.passes.take(samples, -1), self.differences.take(samples, -1), self.known[samples])
 
     def at(self, place: Floats) -> Floats:
         """The change of each coordinate in this pass, or NaN beyond where growth would be endless."""

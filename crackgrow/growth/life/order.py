@@ -29,17 +29,24 @@ def _stretches(sequence: LevelTable) -> int:
     return min(len(sequence), _MOST_STRETCHES)
 
 
-def _distinct(sequence: LevelTable) -> Any:
-    """As `_stretches`, but a block that repeats the one before it does not count."""
-    changes = np.diff(np.delete(sequence.rows, SHARE, axis=-1), axis=1).any(axis=2)
-    return np.minimum(1 + changes.sum(axis=1), _MOST_STRETCHES)
+def without_repeats(sequence: LevelTable) -> LevelTable:
+    """Of one that all samples share: a block that repeats the one before it is joined to that."""
+
+    def work_out() -> LevelTable:
+        firsts = np.flatnonzero(np.diff(sequence.rows[0, :, :SHARE], axis=0, prepend=np.nan).any(axis=1))
+        rows = sequence.rows[:, firsts]
+        rows[0, :, SHARE] = np.add.reduceat(sequence.rows[0, :, SHARE], firsts)
+        return LevelTable(rows, sequence.states)
+
+    return sequence.derived("without repeats", work_out)
 
 
 def _lead(sequence: LevelTable) -> Floats:
     """The most cycles by which the damage gets ahead of its mean, or `_EARLY` times as many behind."""
     cycles = sequence.rows[..., SHARE]
     if sequence.states:
-        stresses = [*np.moveaxis(np.ptp(sequence.amounts, axis=2), -1, 0)]
+        sizes, peaks = np.ptp(sequence.amounts, axis=2), np.maximum(sequence.amounts.max(axis=2), 0.0)
+        stresses = [*np.moveaxis(sizes, -1, 0), *np.moveaxis(peaks, -1, 0)]
     else:
         stresses = [sequence.sizes, np.maximum(sequence.rows[..., PEAK], 0.0)]
     found, elapsed = np.zeros(len(cycles)), np.cumsum(cycles, axis=1)
@@ -58,9 +65,9 @@ def may_matter(packed: Packed, cycles: Floats) -> bool:
 
 def matters(sequence: LevelTable, rows: Any, cycles: Floats, rtol: Any) -> Any:
     """Whether the mean rate could be too far out in lives of these lengths."""
-    lead, distinct = sequence.derived("lead", lambda: (_lead(sequence), _distinct(sequence)))
-    own = rows if len(lead) > 1 else 0
-    return (cycles >= 1) & (lead[own] > np.maximum(_LATE * distinct[own], of_samples(rtol, rows)) * cycles)
+    lead = sequence.derived("lead", lambda: _lead(sequence))
+    allowed = np.maximum(_LATE * _stretches(sequence), of_samples(rtol, rows))
+    return (cycles >= 1) & (lead[rows if len(lead) > 1 else 0] > allowed * cycles)
 
 
 def last_passes(sequence: LevelTable) -> int:

@@ -48,6 +48,8 @@ class Life:
         self.unbroken: Resumable | None = None
         # Whether any sample has had its blocks taken in order.
         self.is_ordered = False
+        # The samples whose lives are those of one flaw by itself, and the places of those flaws: see `each_alone`.
+        self.failed_alone = np.zeros(0, np.intp), np.zeros(0, np.intp)
 
     @property
     def cycles(self) -> Floats:

@@ -5,6 +5,7 @@ Apart from a plain sum over the levels, each way reads a table that `crackgrow.g
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -162,7 +163,7 @@ def _along(view: View, place: Real, count: Real) -> Callable[[Real], Real]:
     place = within(place, 1.0, count - 3)
     cell = np.floor(place)
     weights = cubic_weights(place - cell)
-    return lambda start: sum(map(np.multiply, weights, look_up_row(view.tables, _safe(start + cell - 1), 0, 4)))
+    return lambda start: sum(map(mul, weights, look_up_row(view.tables, _safe(start + cell - 1), 0, len(weights))))
 
 
 def _safe(index: Real) -> Real:

@@ -75,3 +75,13 @@ def test_blocks_in_order_are_phases_for_a_row_with_a_threshold():
     history = kernel.table("history")
     assert history["cycles"].max() == kernel.cycles[0]
     assert len(kernel.summary()["coalescences"]) == 2
+
+
+def test_a_block_that_is_split_in_two_gives_the_same_life():
+    """Early passes are taken at the mean rate, and how many must not depend on how the blocks are written."""
+
+    def life(*parts):
+        return crackgrow.run(case(load=blocks(*parts), law={"preset": "nasgro-2024-t3"})).cycles[0]
+
+    split = [(90, 50)] * 10 + [(40, 900)] * 10
+    assert life((90, 500), (40, 9000)) == approx(life(*split), rel=1e-6)
