@@ -13,6 +13,7 @@ from crackgrow_kernels.cracks import Marks, Piece, Point
 from crackgrow_kernels.formulas.newman_raju import UnitK
 from crackgrow_kernels.geometries.plates import EMBEDDED
 from crackgrow_kernels.geometries.record import Flaw, worst
+from crackgrow_kernels.levels import Cycles
 from crackgrow_kernels.toes import toe_factors
 from crackgrow_kernels.transitions import SURFACING_RATIO
 
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 _LONG = 0.1
 # The least that closure leaves of ΔK at a free surface. An embedded flaw's tips are at none.
 _MOST_CLOSURE = 0.9
+# Times any ΔK, this is less than any rate.
+_SLIGHT = 1e-33
 
 
 def on_own_face(x: Flaw, marks: Marks, piece: Piece) -> list[tuple[Real, Real]]:
@@ -69,9 +72,12 @@ def _worst_load(physics: "Physics", x: Flaw, point_under: Callable[[list[Real]],
     if len(found) == 1:
         return found[0]
     points = list(map(point_under, found))
-    rates = physics.levels.largest(
-        lambda level: [physics.growth(physics.cycle(point, level, x.a)) for point in points], len(points)
-    )
+
+    def severity(point: Point, level: Cycles) -> Real:
+        """Where none of them grows the flaw, that with the largest range is the worst."""
+        return np.maximum(physics.growth(physics.cycle(point, level, x.a)), _SLIGHT * abs(level.swing(point.k)[0]))
+
+    rates = physics.levels.largest(lambda level: [severity(point, level) for point in points], len(points))
     chosen, fastest = found[0], rates[0]
     for stresses, rate in zip(found[1:], rates[1:], strict=True):
         chosen = [np.where(rate > fastest, new, old) for old, new in zip(chosen, stresses, strict=True)]

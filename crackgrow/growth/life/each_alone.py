@@ -14,8 +14,7 @@ from crackgrow.array_types import Indices
 from crackgrow.growth.life.phases import Phase
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
-from crackgrow.growth.packing.packed import Packed
-from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, STEP_LIMIT
+from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, MERGES, STEP_LIMIT
 
 # Takes the phases, and whether all the detail of the whole run is wanted.
 Grow = Callable[[Sequence[Phase], bool], Life]
@@ -35,16 +34,6 @@ def _limited(phases: Sequence[Phase], cycles: Any) -> list[Phase]:
     return [x._replace(packed=x.packed.changed(cycle_limit=limit)) for x, limit in zip(phases, limits, strict=True)]
 
 
-def _in_doubt(packed: Packed) -> Any:
-    """(samples, cracks): all where flaws can join; otherwise those that overlap, and are never judged as they are."""
-    exists = (np.arange(packed.cracks.shape[2]) < packed.counts[:, None]) & (packed.counts[:, None] > 1)
-    if packed.model.has_layers:
-        return exists
-    left, right = packed.cracks[1:3]
-    overlaps = exists[:, 1:] & (left[:, 1:] <= np.maximum.accumulate(right, axis=1)[:, :-1])
-    return np.pad(overlaps, ((0, 0), (1, 0))) | np.pad(exists[:, 1:] & (left[:, 1:] <= right[:, :-1]), ((0, 0), (0, 1)))
-
-
 def grow_row(phases: Sequence[Phase], grow: Grow) -> Life:
     """A life that one flaw would end sooner is cut short there, with that flaw's stop."""
     packed = phases[0].packed
@@ -53,7 +42,8 @@ def grow_row(phases: Sequence[Phase], grow: Grow) -> Life:
     # With a limit from the start, one kernel serves all three runs.
     life = grow(_limited(phases, np.inf), True)
     ends = np.where(life.out.stops == ARREST, np.inf, life.cycles * (1 - _CLEARLY * packed.parameters["rtol"]))
-    owners, places = np.nonzero(_in_doubt(packed) & (ends > 0)[:, None])
+    has_merged = (life.out.summary[MERGES] > 0) | (packed.model.has_layers & (packed.counts > 1))
+    owners, places = np.nonzero(np.arange(packed.cracks.shape[2]) < (packed.counts * has_merged * (ends > 0))[:, None])
     if not len(owners):
         return life
     alone = grow(_limited(apart(phases, owners, places), ends[owners]), False)
