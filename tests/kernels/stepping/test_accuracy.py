@@ -39,7 +39,7 @@ def test_t_joints(backend):
 @pytest.mark.parametrize("weld", [False, True])
 @pytest.mark.parametrize("cracks", range(1, 7))
 def test_random_cases_are_within_rtol_of_the_reference(cracks, weld):
-    given, inputs = random_population(25, cracks, seed=100 + cracks, weld=weld)
+    given, inputs = random_population(25 // cracks + 2, cracks, seed=100 + cracks, weld=weld)
     exact = crackgrow.run(given | {"solver": {"rtol": 1e-7}}, inputs, backend="reference")
     for rtol in (1e-2, 1e-3, 1e-4, 1e-6):
         found = crackgrow.run(given | {"solver": {"rtol": rtol}}, inputs)

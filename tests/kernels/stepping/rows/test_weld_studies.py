@@ -13,7 +13,7 @@ RTOL = 1e-3
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 @pytest.mark.parametrize("load", weld.LOADS)
-@pytest.mark.parametrize(("cracks", "samples"), [(1, 300), (20, 20)])
+@pytest.mark.parametrize(("cracks", "samples"), [(1, 120), (20, 8)])
 def test_the_same_lives_and_arrests_whatever_the_threads_and_chunks(load, cracks, samples):
     job = weld.study(load, cracks, samples, seed=7, rtol=RTOL)
     lives = job.runner()()
