@@ -103,9 +103,11 @@ def _grow(
     return each_alone.grow_row(phases, run)
 
 
-def _saved(life: Life, places: Any) -> dict[str, Floats]:
+def _saved(life: Life, times: Floats) -> dict[str, Floats]:
     """In the order in which the times were given."""
-    found = np.take_along_axis(life.out.saved[..., 1:], np.argsort(places)[..., None], axis=1)
+    found = life.out.saved[..., 1:]
+    if not np.all(times[:, 1:] >= times[:, :-1]):
+        found = np.take_along_axis(found, np.argsort(np.argsort(times))[..., None], axis=1)
     return dict(zip(SAVED_COLUMNS[1:], np.moveaxis(found, 2, 0), strict=True))
 
 
@@ -192,7 +194,7 @@ def evaluate(case: GrowthCase, values: Values, options: Options) -> Batch:
             )
     batch.tables, batch.units = tables, {name: _UNITS.get(name, "") for name in batch.columns}
     if times is not None:
-        batch.saved = _saved(life, np.argsort(times))
+        batch.saved = _saved(life, times)
     if functions.geometry:
         batch.flags = {name: flag for name, flag in batch.flags.items() if name not in SHAPE_RANGES}
     batch.flags |= raised

@@ -117,7 +117,7 @@ class _SealedFile:
             _prune(folder)
 
 
-class _OptimisedOnce(codegen.JITCodeLibrary):
+class OptimisedOnce(codegen.JITCodeLibrary):
     """Numba optimises each function by itself, and then the whole module, which does all of that again."""
 
     def _optimize_functions(self, module: Any) -> None:
@@ -126,7 +126,7 @@ class _OptimisedOnce(codegen.JITCodeLibrary):
 
 class _QuickCompiler(compiler.Compiler):
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = OptimisedOnce(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         # Hardly any of the many objects that this makes are garbage, and looking for that takes a tenth of the time.
         collects = gc.isenabled()

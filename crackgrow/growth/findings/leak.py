@@ -34,8 +34,10 @@ def _first_through(life: Life) -> tuple[Floats, Crack, Marks]:
     """When each sample's first crack broke through, and that crack; the longest, if several did at once."""
     found = np.array([np.inf, *[np.nan] * 3, *Marks()])[:, None].repeat(len(life.cycles), axis=1)
     changes = life.changed(BREAKING_THROUGH.name)
-    changes = changes[:, np.lexsort((Crack(*changes[2:5]).half_length, -changes[1]))]
-    found[:, changes[0].astype(np.intp)] = changes[1 : 2 + LINK]
+    changes = changes.take(np.lexsort((Crack(*changes[2:5]).half_length, -changes[1])), axis=1)
+    samples = changes[0].astype(np.intp)
+    for row, changed in zip(found, changes[1 : 2 + LINK], strict=True):
+        row[samples] = changed
     return found[0], Crack(*found[1:4]), Marks(*found[4:])
 
 

@@ -132,7 +132,7 @@ class Resumable(Life):
 
     def _is_overgrown(self, samples: Indices, new: Floats) -> Any:
         """Whether each of these lies wholly within a crack that is there. One that does not merges with it."""
-        others, own, p = self.out.cracks[:, samples], new[..., None], _parameters(self.packed, samples)
+        others, own, p = self.out.cracks.take(samples, axis=1), new[..., None], _parameters(self.packed, samples)
         inside = (own[1] - others[1]) % (2 * p.edge) if self.packed.model.is_ring else own[1] - others[1]
         covers = (inside >= 0) & (inside + own[2] - own[1] <= others[2] - others[1]) & (own[0] <= others[0])
         covers &= others[IDENTITY] >= 0
@@ -178,7 +178,7 @@ class Resumable(Life):
             p = segment.parameters
             turn = 2 * p["edge"] if model.is_ring else np.inf
             order, changes["regroup_at"] = regroup(cracks, segment.counts, model.coalescence, p["largest_offset"], turn)
-            segment = replace(segment, cracks=np.take_along_axis(cracks, order[None], axis=2))
+            segment = replace(segment, cracks=_in_order(cracks, order))
         return segment.changed(None, (), **changes)
 
     def _grow(self, packed: Packed, rows: Indices, origins: Floats, ends: Floats) -> Floats:
@@ -275,9 +275,14 @@ class Resumable(Life):
         return self
 
 
+def _in_order(cracks: Floats, order: Indices) -> Floats:
+    """As `np.take_along_axis`, in a quarter of the time."""
+    places = order + np.arange(0, order.size, order.shape[1])[:, None]
+    return cracks.reshape(len(cracks), -1).take(places, axis=1)
+
+
 def _sorted(cracks: Floats) -> Floats:
     """By left tip, with the vacant places last."""
-    if cracks.shape[2] > 1:
-        order = np.argsort(np.where(cracks[IDENTITY] >= 0, cracks[1], np.inf), axis=1, kind="stable")
-        cracks = np.take_along_axis(cracks, order[None], axis=2)
-    return np.ascontiguousarray(cracks)
+    if cracks.shape[2] == 1:
+        return np.ascontiguousarray(cracks)
+    return _in_order(cracks, np.argsort(np.where(cracks[IDENTITY] >= 0, cracks[1], np.inf), axis=1, kind="stable"))

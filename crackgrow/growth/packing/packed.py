@@ -108,11 +108,11 @@ def _in_wall(given: Shapes, thickness: Any) -> dict[str, Any]:
 def _within_body(given: Shapes, geometry: Geometry, parameters: dict[str, Any]) -> Shapes:
     """A sample may have drawn a crack that is larger than its body. That is at a stop, and has no K beyond it."""
     depth, half_length = given.depth, given.half_length
-    if "edge" in parameters and half_length.max(initial=0.0) > np.min(parameters["edge"], initial=np.inf):
+    if "edge" in parameters:
         half_length = np.minimum(half_length, per_sample(parameters["edge"]))
     if not geometry.is_elliptical:
         depth = half_length
-    elif "thickness" in parameters and depth.max(initial=0.0) > np.min(parameters["thickness"], initial=np.inf):
+    elif "thickness" in parameters:
         depth = np.minimum(depth, per_sample(parameters["thickness"]))
     return given._replace(depth=depth, half_length=half_length)
 

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import codegen, compiler, typed_passes, untyped_passes
+from numba.core import compiler, typed_passes, untyped_passes
 from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, type_callable
+
+from crackgrow_kernels.disk_cache import OptimisedOnce
 
 _PASSES = (
     untyped_passes.TranslateByteCode,
@@ -36,10 +38,7 @@ class _ScalarCompiler(compiler.CompilerBase):
         return [manager]
 
 
-class _OnlyLinked(codegen.JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = str(self.codegen.target_data)
-
+class _OnlyLinked(OptimisedOnce):
     def _optimize_final_module(self) -> None:
         pass
 
