@@ -28,6 +28,8 @@ _TEARING_EXPONENT = 12
 _BISECTIONS = 40
 # A range whose Kmax is over this part of the law's toughness is left to the stop for fracture.
 _NEARLY_BREAKING = 0.99
+# Under a load with no cap, a ligament tears once its residual K is over this part of the toughness.
+_MOST_RESIDUAL = 0.8
 
 
 def _unchanged(x: Real) -> Real:
@@ -170,8 +172,12 @@ class Physics:
         would pass through the law's pole; instead the peak is held just under it, and the mean rate rises steeply.
         """
         model = self.model
-        if "critical_k" not in self.p or not model.interaction or model.loading == "constant" or model.uncapped:
+        if "critical_k" not in self.p or not model.interaction or model.loading == "constant":
             return point, 1.0
+        if model.uncapped:
+            # Such a load's ranges are cut to what the residual K leaves of the toughness, which must not be nothing.
+            beyond = np.maximum(point.residual / (_MOST_RESIDUAL * self.p.critical_k), 1.0)
+            return point._replace(residual=point.residual / beyond), beyond**_TEARING_EXPONENT
         (peak,) = self.levels.largest(lambda level: [self.cycle(point, level, depth).k_max], 1)
         beyond = np.maximum(peak / ((1 - LEAST_MARGIN) * self.p.critical_k), 1.0)
         return point._replace(relief=1 / beyond), beyond**_TEARING_EXPONENT

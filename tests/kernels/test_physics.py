@@ -165,3 +165,16 @@ def test_a_shape_that_grazes_a_node_of_a_pipes_table():
     exponents = {"law.m": np.linspace(3, 4, 2000)}
     found, exact = (crackgrow.run(given | {"solver": {"rtol": own}}, exponents).cycles for own in (1e-6, 1e-9))
     assert found == pytest.approx(exact, rel=1e-6)
+
+
+def test_tips_whose_raised_residual_k_passes_the_toughness_still_meet_under_waves():
+    """No range can then be borne there, which must tear the ligament and not stop it."""
+    cracks = [{"depth": 3, "half_length": 4, "position": x} for x in (-4.02, 4.02)]
+    tables = {
+        "geometry": {"thickness": 20},
+        "load": {"membrane_range": 55, "weibull": {"shape": 0.9, "cycles": 1e5}, "residual": 150},
+        "law": {"preset": "hartman-schijve-7050-t7451"},
+    }
+    pair, whole = (crackgrow.run(tables | {"cracks": x}) for x in (cracks, [{"depth": 3, "half_length": 8.02}]))
+    assert pair.columns["merges"][0] == 1
+    assert pair.cycles == approx(whole.cycles, rel=1e-2)
