@@ -32,9 +32,7 @@ _UNITS = {"cycles": "cycle", "final_depth": "mm", "final_half_length": "mm"} | l
 _IN_ORDER = Assumption(
     "model.load_order", "The load is long against the life, and comes in the order that it is given in."
 )
-_FAILED_ALONE = (
-    "A flaw would fail sooner by itself than as part of the flaw that it joins, so the life ends when it would"
-)
+_FAILED_ALONE = "A flaw would fail sooner by itself than it does among the others, so the life ends when it would"
 
 
 def _packed(case: GrowthCase, values: Values, options: Options) -> tuple[Packed, Functions]:

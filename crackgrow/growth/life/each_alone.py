@@ -1,7 +1,8 @@
 """A row lasts no longer than one of its flaws would by itself.
 
 The flaw that encloses several can be milder than one of them. Its tips are flatter, it may lie elsewhere in the wall,
-and once through the wall it feels no weld toe. So a speck could otherwise save a flaw that is about to break.
+and once through the wall it feels no weld toe. A neighbour flattens a crack too, by drawing its tip on. So a speck
+could otherwise save a flaw that is about to break.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,7 +15,7 @@ from crackgrow.array_types import Indices
 from crackgrow.growth.life.phases import Phase
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
-from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, MERGES, STEP_LIMIT
+from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, STEP_LIMIT
 
 # Takes the phases, and whether all the detail of the whole run is wanted.
 Grow = Callable[[Sequence[Phase], bool], Life]
@@ -42,8 +43,8 @@ def grow_row(phases: Sequence[Phase], grow: Grow) -> Life:
     # With a limit from the start, one kernel serves all three runs.
     life = grow(_limited(phases, np.inf), True)
     ends = np.where(life.out.stops == ARREST, np.inf, life.cycles * (1 - _CLEARLY * packed.parameters["rtol"]))
-    has_merged = (life.out.summary[MERGES] > 0) | (packed.model.has_layers & (packed.counts > 1))
-    owners, places = np.nonzero(np.arange(packed.cracks.shape[2]) < (packed.counts * has_merged * (ends > 0))[:, None])
+    counts = np.where((packed.counts > 1) & (ends > 0), packed.counts, 0)
+    owners, places = np.nonzero(np.arange(packed.cracks.shape[2]) < counts[:, None])
     if not len(owners):
         return life
     alone = grow(_limited(apart(phases, owners, places), ends[owners]), False)
