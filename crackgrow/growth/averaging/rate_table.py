@@ -34,8 +34,9 @@ _DEGREES = (0, 6, 5, 4, 3, 3, 3)
 _MOST_ROOTS = 2**18
 # The longest list of a cell that has been halved so often along its worst axis. Beyond these it is halved no more.
 _LONGEST_LISTS = (1, 2, 2, 3, 3, 3, 4, 6, 8, 16, 32, 64)
-# Along all axes together, under a Weibull load and under levels. A smaller cell costs more to make than it saves.
-_MOST_HALVINGS = 12, 18
+# A Weibull load's quadrature has ripples of its own, which a tight tolerance would chase into countless cells. Under
+# each of these tolerances, its cells are halved at most so many times in all.
+_MOST_HALVINGS = ((3e-6, 12), (3e-5, 18))
 # A fit's errors have no mean, so a growing crack averages them. Its cells may err by this many times the tolerance; and
 # by more after each halving in K, where each of many levels leaves a ripple as it passes a threshold or a knee.
 _AVERAGED, _RIPPLES, _MANY_LEVELS = 2.0, (1.0, 1.25, 1.75, 2.5, 3.5, 4.0), 512
@@ -220,8 +221,8 @@ class RateTable:
         if fit.error <= allowed:
             return self._cell(fit, first)
         axis, count = self._stencil.worst_axis(total), self._sets[-1][1]
-        is_tiny = box.halvings[axis] >= len(_LONGEST_LISTS) or box.halvings.sum() >= _MOST_HALVINGS[count > 0]
-        if is_tiny or not np.isfinite(total).all():
+        is_tiny = not count and any(allowed < tight and box.halvings.sum() >= most for tight, most in _MOST_HALVINGS)
+        if is_tiny or box.halvings[axis] >= len(_LONGEST_LISTS) or not np.isfinite(total).all():
             nothing = self._stencil.fit(0 * self._given[0], total, []).coefficients
             return -self._add(np.r_[max(count, 1), self._every_level, nothing])
         if count and len(rates):

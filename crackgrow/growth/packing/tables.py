@@ -28,8 +28,9 @@ _FELT_AT = 1 - np.linspace(1 / 16, 15 / 16, 8) ** 2
 _MOST_JOINTS, _SHARPEST = 16, 15.0
 # In the quadrature over a Weibull load, a law with knots needs many nodes; the others are smooth between its cuts.
 _NODES, _NODES_WITH_KNOTS, _KNOTTED_LAWS = 48, 512, ("table", "hydrogen")
-# Across a bend, this number over √rtol of nodes err by about a tenth of rtol; and there are never more than the other.
-_NODES_ACROSS_BENDS, _MOST_NODES = 2.5, 2048
+# Over √rtol: the nodes that err by about a tenth of rtol across a bend in R, and those whose ripples across a law's
+# knots are too small to mislead the table of the mean rate. There are never more than the last.
+_NODES_ACROSS_BENDS, _NODES_ACROSS_KNOTS, _MOST_NODES = 2.5, 16.0, 2048
 # A table of rates is carried on to high R: 1 - R falls by this factor from column to column, down to the second number.
 # Its rows stay apart by this part of their distance.
 _RATIO_STEP, _LEAST_OPEN, _LEAST_RISE = 0.75, 0.005, 0.25
@@ -167,12 +168,13 @@ def _gauss_nodes(count: int) -> tuple[Floats, Floats]:
 def _weibull_nodes(case: GrowthCase, values: Values, is_own_law: bool) -> tuple[Floats, Floats]:
     """With a residual stress, R differs from range to range, and most laws bend at some R."""
     law, rtol = case.law, values["solver.rtol"]
-    usual = _NODES_WITH_KNOTS if is_own_law or law.kind in _KNOTTED_LAWS else _NODES
+    has_knots = is_own_law or law.kind in _KNOTTED_LAWS
     bends = (law.feels_ratio and law.kind != "walker") or case.model.surface_closure
-    if not bends or not case.load.has_residual(values):
-        return _gauss_nodes(usual)
-    needed = _MOST_NODES if np.ndim(rtol) else 2 ** np.ceil(np.log2(_NODES_ACROSS_BENDS / np.sqrt(rtol)))
-    return _gauss_nodes(int(np.clip(needed, usual, _MOST_NODES)))
+    if not (has_knots or (bends and case.load.has_residual(values))):
+        return _gauss_nodes(_NODES)
+    across = _NODES_ACROSS_KNOTS if has_knots else _NODES_ACROSS_BENDS
+    needed = _MOST_NODES if np.ndim(rtol) else 2 ** np.ceil(np.log2(across / np.sqrt(rtol)))
+    return _gauss_nodes(int(np.clip(needed, _NODES_WITH_KNOTS if has_knots else _NODES, _MOST_NODES)))
 
 
 def tables(
