@@ -118,3 +118,16 @@ def test_flaws_that_join_across_the_whole_wall_fail_alike_when_it_is_mirrored():
         return crackgrow.run(PLATE | given | {"stop": {"toughness": 3700}}).cycles[0]
 
     assert life("front", "back") == approx(life("back", "front"), rel=1e-4)
+
+
+def test_a_flaw_that_could_both_surface_and_join_at_the_start_does_the_same_from_either_end():
+    def changes(way):
+        cracks = [
+            {"kind": "embedded", "depth": 1.5, "half_length": 5, "ligament": 16.5, "position": -15 * way},
+            {"kind": "embedded", "depth": 2.1, "half_length": 2.2, "ligament": 0.6, "position": 0},
+            {"depth": 0.6, "half_length": 1.8, "position": 3 * way},
+        ]
+        found = crackgrow.run(PLATE | {"geometry": {"thickness": 20}, "cracks": cracks, "model": {}})
+        return list(found.table("changes")["change"][:3])
+
+    assert changes(1) == changes(-1) == ["joins", "joins", "surfaces"]

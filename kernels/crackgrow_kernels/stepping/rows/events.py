@@ -130,6 +130,12 @@ def judge_new_crack(run: Any, sample: Any, slot: int, cycles: float) -> None:
     stop = take_as_found(run, sample, events & ~sample.left, cycles)
     if stop != NONE and cycles < sample.deadline:
         sample.deadline, sample.deadline_stop = cycles, stop
+    elif stop != NONE and cycles == sample.deadline:
+        # Of stops at one moment the model's first counts, and not that of the crack which lies furthest left.
+        earlier = sample.deadline_stop
+        for place in range(run.stops - 1, -1, -1):
+            if integers(run.stop_codes)[place] == stop or integers(run.stop_codes)[place] == earlier:
+                sample.deadline_stop = integers(run.stop_codes)[place]
 
 
 @called
