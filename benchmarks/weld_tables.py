@@ -11,6 +11,7 @@ import crackgrow
 from crackgrow.case.batch import Options
 from crackgrow.case.values import Values
 from crackgrow.growth import on_kernels
+from crackgrow.growth.life.outcomes import empty_outcome
 from crackgrow.growth.packing.packed import pack
 from crackgrow_kernels.stepping.job import EFFORT
 
@@ -41,7 +42,7 @@ def _efforts(job: jobs.Job) -> np.ndarray:
     case = crackgrow.Case(**job.tables)
     with np.errstate(all="ignore"):
         packed = pack(case, Values(case.fixed_values() | job.inputs, job.samples))
-        return on_kernels.grow(packed, Options()).summary[EFFORT]
+        return on_kernels.grow(packed, empty_outcome(packed, "none"), Options()).summary[EFFORT]
 
 
 def weld_samples() -> Table:
