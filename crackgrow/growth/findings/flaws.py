@@ -74,9 +74,8 @@ def governing(phases: Sequence[Phase], life: Life, functions: Functions) -> NDAr
         wall = np.reshape(packed.parameters["thickness"], (-1, 1))
         (near, far), middle = whole.bounds(last[0, :, None], wall), sum(own.bounds(cracks[0], wall)) / 2
         found &= (near <= middle) & (middle <= far)
-    has_failed = ~np.isin(out.stops, (job.ARREST, job.CYCLE_LIMIT, job.STEP_LIMIT))
     found[life.failed_alone[0]] = np.arange(found.shape[1]) == life.failed_alone[1][:, None]
-    return found & has_failed[:, None] & (np.arange(found.shape[1]) < packed.counts[:, None])
+    return found & life.has_failed[:, None] & (np.arange(found.shape[1]) < packed.counts[:, None])
 
 
 def first_of(packed: Packed, governs: NDArray[np.bool_]) -> NDArray[np.float64]:

@@ -15,7 +15,7 @@ from crackgrow.array_types import Indices
 from crackgrow.growth.life.phases import Phase
 from crackgrow.growth.life.state import Life
 from crackgrow.growth.loading.level_table import of_samples
-from crackgrow_kernels.stepping.job import ARREST, CYCLE_LIMIT, STEP_LIMIT
+from crackgrow_kernels.stepping.job import ARREST
 
 # Takes the phases, and whether all the detail of the whole run is wanted.
 Grow = Callable[[Sequence[Phase], bool], Life]
@@ -48,7 +48,7 @@ def grow_row(phases: Sequence[Phase], grow: Grow) -> Life:
     if not len(owners):
         return life
     alone = grow(_limited(apart(phases, owners, places), ends[owners]), False)
-    failed = np.flatnonzero(~np.isin(alone.out.stops, (ARREST, CYCLE_LIMIT, STEP_LIMIT)))
+    failed = np.flatnonzero(alone.has_failed)
     failed = failed[np.lexsort((alone.cycles[failed], owners[failed]))]
     rows, firsts = np.unique(owners[failed], return_index=True)
     if len(rows):

@@ -56,6 +56,11 @@ class Life:
         """How far each sample has come."""
         return self.out.summary[0]
 
+    @property
+    def has_failed(self) -> Any:
+        """Whether each sample is at a stop that ends its life, once it has been grown as far as it goes."""
+        return ~np.isin(self.out.stops, (job.ARREST, job.CYCLE_LIMIT, job.STEP_LIMIT))
+
     def changed(self, name: str) -> Floats:
         """One kind of `changes`, as columns."""
         return np.hstack([np.empty((2 + len(job.STATE_ROWS), 0)), *self.changes.get(name, ())])
@@ -178,7 +183,7 @@ class Resumable(Life):
             p = segment.parameters
             turn = 2 * p["edge"] if model.is_ring else np.inf
             order, changes["regroup_at"] = regroup(cracks, segment.counts, model.coalescence, p["largest_offset"], turn)
-            segment = replace(segment, cracks=_in_order(cracks, order))
+            segment = replace(segment, cracks=_picked(cracks, order))
         return segment.changed(None, (), **changes)
 
     def _grow(self, packed: Packed, rows: Indices, origins: Floats, ends: Floats) -> Floats:
@@ -269,20 +274,20 @@ class Resumable(Life):
         cracks = self.out.cracks[:] = _sorted(self.out.cracks)
         crack, present = Crack(*cracks[:FIRST_MARK]), cracks[IDENTITY] >= 0
         ranks = np.where(present, crack.depth + Marks(*cracks[FIRST_MARK:LINK]).through * crack.half_length, -1.0)
-        places = np.arange(0, ranks.size, ranks.shape[1]) + (ranks.argmax(axis=1) if ranks.shape[1] > 1 else 0)
-        crack = Crack(*(each.take(places) * present[:, 0] for each in crack))
+        chosen = _picked(cracks[:FIRST_MARK], ranks.argmax(axis=1)[:, None]) if ranks.shape[1] > 1 else cracks
+        crack = Crack(*chosen[:FIRST_MARK, :, 0] * present[:, 0])
         self.out.summary[[1, 2, job.POSITION]] = crack.depth, crack.half_length, crack.centre
         return self
 
 
-def _in_order(cracks: Floats, order: Indices) -> Floats:
-    """As `np.take_along_axis`, in a quarter of the time."""
-    places = order + np.arange(0, order.size, order.shape[1])[:, None]
-    return cracks.reshape(len(cracks), -1).take(places, axis=1)
+def _picked(cracks: Floats, places: Indices) -> Floats:
+    """Each sample's cracks at its own row of places. It is `np.take_along_axis`, in a fraction of the time."""
+    firsts = cracks.shape[2] * np.arange(len(places))[:, None]
+    return cracks.reshape(len(cracks), -1).take(firsts + places, axis=1)
 
 
 def _sorted(cracks: Floats) -> Floats:
     """By left tip, with the vacant places last."""
     if cracks.shape[2] == 1:
         return np.ascontiguousarray(cracks)
-    return _in_order(cracks, np.argsort(np.where(cracks[IDENTITY] >= 0, cracks[1], np.inf), axis=1, kind="stable"))
+    return _picked(cracks, np.argsort(np.where(cracks[IDENTITY] >= 0, cracks[1], np.inf), axis=1, kind="stable"))

@@ -22,13 +22,13 @@ def _cycles(load: PackedLoad) -> Cycles:
     table = load.spectrum.table
     if not table.states:
         return Transient([[np.atleast_2d(end)] for end in load.spectrum.extents()[0]], 1.0)
-    rows = table.derived("most damaging", lambda: _most_damaging(table)) if len(table) > _MOST_LEVELS else table.rows
-    return from_row(list((rows if len(table.rows) == 1 else table.rows).T), table.states, load.choices["enveloped"])
+    is_cut = len(table.rows) == 1 and len(table) > _MOST_LEVELS
+    rows = table.derived("most damaging", lambda: _most_damaging(table)) if is_cut else table.rows
+    return from_row(list(rows.T), table.states, load.choices["enveloped"])
 
 
-def _damage(load: PackedLoad, stresses: list[Any], residual: Any) -> Any:
+def _damage(load: PackedLoad, cycles: Cycles, stresses: list[Any], residual: Any) -> Any:
     """Of the part of each cycle in which a face with these stresses is open."""
-    cycles = _cycles(load)
     size, _, peak = cycles.swing([load.parameters.get("load_scale", 1.0) * stress for stress in stresses])
     if load.choices["feels_residual"] or not load.choices["held_open"]:
         size = np.clip(peak + residual, 0.0, size)
@@ -42,8 +42,8 @@ def through_parameters(load: PackedLoad) -> dict[str, Any]:
     shapes = load.choices["shapes"]
     if not (load.choices["states"] or load.choices["reverses"]) or all("bent" not in load.walls[x][0] for x in shapes):
         return found
-    residual = found.get("residual_through", 0.0)
-    front, back = (_damage(load, [means[x] + face * bends[x] for x in shapes], residual) for face in (1, -1))
+    cycles, residual = _cycles(load), found.get("residual_through", 0.0)
+    front, back = (_damage(load, cycles, [means[x] + face * bends[x] for x in shapes], residual) for face in (1, -1))
     face = np.where(front >= back, 1.0, -1.0)
     face = face if len(face) > 1 else face[0]
     for x in shapes:

@@ -31,15 +31,15 @@ def _table(p: Any, column: Column, name: str) -> pipes.Rows:
     return row
 
 
-def corners(physics: Any, piece: Any) -> list[Real]:
-    """See `pipes.corners`."""
-    table = _table(physics.p, physics.tables.pipe, "pipe")
-    return pipes.corners(physics.model.geometry.grid, (piece.ratio, piece.depth / physics.p.thickness), table)
+def corners(x: Any, piece: Any) -> list[Real]:
+    """See `pipes.corners`. `x` is a `Flaw`, or the `Physics` that it would have."""
+    table = _table(x.p, x.tables.pipe, "pipe")
+    return pipes.corners(x.model.geometry.grid, (piece.ratio, piece.depth / x.p.thickness), table)
 
 
 def _weights(x: Flaw, piece: Any) -> tuple[Any, Real, Real]:
     grid, shape = x.model.geometry.grid, (piece.ratio, piece.depth / x.p.thickness)
-    items = piece.corners or pipes.corners(grid, shape, _table(x.p, x.tables.pipe, "pipe"))
+    items = piece.corners or corners(x, piece)
     points = pipes.surface_crack(grid, x.ratio, weight_functions.held_depth(x.u, shape[1]), shape, items)
     return points, x.u, np.sqrt(np.pi * x.a)
 
